@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from math import inf, isfinite, nextafter, pi
 from typing import Any, Generic, TypeVar, get_args, get_type_hints
 
@@ -70,6 +71,13 @@ def _declared(fields: type, defaults: object = None) -> tuple[Variable, ...]:
         kind, quantity = get_args(hint)
         variables.append(Variable(name, kind, quantity, float(getattr(defaults, name, 0.0))))
     return tuple(variables)
+
+
+def require_rising(parameters: object, *names: str) -> None:
+    for lower, upper in pairwise(names):
+        low, high = getattr(parameters, lower), getattr(parameters, upper)
+        if low >= high:
+            raise PowershiftError(f"{lower} = {low!r} must be less than {upper} = {high!r}")
 
 
 P = TypeVar("P")
@@ -146,3 +154,6 @@ class Model(Generic[P, S]):
                 raise PowershiftError(
                     f"{variable.name} overflowed: an input or a parameter is far too large or small"
                 )
+
+
+AnyModel = Model[Any, Any]

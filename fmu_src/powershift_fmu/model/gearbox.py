@@ -1,6 +1,7 @@
 """The whole gearbox: the clutch solution, and the angles, heat and temperatures that follow."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 
 from .declaration import Model
 from .errors import PowershiftError
@@ -90,3 +91,7 @@ GEARBOX = Model(
     default_step=0.02,
     default_stop=6.0,
 )
+
+# The part of the interface that the paper's ideal clutch needs.
+IDEAL_PARAMETERS = tuple(takewhile(lambda v: v.name != "peak_a", GEARBOX.parameters))
+IDEAL_OUTPUTS = tuple(takewhile(lambda v: v.name != "capacity_a", GEARBOX.outputs))
