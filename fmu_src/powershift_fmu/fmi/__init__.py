@@ -1,0 +1,1 @@
+"""The models as FMUs: interface, description, the PythonFMU adapter and packaging."""

@@ -1,0 +1,65 @@
+"""An FMU's saved state, and its bytes. The native FMUs read and write the same format."""
+
+import struct
+from dataclasses import dataclass
+from math import isfinite
+from typing import Any
+from zlib import crc32
+
+from ..model.declaration import AnyModel, Variable
+from ..model.errors import PowershiftError
+
+MAGIC = b"PSFT"
+VERSION = 1  # a new variable needs a new version, and a reader for the old one
+INSTANTIATED, INITIALIZING, STEPPING, TERMINATED = range(4)
+
+_HEADER = struct.Struct("<4sIII")  # magic, version, model, mode
+_CHECKSUM = struct.Struct("<I")
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    mode: int
+    time: float
+    parameters: tuple[float, ...]
+    inputs: tuple[float, ...]
+    state: tuple[Any, ...]
+
+
+def model_id(model: AnyModel) -> int:
+    return crc32(model.name.encode())
+
+
+def to_bytes(model: AnyModel, snapshot: Snapshot) -> bytes:
+    numbers = (snapshot.time, *snapshot.parameters, *snapshot.inputs, *snapshot.state)
+    body = _HEADER.pack(MAGIC, VERSION, model_id(model), snapshot.mode)
+    body += struct.pack(f"<{len(numbers)}d", *numbers)
+    return body + _CHECKSUM.pack(crc32(body))
+
+
+def from_bytes(model: AnyModel, data: bytes) -> Snapshot:
+    damaged = PowershiftError("the serialized state is damaged")
+    body, checksum = data[: -_CHECKSUM.size], data[-_CHECKSUM.size :]
+    if len(body) < _HEADER.size or checksum != _CHECKSUM.pack(crc32(body)):
+        raise damaged
+    magic, version, owner, mode = _HEADER.unpack_from(body)
+    if magic != MAGIC or owner != model_id(model):
+        raise PowershiftError(f"the serialized state is not from a {model.name} FMU")
+    if version != VERSION:
+        raise PowershiftError(f"the serialized state has version {version}, not {VERSION}")
+    layout = struct.Struct(f"<{1 + len(model.parameters + model.inputs + model.states)}d")
+    if len(body) != _HEADER.size + layout.size or mode > TERMINATED:
+        raise damaged
+
+    numbers = iter(layout.unpack_from(body, _HEADER.size))
+
+    def take(variables: tuple[Variable, ...]) -> tuple[Any, ...]:
+        return tuple(v.type(v.checked(next(numbers))) for v in variables)
+
+    time = next(numbers)
+    if not isfinite(time):
+        raise damaged
+    snapshot = Snapshot(mode, time, take(model.parameters), take(model.inputs), take(model.states))
+    if mode >= STEPPING:
+        model.check(model.parameter_type(*snapshot.parameters))
+    return snapshot
