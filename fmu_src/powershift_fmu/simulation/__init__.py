@@ -1,0 +1,1 @@
+"""Running the models: input tables, runners, the co-simulation master, results and plots."""

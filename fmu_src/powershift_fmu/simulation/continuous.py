@@ -1,0 +1,139 @@
+"""Runs the continuous-time model over a whole set of inputs, and records it."""
+
+from array import array
+from collections import deque
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from ..model.declaration import Quantity, Variable
+from ..model.errors import PowershiftError
+from ..model.gearbox import GEARBOX, IDEAL_OUTPUTS, IDEAL_PARAMETERS
+from .continuous_modes import STUCK, Mechanics
+from .continuous_solver import InputsAt, Stretch, integrate
+from .inputs import FunctionSource, Inputs, Source, input_source, span
+from .result import GearboxResult, gear_events, typed_signals
+from .timeline import Progress, Timeline, no_progress
+
+MAX_STEP = Variable("max_step", float, Quantity("s", "Longest solver step", above=0))
+
+# This many steps within this time, with no row of a table to explain them, would never end.
+PILE_UP_STEPS, PILE_UP_TIME = 1000, 1e-3
+
+COLUMNS = GEARBOX.inputs + IDEAL_OUTPUTS
+
+
+def simulate_continuous(
+    inputs: Inputs,
+    parameters: Mapping[str, float] | None = None,
+    *,
+    step: float | None = None,
+    stop: float | None = None,
+    max_step: float = 0.1,
+    progress: Progress = no_progress,
+) -> GearboxResult:
+    """Run the paper's continuous-time model of the ideal clutch, with a variable step.
+
+    The arguments are those of `simulate`. The result has a row every `step` seconds, or without
+    one at each of the solver's own points. Its events have their exact times. A pulse in an input
+    function can be missed if it is shorter than `max_step`.
+    """
+    values = GEARBOX.checked(parameters or {})
+    for option in GEARBOX.parameters[len(IDEAL_PARAMETERS) :]:
+        if values.get(option.name, option.start) != option.start:
+            raise PowershiftError(f"the continuous model has ideal clutches, and no {option.name}")
+    mechanics = Mechanics(GEARBOX.configured(values))
+    source = input_source(inputs, values)
+    start, stop = span(source, stop)
+    Timeline.of(start, stop, MAX_STEP.checked(max_step))  # for the limit on steps
+    grid = None if step is None else Timeline.of(start, stop, step).time
+
+    numbers, change_times, gears = array("d"), [start], [0]
+    done = 0
+    for stretch in _stretches(mechanics, source, start, stop, max_step):
+        gear = _gear(stretch, 0.5 * (stretch.start + stretch.end))
+        if gear != gears[-1] and stretch.end - stretch.start > 1e-8:  # not one of two that coincide
+            change_times.append(stretch.start)
+            gears.append(gear)
+        if grid is None:
+            times = [stretch.end] if numbers else [stretch.start, stretch.end]
+        else:
+            first, done = done, int(np.searchsorted(grid, stretch.end, "right"))
+            times = grid[first:done].tolist()
+        for time in times:
+            numbers.extend(_row(mechanics, stretch, time))
+        progress((stretch.end - start) / (stop - start))
+
+    rows = np.frombuffer(numbers).reshape(-1, 1 + len(COLUMNS))
+    signals = {"time": rows[:, 0]} | typed_signals(COLUMNS, rows[:, 1:])
+    for heat in ("heat_a", "heat_b"):  # interpolation can dip by round-off
+        signals[heat] = np.maximum.accumulate(signals[heat])
+    events = gear_events(np.array(change_times), np.array(gears))
+    return GearboxResult(signals, mechanics.ratios, events)
+
+
+def _stretches(
+    mechanics: Mechanics, source: Source, start: float, stop: float, max_step: float
+) -> Iterator[Stretch]:
+    state = np.array([mechanics.p.w1_start, mechanics.p.w2_start, 0.0, 0.0, 0.0, 0.0])
+    for begin, end, inputs in _smooth_pieces(source, start, stop):
+        recent = deque([begin], maxlen=PILE_UP_STEPS)
+        try:
+            for stretch in integrate(mechanics, state, begin, end, inputs, max_step):
+                recent.append(stretch.end)
+                crowded = recent[-1] - recent[0] < min(PILE_UP_TIME, max_step)
+                if len(recent) == PILE_UP_STEPS and crowded:
+                    raise PowershiftError(
+                        f"events pile up at {stretch.end:.9g} s and the continuous solver cannot "
+                        "go on; the fixed-step model has no such limit"
+                    )
+                yield stretch
+        except ArithmeticError as error:
+            raise PowershiftError(
+                f"the continuous solver failed at {recent[-1]:g} s ({error}): an input or a "
+                "parameter is far too large or small"
+            ) from None
+        state = stretch.state(end)
+
+
+def _smooth_pieces(
+    source: Source, start: float, stop: float
+) -> Iterator[tuple[float, float, InputsAt]]:
+    """Cut a table at its rows and where a capacity passes zero; in between all is linear."""
+    if isinstance(source, FunctionSource):
+        yield start, stop, source.row
+        return
+    time, knots = source.time, [source.time, np.array([start, stop])]
+    for K in (source.columns["Kca"], source.columns["Kcb"]):
+        i = np.flatnonzero(np.sign(K[:-1]) * np.sign(K[1:]) < 0)
+        knots.append(time[i] + (time[i + 1] - time[i]) * K[i] / (K[i] - K[i + 1]))
+    edges = np.unique(np.concatenate(knots).clip(start, stop))
+    firsts, lasts = source.at(edges[:-1], "right"), source.at(edges[1:], "left")
+    for (begin, end), first, last in zip(pairwise(edges.tolist()), firsts, lasts, strict=True):
+        yield begin, end, _line(begin, end, first.tolist(), last.tolist())
+
+
+def _line(begin: float, end: float, first: list[float], last: list[float]) -> InputsAt:
+    pairs = list(zip(first, last, strict=True))
+    return lambda t: [x + (y - x) * ((t - begin) / (end - begin)) for x, y in pairs]
+
+
+def _gear(stretch: Stretch, time: float) -> int:
+    capacities = stretch.inputs(time)[2:]
+    return sum(1 << c for c in (0, 1) if stretch.mode[c] == STUCK and capacities[c] > 0.0)
+
+
+def _row(mechanics: Mechanics, stretch: Stretch, time: float) -> list[float]:
+    u, mode, (Ra, Rb) = stretch.inputs(time), stretch.mode, mechanics.ratios
+    w1, w2, phi1, phi2, *heats = stretch.state(time).tolist()
+    if STUCK in mode:
+        w1 = mechanics.ratios[mode.index(STUCK)] * w2
+    limits = max(u[2], 0.0), max(u[3], 0.0)
+    torques = mechanics.dynamics(mode, u)[1]
+    Mca, Mcb = (max(-K, min(M, K)) + 0.0 for M, K in zip(torques, limits, strict=True))
+    slip_a, slip_b, gear = w1 - Ra * w2, w1 - Rb * w2, _gear(stretch, time)
+    return [
+        time, *u, w1, w2, phi1, phi2, Mca, Mcb, Ra * Mca + Rb * Mcb, slip_a, slip_b,
+        gear & 1, gear >> 1, gear, abs(Mca * slip_a), abs(Mcb * slip_b), *heats,
+    ]  # fmt: skip

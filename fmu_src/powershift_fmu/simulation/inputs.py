@@ -1,0 +1,117 @@
+"""The gearbox's four inputs over time, from a file, a mapping of arrays or a function."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any, Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..files import PathLike
+from ..model.errors import PowershiftError, did_you_mean
+from ..model.gearbox import GEARBOX
+from .reader import Column, read_table, units
+from .table import Table
+from .timeline import Floats, checked_span
+
+InputFunction = Callable[[float], Mapping[str, float]]
+Inputs = PathLike | Mapping[str, ArrayLike] | NDArray[np.void] | InputFunction
+Sample = Literal["mean", "start", "end"]
+
+INPUT_NAMES = tuple(variable.name for variable in GEARBOX.inputs)
+
+PAPER_INPUTS = str(files("powershift_fmu") / "data" / "paper_inputs.csv")
+
+
+@dataclass(frozen=True)
+class FunctionSource:
+    """A user's function, with the methods of a table."""
+
+    function: InputFunction
+    constants: Mapping[str, float]
+
+    def row(self, time: float) -> list[float]:
+        given = self.function(time)
+        if not isinstance(given, Mapping):
+            raise PowershiftError(f"the input function must return a dict, not {given!r}")
+        values = {**given, **self.constants}
+        _require(values, INPUT_NAMES)
+        try:
+            return [variable.checked(values[variable.name]) for variable in GEARBOX.inputs]
+        except PowershiftError as error:
+            raise PowershiftError(f"at {time:g} s, {error}") from None
+
+    def at(self, times: Floats, _side: str = "right") -> Floats:
+        return np.array([self.row(time) for time in times.tolist()])
+
+    def means(self, edges: Floats) -> Floats:
+        return self.at(0.5 * (edges[:-1] + edges[1:]))
+
+
+Source = Table | FunctionSource
+
+
+def input_source(inputs: Inputs, values: Mapping[str, float]) -> Source:
+    """Return all four inputs. One that is named in `values` is held constant."""
+    constants = {name: values[name] for name in INPUT_NAMES if name in values}
+    if callable(inputs):
+        return FunctionSource(inputs, constants)
+    wanted = [name for name in INPUT_NAMES if name not in constants]
+    if isinstance(inputs, str | os.PathLike):
+        table = read_table(inputs, [_column(name) for name in wanted])
+    else:
+        table = _from_arrays(inputs, wanted)
+    held = {name: np.full(len(table.time), value) for name, value in constants.items()}
+    return Table(table.time, {name: (table.columns | held)[name] for name in INPUT_NAMES})
+
+
+def span(source: Source, stop: float | None) -> tuple[float, float]:
+    """A table runs from its first row to its last, and a function from zero."""
+    start, end = (source.time[0], source.time[-1]) if isinstance(source, Table) else (0.0, 0.0)
+    if stop is None and end == start:
+        raise PowershiftError("the inputs do not say how long to run: give a stop time (--stop)")
+    return checked_span(start, end if stop is None else stop)
+
+
+def sampled(source: Source, edges: Floats, sample: Sample) -> Floats:
+    """Return the inputs to hold over each step between two edges."""
+    if sample not in get_args(Sample):
+        raise PowershiftError(f"sample = {sample!r} must be one of {', '.join(get_args(Sample))}")
+    if sample == "mean":
+        return source.means(edges)
+    return source.at(edges[:-1], "right") if sample == "start" else source.at(edges[1:], "left")
+
+
+def _column(name: str) -> Column:
+    advice = f" (or hold it constant: --set {name}=0)"
+    return Column((name,), units.TORQUE, ("N.m", "kN.m", "lbf.ft"), "N.m", advice)
+
+
+def _require(given: Mapping[str, Any], names: tuple[str, ...]) -> None:
+    for name in names:
+        if name not in given:
+            hint = did_you_mean(name, (str(other) for other in given if other not in names))
+            raise PowershiftError(f"the inputs lack {name}{hint}")
+
+
+def _from_arrays(given: Any, wanted: list[str]) -> Table:
+    if isinstance(given, np.ndarray):
+        given = {name: given[name] for name in given.dtype.names or ()}
+    _require(given, ("time", *wanted))
+    columns = {}
+    for name in ("time", *wanted):
+        try:
+            values = np.asarray(given[name], dtype=np.float64)
+            columns[name] = np.broadcast_to(values, np.size(given["time"])).copy()
+        except (TypeError, ValueError):
+            raise PowershiftError(f"{name} must be a number, or one number for each time") from None
+        for row in np.flatnonzero(~np.isfinite(columns[name]))[:1]:
+            raise PowershiftError(f"{name}[{row}] = {columns[name][row]} must be a finite number")
+    time = columns.pop("time")
+    if not len(time):
+        raise PowershiftError("time is empty")
+    for row in np.flatnonzero(np.diff(time) < 0)[:1]:
+        raise PowershiftError(f"time goes backwards, from {time[row]} to {time[row + 1]}")
+    return Table(time, columns)
