@@ -25,6 +25,7 @@ from .shift_map import between
 SPEED_GAIN = 10.0  # 1/s; stable with two 20 ms steps of delay
 MATCHED = 2.0  # rad/s of slip
 INERTIA_TIMEOUT = 2.0  # times inertia_phase_time; then the clutch closes anyway
+CLOCK_SLACK = 1e-9  # s; round-off in a host's clock must not make a phase one step longer
 HOLD_FACTOR, HOLD_RESERVE = 1.5, 10.0  # off-going capacity, from the torque that it carries
 
 
@@ -44,20 +45,21 @@ def next_phase(
 ) -> tuple[int, int]:
     """Return the target gear and the phase."""
     gear, slip = s.target_gear, slip_in(p, s.target_gear, u)
+    elapsed = s.timer + CLOCK_SLACK
     if shift_map.must_open(p, gear, u.w2, u.brake):
         return 1, LAUNCH
     if s.phase == LAUNCH:
         if slip < MATCHED and shift_map.may_close(p, u.w2, u.brake):
             return 1, CLOSING if slip > -MATCHED else INERTIA_PHASE
     elif s.phase == IN_GEAR:
-        wanted = shift_map.wanted_gear(p, gear, s.timer, u.w2, u.throttle, u.brake)
+        wanted = shift_map.wanted_gear(p, gear, elapsed, u.w2, u.throttle, u.brake)
         if wanted != gear:
             return wanted, TORQUE_PHASE if u.M1 * slip_in(p, wanted, u) > 0.0 else INERTIA_PHASE
     elif s.phase == INERTIA_PHASE:
         left = copysign(1.0, s.first_slip) * slip
-        if left < MATCHED or s.timer >= INERTIA_TIMEOUT * p.inertia_phase_time:
+        if left < MATCHED or elapsed >= INERTIA_TIMEOUT * p.inertia_phase_time:
             return gear, CLOSING
-    elif s.timer >= p.torque_phase_time:
+    elif elapsed >= p.torque_phase_time:
         return gear, INERTIA_PHASE if s.phase == TORQUE_PHASE else IN_GEAR
     return gear, s.phase
 

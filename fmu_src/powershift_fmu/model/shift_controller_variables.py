@@ -31,7 +31,7 @@ class ShiftControllerParameters:
     clamp_torque: Annotated[float, Q("N.m", "Capacity of a fully closed clutch", above=0)] = 450.0
     launch_speed: Annotated[
         float, Q("rad/s", "Engine speed in a launch at full pedal", above=0)
-    ] = 2400 * RPM
+    ] = 1800 * RPM
     upshift_no_pedal: Upshift = 2500 * RPM
     upshift_full_pedal: Upshift = 5700 * RPM
     downshift_no_pedal: Downshift = 1600 * RPM

@@ -40,7 +40,8 @@ def integrate(
             power = [abs(torques[c] * mechanics.slip(c, w) * mode[c]) for c in (0, 1)]
             return [*accelerations, *w, *power]
 
-        solver = RK45(rates, time, state, end, max_step, TOLERANCE, TOLERANCE)
+        with np.errstate(over="raise", invalid="raise"):
+            solver = RK45(rates, time, state, end, max_step, TOLERANCE, TOLERANCE)
         event = None
         while event is None and solver.status == "running":
             with np.errstate(over="raise", invalid="raise"):

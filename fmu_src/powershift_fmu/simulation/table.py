@@ -33,7 +33,7 @@ class Table:
         edges = self._snapped(edges)
         first, last = np.searchsorted(self.time, edges[[0, -1]])
         knots = np.union1d(edges, self.time[first:last])
-        pieces = 0.5 * (self.at(knots[:-1], "right") + self.at(knots[1:], "left"))
+        pieces = 0.5 * self.at(knots[:-1], "right") + 0.5 * self.at(knots[1:], "left")
         starts = np.searchsorted(knots, edges)
         # Summing the differences from an interval's first piece keeps a constant exact.
         base = pieces[starts[:-1]]

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from ...model.errors import PowershiftError, did_you_mean
 from .names import TIME, UNKNOWN_SUFFIX, Column, match
@@ -35,7 +36,8 @@ class Header:
 
 
 def find_header(file: TextFile, columns: Sequence[Column]) -> Header:
-    separator, line, cells = _best_row(file, columns)
+    best = _best_row(file, columns)
+    separator, line, cells = best.separator, best.line, best.cells
     located = {column: _locate(file, line, cells, column, columns) for column in columns}
     places = {column: place for column, place in located.items() if place}
     unit_line, unit_cells = _unit_row(file, separator, line, [i for i, _ in places.values()])
@@ -49,36 +51,47 @@ def find_header(file: TextFile, columns: Sequence[Column]) -> Header:
     return Header(separator, len(cells), unit_line, tuple(fields))
 
 
-def _best_row(file: TextFile, columns: Sequence[Column]) -> tuple[str, int, list[str]]:
-    """Return the row that names the most columns; of equals, the last one above the numbers."""
+class _Candidate(NamedTuple):
+    """A row that might be the header. The greatest one is."""
+
+    score: int
+    splits_the_numbers: bool  # "Time, s<tab>Speed, mph" would split at its commas too
+    is_no_comment: bool
+    line: int
+    preference: int
+    separator: str
+    cells: list[str]
+
+
+def _best_row(file: TextFile, columns: Sequence[Column]) -> _Candidate:
     head = list(islice(file.lines(), SEARCHED_LINES))
     if not "".join(head).strip():
         raise PowershiftError(f"{file.path} is empty")
-    # NumPy and MATLAB put the header behind a comment mark; an index column may be named "#".
-    unmarked = [
-        text if re.match(r"#[,;\t|]", text) else _COMMENT_MARK.sub("", text) for text in head
-    ]
-
-    def candidates() -> Iterator[tuple[tuple[int, bool, int, int], str, int, list[str]]]:
-        for order, separator in enumerate(SEPARATORS):
-            seen = False
-            with suppress(csv.Error):
-                for line, cells in split(iter(unmarked), separator, strict=False):
-                    if seen and _NUMBERS.fullmatch(head[line - 1]):
-                        break
-                    matches = ([match(cell, c) for cell in cells] for c in columns)
-                    best = [min(found) for each in matches if (found := [*filter(None, each)])]
-                    score = sum(1 if m.rank[0] == UNKNOWN_SUFFIX else 3 for m in best)
-                    seen = seen or score > 3
-                    if score:
-                        merit = (score, not is_comment(head[line - 1]), line, -order)
-                        yield merit, separator, line, cells
-
-    found = max(candidates(), default=None)
-    if found is None:
+    candidates = (found for each in SEPARATORS for found in _candidates(head, each, columns))
+    best = max(candidates, default=None)
+    if best is None:
         names = ",".join(column.name for column in columns)
         raise file.error(1, f"no header names the columns; the first line should read {names}")
-    return found[1:]
+    return best
+
+
+def _candidates(head: list[str], separator: str, columns: Sequence[Column]) -> Iterator[_Candidate]:
+    # NumPy and MATLAB put the header behind a comment mark; an index column may be named "#".
+    unmarked = (
+        text if re.match(r"#[,;\t|]", text) else _COMMENT_MARK.sub("", text) for text in head
+    )
+    convincing = False
+    with suppress(csv.Error):
+        for line, cells in split(unmarked, separator, strict=False):
+            if convincing and _NUMBERS.fullmatch(head[line - 1]):
+                return
+            matches = ([m for cell in cells if (m := match(cell, column))] for column in columns)
+            score = sum(1 if min(m).rank[0] == UNKNOWN_SUFFIX else 3 for m in matches if m)
+            convincing = convincing or score > 3
+            if score:
+                splits = separator in next(filter(_NUMBERS.fullmatch, head[line:]), separator)
+                plain, preference = not is_comment(head[line - 1]), -SEPARATORS.index(separator)
+                yield _Candidate(score, splits, plain, line, preference, separator, cells)
 
 
 def _locate(

@@ -62,11 +62,11 @@ def match(cell: str, column: Column) -> Match | None:
 
 
 def _match(cell: str, column: Column, quality: int) -> Match | None:
-    names, found = _plain_names(column), []
+    names, found = dict(_plain_names(column)), []
     for cut in re.finditer(r"[\s_,/:\[({<%°.-]|(?<=[a-z0-9])(?=[A-Z])|$", cell):
         if (name := plain(cell[: cut.start()])) not in names:
             continue
-        rank, implied = names[name]
+        rank, implied = names.pop(name)  # a later cut would count a unit such as % into the name
         suffix = cell[cut.start() :].lstrip(" \n\t_,/:.-")
         bracketed = re.fullmatch(r"[\[({<](.*)[\])}>]", suffix, re.DOTALL)
         unit = bracketed[1].strip() if bracketed else suffix

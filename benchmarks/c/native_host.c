@@ -1,0 +1,110 @@
+/* native_host LIBRARY GUID INPUTS TASK: times set (4 inputs) + step + get (4 outputs) in FMI 2.
+ *
+ *   scenario                the median nanoseconds of a step
+ *   memory                  resident KiB after 0.5 and after 5 million steps
+ *   mode N GEAR AGAIN X...  N steps that must end in GEAR: the median and the 99.9th percentile.
+ *                           X are the parameters and inputs. AGAIN=1 repeats the first step. */
+#include <dlfcn.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "fmi2Functions.h"
+#include "timing.h"
+
+static void *library, *c;
+static fmi2SetRealTYPE *set;
+static fmi2DoStepTYPE *step;
+static fmi2GetRealTYPE *get;
+static fmi2SetFMUstateTYPE *restore;
+static fmi2FMUstate start;
+
+#define FIND(function) ((function##TYPE *)dlsym(library, #function))
+
+static inline void exchange(const double *u) {
+    static const unsigned in[] = {100, 101, 102, 103}, out[] = {200, 201, 204, 205};
+    double y[4];
+    MUST(!set(c, in, 4, u) && !step(c, 0.0, STEP, 1) && !get(c, out, 4, y));
+}
+
+static void initialize(void) {
+    MUST(!FIND(fmi2EnterInitializationMode)(c) && !FIND(fmi2ExitInitializationMode)(c));
+    MUST(!FIND(fmi2GetFMUstate)(c, &start));
+}
+
+static void scenario(void) {
+    enum { RUNS = 501 };
+    double times[RUNS];
+    initialize();
+    for (int run = 0; run < RUNS; run++) {
+        restore(c, start);
+        const double before = nanoseconds();
+        for (int k = 0; k < STEPS; k++) exchange(inputs[k]);
+        times[run] = (nanoseconds() - before) / STEPS;
+    }
+    printf("%f\n", quantile(times, RUNS, 0.5));
+}
+
+static long resident(void) {
+    long pages;
+    FILE *file = fopen("/proc/self/statm", "r");
+    MUST(file && fscanf(file, "%*d %ld", &pages) == 1);
+    fclose(file);
+    return pages * sysconf(_SC_PAGESIZE) / 1024;
+}
+
+static void memory(void) {
+    long early = resident();
+    initialize();
+    for (int k = 0; k < 5000000; k++) {
+        exchange(inputs[k % STEPS]);
+        if (k == 500000) early = resident();
+    }
+    printf("%ld %ld\n", early, resident());
+}
+
+static void mode(int count, char **words) {
+    enum { BATCH = 100 };
+    const size_t steps = (size_t)atol(words[0]);
+    const int gear = atoi(words[1]), again = atoi(words[2]);
+    double u[4], *times = calloc(steps, sizeof *times);
+    MUST(times);
+    for (unsigned reference = 0; (int)reference < count - 7; reference++)
+        MUST(!set(c, &reference, 1, &(double){atof(words[3 + reference])}));
+    for (int i = 0; i < 4; i++) u[i] = atof(words[count - 4 + i]);
+    initialize();
+
+    /* Reading the clock takes about as long as a step, so the median comes from batches. */
+    for (size_t batch = 0; batch < steps / BATCH; batch++) {
+        const double before = nanoseconds();
+        for (int k = 0; k < BATCH; k++) {
+            if (again) restore(c, start);
+            exchange(u);
+        }
+        times[batch] = (nanoseconds() - before) / BATCH;
+    }
+    const double median = quantile(times, steps / BATCH, 0.5);
+    for (size_t k = 0; k < steps; k++) {
+        if (again) restore(c, start);
+        const double before = nanoseconds();
+        exchange(u);
+        times[k] = nanoseconds() - before;
+    }
+    int reached;
+    MUST(!FIND(fmi2GetInteger)(c, &(unsigned){211}, 1, &reached) && reached == gear);
+    printf("%f %f\n", median, quantile(times, steps, 0.999));
+}
+
+int main(int argc, char **argv) {
+    static const fmi2CallbackFunctions callbacks = {0};
+    MUST(argc >= 5 && (library = dlopen(argv[1], RTLD_NOW)));
+    MUST(c = FIND(fmi2Instantiate)("benchmark", fmi2CoSimulation, argv[2], "", &callbacks, 0, 0));
+    read_inputs(argv[3]);
+    set = FIND(fmi2SetReal);
+    step = FIND(fmi2DoStep);
+    get = FIND(fmi2GetReal);
+    restore = FIND(fmi2SetFMUstate);
+    if (!strcmp(argv[4], "scenario")) scenario();
+    else if (!strcmp(argv[4], "memory")) memory();
+    else mode(argc - 5, argv + 5);
+    return 0;
+}
