@@ -23,6 +23,7 @@ MUJOCO_XML = f"""
 """
 MODEL = mujoco.MjModel.from_xml_string(MUJOCO_XML)
 DATA = mujoco.MjData(MODEL)
+ROWS = HELD.tolist()
 
 TANH_WIDTH = 0.1  # rad/s
 
@@ -42,14 +43,14 @@ class Empty(Fmi2Slave):
 """
 
 
-def mujoco_loop(rows=tuple(HELD.tolist())):
+def mujoco_loop():
     """Set the four inputs, step and record the two speeds, in the quickest way we found."""
     mujoco.mj_resetDataKeyframe(MODEL, DATA, 0)
     torque, capacity, speed = map(
         memoryview, (DATA.qfrc_applied, MODEL.tendon_frictionloss, DATA.qvel)
     )
     step, speeds = mujoco.mj_step, list(START)
-    for torque[0], torque[1], capacity[0], capacity[1] in rows:
+    for torque[0], torque[1], capacity[0], capacity[1] in ROWS:
         step(MODEL, DATA)
         speeds += speed
     return np.reshape(speeds, (-1, 2)).T

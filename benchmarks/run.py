@@ -8,7 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 from statistics import median
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, mkdtemp
 from time import perf_counter
 
 import fmpy
@@ -18,10 +18,12 @@ from c_hosts import CHosts
 from scenario import HELD, INPUT_NAMES, STEP, STEPS, TABLE, accuracy, microseconds_per_step
 
 from powershift_fmu import PAPER_INPUTS, build, drive, simulate
+from powershift_fmu.model.gearbox import GEARBOX
 
 OUTPUT_NAMES = ("w1", "w2", "Mca", "Mcb")
 MODE_STEPS = 10_000_000
-REAL = {"peak": 1.2, "friction_slope": -1e-4, "drag": 1e-9, "lag": 0.03}
+# Every option is computed, but too weak to move a run out of its mode.
+REAL = {"peak": 1.2, "friction_slope": -1e-12, "drag": 1e-12, "lag": 0.03}
 
 
 def show(title, headings, rows):
@@ -30,12 +32,12 @@ def show(title, headings, rows):
         print("| " + " | ".join(row) + " |", flush=True)
 
 
-def fmpy_loop(path, folder):
+def fmpy_loop(path, folder, output_names=OUTPUT_NAMES):
     """Return a function that runs the scenario through FMPy: set, step and get."""
-    unzipped = fmpy.extract(str(path), folder / path.stem)
+    unzipped = fmpy.extract(str(path), mkdtemp(dir=folder))
     description = fmpy.read_model_description(unzipped, validate=False)
     references = {v.name: v.valueReference for v in description.modelVariables}
-    inputs, outputs = ([references[n] for n in names] for names in (INPUT_NAMES, OUTPUT_NAMES))
+    inputs, outputs = ([references[n] for n in names] for names in (INPUT_NAMES, output_names))
     fmu, rows = fmpy.instantiate_fmu(unzipped, description), HELD.tolist()
 
     def run(reset=True):
@@ -57,7 +59,7 @@ def bench_peers(folder, fmus, hosts):
         return run["w1"], run["w2"]
 
     native, mj_step = (
-        x / 1000 for x in np.median([hosts.scenario_nanoseconds() for _ in "12345"], 0)
+        x / 1000 for x in np.min([hosts.scenario_nanoseconds() for _ in range(20)], 0)
     )
     in_python, mj_loop, tanh = microseconds_per_step(ours, peers.mujoco_loop, peers.tanh_friction)
     contenders = (
@@ -85,15 +87,16 @@ def bench_modes(folder, fmus, hosts):
         "second gear": (2, {"w1_start": 200, "w2_start": 100, "M1": 40, "M2": -80, "Kcb": 80}),
         "full lock": (3, {"w1_start": 0, "w2_start": 0, "M1": 40, "M2": -118, "Kca": 80, "Kcb": 80}),
     }  # fmt: skip
-    times = {
-        name: [x for more in ({}, real) for x in hosts.mode_nanoseconds(MODE_STEPS, gear, v | more)]
-        for name, (gear, v) in modes.items()
-    }
-    spread = np.max(list(times.values()), axis=0) / np.min(list(times.values()), axis=0)
     both_let_go = {"w1_start": 0, "w2_start": 0, "M1": 100, "M2": -250, "Kca": 24, "Kcb": 50}
-    worst = hosts.mode_nanoseconds(
-        MODE_STEPS, 0, real | both_let_go | {"peak_a": 2, "peak_b": 1.1}, repeat_first_step=True
-    )
+    cases = [(gear, values | more) for gear, values in modes.values() for more in ({}, real)]
+    cases.append((0, real | both_let_go | {"peak_a": 2, "peak_b": 1.1}, True))
+    # The modes take turns, so that a busy spell of the machine hits them all.
+    rounds = [
+        [hosts.mode_nanoseconds(MODE_STEPS // 20, *case) for case in cases] for _ in range(20)
+    ]
+    *steady, worst = np.median(rounds, axis=0)
+    times = dict(zip(modes, np.reshape(steady, (-1, 4)), strict=True))
+    spread = np.max(list(times.values()), axis=0) / np.min(list(times.values()), axis=0)
     show(
         "The native step by mode, in ns",
         ["Mode", "Ideal: median", "99.9 %", "Real clutches: median", "99.9 %"],
@@ -106,14 +109,17 @@ def bench_modes(folder, fmus, hosts):
 
 
 def bench_adapter(folder, fmus, hosts):
-    paths = fmus["Powershift.fmu"], peers.empty_fmu(folder, OUTPUT_NAMES)
-    ours, empty = microseconds_per_step(*(fmpy_loop(path, folder) for path in paths))
-    row = [f"{ours:.3g}", f"{empty:.3g}", f"{ours / empty:.2f}"]
-    show("Under FMPy, in µs", ["`Powershift.fmu`", "An empty PythonFMU slave", "Ratio"], [row])
+    every_real = tuple(v.name for v in GEARBOX.outputs if v.type is float)
+    paths, rows = (fmus["Powershift.fmu"], peers.empty_fmu(folder, every_real)), []
+    for outputs in (OUTPUT_NAMES, every_real):
+        ours, empty = microseconds_per_step(*(fmpy_loop(path, folder, outputs) for path in paths))
+        rows.append([str(len(outputs)), f"{ours:.3g}", f"{empty:.3g}", f"{ours / empty:.2f}"])
+    headings = ["Outputs read", "`Powershift.fmu`", "An empty PythonFMU slave", "Ratio"]
+    show("Set, step and get under FMPy, in µs", headings, rows)
 
 
 def bench_memory(folder, fmus, hosts):
-    run, sizes = fmpy_loop(fmus["Powershift.fmu"], folder / "memory"), []
+    run, sizes = fmpy_loop(fmus["Powershift.fmu"], folder), []
     for lap in range(5_000_000 // STEPS + 1):
         run(reset=lap == 0)
         pages = int(Path("/proc/self/statm").read_text().split()[1])

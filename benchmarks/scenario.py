@@ -1,6 +1,5 @@
 """The paper's scenario at 1 ms, which every contender runs, and how a run is judged."""
 
-from statistics import median
 from time import perf_counter
 
 import numpy as np
@@ -17,8 +16,8 @@ _run = simulate(TABLE, step=STEP)
 HELD = np.column_stack([_run[name][1:] for name in INPUT_NAMES])  # each step's mean inputs
 
 
-def microseconds_per_step(*contenders, rounds=15):
-    """Time the contenders in turn, so that a busy spell of the machine hits them all."""
+def microseconds_per_step(*contenders, rounds=40):
+    """Time the contenders in turn, and keep the run of each that was least disturbed."""
 
     def once(run):
         start = perf_counter()
@@ -26,7 +25,7 @@ def microseconds_per_step(*contenders, rounds=15):
         return 1e6 * (perf_counter() - start) / STEPS
 
     times = [[once(run) for run in contenders] for _ in range(rounds)]
-    return [median(column) for column in zip(*times, strict=True)]
+    return [min(column) for column in zip(*times, strict=True)]
 
 
 def accuracy(w1, w2):

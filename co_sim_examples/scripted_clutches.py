@@ -1,30 +1,32 @@
-"""The gearbox and the engine/vehicle FMU, with clutch capacities from a timetable."""
+"""The gearbox and the engine/vehicle FMU, with the clutches on a timetable."""
 
 import numpy as np
 
 from powershift_fmu import Block, build, cosimulate
 
-TIME = [0.0, 0.3, 1.0, 5.0, 5.5, 7.0, 7.3, 8.0, 8.2]
-KCA = [0, 0, 130, 130, 300, 300, 0, 0, 0]
-KCB = [0, 0, 0, 0, 0, 0, 190, 190, 300]
+# Rolling in first gear; an upshift at 3 s, and a downshift at 6 s.
+TIME = [0.0, 3.0, 3.25, 3.8, 4.0, 6.0, 6.05, 6.4, 6.6]
+TIMETABLE = {
+    "Kca": [200, 200, 0, 0, 0, 0, 0, 0, 250],
+    "Kcb": [0, 0, 180, 180, 250, 250, 105, 105, 0],
+}
 
 
-def timetable(time, step, _inputs):
-    middle = time + step / 2
-    return {"Kca": np.interp(middle, TIME, KCA), "Kcb": np.interp(middle, TIME, KCB)}
+def follow_timetable(time, step, _inputs):
+    return {name: np.interp(time + step / 2, TIME, values) for name, values in TIMETABLE.items()}
 
 
 fmus = build("fmus")
 # Inputs and outputs of the same name are connected. The torques' sources step first.
 run = cosimulate(
     {
-        "clutches": Block(timetable, inputs={}, outputs={"Kca": "N.m", "Kcb": "N.m"}),
+        "script": Block(follow_timetable, {}, {"Kca": "N.m", "Kcb": "N.m"}),
         "car": fmus["EngineVehicle.fmu"],
         "gearbox": fmus["Powershift.fmu"],
     },
-    {"gearbox.w2_start": 0, "car.throttle": 0.55, "car.coupling_delay": 0},
+    {"gearbox.w1_start": 210, "gearbox.w2_start": 70, "car.throttle": 0.6, "car.coupling_delay": 0},
     step=0.01,
-    stop=10,
+    stop=8,
     shafts=[("car.M1", "gearbox.w1"), ("car.M2", "gearbox.w2")],
 )
 

@@ -11,7 +11,7 @@ RPM = np.pi / 30
 CAR = {"J1": 0.15, "J2": 25.0, "w1_start": 3000 * RPM, "w2_start": 1000 * RPM}  # J2 is the vehicle
 CLUTCH = {"peak": 1.15, "friction_slope": -0.0005, "drag": 0.005, "lag": 0.03}
 PARAMETERS = CAR | {f"{name}_{clutch}": x for name, x in CLUTCH.items() for clutch in "ab"}
-RELEASE_DELAYS = {"Tie-up": 0.25, "Flare": -0.17, "Well timed": 0.0}  # s
+RELEASE_DELAYS = {"Tie-up": 0.25, "Flare": -0.1, "Well timed": 0.0}  # s
 
 
 def upshift(delay):

@@ -109,7 +109,7 @@ def test_a_function_a_structured_array_and_a_held_input():
         (constant(), {"stop": 1e9}, "the limit is 20,000,000"),
         (constant(), {"stop": 1, "step": 5e-324}, "the limit is 20,000,000"),
         (constant(), {"stop": 1, "sample": "middle"}, "mean, start, end"),
-        (constant(M1=1e308), {"stop": 1}, "overflowed at"),
+        (constant(M1=1e308), {"stop": 1}, r"at 0.\d+ s, \w+ overflowed"),
         (constant(M1=[1, 2]), {"stop": 1}, "M1 must be a number, or one"),
         (constant(Kca=np.inf), {"stop": 1}, r"Kca\[0\] = inf"),
         (constant() | {"time": [1, 0]}, {}, "time goes backwards"),

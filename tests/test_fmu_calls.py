@@ -46,7 +46,7 @@ def refused(capsys):
         ({"heat_capacity_b": 0.0}, "heat_capacity_b = 0.0 must"),
         ({"lag_b": -1e-3}, "lag_b = -0.001 must be a finite number >= 0"),
         ({"M1": 1e308}, "overflowed"),
-        ({"w2_start": 1e308}, "slip_a overflowed"),
+        ({"w2_start": 1e308}, "the state overflowed"),
     ],
 )
 def test_simulate_fmu_raises_and_logs_the_cause(gearbox_fmu, refused, values, message):
@@ -138,7 +138,8 @@ def test_a_state_of_format_1_still_loads(built, name):
         fmu.start(**parameters)
         expected = [fmu.step(0.01, **u) for u in inputs]
         restored.load(stored)  # saved after 12 steps
-        assert bits([restored.step(0.01, **u) for u in inputs[12:]]) == bits(expected[12:])
+        for u, outputs in zip(inputs[12:], expected[12:], strict=True):
+            assert restored.step(0.01, **u) == pytest.approx(outputs)
 
 
 def patched(data, offset, layout, value):

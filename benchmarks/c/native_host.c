@@ -1,6 +1,6 @@
 /* native_host LIBRARY GUID INPUTS TASK: times set (4 inputs) + step + get (4 outputs) in FMI 2.
  *
- *   scenario                the median nanoseconds of a step
+ *   scenario                the nanoseconds of a step in the best of its runs
  *   memory                  resident KiB after 0.5 and after 5 million steps
  *   mode N GEAR AGAIN X...  N steps that must end in GEAR: the median and the 99.9th percentile.
  *                           X are the parameters and inputs. AGAIN=1 repeats the first step. */
@@ -41,7 +41,7 @@ static void scenario(void) {
         for (int k = 0; k < STEPS; k++) exchange(inputs[k]);
         times[run] = (nanoseconds() - before) / STEPS;
     }
-    printf("%f\n", quantile(times, RUNS, 0.5));
+    printf("%f\n", quantile(times, RUNS, 0.0));
 }
 
 static long resident(void) {

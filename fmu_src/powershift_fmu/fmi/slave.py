@@ -9,7 +9,7 @@ from weakref import WeakSet
 
 from pythonfmu import Fmi2Slave
 
-from ..model.declaration import AnyModel, Variable
+from ..model.declaration import AnyModel, Variable, require_finite
 from ..model.errors import PowershiftError
 from . import pythonfmu_cures as cures
 from . import snapshot
@@ -104,7 +104,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         self.require("fmi2ExitInitializationMode", INITIALIZING)
         self.model.check(self.model.parameter_type(*self.parameter_values))
         self.restart()
-        self.model.require_finite(self.state)
+        require_finite(self.state)
         self.mode = STEPPING
 
     @fmi_call

@@ -12,6 +12,8 @@ from .errors import PowershiftError, did_you_mean
 
 RPM = pi / 30  # rad/s
 
+OVERFLOWED = "overflowed: an input or a parameter is far too large or small"
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -71,6 +73,11 @@ def _declared(fields: type, defaults: object = None) -> tuple[Variable, ...]:
         kind, quantity = get_args(hint)
         variables.append(Variable(name, kind, quantity, float(getattr(defaults, name, 0.0))))
     return tuple(variables)
+
+
+def require_finite(state: Sequence[float]) -> None:
+    if not isfinite(sum(state)):
+        raise PowershiftError(f"the state {OVERFLOWED}")
 
 
 def require_rising(parameters: object, *names: str) -> None:
@@ -144,16 +151,8 @@ class Model(Generic[P, S]):
             state = self.step(parameters, state, inputs, Ts)
         except ZeroDivisionError:
             raise PowershiftError(f"step = {Ts!r} is too short for these parameters") from None
-        if not isfinite(sum(state)):
-            self.require_finite(state)
+        require_finite(state)
         return state
-
-    def require_finite(self, state: Sequence[float]) -> None:
-        for variable, value in zip(self.states, state, strict=True):
-            if not isfinite(value):
-                raise PowershiftError(
-                    f"{variable.name} overflowed: an input or a parameter is far too large or small"
-                )
 
 
 AnyModel = Model[Any, Any]

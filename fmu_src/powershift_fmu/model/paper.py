@@ -20,8 +20,8 @@ def paper_step(
 ) -> Solution:  # fmt: skip
     """Take one backward-Euler step with ideal clutches. Kca and Kcb are at least zero."""
     # Full lock, Mc = -inv(R) (M + J w / Ts): the torques that stop both shafts in this step.
-    stop1 = M1 + J1 * w1 / Ts
-    stop2 = M2 + J2 * w2 / Ts
+    stop1 = M1 + J1 / Ts * w1
+    stop2 = M2 + J2 / Ts * w2
     Mca = (Rb * stop1 + stop2) / (Rb - Ra)
     Mcb = (Ra * stop1 + stop2) / (Ra - Rb)
     holds_a = abs(Mca) <= Kca

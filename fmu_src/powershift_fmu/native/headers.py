@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from ..fmi import references, snapshot
-from ..model.declaration import STEP, Variable
+from ..model.declaration import OVERFLOWED, STEP, Variable
 from ..model.gearbox import GEARBOX, ROUND_OFF
 from ..model.real_clutch import RELEASED
 
@@ -24,6 +24,7 @@ def variables_header(start_values: Mapping[str, float]) -> bytes:
         fields = (f"    .{v.name} = {start_values.get(v.name, v.start)!r}, \\\n" for v in variables)
         return f"#define {name} {{ \\\n{''.join(fields)}}}\n"
 
+    total = " + \\\n    ".join(f"(s).{v.name}" for v in GEARBOX.states if v.type is float)
     return _header(
         "POWERSHIFT_GEARBOX_VARIABLES_H",
         struct("PowershiftParameters", GEARBOX.parameters),
@@ -31,6 +32,8 @@ def variables_header(start_values: Mapping[str, float]) -> bytes:
         struct("PowershiftState", GEARBOX.states),
         initializer("POWERSHIFT_START_PARAMETERS", GEARBOX.parameters),
         initializer("POWERSHIFT_START_INPUTS", GEARBOX.inputs),
+        "/* Finite only if every field is. */",
+        _defines({"POWERSHIFT_SUM(s)": f"( \\\n    {total})"}),
         _defines({"POWERSHIFT_ROUND_OFF": repr(ROUND_OFF), "POWERSHIFT_RELEASED": repr(RELEASED)}),
     )
 
@@ -59,14 +62,11 @@ def interface_header(guid: str) -> bytes:
         "STATE_VERSION": snapshot.VERSION,
         "MODEL_ID": snapshot.model_id(GEARBOX),
     }
-    finite = " && \\\n    ".join(
-        f"isfinite((s).{v.name})" for v in GEARBOX.states if v.type is float
-    )
     return _header(
         "POWERSHIFT_INTERFACE_H",
         _defines({"GUID": f'"{guid}"', "STEP_REQUIREMENT": f'"{STEP.requirement}"'}),
         _defines({name: f"{value}u" for name, value in numbers.items()}),
-        _defines({"ALL_FINITE(s)": f"( \\\n    {finite})"}),
+        _defines({"OVERFLOW_MESSAGE": f'"the state {OVERFLOWED}"'}),
         table("PARAMETERS", GEARBOX.parameters),
         table("INPUTS", GEARBOX.inputs),
         table("STATES", GEARBOX.states),

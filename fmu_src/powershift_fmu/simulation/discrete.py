@@ -10,7 +10,7 @@ import numpy as np
 
 from ..files import PathLike
 from ..model import gearbox
-from ..model.declaration import Variable
+from ..model.declaration import OVERFLOWED, Variable, require_finite
 from ..model.errors import PowershiftError
 from ..model.gearbox import GEARBOX
 from ..model.gearbox_variables import GearboxParameters, GearboxState
@@ -32,7 +32,7 @@ class Gearbox:
                 raise PowershiftError(f"{name} is an input: give it to step()")
         self._parameters = GEARBOX.configured(parameters)
         self.state = gearbox.start(self._parameters)
-        GEARBOX.require_finite(self.state)
+        require_finite(self.state)
 
     def step(
         self, step: float, *, M1: float = 0.0, M2: float = 0.0, Kca: float = 0.0, Kcb: float = 0.0
@@ -84,15 +84,14 @@ def simulate(
             ends = slice(batch.start + 1, batch.stop + 1)
             with np.errstate(over="ignore", invalid="ignore"):
                 held[ends] = sampled(source, time[batch.start : ends.stop], sample)
-            columns = time[batch].tolist(), timeline.lengths[batch].tolist(), held[ends].tolist()
+            each = zip(*held[ends].T.tolist(), strict=True)
+            columns = time[batch].tolist(), timeline.lengths[batch].tolist(), each
             packed = b"".join(starmap(pack, runner.rows(zip(*columns, strict=True))))
             rows[ends] = np.frombuffer(packed).reshape(-1, len(runner.variables))
             for variables, block in ((GEARBOX.inputs, held), (runner.variables, rows)):
                 for row, column in np.argwhere(~np.isfinite(block[batch.start : ends.stop]))[:1]:
-                    raise PowershiftError(
-                        f"{variables[column].name} overflowed at {time[batch.start + row]:g} s: "
-                        "an input or a parameter is far too large or small"
-                    )
+                    when = time[batch.start + row]
+                    raise PowershiftError(f"at {when:g} s, {variables[column].name} {OVERFLOWED}")
 
     outputs = [v for v in runner.variables if not v.quantity.internal]
     signals = {"time": time} | typed_signals(GEARBOX.inputs, held) | typed_signals(outputs, rows)

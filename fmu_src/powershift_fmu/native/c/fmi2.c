@@ -9,6 +9,8 @@
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 #endif
 
+typedef const fmi2ValueReference *References;
+
 static void log_error(const Logger *logger, const char *message) {
     const fmi2CallbackLogger send = (fmi2CallbackLogger)logger->function;
     if (send) send(logger->environment, logger->name, fmi2Error, "logStatusError", message);
@@ -63,36 +65,47 @@ fmi2Status fmi2Reset(fmi2Component c) { return status(reset(c)); }
 
 /* ---- Variables ---- */
 
-#define ACCESSORS(Name, type)                                                                  \
-    fmi2Status fmi2Get##Name(fmi2Component c, const fmi2ValueReference references[],           \
-                             size_t count, fmi2##Name values[]) {                              \
-        if (!given(c, __func__, (references && values) || !count)) return fmi2Error;           \
-        refresh(c);                                                                            \
-        for (size_t i = 0; i < count; i++) {                                                   \
-            double value;                                                                      \
-            if (!get_value(c, #Name, type, references[i], &value)) return fmi2Error;           \
-            values[i] = (fmi2##Name)value;                                                     \
-        }                                                                                      \
-        return fmi2OK;                                                                         \
-    }                                                                                          \
-    fmi2Status fmi2Set##Name(fmi2Component c, const fmi2ValueReference references[],           \
-                             size_t count, const fmi2##Name values[]) {                        \
-        if (!given(c, __func__, (references && values) || !count)) return fmi2Error;           \
-        for (size_t i = 0; i < count; i++)                                                     \
-            if (!set_value(c, #Name, type, references[i], values[i])) return fmi2Error;        \
-        return fmi2OK;                                                                         \
+#define ACCESSORS(Name, type, linkage, getter, setter)                                      \
+    linkage fmi2Status getter(fmi2Component c, References references, size_t count,         \
+                              fmi2##Name values[]) {                                        \
+        if (!given(c, "fmi2Get" #Name, (references && values) || !count)) return fmi2Error; \
+        refresh(c);                                                                         \
+        for (size_t i = 0; i < count; i++) {                                                \
+            double value;                                                                   \
+            if (!get_value(c, #Name, type, references[i], &value)) return fmi2Error;        \
+            values[i] = (fmi2##Name)value;                                                  \
+        }                                                                                   \
+        return fmi2OK;                                                                      \
+    }                                                                                       \
+    linkage fmi2Status setter(fmi2Component c, References references, size_t count,         \
+                              const fmi2##Name values[]) {                                  \
+        if (!given(c, "fmi2Set" #Name, (references && values) || !count)) return fmi2Error; \
+        for (size_t i = 0; i < count; i++)                                                  \
+            if (!set_value(c, #Name, type, references[i], values[i])) return fmi2Error;     \
+        return fmi2OK;                                                                      \
     }
 
-ACCESSORS(Real, TYPE_REAL)
-ACCESSORS(Integer, TYPE_INTEGER)
-ACCESSORS(Boolean, TYPE_BOOLEAN)
+ACCESSORS(Integer, TYPE_INTEGER, extern, fmi2GetInteger, fmi2SetInteger)
+ACCESSORS(Boolean, TYPE_BOOLEAN, extern, fmi2GetBoolean, fmi2SetBoolean)
+ACCESSORS(Real, TYPE_REAL, static RARE, get_reals, set_reals)
 
-fmi2Status fmi2GetString(fmi2Component c, const fmi2ValueReference references[], size_t count,
+fmi2Status fmi2GetReal(fmi2Component c, References references, size_t count, fmi2Real values[]) {
+    if (get_outputs_quickly(c, references, count, values)) return fmi2OK;
+    return get_reals(c, references, count, values);
+}
+
+fmi2Status fmi2SetReal(fmi2Component c, References references, size_t count,
+                       const fmi2Real values[]) {
+    if (set_inputs_quickly(c, references, count, values)) return fmi2OK;
+    return set_reals(c, references, count, values);
+}
+
+fmi2Status fmi2GetString(fmi2Component c, References references, size_t count,
                          fmi2String values[]) {
     return status(access_none(c, __func__, "String", references, count));
 }
 
-fmi2Status fmi2SetString(fmi2Component c, const fmi2ValueReference references[], size_t count,
+fmi2Status fmi2SetString(fmi2Component c, References references, size_t count,
                          const fmi2String values[]) {
     return status(access_none(c, __func__, "String", references, count));
 }
@@ -159,9 +172,9 @@ UNSUPPORTED(fmi2CancelStep, fmi2Component c)
 UNSUPPORTED(fmi2GetDirectionalDerivative, fmi2Component c, const fmi2ValueReference unknowns[],
             size_t n, const fmi2ValueReference knowns[], size_t m, const fmi2Real seed[],
             fmi2Real result[])
-UNSUPPORTED(fmi2SetRealInputDerivatives, fmi2Component c, const fmi2ValueReference references[],
+UNSUPPORTED(fmi2SetRealInputDerivatives, fmi2Component c, References references,
             size_t n, const fmi2Integer orders[], const fmi2Real values[])
-UNSUPPORTED(fmi2GetRealOutputDerivatives, fmi2Component c, const fmi2ValueReference references[],
+UNSUPPORTED(fmi2GetRealOutputDerivatives, fmi2Component c, References references,
             size_t n, const fmi2Integer orders[], fmi2Real values[])
 UNSUPPORTED(fmi2EnterEventMode, fmi2Component c)
 UNSUPPORTED(fmi2NewDiscreteStates, fmi2Component c, fmi2EventInfo *info)

@@ -91,12 +91,12 @@ static inline bool scalars(Instance *self, const char *call, References referenc
            (count == value_count || refuse(self, "%s needs one value for each reference", call));
 }
 
-#define ACCESSORS(Name, type)                                                                    \
-    fmi3Status fmi3Get##Name(fmi3Instance c, References references, size_t count,                \
-                             fmi3##Name values[], size_t value_count) {                          \
-        if (!scalars(c, __func__, references, count, values, value_count)) return fmi3Error;     \
+#define ACCESSORS(Name, type, linkage, getter, setter)                                           \
+    linkage fmi3Status getter(fmi3Instance c, References references, size_t n,                   \
+                              fmi3##Name values[], size_t m) {                                   \
+        if (!scalars(c, "fmi3Get" #Name, references, n, values, m)) return fmi3Error;            \
         refresh(c);                                                                              \
-        for (size_t i = 0; i < count; i++) {                                                     \
+        for (size_t i = 0; i < n; i++) {                                                         \
             double value = ((Instance *)c)->now.time;                                            \
             const bool is_time = type == TYPE_REAL && references[i] == TIME_REFERENCE;           \
             if (!is_time && !get_value(c, #Name, type, references[i], &value)) return fmi3Error; \
@@ -104,17 +104,29 @@ static inline bool scalars(Instance *self, const char *call, References referenc
         }                                                                                        \
         return fmi3OK;                                                                           \
     }                                                                                            \
-    fmi3Status fmi3Set##Name(fmi3Instance c, References references, size_t count,                \
-                             const fmi3##Name values[], size_t value_count) {                    \
-        if (!scalars(c, __func__, references, count, values, value_count)) return fmi3Error;     \
-        for (size_t i = 0; i < count; i++)                                                       \
+    linkage fmi3Status setter(fmi3Instance c, References references, size_t n,                   \
+                              const fmi3##Name values[], size_t m) {                             \
+        if (!scalars(c, "fmi3Set" #Name, references, n, values, m)) return fmi3Error;            \
+        for (size_t i = 0; i < n; i++)                                                           \
             if (!set_value(c, #Name, type, references[i], (double)values[i])) return fmi3Error;  \
         return fmi3OK;                                                                           \
     }
 
-ACCESSORS(Float64, TYPE_REAL)
-ACCESSORS(Int32, TYPE_INTEGER)
-ACCESSORS(Boolean, TYPE_BOOLEAN)
+ACCESSORS(Int32, TYPE_INTEGER, extern, fmi3GetInt32, fmi3SetInt32)
+ACCESSORS(Boolean, TYPE_BOOLEAN, extern, fmi3GetBoolean, fmi3SetBoolean)
+ACCESSORS(Float64, TYPE_REAL, static RARE, get_reals, set_reals)
+
+fmi3Status fmi3GetFloat64(fmi3Instance c, References references, size_t n, fmi3Float64 values[],
+                          size_t m) {
+    if (n == m && get_outputs_quickly(c, references, n, values)) return fmi3OK;
+    return get_reals(c, references, n, values, m);
+}
+
+fmi3Status fmi3SetFloat64(fmi3Instance c, References references, size_t n,
+                          const fmi3Float64 values[], size_t m) {
+    if (n == m && set_inputs_quickly(c, references, n, values)) return fmi3OK;
+    return set_reals(c, references, n, values, m);
+}
 
 #define NO_VARIABLES(function, type_name, ...)                                          \
     fmi3Status function(fmi3Instance c, References references, size_t n, __VA_ARGS__) { \

@@ -14,6 +14,12 @@
 
 #include <math.h>
 
+#if defined(__GNUC__)
+#define INLINE inline __attribute__((always_inline))
+#else
+#define INLINE inline
+#endif
+
 typedef struct {
     double w1, w2, Mca, Mcb;
     bool locked_a, locked_b;
@@ -27,11 +33,11 @@ static inline double positive_part(double x) { return x > 0.0 ? x : 0.0; }
 
 /* ---- The paper's step ---- */
 
-static inline Solution paper_step(double J1, double J2, double Ra, double Rb, double w1, double w2,
+static INLINE Solution paper_step(double J1, double J2, double Ra, double Rb, double w1, double w2,
                                   double M1, double M2, double Kca, double Kcb, double Ts) {
     /* Full lock: the torques that stop both shafts in this step. */
-    const double stop1 = M1 + J1 * w1 / Ts;
-    const double stop2 = M2 + J2 * w2 / Ts;
+    const double stop1 = M1 + J1 / Ts * w1;
+    const double stop2 = M2 + J2 / Ts * w2;
     double Mca = (Rb * stop1 + stop2) / (Rb - Ra);
     double Mcb = (Ra * stop1 + stop2) / (Ra - Rb);
     const bool holds_a = fabs(Mca) <= Kca;
@@ -155,16 +161,17 @@ PowershiftState powershift_start(const PowershiftParameters *p) {
     };
 }
 
-PowershiftState powershift_step(const PowershiftParameters *p, const PowershiftState *s,
-                                const PowershiftInputs *u, double Ts) {
+bool powershift_step(const PowershiftParameters *p, PowershiftState *s, const PowershiftInputs *u,
+                     double Ts) {
     double Kca = positive_part(u->Kca);
     double Kcb = positive_part(u->Kcb);
     if (p->lag_a != 0.0 && s->started != 0.0) Kca = lagged(Kca, s->capacity_a, p->lag_a, Ts);
     if (p->lag_b != 0.0 && s->started != 0.0) Kcb = lagged(Kcb, s->capacity_b, p->lag_b, Ts);
 
-    const bool ideal = p->peak_a == 1.0 && p->peak_b == 1.0 && p->friction_slope_a == 0.0 &&
-                       p->friction_slope_b == 0.0 && p->drag_a == 0.0 && p->drag_b == 0.0 &&
-                       p->damping1 == 0.0 && p->damping2 == 0.0;
+    /* No term is negative, and one comparison is quicker than eight. */
+    const bool ideal = (p->peak_a - 1.0) + (p->peak_b - 1.0) + fabs(p->friction_slope_a) +
+                       fabs(p->friction_slope_b) + p->drag_a + p->drag_b + p->damping1 +
+                       p->damping2 == 0.0;
     const Solution x =
         ideal ? paper_step(p->J1, p->J2, p->Ra, p->Rb, s->w1, s->w2, u->M1, u->M2, Kca, Kcb, Ts)
               : friction_step(p, s, u->M1, u->M2, Kca, Kcb, Ts);
@@ -176,7 +183,7 @@ PowershiftState powershift_step(const PowershiftParameters *p, const PowershiftS
     const double net_a = power_a - p->cooling_a * (s->temperature_a - p->oil_temperature);
     const double net_b = power_b - p->cooling_b * (s->temperature_b - p->oil_temperature);
 
-    return (PowershiftState){
+    const PowershiftState next = {
         .w1 = x.w1,
         .w2 = x.w2,
         .phi1 = s->phi1 + Ts * 0.5 * (s->w1 + x.w1),
@@ -199,4 +206,7 @@ PowershiftState powershift_step(const PowershiftParameters *p, const PowershiftS
         .temperature_b = s->temperature_b + net_b * (Ts / (p->heat_capacity_b + Ts * p->cooling_b)),
         .started = 1.0,
     };
+    if (!isfinite(POWERSHIFT_SUM(next))) return false;
+    *s = next;
+    return true;
 }

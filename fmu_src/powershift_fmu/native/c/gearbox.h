@@ -10,8 +10,9 @@ bool powershift_ratios_differ(const PowershiftParameters *p);
 
 PowershiftState powershift_start(const PowershiftParameters *p);
 
-/* The caller sees to Ts > 0, finite inputs and parameters within their bounds. */
-PowershiftState powershift_step(const PowershiftParameters *p, const PowershiftState *s,
-                                const PowershiftInputs *u, double Ts);
+/* Advances s by Ts; if that overflows, leaves s as it was and returns false.
+ * The caller sees to Ts > 0, finite inputs and parameters within their bounds. */
+bool powershift_step(const PowershiftParameters *p, PowershiftState *s, const PowershiftInputs *u,
+                     double Ts);
 
 #endif

@@ -13,7 +13,7 @@ static const char *const MODE_NAMES[] = {"before initialization", "in initializa
 
 /* ---- Refusals ---- */
 
-static bool refuse(const Instance *self, const char *format, ...) {
+static RARE bool refuse(const Instance *self, const char *format, ...) {
     if (!self) return false;
     char message[256];
     va_list arguments;
@@ -39,7 +39,8 @@ static Number number(double value) {
     return n;
 }
 
-static bool refuse_value(const Instance *self, const char *name, double value, const char *rule) {
+static RARE bool refuse_value(const Instance *self, const char *name, double value,
+                              const char *rule) {
     const Number n = number(value);
     return refuse(self, "%s = %s %s", name, n.text, rule);
 }
@@ -68,19 +69,8 @@ static inline bool finite_time(const Instance *self, double time) {
     return isfinite(time) || refuse_value(self, "time", time, "must be a finite number");
 }
 
-static bool refuse_overflow(const Instance *self, PowershiftState state) {
-    double values[STATE_COUNT];
-    memcpy(values, &state, sizeof values);
-    size_t i = 0;
-    while (i + 1 < STATE_COUNT && isfinite(values[i])) i++;
-    return refuse(self, "%s overflowed: an input or a parameter is far too large or small",
-                  STATES[i].name);
-}
-
-static inline bool accept_state(Instance *self, PowershiftState state) {
-    if (!ALL_FINITE(state)) return refuse_overflow(self, state);
-    self->now.state.named = state;
-    return true;
+static inline bool no_overflow(const Instance *self, bool finite) {
+    return finite || refuse(self, OVERFLOW_MESSAGE);
 }
 
 static bool unsupported(const Instance *self, const char *call) {
@@ -135,8 +125,10 @@ static bool change_mode(Instance *self, const char *call, Mode from, Mode to) {
 }
 
 static bool exit_initialization(Instance *self, const char *call) {
-    return in_mode(self, call, INITIALIZING) && ratios_differ(self, &self->now.parameters.named) &&
-           accept_state(self, powershift_start(&self->now.parameters.named)) &&
+    if (!in_mode(self, call, INITIALIZING)) return false;
+    refresh(self);
+    return ratios_differ(self, &self->now.parameters.named) &&
+           no_overflow(self, isfinite(POWERSHIFT_SUM(self->now.state.named))) &&
            change_mode(self, call, INITIALIZING, STEPPING);
 }
 
@@ -144,11 +136,10 @@ static inline bool do_step(Instance *self, const char *call, double time, double
     if (!in_mode(self, call, STEPPING) || !finite_time(self, time)) return false;
     if (!(0.0 < Ts && Ts <= DBL_MAX)) return refuse_value(self, "step", Ts, STEP_REQUIREMENT);
     Snapshot *now = &self->now;
-    if (!accept_state(self, powershift_step(&now->parameters.named, &now->state.named,
-                                            &now->inputs.named, Ts)))
-        return false;
-    now->time = time + Ts;
-    return true;
+    const bool done =
+        powershift_step(&now->parameters.named, &now->state.named, &now->inputs.named, Ts);
+    if (done) now->time = time + Ts;
+    return no_overflow(self, done);
 }
 
 /* ---- Variables ---- */
@@ -194,6 +185,30 @@ static inline bool set_value(Instance *self, const char *type_name, Type type, u
     }
     if (!within_bounds(self, variable, value)) return false;
     *place = value;
+    return true;
+}
+
+/* What a host does in every step, with no lookups. False leaves it to the functions above. */
+static inline bool set_inputs_quickly(Instance *self, const uint32_t references[], size_t count,
+                                      const double values[]) {
+    if (!self || !references || !values || self->now.mode != STEPPING) return false;
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t k = references[i] - FIRST_INPUT;
+        if (!(k < INPUT_COUNT && INPUTS[k].low <= values[i] && values[i] <= INPUTS[k].high))
+            return false;
+        self->now.inputs.at[k] = values[i];
+    }
+    return true;
+}
+
+static inline bool get_outputs_quickly(const Instance *self, const uint32_t references[],
+                                       size_t count, double values[]) {
+    if (!self || !references || !values || self->now.mode != STEPPING) return false;
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t k = references[i] - FIRST_OUTPUT;
+        if (k >= OUTPUT_COUNT || STATES[k].type != TYPE_REAL) return false;
+        values[i] = self->now.state.at[k];
+    }
     return true;
 }
 

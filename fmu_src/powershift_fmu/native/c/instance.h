@@ -8,6 +8,13 @@
 
 #include "gearbox.h"
 
+/* Keeps what a step does not run out of its way. */
+#if defined(__GNUC__)
+#define RARE __attribute__((cold, noinline))
+#else
+#define RARE
+#endif
+
 typedef enum { TYPE_REAL, TYPE_INTEGER, TYPE_BOOLEAN, TYPE_OTHER } Type;
 
 typedef struct {

@@ -1,0 +1,50 @@
+"""Every example runs as a user would run it, and the docs' code and links hold."""
+
+import re
+import runpy
+import shutil
+
+import pytest
+
+from support import ROOT, run_python
+
+EXAMPLES = ROOT / "co_sim_examples"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+# What each must print, and how many figures it draws.
+EXPECTED = {
+    "plain_fmpy": (r"(?s)gear 1.*gear 0.*gear 2", 0),
+    "scripted_clutches": (r"\d\d km/h in gear 1", 1),
+    "drive_cycle": (r"(?s)into gear 2.*into gear 1.*On target for (99|100)\.", 1),
+    "own_controller": (r"\d\d km/h in gear 2", 1),
+    "upshift_three_ways": (
+        r"(?s)Tie-up.*flare 0 rpm.*Flare.*flare \d{3} rpm.*timed.*flare 0 rpm",
+        1,
+    ),
+    "paper_study": (r"(?s)start .* order [01]\..*mean .* order (1\.[89]|2\.[0-2])", 7),
+}
+
+
+@pytest.mark.parametrize("script", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)
+def test_example(script, built, tmp_path):
+    (tmp_path / "fmus").mkdir()
+    shutil.copy(built("Powershift"), tmp_path / "fmus")
+    hide_ours = "sys.modules['powershift_fmu'] = None" if script.stem == "plain_fmpy" else ""
+    code = f"import runpy, sys\n{hide_ours}\nrunpy.run_path(sys.argv.pop())"
+    pattern, figures = EXPECTED[script.stem]
+    assert re.search(pattern, run_python(code, script, cwd=tmp_path))
+    assert len(list(tmp_path.glob("results/*.png"))) == figures
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+def test_page(page, tmp_path):
+    text = page.read_text(encoding="utf-8")
+    for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
+        assert (page.parent / target).exists(), target
+    if code := "".join(re.findall(r"(?s)```python\n(.*?)```", text)):
+        run_python(code, cwd=tmp_path)
+
+
+def test_the_table_of_variables_is_up_to_date():
+    page = runpy.run_path(str(ROOT / "docs" / "write_variables.py"))["page"]()
+    assert (ROOT / "docs" / "variables.md").read_text(encoding="utf-8") == page
