@@ -5,11 +5,11 @@ from pathlib import Path
 
 import fmpy
 import mujoco
-from peers import MUJOCO_XML
-from scenario import HELD
 
+from peers import MUJOCO_XML
 from powershift_fmu.model.gearbox import GEARBOX
 from powershift_fmu.native.toolchain import FMI_HEADERS
+from scenario import HELD
 
 SOURCES = Path(__file__).parent / "c"
 

@@ -3,8 +3,9 @@
 import mujoco
 import numpy as np
 from pythonfmu import FmuBuilder
-from scenario import EXACT, HELD, INPUT_NAMES, START, STEP, TABLE
 from scipy.integrate import solve_ivp
+
+from scenario import EXACT, HELD, INPUT_NAMES, START, STEP, TABLE
 
 FRICTION = 'frictionloss="1" solreffriction="0 -1000" solimpfriction="0.9999 0.9999 0.001"'
 MUJOCO_XML = f"""

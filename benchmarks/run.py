@@ -13,12 +13,12 @@ from time import perf_counter
 
 import fmpy
 import numpy as np
+
 import peers
 from c_hosts import CHosts
-from scenario import HELD, INPUT_NAMES, STEP, STEPS, TABLE, accuracy, microseconds_per_step
-
 from powershift_fmu import PAPER_INPUTS, build, drive, simulate
 from powershift_fmu.model.gearbox import GEARBOX
+from scenario import HELD, INPUT_NAMES, STEP, STEPS, TABLE, accuracy, microseconds_per_step
 
 OUTPUT_NAMES = ("w1", "w2", "Mca", "Mcb")
 MODE_STEPS = 10_000_000
@@ -81,21 +81,23 @@ def bench_peers(folder, fmus, hosts):
 
 def bench_modes(folder, fmus, hosts):
     real = {f"{name}_{clutch}": x for name, x in REAL.items() for clutch in "ab"}
-    modes = {
-        "both slip": (0, {"w1_start": 250, "w2_start": 100, "M1": 10, "M2": -10, "Kca": 10, "Kcb": 20}),
-        "first gear": (1, {"w1_start": 300, "w2_start": 100, "M1": 40, "M2": -120, "Kca": 80}),
-        "second gear": (2, {"w1_start": 200, "w2_start": 100, "M1": 40, "M2": -80, "Kcb": 80}),
-        "full lock": (3, {"w1_start": 0, "w2_start": 0, "M1": 40, "M2": -118, "Kca": 80, "Kcb": 80}),
-    }  # fmt: skip
+    names = "w1_start", "w2_start", *INPUT_NAMES
+    steady_states = {
+        "both slip": (250, 100, 10, -10, 10, 20),
+        "first gear": (300, 100, 40, -120, 80, 0),
+        "second gear": (200, 100, 40, -80, 0, 80),
+        "full lock": (0, 0, 40, -118, 80, 80),
+    }
+    modes = [dict(zip(names, state, strict=True)) for state in steady_states.values()]
     both_let_go = {"w1_start": 0, "w2_start": 0, "M1": 100, "M2": -250, "Kca": 24, "Kcb": 50}
-    cases = [(gear, values | more) for gear, values in modes.values() for more in ({}, real)]
+    cases = [(gear, values | more) for gear, values in enumerate(modes) for more in ({}, real)]
     cases.append((0, real | both_let_go | {"peak_a": 2, "peak_b": 1.1}, True))
     # The modes take turns, so that a busy spell of the machine hits them all.
     rounds = [
         [hosts.mode_nanoseconds(MODE_STEPS // 20, *case) for case in cases] for _ in range(20)
     ]
     *steady, worst = np.median(rounds, axis=0)
-    times = dict(zip(modes, np.reshape(steady, (-1, 4)), strict=True))
+    times = dict(zip(steady_states, np.reshape(steady, (-1, 4)), strict=True))
     spread = np.max(list(times.values()), axis=0) / np.min(list(times.values()), axis=0)
     show(
         "The native step by mode, in ns",

@@ -129,5 +129,5 @@ def test_the_largest_safe_step_is_safe(car, parallel, damping, Kca):
 
 
 def test_a_wrong_inertia_ends_in_a_message(car):
-    with pytest.raises(PowershiftError, match="ran away.*J2 is the gearbox's"):
+    with pytest.raises(PowershiftError, match=r"ran away.*J2 is the gearbox's"):
         car(5, J2=0.005, w2_start=60)

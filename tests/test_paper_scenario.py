@@ -1,4 +1,4 @@
-"""The paper's scenario. Its inputs were fitted to the paper's event times: see docs/validation.md."""
+"""The paper's scenario. Its inputs were fitted to its event times: see docs/validation.md."""
 
 import numpy as np
 import pytest

@@ -1,6 +1,6 @@
 """Laws that hold for any gearbox, state and inputs."""
 
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 from hypothesis import assume, given
@@ -94,7 +94,7 @@ def test_an_enumeration_of_the_nine_patterns_agrees(case):
 def test_a_clutch_locks_within_its_limit_or_slides_at_it(case):
     p, step, inputs = case
     run = [s._asdict() for s in states(p, step, inputs)]
-    for (before, s), c in product(zip(run, run[1:], strict=False), "ab"):
+    for (before, s), c in product(pairwise(run), "ab"):
         slip, K = s[f"slip_{c}"], s[f"capacity_{c}"]
         friction = s[f"Mc{c}"] - p.get(f"drag_{c}", 0) * slip
         sliding = K * max(0, 1 + p.get(f"friction_slope_{c}", 0) * abs(before[f"slip_{c}"]))

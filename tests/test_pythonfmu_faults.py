@@ -137,7 +137,8 @@ def test_it_needs_nothing_of_ours_and_loads_no_numpy(survives):
 
         def watched(name, scope=None, *rest, **keywords):
             importer = (scope or {}).get("__name__", "")
-            assert not (name.startswith("numpy") and importer.startswith(("powershift", "pythonfmu")))
+            inside = importer.startswith(("powershift", "pythonfmu"))
+            assert not (inside and name.startswith("numpy"))
             return plain_import(name, scope, *rest, **keywords)
 
         builtins.__import__ = watched
