@@ -32,7 +32,7 @@ class ShiftControllerParameters:
     launch_speed: Annotated[
         float, Q("rad/s", "Engine speed in a launch at full pedal", above=0)
     ] = 1800 * RPM
-    upshift_no_pedal: Upshift = 2500 * RPM
+    upshift_no_pedal: Upshift = 2400 * RPM
     upshift_full_pedal: Upshift = 5700 * RPM
     downshift_no_pedal: Downshift = 1600 * RPM
     downshift_full_pedal: Downshift = 4400 * RPM

@@ -10,6 +10,8 @@ SECOND_GEAR_LUGS_BELOW = 1.25
 SECOND_GEAR_PULLS_ABOVE = 1.5
 LAUNCH_ABOVE = 1.05  # clear of the idle governor, so that the car does not creep
 
+CRUISING_PEDAL = 0.2  # counts as none, so that lifting off before a stop is no reason to shift up
+
 
 def opening_speed(p: ShiftControllerParameters, brake: float) -> float:
     return p.idle_speed * (OPEN_BELOW + OPEN_EARLIER_AT_FULL_BRAKE * brake)
@@ -34,7 +36,8 @@ def wanted_gear(
     """Return the gear to be in, after `held` seconds in `gear`. Engine protection never waits."""
     speed, rested = p.Ra * w2, held >= p.min_time_in_gear
     if gear == 1:
-        line = between(p.upshift_no_pedal, p.upshift_full_pedal, throttle)
+        firmness = max(throttle - CRUISING_PEDAL, 0.0) / (1.0 - CRUISING_PEDAL)
+        line = between(p.upshift_no_pedal, p.upshift_full_pedal, firmness)
         # Braking usually ends in first gear anyway.
         up = speed > p.upshift_full_pedal or (rested and brake == 0.0 and speed > line)
         return 2 if up and p.Rb * w2 > SECOND_GEAR_PULLS_ABOVE * p.idle_speed else 1
