@@ -1,6 +1,7 @@
 """Helpers that use FMPy directly, and none of our runners."""
 
 import os
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -32,13 +33,19 @@ def needs(present, what):
         (pytest.fail if os.environ.get("POWERSHIFT_TEST_ALL") else pytest.skip)(f"needs {what}")
 
 
+def valgrind():
+    """The launcher for faults that touch freed memory but seldom crash."""
+    needs(shutil.which("valgrind"), "valgrind")
+    return ["valgrind", "--quiet", "--undef-value-errors=no"]
+
+
 def constant(M1=0.0, M2=0.0, Kca=0.0, Kcb=0.0):
     return {"time": [0.0], "M1": M1, "M2": M2, "Kca": Kca, "Kcb": Kcb}
 
 
-def run_python(code, *arguments, options=(), **keywords):
+def run_python(code, *arguments, **keywords):
     """Run code in a process of its own, which must end well, and return what it printed."""
-    command = [sys.executable, *options, "-c", textwrap.dedent(code), *map(str, arguments)]
+    command = [sys.executable, "-c", textwrap.dedent(code), *map(str, arguments)]
     keywords.setdefault("cwd", ROOT / "tests")
     done = subprocess.run(command, capture_output=True, text=True, timeout=600, **keywords)
     assert done.returncode == 0, done.stdout + done.stderr

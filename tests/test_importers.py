@@ -16,7 +16,17 @@ import pytest
 from powershift_fmu import PAPER_INPUTS, build, cosimulate, simulate
 from powershift_fmu.model.gearbox import GEARBOX
 from powershift_fmu.native.toolchain import FMI_HEADERS, HOST, PLATFORMS, zig_compiler
-from support import INPUTS, NATIVE_FMUS, REAL_CLUTCHES, ROOT, bits, constant, needs, run_python
+from support import (
+    INPUTS,
+    NATIVE_FMUS,
+    REAL_CLUTCHES,
+    ROOT,
+    bits,
+    constant,
+    needs,
+    run_python,
+    valgrind,
+)
 
 HOST_OUTPUTS = ("w1", "w2", "Mca", "Mcb", "heat_a", "heat_b", "temperature_a", "temperature_b")
 HOST_SOURCE = ROOT / "tests" / "c" / "host.c"
@@ -43,6 +53,7 @@ def run_c_host(fmu, folder, platform, compiler, launcher=(), environment=None):
         env=os.environ | (environment or {}), capture_output=True, text=True, timeout=300,
     )  # fmt: skip
     assert done.returncode == 0, done.stderr
+    assert "finalizePythonInterpreter" not in done.stderr
     got = np.array([int(word, 16) for word in done.stdout.split()], dtype=np.uint64)
     assert got.tobytes() == bits(np.column_stack([expected[name][1:] for name in HOST_OUTPUTS]))
 
@@ -65,9 +76,8 @@ def test_python_fmu_in_a_c_host_needs_libpython(built, tmp_path):
         pytest.skip("this Python has no shared library")
     with pytest.raises(AssertionError, match="undefined symbol"):
         run_c_host(built("Powershift"), tmp_path, HOST, ["cc"])
-    # Freed memory is overwritten, so that touching it at exit shows.
-    environment = {"LD_PRELOAD": str(libpython), "MALLOC_PERTURB_": "165"}
-    run_c_host(built("Powershift"), tmp_path, HOST, ["cc"], environment=environment)
+    preload = {"LD_PRELOAD": str(libpython)}
+    run_c_host(built("Powershift"), tmp_path, HOST, ["cc"], valgrind(), preload)
 
 
 @pytest.fixture(scope="module")

@@ -1,13 +1,16 @@
 """The cures for PythonFMU's faults. Without them these kill the process, so each has its own."""
 
 import os
+import subprocess
 import sys
+import textwrap
 
+import fmpy
 import pytest
 
 from powershift_fmu import build
 from powershift_fmu.fmi.pythonfmu_cures import Refusal
-from support import run_python
+from support import run_python, valgrind
 
 
 @pytest.fixture
@@ -117,16 +120,19 @@ def test_ctrl_c_inside_the_fmu(survives):
     """)
 
 
-def test_exit_with_an_instance_still_loaded(survives):
-    for _ in range(5):
-        survives("""
-            import shutil, sys, fmpy
-            from support import Instance
-            folders = [fmpy.extract(sys.argv[1]) for _ in range(3)]
-            boxes = [Instance(folder) for folder in folders]
-            for folder in folders:
-                shutil.rmtree(folder, ignore_errors=True)
-        """)
+def test_exit_with_an_instance_still_loaded(built, tmp_path):
+    code = """
+        import ctypes, pathlib, shutil, sys
+        folder = pathlib.Path(sys.argv[1])
+        library = ctypes.CDLL(str(folder / "binaries/linux64/Powershift.so"))
+        resources, callbacks = (folder / "resources").as_uri().encode(), (ctypes.c_void_p * 5)()
+        assert library.fmi2Instantiate(b"x", 1, b"", resources, callbacks, 0, 0)
+        shutil.rmtree(folder)
+    """
+    folder = fmpy.extract(str(built("Powershift")), tmp_path / "unzipped")
+    command = [*valgrind(), sys.executable, "-c", textwrap.dedent(code), folder]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "finalizePythonInterpreter" not in done.stderr
 
 
 def test_it_needs_nothing_of_ours_and_loads_no_numpy(survives):
