@@ -2,7 +2,6 @@
 
 import random
 from fractions import Fraction
-from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -107,26 +106,31 @@ def test_no_drift_in_a_million_steps():
     assert not (r["w1"] - 3.1 * r["w2"]).any()
 
 
-def test_a_demand_exactly_at_capacity_stays_locked(run):
-    r = run(constant(M1=28, Kca=10), 20, w1_start=300, w2_start=100)
-    assert r["locked_a"][1:].all()
-    r = run(constant(M1=40, M2=-118, Kca=38, Kcb=2), 1, w1_start=0, w2_start=0)
-    assert (r["gear"][1:] == 3).all()
+@pytest.mark.parametrize(("spare", "gear"), [(0, 1), (-1e-11, 0)])
+def test_a_changing_demand_exactly_at_capacity_stays_locked(run, spare, gear):
+    ramp = {"time": [0, 2], "M1": [10, 40], "M2": [-30, -120], "Kca": [10 + spare, 40 + spare]}
+    r = run(ramp | {"Kcb": 0}, 2, w1_start=30, w2_start=10)
+    assert (r["gear"][1:] == gear).all()
 
 
-@pytest.mark.parametrize("case", ["moving", "from rest", "stalled", "full lock"])
-def test_a_demand_within_round_off_of_the_capacity_does_not_chatter(case):
+@pytest.mark.parametrize("case", ["first gear", "second gear", "full lock"])
+def test_a_demand_at_capacity_holds_however_it_is_rounded(case):
     rng = random.Random(case)
+
+    def decimal(low, high):
+        return Fraction(rng.randint(low, high), 100)
+
     for _ in range(200):
-        limits = [(5, 100), (10, 500), (210, 400), (50, 200), (0, 9999), (0, 9999)]
-        J1, J2, Ra, Rb, M1, M2 = (Fraction(rng.randint(*pair), 100) for pair in limits)
-        M2 = -Ra * M1 if case == "stalled" else M2
-        Kca, Kcb = abs((J2 * M1 - Ra * J1 * M2) / (J2 + Ra * Ra * J1)), 0
-        if case == "full lock":
-            Kca = (Rb * M1 + M2) / (Ra - Rb) * rng.choice([1, 2])
-            Kcb = (Ra * M1 + M2) / (Ra - Rb) * rng.choice([1, 2])
-        w2 = 50.0 if case == "moving" else 0.0
-        box = Gearbox(J1=J1, J2=J2, Ra=Ra, Rb=Rb, w1_start=float(Ra) * w2, w2_start=w2)
-        states = [box.step(0.001, M1=M1, M2=M2, Kca=Kca, Kcb=Kcb) for _ in range(100)]
-        assert sum(s.gear != after.gear for s, after in pairwise(states)) <= 1
-        assert max(abs(s.slip_a) for s in states) < 1e-11
+        J1, J2, Ra, Rb = decimal(5, 100), decimal(10, 500), decimal(210, 400), decimal(50, 200)
+        R = Ra if case == "first gear" else Rb
+        w2 = 0.0 if case == "full lock" else rng.choice([0.0, 50.0])
+        box = Gearbox(J1=J1, J2=J2, Ra=Ra, Rb=Rb, w1_start=float(R) * w2, w2_start=w2)
+        for _ in range(30):
+            M1, M2 = decimal(1, 9999), decimal(-9999, 9999)
+            K = abs((J2 * M1 - R * J1 * M2) / (J2 + R * R * J1))
+            gear, Kca, Kcb = {
+                "first gear": (1, K, 0),
+                "second gear": (2, 0, K),
+                "full lock": (3, abs(Rb * M1 + M2) / (Ra - Rb), abs(Ra * M1 + M2) / (Ra - Rb)),
+            }[case]
+            assert box.step(0.001, M1=M1, M2=M2, Kca=Kca, Kcb=Kcb).gear == gear

@@ -6,11 +6,8 @@ from itertools import takewhile
 from .declaration import Model
 from .errors import PowershiftError
 from .gearbox_variables import GearboxInputs, GearboxParameters, GearboxState
-from .paper import paper_step
+from .paper import ROUND_OFF, paper_step
 from .real_clutch import friction_step, lagged
-
-# Start values such as 0.3 and 3 * 0.1 are meant to be equal, but differ by this much, relatively.
-ROUND_OFF = 1e-14
 
 
 def same(x: float, y: float) -> bool:

@@ -3,6 +3,9 @@
 docs/model.md derives the clutch logic and lists the misprints that are corrected here.
 """
 
+# Relative. Numbers that are equal on paper, such as 0.3 and 3 * 0.1, may differ by this much.
+ROUND_OFF = 1e-14
+
 # w1, w2, Mca, Mcb, locked_a, locked_b
 Solution = tuple[float, float, float, float, bool, bool]
 
@@ -19,15 +22,16 @@ def paper_step(
     Ts: float,
 ) -> Solution:  # fmt: skip
     """Take one backward-Euler step with ideal clutches. Kca and Kcb are at least zero."""
+    # A demand that equals the capacity must hold, whichever way its last bits were rounded.
+    round_off = ROUND_OFF * (abs(M1) + abs(M2) + (Kca if Kca < Kcb else Kcb))
+
     # Full lock, Mc = -inv(R) (M + J w / Ts): the torques that stop both shafts in this step.
     stop1 = M1 + J1 / Ts * w1
     stop2 = M2 + J2 / Ts * w2
     Mca = (Rb * stop1 + stop2) / (Rb - Ra)
     Mcb = (Ra * stop1 + stop2) / (Ra - Rb)
-    holds_a = abs(Mca) <= Kca
-    holds_b = abs(Mcb) <= Kcb
-    if holds_a and holds_b:
-        return 0.0, 0.0, Mca, Mcb, Kca > 0.0, Kcb > 0.0
+    if abs(Mca) <= Kca + round_off and abs(Mcb) <= Kcb + round_off:
+        return 0.0, 0.0, clamp(Mca, Kca), clamp(Mcb, Kcb), Kca > 0.0, Kcb > 0.0
 
     # The slips at the end of the step are N - JR Mc.
     Js1 = Ts / J1
@@ -48,18 +52,11 @@ def paper_step(
     w1 += Js1 * (M1 - Mca - Mcb)
     w2 += Js2 * (M2 + Ra * Mca + Rb * Mcb)
 
-    # The torque that a clutch lacks becomes slip. It is locked if that makes no difference to w1.
-    locked_a = Kca > 0.0 and w1 + JR11 * (engage_a - Mca) == w1
-    locked_b = Kcb > 0.0 and w1 + JR22 * (engage_b - Mcb) == w1
-
-    # Round-off would make a locked clutch drift, and a slip against the torque would make one at
-    # its limit chatter. Take such a slip out, keeping the momentum; if both have one, all is still.
-    if locked_a or Mca * (w1 - Ra * w2) < 0.0:
+    # A clutch that got its torque is locked. Make its slip exactly zero, keeping the momentum.
+    if Kca > 0.0 and abs(engage_a) <= Kca + round_off:
         w2 += Ra * Js2 / JR11 * (w1 - Ra * w2)
-        w1 = Ra * w2
-    elif locked_b or Mcb * (w1 - Rb * w2) < 0.0:
+        return Ra * w2, w2, Mca, Mcb, True, False
+    if Kcb > 0.0 and abs(engage_b) <= Kcb + round_off:
         w2 += Rb * Js2 / JR22 * (w1 - Rb * w2)
-        w1 = Rb * w2
-    if (locked_a and locked_b) or Mca * (w1 - Ra * w2) < 0.0 or Mcb * (w1 - Rb * w2) < 0.0:
-        return 0.0, 0.0, Mca, Mcb, holds_a, holds_b
-    return w1, w2, Mca, Mcb, locked_a, locked_b
+        return Rb * w2, w2, Mca, Mcb, False, True
+    return w1, w2, Mca, Mcb, False, False

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 
 from ..fmi import references, snapshot
 from ..model.declaration import OVERFLOWED, STEP, Variable
-from ..model.gearbox import GEARBOX, ROUND_OFF
+from ..model.gearbox import GEARBOX
+from ..model.paper import ROUND_OFF
 from ..model.real_clutch import RELEASED
 
 TYPES = {float: "TYPE_REAL", int: "TYPE_INTEGER", bool: "TYPE_BOOLEAN"}

@@ -35,14 +35,16 @@ static inline double positive_part(double x) { return x > 0.0 ? x : 0.0; }
 
 static INLINE Solution paper_step(double J1, double J2, double Ra, double Rb, double w1, double w2,
                                   double M1, double M2, double Kca, double Kcb, double Ts) {
+    /* A demand that equals the capacity must hold, whichever way its last bits were rounded. */
+    const double round_off = POWERSHIFT_ROUND_OFF * (fabs(M1) + fabs(M2) + (Kca < Kcb ? Kca : Kcb));
+
     /* Full lock: the torques that stop both shafts in this step. */
     const double stop1 = M1 + J1 / Ts * w1;
     const double stop2 = M2 + J2 / Ts * w2;
     double Mca = (Rb * stop1 + stop2) / (Rb - Ra);
     double Mcb = (Ra * stop1 + stop2) / (Ra - Rb);
-    const bool holds_a = fabs(Mca) <= Kca;
-    const bool holds_b = fabs(Mcb) <= Kcb;
-    if (holds_a && holds_b) return (Solution){0.0, 0.0, Mca, Mcb, Kca > 0.0, Kcb > 0.0};
+    if (fabs(Mca) <= Kca + round_off && fabs(Mcb) <= Kcb + round_off)
+        return (Solution){0.0, 0.0, clamp(Mca, Kca), clamp(Mcb, Kcb), Kca > 0.0, Kcb > 0.0};
 
     /* The slips at the end of the step are N - JR Mc. */
     const double Js1 = Ts / J1;
@@ -63,20 +65,16 @@ static INLINE Solution paper_step(double J1, double J2, double Ra, double Rb, do
     w1 += Js1 * (M1 - Mca - Mcb);
     w2 += Js2 * (M2 + Ra * Mca + Rb * Mcb);
 
-    const bool locked_a = Kca > 0.0 && w1 + JR11 * (engage_a - Mca) == w1;
-    const bool locked_b = Kcb > 0.0 && w1 + JR22 * (engage_b - Mcb) == w1;
-
-    /* Take out a slip that is only round-off, keeping the momentum. */
-    if (locked_a || Mca * (w1 - Ra * w2) < 0.0) {
+    /* A clutch that got its torque is locked. Make its slip exactly zero, keeping the momentum. */
+    if (Kca > 0.0 && fabs(engage_a) <= Kca + round_off) {
         w2 += Ra * Js2 / JR11 * (w1 - Ra * w2);
-        w1 = Ra * w2;
-    } else if (locked_b || Mcb * (w1 - Rb * w2) < 0.0) {
-        w2 += Rb * Js2 / JR22 * (w1 - Rb * w2);
-        w1 = Rb * w2;
+        return (Solution){Ra * w2, w2, Mca, Mcb, true, false};
     }
-    if ((locked_a && locked_b) || Mca * (w1 - Ra * w2) < 0.0 || Mcb * (w1 - Rb * w2) < 0.0)
-        return (Solution){0.0, 0.0, Mca, Mcb, holds_a, holds_b};
-    return (Solution){w1, w2, Mca, Mcb, locked_a, locked_b};
+    if (Kcb > 0.0 && fabs(engage_b) <= Kcb + round_off) {
+        w2 += Rb * Js2 / JR22 * (w1 - Rb * w2);
+        return (Solution){Rb * w2, w2, Mca, Mcb, false, true};
+    }
+    return (Solution){w1, w2, Mca, Mcb, false, false};
 }
 
 /* ---- Real clutches ---- */
