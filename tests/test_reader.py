@@ -72,12 +72,29 @@ SAME = {
     "slash units": "t/ms,M_1/Nm,M_2 in Nm,K_ca,K_cb\n" + IN_MS,
     "kN.m": CLEAN.replace("Kca", "Kca [kN.m]").replace("1600", "1.6").replace(",80", ",0.08"),
     "typographic minus": CLEAN.replace("-", "\u2212"),
+    "numpy with another separator": savetxt(header="time,M1,M2,Kca,Kcb"),
+    "numpy with a dash for a unit": savetxt(header="time M1 M2 Kca Kcb\n- Nm Nm Nm Nm"),
+    "labelled units": HEADER + "\n# units: ms,Nm,Nm,Nm,Nm\n" + IN_MS,
+    "units above": "ms,Nm,Nm,Nm,Nm\n" + HEADER + IN_MS,
+    "stray quote": 'Rig 3,"run 5\n' + CLEAN,
+    "remarks": CLEAN.replace("Kcb", "Kcb,remark").replace("1600,0", "1600,0,closing"),
+    "two clocks": "Time,Elapsed time (s)" + each_line(lambda row: "9:00:00," + row)[12:],
+    "T is no time": "T,timestamp" + each_line(lambda row: "80," + row)[7:],
+    "excel minutes": with_times("00:00.0", "00:00.45", "00:01.5"),
+    "matlab dates": with_times(*(f"05-Mar-2024 14:30:0{s}" for s in ("0", "0.45", "1.5"))),
+    "dates over midnight": with_times(
+        "2024/01/31 23:59:59", "2024-02-01T00:59:59.45+0100", "2024/02/01 00:00:00.5"
+    ),
     "sep line": "sep=;\n" + GERMAN,
 }
 
 REFUSED = {
     "empty cell": (CLEAN.replace("20.5", ""), r"line 3, column 2 \(M1\): the cell is empty"),
-    "short row": (CLEAN.replace(",125", ""), r"line 4, column 5 \(Kcb\): the cell is empty"),
+    "short row": (CLEAN.replace(",125", ""), r"line 4, column 5 \(Kcb\): the row has 4 cells"),
+    "lost cell": ("time,M1,M2,Kca,Kcb,oil\n0,1,2,3,4,80\n1,1,3,4,80", "line 3: the row has 5"),
+    "coarse clock": (with_times("9:00:00", "9:00:00", "9:00:01"), "line 3.*too coarse"),
+    "day or month": (with_times(*(f"{d}/2/24 9:00:00" for d in "123")), "write the year first"),
+    "unknown commented unit": (HEADER + "# millis,kNm,Nm,Nm,Nm\n" + BODY, "unit 'millis'"),
     **{
         cell: (CLEAN.replace("0.45", cell), r"line 3, column 1 \(time\): .* is not a number")
         for cell in ("abc", "NaN", "inf", "#N/A", "#DIV/0!", "####", "1_0", "10²", "-", "1 2")
@@ -97,7 +114,7 @@ REFUSED = {
     "unknown unit below": (HEADER + "s,Nm,psi,Nm,Nm\n" + BODY, "line 2, column 3 .*'psi'"),
     "two units": ("time [s]" + HEADER[4:] + "ms,,,,\n" + BODY, "s and ms disagree"),
     "bare decimal comma": (CLEAN.replace(".", ","), "line 3: the row has 7 cells"),
-    "shifted by spaces": (CLEAN.replace("20.5", "").replace(",", " "), "line 3: the row has 4"),
+    "shifted by spaces": (CLEAN.replace("20.5", "").replace(",", " "), "line 3.*the row has 4"),
     "mixed marks": (GERMAN.replace("20,5", "20.5"), "line 3, column 2 .*decimal mark is ','"),
     "thousands or not": (HEADER + '0,"1,200",0,0,0', "'1,200' could be 1200 or 1.200"),
     "open quote": (CLEAN.replace("0\n1.5", '0,"x\n1.5'), "line 3: a quote is not closed"),
@@ -150,6 +167,11 @@ def test_a_file_past_the_limit_is_refused(saved):
         ("UDDS.TXT\tA schedule\nTest Time, secs\tTarget Speed, mph", "1\t10", 4.4704, 0),
         ("Time (s);Speed (km/h);Grade (%)", "1;36;0,3", 10, 0.003),
         ("t,v,slope\ns,km/h,deg", "1,36,10", 10, 0.17632698),
+        ("Time [s],GPS Speed (km/h)", "1,36", 10, 0),
+        ("Time [s],Speed [rpm],Vehicle speed [km/h],Incline [%]", "1,900,36,8", 10, 0.08),
+        ("<t> [s],<v> [km/h],<grad> [%]", "1,36,8", 10, 0.08),
+        ("time;mps;grade", "1;10;2,5%", 10, 0.025),
+        ("time,mps,grade [%]", "1,10,2%", 10, 0.02),
         ("time,SpeedKph,grade_percent", "1,36,2", 10, 0.02),
         ("time,speed_mph,speed_kmh", "1,10,16.1", 4.4704, 0),
         ("time,vehicle speed [m s-1],grade %", "1,10,0.2", 10, 0.002),
@@ -159,6 +181,11 @@ def test_cycles_as_they_are_published(saved, header, row, speed, grade):
     table = read_cycle(saved(f"{header}\n0{row[1:]}\n{row}\n"))
     assert table.time.tolist() == [0, 1]
     assert table.at(table.time)[-1] == approx([speed, grade])
+
+
+def test_a_percent_sign_that_starts_the_row_of_units_is_no_comment(saved):
+    table = read_cycle(saved("grade,time,mps\n%,,\n0.2,0,0\n0.3,10,5"))
+    assert table.columns["grade"] == approx([0.002, 0.003])
 
 
 @pytest.mark.parametrize(

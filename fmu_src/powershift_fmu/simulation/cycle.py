@@ -12,7 +12,10 @@ from .table import Table
 SHORT_CYCLE = str(files("powershift_fmu") / "data" / "short_cycle.csv")
 
 SPEED = Column(
-    names=("speed", "target speed", "vehicle speed", "cycle speed", "velocity", "v", "vel", "spd"),
+    names=(
+        *("speed", "target speed", "vehicle speed", "cycle speed", "car speed", "gps speed"),
+        *("velocity", "geschwindigkeit", "vel", "spd", "v"),
+    ),
     units=units.SPEED,
     shown_units=("m/s", "km/h", "mph"),
     bare_unit=None,
@@ -21,7 +24,11 @@ SPEED = Column(
     implied_units={"cycMps": "m/s"} | {u: u for u in ("mps", "mph", "kph", "km/h", "kmph")},
 )
 GRADE = Column(
-    names=("grade", "cycGrade", "road grade", "slope", "road slope", "gradient", "road gradient"),
+    names=(
+        *("grade", "cycGrade", "road grade", "slope", "road slope", "gradient", "road gradient"),
+        *("incline", "inclination", "road inclination", "grad", "steigung"),
+    ),
+    implied_units={"percent grade": "%"},
     units=units.GRADE,
     shown_units=("ratio", "%", "deg", "rad"),
     bare_unit="ratio",

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date
+from fractions import Fraction
 from math import isfinite
 
 from . import units
@@ -16,9 +17,13 @@ _NUMBER = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
-_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")
-_DATE = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)([.,]\d+)?(Z|[-+]\d\d:\d\d)?")
-_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+)")
+_CLOCK = re.compile(
+    r"(?:(?P<days>\d+) days?,? |(?P<date>\d+[-./]\w+[-./]\d+)[T ])?"
+    r"(?:(?P<hours>\d+):)?(?P<minutes>[0-5]\d):(?P<seconds>[0-5]\d)(?P<fraction>[.,]\d+)?"
+    r"(?:Z|(?P<zone_hours>[-+]\d\d):?(?P<zone_minutes>\d\d))?"
+)
+_YEAR_FIRST = re.compile(r"(\d{4})\D(\d\d)\D(\d\d)")
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+|%)")
 
 
 def tidy(cell: str) -> str:
@@ -31,7 +36,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     """Return the mark of the first cell that settles it, or None if the numbers leave it open."""
     for cell in cells:
         if "." in cell or "," in cell:
-            text = tidy(cell)
+            text = tidy(cell).rstrip(" %abcdefghijklmnopqrstuvwxyz")  # less its unit
             fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
             if len(fits) == 1:
                 return fits[0]
@@ -60,23 +65,46 @@ def number(cell: str, mark: str | None, usual: str) -> float:
     return value
 
 
+def without_unit(cell: str, known: units.Units) -> tuple[str, Fraction | None]:
+    """Split "0.5 sec" or "2%" into the number and its unit's factor."""
+    found = _WITH_UNIT.fullmatch(tidy(cell))
+    unit = known.get(units.spelling(found[2])) if found else None
+    return (found[1], unit.factor) if found and unit and not unit.is_angle else (cell, None)
+
+
 class Clock:
-    """Reads "0.5 sec", "00:01:02.5" and ISO dates as seconds. Dates count from the first."""
+    """Reads times of day and dates as seconds. Dates count from the first one's whole second."""
 
     def __init__(self) -> None:
-        self.origin: datetime | None = None
+        self.first_date: str | None = None
+        self.origin: int | None = None
+        self.last = ""
 
     def seconds(self, cell: str) -> float | None:
         text = tidy(cell)
-        if clock := _CLOCK.fullmatch(text):
-            days, hours, minutes = (int(part or 0) for part in clock.groups()[:3])
-            return ((days * 24 + hours) * 60 + minutes) * 60 + float(clock[4].replace(",", "."))
-        if date := _DATE.fullmatch(text):
-            moment = datetime.fromisoformat(date[1] + (date[3] or "Z").replace("Z", "+00:00"))
-            self.origin = self.origin or moment
-            fraction = float((date[2] or "0").replace(",", "."))
-            return (moment - self.origin).total_seconds() + fraction
-        if (timed := _WITH_UNIT.fullmatch(text)) and units.spelling(timed[2]) in units.TIME:
-            factor = units.TIME[units.spelling(timed[2])].factor
-            return number(timed[1], ".", ".") * factor.numerator / factor.denominator
-        return None
+        clock = _CLOCK.fullmatch(text)
+        if not clock or not (clock["hours"] or clock["fraction"]):  # 12:30 could be either
+            return None
+        if text == self.last and not clock["fraction"]:
+            raise ValueError(f"{text} repeats: whole seconds are too coarse for these rows")
+        self.last = text
+
+        parts = ("days", "hours", "minutes", "seconds")
+        days, hours, minutes, seconds = (int(clock[part] or 0) for part in parts)
+        if clock["date"]:
+            days = self._day(clock["date"])
+        if clock["zone_hours"]:
+            hours -= int(clock["zone_hours"])
+            minutes -= int(clock["zone_hours"][0] + clock["zone_minutes"])
+        whole = ((days * 24 + hours) * 60 + minutes) * 60 + seconds
+        if self.origin is None:
+            self.origin = whole if clock["date"] else 0
+        return whole - self.origin + float((clock["fraction"] or "0").replace(",", "."))
+
+    def _day(self, text: str) -> int:
+        if year_first := _YEAR_FIRST.fullmatch(text):
+            return date(*map(int, year_first.groups())).toordinal()
+        self.first_date = self.first_date or text
+        if text != self.first_date:
+            raise ValueError(f"the date changes to {text}: write the year first, as in 2024-01-31")
+        return 0

@@ -26,19 +26,23 @@ class Column:
 
 
 TIME = Column(
-    names=("time", "t", "test time", "elapsed time", "total time", "sim time", "timestamp", "zeit"),
+    names=("time", "test time", "elapsed time", "total time", "sim time", "timestamp", "zeit", "t"),
     units=units.TIME,
     shown_units=("s", "ms", "min", "h"),
     bare_unit="s",
     implied_units=dict.fromkeys(("cycSecs", "seconds", "secs", "sec"), "s"),
 )
 
-EXACT, QUALIFIED, UNKNOWN_SUFFIX = range(3)
-
 
 class Match(NamedTuple):
-    rank: tuple[int, int]  # lower is better
-    unit: str  # as written; empty if there is none
+    """How well a cell names a column. The least one is the best."""
+
+    maybe_no_unit: bool  # an unknown suffix without brackets, as in M1_filtered
+    unknown_unit: bool
+    prefixed: bool
+    lacks_unit: bool
+    preference: int
+    unit: str  # as written
 
 
 def plain(name: str) -> str:
@@ -53,15 +57,15 @@ def _plain_names(column: Column) -> dict[str, tuple[int, str]]:
 
 def match(cell: str, column: Column) -> Match | None:
     """Match "M1", "m1 [kN.m]", "M1_Nm", "M1/Nm" or an FMI tool's "gearbox.M1"."""
-    cell = cell.strip()[:120]
+    cell = re.sub(r"^<(\w+)>", r"\1", cell.strip()[:120])
     path = re.match(r"(?:\w+(?:\.|::))+", cell)
-    found = [_match(cell, column, EXACT)]
+    found = [_match(cell, column, prefixed=False)]
     if path:
-        found.append(_match(cell[path.end() :], column, QUALIFIED))
+        found.append(_match(cell[path.end() :], column, prefixed=True))
     return min(filter(None, found), default=None)
 
 
-def _match(cell: str, column: Column, quality: int) -> Match | None:
+def _match(cell: str, column: Column, prefixed: bool) -> Match | None:
     names, found = dict(_plain_names(column)), []
     for cut in re.finditer(r"[\s_,/:\[({<%°.-]|(?<=[a-z0-9])(?=[A-Z])|$", cell):
         if (name := plain(cell[: cut.start()])) not in names:
@@ -70,10 +74,7 @@ def _match(cell: str, column: Column, quality: int) -> Match | None:
         suffix = cell[cut.start() :].lstrip(" \n\t_,/:.-")
         bracketed = re.fullmatch(r"[\[({<](.*)[\])}>]", suffix, re.DOTALL)
         unit = bracketed[1].strip() if bracketed else suffix
-        spelled = units.spelling(unit)
-        # Without brackets an unknown suffix may be no unit at all, as in M1_filtered.
-        sure = bracketed or not spelled or spelled in column.units
-        found.append(
-            Match((quality if sure else UNKNOWN_SUFFIX, rank), unit if spelled else implied)
-        )
+        unit = unit if units.spelling(unit) else implied
+        unknown = bool(unit) and units.spelling(unit) not in column.units
+        found.append(Match(unknown and not bracketed, unknown, prefixed, not unit, rank, unit))
     return min(found, default=None)

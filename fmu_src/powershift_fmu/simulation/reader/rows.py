@@ -2,18 +2,20 @@
 
 from array import array
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from math import isfinite
 from pathlib import Path
 
 import numpy as np
 
 from ...files import PathLike
+from ...model.errors import PowershiftError
 from ..table import Table
 from ..timeline import Floats
-from .cells import Clock, decimal_mark, number
+from .cells import Clock, decimal_mark, number, without_unit
 from .header import Field, Header, find_header
 from .names import TIME, Column
-from .text import SPACES, Row, TextFile
+from .text import NUMBERS, SPACES, Row, TextFile
 
 
 def read_table(path: PathLike, columns: Sequence[Column]) -> Table:
@@ -30,13 +32,11 @@ def read_table(path: PathLike, columns: Sequence[Column]) -> Table:
             values = signals[field.column.name] = field.unit.to_si(raw)
         low, high = field.column.limits
         for row in np.flatnonzero(~np.isfinite(values) | (values < low) | (values > high))[:1]:
-            column = field.column
-            raise file.error(
-                lines[row],
-                f"{raw[row]:g} is outside {low:g} to {high:g} ({column.shown_units[0]}); if the "
-                f"unit is another, name it: '{column.name} [{column.shown_units[1]}]'",
-                field.label,
-            )
+            name, (si, other, *_) = field.column.name, field.column.shown_units
+            problem = f"{raw[row]:g} is outside {low:g} to {high:g} ({si})"
+            if not field.unit_is_stated:
+                problem += f"; if the unit is another, name it: '{name} [{other}]'"
+            raise file.error(lines[row], problem, field.label)
     time = signals.pop(TIME.name)
     for row in np.flatnonzero(np.diff(time) < 0)[:1]:
         problem = f"time goes backwards, from {numbers[row, 0]:.15g} to {numbers[row + 1, 0]:.15g}"
@@ -53,8 +53,13 @@ def _numbers(file: TextFile, header: Header) -> tuple["array[int]", Floats]:
 
     def careful(line: int, cell: str, field: Field) -> float:
         try:
-            seconds = clock.seconds(cell) if field.column is TIME else None
-            return number(cell, mark, usual) if seconds is None else seconds / field.unit.factor
+            if field.column is TIME and (seconds := clock.seconds(cell)) is not None:
+                return seconds / field.unit.factor
+            digits, factor = without_unit(cell, field.column.units)
+            value = number(digits, mark, usual)
+            if factor and field.unit.is_angle:
+                raise ValueError(f"{cell.strip()!r} is no angle")
+            return float(Fraction(value) * factor / field.unit.factor) if factor else value
         except ValueError as error:
             raise file.error(line, str(error), field.label) from None
 
@@ -81,13 +86,26 @@ def _float_with_comma(cell: str) -> float:
 
 def _full_rows(file: TextFile, header: Header) -> Iterator[Row]:
     """Yield rows as wide as the header. Other widths mean that cells may have shifted."""
-    for line, cells in file.rows(header.separator, header.last_line):
+    previous: Row | None = None
+    for row in file.rows(header.separator, header.last_line):
+        line, cells = row
+        if previous and len(previous[1]) != len(cells):
+            # A row may leave out a closing remark, but not a number that its neighbour has.
+            short, long = sorted((previous, row), key=lambda each: len(each[1]))
+            if any(map(NUMBERS.fullmatch, long[1][len(short[1]) : header.width])):
+                raise _wrong_width(file, header, short)
+        previous = row
         if len(cells) != header.width:
-            short = len(cells) < header.width
-            if "".join(cells[header.width :]).strip() or (short and header.separator == SPACES):
-                problem = f"the row has {len(cells)} cells, but the header has {header.width}"
-                if not short and header.separator == ",":
-                    problem += "; a decimal comma needs quotes, or semicolons between the cells"
-                raise file.error(line, problem)
-            cells += [""] * (header.width - len(cells))
+            if "".join(cells[header.width :]).strip() or header.separator == SPACES:
+                raise _wrong_width(file, header, row)
+            cells = cells + [""] * (header.width - len(cells))
         yield line, cells
+
+
+def _wrong_width(file: TextFile, header: Header, row: Row) -> PowershiftError:
+    line, cells = row
+    problem = f"the row has {len(cells)} cells, but the header has {header.width}"
+    if len(cells) > header.width and header.separator == ",":
+        problem += "; a decimal comma needs quotes, or semicolons between the cells"
+    missing = next((field.label for field in header.fields if field.index >= len(cells)), "")
+    return file.error(line, problem, missing)

@@ -18,6 +18,7 @@ Row = tuple[int, list[str]]  # the line number and the cells
 COMMENT_MARKS = ("#", "%", "//", "```")
 # A spreadsheet's error, such as #N/A or #DIV/0!, is a bad cell and no comment.
 _SPREADSHEET_ERROR = re.compile(r"#(N/[A-Z]|NV|[^\s,;]{3,12}[!?]|#{2,})\s*[,;\t|]")
+NUMBERS = re.compile(r'[\s"]*[-+]?[.,]?\d[-+\d.,;|eE\s"]*')  # and nothing else
 _WORD = re.compile(r'"[^"]*"|\S+(?:\s+[\[(][^\])]*[\])](?=\s|$))?')
 _BRACKETED = re.compile(r"(?:\s*[\[(][^\])]*[\])])+\s*")
 _BYTE_ORDER_MARKS = (
@@ -77,6 +78,18 @@ class TextFile:
 
 def is_comment(line: str) -> bool:
     return line.lstrip(" ").startswith(COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(line.strip())
+
+
+def unmarked(line: str) -> str:
+    """Drop a comment's mark. "#" and "%" may be cells too: an index column's name, or a unit."""
+    return line if re.match(r"[#%][,;\t|]", line) else re.sub(r"^\s*(#+|%+|//)", "", line)
+
+
+def cells_of(line: str, separator: str) -> list[str]:
+    try:
+        return next(split(iter([line]), separator, strict=False))[1]
+    except csv.Error:
+        return []
 
 
 def split(lines: Iterator[str], separator: str, strict: bool) -> Iterator[Row]:

@@ -40,7 +40,7 @@ def spelling(text: str) -> str:
 
 TIME = _units(
     {
-        "s sec secs second seconds": "1",
+        "s sec secs second seconds hh:mm:ss h:mm:ss mm:ss": "1",
         "ms msec millisecond milliseconds": "1/1000",
         "us usec microsecond microseconds": "1/1000000",
         "ns nanosecond nanoseconds": "1/1000000000",
