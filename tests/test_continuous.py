@@ -69,6 +69,23 @@ def test_a_demand_at_capacity_does_not_pile_events_up(inputs):
     assert not r["slip_a"].any()
 
 
+def test_a_capacity_that_dips_between_solver_steps_is_seen():
+    def inputs(time):
+        return {"M1": 40, "M2": -120, "Kca": 50 + 20 * math.sin(10 * math.pi * time), "Kcb": 0}
+
+    r = simulate_continuous(inputs, IN_FIRST, stop=2)
+    releases = [e.time for e in r.events if e.gear == 0]
+    assert releases == approx([0.2 * (k + 7 / 12) for k in range(10)])  # where the sine is -0.5
+
+
+def test_a_dog_clutch_at_a_unix_time():
+    start = 1_700_000_000
+    inputs = constant() | {"time": start + np.array([0, 0.5, 0.5, 1]), "Kca": [0, 0, 1e8, 1e8]}
+    r = simulate_continuous(inputs, {"w1_start": 100, "w2_start": 10}, step=0.25)
+    assert events(r) == [(start + 0.5, 1)]
+    assert (r["time"][-1], r["w2"][-1]) == (start + 1, approx(25))
+
+
 def test_events_that_pile_up_end_with_an_error():
     noise = random.Random(1)
 

@@ -14,6 +14,7 @@ from .continuous_modes import STUCK, Mechanics
 from .continuous_solver import InputsAt, Stretch, integrate
 from .inputs import FunctionSource, Inputs, Source, input_source, span
 from .result import GearboxResult, gear_events, typed_signals
+from .table import Table
 from .timeline import Progress, Timeline, no_progress
 
 MAX_STEP = Variable("max_step", float, Quantity("s", "Longest solver step", above=0))
@@ -47,11 +48,15 @@ def simulate_continuous(
     source = input_source(inputs, values)
     start, stop = span(source, stop)
     Timeline.of(start, stop, MAX_STEP.checked(max_step))  # for the limit on steps
-    grid = None if step is None else Timeline.of(start, stop, step).time
+    output_times = None if step is None else Timeline.of(start, stop, step).time
 
-    numbers, change_times, gears = array("d"), [start], [0]
+    # The solver counts from zero: at a Unix time, a float is too coarse to locate an event.
+    if isinstance(source, Table):
+        source = Table(source.time - start, source.columns)
+    grid = None if output_times is None else output_times - start
+    numbers, change_times, gears = array("d"), [0.0], [0]
     done = 0
-    for stretch in _stretches(mechanics, source, start, stop, max_step):
+    for stretch in _stretches(mechanics, source, stop - start, max_step):
         gear = _gear(stretch, 0.5 * (stretch.start + stretch.end))
         if gear != gears[-1] and stretch.end - stretch.start > 1e-8:  # not one of two that coincide
             change_times.append(stretch.start)
@@ -63,21 +68,22 @@ def simulate_continuous(
             times = grid[first:done].tolist()
         for time in times:
             numbers.extend(_row(mechanics, stretch, time))
-        progress((stretch.end - start) / (stop - start))
+        progress(stretch.end / (stop - start))
 
     rows = np.frombuffer(numbers).reshape(-1, 1 + len(COLUMNS))
-    signals = {"time": rows[:, 0]} | typed_signals(COLUMNS, rows[:, 1:])
+    signals = {"time": start + rows[:, 0] if output_times is None else output_times}
+    signals |= typed_signals(COLUMNS, rows[:, 1:])
     for heat in ("heat_a", "heat_b"):  # interpolation can dip by round-off
         signals[heat] = np.maximum.accumulate(signals[heat])
-    events = gear_events(np.array(change_times), np.array(gears))
+    events = gear_events(start + np.array(change_times), np.array(gears))
     return GearboxResult(signals, mechanics.ratios, events)
 
 
 def _stretches(
-    mechanics: Mechanics, source: Source, start: float, stop: float, max_step: float
+    mechanics: Mechanics, source: Source, stop: float, max_step: float
 ) -> Iterator[Stretch]:
-    state = np.array([mechanics.p.w1_start, mechanics.p.w2_start, 0.0, 0.0, 0.0, 0.0])
-    for begin, end, inputs in _smooth_pieces(source, start, stop):
+    state = np.array([mechanics.p.w1_start, mechanics.p.w2_start, *[0.0] * 8])
+    for begin, end, inputs in _smooth_pieces(source, stop):
         recent = deque([begin], maxlen=PILE_UP_STEPS)
         try:
             for stretch in integrate(mechanics, state, begin, end, inputs, max_step):
@@ -85,30 +91,28 @@ def _stretches(
                 crowded = recent[-1] - recent[0] < min(PILE_UP_TIME, max_step)
                 if len(recent) == PILE_UP_STEPS and crowded:
                     raise PowershiftError(
-                        f"events pile up at {stretch.end:.9g} s and the continuous solver cannot "
-                        "go on; the fixed-step model has no such limit"
+                        f"events pile up at {stretch.end:.9g} s into the run and the continuous "
+                        "solver cannot go on; the fixed-step model has no such limit"
                     )
                 yield stretch
         except ArithmeticError as error:
             raise PowershiftError(
-                f"the continuous solver failed at {recent[-1]:g} s ({error}): an input or a "
-                "parameter is far too large or small"
+                f"the continuous solver failed at {recent[-1]:g} s into the run ({error}): an "
+                "input or a parameter is far too large or small"
             ) from None
         state = stretch.state(end)
 
 
-def _smooth_pieces(
-    source: Source, start: float, stop: float
-) -> Iterator[tuple[float, float, InputsAt]]:
+def _smooth_pieces(source: Source, stop: float) -> Iterator[tuple[float, float, InputsAt]]:
     """Cut a table at its rows and where a capacity passes zero; in between all is linear."""
     if isinstance(source, FunctionSource):
-        yield start, stop, source.row
+        yield 0.0, stop, source.row
         return
-    time, knots = source.time, [source.time, np.array([start, stop])]
+    time, knots = source.time, [source.time, np.array([stop])]
     for K in (source.columns["Kca"], source.columns["Kcb"]):
         i = np.flatnonzero(np.sign(K[:-1]) * np.sign(K[1:]) < 0)
         knots.append(time[i] + (time[i + 1] - time[i]) * K[i] / (K[i] - K[i + 1]))
-    edges = np.unique(np.concatenate(knots).clip(start, stop))
+    edges = np.unique(np.concatenate(knots).clip(0.0, stop))
     firsts, lasts = source.at(edges[:-1], "right"), source.at(edges[1:], "left")
     for (begin, end), first, last in zip(pairwise(edges.tolist()), firsts, lasts, strict=True):
         yield begin, end, _line(begin, end, first.tolist(), last.tolist())
@@ -126,7 +130,7 @@ def _gear(stretch: Stretch, time: float) -> int:
 
 def _row(mechanics: Mechanics, stretch: Stretch, time: float) -> list[float]:
     u, mode, (Ra, Rb) = stretch.inputs(time), stretch.mode, mechanics.ratios
-    w1, w2, phi1, phi2, *heats = stretch.state(time).tolist()
+    w1, w2, phi1, phi2, *heats = stretch.state(time)[:6].tolist()
     if STUCK in mode:
         w1 = mechanics.ratios[mode.index(STUCK)] * w2
     limits = max(u[2], 0.0), max(u[3], 0.0)

@@ -56,9 +56,15 @@ class Mechanics:
     def slip_growth(self, clutch: int, mode: Mode, u: Sequence[float]) -> float:
         return mode[clutch] * self.slip(clutch, self.dynamics(mode, u)[0])
 
-    def choose(self, w: Sequence[float], u: Sequence[float]) -> tuple[Mode, list[float]]:
-        """Return the mode that starts here, and the speeds with zero slips made exact."""
-        zero = [abs(self.slip(c, w)) <= 4 * MARGIN * (1.0 + abs(w[0])) for c in (0, 1)]
+    def choose(
+        self, w: Sequence[float], u: Sequence[float], ended: Mode
+    ) -> tuple[Mode, list[float]]:
+        """Return the mode that follows `ended`, and the speeds with zero slips made exact."""
+        # A slip that changes very fast can be well past zero when its crossing is found.
+        zero = [
+            abs(self.slip(c, w)) <= 4 * MARGIN * (1.0 + abs(w[0])) or ended[c] * self.slip(c, w) < 0
+            for c in (0, 1)
+        ]
         if all(zero):
             w = [0.0, 0.0]
         elif any(zero):

@@ -1,5 +1,6 @@
 """Integrates the continuous-time model with RK45, from one zero crossing to the next."""
 
+from bisect import insort
 from collections.abc import Callable, Iterator, Sequence
 from math import ulp
 from typing import NamedTuple
@@ -15,7 +16,10 @@ TOLERANCE = 1e-9  # relative and absolute
 
 
 class Stretch(NamedTuple):
-    """One solver step. The state is w1, w2, phi1, phi2, heat_a, heat_b."""
+    """One solver step. The state is w1, w2, phi1, phi2, heat_a, heat_b and the inputs' integrals.
+
+    Those make the solver follow an input that moves nothing yet, like a stuck clutch's capacity.
+    """
 
     start: float
     end: float
@@ -31,14 +35,15 @@ def integrate(
     from scipy.integrate import RK45  # slow to import
 
     time, state = start, state.copy()
+    mode: Mode = (STUCK, STUCK)
     while time < end:
-        mode, state[:2] = mechanics.choose(state[:2].tolist(), inputs(time))
+        mode, state[:2] = mechanics.choose(state[:2].tolist(), inputs(time), mode)
 
         def rates(t: float, y: Floats, mode: Mode = mode) -> list[float]:
-            w = y[:2].tolist()
-            accelerations, torques = mechanics.dynamics(mode, inputs(t))
+            w, u = y[:2].tolist(), inputs(t)
+            accelerations, torques = mechanics.dynamics(mode, u)
             power = [abs(torques[c] * mechanics.slip(c, w) * mode[c]) for c in (0, 1)]
-            return [*accelerations, *w, *power]
+            return [*accelerations, *w, *power, *u]
 
         with np.errstate(over="raise", invalid="raise"):
             solver = RK45(rates, time, state, end, max_step, TOLERANCE, TOLERANCE)
@@ -68,10 +73,10 @@ def _crossing(mechanics: Mechanics, stretch: Stretch, clutch: int) -> float | No
     def growth(t: float) -> float:
         return mechanics.slip_growth(clutch, mode, inputs(t))
 
-    # A slip can touch zero and recover within one step, so look at its lowest point first.
-    checks = [end]
+    # A demand can pass the capacity, or a slip touch zero, and recover within one step.
+    checks = [start + 0.25 * k * (end - start) for k in (1, 2, 3)] + [end]
     if mode[clutch] != STUCK and growth(start) < 0.0 < growth(end):
-        checks.insert(0, _first(lambda t: growth(t) > 0.0, start, end))
+        insort(checks, _first(lambda t: growth(t) > 0.0, start, end))
     late = next((t for t in checks if guard(t) < 0.0), None)
     return None if late is None else _first(lambda t: guard(t) < 0.0, start, late)
 
