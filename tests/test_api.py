@@ -92,6 +92,11 @@ def test_a_table_may_start_at_a_unix_time():
     assert r["w1"][-1] == approx(10, rel=1e-12)
 
 
+@pytest.mark.parametrize("kind", ["timedelta64[ms]", "datetime64[ms]"])
+def test_numpy_times_are_seconds(kind):
+    assert simulate(constant() | {"time": np.array([0, 500], kind)})["time"][-1] == 0.5
+
+
 def test_a_function_a_structured_array_and_a_held_input():
     r = simulate(lambda t: {"M1": t, "M2": 0, "Kca": 0}, {"Kcb": 0, "w1_start": 0}, stop=1)
     assert r["w1"][-1] == approx(5)

@@ -97,6 +97,7 @@ def test_cosim(powershift):
         ("simulate in.csv --output .", "is a folder"),
         ("simulate in.csv --output in.csv/o.csv", "is not a folder"),
         ("simulate in.csv --plot o.xyz", "o.xyz"),
+        ("simulate in.csv --output o.xlsx", "results are CSV"),
         ("build --set J2=-1", "J2 = -1.0"),
         ("build --platforms linux", "platform 'linux'"),
         ("demo --out in.csv", "is not a folder"),

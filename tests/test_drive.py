@@ -21,12 +21,12 @@ def cycle(tmp_path):
     return save
 
 
-def assert_well_driven(r):
+def assert_well_driven(r, longest_shift=1.3):
     assert r.on_target >= 0.99
     assert r["w1"].min() > 600 * RPM
     assert r["vehicle_speed"].min() > -0.05
     assert (r["gear"] != 3).all()
-    assert all(shift.completed and shift.duration < 1.3 for shift in r.shifts)
+    assert all(shift.completed and shift.duration < longest_shift for shift in r.shifts)
     assert (np.diff([shift.time for shift in r.shifts]) > 3).all()
 
 
@@ -116,6 +116,47 @@ def test_a_power_off_upshift_lets_the_engine_fall_by_itself(built):
     assert (np.diff(falling) < 0).all()
 
 
+@pytest.mark.parametrize("throttle", [0, 1])
+@pytest.mark.parametrize("w1", [84, 603, 670])
+def test_rolling_fast_out_of_gear_engages_second(built, w1, throttle):
+    parts = {name: built(name) for name in ("EngineVehicle", "ShiftController", "Powershift")}
+    start = {"Powershift.w1_start": w1, "Powershift.w2_start": 300}
+    start |= {"EngineVehicle.throttle": throttle, "ShiftController.throttle": throttle}
+    r = cosimulate(parts, start, step=0.01, stop=3)
+    assert r["Powershift.gear"][-1] == 2
+    assert r["Powershift.w1"].max() < 6500 * RPM
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {"J1": 0.5},
+        {"J1": 0.3, "Ra": 4},
+        {"J1": 0.3, "ShiftController.inertia_phase_time": 0.1},
+        {"EngineVehicle.rev_limit": 450},
+        {"lag_a": 0.1, "lag_b": 0.1},
+    ],
+)
+def test_other_cars_shift_up_under_power_too(parameters):
+    r = drive(None, parameters)
+    upshifts = [shift for shift in r.shifts if shift.gear == 2]
+    assert (len(upshifts), r.stall_time) == (2, None)
+    assert r.on_target > 0.99
+    for shift in upshifts:
+        during = (r["time"] > shift.time) & (r["time"] < shift.time + shift.duration)
+        assert r["Mout"][during].min() > 0
+
+
+def test_a_car_that_cannot_climb_does_not_run_away_backwards(cycle):
+    r = drive(cycle((0, 0), (10, 5), grade=0.2), {"ShiftController.clamp_torque": 30})
+    assert r["vehicle_speed"].min() > -0.3
+
+
+def test_a_cycle_that_starts_too_fast_is_refused(cycle):
+    with pytest.raises(PowershiftError, match="starts faster than the engine's rev_limit"):
+        drive(cycle((0, 55), (5, 55)))
+
+
 def test_the_energy_of_the_whole_car_adds_up():
     """An audit that does not use the master's own estimate of the coupling's error."""
     r = drive()
@@ -165,13 +206,14 @@ def test_any_gearbox_fmu_gives_the_same_run(gearbox_fmu, cycle):
 def test_the_car_takes_its_ratios_from_the_gearbox_fmu(tmp_path):
     gearbox = build(tmp_path, {"Ra": 3.6, "Rb": 1.8, "J1": 0.2})["Powershift.fmu"]
     r = drive(gearbox=gearbox)
-    assert_well_driven(r)
+    assert_well_driven(r, longest_shift=2)  # twice the inertia, and a wider step
     assert r["w1"][r["gear"] == 2] == approx(1.8 * r["w2"][r["gear"] == 2])
 
 
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
+        ({"Ra": -3}, "for ShiftController, Ra = -3.0"),
         ({"mass": 1}, "did you mean 'EngineVehicle.mass'"),
         ({"EngineVehicle.mas": 1}, "did you mean '.*mass'"),
         ({"EngineVehicle.J2": 1}, "follows Powershift.J2"),

@@ -36,9 +36,9 @@ REFERENCES = {
         200: "M1 M2 vehicle_speed distance friction_force",
     },
     "ShiftController": {
-        0: "J1 Ra Rb idle_speed clamp_torque launch_speed upshift_no_pedal upshift_full_pedal "
-        "downshift_no_pedal downshift_full_pedal torque_phase_time inertia_phase_time "
-        "min_time_in_gear",
+        0: "J1 Ra Rb idle_speed rev_limit clamp_torque launch_speed upshift_no_pedal "
+        "upshift_full_pedal downshift_no_pedal downshift_full_pedal torque_phase_time "
+        "inertia_phase_time inertia_torque min_time_in_gear",
         100: "w1 w2 M1 throttle brake",
         200: "Kca Kcb target_gear phase",
     },
@@ -125,6 +125,11 @@ def test_start_values_are_baked_in_exactly_and_shared(fmus, tmp_path):
 def test_a_reverse_gear_builds_without_the_controller(tmp_path):
     with pytest.warns(UserWarning, match="need Ra > Rb > 0"):
         assert list(build(tmp_path, {"Rb": -2})) == ["Powershift.fmu", "EngineVehicle.fmu"]
+
+
+def test_a_car_that_needs_a_shorter_step_says_so_when_it_is_built(tmp_path):
+    with pytest.warns(UserWarning, match=r"Powertrain\.ssp.*largest safe step"):
+        build(tmp_path, {"J2": 0.05})
 
 
 def test_a_failed_build_writes_nothing(tmp_path):

@@ -66,6 +66,7 @@ def test_bad_wiring_is_refused(built, options, message):
         ({"a": COUNTER, "b": COUNTER, "c": COPIER}, "a.n and b.n could both feed c.n"),
         ({"a": Block(lambda *_: {}, {}, {"n": ""})}, "a returned no number for n"),
         ({"a": Block(lambda *_: {"n": np.nan}, {}, {"n": ""})}, "a.n became nan at 1 s"),
+        ({"a": print}, "wrap it in a Block"),
         ({"a.b": COUNTER}, "must not contain a dot"),
         ({"a": __file__}, "cannot load"),
     ],

@@ -22,6 +22,7 @@ from .simulation.inputs import PAPER_INPUTS, Sample
 from .simulation.result import Result
 
 USER_MISTAKE, INTERRUPTED = 2, 130
+NOT_CSV = (".xlsx", ".xls", ".mat", ".npy", ".parquet", ".json", ".fmu")
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -157,6 +158,8 @@ def cosim(
 
 def check_outputs(output: Path, plot: Path | None, *inputs: Path | None) -> None:
     check_targets(filter(None, (output, plot)), filter(None, inputs))
+    if output.suffix.lower() in NOT_CSV:
+        raise PowershiftError(f"results are CSV text, which does not fit the name {output}")
     if plot:
         from .simulation.plots import image_format  # Matplotlib is slow to import
 

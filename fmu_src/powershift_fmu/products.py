@@ -7,6 +7,8 @@ from pathlib import Path
 from .files import PathLike, check_targets, whole_file
 from .fmi.python_fmu import python_fmu
 from .fmi.ssp import powertrain_ssp
+from .model.engine_vehicle import ENGINE_VEHICLE, check_step
+from .model.errors import PowershiftError
 from .model.gearbox import GEARBOX
 from .model.powertrain import MODELS, shared, split_settings
 from .model.shift_controller import SHIFT_CONTROLLER
@@ -36,6 +38,11 @@ def build(
     contents = {f"{model.name}.fmu": python_fmu(model, settings[model.name]) for model in models}
     if drivable:
         contents["Powertrain.ssp"] = powertrain_ssp(settings)
+        car = ENGINE_VEHICLE.configured(settings[ENGINE_VEHICLE.name])
+        try:
+            check_step(car, ENGINE_VEHICLE.default_step)
+        except PowershiftError as error:
+            warnings.warn(f"for EngineVehicle.fmu and Powertrain.ssp, {error}", stacklevel=2)
     else:
         message = "ShiftController.fmu and Powertrain.ssp are not built: they need Ra > Rb > 0"
         warnings.warn(message, stacklevel=2)

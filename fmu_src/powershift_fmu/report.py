@@ -61,7 +61,9 @@ def show_drive(run: DriveResult) -> None:
         )
         show_table(("Time [s]", "Shift", "Duration [s]"), shifts)
     error = 3.6 * (run["vehicle_speed"] - run["target_speed"])
-    say(f"Distance        {run['distance'][-1]:.0f} m, with {len(run.shifts)} shifts")
+    grade = run["grade"]
+    road = f"grades from {grade.min():.1%} to {grade.max():.1%}" if grade.any() else "a level road"
+    say(f"Distance        {run['distance'][-1]:.0f} m on {road}, with {len(run.shifts)} shifts")
     say(
         f"Tracking error  {np.sqrt(np.mean(error**2)):.2f} km/h rms, {np.abs(error).max():.2f} "
         f"km/h at most; within 2 mph and 1 s for {run.on_target:.1%} of the time"

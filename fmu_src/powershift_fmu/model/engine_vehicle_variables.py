@@ -19,6 +19,7 @@ from .gearbox_variables import (
 )
 
 IdleSpeed = Annotated[float, Q("rad/s", "Idle speed of the engine", above=0)]
+RevLimit = Annotated[float, Q("rad/s", "The engine's fuel fades out up to this", above=0)]
 Throttle = Annotated[float, Q("1", "Accelerator pedal", min=0, max=1)]
 Brake = Annotated[float, Q("1", "Brake pedal", min=0, max=1)]
 
@@ -34,7 +35,7 @@ class EngineVehicleParameters:
     stall_speed: Annotated[float, Q("rad/s", "The engine dies below this", above=0)] = 350 * RPM
     idle_speed: IdleSpeed = 800 * RPM
     peak_torque_speed: Annotated[float, Q("rad/s", "Speed of peak torque", above=0)] = 4000 * RPM
-    rev_limit: Annotated[float, Q("rad/s", "Fuel fades out up to this", above=0)] = 6500 * RPM
+    rev_limit: RevLimit = 6500 * RPM
     idle_torque: Annotated[float, Q("N.m", "Full-load torque at idle speed", above=0)] = 180.0
     peak_torque: Annotated[float, Q("N.m", "Peak of the full-load torque", above=0)] = 280.0
     rev_limit_torque: Annotated[float, Q("N.m", "Full-load curve at the limit", above=0)] = 220.0

@@ -24,20 +24,26 @@ from .shift_map import between
 
 SPEED_GAIN = 10.0  # 1/s; stable with two 20 ms steps of delay
 MATCHED = 2.0  # rad/s of slip
-INERTIA_TIMEOUT = 2.0  # times inertia_phase_time; then the clutch closes anyway
+INERTIA_TIMEOUT = 2.0  # times the planned time; then the clutch closes anyway
 CLOCK_SLACK = 1e-9  # s; round-off in a host's clock must not make a phase one step longer
 HOLD_FACTOR, HOLD_RESERVE = 1.5, 10.0  # off-going capacity, from the torque that it carries
 
 
 def check(p: ShiftControllerParameters) -> None:
     require_rising(p, "Rb", "Ra")
-    require_rising(p, "idle_speed", "launch_speed")
+    require_rising(p, "idle_speed", "launch_speed", "rev_limit")
     require_rising(p, "downshift_no_pedal", "upshift_no_pedal", "upshift_full_pedal")
     require_rising(p, "downshift_no_pedal", "downshift_full_pedal", "upshift_full_pedal")
 
 
 def slip_in(p: ShiftControllerParameters, gear: int, u: ShiftControllerInputs) -> float:
     return u.w1 - (p.Ra if gear == 1 else p.Rb) * u.w2
+
+
+def matching_time(p: ShiftControllerParameters, s: ShiftControllerState) -> float:
+    """A heavy engine or a wide step takes longer, or the driveline would ring after lock-up."""
+    steepest = 1.5  # of the S-curve, against a straight line
+    return max(p.inertia_phase_time, steepest * p.J1 * abs(s.first_slip) / p.inertia_torque)
 
 
 def next_phase(
@@ -49,15 +55,16 @@ def next_phase(
     if shift_map.must_open(p, gear, u.w2, u.brake):
         return 1, LAUNCH
     if s.phase == LAUNCH:
-        if slip < MATCHED and shift_map.may_close(p, u.w2, u.brake):
-            return 1, CLOSING if slip > -MATCHED else INERTIA_PHASE
+        wanted = shift_map.gear_from_neutral(p, u.w2, u.throttle)
+        if (wanted == 2 or slip < MATCHED) and shift_map.may_close(p, u.w2, u.brake):
+            return wanted, CLOSING if abs(slip_in(p, wanted, u)) < MATCHED else INERTIA_PHASE
     elif s.phase == IN_GEAR:
         wanted = shift_map.wanted_gear(p, gear, elapsed, u.w2, u.throttle, u.brake)
         if wanted != gear:
             return wanted, TORQUE_PHASE if u.M1 * slip_in(p, wanted, u) > 0.0 else INERTIA_PHASE
     elif s.phase == INERTIA_PHASE:
         left = copysign(1.0, s.first_slip) * slip
-        if left < MATCHED or elapsed >= INERTIA_TIMEOUT * p.inertia_phase_time:
+        if left < MATCHED or elapsed >= INERTIA_TIMEOUT * matching_time(p, s):
             return gear, CLOSING
     elif elapsed >= p.torque_phase_time:
         return gear, INERTIA_PHASE if s.phase == TORQUE_PHASE else IN_GEAR
@@ -73,21 +80,23 @@ def capacities(
     if s.phase == IN_GEAR:
         return p.clamp_torque, 0.0
     if s.phase == LAUNCH:
-        # Passing on less than the engine gives whenever it is too slow, this cannot stall it.
+        # The clutch passes on less than the engine gives whenever that is too slow.
         return u.M1 + p.J1 * SPEED_GAIN * (u.w1 - shift_map.launch_target(p, u.throttle)), 0.0
     if s.phase == TORQUE_PHASE:
         done = min(s.timer / p.torque_phase_time, 1.0)
         return done * load, (1.0 - done) * (HOLD_FACTOR * abs(load) + HOLD_RESERVE)
     if s.phase == INERTIA_PHASE:
         # The slip follows an S-curve to zero, so that the torque does not jump at lock-up.
-        x = min(s.timer / p.inertia_phase_time, 1.0)
+        duration = matching_time(p, s)
+        x = min(s.timer / duration, 1.0)
         planned = abs(s.first_slip) * (1.0 - x * x * (3.0 - 2.0 * x))
-        rate = abs(s.first_slip) * 6.0 * x * (1.0 - x) / p.inertia_phase_time
+        rate = abs(s.first_slip) * 6.0 * x * (1.0 - x) / duration
         behind = direction * slip_in(p, s.target_gear, u) - planned
         torque = load + p.J1 * (rate + SPEED_GAIN * behind)
         if load > 0.0:
             torque = max(torque, 0.5 * load)  # never interrupt the drive
-        return torque, -torque
+        opposes = direction * slip_in(p, 3 - s.target_gear, u) < MATCHED
+        return torque, -torque if opposes else 0.0
     oncoming, offgoing = (s.Kca, s.Kcb) if s.target_gear == 1 else (s.Kcb, s.Kca)
     share = Ts / (Ts + max(p.torque_phase_time - s.timer, 0.0))  # a straight ramp from here
     return between(oncoming, p.clamp_torque, share), between(offgoing, 0.0, share)

@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 
 from .declaration import RPM
 from .declaration import Quantity as Q
-from .engine_vehicle_variables import Brake, EngineVehicleParameters, IdleSpeed, Throttle
+from .engine_vehicle_variables import Brake, EngineVehicleParameters, IdleSpeed, RevLimit, Throttle
 from .gearbox_variables import (
     Command,
     GearboxParameters,
@@ -28,6 +28,7 @@ class ShiftControllerParameters:
     Ra: Annotated[float, Q("1", "The gearbox's first ratio", above=0)] = GearboxParameters().Ra
     Rb: Annotated[float, Q("1", "The gearbox's second ratio", above=0)] = GearboxParameters().Rb
     idle_speed: IdleSpeed = EngineVehicleParameters().idle_speed
+    rev_limit: RevLimit = EngineVehicleParameters().rev_limit
     clamp_torque: Annotated[float, Q("N.m", "Capacity of a fully closed clutch", above=0)] = 450.0
     launch_speed: Annotated[
         float, Q("rad/s", "Engine speed in a launch at full pedal", above=0)
@@ -37,7 +38,8 @@ class ShiftControllerParameters:
     downshift_no_pedal: Downshift = 1600 * RPM
     downshift_full_pedal: Downshift = 4400 * RPM
     torque_phase_time: Annotated[float, Q("s", "Time to hand the torque over", above=0)] = 0.2
-    inertia_phase_time: Annotated[float, Q("s", "Time to match the speeds", above=0)] = 0.4
+    inertia_phase_time: Annotated[float, Q("s", "Least time to match the speeds", above=0)] = 0.4
+    inertia_torque: Annotated[float, Q("N.m", "Most torque spent on matching them", above=0)] = 60.0
     min_time_in_gear: Annotated[float, Q("s", "Least time between two shifts", min=0)] = 3.0
 
 

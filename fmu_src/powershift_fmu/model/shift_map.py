@@ -10,6 +10,7 @@ SECOND_GEAR_LUGS_BELOW = 1.25
 SECOND_GEAR_PULLS_ABOVE = 1.5
 LAUNCH_ABOVE = 1.05  # clear of the idle governor, so that the car does not creep
 
+USABLE_SPEED = 0.9  # of the rev limit
 CRUISING_PEDAL = 0.2  # counts as none, so that lifting off before a stop is no reason to shift up
 
 
@@ -34,7 +35,9 @@ def wanted_gear(
     p: ShiftControllerParameters, gear: int, held: float, w2: float, throttle: float, brake: float
 ) -> int:
     """Return the gear to be in, after `held` seconds in `gear`. Engine protection never waits."""
-    speed, rested = p.Ra * w2, held >= p.min_time_in_gear
+    # An engine that cannot reach the map's top gets the whole map scaled down.
+    speed = p.Ra * w2 * max(1.0, p.upshift_full_pedal / (USABLE_SPEED * p.rev_limit))
+    rested = held >= p.min_time_in_gear
     if gear == 1:
         firmness = max(throttle - CRUISING_PEDAL, 0.0) / (1.0 - CRUISING_PEDAL)
         line = between(p.upshift_no_pedal, p.upshift_full_pedal, firmness)
@@ -45,6 +48,10 @@ def wanted_gear(
     line = between(p.downshift_no_pedal, p.downshift_full_pedal, throttle * throttle)
     down = p.Rb * w2 < SECOND_GEAR_LUGS_BELOW * p.idle_speed or (rested and speed < line)
     return 1 if down else 2
+
+
+def gear_from_neutral(p: ShiftControllerParameters, w2: float, throttle: float) -> int:
+    return wanted_gear(p, 1, p.min_time_in_gear, w2, throttle, brake=0.0)
 
 
 def between(first: float, last: float, share: float) -> float:

@@ -1,6 +1,5 @@
 """The gear, speeds and pedals that keep a speed, so that a cycle can start on the move."""
 
-from math import inf
 from typing import NamedTuple
 
 from ..model import engine, shift_map, vehicle
@@ -49,7 +48,7 @@ def steady_cruise(
         return pedals(w1, ratio, engine.torque(car, w1, engine.demand(car, w1, 0.0)))
 
     first = in_gear(gearbox.Ra)
-    if shift_map.wanted_gear(controller, 1, inf, w2, first.throttle, brake=0.0) == 2:
+    if shift_map.gear_from_neutral(controller, w2, first.throttle) == 2:
         return in_gear(gearbox.Rb)
     if shift_map.may_close(controller, w2, first.brake):
         return first

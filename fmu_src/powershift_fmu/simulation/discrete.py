@@ -10,7 +10,7 @@ import numpy as np
 
 from ..files import PathLike
 from ..model import gearbox
-from ..model.declaration import OVERFLOWED, Variable, require_finite
+from ..model.declaration import OVERFLOWED, STEP, Variable, require_finite
 from ..model.errors import PowershiftError
 from ..model.gearbox import GEARBOX
 from ..model.gearbox_variables import GearboxParameters, GearboxState
@@ -39,7 +39,7 @@ class Gearbox:
     ) -> GearboxState:
         """Hold the inputs for `step` seconds, and return the state at the end."""
         inputs = list(map(Variable.checked, GEARBOX.inputs, (M1, M2, Kca, Kcb)))
-        self.state = GEARBOX.advance(self._parameters, self.state, inputs, float(step))
+        self.state = GEARBOX.advance(self._parameters, self.state, inputs, STEP.checked(step))
         return self.state
 
 

@@ -64,10 +64,15 @@ def drive(
             settings = shared(settings | {GEARBOX.name: asdict(box)})
         settings[ENGINE_VEHICLE.name]["coupling_delay"] = float(parallel)
         car = ENGINE_VEHICLE.configured(settings[ENGINE_VEHICLE.name])
-        controller = SHIFT_CONTROLLER.configured(settings[SHIFT_CONTROLLER.name])
+        try:
+            controller = SHIFT_CONTROLLER.configured(settings[SHIFT_CONTROLLER.name])
+        except PowershiftError as error:
+            raise PowershiftError(f"for {SHIFT_CONTROLLER.name}, {error}") from None
         check_step(car, step)
 
         cruise = steady_cruise(box, car, controller, *table.at(time[:1])[0].tolist())
+        if cruise.w1 > car.rev_limit:
+            raise PowershiftError(f"{cycle} starts faster than the engine's rev_limit allows")
         settings[GEARBOX.name] = given | {"w1_start": cruise.w1, "w2_start": cruise.w2}
         # Whatever gives a torque steps before the gearbox, which then feels it with no delay.
         parts: dict[str, PathLike | Block] = {

@@ -16,6 +16,7 @@ LEVEL_EFFORT = 0.15  # to keep a low speed on a level road
 LOOK_AHEAD = 0.5  # s
 SPEED_GAIN, LEARNING_GAIN = 1.5, 0.5  # 1/s and 1/s2
 STOPPING_EFFORT = 0.2
+ROLLING_BACK = 0.2  # m/s
 HOLDING_BRAKE, BRAKE_RELEASE = 0.5, 1.5  # let go per second, so that the car starts on a hill
 
 
@@ -60,6 +61,8 @@ class Driver:
             effort = -STOPPING_EFFORT - abs(self.climbing(row)) - abs(wanted) / FULL_THROTTLE
             if speed == 0.0:
                 self.holding = HOLDING_BRAKE
+        elif speed < -ROLLING_BACK:
+            self.holding = HOLDING_BRAKE
         elif -1.0 / BRAKE_PER_EFFORT < effort < 1.0:  # a floored pedal teaches nothing
             self.learned += LEARNING_GAIN * error * step / FULL_THROTTLE
         self.row += 1

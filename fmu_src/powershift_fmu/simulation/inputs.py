@@ -96,6 +96,13 @@ def _require(given: Mapping[str, Any], names: tuple[str, ...]) -> None:
             raise PowershiftError(f"the inputs lack {name}{hint}")
 
 
+def _as_floats(values: NDArray[Any]) -> Floats:
+    """NumPy's durations become seconds, and its dates seconds from the first."""
+    if values.dtype.kind == "M":
+        values = values - values.flat[0]
+    return values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values.astype(float)
+
+
 def _from_arrays(given: Any, wanted: list[str]) -> Table:
     if isinstance(given, np.ndarray):
         given = {name: given[name] for name in given.dtype.names or ()}
@@ -103,7 +110,7 @@ def _from_arrays(given: Any, wanted: list[str]) -> Table:
     columns = {}
     for name in ("time", *wanted):
         try:
-            values = np.asarray(given[name], dtype=np.float64)
+            values = _as_floats(np.asarray(given[name]))
             columns[name] = np.broadcast_to(values, np.size(given["time"])).copy()
         except (TypeError, ValueError):
             raise PowershiftError(f"{name} must be a number, or one number for each time") from None

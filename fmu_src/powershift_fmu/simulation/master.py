@@ -71,6 +71,8 @@ def cosimulate(
                 raise PowershiftError(f"the part name {name!r} must not contain a dot")
             if isinstance(part, Block):
                 running[name] = BlockParticipant(name, part)
+            elif callable(part):
+                raise PowershiftError(f"{name} is a function: wrap it in a Block")
             else:
                 running[name] = cleanup.enter_context(open_fmu(part, name))
 

@@ -61,6 +61,7 @@ class Result(Mapping[str, NDArray[Any]]):
         """Draw the run, or only the named signals, and save the figure if a path is given."""
         from . import plots  # Matplotlib is slow to import
 
+        signals = [signals] if isinstance(signals, str) else signals
         figure = plots.signals_figure(self, signals, self._units) if signals else self._overview()
         if path is not None:
             plots.save_figure(figure, path)
