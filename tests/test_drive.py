@@ -21,11 +21,15 @@ def cycle(tmp_path):
     return save
 
 
-def assert_well_driven(r, longest_shift=1.3):
+def assert_well_driven(r, longest_shift=1.5):
     assert r.on_target >= 0.99
     assert r["w1"].min() > 600 * RPM
     assert r["vehicle_speed"].min() > -0.05
     assert (r["gear"] != 3).all()
+    for shift in r.shifts:
+        during = (r["time"] > shift.time) & (r["time"] < shift.time + shift.duration)
+        if shift.gear == 2 and r["M1"][during].min() > 5:
+            assert r["Mout"][during].min() > 0
     assert all(shift.completed and shift.duration < longest_shift for shift in r.shifts)
     assert (np.diff([shift.time for shift in r.shifts]) > 3).all()
 

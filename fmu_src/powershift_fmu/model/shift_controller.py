@@ -23,6 +23,7 @@ from .shift_controller_variables import (
 from .shift_map import between
 
 SPEED_GAIN = 10.0  # 1/s; stable with two 20 ms steps of delay
+GENTLE_TORQUE = 15.0  # N.m for matching the speeds in an upshift under the lightest load
 MATCHED = 2.0  # rad/s of slip
 INERTIA_TIMEOUT = 2.0  # times the planned time; then the clutch closes anyway
 CLOCK_SLACK = 1e-9  # s; round-off in a host's clock must not make a phase one step longer
@@ -40,10 +41,13 @@ def slip_in(p: ShiftControllerParameters, gear: int, u: ShiftControllerInputs) -
     return u.w1 - (p.Ra if gear == 1 else p.Rb) * u.w2
 
 
-def matching_time(p: ShiftControllerParameters, s: ShiftControllerState) -> float:
-    """A heavy engine or a wide step takes longer, or the driveline would ring after lock-up."""
+def matching_time(p: ShiftControllerParameters, slip: float, M1: float) -> float:
+    """Take long enough that the driveline's ringing after lock-up cannot undo the drive."""
+    torque = (
+        min(p.inertia_torque, max(M1, GENTLE_TORQUE)) if min(slip, M1) > 0 else p.inertia_torque
+    )
     steepest = 1.5  # of the S-curve, against a straight line
-    return max(p.inertia_phase_time, steepest * p.J1 * abs(s.first_slip) / p.inertia_torque)
+    return max(p.inertia_phase_time, steepest * p.J1 * abs(slip) / torque)
 
 
 def next_phase(
@@ -64,7 +68,7 @@ def next_phase(
             return wanted, TORQUE_PHASE if u.M1 * slip_in(p, wanted, u) > 0.0 else INERTIA_PHASE
     elif s.phase == INERTIA_PHASE:
         left = copysign(1.0, s.first_slip) * slip
-        if left < MATCHED or elapsed >= INERTIA_TIMEOUT * matching_time(p, s):
+        if left < MATCHED or elapsed >= INERTIA_TIMEOUT * s.planned_time:
             return gear, CLOSING
     elif elapsed >= p.torque_phase_time:
         return gear, INERTIA_PHASE if s.phase == TORQUE_PHASE else IN_GEAR
@@ -87,10 +91,9 @@ def capacities(
         return done * load, (1.0 - done) * (HOLD_FACTOR * abs(load) + HOLD_RESERVE)
     if s.phase == INERTIA_PHASE:
         # The slip follows an S-curve to zero, so that the torque does not jump at lock-up.
-        duration = matching_time(p, s)
-        x = min(s.timer / duration, 1.0)
+        x = min(s.timer / s.planned_time, 1.0)
         planned = abs(s.first_slip) * (1.0 - x * x * (3.0 - 2.0 * x))
-        rate = abs(s.first_slip) * 6.0 * x * (1.0 - x) / duration
+        rate = abs(s.first_slip) * 6.0 * x * (1.0 - x) / s.planned_time
         behind = direction * slip_in(p, s.target_gear, u) - planned
         torque = load + p.J1 * (rate + SPEED_GAIN * behind)
         if load > 0.0:
@@ -119,7 +122,7 @@ def start(p: ShiftControllerParameters, inputs: Sequence[float]) -> ShiftControl
         phase = IN_GEAR
     else:
         gear, phase = 1, LAUNCH
-    return commanded(p, ShiftControllerState(0.0, 0.0, gear, phase, 0.0, 0.0, False), u, 0.0)
+    return commanded(p, ShiftControllerState(0.0, 0.0, gear, phase, 0.0, 0.0, 0.0, False), u, 0.0)
 
 
 def step(
@@ -130,7 +133,9 @@ def step(
     u = ShiftControllerInputs(*inputs)
     gear, phase = next_phase(p, s, u)
     if phase != s.phase:
-        s = s._replace(target_gear=gear, phase=phase, timer=0.0, first_slip=slip_in(p, gear, u))
+        slip = slip_in(p, gear, u)
+        s = s._replace(target_gear=gear, phase=phase, timer=0.0, first_slip=slip)
+        s = s._replace(planned_time=matching_time(p, slip, u.M1))
     return commanded(p, s._replace(timer=s.timer + Ts, started=True), u, Ts)
 
 

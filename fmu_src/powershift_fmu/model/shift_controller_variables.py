@@ -60,4 +60,5 @@ class ShiftControllerState(NamedTuple):
     ]
     timer: Annotated[float, Q("s", "Time in this phase", internal=True)]
     first_slip: Annotated[float, Q("rad/s", "Oncoming slip when the phase began", internal=True)]
+    planned_time: Annotated[float, Q("s", "For matching the speeds", internal=True)]
     started: Started
