@@ -13,6 +13,8 @@ import pytest
 from powershift_fmu import PAPER_INPUTS
 from powershift_fmu.cli import main
 
+COMMAND = sys.executable, "-c", "import sys, powershift_fmu.cli as cli; sys.exit(cli.main())"
+
 
 @pytest.fixture
 def powershift(tmp_path, monkeypatch, capfd):
@@ -115,11 +117,17 @@ def test_a_mistake_is_one_line_and_status_2(powershift, built, command, cause):
     assert Path("in.csv").read_bytes() == Path(PAPER_INPUTS).read_bytes()
 
 
+def test_a_closed_pipe_loses_no_result(tmp_path):
+    command = [*COMMAND, "simulate", PAPER_INPUTS, "--output", tmp_path / "run.csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert len(table(tmp_path / "run.csv")) == 301
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a signal")
 def test_ctrl_c_leaves_nothing_behind(tmp_path):
-    code = "import sys; from powershift_fmu.cli import main; sys.exit(main())"
     with subprocess.Popen(
-        [sys.executable, "-c", code, "cosim", "--step", "0.00005"],
+        [*COMMAND, "cosim", "--step", "0.00005"],
         cwd=tmp_path, env=os.environ | {"TMPDIR": str(tmp_path)}, stderr=subprocess.PIPE, text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:  # fmt: skip

@@ -67,9 +67,9 @@ def demo(out: Path) -> None:
     with whole_file(fmu) as stream:
         stream.write(python_fmu(GEARBOX, {}))
     run = discrete.simulate(PAPER_INPUTS, fmu=fmu)
-    report.show_gearbox_run(run)
-    report.say(f"Wrote {fmu}")
     write(run, output, plot)
+    report.show_gearbox_run(run)
+    report.show_written(fmu, output, plot)
 
 
 @powershift.command()
@@ -82,8 +82,7 @@ def build(out: Path, settings: dict[str, float], native: bool, platforms: str | 
     targets = [] if platforms is None else [name.strip() for name in platforms.split(",")]
     with warnings.catch_warnings(record=True) as notes:
         paths = products.build(out, settings, native=native, platforms=targets)
-    for path in paths.values():
-        report.say(f"Wrote {path}")
+    report.show_written(*paths.values())
     for note in notes:
         click.echo(f"Note: {note.message}", err=True)
 
@@ -126,8 +125,9 @@ def simulate(
                 inputs, settings, step=step, stop=stop, sample=sample or "mean", fmu=fmu,
                 progress=progress,
             )  # fmt: skip
-    report.show_gearbox_run(run)
     write(run, output, plot)
+    report.show_gearbox_run(run)
+    report.show_written(output, plot)
 
 
 @powershift.command()
@@ -152,8 +152,9 @@ def cosim(
     check_outputs(output, plot, cycle, gearbox)
     with report.progress_bar("Driving") as progress:
         run = drive(cycle, settings, step=step, gearbox=gearbox, progress=progress)
-    report.show_drive(run)
     write(run, output, plot)
+    report.show_drive(run)
+    report.show_written(output, plot)
 
 
 def check_outputs(output: Path, plot: Path | None, *inputs: Path | None) -> None:
@@ -167,12 +168,11 @@ def check_outputs(output: Path, plot: Path | None, *inputs: Path | None) -> None
 
 
 def write(run: Result, output: Path, plot: Path | None) -> None:
+    """Call this before printing anything, so that a closed pipe (`| head`) loses no result."""
     with report.progress_bar("Writing") as progress:
         run.save(output, progress=progress)
-    report.say(f"Wrote {output}")
     if plot:
         run.plot(plot)
-        report.say(f"Wrote {plot}")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 from rich import box
@@ -27,6 +28,11 @@ def progress_bar(activity: str) -> Iterator[Progress]:
     with ProgressBar(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(activity, total=1.0)
         yield lambda done: bar.update(task, completed=done)
+
+
+def show_written(*paths: Path | None) -> None:
+    for path in filter(None, paths):
+        say(f"Wrote {path}")
 
 
 def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
