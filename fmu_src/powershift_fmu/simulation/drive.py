@@ -53,12 +53,11 @@ def drive(
     time = Timeline.of(start, stop, step).time
 
     with TemporaryDirectory() as folder:
-        fmus: dict[str, PathLike] = {}
+        fmus: dict[str, PathLike] = {} if gearbox is None else {GEARBOX.name: gearbox}
         for model in MODELS:
-            fmus[model.name] = path = Path(folder, f"{model.name}.fmu")
-            path.write_bytes(python_fmu(model, {}))
-        if gearbox is not None:
-            fmus[GEARBOX.name] = gearbox
+            if model.name not in fmus:
+                fmus[model.name] = path = Path(folder, f"{model.name}.fmu")
+                path.write_bytes(python_fmu(model, {}))
         given = settings[GEARBOX.name]
         with open_gearbox(fmus[GEARBOX.name], given, start) as (_, box):
             settings = shared(settings | {GEARBOX.name: asdict(box)})
