@@ -41,7 +41,9 @@ def test_energy_balance_at_5_ms():
     r = simulate(PAPER_INPUTS, step=0.005)
     work = np.sum(r["M1"][1:] * np.diff(r["phi1"]) + r["M2"][1:] * np.diff(r["phi2"]))
     kinetic = 0.5 * (0.1 * r["w1"] ** 2 + 0.5 * r["w2"] ** 2)
-    assert kinetic[-1] - kinetic[0] + r["heat_a"][-1] + r["heat_b"][-1] == approx(work, rel=0.005)
+    spent = kinetic[-1] - kinetic[0] + r["heat_a"][-1] + r["heat_b"][-1]
+    print(f"the balance closes to {abs(spent / work - 1):.4%}")
+    assert spent == approx(work, rel=0.005)
 
 
 @pytest.mark.parametrize(("sample", "low", "high"), [("mean", 0, 0.8), ("end", 10.3, 10.5)])
