@@ -157,6 +157,7 @@ def patched(data, offset, layout, value):
         (lambda data: patched(data, 4, "<I", 2), "has version 2, not 1"),
         (lambda data: patched(data, 8, "<I", 0), "not from a Powershift FMU"),
         (lambda data: patched(data, 12, "<I", 9), "is damaged"),
+        (lambda data: patched(data, 16, "<d", nan), "time = nan must be a finite number"),
         (lambda data: patched(data, 24, "<d", -1.0), "J1 = -1.0"),
         (lambda data: patched(data, 40, "<d", 2.0), "must differ"),
     ],

@@ -6,6 +6,8 @@
 #include "fmi3.c"
 #endif
 
+#include <float.h>
+
 static char last[512];
 static int checks;
 

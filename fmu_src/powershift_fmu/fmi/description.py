@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ..model.declaration import AnyModel, Variable
-from .references import TIME, interface
+from ..model.declaration import TIME, AnyModel, Variable
+from .references import FMI2_TYPES, TIME_REFERENCE, interface
 from .units import BASE_UNITS, DISPLAY_UNITS
 
-FMI2_TYPES = {float: "Real", int: "Integer", bool: "Boolean"}
 FMI3_TYPES = {float: "Float64", int: "Int32", bool: "Boolean"}
 
 
@@ -22,9 +21,6 @@ class Build:
     guid: str
     start_values: Mapping[str, float]
     source_file: str | None = None  # of a native FMU
-
-    def start(self, variable: Variable) -> float:
-        return self.start_values.get(variable.name, variable.start)
 
 
 def xml_bytes(root: Element) -> bytes:
@@ -71,8 +67,8 @@ def fmi3_description(build: Build) -> bytes:
     for reference, causality, variable in interface(build.model):
         attributes = _identity(reference, causality, variable) | _value(build, causality, variable)
         SubElement(variables, FMI3_TYPES[variable.type], attributes)
-    time = {"name": "time", "valueReference": str(TIME), "description": "Simulation time"}
-    SubElement(variables, "Float64", time, causality="independent", unit="s")
+    time = _identity(TIME_REFERENCE, "independent", TIME)
+    SubElement(variables, "Float64", time, unit=TIME.quantity.unit)
 
     structure = SubElement(root, "ModelStructure")
     outputs, knowns = _dependencies(build.model)
@@ -152,7 +148,7 @@ def _value(build: Build, causality: str, variable: Variable) -> dict[str, str]:
         "displayUnit": DISPLAY_UNITS[q.unit][0] if q.unit in DISPLAY_UNITS else None,
         "min": q.min if q.above is None else q.above,  # FMI has no open bounds
         "max": q.max,
-        "start": None if causality == "output" else build.start(variable),
+        "start": None if causality == "output" else variable.start_in(build.start_values),
     }
     return {name: str(value) for name, value in attributes.items() if value is not None}
 

@@ -22,7 +22,7 @@ NEEDS_NOTHING = "It is plain C and needs nothing installed. Its sources are in t
 def variable_rows(model: AnyModel, start_values: Mapping[str, float]) -> Iterator[tuple[str, ...]]:
     for reference, causality, variable in interface(model):
         q = variable.quantity
-        start = start_values.get(variable.name, variable.start)
+        start = variable.start_in(start_values)
         shown = "" if causality == "output" else f"{start:.6g}"
         if shown and start and q.unit in DISPLAY_UNITS:
             display_unit, factor, offset = DISPLAY_UNITS[q.unit]

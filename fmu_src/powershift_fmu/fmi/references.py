@@ -1,4 +1,4 @@
-"""Value references: a block for each causality, filled in the order of declaration."""
+"""How FMI names a variable: its type, and a value reference from its causality's block."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,9 @@ from ..model.declaration import AnyModel, Variable
 FIRST_PARAMETER = 0
 FIRST_INPUT = 100
 FIRST_OUTPUT = 200
-TIME = 1000  # FMI 3 only
+TIME_REFERENCE = 1000  # FMI 3 only
+
+FMI2_TYPES = {float: "Real", int: "Integer", bool: "Boolean", str: "String"}
 
 
 def interface(model: AnyModel) -> Iterator[tuple[int, str, Variable]]:

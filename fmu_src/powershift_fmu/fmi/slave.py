@@ -9,15 +9,14 @@ from weakref import WeakSet
 
 from pythonfmu import Fmi2Slave
 
-from ..model.declaration import AnyModel, Variable, require_finite
+from ..model.declaration import TIME, AnyModel, Variable, require_finite
 from ..model.errors import PowershiftError
 from . import pythonfmu_cures as cures
 from . import snapshot
-from .references import FIRST_INPUT, FIRST_OUTPUT, FIRST_PARAMETER, interface
+from .references import FIRST_INPUT, FIRST_OUTPUT, FIRST_PARAMETER, FMI2_TYPES, interface
 from .snapshot import INITIALIZING, INSTANTIATED, STEPPING, TERMINATED, Snapshot
 
 MODE_NAMES = ("before initialization", "in initialization", "after initialization", "once ended")
-TYPE_NAMES = {float: "Real", int: "Integer", bool: "Boolean", str: "String"}
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
@@ -55,8 +54,8 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         model, starts = self.model, self.start_values
         self.mode = INSTANTIATED
         self.time = 0.0
-        self.parameter_values = [starts.get(v.name, v.start) for v in model.parameters]
-        self.inputs = [starts.get(v.name, v.start) for v in model.inputs]
+        self.parameter_values = [v.start_in(starts) for v in model.parameters]
+        self.inputs = [v.start_in(starts) for v in model.inputs]
         self.restart()
 
         self.variables = {reference: v for reference, _, v in interface(model)}
@@ -81,8 +80,8 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         self.parameters = self.model.parameter_type(*self.parameter_values)
         self.state = self.model.start(self.parameters, self.inputs)
 
-    def require(self, call: str, *modes: int) -> None:
-        if self.mode not in modes:
+    def require(self, call: str, mode: int) -> None:
+        if self.mode != mode:
             raise PowershiftError(f"{call} is not allowed {MODE_NAMES[self.mode]}")
 
     # The life cycle. PythonFMU resets a slave by making a new one.
@@ -90,9 +89,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
     @fmi_call
     def setup_experiment(self, start_time: float, *_stop_and_tolerance: float | None) -> None:
         self.require("fmi2SetupExperiment", INSTANTIATED)
-        if not isfinite(start_time):
-            raise PowershiftError(f"time = {start_time!r} must be a finite number")
-        self.time = start_time
+        self.time = TIME.checked(start_time)
 
     @fmi_call
     def enter_initialization_mode(self) -> None:
@@ -102,8 +99,8 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
     @fmi_call
     def exit_initialization_mode(self) -> None:
         self.require("fmi2ExitInitializationMode", INITIALIZING)
-        self.model.check(self.model.parameter_type(*self.parameter_values))
         self.restart()
+        self.model.check(self.parameters)
         require_finite(self.state)
         self.mode = STEPPING
 
@@ -122,7 +119,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             if self.mode != STEPPING:
                 self.require("fmi2DoStep", STEPPING)
             if not isfinite(current_time):
-                raise PowershiftError(f"time = {current_time!r} must be a finite number")
+                TIME.checked(current_time)
             self.state = self.model.advance(self.parameters, self.state, self.inputs, step_size)
             self.time = current_time + step_size
             return True
@@ -160,7 +157,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
     def declared(self, kind: type, reference: int) -> Variable:
         variable = self.variables.get(reference)
         if variable is None or variable.type is not kind:
-            raise PowershiftError(f"no {TYPE_NAMES[kind]} has the value reference {reference}")
+            raise PowershiftError(f"no {FMI2_TYPES[kind]} has the value reference {reference}")
         return variable
 
     @fmi_call

@@ -2,11 +2,10 @@
 
 import struct
 from dataclasses import dataclass
-from math import isfinite
 from typing import Any
 from zlib import crc32
 
-from ..model.declaration import AnyModel, Variable
+from ..model.declaration import TIME, AnyModel, Variable
 from ..model.errors import PowershiftError
 
 MAGIC = b"PSFT"
@@ -56,9 +55,7 @@ def from_bytes(model: AnyModel, data: bytes) -> Snapshot:
     def take(variables: tuple[Variable, ...]) -> tuple[Any, ...]:
         return tuple(v.type(v.checked(next(numbers))) for v in variables)
 
-    time = next(numbers)
-    if not isfinite(time):
-        raise damaged
+    time = TIME.checked(next(numbers))
     snapshot = Snapshot(mode, time, take(model.parameters), take(model.inputs), take(model.states))
     if mode >= STEPPING:
         model.check(model.parameter_type(*snapshot.parameters))

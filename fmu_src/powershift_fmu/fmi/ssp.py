@@ -4,9 +4,9 @@ from xml.etree.ElementTree import Element, SubElement
 
 from ..model.powertrain import MODELS, Settings
 from .archive import zipped
-from .description import FMI2_TYPES, xml_bytes
+from .description import xml_bytes
 from .python_fmu import python_fmu
-from .references import interface
+from .references import FMI2_TYPES, interface
 from .units import BASE_UNITS
 
 NAMESPACES = {

@@ -53,6 +53,10 @@ class Variable:
     def requirement(self) -> str:
         return f"must be a finite number {self.bounds}".rstrip()
 
+    def start_in(self, values: Mapping[str, float]) -> float:
+        """Return the value that is given for this variable, or else its start value."""
+        return values.get(self.name, self.start)
+
     def checked(self, value: float) -> float:
         low, high = self.limits
         try:
@@ -64,6 +68,7 @@ class Variable:
         raise PowershiftError(f"{self.name} = {value!r} {self.requirement}")
 
 
+TIME = Variable("time", float, Quantity("s", "Simulation time"))
 STEP = Variable("step", float, Quantity("s", "Communication step", above=0))
 
 
@@ -139,7 +144,7 @@ class Model(Generic[P, S]):
     def configured(self, values: Mapping[str, float]) -> P:
         """Return the parameters, with `values` in place of the start values."""
         given = self.checked(values)
-        parameters = self.parameter_type(*(given.get(v.name, v.start) for v in self.parameters))
+        parameters = self.parameter_type(*(v.start_in(given) for v in self.parameters))
         self.check(parameters)
         return parameters
 

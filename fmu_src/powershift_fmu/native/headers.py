@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from ..fmi import references, snapshot
-from ..model.declaration import OVERFLOWED, STEP, Variable
+from ..model.declaration import OVERFLOWED, STEP, TIME, Variable
 from ..model.gearbox import GEARBOX
 from ..model.paper import ROUND_OFF
 from ..model.real_clutch import RELEASED
@@ -22,7 +22,7 @@ def variables_header(start_values: Mapping[str, float]) -> bytes:
         return f"typedef struct {{\n{fields}}} {name};\n"
 
     def initializer(name: str, variables: Iterable[Variable]) -> str:
-        fields = (f"    .{v.name} = {start_values.get(v.name, v.start)!r}, \\\n" for v in variables)
+        fields = (f"    .{v.name} = {v.start_in(start_values)!r}, \\\n" for v in variables)
         return f"#define {name} {{ \\\n{''.join(fields)}}}\n"
 
     total = " + \\\n    ".join(f"(s).{v.name}" for v in GEARBOX.states if v.type is float)
@@ -42,12 +42,12 @@ def variables_header(start_values: Mapping[str, float]) -> bytes:
 def interface_header(guid: str) -> bytes:
     """What the FMI layer needs."""
 
+    def entry(v: Variable) -> str:
+        low, high = v.limits
+        return f'{{"{v.name}", {TYPES[v.type]}, {low!r}, {high!r}, "{v.requirement}"}}'
+
     def table(name: str, variables: Iterable[Variable]) -> str:
-        rows = "".join(
-            f'    {{"{v.name}", {TYPES[v.type]}, {v.limits[0]!r}, {v.limits[1]!r}, '
-            f'"{v.requirement}"}},\n'
-            for v in variables
-        )
+        rows = "".join(f"    {entry(v)},\n" for v in variables)
         return f"static const Variable {name}[] = {{\n{rows}}};\n"
 
     numbers = {
@@ -58,16 +58,18 @@ def interface_header(guid: str) -> bytes:
         "FIRST_PARAMETER": references.FIRST_PARAMETER,
         "FIRST_INPUT": references.FIRST_INPUT,
         "FIRST_OUTPUT": references.FIRST_OUTPUT,
-        "TIME_REFERENCE": references.TIME,
+        "TIME_REFERENCE": references.TIME_REFERENCE,
         "STATE_MAGIC": int.from_bytes(snapshot.MAGIC, "little"),
         "STATE_VERSION": snapshot.VERSION,
         "MODEL_ID": snapshot.model_id(GEARBOX),
     }
     return _header(
         "POWERSHIFT_INTERFACE_H",
-        _defines({"GUID": f'"{guid}"', "STEP_REQUIREMENT": f'"{STEP.requirement}"'}),
+        _defines({"GUID": f'"{guid}"'}),
         _defines({name: f"{value}u" for name, value in numbers.items()}),
         _defines({"OVERFLOW_MESSAGE": f'"the state {OVERFLOWED}"'}),
+        f"static const Variable TIME_VARIABLE = {entry(TIME)};",
+        f"static const Variable STEP_VARIABLE = {entry(STEP)};\n",
         table("PARAMETERS", GEARBOX.parameters),
         table("INPUTS", GEARBOX.inputs),
         table("STATES", GEARBOX.states),

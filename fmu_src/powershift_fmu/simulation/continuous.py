@@ -42,7 +42,7 @@ def simulate_continuous(
     """
     values = GEARBOX.checked(parameters or {})
     for option in GEARBOX.parameters[len(IDEAL_PARAMETERS) :]:
-        if values.get(option.name, option.start) != option.start:
+        if option.start_in(values) != option.start:
             raise PowershiftError(f"the continuous model has ideal clutches, and no {option.name}")
     mechanics = Mechanics(GEARBOX.configured(values))
     source = input_source(inputs, values)

@@ -1,7 +1,6 @@
 /* The life cycle and the variables of an instance; slave.py is the same for Python. */
 #include "instance.h"
 
-#include <float.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -65,10 +64,6 @@ static bool ratios_differ(const Instance *self, const PowershiftParameters *p) {
     return refuse(self, "Ra = %s and Rb = %s must differ", a.text, b.text);
 }
 
-static inline bool finite_time(const Instance *self, double time) {
-    return isfinite(time) || refuse_value(self, "time", time, "must be a finite number");
-}
-
 static inline bool no_overflow(const Instance *self, bool finite) {
     return finite || refuse(self, OVERFLOW_MESSAGE);
 }
@@ -113,7 +108,8 @@ static inline void refresh(Instance *self) {
 }
 
 static bool set_start_time(Instance *self, const char *call, double time) {
-    if (!in_mode(self, call, INSTANTIATED) || !finite_time(self, time)) return false;
+    if (!in_mode(self, call, INSTANTIATED) || !within_bounds(self, &TIME_VARIABLE, time))
+        return false;
     self->now.time = time;
     return true;
 }
@@ -133,8 +129,9 @@ static bool exit_initialization(Instance *self, const char *call) {
 }
 
 static inline bool do_step(Instance *self, const char *call, double time, double Ts) {
-    if (!in_mode(self, call, STEPPING) || !finite_time(self, time)) return false;
-    if (!(0.0 < Ts && Ts <= DBL_MAX)) return refuse_value(self, "step", Ts, STEP_REQUIREMENT);
+    if (!in_mode(self, call, STEPPING) || !within_bounds(self, &TIME_VARIABLE, time) ||
+        !within_bounds(self, &STEP_VARIABLE, Ts))
+        return false;
     Snapshot *now = &self->now;
     const bool done =
         powershift_step(&now->parameters.named, &now->state.named, &now->inputs.named, Ts);

@@ -100,7 +100,6 @@ static bool serialize(const Instance *self, const char *call, const Snapshot *sa
 static bool deserialize(const Instance *self, const char *call, const void *bytes, size_t size,
                         void **saved) {
     static const char damaged[] = "the serialized state is damaged";
-    static const Variable clock = {"time", TYPE_REAL, -DBL_MAX, DBL_MAX, "must be a finite number"};
     if (!given(self, call, bytes && saved)) return false;
     if (size < HEADER_SIZE + CHECKSUM_SIZE) return refuse(self, damaged);
     const unsigned char *cursor = bytes, *tail = cursor + size - CHECKSUM_SIZE;
@@ -119,7 +118,7 @@ static bool deserialize(const Instance *self, const char *call, const void *byte
     Snapshot snapshot = {.mode = (Mode)mode};
     void *fresh = NULL; /* the standard does not promise that *saved is initialized */
     const bool valid =
-        take_numbers(self, &cursor, &snapshot.time, &clock, 1) &&
+        take_numbers(self, &cursor, &snapshot.time, &TIME_VARIABLE, 1) &&
         take_numbers(self, &cursor, snapshot.parameters.at, PARAMETERS, PARAMETER_COUNT) &&
         take_numbers(self, &cursor, snapshot.inputs.at, INPUTS, INPUT_COUNT) &&
         take_numbers(self, &cursor, snapshot.state.at, STATES, STATE_COUNT) &&
