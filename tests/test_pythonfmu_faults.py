@@ -177,3 +177,14 @@ def test_unusual_folders(survives, tmp_path, folder, call):
     (tmp_path / folder).mkdir()
     imports = "import sys, fmpy, powershift_fmu; from powershift_fmu import PAPER_INPUTS"
     assert survives(f"{imports}; print({call})", TMPDIR=str(tmp_path / folder)) == "301\n"
+
+
+def test_building_after_an_fmu_has_brought_its_own_pythonfmu(survives, built, tmp_path):
+    code = """
+        import sys, fmpy
+        fmpy.simulate_fmu(sys.argv[1])
+        import powershift_fmu
+        powershift_fmu.build(sys.argv[2])
+    """
+    survives(code, tmp_path)
+    assert (tmp_path / "Powershift.fmu").read_bytes() == built("Powershift").read_bytes()

@@ -1,13 +1,8 @@
 """Packs a model and the adapter into a PythonFMU."""
 
-import sys
 from collections.abc import Mapping
 from importlib.metadata import distribution
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from zipfile import ZipFile
-
-from pythonfmu import FmuBuilder
 
 from ..model.declaration import AnyModel
 from .archive import Files, documentation, fingerprint, icon, package_file, package_folder, zipped
@@ -45,34 +40,33 @@ def python_fmu(model: AnyModel, values: Mapping[str, float]) -> bytes:
 
     # Python imports a name once, so two builds in one process need different names.
     guid = fingerprint(sources, start_values)
-    contents = _run_builder(model.name, f"powershift_{guid.hex}", sources)
+    package = f"powershift_{guid.hex}"
+    contents = {f"resources/{package}/{path}": text for path, text in sources.items()}
+    script = SCRIPT.format(package=package, name=model.name)
+    contents[f"resources/{package}_script.py"] = script.encode()
+    contents["resources/slavemodule.txt"] = f"{package}_script".encode()
 
+    runtime, licence = _pythonfmu_files(model.name)
     build = Build(model, model.name, str(guid), start_values)
-    licence = distribution("pythonfmu").read_text("licenses/LICENSE")
-    if licence is None:
-        raise FileNotFoundError("the installed pythonfmu lacks its licence")
-    contents |= documentation(build, {"PythonFMU.txt": licence.encode()})
+    contents |= runtime | documentation(build, {"PythonFMU.txt": licence})
     # PythonFMU's description lacks units, bounds and dependencies, and differs on every build.
     return zipped(contents | {"modelDescription.xml": fmi2_description(build), "model.png": icon()})
 
 
-def _run_builder(name: str, package: str, sources: Files) -> Files:
-    with TemporaryDirectory() as temporary:
-        folder = Path(temporary)
-        for path, text in sources.items():
-            (folder / package / path).parent.mkdir(parents=True, exist_ok=True)
-            (folder / package / path).write_bytes(text)
-        script = folder / f"{package}_script.py"
-        script.write_bytes(SCRIPT.format(package=package, name=name).encode())
+def _pythonfmu_files(identifier: str) -> tuple[Files, bytes]:
+    """Return PythonFMU's modules and binaries, laid out as its builder does, and its licence.
 
-        # The builder imports the script. Hosts in this process must load the FMU's own copy.
-        search_path, loaded = list(sys.path), set(sys.modules)
-        try:
-            fmu = FmuBuilder.build_FMU(script, folder / "built.fmu", [folder / package])
-        finally:
-            sys.path[:] = search_path
-            for module in set(sys.modules) - loaded:
-                if module.startswith(package):
-                    del sys.modules[module]
-        with ZipFile(fmu) as archive:
-            return {entry: archive.read(entry) for entry in archive.namelist()}
+    They come from the installed package. The importable one may be the copy inside an FMU that
+    this process has run, and its builder would leave the binaries out without a word.
+    """
+    installed = distribution("pythonfmu")
+    root = Path(str(installed.locate_file("pythonfmu")))
+    runtime = {f"resources/pythonfmu/{file.name}": file.read_bytes() for file in root.glob("*.py")}
+    binaries = {
+        f"binaries/{file.parent.name}/{identifier}{file.suffix}": file.read_bytes()
+        for file in root.glob("resources/binaries/*/*")
+    }
+    licence = installed.read_text("licenses/LICENSE")
+    if not binaries or licence is None:
+        raise FileNotFoundError(f"{root} lacks its binaries or its licence: reinstall pythonfmu")
+    return runtime | binaries, licence.encode()

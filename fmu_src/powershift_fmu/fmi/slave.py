@@ -64,8 +64,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             FIRST_OUTPUT + i: i for i, v in enumerate(model.outputs) if v.type is float
         }
 
-        if "logger" in kwargs:  # made by a host, not by PythonFMU's builder
-            cures.tidy_after_loading(self.resources, model.name)
+        cures.tidy_after_loading(self.resources, model.name)
         with _slaves_lock:
             _slaves.add(self)
         # Ctrl-C can strike on entry to a method, where no `except` catches it.
