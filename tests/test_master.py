@@ -1,3 +1,4 @@
+import sys
 import tempfile
 
 import numpy as np
@@ -91,6 +92,26 @@ def test_everything_is_freed_on_an_error(built, error, monkeypatch, tmp_path):
         cosimulate(parts, step=0.01, stop=1)
     assert sorted(freed) == ["box", "car"]
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a signal")
+def test_ctrl_c_is_a_keyboard_interrupt_wherever_it_strikes(built):
+    code = """
+        import signal, sys, threading, pytest
+        from powershift_fmu import cosimulate
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        main = threading.get_ident()
+
+        def interrupt_soon(done):
+            if done < 0.01:  # the first report
+                threading.Timer(0.002, signal.pthread_kill, (main, signal.SIGINT)).start()
+
+        for _ in range(40):
+            with pytest.raises(KeyboardInterrupt):
+                cosimulate({"box": sys.argv[1]}, step=1, stop=5e5, progress=interrupt_soon)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    """
+    run_python(code, built("Powershift"))
 
 
 def test_fmpys_own_logger_still_works_afterwards(built):

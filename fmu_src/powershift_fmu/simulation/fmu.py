@@ -17,6 +17,7 @@ from fmpy.fmi1 import FMICallException
 from ..files import PathLike
 from ..fmi.pythonfmu_cures import LOGGER_NAME
 from ..model.errors import PowershiftError, did_you_mean
+from .interrupts import interrupts_kept
 from .participant import Port
 
 _INTEGERS = [f"{sign}Int{bits}" for sign in ("", "U") for bits in (8, 16, 32, 64)]
@@ -32,7 +33,7 @@ _PYTHONFMU_PREFIX = "Fatal py exception encountered"
 @contextmanager
 def open_fmu(path: PathLike, name: str) -> Iterator["Fmu"]:
     """Load and instantiate. The instance and its files are freed however the block ends."""
-    with ExitStack() as cleanup:
+    with interrupts_kept(), ExitStack() as cleanup:
         folder = cleanup.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
         # Our FMUs' refusals become exceptions here, and need not be printed as well.
         quiet, logger = logging.NullHandler(), logging.getLogger(LOGGER_NAME)
@@ -108,8 +109,6 @@ class Fmu:
         try:
             return function(*arguments)
         except FMICallException as error:
-            if self.message.startswith("KeyboardInterrupt"):  # it struck inside a Python FMU
-                raise KeyboardInterrupt from None
             raise PowershiftError(f"{self.name}: {self.message or error}") from None
 
     def _by_type(self, verb: str, names: Sequence[str]) -> list[tuple[Any, list[int], list[int]]]:
