@@ -7,7 +7,7 @@ import fmpy
 import mujoco
 
 from peers import MUJOCO_XML
-from powershift_fmu.model.gearbox import GEARBOX
+from powershift_fmu.model.powershift.gearbox import GEARBOX
 from powershift_fmu.native.toolchain import FMI_HEADERS
 from scenario import HELD
 

@@ -17,7 +17,7 @@ import numpy as np
 import peers
 from c_hosts import CHosts
 from powershift_fmu import PAPER_INPUTS, build, drive, simulate
-from powershift_fmu.model.gearbox import GEARBOX
+from powershift_fmu.model.powershift.gearbox import GEARBOX
 from scenario import HELD, INPUT_NAMES, STEP, STEPS, TABLE, accuracy, microseconds_per_step
 
 OUTPUT_NAMES = ("w1", "w2", "Mca", "Mcb")

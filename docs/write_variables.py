@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from powershift_fmu.fmi.documentation import HEADINGS, variable_rows
-from powershift_fmu.model.powertrain import MODELS
+from powershift_fmu.fmi.powertrain import MODELS
 
 INTRODUCTION = """\
 # Variables

@@ -3,16 +3,20 @@
 Only the names in `__all__` are public.
 """
 
-from .model.errors import PowershiftError
-from .model.gearbox_variables import GearboxState
-from .products import build
-from .simulation.continuous import simulate_continuous
-from .simulation.discrete import Gearbox, simulate
-from .simulation.drive import drive
-from .simulation.inputs import PAPER_INPUTS
-from .simulation.master import cosimulate
-from .simulation.participant import Block
-from .simulation.result import Result
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .cosimulation.master import cosimulate
+    from .cosimulation.participant import Block
+    from .driving.run import drive
+    from .model.errors import PowershiftError
+    from .model.powershift.variables import GearboxState
+    from .products import build
+    from .results.result import Result
+    from .simulation.continuous import simulate_continuous
+    from .simulation.discrete import Gearbox, simulate
+    from .simulation.inputs import PAPER_INPUTS
 
 __all__ = [
     "PAPER_INPUTS",
@@ -27,3 +31,28 @@ __all__ = [
     "simulate",
     "simulate_continuous",
 ]
+
+# Imported on first use: NumPy and FMPy would add a second to `powershift --help`.
+_HOMES = {
+    "PowershiftError": ".model.errors",
+    "GearboxState": ".model.powershift.variables",
+    "build": ".products",
+    "simulate_continuous": ".simulation.continuous",
+    "Gearbox": ".simulation.discrete",
+    "simulate": ".simulation.discrete",
+    "drive": ".driving.run",
+    "PAPER_INPUTS": ".simulation.inputs",
+    "cosimulate": ".cosimulation.master",
+    "Block": ".cosimulation.participant",
+    "Result": ".results.result",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name], __name__), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from .files import PathLike, check_targets, whole_file
+from .fmi.powertrain import MODELS, shared, split_settings
 from .fmi.python_fmu import python_fmu
 from .fmi.ssp import powertrain_ssp
-from .model.engine_vehicle import ENGINE_VEHICLE, check_step
+from .model.car.engine_vehicle import ENGINE_VEHICLE, check_step
+from .model.car.shift_controller import SHIFT_CONTROLLER
 from .model.errors import PowershiftError
-from .model.gearbox import GEARBOX
-from .model.powertrain import MODELS, shared, split_settings
-from .model.shift_controller import SHIFT_CONTROLLER
+from .model.powershift.gearbox import GEARBOX
 from .native.native_fmu import native_fmus
 
 

@@ -8,11 +8,12 @@ from ..model.declaration import AnyModel
 from .archive import Files, documentation, fingerprint, icon, package_file, package_folder, zipped
 from .description import Build, fmi2_description
 
-ADAPTER = ("__init__.py", "pythonfmu_cures.py", "references.py", "slave.py", "snapshot.py")
+ADAPTER = ("__init__", "powertrain", "pythonfmu_cures", "references", "slave", "snapshot")
+MODEL_FOLDERS = ("model", "model/powershift", "model/car")
 
 ENTRY = """\
 from .fmi.slave import Slave
-from .model.powertrain import MODELS
+from .fmi.powertrain import MODELS
 
 
 class {name}(Slave):
@@ -33,8 +34,10 @@ def python_fmu(model: AnyModel, values: Mapping[str, float]) -> bytes:
     """Return the FMU, with `values` as its start values."""
     model.configured(values)
     start_values = dict(sorted(model.checked(values).items()))
-    sources = {f"model/{name}": text for name, text in package_folder("model").items()}
-    sources |= {f"fmi/{name}": package_file(f"fmi/{name}") for name in ADAPTER}
+    sources = {
+        f"{f}/{name}": text for f in MODEL_FOLDERS for name, text in package_folder(f).items()
+    }
+    sources |= {f"fmi/{name}.py": package_file(f"fmi/{name}.py") for name in ADAPTER}
     sources["__init__.py"] = b""
     sources["entry.py"] = ENTRY.format(name=model.name, start_values=start_values).encode()
 

@@ -2,9 +2,9 @@
 
 from xml.etree.ElementTree import Element, SubElement
 
-from ..model.powertrain import MODELS, Settings
 from .archive import zipped
 from .description import xml_bytes
+from .powertrain import MODELS, Settings
 from .python_fmu import python_fmu
 from .references import FMI2_TYPES, interface
 from .units import BASE_UNITS

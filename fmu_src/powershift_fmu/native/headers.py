@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 
 from ..fmi import references, snapshot
 from ..model.declaration import OVERFLOWED, STEP, TIME, Variable
-from ..model.gearbox import GEARBOX
-from ..model.paper import ROUND_OFF
-from ..model.real_clutch import RELEASED
+from ..model.powershift.gearbox import GEARBOX
+from ..model.powershift.paper import ROUND_OFF
+from ..model.powershift.real_clutch import RELEASED
 
 TYPES = {float: "TYPE_REAL", int: "TYPE_INTEGER", bool: "TYPE_BOOLEAN"}
 

@@ -6,9 +6,10 @@ from importlib.resources import files
 
 from ..fmi.archive import Files, documentation, fingerprint, icon, package_folder, zipped
 from ..fmi.description import Build, fmi2_description, fmi3_build_description, fmi3_description
-from ..model.gearbox import GEARBOX
+from ..model.powershift.gearbox import GEARBOX
 from .headers import interface_header, variables_header
-from .toolchain import FMI_HEADERS, HOST, PLATFORMS, compile_library, compilers
+from .platforms import PLATFORMS
+from .toolchain import FMI_HEADERS, HOST, compile_library, compilers
 
 IDENTIFIERS = {2: "PowershiftNative", 3: "PowershiftNativeFmi3"}
 

@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
 
 import fmpy
 
 from ..fmi.archive import Files
 from ..model.errors import PowershiftError, did_you_mean
+from .platforms import PLATFORMS
 
 FMI_HEADERS = Path(fmpy.__file__).parent / "c-code"
 HOST = str(fmpy.platform_tuple)
@@ -24,22 +24,6 @@ FLAGS = (
     "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror",
 )  # fmt: skip
 INSTALL_ZIG = 'install the native extra from the checkout: pip install ".[native]"'
-
-
-class Platform(NamedTuple):
-    zig_target: str
-    fmi2_folder: str
-    suffix: str
-
-
-# By their FMI 3.0 names. FMI 2.0 has no name for ARM Linux, and one for both kinds of Mac.
-PLATFORMS = {
-    "x86_64-linux": Platform("x86_64-linux-gnu.2.17", "linux64", ".so"),
-    "aarch64-linux": Platform("aarch64-linux-gnu.2.17", "aarch64-linux", ".so"),
-    "x86_64-windows": Platform("x86_64-windows-gnu", "win64", ".dll"),
-    "x86_64-darwin": Platform("x86_64-macos.11.0", "darwin64", ".dylib"),
-    "aarch64-darwin": Platform("aarch64-macos.11.0", "darwin64", ".dylib"),
-}
 
 
 def compilers(names: Sequence[str]) -> dict[str, list[str]]:

@@ -1,1 +1,1 @@
-"""Running the models: input tables, runners, the co-simulation master, results and plots."""
+"""One model on given inputs, at a fixed step or in continuous time."""

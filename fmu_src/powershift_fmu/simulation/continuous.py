@@ -9,13 +9,14 @@ import numpy as np
 
 from ..model.declaration import Quantity, Variable
 from ..model.errors import PowershiftError
-from ..model.gearbox import GEARBOX, IDEAL_OUTPUTS, IDEAL_PARAMETERS
+from ..model.powershift.gearbox import GEARBOX, IDEAL_OUTPUTS, IDEAL_PARAMETERS
+from ..results.result import typed_signals
+from ..tables.table import Table
+from ..tables.timeline import Progress, Timeline, no_progress
 from .continuous_modes import STUCK, Mechanics
 from .continuous_solver import InputsAt, Stretch, integrate
+from .gearbox_result import GearboxResult, gear_events
 from .inputs import FunctionSource, Inputs, Source, input_source, span
-from .result import GearboxResult, gear_events, typed_signals
-from .table import Table
-from .timeline import Progress, Timeline, no_progress
 
 MAX_STEP = Variable("max_step", float, Quantity("s", "Longest solver step", above=0))
 

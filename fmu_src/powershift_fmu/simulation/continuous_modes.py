@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from ..model.gearbox_variables import GearboxParameters
+from ..model.powershift.variables import GearboxParameters
 
 Mode = tuple[int, ...]  # for clutches a and b: the sign of the slip, or STUCK
 STUCK = 0

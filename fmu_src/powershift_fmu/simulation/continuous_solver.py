@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..tables.timeline import Floats
 from .continuous_modes import MARGIN, STUCK, Mechanics, Mode
-from .timeline import Floats
 
 InputsAt = Callable[[float], Sequence[float]]
 

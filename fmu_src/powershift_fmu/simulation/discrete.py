@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..files import PathLike
-from ..model import gearbox
 from ..model.declaration import OVERFLOWED, STEP, Variable, require_finite
 from ..model.errors import PowershiftError
-from ..model.gearbox import GEARBOX
-from ..model.gearbox_variables import GearboxParameters, GearboxState
+from ..model.powershift import gearbox
+from ..model.powershift.gearbox import GEARBOX
+from ..model.powershift.variables import GearboxParameters, GearboxState
+from ..results.result import typed_signals
+from ..tables.timeline import Progress, Timeline, no_progress
 from .gearbox_fmu import open_gearbox
+from .gearbox_result import GearboxResult
 from .inputs import INPUT_NAMES, Inputs, Sample, input_source, sampled, span
-from .result import GearboxResult, typed_signals
-from .timeline import Progress, Timeline, no_progress
 
 
 class Gearbox:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
+from ..cosimulation.fmu import Fmu, open_fmu
 from ..files import PathLike
 from ..model.errors import PowershiftError
-from ..model.gearbox import GEARBOX, IDEAL_OUTPUTS, IDEAL_PARAMETERS
-from ..model.gearbox_variables import GearboxParameters
-from .fmu import Fmu, open_fmu
+from ..model.powershift.gearbox import GEARBOX, IDEAL_OUTPUTS, IDEAL_PARAMETERS
+from ..model.powershift.variables import GearboxParameters
 
 
 @contextmanager

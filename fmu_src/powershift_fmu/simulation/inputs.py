@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..files import PathLike
 from ..model.errors import PowershiftError, did_you_mean
-from ..model.gearbox import GEARBOX
-from .reader import Column, read_table, units
-from .table import Table
-from .timeline import Floats, checked_span
+from ..model.powershift.gearbox import GEARBOX
+from ..tables import units
+from ..tables.reader import Column, read_table
+from ..tables.table import Table
+from ..tables.timeline import Floats, checked_span
 
 InputFunction = Callable[[float], Mapping[str, float]]
 Inputs = PathLike | Mapping[str, ArrayLike] | NDArray[np.void] | InputFunction

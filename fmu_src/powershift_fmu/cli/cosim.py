@@ -1,0 +1,37 @@
+from pathlib import Path
+
+import click
+
+from .options import PATH, output_option, set_option
+
+
+@click.command()
+@click.argument("cycle", type=PATH, required=False, metavar="[CYCLE.csv]")
+@click.option("--step", default=0.01, metavar="S", help="Step in seconds.")
+@set_option("FMU.NAME=VALUE", "Set a parameter of Powershift, EngineVehicle or ShiftController.")
+@click.option("--gearbox", type=PATH, metavar="FILE", help="Any FMU with the gearbox's interface.")
+@output_option
+@click.option("--plot", type=PATH, metavar="FILE.png", help="[default: beside the CSV file]")
+def cosim(
+    cycle: Path | None,
+    step: float,
+    settings: dict[str, float],
+    gearbox: Path | None,
+    output: Path | None,
+    plot: Path | None,
+) -> None:
+    """Drive a cycle of time, speed and grade with the whole car; without one, a short cycle."""
+    from ..driving.run import drive
+    from ..driving.summary import show_drive
+    from ..results.terminal import progress_bar, show_written
+    from .outputs import check_outputs, write
+
+    output = output or Path(f"{cycle.stem if cycle else 'cosim'}_result.csv")
+    if plot is None and (output.is_file() or not output.exists()):  # not beside a device
+        plot = output.parent / f"{output.stem}.png"
+    check_outputs(output, plot, cycle, gearbox)
+    with progress_bar("Driving") as progress:
+        run = drive(cycle, settings, step=step, gearbox=gearbox, progress=progress)
+    write(run, output, plot)
+    show_drive(run)
+    show_written(output, plot)

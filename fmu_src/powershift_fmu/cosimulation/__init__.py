@@ -1,0 +1,1 @@
+"""The master: other people's FMUs and Python blocks, wired together."""

@@ -1,0 +1,1 @@
+"""A car on a drive cycle: the driver, the steady start and the verdict."""

@@ -1,0 +1,1 @@
+"""The car around a gearbox: engine, vehicle and shift control."""

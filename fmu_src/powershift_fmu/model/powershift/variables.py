@@ -1,0 +1,91 @@
+"""Every variable of the gearbox."""
+
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple
+
+from ..declaration import RPM
+from ..declaration import Quantity as Q
+
+Inertia1 = Annotated[float, Q("kg.m2", "Inertia of the gearbox's input shaft", above=0)]
+Inertia2 = Annotated[float, Q("kg.m2", "Inertia of the gearbox's output shaft", above=0)]
+Speed1 = Annotated[float, Q("rad/s", "Speed of the input shaft")]
+Speed2 = Annotated[float, Q("rad/s", "Speed of the output shaft")]
+Angle2 = Annotated[float, Q("rad", "Angle of the output shaft")]
+Torque1 = Annotated[float, Q("N.m", "External torque on the input shaft")]
+Torque2 = Annotated[float, Q("N.m", "External torque on the output shaft; a load is negative")]
+DeliveredTorque = Annotated[float, Q("N.m", "Torque delivered to the output shaft")]
+Command = Annotated[float, Q("N.m", "Sliding torque capacity; zero or less opens the clutch")]
+Started = Annotated[bool, Q("", "A step has been taken", internal=True)]
+
+# What both clutches have.
+Ratio = Annotated[float, Q("1", "Gear ratio; negative is reverse, zero brakes the input shaft")]
+Peak = Annotated[float, Q("1", "At zero slip the clutch holds peak times its capacity", min=1)]
+Slope = Annotated[float, Q("s/rad", "Sliding capacity scales by max(0, 1 + slope * abs(slip))")]
+Drag = Annotated[float, Q("N.m.s/rad", "Viscous drag across the clutch, open or closed", min=0)]
+Lag = Annotated[float, Q("s", "Time constant of the actuator; it starts settled", min=0)]
+HeatCapacity = Annotated[float, Q("J/K", "Heat capacity of the clutch pack", above=0)]
+Cooling = Annotated[float, Q("W/K", "Conductance from the clutch pack to the oil", min=0)]
+ClutchTorque = Annotated[float, Q("N.m", "Torque that the clutch carried over the last step")]
+Locked = Annotated[bool, Q("", "The clutch is closed and does not slip")]
+LossPower = Annotated[float, Q("W", "Mean friction power over the last step", min=0)]
+Heat = Annotated[float, Q("J", "Friction work so far", min=0)]
+Capacity = Annotated[float, Q("N.m", "Capacity after the actuator lag", min=0)]
+Temperature = Annotated[float, Q("K", "Temperature of the clutch pack", min=0)]
+
+
+@dataclass(frozen=True, slots=True)
+class GearboxParameters:
+    J1: Inertia1 = 0.1
+    J2: Inertia2 = 0.5
+    Ra: Ratio = 3.0
+    Rb: Ratio = 2.0
+    w1_start: Annotated[float, Q("rad/s", "Initial speed of the input shaft")] = 1000 * RPM
+    w2_start: Annotated[float, Q("rad/s", "Initial speed of the output shaft")] = 100 * RPM
+    peak_a: Peak = 1.0
+    peak_b: Peak = 1.0
+    friction_slope_a: Slope = 0.0
+    friction_slope_b: Slope = 0.0
+    drag_a: Drag = 0.0
+    drag_b: Drag = 0.0
+    lag_a: Lag = 0.0
+    lag_b: Lag = 0.0
+    damping1: Annotated[float, Q("N.m.s/rad", "Viscous loss of the input shaft", min=0)] = 0.0
+    damping2: Annotated[float, Q("N.m.s/rad", "Viscous loss of the output shaft", min=0)] = 0.0
+    heat_capacity_a: HeatCapacity = 900.0  # about 2 kg of steel plates
+    heat_capacity_b: HeatCapacity = 900.0
+    cooling_a: Cooling = 90.0  # a time constant of 10 s
+    cooling_b: Cooling = 90.0
+    oil_temperature: Annotated[float, Q("K", "Oil, and the packs at the start", above=0)] = 353.15
+
+
+class GearboxInputs(NamedTuple):
+    M1: Torque1 = 0.0
+    M2: Torque2 = 0.0
+    Kca: Command = 0.0
+    Kcb: Command = 0.0
+
+
+class GearboxState(NamedTuple):
+    """The gearbox at the end of a step. docs/variables.md describes the fields."""
+
+    w1: Speed1
+    w2: Speed2
+    phi1: Annotated[float, Q("rad", "Angle of the input shaft")]
+    phi2: Angle2
+    Mca: ClutchTorque
+    Mcb: ClutchTorque
+    Mout: DeliveredTorque
+    slip_a: Annotated[float, Q("rad/s", "Slip of clutch a, w1 - Ra * w2")]
+    slip_b: Annotated[float, Q("rad/s", "Slip of clutch b, w1 - Rb * w2")]
+    locked_a: Locked
+    locked_b: Locked
+    gear: Annotated[int, Q("", "0 none locked, 1 first, 2 second, 3 full lock", min=0, max=3)]
+    loss_power_a: LossPower
+    loss_power_b: LossPower
+    heat_a: Heat
+    heat_b: Heat
+    capacity_a: Capacity
+    capacity_b: Capacity
+    temperature_a: Temperature
+    temperature_b: Temperature
+    started: Started

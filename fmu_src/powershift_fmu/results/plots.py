@@ -1,0 +1,98 @@
+"""What all figures share. Without pyplot, they need no screen and leave no global state."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from ..files import PathLike, whole_file
+from ..model.declaration import RPM
+from ..model.errors import PowershiftError
+
+Signals = Mapping[str, NDArray[Any]]
+
+# From Okabe and Ito's palette, which stays distinct for colour-blind readers.
+CLUTCH_COLOURS = {"a": "#0072b2", "b": "#d55e00"}
+INK, GREY = "#1a1a1a", "#9a9a9a"
+MAX_POINTS = 8000
+
+
+def image_format(path: PathLike) -> str:
+    suffix = Path(path).suffix.lower().lstrip(".") or "png"
+    if suffix not in FigureCanvasBase.get_supported_filetypes() or suffix == "pgf":
+        raise PowershiftError(f"cannot draw {path}: its name should end in .png, .pdf or .svg")
+    return suffix
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    kind = image_format(path)
+    with whole_file(path) as stream:
+        figure.savefig(stream, format=kind, dpi=160)
+
+
+def signals_figure(run: Signals, names: Sequence[str], units: Mapping[str, str]) -> Figure:
+    """One panel for each unit."""
+    panels: dict[str, list[str]] = {}
+    for name in names:
+        panels.setdefault(units.get(name, ""), []).append(name)
+    figure, all_axes = stacked_panels(run["time"], [1] * len(panels), 9, 0.6 + 1.9 * len(panels))
+    for axes, (unit, members) in zip(all_axes, panels.items(), strict=True):
+        for index, name in enumerate(members):
+            draw_line(axes, run["time"], run[name], f"C{index}", name.replace("$", r"\$"))
+        label_panel(axes, unit.replace("$", r"\$"))
+    return figure
+
+
+def stacked_panels(
+    time: NDArray[Any], heights: Sequence[float], width: float, height: float
+) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(width, height), layout="constrained")
+    grid = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)
+    panels = list(grid[:, 0])
+    for axes in panels:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color="#e4e4e4", linewidth=0.6)
+        axes.set_axisbelow(True)
+    panels[-1].set(xlabel="Time [s]", xlim=(time[0], time[-1]))
+    figure.align_ylabels()
+    return figure, panels
+
+
+def draw_line(
+    axes: Axes,
+    time: NDArray[Any],
+    y: NDArray[Any],
+    colour: str,
+    label: str = "",
+    width: float = 1.5,
+) -> None:
+    axes.plot(*thinned(time, y), color=colour, label=label, linewidth=width)
+
+
+def label_panel(axes: Axes, text: str) -> None:
+    axes.set_ylabel(text)
+    if axes.get_legend_handles_labels()[1]:
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+
+
+def gear_panel(axes: Axes, time: NDArray[Any], gear: NDArray[Any], names: list[str]) -> None:
+    axes.plot(*thinned(time, gear), color=INK, linewidth=1.3, drawstyle="steps-post")
+    axes.set_yticks(range(len(names)), names)
+    axes.set(ylabel="Gear", ylim=(-0.4, max(len(names) - 1, gear.max()) + 0.4))
+
+
+def thinned(time: NDArray[Any], y: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Keep the extremes of each stretch of a long run, so that no peak goes missing."""
+    stretch = len(y) // (MAX_POINTS // 2)
+    if stretch < 2:
+        return time, y
+    whole = len(y) // stretch * stretch
+    blocks, starts = y[:whole].reshape(-1, stretch), np.arange(0, whole, stretch)
+    extremes = [starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)]
+    keep = np.unique(np.concatenate([[0], *extremes, np.arange(whole - 1, len(y))]))
+    return time[keep], y[keep]

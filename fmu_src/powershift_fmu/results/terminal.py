@@ -1,0 +1,41 @@
+"""Text, tables and progress bars in a terminal."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from rich import box
+from rich.console import Console
+from rich.progress import Progress as ProgressBar
+from rich.table import Table
+
+from ..model.declaration import RPM
+from ..tables.timeline import Progress
+
+MAX_ROWS = 60
+
+
+def say(text: str | Table) -> None:
+    Console(markup=False, highlight=False, emoji=False).print(text, soft_wrap=isinstance(text, str))
+
+
+@contextmanager
+def progress_bar(activity: str) -> Iterator[Progress]:
+    console = Console(stderr=True)
+    with ProgressBar(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(activity, total=1.0)
+        yield lambda done: bar.update(task, completed=done)
+
+
+def show_written(*paths: Path | None) -> None:
+    for path in filter(None, paths):
+        say(f"Wrote {path}")
+
+
+def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    table, rows = Table(*headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False), list(rows)
+    for row in rows[:MAX_ROWS]:
+        table.add_row(*row)
+    say(table)
+    say(f"and {len(rows) - MAX_ROWS} more\n" if len(rows) > MAX_ROWS else "")

@@ -1,0 +1,1 @@
+"""Signals over time: their grid, their units, and the files that hold them."""
