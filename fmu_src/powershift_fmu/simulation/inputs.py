@@ -1,7 +1,7 @@
-"""The gearbox's four inputs over time, from a file, a mapping of arrays or a function."""
+"""A model's inputs over time, from a file, a mapping of arrays or a function."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any, Literal, get_args
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..files import PathLike
+from ..model.declaration import Variable
 from ..model.errors import PowershiftError, did_you_mean
 from ..model.powershift.gearbox import GEARBOX
 from ..tables import units
@@ -31,16 +32,18 @@ class FunctionSource:
     """A user's function, with the methods of a table."""
 
     function: InputFunction
-    constants: Mapping[str, float]
+    variables: Sequence[Variable]
+    constants: Mapping[str, float]  # replace what the function gives
+    defaults: Mapping[str, float]  # stand in for what it leaves out
 
     def row(self, time: float) -> list[float]:
         given = self.function(time)
         if not isinstance(given, Mapping):
             raise PowershiftError(f"the input function must return a dict, not {given!r}")
-        values = {**given, **self.constants}
-        _require(values, INPUT_NAMES)
+        values = {**self.defaults, **given, **self.constants}
+        _require(values, [variable.name for variable in self.variables])
         try:
-            return [variable.checked(values[variable.name]) for variable in GEARBOX.inputs]
+            return [variable.checked(values[variable.name]) for variable in self.variables]
         except PowershiftError as error:
             raise PowershiftError(f"at {time:g} s, {error}") from None
 
@@ -54,18 +57,29 @@ class FunctionSource:
 Source = Table | FunctionSource
 
 
-def input_source(inputs: Inputs, values: Mapping[str, float]) -> Source:
-    """Return all four inputs. One that is named in `values` is held constant."""
-    constants = {name: values[name] for name in INPUT_NAMES if name in values}
+def input_source(
+    inputs: Inputs,
+    values: Mapping[str, float],
+    variables: Sequence[Variable] = GEARBOX.inputs,
+    optional: Collection[str] = (),
+) -> Source:
+    """Return every input, in the order of `variables`.
+
+    One that is named in `values` is held constant. An `optional` one is zero if it is absent.
+    """
+    names = [variable.name for variable in variables]
+    constants = {name: values[name] for name in names if name in values}
+    defaults = dict.fromkeys(optional, 0.0)
     if callable(inputs):
-        return FunctionSource(inputs, constants)
-    wanted = [name for name in INPUT_NAMES if name not in constants]
+        return FunctionSource(inputs, variables, constants, defaults)
+    wanted = [name for name in names if name not in constants]
     if isinstance(inputs, str | os.PathLike):
-        table = read_table(inputs, [_column(name) for name in wanted])
+        table = read_table(inputs, [_column(name, name in optional) for name in wanted])
     else:
-        table = _from_arrays(inputs, wanted)
-    held = {name: np.full(len(table.time), value) for name, value in constants.items()}
-    return Table(table.time, {name: (table.columns | held)[name] for name in INPUT_NAMES})
+        table = _from_arrays(inputs, wanted, optional)
+    held, given = defaults | constants, table.columns
+    columns = {n: given[n] if n in given else np.full(len(table.time), held[n]) for n in names}
+    return Table(table.time, columns)
 
 
 def span(source: Source, stop: float | None) -> tuple[float, float]:
@@ -85,12 +99,12 @@ def sampled(source: Source, edges: Floats, sample: Sample) -> Floats:
     return source.at(edges[:-1], "right") if sample == "start" else source.at(edges[1:], "left")
 
 
-def _column(name: str) -> Column:
-    advice = f" (or hold it constant: --set {name}=0)"
+def _column(name: str, is_optional: bool) -> Column:
+    advice = None if is_optional else f" (or hold it constant: --set {name}=0)"
     return Column((name,), units.TORQUE, ("N.m", "kN.m", "lbf.ft"), "N.m", advice)
 
 
-def _require(given: Mapping[str, Any], names: tuple[str, ...]) -> None:
+def _require(given: Mapping[str, Any], names: Collection[str]) -> None:
     for name in names:
         if name not in given:
             hint = did_you_mean(name, (str(other) for other in given if other not in names))
@@ -104,9 +118,10 @@ def _as_floats(values: NDArray[Any]) -> Floats:
     return values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values.astype(float)
 
 
-def _from_arrays(given: Any, wanted: list[str]) -> Table:
+def _from_arrays(given: Any, wanted: Iterable[str], optional: Collection[str]) -> Table:
     if isinstance(given, np.ndarray):
         given = {name: given[name] for name in given.dtype.names or ()}
+    wanted = [name for name in wanted if name in given or name not in optional]
     _require(given, ("time", *wanted))
     columns = {}
     for name in ("time", *wanted):
