@@ -1,11 +1,14 @@
 """The inputs of any model, from a file, from arrays or from a function."""
 
+from importlib.util import find_spec
+
 import numpy as np
 import pytest
 
-from powershift_fmu import PowershiftError
+from powershift_fmu import PowershiftError, Result
 from powershift_fmu.model.declaration import Quantity, Variable
 from powershift_fmu.simulation.inputs import input_source
+from support import needs
 
 
 def torques(*names):
@@ -37,3 +40,37 @@ def test_inputs_are_given_held_or_optional(given):
 def test_an_input_that_is_not_optional_must_be_there(given):
     with pytest.raises(PowershiftError, match=r"D\.command"):
         first_row(given({"C.command": 3}), {}, torques("C.command", "D.command"))
+
+
+LOOKALIKES = [
+    "C.command", "c.command", "a_b.torque", "ab.torque", "a.torque", "a_torque.command",
+    "t.torque", "time.torque", "end.torque", "_x.torque", "é.torque", "in.torque", "main.torque",
+    *(f"K{n}.command" for n in range(30)),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".mat", ".mf4", ".parquet"])
+def test_names_that_look_alike_come_back_from_every_format(tmp_path, suffix):
+    if suffix == ".mf4":
+        needs(find_spec("asammdf"), "asammdf")
+    outputs = {name: np.full(2, -1.0) for name in ("A.torque", "a", "x.a_torque", "a.torque_s.x")}
+    inputs = {name: np.full(2, n / 3) for n, name in enumerate(LOOKALIKES)}
+    run = Result({"time": np.arange(2.0)} | outputs | inputs, dict.fromkeys(inputs, "N.m"))
+    run.save(tmp_path / f"run{suffix}")
+    found = first_row(tmp_path / f"run{suffix}", {}, torques(*LOOKALIKES), ["a.torque"])
+    assert found == [n / 3 for n in range(len(LOOKALIKES))]
+
+
+@pytest.mark.parametrize(
+    "heading", ["C.command [kN.m]", "C.command_kNm", "box.C.command (kNm)", "C_command_kNm"]
+)
+def test_a_dotted_name_takes_a_unit_and_a_prefix(saved, heading):
+    path = saved(f"t,c.command [N.m],{heading}\n0,1,2")
+    assert first_row(path, {}, torques("C.command", "c.command")) == [2000, 1]
+
+
+@pytest.mark.parametrize("heading", ["C.torque", "c.Torque", "c.torque_kW"])
+@pytest.mark.parametrize("optional", [[], ["c.torque"]])
+def test_a_near_miss_is_neither_taken_nor_passed_over(saved, heading, optional):
+    with pytest.raises(PowershiftError, match=rf"no column c\.torque.*is it '{heading}'"):
+        first_row(saved(f"time,{heading}\n0,1"), {}, torques("c.torque"), optional)

@@ -1,28 +1,37 @@
 """The files that a command writes: checked before the run, and written after it."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from ..files import check_targets
 from ..model.errors import PowershiftError
+from ..results import writers
 from ..results.result import Result
 from ..results.terminal import progress_bar
-
-NOT_CSV = (".xlsx", ".xls", ".mat", ".npy", ".parquet", ".json", ".fmu")
+from ..results.writers.selection import kept_names
 
 
 def check_outputs(output: Path, plot: Path | None, *inputs: Path | None) -> None:
     check_targets(filter(None, (output, plot)), filter(None, inputs))
-    if output.suffix.lower() in NOT_CSV:
-        raise PowershiftError(f"results are CSV text, which does not fit the name {output}")
+    if problem := writers.misleading_name(output):
+        raise PowershiftError(problem)
+    writers.require_library(output)
     if plot:
         from ..results.plots import image_format  # Matplotlib is slow to import
 
         image_format(plot)
 
 
-def write(run: Result, output: Path, plot: Path | None) -> None:
+def check_signals(signals: str | None, known: Collection[str]) -> None:
+    """Refuse a misspelt name before the run, and not after it."""
+    kept_names(["time", *known], signals)
+
+
+def write(
+    run: Result, output: Path, plot: Path | None, signals: str | None = None, every: int = 1
+) -> None:
     """Call this before printing anything, so that a closed pipe (`| head`) loses no result."""
     with progress_bar("Writing") as progress:
-        run.save(output, progress=progress)
+        run.save(output, signals=signals, every=every, progress=progress)
     if plot:
         run.plot(plot)

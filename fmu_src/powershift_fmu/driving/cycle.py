@@ -7,7 +7,7 @@ import numpy as np
 from ..files import PathLike
 from ..model.errors import PowershiftError
 from ..tables import units
-from ..tables.reader import Column, read_table
+from ..tables.reader import AUTOMATIC, Choice, Column, read_table
 from ..tables.table import Table
 
 SHORT_CYCLE = str(files("powershift_fmu") / "data" / "short_cycle.csv")
@@ -20,9 +20,10 @@ SPEED = Column(
     units=units.SPEED,
     shown_units=("m/s", "km/h", "mph"),
     bare_unit=None,
-    if_missing=" (such as 'speed [km/h]')",
+    advice=" (such as 'speed [km/h]')",
     limits=(0.0, 120.0),
     implied_units={"cycMps": "m/s"} | {u: u for u in ("mps", "mph", "kph", "km/h", "kmph")},
+    customary_units={"<v>": "km/h"},  # the EU's VECTO
 )
 GRADE = Column(
     names=(
@@ -30,18 +31,20 @@ GRADE = Column(
         *("incline", "inclination", "road inclination", "grad", "steigung"),
     ),
     implied_units={"percent grade": "%"},
+    customary_units={"<grad>": "%"},
     units=units.GRADE,
     shown_units=("ratio", "%", "deg", "rad"),
     bare_unit="ratio",
-    if_missing=None,
+    is_optional=True,
     limits=(-0.4, 0.4),  # steeper is a percentage without its sign
 )
 
 
-def read_cycle(path: PathLike) -> Table:
+def read_cycle(path: PathLike, choice: Choice = AUTOMATIC) -> Table:
     """Return the columns speed and grade."""
-    table = read_table(path, [SPEED, GRADE])
+    table = read_table(path, [SPEED, GRADE], choice)
     if table.time[0] == table.time[-1]:
         raise PowershiftError(f"{path} lasts no time: a cycle needs a first and a last row")
     level = np.zeros(len(table.time))
-    return Table(table.time, {name: table.columns.get(name, level) for name in ("speed", "grade")})
+    columns = {name: table.columns.get(name, level) for name in ("speed", "grade")}
+    return Table(table.time, columns, table.origin)

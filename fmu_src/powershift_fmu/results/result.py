@@ -1,18 +1,19 @@
 """What a run returns: named signals that save and plot themselves."""
 
-import csv
-import io
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..files import PathLike, whole_file
+from ..files import PathLike
 from ..model.declaration import Variable
 from ..model.errors import did_you_mean
 from ..model.powershift.gearbox import GEARBOX
-from ..tables.timeline import BATCH, Floats, Progress, no_progress
+from ..tables.timeline import Floats, Progress, no_progress
+from . import writers
+from .writers.selection import Selection, SignalList
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,6 +23,8 @@ Signals = dict[str, NDArray[Any]]
 
 class Result(Mapping[str, NDArray[Any]]):
     """NumPy arrays by name, in SI units, with one value for each point of `result["time"]`."""
+
+    origin = ""  # one line on the column and the unit that each input was read from
 
     def __init__(self, signals: Signals, units: Mapping[str, str]) -> None:
         self._signals = signals
@@ -41,21 +44,22 @@ class Result(Mapping[str, NDArray[Any]]):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} with {len(self['time'])} rows of {', '.join(self)}>"
 
-    def save(self, path: PathLike, *, progress: Progress = no_progress) -> None:
-        """Write a plain CSV file whose numbers read back exactly."""
-        header = io.StringIO()
-        # A spreadsheet would run a name such as "=x" as a formula.
-        names = ["'" + name if name.startswith(tuple("=+-@\t\r")) else name for name in self]
-        csv.writer(header, lineterminator="\n").writerow(names)
-        columns = [x.view(np.uint8) if x.dtype == bool else x for x in self.values()]
-        count = len(self["time"])
-        with whole_file(path) as stream:
-            stream.write(header.getvalue().encode())
-            for first in range(0, count, BATCH):
-                cells = (map(repr, x[first : first + BATCH].tolist()) for x in columns)
-                rows = map(",".join, zip(*cells, strict=True))
-                stream.write("\n".join(rows).encode() + b"\n")
-                progress(min(first + BATCH, count) / count)
+    def save(
+        self,
+        path: PathLike,
+        *,
+        signals: SignalList | None = None,
+        every: int = 1,
+        progress: Progress = no_progress,
+    ) -> None:
+        """Write a .mat, .mf4 or .parquet file, or else CSV. The numbers read back exactly.
+
+        `signals` keeps only those, and the time. `every=10` keeps each tenth row, and the last.
+        """
+        kept = Selection.of(self, signals, every)
+        if problem := writers.misleading_name(path):
+            warnings.warn(f"{problem}; it is written as CSV", stacklevel=2)
+        writers.save(path, kept, {"time": "s", **self._units}, progress)
 
     def plot(self, path: PathLike | None = None, *, signals: Sequence[str] = ()) -> "Figure":
         """Draw the run, or only the named signals, and save the figure if a path is given."""

@@ -14,7 +14,7 @@ from ..model.declaration import Variable
 from ..model.errors import PowershiftError, did_you_mean
 from ..model.powershift.gearbox import GEARBOX
 from ..tables import units
-from ..tables.reader import Column, read_table
+from ..tables.reader import AUTOMATIC, Choice, Column, read_arrays, read_table
 from ..tables.table import Table
 from ..tables.timeline import Floats, checked_span
 
@@ -35,6 +35,7 @@ class FunctionSource:
     variables: Sequence[Variable]
     constants: Mapping[str, float]  # replace what the function gives
     defaults: Mapping[str, float]  # stand in for what it leaves out
+    origin: str = ""
 
     def row(self, time: float) -> list[float]:
         given = self.function(time)
@@ -62,24 +63,31 @@ def input_source(
     values: Mapping[str, float],
     variables: Sequence[Variable] = GEARBOX.inputs,
     optional: Collection[str] = (),
+    choice: Choice = AUTOMATIC,
 ) -> Source:
     """Return every input, in the order of `variables`.
 
     One that is named in `values` is held constant. An `optional` one is zero if it is absent.
+    `choice` is what the user says about a table's columns.
     """
     names = [variable.name for variable in variables]
     constants = {name: values[name] for name in names if name in values}
     defaults = dict.fromkeys(optional, 0.0)
     if callable(inputs):
+        if choice != AUTOMATIC:
+            raise PowershiftError("column and columns are for a table, not for a function")
         return FunctionSource(inputs, variables, constants, defaults)
     wanted = [name for name in names if name not in constants]
+    sought = [_column(name, name in optional) for name in wanted]
     if isinstance(inputs, str | os.PathLike):
-        table = read_table(inputs, [_column(name, name in optional) for name in wanted])
+        table = read_table(inputs, sought, choice.without(constants))
+    elif choice != AUTOMATIC:
+        table = read_arrays(inputs, sought, choice.without(constants))
     else:
         table = _from_arrays(inputs, wanted, optional)
     held, given = defaults | constants, table.columns
     columns = {n: given[n] if n in given else np.full(len(table.time), held[n]) for n in names}
-    return Table(table.time, columns)
+    return Table(table.time, columns, table.origin)
 
 
 def span(source: Source, stop: float | None) -> tuple[float, float]:
@@ -100,8 +108,8 @@ def sampled(source: Source, edges: Floats, sample: Sample) -> Floats:
 
 
 def _column(name: str, is_optional: bool) -> Column:
-    advice = None if is_optional else f" (or hold it constant: --set {name}=0)"
-    return Column((name,), units.TORQUE, ("N.m", "kN.m", "lbf.ft"), "N.m", advice)
+    advice = f" (or hold it constant: --set {name}=0)"
+    return Column((name,), units.TORQUE, ("N.m", "kN.m", "lbf.ft"), "N.m", advice, is_optional)
 
 
 def _require(given: Mapping[str, Any], names: Collection[str]) -> None:

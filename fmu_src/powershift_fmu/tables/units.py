@@ -16,6 +16,8 @@ class Unit:
     is_angle: bool = False  # a grade given as an angle
 
     def to_si(self, values: Floats) -> Floats:
+        if self.factor == 1 and not self.is_angle:
+            return values
         # 450 / 1000 is 0.45, but 450 * 0.001 is not.
         values = values * float(self.factor.numerator) / float(self.factor.denominator)
         return np.tan(values) if self.is_angle else values

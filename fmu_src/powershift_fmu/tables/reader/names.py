@@ -3,11 +3,13 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
 from .. import units
+
+_PATH = re.compile(r"(?:\w+(?:\.|::))+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,17 +18,38 @@ class Column:
     units: units.Units
     shown_units: tuple[str, ...]  # for messages
     bare_unit: str | None  # assumed where the file gives none; None refuses that
-    if_missing: str | None = ""  # advice for the message; None makes the column optional
+    advice: str = ""  # for the message if it is missing
+    is_optional: bool = False
     limits: tuple[float, float] = (-inf, inf)  # in SI
     implied_units: dict[str, str] = field(default_factory=dict)  # names that state their unit
+    customary_units: dict[str, str] = field(default_factory=dict)  # of a tool's own headings
 
     @property
     def name(self) -> str:
         return self.names[0]
 
+    @property
+    def example(self) -> str:
+        """A heading that will do."""
+        return self.name if self.bare_unit else f"{self.name} [{self.shown_units[1]}]"
+
+    @property
+    def is_dotted(self) -> bool:
+        """Such names are identifiers: "C.command" and "c.command" are two signals."""
+        return "." in self.name
+
+    @cached_property
+    def plain_names(self) -> dict[str, tuple[int, str]]:
+        """The rank and the implied unit of each name."""
+        named = dict.fromkeys(self.names, "") | self.implied_units
+        return {plain(name): (rank, unit) for rank, (name, unit) in enumerate(named.items())}
+
 
 TIME = Column(
-    names=("time", "test time", "elapsed time", "total time", "sim time", "timestamp", "zeit", "t"),
+    names=(
+        *("time", "test time", "elapsed time", "total time", "sim time", "timestamp", "zeit", "t"),
+        *("device time", "tout"),
+    ),
     units=units.TIME,
     shown_units=("s", "ms", "min", "h"),
     bare_unit="s",
@@ -49,32 +72,55 @@ def plain(name: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
-@cache
-def _plain_names(column: Column) -> dict[str, tuple[int, str]]:
-    named = dict.fromkeys(column.names, "") | column.implied_units
-    return {plain(name): (rank, unit) for rank, (name, unit) in enumerate(named.items())}
-
-
 def match(cell: str, column: Column) -> Match | None:
     """Match "M1", "m1 [kN.m]", "M1_Nm", "M1/Nm" or an FMI tool's "gearbox.M1"."""
+    if column.is_dotted:
+        return _match_exactly(cell.strip(), column)
     cell = re.sub(r"^<(\w+)>", r"\1", cell.strip()[:120])
-    path = re.match(r"(?:\w+(?:\.|::))+", cell)
+    path = _PATH.match(cell)
     found = [_match(cell, column, prefixed=False)]
     if path:
         found.append(_match(cell[path.end() :], column, prefixed=True))
     return min(filter(None, found), default=None)
 
 
+def split_unit(cell: str, column: Column) -> tuple[str, str]:
+    """Split any heading into its name and its unit: one in brackets, or a known one at its end."""
+    cell = cell.strip()
+    if bracketed := re.fullmatch(r"(.*?)\s*[\[({]([^\[({]*)[\])}]", cell, re.DOTALL):
+        is_index = re.fullmatch(r"[\d,: ]+", bracketed[2])  # as in torque[2]
+        return (cell, "") if is_index else (bracketed[1], bracketed[2].strip())
+    for cut in re.finditer(r"^|[\s_,/:]+|(?<=[a-z0-9])(?=[A-Z%°])", cell):
+        unit = cell[cut.end() :]
+        is_word = cut.end() > 0 or len(unit) > 1  # a column named h or s is not in that unit
+        if units.spelling(unit) in column.units and not unit.isdigit() and is_word:
+            return cell[: cut.start()], unit
+    return cell, ""
+
+
 def _match(cell: str, column: Column, prefixed: bool) -> Match | None:
-    names, found = dict(_plain_names(column)), []
+    names, found = dict(column.plain_names), []
     for cut in re.finditer(r"[\s_,/:\[({<%°.-]|(?<=[a-z0-9])(?=[A-Z])|$", cell):
-        if (name := plain(cell[: cut.start()])) not in names:
-            continue
-        rank, implied = names.pop(name)  # a later cut would count a unit such as % into the name
-        suffix = cell[cut.start() :].lstrip(" \n\t_,/:.-")
-        bracketed = re.fullmatch(r"[\[({<](.*)[\])}>]", suffix, re.DOTALL)
-        unit = bracketed[1].strip() if bracketed else suffix
-        unit = unit if units.spelling(unit) else implied
-        unknown = bool(unit) and units.spelling(unit) not in column.units
-        found.append(Match(unknown and not bracketed, unknown, prefixed, not unit, rank, unit))
+        if (name := plain(cell[: cut.start()])) in names:
+            rank, implied = names.pop(name)  # a later cut would count a unit such as % into it
+            found.append(_with_suffix(cell[cut.start() :], column, prefixed, rank, implied))
     return min(found, default=None)
+
+
+def _match_exactly(cell: str, column: Column) -> Match | None:
+    flat = column.name.replace(".", "_")  # as MATLAB's tables write it
+    forms = (rf"({_PATH.pattern})??{re.escape(column.name)}", f"(){re.escape(flat)}")
+    for rank, form in enumerate(forms):
+        if found := re.fullmatch(rf"{form}((?:[\s_,/:\[({{<].*)?)", cell, re.DOTALL):
+            best = _with_suffix(found[2], column, bool(found[1]), rank, "")
+            return None if best.maybe_no_unit else best
+    return None
+
+
+def _with_suffix(suffix: str, column: Column, prefixed: bool, rank: int, implied: str) -> Match:
+    suffix = suffix.lstrip(" \n\t_,/:.-")
+    bracketed = re.fullmatch(r"[\[({<](.*)[\])}>]", suffix, re.DOTALL)
+    unit = bracketed[1].strip() if bracketed else suffix
+    unit = unit if units.spelling(unit) else implied
+    unknown = bool(unit) and units.spelling(unit) not in column.units
+    return Match(unknown and not bracketed, unknown, prefixed, not unit, rank, unit)

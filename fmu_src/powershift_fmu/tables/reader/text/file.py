@@ -1,15 +1,14 @@
-"""From a file's bytes to rows of cells."""
+"""From a text's lines to rows of cells."""
 
-import codecs
 import csv
 import io
 import re
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import dataclass
 
-from ...model.errors import PowershiftError
+from ....model.errors import PowershiftError
+from ..place import Place
 
-MAX_BYTES = 2 * 1024**3  # the result of an hour at 1 ms is about half of this
 SPACES = " "
 SEPARATORS = (",", ";", "\t", "|", SPACES)
 
@@ -21,41 +20,17 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/[A-Z]|NV|[^\s,;]{3,12}[!?]|#{2,})\s*[,;\t|
 NUMBERS = re.compile(r'[\s"]*[-+]?[.,]?\d[-+\d.,;|eE\s"]*')  # and nothing else
 _WORD = re.compile(r'"[^"]*"|\S+(?:\s+[\[(][^\])]*[\])](?=\s|$))?')
 _BRACKETED = re.compile(r"(?:\s*[\[(][^\])]*[\])])+\s*")
-_BYTE_ORDER_MARKS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-    ((codecs.BOM_UTF8,), "utf-8-sig"),
-)
-_NOT_TEXT = (
-    b"PK\x03\x04",
-    b"\xd0\xcf\x11\xe0",
-    b"MATLAB 5",
-    b"MATLAB 7",
-    b"\x93NUMPY",
-    b"\x1f\x8b",
-)
 
 
+@dataclass(frozen=True)
 class TextFile:
-    """Read once, so that a pipe works too, and parsed as often as needed."""
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        try:
-            with path.open("rb") as stream:
-                too_large = path.stat().st_size > MAX_BYTES
-                self.data = b"" if too_large else stream.read(path.stat().st_size or MAX_BYTES + 1)
-        except OSError as error:
-            raise PowershiftError(f"cannot read {path}: {error.strerror}") from error
-        if too_large or len(self.data) > MAX_BYTES:
-            raise PowershiftError(f"{path} is larger than the limit of {MAX_BYTES >> 30} GiB")
-        if self.data.startswith(_NOT_TEXT):
-            raise PowershiftError(f"{path} is a workbook or a binary file: save it as CSV")
-        self.encoding = _encoding(self.data[:65536])
+    place: Place
+    data: bytes  # in UTF-8
+    separators: tuple[str, ...] = SEPARATORS  # that it may have
+    line_name: str = "line"
 
     def lines(self) -> Iterator[str]:
-        # A wrong guess at a code page can spoil a name or a unit, which is refused, but no digit.
-        return io.TextIOWrapper(io.BytesIO(self.data), self.encoding, errors="replace")
+        return io.TextIOWrapper(io.BytesIO(self.data), "utf-8", errors="replace")
 
     def rows(self, separator: str, after: int = 0) -> Iterator[Row]:
         """Yield the rows below line `after`, without the comments and the empty ones."""
@@ -71,9 +46,11 @@ class TextFile:
         except csv.Error as error:
             raise self.error(number + 1, f"a quote is not closed properly ({error})") from None
 
+    def at(self, line: int) -> Place:
+        return self.place.at(f"{self.line_name} {line}")
+
     def error(self, line: int, problem: str, column: str = "") -> PowershiftError:
-        where = f"{self.path}, line {line}" + (f", column {column}" if column else "")
-        return PowershiftError(f"{where}: {problem}")
+        return (self.at(line).at(column) if column else self.at(line)).error(problem)
 
 
 def is_comment(line: str) -> bool:
@@ -103,16 +80,3 @@ def split(lines: Iterator[str], separator: str, strict: bool) -> Iterator[Row]:
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
         for cells in reader:
             yield reader.line_num, cells
-
-
-def _encoding(head: bytes) -> str:
-    for marks, encoding in _BYTE_ORDER_MARKS:
-        if head.startswith(marks):
-            return encoding
-    if head.count(0) > len(head) // 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"

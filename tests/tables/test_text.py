@@ -9,7 +9,8 @@ from pytest import approx
 from powershift_fmu import PowershiftError
 from powershift_fmu.driving.cycle import read_cycle
 from powershift_fmu.simulation.inputs import input_source
-from powershift_fmu.tables.reader import text
+from powershift_fmu.tables.reader import place
+from powershift_fmu.tables.reader.text import bulk
 
 HEADER = "time,M1,M2,Kca,Kcb\n"
 BODY = "0,0,0,0,0\n0.45,20.5,-10,1600,0\n1.5,40,-1250,80,125\n"
@@ -85,6 +86,19 @@ SAME = {
     "dates over midnight": with_times(
         "2024/01/31 23:59:59", "2024-02-01T00:59:59.45+0100", "2024/02/01 00:00:00.5"
     ),
+    **{
+        f"separator in {name}": CLEAN.replace("time,", f"time,{name},")
+        .replace("\n0,", "\n0,9,")
+        .replace("0.45,", "0.45,9,")
+        .replace("\n1.5,", "\n1.5,9,")
+        for name in ("der(v,1)", "x[1,2,3]", "f(g[1,2],3)")
+    },
+    "separator in a name, and after each row": "a[1,2],"
+    + HEADER.replace("\n", ",b\n")
+    + each_line(lambda row: f"7,{row},8,", BODY),
+    "a remark that no row has": CLEAN.replace("Kcb", "Kcb,remark"),
+    "header typed with spaces": "time  M1   M2  Kca  Kcb\n" + BODY,
+    "comment with as many cells": "n," + HEADER + each_line(lambda row: f"7,{row}\n#7,{row}", BODY),
     "sep line": "sep=;\n" + GERMAN,
 }
 
@@ -118,18 +132,29 @@ REFUSED = {
     "mixed marks": (GERMAN.replace("20,5", "20.5"), "line 3, column 2 .*decimal mark is ','"),
     "thousands or not": (HEADER + '0,"1,200",0,0,0', "'1,200' could be 1200 or 1.200"),
     "open quote": (CLEAN.replace("0\n1.5", '0,"x\n1.5'), "line 3: a quote is not closed"),
-    "workbook": (b"PK\x03\x04...", "save it as CSV"),
+    "separator in a name": (
+        "Force, left," + HEADER.replace("\n", ",w1\n") + each_line(lambda r: f"0,{r},5", BODY),
+        "line 1: the header has 8 cells, but the rows have 7.*--columns",
+    ),
+    "open quote in a remark": (
+        HEADER.replace("\n", ",note\n") + '0,0,0,0,0,"a\n1,0,0,0,0,b\n2,0,0,0,0,c\n',
+        "a quote is not closed",
+    ),
+    "cell beyond the header": (HEADER + "0,0,0,0,0,\n1,0,0,0,0,5\n", "line 3: the row has 6"),
+    "dashes for zero": (HEADER + "0,-,-,-,-\n" + BODY, "line 2, column 2 .*not a number"),
+    "strange names": ("a,b,c,d,e\n" + BODY, "none of the columns 'a', 'b', .*--column "),
+    "binary": (bytes(range(256)) * 9, "is a binary file"),
+    "gzip": (b"\x1f\x8b\x08", "unpack it first"),
+    "workbook": (b"\xd0\xcf\x11\xe0...", "save it as .xlsx or as CSV"),
 }
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        path = tmp_path / "table.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    return save
+@pytest.fixture(params=["short", "long"], autouse=True)
+def either_reader(request, monkeypatch):
+    """Each form goes the way of a long file too, in chunks of a row or two."""
+    if request.param == "long":
+        monkeypatch.setattr(bulk, "WORTHWHILE_BYTES", 0)
+        monkeypatch.setattr(bulk, "CHUNK_BYTES", 20)
 
 
 @pytest.mark.parametrize("form", SAME)
@@ -153,7 +178,7 @@ def test_a_held_input_needs_no_column(saved):
 def test_a_file_past_the_limit_is_refused(saved):
     path = saved(CLEAN)
     with path.open("r+b") as stream:
-        stream.truncate(text.MAX_BYTES + 1)  # sparse
+        stream.truncate(place.MAX_BYTES + 1)  # sparse
     with pytest.raises(PowershiftError, match="limit of 2 GiB"):
         input_source(path, {})
 

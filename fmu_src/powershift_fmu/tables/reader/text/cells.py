@@ -7,7 +7,7 @@ from datetime import date
 from fractions import Fraction
 from math import isfinite
 
-from .. import units
+from ... import units
 
 # 1,200 and 1.200 can each mean 1.2 or 1200.
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -23,6 +23,7 @@ _CLOCK = re.compile(
     r"(?:Z|(?P<zone_hours>[-+]\d\d):?(?P<zone_minutes>\d\d))?"
 )
 _YEAR_FIRST = re.compile(r"(\d{4})\D(\d\d)\D(\d\d)")
+_VALUE = re.compile(r"[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?(?: ?(?:[a-zμ]{1,3}|%))?")
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+|%)")
 
 
@@ -70,6 +71,16 @@ def without_unit(cell: str, known: units.Units) -> tuple[str, Fraction | None]:
     found = _WITH_UNIT.fullmatch(tidy(cell))
     unit = known.get(units.spelling(found[2])) if found else None
     return (found[1], unit.factor) if found and unit and not unit.is_angle else (cell, None)
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell looks like a number or a time, with or without a unit."""
+    return bool(_VALUE.fullmatch(tidy(cell)) or _CLOCK.fullmatch(tidy(cell)))
+
+
+def is_date(cell: str) -> bool:
+    clock = _CLOCK.fullmatch(tidy(cell))
+    return bool(clock and clock["date"])
 
 
 class Clock:

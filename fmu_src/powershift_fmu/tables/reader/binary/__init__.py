@@ -1,0 +1,1 @@
+"""Readers of binary formats. Each imports its library only once it is used."""

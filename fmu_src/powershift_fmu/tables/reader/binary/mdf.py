@@ -1,0 +1,76 @@
+"""ASAM MDF files. Each group of channels has its own time, and each channel its unit."""
+
+import io
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from typing import Any
+
+from ...optional import import_asammdf
+from ...table import Table
+from ..channels import on_their_own_times, sampled_signal
+from ..choice import Choice
+from ..fields import Field, Heading
+from ..names import Column
+from ..place import Place
+from .damage import refusing_damage
+
+KIND = "an MDF file"
+_SYNCHRONIZED_BY_TIME = 1  # cn_sync_type; the others are angle, distance and index
+
+
+def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -> Table:
+    asammdf = import_asammdf()
+    with _quietly(place):
+        file = asammdf.MDF(io.BytesIO(data), process_bus_logging=False)
+    with file:
+        with _quietly(place):
+            entries = [
+                (group, index)
+                for group, each in enumerate(file.groups)
+                for index in range(len(each.channels))
+                if index != file.masters_db.get(group)
+            ]
+            headings = [_heading(file.groups[group].channels[index]) for group, index in entries]
+
+        def load(field: Field) -> Table:
+            with _quietly(place):
+                seconds, values = _samples(place.at(field.label), file, *entries[field.index])
+            return sampled_signal(place, field, seconds, values)
+
+        return on_their_own_times(place, headings, load, columns, choice)
+
+
+def _heading(channel: Any) -> Heading:
+    # The standard lets the channel's unit override that of its conversion.
+    unit = channel.unit or (channel.conversion.unit if channel.conversion else "")
+    return Heading(channel.name, unit.strip())
+
+
+def _samples(place: Place, file: Any, group: int, index: int) -> tuple[Any, Any]:
+    channels, layout = file.groups[group].channels, file.groups[group].channel_group
+    master = channels[file.masters_db[group]] if group in file.masters_db else None
+    if not master or getattr(master, "sync_type", _SYNCHRONIZED_BY_TIME) != _SYNCHRONIZED_BY_TIME:
+        raise place.error("it was not recorded against time")
+    place.check_unpacked(layout.cycles_nr * max(layout.samples_byte_nr, 16))
+    for channel in (master, channels[index]):
+        # The library's C code would read past the record.
+        if getattr(channel, "byte_offset", 0) + channel.bit_count // 8 > layout.samples_byte_nr:
+            raise ValueError(f"{channel.name} lies outside its record")
+    signal = file.get(group=group, index=index, ignore_invalidation_bits=True)
+    if len(signal) != layout.cycles_nr:
+        raise ValueError(f"{signal.name} has {len(signal)} of {layout.cycles_nr} samples")
+    valid = slice(None) if signal.invalidation_bits is None else ~signal.invalidation_bits
+    return signal.timestamps[valid], signal.samples[valid]
+
+
+@contextmanager
+def _quietly(place: Place) -> Iterator[None]:
+    """The library prints and logs tracebacks of its own."""
+    logger = logging.getLogger("asammdf")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        with refusing_damage(place, KIND), redirect_stdout(io.StringIO()):
+            yield
+    finally:
+        logger.disabled = was_disabled

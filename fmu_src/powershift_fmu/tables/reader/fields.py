@@ -1,0 +1,207 @@
+"""Which column holds each wanted signal, and in which unit, whatever the file's format."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ...model.errors import PowershiftError, did_you_mean
+from ..units import Unit, spelling
+from .choice import Choice
+from .names import Column, Match, match, plain, split_unit
+from .place import NotThere, Place
+
+LISTED_COLUMNS = 40
+
+
+class Heading(NamedTuple):
+    name: str
+    unit: str = ""  # where the format keeps it apart from the name
+
+    def __str__(self) -> str:
+        return " ".join(self.name.split()) + (f" [{self.unit}]" if self.unit else "")
+
+
+@dataclass(frozen=True)
+class Found:
+    column: Column
+    index: int
+    heading: Heading
+    named_unit: str  # as the heading's name has it
+    chosen_unit: str  # as the user gave it
+
+    @property
+    def label(self) -> str:
+        return f"column {self.index + 1} ({self.heading})"
+
+
+@dataclass(frozen=True)
+class Field:
+    column: Column
+    index: int
+    heading: Heading
+    label: str  # for messages
+    unit: Unit
+    unit_name: str
+    unit_is_stated: bool
+
+
+def locate(
+    place: Place, headings: Sequence[Heading], columns: Sequence[Column], choice: Choice
+) -> list[Found]:
+    """Find each column, in the order of `columns`. An optional one may be left out."""
+    if choice.names and len(choice.names) != len(headings):
+        raise wrong_count(place, choice, len(headings))
+    named = [Heading(name) for name in choice.names] or headings
+    picked = choice.picked(columns)
+    chosen = {column: _pick(place, named, column, text) for column, (text, _) in picked.items()}
+    dotted = [column for column in columns if column.is_dotted]
+    # "t.torque" is that input, and no time with an odd unit.
+    owners = {i: c for i, h in enumerate(named) for c in dotted if match(h.name, c)}
+
+    found = []
+    for column in columns:
+        free = [
+            (index, heading)
+            for index, heading in enumerate(named)
+            if index not in chosen.values() and (column.is_dotted or index not in owners)
+        ]
+        if column in chosen:
+            index = chosen[column]
+            own = match(named[index].name, column)
+            is_sure = own and not own.unknown_unit
+            unit = own.unit if own and is_sure else split_unit(named[index].name, column)[1]
+        elif best := _best(place, free, column):
+            index, unit = best
+        else:
+            others = [h.name for _, h in free if not any(match(h.name, c) for c in columns)]
+            _require_optional(place, named, others, column)
+            continue
+        given = picked[column][1] if column in picked else ""
+        heading = headings[index]
+        if choice.names:  # the file's own heading may still tell the unit
+            given, unit = given or unit, split_unit(heading.name, column)[1]
+            heading = heading if heading.name else named[index]
+        found.append(Found(column, index, heading, unit, given))
+    return found
+
+
+def with_unit(place: Place, found: Found, written: Iterable[tuple[Place, str]] = ()) -> Field:
+    """Settle the unit. A text file may have `written` it in other places too."""
+    column, label = found.column, found.label
+    texts = [(place, found.named_unit), (place, found.heading.unit), *written]
+    stated = [(where, text) for where, text in texts if spelling(text)]
+    if found.chosen_unit:
+        chosen = column.units.get(spelling(found.chosen_unit))
+        for where, text in stated:
+            if chosen and column.units.get(spelling(text), chosen) != chosen:
+                problem = f"read in {found.chosen_unit}, as asked, though the file says {text}"
+                warnings.warn(str(where.at(label).error(problem)), stacklevel=2)
+        stated = [(place, found.chosen_unit)]
+
+    example = f"{column.name} [{column.shown_units[0]}]"
+    cure = f'--column "{example}={_short(found)}"'
+    choices = ", ".join(column.shown_units)
+    for where, text in stated:
+        if spelling(text) not in column.units:
+            problem = f"unknown unit {text!r} for {column.name}; use one of {choices}, as in {cure}"
+            raise where.at(label).error(problem)
+    names = [text for _, text in stated]
+    if len({column.units[spelling(name)] for name in names}) > 1:
+        problem = f"the units {' and '.join(names)} disagree; say which holds, as in {cure}"
+        raise place.at(label).error(problem)
+    customary = column.customary_units.get(found.heading.name.strip().casefold())
+    name = names[0] if names else customary or column.bare_unit
+    if name is None:
+        problem = f"the unit cannot be told: write '{example}', or {choices}; or pass {cure}"
+        raise place.at(label).error(problem)
+    unit = column.units[spelling(name)]
+    name = next((x for x in column.shown_units if column.units[spelling(x)] == unit), name)
+    return Field(column, found.index, found.heading, label, unit, name, bool(names or customary))
+
+
+def wrong_count(place: Place, choice: Choice, count: int) -> PowershiftError:
+    problem = f"--columns names {len(choice.names)} columns, but there are {count}"
+    return place.error(f"{problem}; give a dash for each that is not needed", NotThere)
+
+
+def inventory(headings: Sequence[Heading]) -> str:
+    names = [repr(str(heading)[:80]) for heading in headings]
+    more = len(names) - LISTED_COLUMNS
+    return ", ".join(names[:LISTED_COLUMNS]) + (f" and {more} more" if more > 0 else "")
+
+
+def _short(found: Found) -> str:
+    name = found.heading.name.strip()
+    return name if name.isprintable() and name and '"' not in name else str(found.index + 1)
+
+
+def _pick(place: Place, headings: Sequence[Heading], column: Column, text: str) -> int:
+    """Find a heading as it is written, without its unit, by its number, or in any letter case."""
+    whole = [(h.name.strip(), str(h)) for h in headings]
+    bare = [(split_unit(h.name, column)[0],) for h in headings]
+    numbers = [(str(index + 1),) for index in range(len(headings))]
+    loose = [tuple(map(plain, a + b)) for a, b in zip(whole, bare, strict=True)]
+    for forms, wanted in ((whole, text), (bare, text), (numbers, text), (loose, plain(text))):
+        fits = [index for index, each in enumerate(forms) if wanted and wanted in each]
+        if len(fits) > 1:
+            raise _rivals(place, headings[fits[0]], headings[fits[1]], fits, column)
+        if fits:
+            return fits[0]
+    hint = did_you_mean(text, (h.name.strip() for h in headings))
+    problem = f"--column asks for {text!r}, but the columns are {inventory(headings)}{hint}"
+    raise place.error(problem, NotThere)
+
+
+def _best(
+    place: Place, headings: Sequence[tuple[int, Heading]], column: Column
+) -> tuple[int, str] | None:
+    """Return the index of the column that fits best, and the unit in its name."""
+    ranked = []
+    for index, heading in headings:
+        if found := match(heading.name, column):
+            unit = column.units.get(spelling(found.unit or heading.unit))
+            ranked.append((_rank(found, heading, column), index, heading, found.unit, unit))
+    if not ranked:
+        return None
+    (best, index, heading, text, unit), *others = sorted(ranked, key=lambda each: each[:2])
+    for rank, other, rival, _, other_unit in others:
+        if rank == best and unit == other_unit:  # one signal in two units is no conflict
+            raise _rivals(place, heading, rival, (index, other), column)
+    return index, text
+
+
+def _rank(found: Match, heading: Heading, column: Column) -> tuple[object, ...]:
+    if spelling(heading.unit):
+        unknown = found.unknown_unit or spelling(heading.unit) not in column.units
+        found = found._replace(unknown_unit=unknown, lacks_unit=False)
+    if column.is_dotted:  # its very name wins, even over one with a unit
+        return found.prefixed, found.preference, found.unknown_unit, found.lacks_unit
+    return found[:-1]
+
+
+def _rivals(
+    place: Place, first: Heading, second: Heading, indices: Sequence[int], column: Column
+) -> PowershiftError:
+    a, b = indices[0] + 1, indices[1] + 1
+    return place.error(
+        f"columns {a} ({first}) and {b} ({second}) could both be {column.name}: rename one, or "
+        f'choose one, as in --column "{column.name}={b}"'
+    )
+
+
+def _require_optional(
+    place: Place, headings: Sequence[Heading], others: Sequence[str], column: Column
+) -> None:
+    """Refuse a missing column, unless it is optional and nothing looks like a slip for it."""
+    alike = [name for name in others if plain(split_unit(name, column)[0]) == plain(column.name)]
+    alike += [name for name in others if column.is_dotted and name.startswith(column.name)]
+    if column.is_optional and not alike:
+        return
+    hint = did_you_mean(column.name, map(str.strip, alike or others))
+    hint = hint.replace("did you mean", "is it") or "."
+    raise place.error(
+        f"there is no column {column.name}{column.advice}{hint} The columns are "
+        f'{inventory(headings)}. Say which it is with --column "{column.name}=HEADER"',
+        NotThere,
+    )

@@ -1,0 +1,59 @@
+"""From a file's numbers to a table in SI units, with the checks that hold for every format."""
+
+from collections.abc import Callable, Sequence
+from itertools import groupby
+from math import isfinite
+
+import numpy as np
+
+from ..table import Table
+from ..timeline import Floats
+from .fields import Field
+from .names import Column
+from .place import Place
+
+
+def checked_table(
+    fields: Sequence[Field], numbers: Sequence[Floats], place_of: Callable[[int], Place]
+) -> Table:
+    """The first field is the time. `place_of` tells where a row is in the file."""
+    signals = []
+    for field, raw in zip(fields, numbers, strict=True):
+        with np.errstate(over="ignore", invalid="ignore"):
+            signals.append(values := field.unit.to_si(raw))
+        low, high = field.column.limits
+        for row in np.flatnonzero(~np.isfinite(values) | (values < low) | (values > high))[:1]:
+            raise place_of(row).at(field.label).error(_out_of_range(field, raw[row]))
+    time, raw = signals[0], numbers[0]
+    for row in np.flatnonzero(time[1:] < time[:-1])[:1]:
+        problem = f"time goes backwards, from {raw[row]:.15g} to {raw[row + 1]:.15g}"
+        raise place_of(row + 1).at(fields[0].label).error(problem)
+    return Table(time, {f.column.name: y for f, y in zip(fields[1:], signals[1:], strict=True)})
+
+
+def origin(fields: Sequence[Field], columns: Sequence[Column]) -> str:
+    """Say in one line which column and unit each signal came from."""
+    parts = []
+    for (unit, is_stated), run in groupby(fields, lambda f: (f.unit_name, f.unit_is_stated)):
+        parts.append(f"{', '.join(map(_source, run))} in {unit}{'' if is_stated else ' (assumed)'}")
+    found = {field.column for field in fields}
+    if absent := [column.name for column in columns if column not in found]:
+        parts.append(f"no {', '.join(absent)}")
+    return f"Read {'; '.join(parts)}"
+
+
+def _source(field: Field) -> str:
+    name, heading = field.column.name, " ".join(field.heading.name.split())
+    return name if heading == name else f"{name} from {heading!r}"
+
+
+def _out_of_range(field: Field, value: float) -> str:
+    if not isfinite(value):
+        return f"{value} is not a finite number"
+    name, (si, other, *_) = field.column.name, field.column.shown_units
+    low, high = field.column.limits
+    problem = f"{value:g} is outside {low:g} to {high:g} ({si})"
+    if field.unit_is_stated:
+        return problem
+    cure = f'--column "{name} [{other}]={field.index + 1}"'
+    return f"{problem}; if the unit is another, name it: '{name} [{other}]', or {cure}"

@@ -1,0 +1,30 @@
+"""Tables as text, in the many forms in which people and programs save them."""
+
+from collections.abc import Sequence
+
+from ...table import Table
+from ..choice import Choice
+from ..names import Column
+from ..place import NotThere, Place
+from .dialects import in_common_form
+from .encoding import as_utf8, is_text
+from .file import TextFile
+from .header_row import NoHeader
+from .long_form import read_long_form
+from .rows import read_wide_form
+
+__all__ = ["NoHeader", "TextFile", "is_text", "read_rows", "read_text"]
+
+
+def read_text(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -> Table:
+    return read_rows(TextFile(place, in_common_form(place, as_utf8(data))), columns, choice)
+
+
+def read_rows(file: TextFile, columns: Sequence[Column], choice: Choice) -> Table:
+    try:
+        return read_wide_form(file, columns, choice)
+    except NotThere as error:
+        miss = error
+    if table := read_long_form(file, columns, choice):
+        return table
+    raise miss

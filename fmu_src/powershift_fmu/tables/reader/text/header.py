@@ -1,0 +1,85 @@
+"""The place and the unit of each wanted column."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from ...units import spelling
+from ..choice import Choice
+from ..fields import Field, Heading, locate, with_unit
+from ..names import Column
+from .file import NUMBERS, SPACES, Row, TextFile, cells_of, unmarked
+from .header_row import HeaderRow, find_header_row
+from .headless import find_first_row
+
+
+@dataclass(frozen=True)
+class Header:
+    separator: str
+    cells: list[str]
+    line: int
+    last_line: int  # the rows start below it
+    fields: tuple[Field, ...]
+
+    @property
+    def width(self) -> int:
+        return len(self.cells)
+
+    @property
+    def named_width(self) -> int:
+        """The width without a separator at the end."""
+        named = (index + 1 for index, cell in enumerate(self.cells) if cell.strip())
+        return max(*named, *(field.index + 1 for field in self.fields), 0)
+
+
+def find_header(file: TextFile, columns: Sequence[Column], choice: Choice) -> Header:
+    if choice.names:
+        return _given_header(file, columns, choice)
+    row = find_header_row(file, columns, choice)
+    place = file.at(row.line)
+    found = locate(place, [Heading(cell) for cell in row.cells], columns, choice)
+    unit_line, units = _unit_row(file, row, {each.index: each.column for each in found})
+    fields = (
+        with_unit(place, each, [(file.at(unit_line), x.strip()) for x in units[each.index :][:1]])
+        for each in found
+    )
+    return Header(row.separator, row.cells, row.line, max(row.line, unit_line), tuple(fields))
+
+
+def _given_header(file: TextFile, columns: Sequence[Column], choice: Choice) -> Header:
+    """--columns stands in for the header, if there is one."""
+    blank = [Heading("")] * len(choice.names)
+    used = [each.index for each in locate(file.place.at("--columns"), blank, columns, choice)]
+    line, separator, above = find_first_row(file, choice, used)
+    found = locate(file.place, [Heading(cell) for cell in above] or blank, columns, choice)
+    fields = tuple(with_unit(file.place, each) for each in found)
+    return Header(separator, list(choice.names), line, line - 1, fields)
+
+
+def _unit_row(file: TextFile, header: HeaderRow, used: Mapping[int, Column]) -> Row:
+    """Return the row of units, or no cells on line 0."""
+
+    def words(cells: list[str]) -> dict[Column, str]:
+        """The used cells, unless one is a value. "1" is a unit, but no time is without a digit."""
+        found = {column: cells[i].strip() for i, column in used.items() if i < len(cells)}
+        time, *others = list(found.values()) or [""]
+        numeric = re.search(r"\d", time) or any(x != "1" and NUMBERS.fullmatch(x) for x in others)
+        return {} if numeric else {column: text for column, text in found.items() if text}
+
+    # The first row below the header may hold any units, known or not.
+    below = next(file.rows(header.separator, header.line), (header.line + 1, []))
+    if words(below[1]):
+        if header.separator == SPACES and len(below[1]) != len(header.cells):
+            raise file.error(below[0], "give every column a unit, or a dash for none")
+        return below
+
+    # A comment before that row, or the line above the header, counts if it holds a known unit.
+    first = max(header.line - 1, 1)
+    for line, text in enumerate(islice(file.lines(), first - 1, below[0] - 1), first):
+        text = re.sub(r"(?i)^\s*units?\s*[:=]", "", unmarked(text))
+        for cells in (cells_of(text, separator) for separator in file.separators):
+            known = any(spelling(unit) in column.units for column, unit in words(cells).items())
+            if known and len(cells) == len(header.cells) and line != header.line:
+                return line, cells
+    return 0, []
