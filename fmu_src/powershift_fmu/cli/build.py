@@ -10,7 +10,7 @@ from .options import out_option, set_option
 @click.command()
 @out_option
 @set_option("NAME=VALUE", "Bake in a start value: the gearbox's, or FMU.NAME for another FMU's.")
-@click.option("--native", is_flag=True, help="Also build the C gearbox, for FMI 2.0 and 3.0.")
+@click.option("--native", is_flag=True, help="Also build each FMU in C, for FMI 2.0 and 3.0.")
 @click.option("--platforms", metavar="LIST|all", help=f"Native targets: {', '.join(PLATFORMS)}.")
 def build(out: Path, settings: dict[str, float], native: bool, platforms: str | None) -> None:
     """Build the FMUs and Powertrain.ssp."""

@@ -10,6 +10,7 @@ from .options import PATH, output_option, set_option
 @click.option("--step", default=0.01, metavar="S", help="Step in seconds.")
 @set_option("FMU.NAME=VALUE", "Set a parameter of Powershift, EngineVehicle or ShiftController.")
 @click.option("--gearbox", type=PATH, metavar="FILE", help="Any FMU with the gearbox's interface.")
+@click.option("--native", is_flag=True, help="Drive with the C FMUs: quicker, and the same bits.")
 @output_option
 @click.option("--plot", type=PATH, metavar="FILE.png", help="[default: beside the CSV file]")
 def cosim(
@@ -17,6 +18,7 @@ def cosim(
     step: float,
     settings: dict[str, float],
     gearbox: Path | None,
+    native: bool,
     output: Path | None,
     plot: Path | None,
 ) -> None:
@@ -31,7 +33,7 @@ def cosim(
         plot = output.parent / f"{output.stem}.png"
     check_outputs(output, plot, cycle, gearbox)
     with progress_bar("Driving") as progress:
-        run = drive(cycle, settings, step=step, gearbox=gearbox, progress=progress)
+        run = drive(cycle, settings, step=step, gearbox=gearbox, native=native, progress=progress)
     write(run, output, plot)
     show_drive(run)
     show_written(output, plot)

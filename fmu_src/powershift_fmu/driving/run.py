@@ -9,11 +9,11 @@ from ..cosimulation.master import cosimulate
 from ..cosimulation.participant import Block
 from ..files import PathLike
 from ..fmi.powertrain import MODELS, Settings, shared, split_settings
-from ..fmi.python_fmu import python_fmu
-from ..model.car.engine_vehicle import ENGINE_VEHICLE, check_step
+from ..model.car.engine_vehicle import ENGINE_VEHICLE
 from ..model.car.shift_controller import SHIFT_CONTROLLER
 from ..model.errors import PowershiftError
 from ..model.powershift.gearbox import GEARBOX
+from ..products import packer_to_run
 from ..simulation.gearbox_fmu import open_gearbox
 from ..tables.timeline import Progress, Timeline, no_progress
 from .cruise import steady_cruise
@@ -38,11 +38,13 @@ def drive(
     gearbox: PathLike | None = None,
     parallel: bool = False,
     progress: Progress = no_progress,
+    native: bool = False,
 ) -> DriveResult:
     """Follow a cycle file, or a short built-in cycle, from a steady start.
 
     `parameters` are named like "EngineVehicle.mass"; those that the FMUs share are set once, on
-    their owner. `gearbox` is any FMU with the gearbox's interface.
+    their owner. `gearbox` is any FMU with the gearbox's interface. `native` drives with the C
+    twins of the FMUs, which give the same bits.
     """
     settings = split_settings(parameters or {})
     for model_name, values in settings.items():
@@ -52,12 +54,13 @@ def drive(
     start, stop = float(table.time[0]), float(table.time[-1])
     time = Timeline.of(start, stop, step).time
 
+    _, pack = packer_to_run(native)
     with TemporaryDirectory() as folder:
         fmus: dict[str, PathLike] = {} if gearbox is None else {GEARBOX.name: gearbox}
         for model in MODELS:
             if model.name not in fmus:
                 fmus[model.name] = path = Path(folder, f"{model.name}.fmu")
-                path.write_bytes(python_fmu(model, {}))
+                path.write_bytes(pack(model, {}))
         given = settings[GEARBOX.name]
         with open_gearbox(fmus[GEARBOX.name], given, start) as (_, box):
             settings = shared(settings | {GEARBOX.name: asdict(box)})
@@ -67,7 +70,7 @@ def drive(
             controller = SHIFT_CONTROLLER.configured(settings[SHIFT_CONTROLLER.name])
         except PowershiftError as error:
             raise PowershiftError(f"for {SHIFT_CONTROLLER.name}, {error}") from None
-        check_step(car, step)
+        ENGINE_VEHICLE.prepare(car, step)
 
         cruise = steady_cruise(box, car, controller, *table.at(time[:1])[0].tolist())
         if cruise.w1 > car.rev_limit:

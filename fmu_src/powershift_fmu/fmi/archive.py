@@ -8,7 +8,7 @@ from uuid import UUID
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from .description import Build
-from .documentation import index_page
+from .documentation import NEEDS_PYTHON, index_page
 
 Files = dict[str, bytes]
 
@@ -36,15 +36,20 @@ def package_file(name: str) -> bytes:
     return files("powershift_fmu").joinpath(name).read_text("utf-8").encode()
 
 
-def package_folder(folder: str) -> Files:
-    entries = files("powershift_fmu").joinpath(folder).iterdir()
-    return {e.name: package_file(f"{folder}/{e.name}") for e in entries if e.is_file()}
-
-
-def icon() -> bytes:
-    return files(__package__).joinpath("icon.png").read_bytes()
+def icon(build: Build) -> bytes:
+    return build.picture or files(__package__).joinpath("icon.png").read_bytes()
 
 
 def documentation(build: Build, licences: Files) -> Files:
-    notices = {f"documentation/licenses/{name}": text for name, text in licences.items()}
-    return {"documentation/index.html": index_page(build, licences), **notices}
+    contents = {"index.html": index_page(build, licences)}
+    contents |= {f"licenses/{name}": text for name, text in licences.items()}
+    index = [
+        "This FMU embeds other people's software, whose notices are in this folder:",
+        *licences,
+    ]
+    contents["licenses/license.txt"] = "\n".join([*index, ""]).encode()
+    if not build.source_file:
+        contents["externalDependencies.txt"] = f"{NEEDS_PYTHON}\n".encode()
+    if build.picture:
+        contents["layout.png"] = build.picture
+    return {f"documentation/{name}": text for name, text in contents.items()}

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ..model.declaration import TIME, AnyModel, Variable
-from .references import FMI2_TYPES, TIME_REFERENCE, interface
+from ..model.declaration import TIME, Variable
+from ..model.stages import AnyModel
+from .references import FMI2_TYPES, blocks, interface
 from .units import BASE_UNITS, DISPLAY_UNITS
 
 FMI3_TYPES = {float: "Float64", int: "Int32", bool: "Boolean"}
@@ -21,6 +22,7 @@ class Build:
     guid: str
     start_values: Mapping[str, float]
     source_file: str | None = None  # of a native FMU
+    picture: bytes | None = None  # a PNG of the model's layout
 
 
 def xml_bytes(root: Element) -> bytes:
@@ -67,7 +69,7 @@ def fmi3_description(build: Build) -> bytes:
     for reference, causality, variable in interface(build.model):
         attributes = _identity(reference, causality, variable) | _value(build, causality, variable)
         SubElement(variables, FMI3_TYPES[variable.type], attributes)
-    time = _identity(TIME_REFERENCE, "independent", TIME)
+    time = _identity(blocks(build.model).time, "independent", TIME)
     SubElement(variables, "Float64", time, unit=TIME.quantity.unit)
 
     structure = SubElement(root, "ModelStructure")
@@ -87,6 +89,7 @@ def fmi3_build_description(build: Build) -> bytes:
 
 
 def _root(build: Build, **identity: str) -> Element:
+    dotted = any("." in variable.name for variable in build.model.states)
     ours = f"powershift-fmu {version('powershift-fmu')}"
     return Element(
         "fmiModelDescription",
@@ -95,7 +98,7 @@ def _root(build: Build, **identity: str) -> Element:
         description=build.model.description,
         version=version("powershift-fmu"),
         generationTool=ours if build.source_file else f"PythonFMU {version('pythonfmu')}, {ours}",
-        variableNamingConvention="flat",
+        variableNamingConvention="structured" if dotted else "flat",
     )
 
 

@@ -5,7 +5,7 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-from ..model.declaration import AnyModel
+from ..model.stages import AnyModel
 from .description import Build
 from .references import interface
 from .units import DISPLAY_UNITS
@@ -17,6 +17,12 @@ NEEDS_PYTHON = (
     "no other package. Turn debug logging on to see why a call was refused."
 )
 NEEDS_NOTHING = "It is plain C and needs nothing installed. Its sources are in the sources folder."
+
+EQUATIONS = """<pre>
+slip_a = w1 - Ra*w2        J1*dw1/dt = M1 - Mca - Mcb
+slip_b = w1 - Rb*w2        J2*dw2/dt = M2 + Ra*Mca + Rb*Mcb
+</pre>"""
+PICTURE = '<img src="layout.png" alt="The shafts, and what joins them" style="max-width: 100%">'
 
 
 def variable_rows(model: AnyModel, start_values: Mapping[str, float]) -> Iterator[tuple[str, ...]]:
@@ -39,8 +45,9 @@ def index_page(build: Build, licences: Mapping[str, bytes]) -> bytes:
     page = Template(files(__package__).joinpath("index.html").read_text("utf-8"))
     return page.substitute(
         name=escape(build.identifier),
-        description=escape(build.model.description),
+        description=escape(build.model.description.rstrip(".")),
         needs=NEEDS_NOTHING if build.source_file else NEEDS_PYTHON,
+        layout=PICTURE if build.picture else EQUATIONS,
         rows="\n".join([row("th", HEADINGS), *rows]),
         licences=", ".join(f'<a href="licenses/{name}">{name}</a>' for name in licences),
     ).encode()

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from ..model.car.engine_vehicle import ENGINE_VEHICLE
 from ..model.car.shift_controller import SHIFT_CONTROLLER
-from ..model.declaration import AnyModel
 from ..model.errors import PowershiftError, did_you_mean
 from ..model.powershift.gearbox import GEARBOX
+from ..model.stages import AnyModel
 
 # A parameter that several models declare belongs to the first of them.
 MODELS: tuple[AnyModel, ...] = (GEARBOX, ENGINE_VEHICLE, SHIFT_CONTROLLER)
@@ -47,3 +47,10 @@ def shared(settings: Settings) -> Settings:
             if variable.name in settings[first.name]:
                 result[model.name][variable.name] = settings[first.name][variable.name]
     return result
+
+
+def wiring() -> dict[str, str]:
+    """Return the output that feeds each input, where a model has one of the same name."""
+    outputs = {v.name: f"{model.name}.{v.name}" for model in MODELS for v in model.outputs}
+    inputs = [(model.name, v.name) for model in MODELS for v in model.inputs]
+    return {f"{model}.{name}": outputs[name] for model, name in inputs if name in outputs}

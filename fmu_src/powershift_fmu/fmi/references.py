@@ -1,23 +1,33 @@
 """How FMI names a variable: its type, and a value reference from its causality's block."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from ..model.declaration import AnyModel, Variable
-
-FIRST_PARAMETER = 0
-FIRST_INPUT = 100
-FIRST_OUTPUT = 200
-TIME_REFERENCE = 1000  # FMI 3 only
+from ..model.declaration import Variable
+from ..model.stages import AnyModel
 
 FMI2_TYPES = {float: "Real", int: "Integer", bool: "Boolean", str: "String"}
 
 
+class Blocks(NamedTuple):
+    """The first value reference of each kind."""
+
+    parameter: int
+    input: int
+    output: int
+    time: int  # FMI 3 only
+
+
+def blocks(model: AnyModel) -> Blocks:
+    size = model.reference_block
+    return Blocks(0, size, 2 * size, 10 * size)
+
+
 def interface(model: AnyModel) -> Iterator[tuple[int, str, Variable]]:
     """Yield the value reference, the causality and the declaration of each variable."""
-    for first, causality, variables in (
-        (FIRST_PARAMETER, "parameter", model.parameters),
-        (FIRST_INPUT, "input", model.inputs),
-        (FIRST_OUTPUT, "output", model.outputs),
+    for first, causality, variables in zip(
+        blocks(model), Blocks._fields, model.variables, strict=False
     ):
         for reference, variable in enumerate(variables, first):
-            yield reference, causality, variable
+            if not variable.quantity.internal:
+                yield reference, causality, variable

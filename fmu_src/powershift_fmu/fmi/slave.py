@@ -9,11 +9,12 @@ from weakref import WeakSet
 
 from pythonfmu import Fmi2Slave
 
-from ..model.declaration import TIME, AnyModel, Variable, require_finite
+from ..model.declaration import TIME, Variable
 from ..model.errors import PowershiftError
+from ..model.stages import AnyModel, Stepper, require_finite
 from . import pythonfmu_cures as cures
 from . import snapshot
-from .references import FIRST_INPUT, FIRST_OUTPUT, FIRST_PARAMETER, FMI2_TYPES, interface
+from .references import FMI2_TYPES, blocks, interface
 from .snapshot import INITIALIZING, INSTANTIATED, STEPPING, TERMINATED, Snapshot
 
 MODE_NAMES = ("before initialization", "in initialization", "after initialization", "once ended")
@@ -59,9 +60,12 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         self.restart()
 
         self.variables = {reference: v for reference, _, v in interface(model)}
-        self.input_slots = {FIRST_INPUT + i: (i, *v.limits) for i, v in enumerate(model.inputs)}
+        self.first = first = blocks(model)
+        self.input_slots = {first.input + i: (i, *v.limits) for i, v in enumerate(model.inputs)}
         self.real_outputs = {
-            FIRST_OUTPUT + i: i for i, v in enumerate(model.outputs) if v.type is float
+            reference: reference - first.output
+            for reference, causality, v in interface(model)
+            if causality == "output" and v.type is float
         }
 
         cures.tidy_after_loading(self.resources, model.name)
@@ -76,8 +80,8 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
 
     def restart(self) -> None:
         """Compute the initial state from the parameters and inputs as they are now."""
-        self.parameters = self.model.parameter_type(*self.parameter_values)
-        self.state = self.model.start(self.parameters, self.inputs)
+        self.stepper = Stepper(self.model, self.model.parameter_record(self.parameter_values))
+        self.state = self.model.start(self.stepper.parameters, self.inputs)
 
     def require(self, call: str, mode: int) -> None:
         if self.mode != mode:
@@ -99,7 +103,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
     def exit_initialization_mode(self) -> None:
         self.require("fmi2ExitInitializationMode", INITIALIZING)
         self.restart()
-        self.model.check(self.parameters)
+        self.model.check(self.stepper.parameters)
         require_finite(self.state)
         self.mode = STEPPING
 
@@ -119,7 +123,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
                 self.require("fmi2DoStep", STEPPING)
             if not isfinite(current_time):
                 TIME.checked(current_time)
-            self.state = self.model.advance(self.parameters, self.state, self.inputs, step_size)
+            self.state = self.stepper.advance(self.state, self.inputs, step_size)
             self.time = current_time + step_size
             return True
         except BaseException as error:
@@ -166,26 +170,26 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         values = []
         for reference in references:
             self.declared(kind, reference)
-            if reference >= FIRST_OUTPUT:
-                values.append(self.state[reference - FIRST_OUTPUT])
-            elif reference >= FIRST_INPUT:
-                values.append(self.inputs[reference - FIRST_INPUT])
+            if reference >= self.first.output:
+                values.append(self.state[reference - self.first.output])
+            elif reference >= self.first.input:
+                values.append(self.inputs[reference - self.first.input])
             else:
-                values.append(self.parameter_values[reference - FIRST_PARAMETER])
+                values.append(self.parameter_values[reference - self.first.parameter])
         return values
 
     def set_values(self, kind: type, references: list[int], values: list[Any]) -> None:
         for reference, value in zip(references, values, strict=True):
             variable = self.declared(kind, reference)
             setting = f"{variable.name} = {value!r}"
-            if reference >= FIRST_OUTPUT:
+            if reference >= self.first.output:
                 raise PowershiftError(f"{variable.name} is an output and cannot be set")
-            if self.mode >= (TERMINATED if reference >= FIRST_INPUT else STEPPING):
+            if self.mode >= (TERMINATED if reference >= self.first.input else STEPPING):
                 raise PowershiftError(f"{setting} cannot be set {MODE_NAMES[self.mode]}")
-            if reference >= FIRST_INPUT:
-                self.inputs[reference - FIRST_INPUT] = variable.checked(value)
+            if reference >= self.first.input:
+                self.inputs[reference - self.first.input] = variable.checked(value)
             else:
-                self.parameter_values[reference - FIRST_PARAMETER] = variable.checked(value)
+                self.parameter_values[reference - self.first.parameter] = variable.checked(value)
 
     def get_integer(self, references: list[int]) -> list[int]:
         return self.get_values(int, references)
@@ -219,8 +223,8 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
 
     @fmi_call
     def _set_fmu_state(self, saved: Snapshot) -> None:
-        self.state = self.model.state_type(*saved.state)
-        self.parameters = self.model.parameter_type(*saved.parameters)
+        self.state = self.model.state_record(saved.state)
+        self.stepper = Stepper(self.model, self.model.parameter_record(saved.parameters))
         self.parameter_values, self.inputs = list(saved.parameters), list(saved.inputs)
         self.mode, self.time = saved.mode, saved.time
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 from zlib import crc32
 
-from ..model.declaration import TIME, AnyModel, Variable
+from ..model.declaration import TIME, Variable
 from ..model.errors import PowershiftError
+from ..model.stages import AnyModel
 
 MAGIC = b"PSFT"
 VERSION = 1  # a new variable needs a new version, and a reader for the old one
@@ -25,13 +26,14 @@ class Snapshot:
     state: tuple[Any, ...]
 
 
-def model_id(model: AnyModel) -> int:
-    return crc32(model.name.encode())
+def foreign(model: AnyModel) -> str:
+    """Return the refusal of another model's state."""
+    return f"the serialized state is not from a {model.name} FMU like this one"
 
 
 def to_bytes(model: AnyModel, snapshot: Snapshot) -> bytes:
     numbers = (snapshot.time, *snapshot.parameters, *snapshot.inputs, *snapshot.state)
-    body = _HEADER.pack(MAGIC, VERSION, model_id(model), snapshot.mode)
+    body = _HEADER.pack(MAGIC, VERSION, model.identity, snapshot.mode)
     body += struct.pack(f"<{len(numbers)}d", *numbers)
     return body + _CHECKSUM.pack(crc32(body))
 
@@ -42,8 +44,8 @@ def from_bytes(model: AnyModel, data: bytes) -> Snapshot:
     if len(body) < _HEADER.size or checksum != _CHECKSUM.pack(crc32(body)):
         raise damaged
     magic, version, owner, mode = _HEADER.unpack_from(body)
-    if magic != MAGIC or owner != model_id(model):
-        raise PowershiftError(f"the serialized state is not from a {model.name} FMU")
+    if magic != MAGIC or owner != model.identity:
+        raise PowershiftError(foreign(model))
     if version != VERSION:
         raise PowershiftError(f"the serialized state has version {version}, not {VERSION}")
     layout = struct.Struct(f"<{1 + len(model.parameters + model.inputs + model.states)}d")
@@ -58,5 +60,5 @@ def from_bytes(model: AnyModel, data: bytes) -> Snapshot:
     time = TIME.checked(next(numbers))
     snapshot = Snapshot(mode, time, take(model.parameters), take(model.inputs), take(model.states))
     if mode >= STEPPING:
-        model.check(model.parameter_type(*snapshot.parameters))
+        model.check(model.parameter_record(snapshot.parameters))
     return snapshot

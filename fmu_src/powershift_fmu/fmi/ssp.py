@@ -1,11 +1,12 @@
-"""Powertrain.ssp: the three FMUs wired by name, as an SSP 1.0 archive."""
+"""FMUs and their wiring as an SSP 1.0 archive."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
+from ..model.stages import AnyModel
 from .archive import zipped
 from .description import xml_bytes
-from .powertrain import MODELS, Settings
-from .python_fmu import python_fmu
 from .references import FMI2_TYPES, interface
 from .units import BASE_UNITS
 
@@ -15,40 +16,38 @@ NAMESPACES = {
 }
 STOP_TIME = 15.0  # s
 
-# A launch from rest. These are baked into the FMUs because importers differ on parameter bindings.
-LAUNCH = {"w2_start": 0.0, "throttle": 0.5}
+
+class Component(NamedTuple):
+    model: AnyModel
+    file_name: str
+    fmu: bytes
 
 
-def powertrain_ssp(settings: Settings) -> bytes:
-    given = {name: value for values in settings.values() for name, value in values.items()}
-    contents = {"SystemStructure.ssd": system_structure()}
-    for model in MODELS:
-        names = {v.name for v in model.parameters + model.inputs}
-        launch = {name: given.get(name, value) for name, value in LAUNCH.items() if name in names}
-        contents[f"resources/{model.name}.fmu"] = python_fmu(model, launch | settings[model.name])
-    return zipped(contents)
+def ssp(name: str, components: list[Component], sources: Mapping[str, str]) -> bytes:
+    """`sources` has the output that feeds each input. Both are named "model.variable"."""
+    contents = {f"resources/{each.file_name}": each.fmu for each in components}
+    return zipped(contents | {"SystemStructure.ssd": _structure(name, components, sources)})
 
 
-def system_structure() -> bytes:
-    sources = {v.name: model.name for model in MODELS for v in model.outputs}
-    root = Element("ssd:SystemStructureDescription", NAMESPACES, version="1.0", name="Powertrain")
-    system = SubElement(root, "ssd:System", name="Powertrain")
+def _structure(title: str, components: list[Component], sources: Mapping[str, str]) -> bytes:
+    root = Element("ssd:SystemStructureDescription", NAMESPACES, version="1.0", name=title)
+    system = SubElement(root, "ssd:System", name=title)
     elements = SubElement(system, "ssd:Elements")
     connections = SubElement(system, "ssd:Connections")
     used_units = set()
-    for model in MODELS:
+    for model, file_name, _ in components:
         component = SubElement(
             elements,
             "ssd:Component",
             name=model.name,
             type="application/x-fmu-sharedlibrary",
-            source=f"resources/{model.name}.fmu",
+            source=f"resources/{file_name}",
         )
         connectors = SubElement(component, "ssd:Connectors")
         for _, causality, variable in interface(model):
             name, unit = variable.name, variable.quantity.unit
             # The pedals and the grade get no connector: some importers refuse an open one.
-            if causality == "parameter" or name not in sources:
+            if causality != "output" and f"{model.name}.{name}" not in sources:
                 continue
             connector = SubElement(connectors, "ssd:Connector", name=name, kind=causality)
             SubElement(
@@ -56,7 +55,8 @@ def system_structure() -> bytes:
             )
             used_units.add(unit)
             if causality == "input":
-                start = {"startElement": sources[name], "startConnector": name}
+                element, _, output = sources[f"{model.name}.{name}"].partition(".")
+                start = {"startElement": element, "startConnector": output}
                 end = {"endElement": model.name, "endConnector": name}
                 SubElement(connections, "ssd:Connection", start | end)
 

@@ -1,14 +1,13 @@
 """How a model declares its variables, and the checks that follow from the declaration."""
 
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
-from math import inf, isfinite, nextafter, pi
-from typing import Any, Generic, TypeVar, get_args, get_type_hints
+from math import inf, nextafter, pi
+from typing import get_args, get_type_hints
 
-from .errors import PowershiftError, did_you_mean
+from .errors import PowershiftError
 
 RPM = pi / 30  # rad/s
 
@@ -25,6 +24,7 @@ class Quantity:
     min: float | None = None
     max: float | None = None
     internal: bool = False  # part of the state, but not an output
+    watched: bool = False  # any overflow in a step reaches one of the fields that have this
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,8 @@ class Variable:
     def limits(self) -> tuple[float, float]:
         """Inclusive and finite, so that one comparison also refuses NaN and infinity."""
         q, largest = self.quantity, sys.float_info.max
+        if self.type is bool:
+            return 0.0, 1.0
         low = -largest if q.min is None else float(q.min)
         if q.above is not None:
             low = nextafter(q.above, inf)
@@ -51,7 +53,8 @@ class Variable:
 
     @property
     def requirement(self) -> str:
-        return f"must be a finite number {self.bounds}".rstrip()
+        kind = "finite" if self.type is float else "whole"
+        return f"must be a {kind} number {self.bounds}".rstrip()
 
     def start_in(self, values: Mapping[str, float]) -> float:
         """Return the value that is given for this variable, or else its start value."""
@@ -61,8 +64,8 @@ class Variable:
         low, high = self.limits
         try:
             value = float(value)
-            if low <= value <= high:
-                return value
+            if low <= value <= high and (self.type is float or value.is_integer()):
+                return value if self.type is float else self.type(value)
         except (TypeError, ValueError, OverflowError):
             pass
         raise PowershiftError(f"{self.name} = {value!r} {self.requirement}")
@@ -72,92 +75,16 @@ TIME = Variable("time", float, Quantity("s", "Simulation time"))
 STEP = Variable("step", float, Quantity("s", "Communication step", above=0))
 
 
-def _declared(fields: type, defaults: object = None) -> tuple[Variable, ...]:
+def declared(record: type, values: object = None, part: str = "") -> tuple[Variable, ...]:
+    """Return the annotated fields of a record, named "part.field" if it belongs to a part."""
     variables = []
-    for name, hint in get_type_hints(fields, include_extras=True).items():
+    for name, hint in get_type_hints(record, include_extras=True).items():
         kind, quantity = get_args(hint)
-        variables.append(Variable(name, kind, quantity, float(getattr(defaults, name, 0.0))))
+        start = kind(getattr(values, name)) if values is not None else kind()
+        variables.append(Variable(f"{part}.{name}".lstrip("."), kind, quantity, start))
     return tuple(variables)
 
 
-def require_finite(state: Sequence[float]) -> None:
-    if not isfinite(sum(state)):
-        raise PowershiftError(f"the state {OVERFLOWED}")
-
-
-def require_rising(parameters: object, *names: str) -> None:
-    for lower, upper in pairwise(names):
-        low, high = getattr(parameters, lower), getattr(parameters, upper)
-        if low >= high:
-            raise PowershiftError(f"{lower} = {low!r} must be less than {upper} = {high!r}")
-
-
-P = TypeVar("P")
-S = TypeVar("S", bound=tuple[Any, ...])
-
-
-@dataclass(frozen=True)
-class Model(Generic[P, S]):
-    """Three classes of annotated fields and the pure functions that act on them.
-
-    Value references and serialized states follow the order of the fields: add new ones last.
-    """
-
-    name: str
-    description: str
-    parameter_type: type[P]
-    input_type: type
-    state_type: type[S]
-    check: Callable[[P], None]  # the rules that involve several parameters
-    start: Callable[[P, Sequence[float]], S]
-    step: Callable[[P, S, Sequence[float], float], S]
-    starts_from_inputs: bool
-    default_step: float
-    default_stop: float
-
-    @cached_property
-    def parameters(self) -> tuple[Variable, ...]:
-        return _declared(self.parameter_type, self.parameter_type())
-
-    @cached_property
-    def inputs(self) -> tuple[Variable, ...]:
-        return _declared(self.input_type, self.input_type())
-
-    @cached_property
-    def states(self) -> tuple[Variable, ...]:
-        return _declared(self.state_type)
-
-    @cached_property
-    def outputs(self) -> tuple[Variable, ...]:
-        return tuple(v for v in self.states if not v.quantity.internal)
-
-    def checked(self, values: Mapping[str, float]) -> dict[str, float]:
-        """Return values for parameters and inputs as floats, each within its own bounds."""
-        known = {v.name: v for v in self.parameters + self.inputs}
-        for name in values:
-            if name not in known:
-                raise PowershiftError(
-                    f"{self.name} has no parameter or input {name!r}{did_you_mean(name, known)}"
-                )
-        return {name: known[name].checked(value) for name, value in values.items()}
-
-    def configured(self, values: Mapping[str, float]) -> P:
-        """Return the parameters, with `values` in place of the start values."""
-        given = self.checked(values)
-        parameters = self.parameter_type(*(v.start_in(given) for v in self.parameters))
-        self.check(parameters)
-        return parameters
-
-    def advance(self, parameters: P, state: S, inputs: Sequence[float], Ts: float) -> S:
-        """`step`, refusing a bad step length and a result that is not finite."""
-        if not 0.0 < Ts < inf:
-            STEP.checked(Ts)
-        try:
-            state = self.step(parameters, state, inputs, Ts)
-        except ZeroDivisionError:
-            raise PowershiftError(f"step = {Ts!r} is too short for these parameters") from None
-        require_finite(state)
-        return state
-
-
-AnyModel = Model[Any, Any]
+def require_below(lower: str, low: float, upper: str, high: float) -> None:
+    if low >= high:
+        raise PowershiftError(f"{lower} = {low!r} must be less than {upper} = {high!r}")

@@ -1,17 +1,18 @@
-"""Packs the C gearbox into an FMI 2.0 and an FMI 3.0 FMU."""
+"""Packs a model's C into an FMI 2.0 or an FMI 3.0 FMU."""
 
 import struct
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from importlib.resources import files
 
-from ..fmi.archive import Files, documentation, fingerprint, icon, package_folder, zipped
+from ..fmi.archive import Files, documentation, fingerprint, icon, package_file, zipped
 from ..fmi.description import Build, fmi2_description, fmi3_build_description, fmi3_description
-from ..model.powershift.gearbox import GEARBOX
-from .headers import interface_header, variables_header
+from ..model.stages import AnyModel
+from .interface_code import interface_header
+from .model_code import model_sources, template
 from .platforms import PLATFORMS
-from .toolchain import FMI_HEADERS, HOST, compile_library, compilers
+from .toolchain import FMI_HEADERS, HOST, compile_library
 
-IDENTIFIERS = {2: "PowershiftNative", 3: "PowershiftNativeFmi3"}
+SUFFIXES = {2: "Native", 3: "NativeFmi3"}
 
 ICON_DESCRIPTION = b"""<?xml version="1.0" encoding="UTF-8"?>
 <fmiTerminalsAndIcons fmiVersion="3.0">
@@ -22,48 +23,54 @@ ICON_DESCRIPTION = b"""<?xml version="1.0" encoding="UTF-8"?>
 """
 
 
-def native_fmus(start_values: Mapping[str, float], platforms: Sequence[str]) -> Files:
-    commands = compilers(platforms)
-    return {
-        f"{identifier}.fmu": _native_fmu(version, start_values, commands)
-        for version, identifier in IDENTIFIERS.items()
-    }
-
-
-def _native_fmu(
-    version: int, start_values: Mapping[str, float], commands: Mapping[str, list[str]]
+def native_fmu(
+    model: AnyModel,
+    values: Mapping[str, float],
+    commands: Mapping[str, list[str]],
+    version: int = 2,
+    picture: bytes | None = None,
+    compile_with: Callable[[list[str], Files, str, str], bytes] = compile_library,
 ) -> bytes:
-    identifier, main = IDENTIFIERS[version], f"fmi{version}.c"
-    sources = {
-        name: text
-        for name, text in package_folder("native/c").items()
-        if name == main or not name.startswith("fmi")
-    }
-    sources["gearbox_variables.h"] = variables_header(start_values)
-    guid = str(fingerprint(sources | {"interface.h": interface_header("")}, start_values))
-    sources["interface.h"] = interface_header(guid)
+    """Return the FMU with `values` as its start values, and a binary from each command."""
+    model.configured(values)
+    start_values = model.checked(values)
+    identifier, main = model.name + SUFFIXES[version], f"fmi{version}.c"
+    sources = model_sources(model, start_values)
+    for name in (main, "instance.c", "instance.h", "snapshot.c"):
+        sources[name] = package_file(f"native/c/{name}")
+    sources["prefix.h"] = template("prefix.h", {"FMI": f"FMI{version}", "identifier": identifier})
+    guid = str(fingerprint(sources | {"interface.h": interface_header(model, "")}, start_values))
+    sources["interface.h"] = interface_header(model, guid)
 
     contents: Files = {f"sources/{name}": text for name, text in sources.items()}
     for platform, compiler in commands.items():
         library = identifier + PLATFORMS[platform].suffix
-        binary = compile_library(compiler, sources, main, library)
-        folder = platform if version == 3 else PLATFORMS[platform].fmi2_folder
-        if version == 2 and list(commands) == [HOST] and HOST.endswith("linux"):
-            folder = "linux64"  # where importers look on ARM too
-        path = f"binaries/{folder}/{library}"
-        contents[path] = _universal(contents[path], binary) if path in contents else binary
+        binary = compile_with(compiler, sources, main, library)
+        for folder in [platform] if version == 3 else _fmi2_folders(platform, list(commands)):
+            path = f"binaries/{folder}/{library}"
+            contents[path] = _universal(contents[path], binary) if path in contents else binary
 
-    build = Build(GEARBOX, identifier, guid, start_values, main)
+    build = Build(model, identifier, guid, start_values, main, picture)
     contents |= documentation(build, _licences(version, commands))
     if version == 2:
         contents["modelDescription.xml"] = fmi2_description(build)
-        contents["model.png"] = icon()
+        contents["model.png"] = icon(build)
     else:
         contents["modelDescription.xml"] = fmi3_description(build)
         contents["sources/buildDescription.xml"] = fmi3_build_description(build)
         contents["terminalsAndIcons/terminalsAndIcons.xml"] = ICON_DESCRIPTION
-        contents["terminalsAndIcons/icon.png"] = icon()
+        contents["terminalsAndIcons/icon.png"] = icon(build)
     return zipped(contents)
+
+
+def _fmi2_folders(platform: str, all_platforms: list[str]) -> set[str]:
+    """An ARM library goes where the standard says, and also where FMPy looks."""
+    folders = {PLATFORMS[platform].fmi2_folder}
+    if platform.startswith("aarch64"):
+        folders.add(platform)
+    if all_platforms == [HOST] and HOST.endswith("linux"):
+        folders.add("linux64")
+    return folders
 
 
 def _licences(version: int, commands: Mapping[str, list[str]]) -> Files:

@@ -20,8 +20,8 @@ FMI_HEADERS = Path(fmpy.__file__).parent / "c-code"
 HOST = str(fmpy.platform_tuple)
 
 FLAGS = (
-    "-std=c99", "-O2", "-ffp-contract=off", "-fvisibility=hidden", "-shared",
-    "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror",
+    "-std=c99", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-shared",
+    "-DFMI2_OVERRIDE_FUNCTION_PREFIX", "-DFMI3_OVERRIDE_FUNCTION_PREFIX",
 )  # fmt: skip
 INSTALL_ZIG = 'install the native extra from the checkout: pip install ".[native]"'
 

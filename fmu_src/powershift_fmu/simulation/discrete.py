@@ -1,24 +1,24 @@
 """The fixed-step gearbox: one step at a time, or a whole run in process or through an FMU."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import starmap
-from struct import Struct
-from typing import NamedTuple
+from typing import Protocol
 
 import numpy as np
 
 from ..files import PathLike
-from ..model.declaration import OVERFLOWED, STEP, Variable, require_finite
+from ..model.declaration import STEP, Variable
 from ..model.errors import PowershiftError
 from ..model.powershift import gearbox
 from ..model.powershift.gearbox import GEARBOX
 from ..model.powershift.variables import GearboxParameters, GearboxState
+from ..model.stages import Stepper, require_finite
 from ..results.result import typed_signals
-from ..tables.timeline import Progress, Timeline, no_progress
+from ..tables.timeline import BATCH, Floats, Progress, Timeline, no_progress
 from .gearbox_fmu import open_gearbox
 from .gearbox_result import GearboxResult
 from .inputs import INPUT_NAMES, Inputs, Sample, input_source, sampled, span
+from .runners import InProcess, require_finite_rows
 
 
 class Gearbox:
@@ -31,8 +31,8 @@ class Gearbox:
         for name in INPUT_NAMES:
             if name in parameters:
                 raise PowershiftError(f"{name} is an input: give it to step()")
-        self._parameters = GEARBOX.configured(parameters)
-        self.state = gearbox.start(self._parameters)
+        self._stepper = Stepper(GEARBOX, GEARBOX.configured(parameters))
+        self.state = gearbox.start(self._stepper.parameters)
         require_finite(self.state)
 
     def step(
@@ -40,18 +40,17 @@ class Gearbox:
     ) -> GearboxState:
         """Hold the inputs for `step` seconds, and return the state at the end."""
         inputs = list(map(Variable.checked, GEARBOX.inputs, (M1, M2, Kca, Kcb)))
-        self.state = GEARBOX.advance(self._parameters, self.state, inputs, STEP.checked(step))
+        self.state = self._stepper.advance(self.state, inputs, STEP.checked(step))
         return self.state
 
 
-Steps = Iterable[tuple[float, float, Sequence[float]]]  # start, length and inputs of each
-
-
-class _Runner(NamedTuple):
+class _Runner(Protocol):
     parameters: GearboxParameters
     variables: Sequence[Variable]  # of each row
     first_row: Sequence[float]
-    rows: Callable[[Steps], Iterator[Sequence[float]]]
+    batch: int
+
+    def run(self, time: Floats, lengths: Floats, inputs: Floats, rows: Floats) -> None: ...
 
 
 def simulate(
@@ -76,23 +75,16 @@ def simulate(
     timeline = Timeline.of(*span(source, stop), step)
     time = timeline.time
 
-    with _in_process(values) if fmu is None else _through(fmu, values, time[0]) as runner:
+    with _runner(fmu, values, timeline) as runner:
         held = np.empty((len(time), len(INPUT_NAMES)))
         rows = np.empty((len(time), len(runner.variables)))
         held[0], rows[0] = source.at(time[:1]), runner.first_row
-        pack = Struct(f"{len(runner.variables)}d").pack  # much faster than NumPy's conversion
-        for batch in timeline.batches(progress):
-            ends = slice(batch.start + 1, batch.stop + 1)
+        for batch in timeline.batches(progress, runner.batch):
+            edges, ends = slice(batch.start, batch.stop + 1), slice(batch.start + 1, batch.stop + 1)
             with np.errstate(over="ignore", invalid="ignore"):
-                held[ends] = sampled(source, time[batch.start : ends.stop], sample)
-            each = zip(*held[ends].T.tolist(), strict=True)
-            columns = time[batch].tolist(), timeline.lengths[batch].tolist(), each
-            packed = b"".join(starmap(pack, runner.rows(zip(*columns, strict=True))))
-            rows[ends] = np.frombuffer(packed).reshape(-1, len(runner.variables))
-            for variables, block in ((GEARBOX.inputs, held), (runner.variables, rows)):
-                for row, column in np.argwhere(~np.isfinite(block[batch.start : ends.stop]))[:1]:
-                    when = time[batch.start + row]
-                    raise PowershiftError(f"at {when:g} s, {variables[column].name} {OVERFLOWED}")
+                held[ends] = sampled(source, time[edges], sample)
+            require_finite_rows(GEARBOX.inputs, held[edges], time[edges])
+            runner.run(time[batch], timeline.lengths[batch], held[ends], rows[edges])
 
     outputs = [v for v in runner.variables if not v.quantity.internal]
     signals = {"time": time} | typed_signals(GEARBOX.inputs, held) | typed_signals(outputs, rows)
@@ -100,34 +92,28 @@ def simulate(
 
 
 @contextmanager
-def _in_process(values: Mapping[str, float]) -> Iterator[_Runner]:
-    parameters = GEARBOX.configured(values)
-    state = gearbox.start(parameters)
+def _runner(
+    fmu: PathLike | None, values: Mapping[str, float], timeline: Timeline
+) -> Iterator[_Runner]:
+    if fmu is None:
+        yield InProcess(GEARBOX, values, len(timeline.lengths))
+        return
+    with open_gearbox(fmu, values, timeline.time[0]) as (opened, given):
+        opened.exit_initialization()
+        outputs = [v for v in GEARBOX.outputs if v.name in opened.ports]
+        write, read = opened.writer(INPUT_NAMES), opened.reader([v.name for v in outputs])
 
-    def rows(steps: Steps) -> Iterator[Sequence[float]]:
-        nonlocal state
-        step = gearbox.step
-        try:
-            for _, length, inputs in steps:
-                state = step(parameters, state, inputs, length)
-                yield state
-        except ZeroDivisionError:
-            raise PowershiftError("the step is too short for these parameters") from None
+        class Through:
+            parameters, batch = given, BATCH
+            variables: Sequence[Variable] = outputs
+            first_row: Sequence[float] = read()
 
-    yield _Runner(parameters, GEARBOX.states, state, rows)
+            def run(self, time: Floats, lengths: Floats, inputs: Floats, rows: Floats) -> None:
+                steps = zip(time.tolist(), lengths.tolist(), inputs.tolist(), strict=True)
+                for row, (start, length, held) in enumerate(steps, 1):
+                    write(held)
+                    opened.step(start, length)
+                    rows[row] = read()
+                require_finite_rows(outputs, rows, np.append(time, time[-1] + lengths[-1]))
 
-
-@contextmanager
-def _through(path: PathLike, values: Mapping[str, float], start: float) -> Iterator[_Runner]:
-    with open_gearbox(path, values, start) as (fmu, parameters):
-        fmu.exit_initialization()
-        outputs = [v for v in GEARBOX.outputs if v.name in fmu.ports]
-        write, read = fmu.writer(INPUT_NAMES), fmu.reader([v.name for v in outputs])
-
-        def rows(steps: Steps) -> Iterator[Sequence[float]]:
-            for time, length, inputs in steps:
-                write(inputs)
-                fmu.step(time, length)
-                yield read()
-
-        yield _Runner(parameters, outputs, read(), rows)
+        yield Through()

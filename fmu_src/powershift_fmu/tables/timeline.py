@@ -63,9 +63,9 @@ class Timeline:
         time[0], time[-1] = start, stop
         return cls(time, lengths)
 
-    def batches(self, progress: Progress) -> Iterator[slice]:
+    def batches(self, progress: Progress, size: int = BATCH) -> Iterator[slice]:
         count = len(self.lengths)
-        for first in range(0, count, BATCH):
-            last = min(first + BATCH, count)
+        for first in range(0, count, size):
+            last = min(first + size, count)
             yield slice(first, last)
             progress(last / count)

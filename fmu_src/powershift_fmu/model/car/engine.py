@@ -1,6 +1,8 @@
 """A petrol engine as a source of torque. Its inertia is the gearbox's J1."""
 
-from ..powershift.paper import clamp
+from math import inf
+
+from ..arithmetic import clamp
 from .engine_vehicle_variables import EngineVehicleParameters
 
 FUEL_FADE = 0.05  # the share of the rev limit over which the fuel fades out
@@ -8,10 +10,8 @@ FUEL_FADE = 0.05  # the share of the rev limit over which the fuel fades out
 
 def full_load(p: EngineVehicleParameters, w1: float) -> float:
     """Return the torque at full throttle: two parabolas that meet at the peak."""
-    if w1 < p.peak_torque_speed:
-        end_speed, end_torque = p.idle_speed, p.idle_torque
-    else:
-        end_speed, end_torque = p.rev_limit, p.rev_limit_torque
+    end_speed = p.idle_speed if w1 < p.peak_torque_speed else p.rev_limit
+    end_torque = p.idle_torque if w1 < p.peak_torque_speed else p.rev_limit_torque
     x = min((w1 - p.peak_torque_speed) / (end_speed - p.peak_torque_speed), 1.0)
     return p.peak_torque + (end_torque - p.peak_torque) * x * x
 
@@ -42,4 +42,4 @@ def torque(p: EngineVehicleParameters, w1: float, combustion: float) -> float:
 def largest_step(p: EngineVehicleParameters) -> float:
     """Return the longest step at which friction, acting late, still only slows the engine."""
     slope = p.engine_friction / p.stall_speed + p.engine_damping
-    return 0.5 * p.J1 / slope if slope else float("inf")
+    return 0.5 * p.J1 / slope if slope else inf

@@ -1,10 +1,11 @@
 """The engine and the vehicle together: the load on both shafts of the gearbox."""
 
 from collections.abc import Sequence
-from decimal import ROUND_DOWN, Context
 
-from ..declaration import Model, require_rising
+from ..arithmetic import three_digits
+from ..declaration import require_below
 from ..errors import PowershiftError
+from ..stages import PureModel
 from . import engine, vehicle
 from .engine_vehicle_variables import (
     EngineVehicleInputs,
@@ -16,19 +17,23 @@ RUNAWAY = 20.0  # a shaft force of this many times the car's weight is no longer
 
 
 def check(p: EngineVehicleParameters) -> None:
-    require_rising(p, "stall_speed", "idle_speed", "peak_torque_speed", "rev_limit")
+    require_below("stall_speed", p.stall_speed, "idle_speed", p.idle_speed)
+    require_below("idle_speed", p.idle_speed, "peak_torque_speed", p.peak_torque_speed)
+    require_below("peak_torque_speed", p.peak_torque_speed, "rev_limit", p.rev_limit)
 
 
-def check_step(p: EngineVehicleParameters, Ts: float) -> None:
-    largest, cause = min(
-        (vehicle.largest_step(p), "the driveshaft's shaft_stiffness and shaft_damping against J2"),
-        (engine.largest_step(p), "the engine's friction against J1"),
-    )
+def prepare(p: EngineVehicleParameters, Ts: float) -> float:
+    largest = vehicle.largest_step(p)
+    cause = "the driveshaft's shaft_stiffness and shaft_damping against J2"
+    if engine.largest_step(p) < largest:
+        largest = engine.largest_step(p)
+        cause = "the engine's friction against J1"
     if Ts > largest:
-        safe = Context(prec=3, rounding=ROUND_DOWN).create_decimal_from_float(largest)
+        safe = three_digits(largest)
         raise PowershiftError(
-            f"step = {Ts:g} s is too long for {cause}: the largest safe step is {safe} s"
+            f"step = {Ts:g} s is too long for {cause}: the largest safe step is {safe:#.3g} s"
         )
+    return Ts
 
 
 def start(p: EngineVehicleParameters, inputs: Sequence[float]) -> EngineVehicleState:
@@ -51,10 +56,9 @@ def start(p: EngineVehicleParameters, inputs: Sequence[float]) -> EngineVehicleS
 
 
 def step(
-    p: EngineVehicleParameters, s: EngineVehicleState, inputs: Sequence[float], Ts: float
+    p: EngineVehicleParameters, Ts: float, s: EngineVehicleState, inputs: Sequence[float]
 ) -> EngineVehicleState:
     w1, w2, phi2, Mout, throttle, brake, grade = inputs
-    check_step(p, Ts)
     if not s.started:
         s = start(p, inputs)  # again, for hosts that pass no values while they initialize
 
@@ -85,15 +89,17 @@ def step(
     )
 
 
-ENGINE_VEHICLE = Model(
+ENGINE_VEHICLE = PureModel(
     name="EngineVehicle",
     description="Engine, driveshaft and vehicle: the load on both shafts of the powershift",
     parameter_type=EngineVehicleParameters,
     input_type=EngineVehicleInputs,
     state_type=EngineVehicleState,
-    check=check,
-    start=start,
-    step=step,
+    check_stage=check,
+    prepare_stage=prepare,
+    start_stage=start,
+    step_stage=step,
+    recipe=(__name__, "ENGINE_VEHICLE", ()),
     starts_from_inputs=True,
     default_step=0.01,
     default_stop=10.0,

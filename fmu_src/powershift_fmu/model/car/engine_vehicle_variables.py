@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
+from ..clutch import Started
 from ..declaration import RPM
 from ..declaration import Quantity as Q
 from ..powershift.variables import (
@@ -13,7 +14,6 @@ from ..powershift.variables import (
     Inertia2,
     Speed1,
     Speed2,
-    Started,
     Torque1,
     Torque2,
 )

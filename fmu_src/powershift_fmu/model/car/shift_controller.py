@@ -8,7 +8,9 @@ off-going clutch slips until the speeds match, and the torque is handed over whi
 from collections.abc import Sequence
 from math import copysign
 
-from ..declaration import Model, require_rising
+from ..arithmetic import between
+from ..declaration import require_below
+from ..stages import PureModel
 from . import shift_map
 from .shift_controller_variables import (
     CLOSING,
@@ -20,7 +22,6 @@ from .shift_controller_variables import (
     ShiftControllerParameters,
     ShiftControllerState,
 )
-from .shift_map import between
 
 SPEED_GAIN = 10.0  # 1/s; stable with two 20 ms steps of delay
 GENTLE_TORQUE = 15.0  # N.m for matching the speeds in an upshift under the lightest load
@@ -31,10 +32,25 @@ HOLD_FACTOR, HOLD_RESERVE = 1.5, 10.0  # off-going capacity, from the torque tha
 
 
 def check(p: ShiftControllerParameters) -> None:
-    require_rising(p, "Rb", "Ra")
-    require_rising(p, "idle_speed", "launch_speed", "rev_limit")
-    require_rising(p, "downshift_no_pedal", "upshift_no_pedal", "upshift_full_pedal")
-    require_rising(p, "downshift_no_pedal", "downshift_full_pedal", "upshift_full_pedal")
+    require_below("Rb", p.Rb, "Ra", p.Ra)
+    require_below("idle_speed", p.idle_speed, "launch_speed", p.launch_speed)
+    require_below("launch_speed", p.launch_speed, "rev_limit", p.rev_limit)
+    require_below(
+        "downshift_no_pedal", p.downshift_no_pedal, "upshift_no_pedal", p.upshift_no_pedal
+    )
+    require_below(
+        "upshift_no_pedal", p.upshift_no_pedal, "upshift_full_pedal", p.upshift_full_pedal
+    )
+    require_below(
+        "downshift_no_pedal", p.downshift_no_pedal, "downshift_full_pedal", p.downshift_full_pedal
+    )
+    require_below(
+        "downshift_full_pedal", p.downshift_full_pedal, "upshift_full_pedal", p.upshift_full_pedal
+    )
+
+
+def prepare(_p: ShiftControllerParameters, Ts: float) -> float:
+    return Ts
 
 
 def slip_in(p: ShiftControllerParameters, gear: int, u: ShiftControllerInputs) -> float:
@@ -44,7 +60,7 @@ def slip_in(p: ShiftControllerParameters, gear: int, u: ShiftControllerInputs) -
 def matching_time(p: ShiftControllerParameters, slip: float, M1: float) -> float:
     """Take long enough that the driveline's ringing after lock-up cannot undo the drive."""
     torque = (
-        min(p.inertia_torque, max(M1, GENTLE_TORQUE)) if min(slip, M1) > 0 else p.inertia_torque
+        min(p.inertia_torque, max(M1, GENTLE_TORQUE)) if min(slip, M1) > 0.0 else p.inertia_torque
     )
     steepest = 1.5  # of the S-curve, against a straight line
     return max(p.inertia_phase_time, steepest * p.J1 * abs(slip) / torque)
@@ -100,7 +116,8 @@ def capacities(
             torque = max(torque, 0.5 * load)  # never interrupt the drive
         opposes = direction * slip_in(p, 3 - s.target_gear, u) < MATCHED
         return torque, -torque if opposes else 0.0
-    oncoming, offgoing = (s.Kca, s.Kcb) if s.target_gear == 1 else (s.Kcb, s.Kca)
+    oncoming = s.Kca if s.target_gear == 1 else s.Kcb
+    offgoing = s.Kcb if s.target_gear == 1 else s.Kca
     share = Ts / (Ts + max(p.torque_phase_time - s.timer, 0.0))  # a straight ramp from here
     return between(oncoming, p.clamp_torque, share), between(offgoing, 0.0, share)
 
@@ -108,7 +125,9 @@ def capacities(
 def commanded(
     p: ShiftControllerParameters, s: ShiftControllerState, u: ShiftControllerInputs, Ts: float
 ) -> ShiftControllerState:
-    oncoming, offgoing = (min(max(0.0, K), p.clamp_torque) for K in capacities(p, s, u, Ts))
+    oncoming, offgoing = capacities(p, s, u, Ts)
+    oncoming = min(max(0.0, oncoming), p.clamp_torque)
+    offgoing = min(max(0.0, offgoing), p.clamp_torque)
     if s.target_gear == 1:
         return s._replace(Kca=oncoming, Kcb=offgoing)
     return s._replace(Kca=offgoing, Kcb=oncoming)
@@ -116,21 +135,22 @@ def commanded(
 
 def start(p: ShiftControllerParameters, inputs: Sequence[float]) -> ShiftControllerState:
     """Begin in the gear whose speeds match, or else in a launch."""
-    u = ShiftControllerInputs(*inputs)
-    gear = min((1, 2), key=lambda gear: abs(slip_in(p, gear, u)))
-    if abs(slip_in(p, gear, u)) < MATCHED and shift_map.may_close(p, u.w2, u.brake):
-        phase = IN_GEAR
-    else:
+    w1, w2, M1, throttle, brake = inputs
+    u = ShiftControllerInputs(w1, w2, M1, throttle, brake)
+    gear = 2 if abs(slip_in(p, 2, u)) < abs(slip_in(p, 1, u)) else 1
+    phase = IN_GEAR
+    if abs(slip_in(p, gear, u)) >= MATCHED or not shift_map.may_close(p, u.w2, u.brake):
         gear, phase = 1, LAUNCH
     return commanded(p, ShiftControllerState(0.0, 0.0, gear, phase, 0.0, 0.0, 0.0, False), u, 0.0)
 
 
 def step(
-    p: ShiftControllerParameters, s: ShiftControllerState, inputs: Sequence[float], Ts: float
+    p: ShiftControllerParameters, Ts: float, s: ShiftControllerState, inputs: Sequence[float]
 ) -> ShiftControllerState:
     if not s.started:
         s = start(p, inputs)  # again, for hosts that pass no values while they initialize
-    u = ShiftControllerInputs(*inputs)
+    w1, w2, M1, throttle, brake = inputs
+    u = ShiftControllerInputs(w1, w2, M1, throttle, brake)
     gear, phase = next_phase(p, s, u)
     if phase != s.phase:
         slip = slip_in(p, gear, u)
@@ -139,15 +159,17 @@ def step(
     return commanded(p, s._replace(timer=s.timer + Ts, started=True), u, Ts)
 
 
-SHIFT_CONTROLLER = Model(
+SHIFT_CONTROLLER = PureModel(
     name="ShiftController",
     description="Launch and clutch-to-clutch shift control for the powershift",
     parameter_type=ShiftControllerParameters,
     input_type=ShiftControllerInputs,
     state_type=ShiftControllerState,
-    check=check,
-    start=start,
-    step=step,
+    check_stage=check,
+    prepare_stage=prepare,
+    start_stage=start,
+    step_stage=step,
+    recipe=(__name__, "SHIFT_CONTROLLER", ()),
     starts_from_inputs=True,
     default_step=0.01,
     default_stop=10.0,

@@ -3,15 +3,14 @@
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
+from ..clutch import Command, Started
 from ..declaration import RPM
 from ..declaration import Quantity as Q
 from ..powershift.variables import (
-    Command,
     GearboxParameters,
     Inertia1,
     Speed1,
     Speed2,
-    Started,
     Torque1,
 )
 from .engine_vehicle_variables import Brake, EngineVehicleParameters, IdleSpeed, RevLimit, Throttle

@@ -1,5 +1,6 @@
 """When to shift, open and close: the controller's decisions on pedal and speed."""
 
+from ..arithmetic import between
 from .shift_controller_variables import ShiftControllerParameters
 
 # Engine speeds as multiples of the idle speed.
@@ -51,8 +52,4 @@ def wanted_gear(
 
 
 def gear_from_neutral(p: ShiftControllerParameters, w2: float, throttle: float) -> int:
-    return wanted_gear(p, 1, p.min_time_in_gear, w2, throttle, brake=0.0)
-
-
-def between(first: float, last: float, share: float) -> float:
-    return first + (last - first) * share
+    return wanted_gear(p, 1, p.min_time_in_gear, w2, throttle, 0.0)

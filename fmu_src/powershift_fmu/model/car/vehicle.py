@@ -1,8 +1,8 @@
 """The driveshaft and the vehicle on its road. Shaft values here are at the gearbox's output."""
 
-from math import copysign, hypot, sqrt
+from math import copysign, sqrt
 
-from ..powershift.paper import clamp
+from ..arithmetic import clamp
 from .engine_vehicle_variables import EngineVehicleParameters
 
 GRAVITY = 9.80665  # m/s2
@@ -38,7 +38,8 @@ def largest_step(p: EngineVehicleParameters) -> float:
     docs/coupling.md gives the bound: (weight k Ts^2 + c Ts) / J <= limit.
     """
     stiffness, damping = shaft(p)
-    weight, limit = (2.0, 0.95) if p.coupling_delay else (1.0, 1.6)
+    weight = 2.0 if p.coupling_delay else 1.0
+    limit = 0.95 if p.coupling_delay else 1.6
     inertia = 1.0 / (1.0 / p.J2 + radians_per_metre(p) * radians_per_metre(p) / p.mass)
     bound = limit * inertia
     return 2.0 * bound / (damping + sqrt(damping * damping + 4.0 * weight * stiffness * bound))
@@ -47,11 +48,13 @@ def largest_step(p: EngineVehicleParameters) -> float:
 def resistance(p: EngineVehicleParameters, speed: float, grade: float) -> float:
     """Return the air's and the hill's force against forward motion."""
     air = 0.5 * p.air_density * p.drag_area * speed * abs(speed)
-    return air + p.mass * GRAVITY * grade / hypot(1.0, grade)
+    return air + p.mass * GRAVITY * grade / sqrt(1.0 + grade * grade)
 
 
 def friction_limit(p: EngineVehicleParameters, brake: float, grade: float) -> float:
-    return brake * p.max_brake_force + p.rolling_resistance * p.mass * GRAVITY / hypot(1.0, grade)
+    return brake * p.max_brake_force + p.rolling_resistance * p.mass * GRAVITY / sqrt(
+        1.0 + grade * grade
+    )
 
 
 def steady_torque(p: EngineVehicleParameters, speed: float, brake: float, grade: float) -> float:

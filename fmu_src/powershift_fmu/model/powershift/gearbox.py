@@ -1,13 +1,27 @@
 """The whole gearbox: the clutch solution, and the angles, heat and temperatures that follow."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import takewhile
 
-from ..declaration import Model
+from ..arithmetic import ROUND_OFF
+from ..clutch import lagged
 from ..errors import PowershiftError
-from .paper import ROUND_OFF, paper_step
-from .real_clutch import friction_step, lagged
+from ..stages import PureModel
+from .paper import paper_step
+from .real_clutch import Equivalent, equivalent, friction_step
 from .variables import GearboxInputs, GearboxParameters, GearboxState
+
+
+@dataclass(frozen=True, slots=True)
+class Prepared:
+    Ts: float
+    gears: Equivalent
+    ideal_clutches: bool
+    memory_a: float  # of the actuator
+    memory_b: float
+    warming_a: float  # K for each watt in one implicit step
+    warming_b: float
 
 
 def same(x: float, y: float) -> bool:
@@ -17,6 +31,20 @@ def same(x: float, y: float) -> bool:
 def check(p: GearboxParameters) -> None:
     if same(p.Ra, p.Rb):
         raise PowershiftError(f"Ra = {p.Ra!r} and Rb = {p.Rb!r} must differ")
+
+
+def prepare(p: GearboxParameters, Ts: float) -> Prepared:
+    slopes = abs(p.friction_slope_a) + abs(p.friction_slope_b)
+    losses = p.drag_a + p.drag_b + p.damping1 + p.damping2
+    return Prepared(
+        Ts=Ts,
+        gears=equivalent(p, Ts),
+        ideal_clutches=p.peak_a == 1.0 and p.peak_b == 1.0 and slopes + losses == 0.0,
+        memory_a=p.lag_a / (p.lag_a + Ts),
+        memory_b=p.lag_b / (p.lag_b + Ts),
+        warming_a=Ts / (p.heat_capacity_a + Ts * p.cooling_a),
+        warming_b=Ts / (p.heat_capacity_b + Ts * p.cooling_b),
+    )
 
 
 def start(p: GearboxParameters, _inputs: Sequence[float] = ()) -> GearboxState:
@@ -31,22 +59,21 @@ def start(p: GearboxParameters, _inputs: Sequence[float] = ()) -> GearboxState:
     )  # fmt: skip
 
 
-def step(p: GearboxParameters, s: GearboxState, inputs: Sequence[float], Ts: float) -> GearboxState:
+def step(
+    p: GearboxParameters, c: Prepared, s: GearboxState, inputs: Sequence[float]
+) -> GearboxState:
     M1, M2, Kca, Kcb = inputs
     Kca = Kca if Kca > 0.0 else 0.0
     Kcb = Kcb if Kcb > 0.0 else 0.0
     if p.lag_a and s.started:
-        Kca = lagged(Kca, s.capacity_a, p.lag_a, Ts)
+        Kca = lagged(Kca, s.capacity_a, c.memory_a)
     if p.lag_b and s.started:
-        Kcb = lagged(Kcb, s.capacity_b, p.lag_b, Ts)
+        Kcb = lagged(Kcb, s.capacity_b, c.memory_b)
 
-    ideal = p.peak_a == 1.0 and p.peak_b == 1.0 and not (
-        p.friction_slope_a or p.friction_slope_b or p.drag_a or p.drag_b or p.damping1 or p.damping2
-    )  # fmt: skip
     w1, w2, Mca, Mcb, locked_a, locked_b = (
-        paper_step(p.J1, p.J2, p.Ra, p.Rb, s.w1, s.w2, M1, M2, Kca, Kcb, Ts)
-        if ideal
-        else friction_step(p, s, M1, M2, Kca, Kcb, Ts)
+        paper_step(c.gears.ideal, s.w1, s.w2, M1, M2, Kca, Kcb)
+        if c.ideal_clutches
+        else friction_step(p, c.gears, s, M1, M2, Kca, Kcb)
     )
     Mout = p.Ra * Mca + p.Rb * Mcb
     slip_a = w1 - p.Ra * w2
@@ -54,20 +81,20 @@ def step(p: GearboxParameters, s: GearboxState, inputs: Sequence[float], Ts: flo
     gear = locked_a + 2 * locked_b
 
     # Torques are constant over a step, so the mean speeds close the energy balance exactly.
-    phi1 = s.phi1 + Ts * 0.5 * (s.w1 + w1)
-    phi2 = s.phi2 + Ts * 0.5 * (s.w2 + w2)
+    phi1 = s.phi1 + c.Ts * 0.5 * (s.w1 + w1)
+    phi2 = s.phi2 + c.Ts * 0.5 * (s.w2 + w2)
     power_a = Mca * 0.5 * (s.slip_a + slip_a)
     power_b = Mcb * 0.5 * (s.slip_b + slip_b)
     # Where the slip ends or reverses, the mean slip can oppose the torque; friction never cools.
     power_a = power_a if power_a > 0.0 else 0.0
     power_b = power_b if power_b > 0.0 else 0.0
-    heat_a = s.heat_a + Ts * power_a
-    heat_b = s.heat_b + Ts * power_b
+    heat_a = s.heat_a + c.Ts * power_a
+    heat_b = s.heat_b + c.Ts * power_b
 
     net_a = power_a - p.cooling_a * (s.temperature_a - p.oil_temperature)
     net_b = power_b - p.cooling_b * (s.temperature_b - p.oil_temperature)
-    temperature_a = s.temperature_a + net_a * (Ts / (p.heat_capacity_a + Ts * p.cooling_a))
-    temperature_b = s.temperature_b + net_b * (Ts / (p.heat_capacity_b + Ts * p.cooling_b))
+    temperature_a = s.temperature_a + net_a * c.warming_a
+    temperature_b = s.temperature_b + net_b * c.warming_b
 
     return GearboxState(
         w1, w2, phi1, phi2, Mca, Mcb, Mout, slip_a, slip_b, locked_a, locked_b, gear,
@@ -75,15 +102,17 @@ def step(p: GearboxParameters, s: GearboxState, inputs: Sequence[float], Ts: flo
     )  # fmt: skip
 
 
-GEARBOX = Model(
+GEARBOX = PureModel(
     name="Powershift",
     description="Two-speed powershift whose friction clutches lock exactly at a fixed step",
     parameter_type=GearboxParameters,
     input_type=GearboxInputs,
     state_type=GearboxState,
-    check=check,
-    start=start,
-    step=step,
+    check_stage=check,
+    prepare_stage=prepare,
+    start_stage=start,
+    step_stage=step,
+    recipe=(__name__, "GEARBOX", ()),
     starts_from_inputs=False,
     default_step=0.02,
     default_stop=6.0,

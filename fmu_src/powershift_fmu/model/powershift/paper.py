@@ -3,60 +3,79 @@
 docs/model.md derives the clutch logic and lists the misprints that are corrected here.
 """
 
-# Relative. Numbers that are equal on paper, such as 0.3 and 3 * 0.1, may differ by this much.
-ROUND_OFF = 1e-14
+from dataclasses import dataclass
+from typing import Annotated
 
-# w1, w2, Mca, Mcb, locked_a, locked_b
-Solution = tuple[float, float, float, float, bool, bool]
+from ..arithmetic import ROUND_OFF, clamp
 
-
-def clamp(torque: float, capacity: float) -> float:
-    # 0.0 - capacity, so that an open clutch carries 0.0 and not -0.0.
-    return capacity if torque > capacity else 0.0 - capacity if torque < -capacity else torque
+Solution = Annotated[
+    tuple[float, float, float, float, bool, bool], "Solution w1 w2 Mca Mcb locked_a locked_b"
+]
 
 
-def paper_step(
-    J1: float, J2: float, Ra: float, Rb: float,
-    w1: float, w2: float,
-    M1: float, M2: float, Kca: float, Kcb: float,
-    Ts: float,
-) -> Solution:  # fmt: skip
-    """Take one backward-Euler step with ideal clutches. Kca and Kcb are at least zero."""
-    # A demand that equals the capacity must hold, whichever way its last bits were rounded.
-    round_off = ROUND_OFF * (abs(M1) + abs(M2) + (Kca if Kca < Kcb else Kcb))
+@dataclass(frozen=True, slots=True)
+class Constants:
+    """What stays the same from step to step."""
 
-    # Full lock, Mc = -inv(R) (M + J w / Ts): the torques that stop both shafts in this step.
-    stop1 = M1 + J1 / Ts * w1
-    stop2 = M2 + J2 / Ts * w2
-    Mca = (Rb * stop1 + stop2) / (Rb - Ra)
-    Mcb = (Ra * stop1 + stop2) / (Ra - Rb)
-    if abs(Mca) <= Kca + round_off and abs(Mcb) <= Kcb + round_off:
-        return 0.0, 0.0, clamp(Mca, Kca), clamp(Mcb, Kcb), Kca > 0.0, Kcb > 0.0
+    Ra: float
+    Rb: float
+    J1_Ts: float  # J1 / Ts
+    J2_Ts: float
+    Js1: float  # Ts / J1
+    Js2: float
+    JR11: float  # the slips at the end of the step are N - JR Mc
+    JR12: float
+    JR22: float
+    share_a: float  # of a slip that w2 takes when that clutch closes it
+    share_b: float
 
-    # The slips at the end of the step are N - JR Mc.
+
+def constants(J1: float, J2: float, Ra: float, Rb: float, Ts: float) -> Constants:
     Js1 = Ts / J1
     Js2 = Ts / J2
     JR11 = Js1 + Ra * Ra * Js2
     JR12 = Js1 + Ra * Rb * Js2
     JR22 = Js1 + Rb * Rb * Js2
-    N1 = (w1 - Ra * w2) + (Js1 * M1 - Ra * Js2 * M2)
-    N2 = (w1 - Rb * w2) + (Js1 * M1 - Rb * Js2 * M2)
+    return Constants(
+        Ra, Rb, J1 / Ts, J2 / Ts, Js1, Js2, JR11, JR12, JR22, Ra * Js2 / JR11, Rb * Js2 / JR22
+    )
+
+
+def paper_step(
+    c: Constants, w1: float, w2: float, M1: float, M2: float, Kca: float, Kcb: float
+) -> Solution:
+    """Take one backward-Euler step with ideal clutches. Kca and Kcb are at least zero."""
+    Ra, Rb = c.Ra, c.Rb
+    # A demand that equals the capacity must hold, whichever way its last bits were rounded.
+    round_off = ROUND_OFF * (abs(M1) + abs(M2) + (Kca if Kca < Kcb else Kcb))
+
+    # Full lock, Mc = -inv(R) (M + J w / Ts): the torques that stop both shafts in this step.
+    stop1 = M1 + c.J1_Ts * w1
+    stop2 = M2 + c.J2_Ts * w2
+    Mca = (Rb * stop1 + stop2) / (Rb - Ra)
+    Mcb = (Ra * stop1 + stop2) / (Ra - Rb)
+    if abs(Mca) <= Kca + round_off and abs(Mcb) <= Kcb + round_off:
+        return 0.0, 0.0, clamp(Mca, Kca), clamp(Mcb, Kcb), Kca > 0.0, Kcb > 0.0
+
+    # The slips that the step would end with if both clutches were open.
+    N1 = (w1 - Ra * w2) + (c.Js1 * M1 - Ra * c.Js2 * M2)
+    N2 = (w1 - Rb * w2) + (c.Js1 * M1 - Rb * c.Js2 * M2)
 
     # Each clutch in turn takes the torque that engages its gear, as far as its capacity goes.
     Mca = clamp(Mca, Kca)
-    engage_b = (N2 - JR12 * Mca) / JR22
+    engage_b = (N2 - c.JR12 * Mca) / c.JR22
     Mcb = clamp(engage_b, Kcb)
-    engage_a = (N1 - JR12 * Mcb) / JR11
+    engage_a = (N1 - c.JR12 * Mcb) / c.JR11
     Mca = clamp(engage_a, Kca)
 
-    w1 += Js1 * (M1 - Mca - Mcb)
-    w2 += Js2 * (M2 + Ra * Mca + Rb * Mcb)
+    w1 += c.Js1 * (M1 - Mca - Mcb)
+    w2 += c.Js2 * (M2 + Ra * Mca + Rb * Mcb)
 
     # A clutch that got its torque is locked. Make its slip exactly zero, keeping the momentum.
     if Kca > 0.0 and abs(engage_a) <= Kca + round_off:
-        w2 += Ra * Js2 / JR11 * (w1 - Ra * w2)
+        w2 += c.share_a * (w1 - Ra * w2)
         return Ra * w2, w2, Mca, Mcb, True, False
     if Kcb > 0.0 and abs(engage_b) <= Kcb + round_off:
-        w2 += Rb * Js2 / JR22 * (w1 - Rb * w2)
+        w2 += c.share_b * (w1 - Rb * w2)
         return Rb * w2, w2, Mca, Mcb, False, True
     return w1, w2, Mca, Mcb, False, False

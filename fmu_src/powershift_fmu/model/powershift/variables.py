@@ -3,6 +3,26 @@
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
+from ..clutch import (
+    COOLING,
+    HEAT_CAPACITY,
+    OIL_TEMPERATURE,
+    Capacity,
+    ClutchTorque,
+    Command,
+    Cooling,
+    Drag,
+    Heat,
+    HeatCapacity,
+    Lag,
+    Locked,
+    LossPower,
+    OilTemperature,
+    Peak,
+    Slope,
+    Started,
+    Temperature,
+)
 from ..declaration import RPM
 from ..declaration import Quantity as Q
 
@@ -10,27 +30,11 @@ Inertia1 = Annotated[float, Q("kg.m2", "Inertia of the gearbox's input shaft", a
 Inertia2 = Annotated[float, Q("kg.m2", "Inertia of the gearbox's output shaft", above=0)]
 Speed1 = Annotated[float, Q("rad/s", "Speed of the input shaft")]
 Speed2 = Annotated[float, Q("rad/s", "Speed of the output shaft")]
-Angle2 = Annotated[float, Q("rad", "Angle of the output shaft")]
+Angle2 = Annotated[float, Q("rad", "Angle of the output shaft", watched=True)]
 Torque1 = Annotated[float, Q("N.m", "External torque on the input shaft")]
 Torque2 = Annotated[float, Q("N.m", "External torque on the output shaft; a load is negative")]
-DeliveredTorque = Annotated[float, Q("N.m", "Torque delivered to the output shaft")]
-Command = Annotated[float, Q("N.m", "Sliding torque capacity; zero or less opens the clutch")]
-Started = Annotated[bool, Q("", "A step has been taken", internal=True)]
-
-# What both clutches have.
+DeliveredTorque = Annotated[float, Q("N.m", "Torque delivered to the output shaft", watched=True)]
 Ratio = Annotated[float, Q("1", "Gear ratio; negative is reverse, zero brakes the input shaft")]
-Peak = Annotated[float, Q("1", "At zero slip the clutch holds peak times its capacity", min=1)]
-Slope = Annotated[float, Q("s/rad", "Sliding capacity scales by max(0, 1 + slope * abs(slip))")]
-Drag = Annotated[float, Q("N.m.s/rad", "Viscous drag across the clutch, open or closed", min=0)]
-Lag = Annotated[float, Q("s", "Time constant of the actuator; it starts settled", min=0)]
-HeatCapacity = Annotated[float, Q("J/K", "Heat capacity of the clutch pack", above=0)]
-Cooling = Annotated[float, Q("W/K", "Conductance from the clutch pack to the oil", min=0)]
-ClutchTorque = Annotated[float, Q("N.m", "Torque that the clutch carried over the last step")]
-Locked = Annotated[bool, Q("", "The clutch is closed and does not slip")]
-LossPower = Annotated[float, Q("W", "Mean friction power over the last step", min=0)]
-Heat = Annotated[float, Q("J", "Friction work so far", min=0)]
-Capacity = Annotated[float, Q("N.m", "Capacity after the actuator lag", min=0)]
-Temperature = Annotated[float, Q("K", "Temperature of the clutch pack", min=0)]
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,11 +55,11 @@ class GearboxParameters:
     lag_b: Lag = 0.0
     damping1: Annotated[float, Q("N.m.s/rad", "Viscous loss of the input shaft", min=0)] = 0.0
     damping2: Annotated[float, Q("N.m.s/rad", "Viscous loss of the output shaft", min=0)] = 0.0
-    heat_capacity_a: HeatCapacity = 900.0  # about 2 kg of steel plates
-    heat_capacity_b: HeatCapacity = 900.0
-    cooling_a: Cooling = 90.0  # a time constant of 10 s
-    cooling_b: Cooling = 90.0
-    oil_temperature: Annotated[float, Q("K", "Oil, and the packs at the start", above=0)] = 353.15
+    heat_capacity_a: HeatCapacity = HEAT_CAPACITY
+    heat_capacity_b: HeatCapacity = HEAT_CAPACITY
+    cooling_a: Cooling = COOLING
+    cooling_b: Cooling = COOLING
+    oil_temperature: OilTemperature = OIL_TEMPERATURE
 
 
 class GearboxInputs(NamedTuple):
@@ -70,13 +74,13 @@ class GearboxState(NamedTuple):
 
     w1: Speed1
     w2: Speed2
-    phi1: Annotated[float, Q("rad", "Angle of the input shaft")]
+    phi1: Annotated[float, Q("rad", "Angle of the input shaft", watched=True)]
     phi2: Angle2
     Mca: ClutchTorque
     Mcb: ClutchTorque
     Mout: DeliveredTorque
-    slip_a: Annotated[float, Q("rad/s", "Slip of clutch a, w1 - Ra * w2")]
-    slip_b: Annotated[float, Q("rad/s", "Slip of clutch b, w1 - Rb * w2")]
+    slip_a: Annotated[float, Q("rad/s", "Slip of clutch a, w1 - Ra * w2", watched=True)]
+    slip_b: Annotated[float, Q("rad/s", "Slip of clutch b, w1 - Rb * w2", watched=True)]
     locked_a: Locked
     locked_b: Locked
     gear: Annotated[int, Q("", "0 none locked, 1 first, 2 second, 3 full lock", min=0, max=3)]

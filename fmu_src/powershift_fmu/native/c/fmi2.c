@@ -1,8 +1,8 @@
 /* The FMI 2.0 entry points. This is the one file to compile: it includes the others. */
-#include "gearbox.c"
 #include "instance.c"
 #include "snapshot.c"
 
+#include "prefix.h" /* generated */
 #include "fmi2Functions.h"
 
 #if defined(__GNUC__) /* the standard fixes the signatures */
@@ -34,7 +34,7 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
                               const fmi2CallbackFunctions *host, fmi2Boolean visible,
                               fmi2Boolean logging) {
     if (!host) return NULL;
-    const Logger logger = {(void (*)(void))host->logger, host->componentEnvironment, name};
+    const Logger logger = {(void (*)(void))host->logger, host->componentEnvironment, name, false};
     return instantiate(logger, guid, type == fmi2CoSimulation ? NULL : "only co-simulation works");
 }
 
@@ -69,7 +69,7 @@ fmi2Status fmi2Reset(fmi2Component c) { return status(reset(c)); }
     linkage fmi2Status getter(fmi2Component c, References references, size_t count,         \
                               fmi2##Name values[]) {                                        \
         if (!given(c, "fmi2Get" #Name, (references && values) || !count)) return fmi2Error; \
-        refresh(c);                                                                         \
+        if (!refresh(c)) return fmi2Error;                                                  \
         for (size_t i = 0; i < count; i++) {                                                \
             double value;                                                                   \
             if (!get_value(c, #Name, type, references[i], &value)) return fmi2Error;        \

@@ -1,8 +1,8 @@
 /* The FMI 3.0 entry points. This is the one file to compile: it includes the others. */
-#include "gearbox.c"
 #include "instance.c"
 #include "snapshot.c"
 
+#include "prefix.h" /* generated */
 #include "fmi3Functions.h"
 
 #if defined(__GNUC__) /* the standard fixes the signatures */
@@ -20,10 +20,15 @@ static inline fmi3Status status(bool accepted) { return accepted ? fmi3OK : fmi3
 
 const char *fmi3GetVersion(void) { return fmi3Version; }
 
-/* Refusals are the only messages, and they are always logged. */
+/* Refusals are the only messages. They are logged until this turns them off. */
 fmi3Status fmi3SetDebugLogging(fmi3Instance c, fmi3Boolean on, size_t count,
                                const fmi3String categories[]) {
-    return status(given(c, __func__, categories || !count));
+    if (!given(c, __func__, categories || !count)) return fmi3Error;
+    bool meant = count == 0;
+    for (size_t i = 0; i < count; i++)
+        meant = meant || (categories[i] && strcmp(categories[i], "logStatusError") == 0);
+    if (meant) ((Instance *)c)->logger.silent = !on;
+    return fmi3OK;
 }
 
 /* ---- Life cycle ---- */
@@ -33,7 +38,7 @@ fmi3Instance fmi3InstantiateCoSimulation(
     fmi3Boolean logging, fmi3Boolean event_mode, fmi3Boolean early_return, References intermediates,
     size_t count, fmi3InstanceEnvironment environment, fmi3LogMessageCallback logger,
     fmi3IntermediateUpdateCallback update) {
-    return instantiate((Logger){(void (*)(void))logger, environment, name}, token,
+    return instantiate((Logger){(void (*)(void))logger, environment, name, false}, token,
                        event_mode ? "this FMU has no event mode" : NULL);
 }
 
@@ -41,7 +46,7 @@ fmi3Instance fmi3InstantiateModelExchange(fmi3String name, fmi3String token, fmi
                                           fmi3Boolean visible, fmi3Boolean logging,
                                           fmi3InstanceEnvironment environment,
                                           fmi3LogMessageCallback logger) {
-    return instantiate((Logger){(void (*)(void))logger, environment, name}, token,
+    return instantiate((Logger){(void (*)(void))logger, environment, name, false}, token,
                        "only co-simulation works");
 }
 
@@ -95,7 +100,7 @@ static inline bool scalars(Instance *self, const char *call, References referenc
     linkage fmi3Status getter(fmi3Instance c, References references, size_t n,                   \
                               fmi3##Name values[], size_t m) {                                   \
         if (!scalars(c, "fmi3Get" #Name, references, n, values, m)) return fmi3Error;            \
-        refresh(c);                                                                              \
+        if (!refresh(c)) return fmi3Error;                                                       \
         for (size_t i = 0; i < n; i++) {                                                         \
             double value = ((Instance *)c)->now.time;                                            \
             const bool is_time = type == TYPE_REAL && references[i] == TIME_REFERENCE;           \

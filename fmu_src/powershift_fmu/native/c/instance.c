@@ -12,9 +12,11 @@ static const char *const MODE_NAMES[] = {"before initialization", "in initializa
 
 /* ---- Refusals ---- */
 
+enum { MESSAGE_SIZE = 1024 };
+
 static RARE bool refuse(const Instance *self, const char *format, ...) {
-    if (!self) return false;
-    char message[256];
+    if (!self || self->logger.silent) return false;
+    char message[MESSAGE_SIZE];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
@@ -54,18 +56,29 @@ static inline bool in_mode(const Instance *self, const char *call, Mode mode) {
 }
 
 static inline bool within_bounds(const Instance *self, const Variable *variable, double value) {
-    return (variable->low <= value && value <= variable->high) ||
+    const bool inside = variable->low <= value && value <= variable->high;
+    return (inside && (variable->type == TYPE_REAL || value == floor(value))) ||
            refuse_value(self, variable->name, value, variable->requirement);
 }
 
-static bool ratios_differ(const Instance *self, const PowershiftParameters *p) {
-    if (powershift_ratios_differ(p)) return true;
-    const Number a = number(p->Ra), b = number(p->Rb);
-    return refuse(self, "Ra = %s and Rb = %s must differ", a.text, b.text);
-}
-
-static inline bool no_overflow(const Instance *self, bool finite) {
-    return finite || refuse(self, OVERFLOW_MESSAGE);
+/* Fills in the model's own refusal: %s is a text, %r an exact number, and the rest is printf's. */
+static RARE bool pass_on(const Instance *self, const PowershiftRefusal *refusal) {
+    char message[MESSAGE_SIZE] = "", conversion[16];
+    int numbers = 0, texts = 0;
+    for (const char *next = refusal->format; *next; next++) {
+        const size_t used = strlen(message), room = sizeof message - used;
+        const int length = *next == '%' ? (int)strcspn(next + 1, "%srefg") + 2 : 1;
+        snprintf(conversion, sizeof conversion, "%.*s", length, next);
+        next += length - 1;
+        if (length == 1 || *next == '%') snprintf(message + used, room, "%c", *next);
+        else if (*next == 's') snprintf(message + used, room, "%s", refusal->texts[texts++]);
+        else if (*next != 'r') snprintf(message + used, room, conversion, refusal->numbers[numbers++]);
+        else {
+            const Number n = number(refusal->numbers[numbers++]);
+            snprintf(message + used, room, "%s", n.text);
+        }
+    }
+    return refuse(self, "%s", message);
 }
 
 static bool unsupported(const Instance *self, const char *call) {
@@ -77,8 +90,9 @@ static bool unsupported(const Instance *self, const char *call) {
 static bool reset(Instance *self) {
     if (!self) return false;
     self->now = (Snapshot){.mode = INSTANTIATED,
-                           .parameters.named = POWERSHIFT_START_PARAMETERS,
-                           .inputs.named = POWERSHIFT_START_INPUTS};
+                           .parameters.named = START_PARAMETERS,
+                           .inputs.named = START_INPUTS};
+    self->prepared_step = NAN;
     return true;
 }
 
@@ -102,9 +116,19 @@ static Instance *instantiate(Logger logger, const char *guid, const char *object
 }
 
 /* Until initialization ends, the outputs follow the parameters. */
-static inline void refresh(Instance *self) {
-    if (self->now.mode < STEPPING)
-        self->now.state.named = powershift_start(&self->now.parameters.named);
+static RARE bool refresh(Instance *self) {
+    Snapshot *now = &self->now;
+    PowershiftRefusal refusal;
+    return now->mode >= STEPPING ||
+           model_initialize(&now->parameters.named, &self->prepared, &now->state.named,
+                            &now->inputs.named, &refusal) ||
+           pass_on(self, &refusal);
+}
+
+static RARE bool valid(Instance *self, const Parameters *parameters) {
+    PowershiftRefusal refusal;
+    self->prepared_step = NAN; /* the check uses that memory */
+    return model_check(parameters, &self->prepared, &refusal) || pass_on(self, &refusal);
 }
 
 static bool set_start_time(Instance *self, const char *call, double time) {
@@ -117,45 +141,62 @@ static bool set_start_time(Instance *self, const char *call, double time) {
 static bool change_mode(Instance *self, const char *call, Mode from, Mode to) {
     if (!in_mode(self, call, from)) return false;
     self->now.mode = to;
+    self->prepared_step = NAN;
     return true;
 }
 
 static bool exit_initialization(Instance *self, const char *call) {
-    if (!in_mode(self, call, INITIALIZING)) return false;
-    refresh(self);
-    return ratios_differ(self, &self->now.parameters.named) &&
-           no_overflow(self, isfinite(POWERSHIFT_SUM(self->now.state.named))) &&
+    if (!in_mode(self, call, INITIALIZING) || !refresh(self)) return false;
+    double total = 0.0;
+    for (size_t i = 0; i < STATE_COUNT; i++) total += self->now.state.at[i];
+    return valid(self, &self->now.parameters.named) &&
+           (isfinite(total) || refuse(self, OVERFLOW_MESSAGE)) &&
            change_mode(self, call, INITIALIZING, STEPPING);
 }
 
-static inline bool do_step(Instance *self, const char *call, double time, double Ts) {
+static RARE bool get_ready(Instance *self, const char *call, double time, double Ts) {
     if (!in_mode(self, call, STEPPING) || !within_bounds(self, &TIME_VARIABLE, time) ||
         !within_bounds(self, &STEP_VARIABLE, Ts))
         return false;
+    PowershiftRefusal refusal;
+    const bool done = model_prepare(&self->now.parameters.named, Ts, &self->prepared, &refusal);
+    self->prepared_step = done ? Ts : NAN;
+    return done || pass_on(self, &refusal);
+}
+
+static inline HOT bool do_step(Instance *self, const char *call, double time, double Ts) {
+    const bool ready = self && Ts == self->prepared_step && isfinite(time);
+    if (!ready && !get_ready(self, call, time, Ts)) return false;
     Snapshot *now = &self->now;
-    const bool done =
-        powershift_step(&now->parameters.named, &now->state.named, &now->inputs.named, Ts);
-    if (done) now->time = time + Ts;
-    return no_overflow(self, done);
+    PowershiftRefusal refusal;
+    if (!model_advance(&now->parameters.named, &self->prepared, &now->state.named,
+                       &now->inputs.named, &refusal))
+        return pass_on(self, &refusal);
+    now->time = time + Ts;
+    return true;
 }
 
 /* ---- Variables ---- */
+
+static inline bool in_block(uint32_t reference, uint32_t first, uint32_t count) {
+    return reference - first < count;
+}
 
 /* Returns a variable's place in the instance, or null after a refusal. */
 static inline double *locate(Instance *self, const char *type_name, Type type, uint32_t reference,
                              const Variable **variable) {
     double *place = NULL;
-    if (reference - FIRST_OUTPUT < OUTPUT_COUNT) {
+    if (in_block(reference, FIRST_OUTPUT, STATE_COUNT)) {
         *variable = &STATES[reference - FIRST_OUTPUT];
         place = &self->now.state.at[reference - FIRST_OUTPUT];
-    } else if (reference - FIRST_INPUT < INPUT_COUNT) {
+    } else if (in_block(reference, FIRST_INPUT, INPUT_COUNT)) {
         *variable = &INPUTS[reference - FIRST_INPUT];
         place = &self->now.inputs.at[reference - FIRST_INPUT];
-    } else if (reference - FIRST_PARAMETER < PARAMETER_COUNT) {
+    } else if (in_block(reference, FIRST_PARAMETER, PARAMETER_COUNT)) {
         *variable = &PARAMETERS[reference - FIRST_PARAMETER];
         place = &self->now.parameters.at[reference - FIRST_PARAMETER];
     }
-    if (place && (*variable)->type == type) return place;
+    if (place && (*variable)->type == type && !(*variable)->internal) return place;
     refuse(self, "no %s has the value reference %lu", type_name, (unsigned long)reference);
     return NULL;
 }
@@ -191,8 +232,7 @@ static inline bool set_inputs_quickly(Instance *self, const uint32_t references[
     if (!self || !references || !values || self->now.mode != STEPPING) return false;
     for (size_t i = 0; i < count; i++) {
         const uint32_t k = references[i] - FIRST_INPUT;
-        if (!(k < INPUT_COUNT && INPUTS[k].low <= values[i] && values[i] <= INPUTS[k].high))
-            return false;
+        if (!in_block(k, 0, INPUT_COUNT) || !INPUT_FITS(k, values[i])) return false;
         self->now.inputs.at[k] = values[i];
     }
     return true;
@@ -203,13 +243,13 @@ static inline bool get_outputs_quickly(const Instance *self, const uint32_t refe
     if (!self || !references || !values || self->now.mode != STEPPING) return false;
     for (size_t i = 0; i < count; i++) {
         const uint32_t k = references[i] - FIRST_OUTPUT;
-        if (k >= OUTPUT_COUNT || STATES[k].type != TYPE_REAL) return false;
+        if (k >= STATE_COUNT || !IS_REAL_OUTPUT[k]) return false;
         values[i] = self->now.state.at[k];
     }
     return true;
 }
 
-/* For the types of which the gearbox has no variable at all. */
+/* For the types of which a model has no variable at all. */
 static bool access_none(Instance *self, const char *call, const char *type_name,
                         const uint32_t references[], size_t count) {
     double unused;

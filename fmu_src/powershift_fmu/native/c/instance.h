@@ -6,12 +6,14 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "gearbox.h"
+#include "model.h" /* generated: the model, under names that are the same for all */
 
-/* Keeps what a step does not run out of its way. */
+/* Makes a step one function, and keeps what it does not run out of its way. */
 #if defined(__GNUC__)
-#define RARE __attribute__((cold, noinline))
+#define RARE __attribute__((noinline))
+#define HOT __attribute__((flatten))
 #else
+#define HOT
 #define RARE
 #endif
 
@@ -20,6 +22,7 @@ typedef enum { TYPE_REAL, TYPE_INTEGER, TYPE_BOOLEAN, TYPE_OTHER } Type;
 typedef struct {
     const char *name;
     Type type;
+    bool internal;
     double low, high;
     const char *requirement;
 } Variable;
@@ -32,20 +35,23 @@ typedef enum { INSTANTIATED, INITIALIZING, STEPPING, TERMINATED } Mode;
 typedef struct {
     Mode mode;
     double time;
-    union { PowershiftParameters named; double at[PARAMETER_COUNT]; } parameters;
-    union { PowershiftInputs named; double at[INPUT_COUNT]; } inputs;
-    union { PowershiftState named; double at[STATE_COUNT]; } state;
+    union { Parameters named; double at[sizeof(Parameters) / sizeof(double)]; } parameters;
+    union { Inputs named; double at[sizeof(Inputs) / sizeof(double)]; } inputs;
+    union { State named; double at[sizeof(State) / sizeof(double)]; } state;
 } Snapshot;
 
 typedef struct {
     void (*function)(void); /* the host's logger, which log_error casts back */
     void *environment;
     const char *name;
+    bool silent;
 } Logger;
 
 typedef struct {
     Snapshot now;
+    double prepared_step; /* NaN unless the instance is stepping and prepared for that length */
     Logger logger;
+    Prepared prepared;
 } Instance;
 
 /* Each FMI version defines this one. No message holds a percent sign, or text from the host. */

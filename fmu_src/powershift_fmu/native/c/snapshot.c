@@ -54,13 +54,13 @@ static bool store(const Instance *self, const Snapshot *snapshot, void **saved) 
 }
 
 static bool save_state(Instance *self, const char *call, void **saved) {
-    if (!given(self, call, saved)) return false;
-    refresh(self);
-    return store(self, &self->now, saved);
+    return given(self, call, saved) && refresh(self) && store(self, &self->now, saved);
 }
 
 static bool restore_state(Instance *self, const char *call, const Snapshot *saved) {
     if (!given(self, call, saved)) return false;
+    const bool same = memcmp(&saved->parameters, &self->now.parameters, sizeof(Parameters)) == 0;
+    if (!same || saved->mode != STEPPING) self->prepared_step = NAN;
     self->now = *saved;
     return true;
 }
@@ -97,7 +97,7 @@ static bool serialize(const Instance *self, const char *call, const Snapshot *sa
     return true;
 }
 
-static bool deserialize(const Instance *self, const char *call, const void *bytes, size_t size,
+static bool deserialize(Instance *self, const char *call, const void *bytes, size_t size,
                         void **saved) {
     static const char damaged[] = "the serialized state is damaged";
     if (!given(self, call, bytes && saved)) return false;
@@ -108,8 +108,7 @@ static bool deserialize(const Instance *self, const char *call, const void *byte
 
     const uint64_t magic = take(&cursor, 4), version = take(&cursor, 4);
     const uint64_t model = take(&cursor, 4), mode = take(&cursor, 4);
-    if (magic != STATE_MAGIC || model != MODEL_ID)
-        return refuse(self, "the serialized state is not from a Powershift FMU");
+    if (magic != STATE_MAGIC || model != MODEL_ID) return refuse(self, FOREIGN_STATE_MESSAGE);
     if (version != STATE_VERSION)
         return refuse(self, "the serialized state has version %lu, not %u", (unsigned long)version,
                       STATE_VERSION);
@@ -117,13 +116,13 @@ static bool deserialize(const Instance *self, const char *call, const void *byte
 
     Snapshot snapshot = {.mode = (Mode)mode};
     void *fresh = NULL; /* the standard does not promise that *saved is initialized */
-    const bool valid =
+    const bool whole =
         take_numbers(self, &cursor, &snapshot.time, &TIME_VARIABLE, 1) &&
         take_numbers(self, &cursor, snapshot.parameters.at, PARAMETERS, PARAMETER_COUNT) &&
         take_numbers(self, &cursor, snapshot.inputs.at, INPUTS, INPUT_COUNT) &&
         take_numbers(self, &cursor, snapshot.state.at, STATES, STATE_COUNT) &&
-        (snapshot.mode < STEPPING || ratios_differ(self, &snapshot.parameters.named)) &&
+        (snapshot.mode < STEPPING || valid(self, &snapshot.parameters.named)) &&
         store(self, &snapshot, &fresh);
-    if (valid) *saved = fresh;
-    return valid;
+    if (whole) *saved = fresh;
+    return whole;
 }

@@ -1,0 +1,124 @@
+"""A set of Python functions, with all that they call, as one C file."""
+
+import inspect
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, get_type_hints
+
+from .expressions import ATOM, Code, Expressions
+from .kinds import SCALARS, Array, Kind, Kinds, Record, declaration, is_record, literal
+from .source import Source, comment, identifier, indented, wrapped
+from .statements import Statements
+
+HELPERS = {
+    "python_min": "static inline double python_min(double a, double b) { return b < a ? b : a; }",
+    "python_max": "static inline double python_max(double a, double b) { return b > a ? b : a; }",
+}
+
+
+class Function(NamedTuple):
+    name: str
+    kinds: Sequence[Kind]  # of its arguments
+    passing: list[str]  # for each argument: "value", "pointer" or "fixed"
+    result: Kind
+    writes: bool  # into its arguments
+    refuses: bool
+    text: str
+
+    def call(self, arguments: Sequence[Code]) -> Code:
+        texts = [
+            _pointer_to(code) if how == "pointer" else code.value
+            for code, how in zip(arguments, self.passing, strict=True)
+            if how != "fixed"
+        ]
+        return Code(f"{self.name}({', '.join(texts + ['refusal'] * self.refuses)})", self.result)
+
+
+class Program:
+    def __init__(self, prefix: str, names: dict[Any, str]) -> None:
+        self.kinds = Kinds(prefix, names)
+        self.constants: dict[str, Any] = {}
+        self.functions: dict[Callable[..., Any], Function | None] = {}
+        self.fixed: Any = None
+        self.fixed_kind: Kind = type(None)
+
+    def fix(self, layout: Any) -> None:
+        """Make a record constant data, in place of an argument of each function that takes it."""
+        self.fixed, self.fixed_kind = layout, self.kinds.of_hint(type(layout), layout)
+
+    def is_foreign(self, function: Callable[..., Any]) -> bool:
+        return function.__module__.partition(".")[0] in sys.stdlib_module_names
+
+    def function(self, python: Callable[..., Any], kinds: Sequence[Kind]) -> Function:
+        """Translate a function for these arguments. A TypeError says why the call cannot be."""
+        if python not in self.functions:
+            self.functions[python] = None
+            translated = self._translated(python, kinds)
+            del self.functions[python]  # so that it comes after the functions that it calls
+            self.functions[python] = translated
+        function = self.functions[python]
+        if function is None:
+            raise TypeError("is recursive")
+        if list(function.kinds) != list(kinds):
+            raise TypeError("has other types of arguments than an earlier call")
+        return function
+
+    def _translated(self, python: Callable[..., Any], kinds: Sequence[Kind]) -> Function:
+        source, hints = Source(python), get_type_hints(python, include_extras=True)
+        names = list(inspect.signature(python).parameters)
+        if len(names) != len(kinds) or len(hints) != len(names) + 1:
+            raise TypeError("must give every argument of a function that has all its annotations")
+        expressions = Expressions(self, source)
+        statements = Statements(expressions, result := self.kinds.of_hint(hints["return"]))
+
+        passing, parameters, scope = [], [], {}
+        for name, kind in zip(names, kinds, strict=True):
+            if (hints[name] in SCALARS or is_record(hints[name])) and (
+                self.kinds.of_hint(hints[name]) != kind
+            ):
+                raise TypeError(f"must give a {hints[name].__name__} for {name}")
+            c_name, const = identifier(name), "" if getattr(kind, "mutable", True) else "const "
+            if kind == self.fixed_kind:
+                passing.append("fixed")
+                expressions.scope[name] = Code("layout", kind)
+                continue
+            pointer = isinstance(kind, Record) and (kind.mutable or not statements.stores[name])
+            passing.append("pointer" if pointer else "value")
+            scope[name] = Code(c_name, kind, pointer=pointer)
+            const = const if pointer or isinstance(kind, Array) else ""
+            parameters.append(const + declaration(kind, "*" * pointer + c_name))
+        body = statements.block(source.tree.body, scope) or [
+            f"(void){c.text};" for c in scope.values()
+        ]
+        parameters += ["PowershiftRefusal *refusal"] * expressions.refuses
+
+        module = python.__module__.rpartition(".")[2]
+        name = python.__name__.lstrip("_")
+        name = name if name.startswith(f"{module}_") else f"{module}_{name}"
+        head = declaration(result, f"{name}({', '.join(parameters) or 'void'})")
+        lines = [*comment(inspect.getdoc(python) or ""), f"static inline {head} {{"]
+        text = "\n".join(map(wrapped, [*lines, *indented(body), "}"]))
+        return Function(name, kinds, passing, result, expressions.writes, expressions.refuses, text)
+
+    def text(self) -> str:
+        """Return the constants and the functions. The records' typedefs must come before."""
+        functions = [function.text for function in self.functions.values() if function]
+        constants = [
+            f"static const {declaration(type(value), name)} = {literal(type(value), value)};"
+            for name, value in self.constants.items()
+        ]
+        parts = ["\n".join(constants).replace("const const char *", "const char *const ")]
+        if self.fixed is not None and "layout." in "".join(functions):
+            data = literal(self.fixed_kind, self.fixed)
+            parts.append(f"static const {declaration(self.fixed_kind, 'layout')} = {data};")
+        parts += [text for name, text in HELPERS.items() if name in "".join(functions)]
+        return "\n\n".join(filter(None, parts + functions))
+
+
+def _pointer_to(code: Code) -> str:
+    assert isinstance(code.kind, Record)
+    if code.pointer:
+        return code.text
+    if code.binding == ATOM and not code.text.endswith(")"):
+        return f"&{code.text}"
+    return f"(const {code.kind.name}[]){{{code.text}}}"  # a value has no address

@@ -1,0 +1,84 @@
+"""A Python function's syntax tree and comments, and text that is safe in C."""
+
+import ast
+import inspect
+import io
+import re
+import textwrap
+import tokenize
+from collections.abc import Callable
+from typing import Any
+
+WIDTH = 100
+
+KEYWORDS = re.compile(
+    "auto|bool|case|char|const|default|do|double|enum|extern|false|float|goto|inline|int|long|"
+    "register|restrict|short|signed|sizeof|static|struct|switch|true|typedef|union|unsigned|void|"
+    "volatile"
+)
+
+
+class TranslationError(Exception):
+    """A model uses Python that is outside the subset."""
+
+
+class Source:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.lines, self.first_line = inspect.getsourcelines(function)
+        self.file, self.globals = inspect.getfile(function), function.__globals__
+        text = textwrap.dedent("".join(self.lines))
+        self.tree: Any = ast.parse(text).body[0]
+        self.comments = {
+            token.start[0]: token.string.lstrip("# ")
+            for token in tokenize.generate_tokens(io.StringIO(text).readline)
+            if token.type == tokenize.COMMENT and not re.match(r"# (fmt|noqa|type):", token.string)
+        }
+
+    def error(self, node: ast.AST, problem: str = "is outside the subset") -> TranslationError:
+        line = self.first_line + getattr(node, "lineno", 1) - 1
+        code = ast.unparse(node).partition("\n")[0]
+        return TranslationError(f"{self.file}, line {line}: `{code}` {problem}")
+
+    def remarks(self, node: ast.stmt) -> list[str]:
+        """Return the blank line and the comments that go with a statement, once."""
+        first = node.lineno
+        while self.lines[first - 2].lstrip().startswith("#"):
+            first -= 1
+        last = node.lineno if hasattr(node, "body") else node.end_lineno or first
+        text = " ".join(self.comments.pop(n) for n in range(first, last + 1) if n in self.comments)
+        return ([] if self.lines[first - 2].strip() else [""]) + comment(text)
+
+
+def comment(text: str) -> list[str]:
+    safe = re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)", " ", text)
+    lines = [line for part in safe.split("\n\n") for line in textwrap.wrap(part, WIDTH - 10)]
+    return ("/* " + "\n * ".join(lines) + " */").split("\n") if lines else []
+
+
+def string(text: str) -> str:
+    plain = set(range(32, 127)) - set(b'"\\?')
+    return '"' + "".join(chr(b) if b in plain else f"\\{b:03o}" for b in text.encode()) + '"'
+
+
+def identifier(name: str) -> str:
+    return f"{name}_" if KEYWORDS.fullmatch(name) else name
+
+
+def indented(lines: list[str]) -> list[str]:
+    return [f"    {line}".rstrip() for text in lines for line in text.split("\n")]
+
+
+def wrapped(line: str) -> str:
+    """Break a long line of code at its last comma, or else operator, that fits."""
+    indent = re.sub(r"\S.*", "    ", line, count=1)
+    done = []
+    while len(line) > WIDTH and '"' not in line and "/*" not in line:
+        head = line[: WIDTH + 1]
+        gaps = (r", ", r" (&&|\|\||\?|:) ", r" [-+=] ", r" ")
+        cuts = ([m.end() for m in re.finditer(gap, head) if m.end() > WIDTH / 2] for gap in gaps)
+        cut = next((found[-1] for found in cuts if found), 0)
+        if cut <= len(indent):
+            break
+        done.append(line[:cut].rstrip())
+        line = indent + line[cut:]
+    return "\n".join([*done, line])

@@ -1,0 +1,1 @@
+"""What runs return: results, figures, and what the terminal shows."""
