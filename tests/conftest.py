@@ -1,19 +1,57 @@
+import os
 import shutil
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from powershift_fmu import build
-from support import GEARBOX_FMUS, ROOT, needs
+from support import EVERYTHING, GEARBOX_FMUS, ROOT, needs
 
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=500)
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=500 if EVERYTHING else 100
+)
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.get_closest_marker("soak") and not EVERYTHING:
+            item.add_marker(pytest.mark.skip(reason="long; set POWERSHIFT_TEST_ALL=1 to run it"))
+
+
 @pytest.fixture(scope="session")
-def fmus(tmp_path_factory):
+def common_folder(tmp_path_factory):
+    """The one temporary folder that all workers share."""
+    own = tmp_path_factory.getbasetemp()
+    return own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_use_of_the_users_cache(common_folder):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("POWERSHIFT_CACHE", str(common_folder / "cache"))
+        yield
+
+
+@pytest.fixture(scope="session")
+def build_once(common_folder):
+    """Build in the first worker that asks, and return the files by name."""
+
+    def files(label, **keywords):
+        folder = common_folder / label
+        with FileLock(f"{folder}.lock"):
+            if not folder.exists():
+                build(folder, **keywords)
+        return {path.name: path for path in folder.iterdir()}
+
+    return files
+
+
+@pytest.fixture(scope="session")
+def fmus(build_once):
     """The built files by name; the native ones too where there is a compiler."""
-    return build(tmp_path_factory.mktemp("fmus"), native=bool(shutil.which("cc")))
+    return build_once("fmus", native=bool(shutil.which("cc")))
 
 
 @pytest.fixture(scope="session")
@@ -21,8 +59,9 @@ def built(fmus):
     """Look a file up by name, and skip if it is native and could not be built."""
 
     def path(name):
-        needs(f"{name}.fmu" in fmus, "a C compiler")
-        return fmus[f"{name}.fmu"]
+        name = name if "." in name else f"{name}.fmu"
+        needs(name in fmus, "a C compiler")
+        return fmus[name]
 
     return path
 
@@ -43,3 +82,8 @@ def shared_data():
         return file
 
     return path
+
+
+@pytest.fixture
+def compiler():
+    needs(shutil.which("cc"), "a C compiler")

@@ -14,9 +14,12 @@ import numpy as np
 import pytest
 
 ROOT = Path(__file__).parents[1]
+EVERYTHING = bool(os.environ.get("POWERSHIFT_TEST_ALL"))  # as in .ci/run
+WARNINGS = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror"]
+TWINS = ["Native", "NativeFmi3"]
 NATIVE_FMUS = ["PowershiftNative", "PowershiftNativeFmi3"]
 GEARBOX_FMUS = ["Powershift", *NATIVE_FMUS]
-CAR_FMUS = ["EngineVehicle", "ShiftController"]
+CAR_FMUS = [model + kind for model in ("EngineVehicle", "ShiftController") for kind in ("", *TWINS)]
 INPUTS = ("M1", "M2", "Kca", "Kcb")
 
 # Every option switched on, and different for the two clutches.
@@ -30,7 +33,7 @@ REAL_CLUTCHES = {
 def needs(present, what):
     """Skip without a tool, except under .ci/run, which installs them all."""
     if not present:
-        (pytest.fail if os.environ.get("POWERSHIFT_TEST_ALL") else pytest.skip)(f"needs {what}")
+        (pytest.fail if EVERYTHING else pytest.skip)(f"needs {what}")
 
 
 def valgrind():

@@ -145,6 +145,15 @@ int main(void) {
 #if FMI == 3
     FAILS(fmi3GetFloat64(c, R(200), 1, X(0), 0), "one value");
     FAILS(fmi3DoStep(c, 0, 0.1, 1, NULL, NULL, NULL, NULL), "null");
+    const fmi3String categories[] = {"logEvents", "logStatusError"};
+    WORKS(fmi3SetDebugLogging(c, 0, 1, categories));
+    FAILS(STEP(c, -1.0), "step = -1.0");
+    for (size_t count = 0; count <= 2; count += 2) {
+        WORKS(fmi3SetDebugLogging(c, 0, count, categories));
+        check(STEP(c, -1.0) == fmi3Error && !last[0], __LINE__);
+        WORKS(fmi3SetDebugLogging(c, 1, count, categories));
+        FAILS(STEP(c, -1.0), "step = -1.0");
+    }
 #endif
     WORKS(SET(c, R(102), X(50)));
     WORKS(STEP(c, 0.02));

@@ -178,12 +178,15 @@ def test_a_launch_and_a_shift_converge_to_one_fine_loop_without_fmus(built):
     values = {"throttle": 0.5, "brake": 0, "grade": 0, "w2_start": 0, "coupling_delay": 0}
     own = {m: {v.name: values[v.name] for v in m.parameters if v.name in values} for m in MODELS}
     parameters = {m: m.configured(own[m]) for m in MODELS}
+    prepared = {m: m.prepare(parameters[m], 1e-4) for m in MODELS}
     states, fine = {}, []
     for k in range(140_001):
         for model in MODELS if k == 0 else MODELS[1:] + MODELS[:1]:
             p, inputs = parameters[model], [values.get(v.name, 0.0) for v in model.inputs]
             states[model] = (
-                model.step(p, states[model], inputs, 1e-4) if k else model.start(p, inputs)
+                model.step(p, prepared[model], states[model], inputs)
+                if k
+                else model.start(p, inputs)
             )
             values.update(states[model]._asdict())
         fine.append((values["w1"], values["vehicle_speed"]))

@@ -8,10 +8,11 @@ import fmpy
 import pytest
 from fmpy.fmi1 import FMICallException
 
-from support import CAR_FMUS, GEARBOX_FMUS, REAL_CLUTCHES, ROOT, bits, instance
+from support import CAR_FMUS, GEARBOX_FMUS, REAL_CLUTCHES, ROOT, TWINS, bits, instance
 
 UPSHIFT = [{"M1": 40.0, "M2": -60.0, "Kca": 80.0 - 4 * k, "Kcb": 5.0 * k} for k in range(40)]
-SCENARIOS = dict.fromkeys(GEARBOX_FMUS, (REAL_CLUTCHES, UPSHIFT)) | {
+SCENARIOS = {
+    "Powershift": (REAL_CLUTCHES, UPSHIFT),
     "EngineVehicle": (
         {"mass": 1000.0},
         [{"w1": 200.0, "w2": 50.0, "phi2": 0.5 * k, "throttle": k / 40} for k in range(40)],
@@ -83,12 +84,24 @@ def test_refusals_after_initialization(gearbox_fmu, refused, call, message):
     [
         ("EngineVehicle", {"throttle": 50.0}, "throttle = 50.0 must be a finite number >= 0 and"),
         ("EngineVehicle", {"idle_speed": 900.0}, "idle_speed = 900.0 must be less than"),
+        (
+            "EngineVehicle",
+            {"shaft_stiffness": 1e6, "coupling_delay": 0.0},
+            "step = 0.01 s is too long for the driveshaft's shaft_stiffness and shaft_damping "
+            "against J2: the largest safe step is 0.00220 s",
+        ),
+        (
+            "EngineVehicle",
+            {"w2": 1e6},
+            "the driveshaft torque ran away to 8.97e+08 N.m",
+        ),  # air drag
         ("ShiftController", {"Rb": 4.0}, "Rb = 4.0 must be less than Ra = 3.0"),
     ],
 )
-def test_refusals_of_the_car(built, refused, name, values, message):
-    with instance(built(name)) as fmu:
-        refused(message, lambda: fmu.start(**values))
+@pytest.mark.parametrize("kind", ["", *TWINS])
+def test_refusals_of_the_car(built, refused, name, kind, values, message):
+    with instance(built(name + kind)) as fmu:
+        refused(message, lambda: fmu.start(**values) or fmu.step(0.01))
 
 
 def test_ratios_may_be_swapped_and_outputs_follow_during_initialization(gearbox_fmu):
@@ -103,7 +116,7 @@ def test_ratios_may_be_swapped_and_outputs_follow_during_initialization(gearbox_
 
 @every_fmu
 def test_rollback_serialization_and_reset_are_exact(built, name):
-    parameters, inputs = SCENARIOS[name]
+    parameters, inputs = SCENARIOS[name.partition("Native")[0]]
 
     def run(fmu, part):
         return bits([fmu.step(0.01, **u) for u in inputs[part]])
@@ -131,9 +144,9 @@ def test_rollback_serialization_and_reset_are_exact(built, name):
 
 @every_fmu
 def test_a_state_of_format_1_still_loads(built, name):
-    model = "Powershift" if name in GEARBOX_FMUS else name
+    model = name.partition("Native")[0]
     stored = bytes.fromhex((ROOT / "tests" / "data" / f"{model}.state1.hex").read_text())
-    parameters, inputs = SCENARIOS[name]
+    parameters, inputs = SCENARIOS[name.partition("Native")[0]]
     with instance(built(name)) as fmu, instance(built(name)) as restored:
         fmu.start(**parameters)
         expected = [fmu.step(0.01, **u) for u in inputs]

@@ -25,8 +25,6 @@ GEARBOX = {
 }
 REFERENCES = {
     "Powershift": GEARBOX,
-    "PowershiftNative": GEARBOX,
-    "PowershiftNativeFmi3": GEARBOX | {1000: "time"},
     "EngineVehicle": {
         0: "J1 J2 coupling_delay stall_speed idle_speed peak_torque_speed rev_limit idle_torque "
         "peak_torque rev_limit_torque engine_friction engine_damping torque_lag idle_response "
@@ -43,6 +41,8 @@ REFERENCES = {
         200: "Kca Kcb target_gear phase",
     },
 }
+for model, blocks in list(REFERENCES.items()):
+    REFERENCES |= {f"{model}Native": blocks, f"{model}NativeFmi3": blocks | {1000: "time"}}
 CAUSALITIES = {0: "parameter", 100: "input", 200: "output", 1000: "independent"}
 
 every_fmu = pytest.mark.parametrize("name", GEARBOX_FMUS + CAR_FMUS)
@@ -76,11 +76,15 @@ def test_the_description_is_valid_and_complete(built, name):
     with ZipFile(built(name)) as archive:
         names = archive.namelist()
         page = archive.read("documentation/index.html").decode()
-        licences = [archive.read(n) for n in names if n.startswith("documentation/licenses/")]
+        licences = {n.split("/")[-1]: archive.read(n) for n in names if "/licenses/" in n}
+    index = licences.pop("license.txt").decode()
+    assert index.splitlines()[1:] == list(licences)
+    needs_python = description.coSimulation.needsExecutionTool
+    assert ("documentation/externalDependencies.txt" in names) == needs_python
     assert {"model.png", "terminalsAndIcons/icon.png"} & set(names)
     assert all(f"<td>{variable}</td>" in page for variable in REFERENCES[name][0].split())
     assert licences
-    assert all(b"Copyright" in text for text in licences)
+    assert all(b"Copyright" in text for text in licences.values())
 
 
 def test_the_default_experiment_runs_in_fmpy(gearbox_fmu):
@@ -89,7 +93,7 @@ def test_the_default_experiment_runs_in_fmpy(gearbox_fmu):
     assert r["w1"][-1] == pytest.approx(62.831853 + 60)
 
 
-@pytest.mark.parametrize("name", ["Powershift", *CAR_FMUS])
+@pytest.mark.parametrize("name", ["Powershift", "EngineVehicle", "ShiftController"])
 def test_only_the_standard_library_is_imported(built, name):
     imported = set()
     with ZipFile(built(name)) as archive:
@@ -102,6 +106,16 @@ def test_only_the_standard_library_is_imported(built, name):
     assert {module.split(".")[0] for module in imported} - sys.stdlib_module_names == {"pythonfmu"}
 
 
+def test_an_fmu_embeds_only_the_model_that_it_runs(built):
+    def modules(name):
+        with ZipFile(built(name)) as archive:
+            return {Path(file).stem for file in archive.namelist() if "/model/" in file}
+
+    assert "paper" in modules("Powershift") - modules("EngineVehicle") - modules("ShiftController")
+    assert "vehicle" in modules("EngineVehicle") - modules("Powershift")
+
+
+@pytest.mark.soak
 def test_build_fmu_py_gives_the_same_bytes(fmus, tmp_path):
     native = ["--native"] if "PowershiftNative.fmu" in fmus else []
     subprocess.run([sys.executable, ROOT / "build_fmu.py", *native], cwd=tmp_path, check=True)
@@ -109,6 +123,7 @@ def test_build_fmu_py_gives_the_same_bytes(fmus, tmp_path):
     assert again == {name: path.read_bytes() for name, path in fmus.items()}
 
 
+@pytest.mark.soak
 def test_start_values_are_baked_in_exactly_and_shared(fmus, tmp_path):
     J1 = 0.1 + 0.2
     paths = build(tmp_path, {"J1": J1, "EngineVehicle.mass": 900}, native=len(fmus) > 4)
@@ -119,7 +134,7 @@ def test_start_values_are_baked_in_exactly_and_shared(fmus, tmp_path):
         with instance(paths[name]) as fmu:
             fmu.start()
             assert fmu["J1"] == J1
-            assert name != "EngineVehicle.fmu" or fmu["mass"] == 900
+            assert not name.startswith("EngineVehicle") or fmu["mass"] == 900
 
 
 def test_a_reverse_gear_builds_without_the_controller(tmp_path):
@@ -138,9 +153,10 @@ def test_a_failed_build_writes_nothing(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_the_ssp_follows_the_schema(fmus):
+@pytest.mark.parametrize("name", ["Powertrain.ssp", "PowertrainNative.ssp"])
+def test_the_ssp_follows_the_schema(built, name):
     schema = Path(fmpy.__file__).parent / "ssp" / "schema" / "SystemStructureDescription.xsd"
-    with ZipFile(fmus["Powertrain.ssp"]) as archive:
+    with ZipFile(built(name)) as archive:
         system = etree.fromstring(archive.read("SystemStructure.ssd"))
     etree.XMLSchema(file=str(schema)).assertValid(system)
     assert len(system.findall(".//{*}Connection")) == 11

@@ -15,7 +15,8 @@ import pytest
 
 from powershift_fmu import PAPER_INPUTS, build, cosimulate, simulate
 from powershift_fmu.model.powershift.gearbox import GEARBOX
-from powershift_fmu.native.toolchain import FMI_HEADERS, HOST, PLATFORMS, zig_compiler
+from powershift_fmu.native.platforms import PLATFORMS
+from powershift_fmu.native.toolchain import FMI_HEADERS, HOST, zig_compiler
 from support import (
     INPUTS,
     NATIVE_FMUS,
@@ -70,6 +71,7 @@ def test_native_fmu_in_a_c_host(built, name, tmp_path):
 
 
 @pytest.mark.usefixtures("linux_with_cc")
+@pytest.mark.soak
 def test_python_fmu_in_a_c_host_needs_libpython(built, tmp_path):
     libpython = Path(*map(sysconfig.get_config_var, ("LIBDIR", "INSTSONAME")))
     if ".so" not in libpython.name or not libpython.exists():
@@ -81,13 +83,14 @@ def test_python_fmu_in_a_c_host_needs_libpython(built, tmp_path):
 
 
 @pytest.fixture(scope="module")
-def portable(tmp_path_factory):
+def portable(build_once):
     needs(find_spec("ziglang"), "the native extra")
-    return build(tmp_path_factory.mktemp("portable"), platforms=["all"])
+    return build_once("portable", platforms=["all"])
 
 
 @pytest.mark.parametrize("name", NATIVE_FMUS)
 @pytest.mark.parametrize("platform", ["x86_64-linux", "aarch64-linux", "x86_64-windows"])
+@pytest.mark.soak
 def test_cross_compiled_binary_gives_the_same_bits(portable, name, platform, tmp_path_factory):
     launcher = {
         "x86_64-linux": ["env"],
@@ -104,9 +107,12 @@ def test_cross_compiled_binary_gives_the_same_bits(portable, name, platform, tmp
     run_c_host(portable[f"{name}.fmu"], folder, platform, zig_compiler(platform), launcher, wine)
 
 
+@pytest.mark.soak
 def test_mac_binaries_are_there_for_both_processors(portable):
     with ZipFile(portable["PowershiftNative.fmu"]) as archive:
         universal = archive.read("binaries/darwin64/PowershiftNative.dylib")
+        arm_alone = archive.read("binaries/aarch64-darwin/PowershiftNative.dylib")
+    assert universal.endswith(arm_alone)
     magic, count, *slices = np.frombuffer(universal[:48], ">u4").tolist()
     assert (magic, count) == (0xCAFEBABE, 2)
     for (processor, _, offset, size, _), expected in zip(
@@ -121,6 +127,7 @@ def test_mac_binaries_are_there_for_both_processors(portable):
     assert folders == set(PLATFORMS)
 
 
+@pytest.mark.soak
 def test_cross_compiled_fmus_are_the_same_bytes_again(portable, tmp_path):
     for name, path in build(tmp_path, platforms=["all"]).items():
         assert path.read_bytes() == portable[name].read_bytes(), name
@@ -194,14 +201,18 @@ def test_gearbox_in_another_importer(importer, gearbox_fmu, tmp_path):
 
 
 @pytest.mark.parametrize("importer", IMPORTERS)
-def test_ssp_agrees_with_our_master(importer, fmus, tmp_path):
-    with ZipFile(fmus["Powertrain.ssp"]) as archive:
+@pytest.mark.parametrize("name", ["Powertrain.ssp", "PowertrainNative.ssp"])
+def test_ssp_agrees_with_our_master(importer, built, name, tmp_path):
+    with ZipFile(built(name)) as archive:
         archive.extractall(tmp_path / "ssp")
-    parts = {path.stem: path for path in (tmp_path / "ssp" / "resources").iterdir()}
+    parts = {p.stem.removesuffix("Native"): p for p in (tmp_path / "ssp" / "resources").iterdir()}
+    for part in parts.values():
+        with ZipFile(part) as archive:
+            assert any(file.endswith(".py") for file in archive.namelist()) != ("Native" in name)
     ours = cosimulate(parts, step=0.01, stop=15, parallel=True)
     gear = ours["Powershift.gear"]
     assert gear[np.flatnonzero(np.diff(gear)) + 1].tolist() == [1, 0, 2]
     assert ours["Powershift.w2"][0] == 0
 
-    speeds = speeds_in(importer, fmus["Powertrain.ssp"], 1500, tmp_path)
+    speeds = speeds_in(importer, built(name), 1500, tmp_path)
     assert speeds == pytest.approx(ours["Powershift.w1"][1:], rel=1e-9)

@@ -37,7 +37,9 @@ def new_process(monkeypatch, tmp_path):
     """Return a function that forgets what is loaded, and says whether it then had to compile."""
     monkeypatch.setenv("POWERSHIFT_CACHE", str(tmp_path / "cache"))
     compile_library, compiled = cache.compile_library, []
-    monkeypatch.setattr(cache, "compile_library", lambda *x: compiled.append(1) or compile_library(*x))
+    monkeypatch.setattr(
+        cache, "compile_library", lambda *x: compiled.append(1) or compile_library(*x)
+    )
 
     def compiles():
         monkeypatch.setattr(library, "_loaded", {})

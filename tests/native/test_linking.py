@@ -63,7 +63,9 @@ def test_three_fmus_and_two_builds_of_one_link_statically(
         source = f"{folder}/sources/fmi{version}.c"
         command = ["cc", *WARNINGS, *rename, "-isystem", standard_headers, "-c", source]
         subprocess.run([*command, "-o", f"{prefix}.o"], cwd=tmp_path, check=True)
-        listing = subprocess.check_output(["nm", "-gP", "--defined-only", f"{prefix}.o"], cwd=tmp_path)
+        listing = subprocess.check_output(
+            ["nm", "-gP", "--defined-only", f"{prefix}.o"], cwd=tmp_path
+        )
         assert all(line.startswith(prefix) for line in listing.decode().splitlines())
 
         guid = fmpy.read_model_description(folder).guid

@@ -12,7 +12,7 @@ import pytest
 
 from powershift_fmu import PAPER_INPUTS, PowershiftError, simulate
 from powershift_fmu.native import toolchain
-from support import NATIVE_FMUS, REAL_CLUTCHES, ROOT, bits, instance, needs
+from support import EVERYTHING, NATIVE_FMUS, REAL_CLUTCHES, ROOT, WARNINGS, bits, instance, needs
 
 native = pytest.mark.parametrize("name", NATIVE_FMUS)
 linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's tools")
@@ -35,7 +35,7 @@ def random_gearbox(rng):
 def test_the_same_bits_as_the_python_fmu(built, name):
     rng, gears = random.Random(name), set()
     with instance(built("Powershift")) as reference, instance(built(name)) as twin:
-        for _ in range(400):
+        for _ in range(400 if EVERYTHING else 60):
             values, step, inputs = random_gearbox(rng), 10 ** rng.uniform(-4, -1), {}
             for box in (reference, twin):
                 box.fmu.reset()
@@ -83,7 +83,16 @@ def test_the_step_stands_alone_with_no_calls_and_no_global_state(built, tmp_path
     fmpy.extract(str(built("PowershiftNative")), tmp_path)
 
     def symbols(source):
-        command = ["cc", "-std=c99", "-O2", "-fno-pic", "-fno-stack-protector", "-c", source]
+        command = [
+            "cc",
+            "-std=c99",
+            "-O2",
+            "-fno-pic",
+            "-fno-stack-protector",
+            *WARNINGS,
+            "-c",
+            source,
+        ]
         subprocess.run(
             [*command, "-I", toolchain.FMI_HEADERS, "-o", "x.o"], cwd=tmp_path, check=True
         )
@@ -94,6 +103,7 @@ def test_the_step_stands_alone_with_no_calls_and_no_global_state(built, tmp_path
     assert symbols("sources/fmi2.c") <= {"T", "R", "U"}
 
 
+@pytest.mark.soak
 @native
 def test_fmpy_compile_rebuilds_it_with_the_same_bits(built, name, tmp_path):
     stripped = tmp_path / f"{name}.fmu"

@@ -24,6 +24,17 @@ def _is_list(hint: Any) -> bool:
     return get_origin(hint) in (list, tuple)
 
 
+def scalars_of(record: type) -> list[Variable]:
+    """Return the variables of a record that are in none of its lists."""
+    lists = {name: () for name, hint in _fields(record).items() if _is_list(hint)}
+    blank, scalars = record(**lists), []
+    for name, hint in _fields(record).items():
+        if name not in lists:
+            kind, quantity = get_args(hint)
+            scalars.append(Variable(name, kind, quantity, getattr(blank, name)))
+    return scalars
+
+
 @dataclass(slots=True)
 class _Prepared:
     work: Any
@@ -63,14 +74,14 @@ class SizedModel(Model[Any, Flat]):
         )
 
     def _declared(self, record: type) -> Iterator[Variable]:
+        scalars = {variable.name: variable for variable in scalars_of(record)}
         for name, hint in _fields(record).items():
-            if _is_list(hint):
+            if name in scalars:
+                yield scalars[name]
+            else:
                 item = get_args(hint)[0]
                 for part in self.parts[item]:
                     yield from declared(item, item(), part)
-            else:
-                kind, quantity = get_args(hint)
-                yield Variable(name, kind, quantity, getattr(record(), name))
 
     def nested(self, record: type, values: Sequence[Any]) -> Any:
         """Fill one of the three records from its flat values."""

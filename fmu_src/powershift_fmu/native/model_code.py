@@ -104,11 +104,11 @@ def _translated(model: AnyModel) -> _Translation:
         return program.function(stage, [code.kind for code in codes]).call(codes).text
 
     if isinstance(model, SizedModel):
-        clear = f"*prepared = ({family}Prepared){{0}};"
+        clear = "memset(prepared, 0, sizeof *prepared);"
         result, keep = "(*s)", []
         check = [clear, f"{call(model.check_stage, 'layout p prepared')};"]
         prepare = [clear, f"{call(model.prepare_stage, 'layout p Ts prepared')};"]
-        initialize = [clear, f"*s = ({family}State){{0}};"]
+        initialize = [clear, "memset(s, 0, sizeof *s);"]
         initialize += [f"{call(model.start_stage, 'layout p prepared s u')};"]
         advance = [f"{call(model.step_stage, 'layout p prepared s u')};"]
     else:
@@ -136,6 +136,7 @@ def _translated(model: AnyModel) -> _Translation:
     stages = {"check": check, "prepare": prepare, "initialize": initialize, "advance": advance}
     fields = {name: "\n".join(map(wrapped, indented(lines))) for name, lines in stages.items()} | {
         "origin": model.step_stage.__module__.replace(".", "/") + ".py and what it imports",
+        "includes": "\n#include <string.h>" if isinstance(model, SizedModel) else "",
         "api": api,
         "stem": stem,
         "Type": family,

@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from ..files import PathLike, whole_file
-from ..model.declaration import RPM
 from ..model.errors import PowershiftError
 
 Signals = Mapping[str, NDArray[Any]]

@@ -9,7 +9,7 @@ from pytest import approx
 
 from powershift_fmu import Gearbox
 from powershift_fmu.model.powershift import gearbox, real_clutch
-from powershift_fmu.model.powershift.paper import paper_step
+from powershift_fmu.model.powershift.paper import constants, paper_step
 
 
 def grid(low, high):
@@ -173,7 +173,7 @@ def test_the_real_clutch_with_its_start_values_is_the_papers_bit_for_bit(case):
     p = gearbox.GEARBOX.configured(values)
     s = gearbox.start(p)
     torques = u["M1"], u["M2"], max(u["Kca"], 0.0), max(u["Kcb"], 0.0)
-    expected = paper_step(p.J1, p.J2, p.Ra, p.Rb, s.w1, s.w2, *torques, step)
-    assert real_clutch.friction_step(p, s, *torques, step) == expected
+    expected = paper_step(constants(p.J1, p.J2, p.Ra, p.Rb, step), s.w1, s.w2, *torques)
+    assert real_clutch.friction_step(p, real_clutch.equivalent(p, step), s, *torques) == expected
     s = Gearbox(**values).step(step, **u)
     assert (s.w1, s.w2, s.Mca, s.Mcb, s.locked_a, s.locked_b) == expected

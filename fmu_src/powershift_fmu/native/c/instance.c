@@ -30,7 +30,7 @@ typedef struct {
 } Number;
 
 /* The fewest digits that read back exactly, as Python prints them. */
-static Number number(double value) {
+static RARE Number number(double value) {
     Number n;
     for (int digits = 15; digits <= 17; digits++) {
         snprintf(n.text, sizeof n.text - 2, "%.*g", digits, isnan(value) ? fabs(value) : value);
@@ -81,7 +81,7 @@ static RARE bool pass_on(const Instance *self, const PowershiftRefusal *refusal)
     return refuse(self, "%s", message);
 }
 
-static bool unsupported(const Instance *self, const char *call) {
+static RARE bool unsupported(const Instance *self, const char *call) {
     return refuse(self, "%s is not supported by this FMU", call);
 }
 
@@ -183,7 +183,7 @@ static inline bool in_block(uint32_t reference, uint32_t first, uint32_t count) 
 }
 
 /* Returns a variable's place in the instance, or null after a refusal. */
-static inline double *locate(Instance *self, const char *type_name, Type type, uint32_t reference,
+static RARE double *locate(Instance *self, const char *type_name, Type type, uint32_t reference,
                              const Variable **variable) {
     double *place = NULL;
     if (in_block(reference, FIRST_OUTPUT, STATE_COUNT)) {
@@ -209,7 +209,7 @@ static inline bool get_value(Instance *self, const char *type_name, Type type, u
     return place != NULL;
 }
 
-static inline bool set_value(Instance *self, const char *type_name, Type type, uint32_t reference,
+static RARE bool set_value(Instance *self, const char *type_name, Type type, uint32_t reference,
                              double value) {
     const Variable *variable = NULL;
     double *place = locate(self, type_name, type, reference, &variable);
@@ -250,7 +250,7 @@ static inline bool get_outputs_quickly(const Instance *self, const uint32_t refe
 }
 
 /* For the types of which a model has no variable at all. */
-static bool access_none(Instance *self, const char *call, const char *type_name,
+static RARE bool access_none(Instance *self, const char *call, const char *type_name,
                         const uint32_t references[], size_t count) {
     double unused;
     return given(self, call, references || !count) &&

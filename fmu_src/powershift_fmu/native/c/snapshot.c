@@ -8,7 +8,7 @@ enum {
     SERIALIZED_SIZE = HEADER_SIZE + 8 * NUMBER_COUNT + CHECKSUM_SIZE
 };
 
-static uint32_t checksum(const unsigned char *bytes, size_t size) { /* CRC-32 */
+static RARE uint32_t checksum(const unsigned char *bytes, size_t size) { /* CRC-32 */
     uint32_t crc = 0xFFFFFFFFu;
     for (size_t i = 0; i < size; i++) {
         crc ^= bytes[i];
@@ -28,7 +28,7 @@ static uint64_t take(const unsigned char **cursor, int size) {
     return value;
 }
 
-static void put_numbers(unsigned char **cursor, const double values[], size_t count) {
+static RARE void put_numbers(unsigned char **cursor, const double values[], size_t count) {
     for (size_t i = 0; i < count; i++) {
         uint64_t bits;
         memcpy(&bits, &values[i], sizeof bits);
@@ -36,7 +36,7 @@ static void put_numbers(unsigned char **cursor, const double values[], size_t co
     }
 }
 
-static bool take_numbers(const Instance *self, const unsigned char **cursor, double values[],
+static RARE bool take_numbers(const Instance *self, const unsigned char **cursor, double values[],
                          const Variable variables[], size_t count) {
     for (size_t i = 0; i < count; i++) {
         const uint64_t bits = take(cursor, 8);

@@ -69,16 +69,15 @@ def indented(lines: list[str]) -> list[str]:
 
 
 def wrapped(line: str) -> str:
-    """Break a long line of code at its last comma, or else operator, that fits."""
+    """Break a long line of code after a comma or an operator, in as few brackets as can be."""
     indent = re.sub(r"\S.*", "    ", line, count=1)
     done = []
     while len(line) > WIDTH and '"' not in line and "/*" not in line:
-        head = line[: WIDTH + 1]
-        gaps = (r", ", r" (&&|\|\||\?|:) ", r" [-+=] ", r" ")
-        cuts = ([m.end() for m in re.finditer(gap, head) if m.end() > WIDTH / 2] for gap in gaps)
-        cut = next((found[-1] for found in cuts if found), 0)
-        if cut <= len(indent):
+        gaps = re.finditer(r"(,|&&|\|\||[-+?:*]) ", line[: WIDTH + 1])
+        cuts = [gap.end() for gap in gaps if gap.end() > max(WIDTH / 2, len(indent))]
+        if not cuts:
             break
+        cut = max(cuts, key=lambda end: (line[:end].count(")") - line[:end].count("("), end))
         done.append(line[:cut].rstrip())
         line = indent + line[cut:]
     return "\n".join([*done, line])

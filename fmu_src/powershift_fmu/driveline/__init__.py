@@ -1,0 +1,1 @@
+"""From a driveline file to a model: reading, kinematics and analysis."""

@@ -1,0 +1,60 @@
+"""Linear equations in exact fractions, so that no tolerance decides what can turn."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from fractions import Fraction
+from typing import Generic, TypeVar
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+def combined(*terms: tuple[Fraction | int, Mapping[Key, Fraction]]) -> dict[Key, Fraction]:
+    """Return the sum of factor * row, without its zeros."""
+    total: dict[Key, Fraction] = {}
+    for factor, row in terms:
+        for key, value in row.items():
+            total[key] = total.get(key, 0) + factor * value
+    return {key: value for key, value in total.items() if value}
+
+
+class Equations(Generic[Key]):
+    """Homogeneous and solved: each unknown is a sum of the free ones. Early ones stay free."""
+
+    def __init__(self, solved: dict[Key, dict[Key, Fraction]]) -> None:
+        self.solved = solved
+
+    @classmethod
+    def on(cls, unknowns: Iterable[Key]) -> "Equations[Key]":
+        return cls({key: {key: Fraction(1)} for key in unknowns})
+
+    @property
+    def free(self) -> list[Key]:
+        return [key for key, terms in self.solved.items() if key in terms]
+
+    def value(self, row: Mapping[Key, Fraction]) -> dict[Key, Fraction]:
+        """Return a sum of unknowns in terms of the free ones; empty if it is always zero."""
+        return combined(*((factor, self.solved[key]) for key, factor in row.items()))
+
+    def requiring(self, *rows: Mapping[Key, Fraction]) -> "Equations[Key]":
+        """Return these equations with each row's sum required to be zero."""
+        result = self
+        for row in rows:
+            if left := result.value(row):
+                pivot = next(key for key in reversed(self.solved) if key in left)
+                result = Equations(
+                    {
+                        key: combined((1, terms), (-terms[pivot] / left[pivot], left))
+                        if pivot in terms
+                        else terms
+                        for key, terms in result.solved.items()
+                    }
+                )
+        return result
+
+    def ratio(self, row: Mapping[Key, Fraction], unknown: Key) -> Fraction | None:
+        """Return the sum over the unknown, if that is always the same."""
+        top, bottom = self.value(row), self.solved[unknown]
+        if not bottom:
+            return None
+        key = next(iter(bottom))
+        ratio = top.get(key, 0) / bottom[key]
+        return None if combined((1, top), (-ratio, bottom)) else ratio

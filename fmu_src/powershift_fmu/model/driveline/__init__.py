@@ -1,0 +1,1 @@
+"""Any gearbox: the paper's step with more rows. docs/driveline-method.md derives it."""

@@ -1,0 +1,145 @@
+"""The mode: how the shafts can still turn while some rigid rows are held.
+
+Which rows are redundant follows from the gearing alone, so no inertia and no slip can confuse it.
+"""
+
+from .layout import Layout, Link
+from .work import Motion, Speeds, Work
+
+FREE = -1
+CANCELLED = 1e-10  # two gear ratios that are this close, relatively, are the same
+NO_INERTIA = 1e-24  # the share of a motion's inertia that round-off leaves of none
+
+
+def difference(x: float, y: float) -> float:
+    """Return x - y, and exactly zero where they differ by round-off alone."""
+    return 0.0 if abs(x - y) <= CANCELLED * abs(x) else x - y
+
+
+def slip_in(speeds: Speeds, link: Link) -> float:
+    return difference(speeds[link.a], link.ratio * speeds[link.b])
+
+
+def update(layout: Layout, work: Work) -> None:
+    """Find the mode of the held rows, unless it is known."""
+    known = work.has_mode
+    for r in range(len(layout.rigid)):
+        known = known and work.rows[r].held == work.rows[r].held_in_mode
+    if not known:
+        find(layout, work)
+
+
+def find(layout: Layout, work: Work) -> None:
+    for j, motion in enumerate(work.motions):
+        motion.row = FREE
+        for i in range(len(layout.shafts)):
+            motion.speeds[i] = layout.motions[j][i]
+    for r, link in enumerate(layout.rigid):
+        row = work.rows[r]
+        row.held_in_mode = row.held
+        row.carries = False
+        if row.held:
+            taken = slipping_most(work, link)
+            if taken != FREE:
+                row.carries = True
+                take(layout, work, taken, r)
+    for r, link in enumerate(layout.rigid):
+        work.rows[r].stuck = work.rows[r].carries or slipping_most(work, link) == FREE
+    for j, motion in enumerate(work.motions):
+        if motion.row == FREE:
+            equalize(layout, motion)
+            separate(layout, work, j)
+    work.has_mode = True
+
+
+def slipping_most(work: Work, link: Link) -> int:
+    """Return the free motion in which the link slips most, or FREE if it slips in none."""
+    found, most = FREE, 0.0
+    for j, motion in enumerate(work.motions):
+        slip = abs(slip_in(motion.speeds, link))
+        if motion.row == FREE and slip > most:
+            found, most = j, slip
+    return found
+
+
+def take(layout: Layout, work: Work, taken: int, r: int) -> None:
+    """One step of Gauss and Jordan: leave this row's slip in one motion only."""
+    pivot = work.motions[taken]
+    pivot.row = r
+    scale = slip_in(pivot.speeds, layout.rigid[r])
+    for i in range(len(layout.shafts)):
+        pivot.speeds[i] /= scale
+    for j, motion in enumerate(work.motions):
+        slip = slip_in(motion.speeds, layout.rigid[r])
+        if j != taken and slip != 0.0:
+            for i in range(len(layout.shafts)):
+                motion.speeds[i] = difference(motion.speeds[i], slip * pivot.speeds[i])
+
+
+def equalize(layout: Layout, motion: Motion) -> None:
+    """Give shafts that turn together the very same speed, so that their angles cannot drift."""
+    speeds = motion.speeds
+    for i in range(len(layout.shafts)):
+        if difference(speeds[i], 1.0) == 0.0:
+            speeds[i] = 1.0
+        elif speeds[i] != 0.0:
+            for other in range(i):
+                if difference(speeds[i], speeds[other]) == 0.0:
+                    speeds[i] = speeds[other]
+                    break
+
+
+def separate(layout: Layout, work: Work, j: int) -> None:
+    """One step of Gram and Schmidt, after which each shape can be accelerated by itself."""
+    motion = work.motions[j]
+    for i in range(len(layout.shafts)):
+        motion.shape[i] = motion.speeds[i]
+    whole = momentum(layout, work, motion.shape, motion.shape)
+    for before in range(j):
+        other = work.motions[before]
+        if other.row == FREE:
+            share = momentum(layout, work, motion.shape, other.shape) * other.mobility
+            for i in range(len(layout.shafts)):
+                motion.shape[i] -= share * other.shape[i]
+    own = momentum(layout, work, motion.shape, motion.shape)
+    motion.mobility = 1.0 / own if own > NO_INERTIA * whole else 0.0
+
+
+def momentum(layout: Layout, work: Work, speeds: Speeds, along: Speeds) -> float:
+    total = 0.0
+    for i in range(len(layout.shafts)):
+        total += work.mass[i] * speeds[i] * along[i]
+    return total
+
+
+def accelerate(layout: Layout, work: Work, torque: Speeds, change: Speeds) -> None:
+    """Add free motion to the speeds' change, until the torques balance along each."""
+    for motion in work.motions:
+        if motion.row == FREE:
+            shape, unbalanced = motion.shape, 0.0
+            for i in range(len(layout.shafts)):
+                unbalanced += shape[i] * (torque[i] - work.mass[i] * change[i])
+            amount = unbalanced * motion.mobility
+            for i in range(len(layout.shafts)):
+                change[i] += amount * shape[i]
+
+
+def mobility(work: Work, link: Link) -> float:
+    """Return the change of a link's slip in one step, for each unit of its torque."""
+    total = 0.0
+    for motion in work.motions:
+        if motion.row == FREE:
+            slip = motion.shape[link.a] - link.ratio * motion.shape[link.b]
+            total += slip * slip * motion.mobility
+    return total
+
+
+def find_end_speeds(layout: Layout, work: Work) -> None:
+    """Every speed follows from the leaders'. So gears never drift, and a held shaft is at 0.0."""
+    for i in range(len(layout.shafts)):
+        work.end[i] = 0.0
+    for j, motion in enumerate(work.motions):
+        if motion.row == FREE:
+            speed = work.speed[layout.leaders[j]] + work.change[layout.leaders[j]]
+            for i in range(len(layout.shafts)):
+                work.end[i] += speed * motion.speeds[i]

@@ -1,0 +1,96 @@
+"""The memory that a step works in. None of it is saved: it follows from the state."""
+
+from dataclasses import dataclass
+
+from .layout import Layout
+
+Speeds = list[float]  # or torques: one for each shaft, and a last one for the housing
+
+
+@dataclass(slots=True)
+class Row:
+    """A torque between two limits. Inside them it closes its slip; at one of them it may slide."""
+
+    low: float = 0.0
+    high: float = 0.0
+    slip: float = 0.0  # at the start of the step
+    torque: float = 0.0  # always within the limits
+    held: bool = False
+    demand: float = 0.0  # the torque that it would take to stay held
+    stuck: bool = False  # the held rows leave it no slip
+    carries: bool = False  # held, and no consequence of earlier held rows
+    held_in_mode: bool = False  # when those two were found
+
+
+@dataclass(slots=True)
+class Motion:
+    """One independent way to turn. Each row that carries a load takes one away."""
+
+    speeds: Speeds  # if taken: for a slip of 1 in that row, and none in the others that carry
+    row: int  # that took it, or FREE
+    shape: Speeds  # if free: less its share of the free motions before it, by momentum
+    mobility: float  # of that shape: speed change in a step for each unit of torque
+
+
+@dataclass(slots=True)
+class Compliant:
+    """A torque of bias + conductance * the slip at the end of the step."""
+
+    response: Speeds
+    a: int = 0
+    b: int = 0
+    ratio: float = 0.0
+    bias: float = 0.0
+    conductance: float = 0.0
+    acts: bool = False
+    give: float = 0.0
+    torque: float = 0.0
+
+
+@dataclass(slots=True)
+class Friction:
+    memory: float = 0.0  # of the actuator
+    warming: float = 0.0  # K for each watt in one implicit step
+    sliding: float = 0.0
+    holding: float = 0.0
+    static: bool = False
+
+
+@dataclass(slots=True)
+class Work:
+    Ts: float  # of a substep
+    share: float  # of a substep in a step
+    viscous: bool  # a shaft has damping
+    any_compliant: bool
+    has_mode: bool
+    unfinished: bool
+    mass: Speeds  # the torque that changes a shaft's speed by 1 in a substep
+    speed: Speeds  # at its start
+    change: Speeds
+    end: Speeds
+    external: Speeds
+    net: Speeds
+    unit: Speeds
+    rows: list[Row]  # the layout's rigid ones, then the two flanks of each spring
+    motions: list[Motion]
+    compliant: list[Compliant]  # those flanks, then the converters, then each clutch's drag
+    frictions: list[Friction]
+    end_weights: list[float]  # for each spring: how much the end of a step counts
+
+
+def new_work(layout: Layout) -> Work:
+    def zeros() -> Speeds:
+        return [0.0] * (len(layout.shafts) + 1)
+
+    flanks = 2 * len(layout.springs)
+    return Work(
+        0.0, 0.0, False, False, False, False, *(zeros() for _ in range(7)),
+        rows=[Row() for _ in range(len(layout.rigid) + flanks)],
+        motions=[Motion(zeros(), 0, zeros(), 0.0) for _ in layout.motions],
+        compliant=[
+            Compliant(zeros())
+            for _ in range(flanks + len(layout.converters) + len(layout.friction))
+        ],
+        frictions=[Friction() for _ in layout.friction],
+        end_weights=[0.0 for _ in layout.springs],
+    )  # type: ignore[misc, arg-type]  # fmt: skip
