@@ -1,7 +1,9 @@
 """ASAM MDF files. Each group of channels has its own time, and each channel its unit."""
 
+import gc
 import io
 import logging
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from typing import Any
@@ -22,7 +24,7 @@ _SYNCHRONIZED_BY_TIME = 1  # cn_sync_type; the others are angle, distance and in
 def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -> Table:
     asammdf = import_asammdf()
     with _quietly(place):
-        file = asammdf.MDF(io.BytesIO(data), process_bus_logging=False)
+        file = _open(asammdf, data)
     with file:
         with _quietly(place):
             entries = [
@@ -41,6 +43,20 @@ def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -
         return on_their_own_times(place, headings, load, columns, choice)
 
 
+def _open(asammdf: Any, data: bytes) -> Any:
+    """A file that fails to open leaves an object whose destructor would print a traceback."""
+    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    try:
+        try:
+            return asammdf.MDF(io.BytesIO(data), process_bus_logging=False)
+        except Exception as error:
+            problem = str(error)
+        gc.collect()
+        raise ValueError(problem)
+    finally:
+        sys.unraisablehook = hook
+
+
 def _heading(channel: Any) -> Heading:
     # The standard lets the channel's unit override that of its conversion.
     unit = channel.unit or (channel.conversion.unit if channel.conversion else "")
@@ -52,7 +68,11 @@ def _samples(place: Place, file: Any, group: int, index: int) -> tuple[Any, Any]
     master = channels[file.masters_db[group]] if group in file.masters_db else None
     if not master or getattr(master, "sync_type", _SYNCHRONIZED_BY_TIME) != _SYNCHRONIZED_BY_TIME:
         raise place.error("it was not recorded against time")
-    place.check_unpacked(layout.cycles_nr * max(layout.samples_byte_nr, 16))
+    stored = sum(block.original_size or 0 for block in file.groups[group].get_data_blocks())
+    record = layout.samples_byte_nr + getattr(layout, "invalidation_bytes_nr", 0)
+    if layout.cycles_nr and stored < max(record, layout.cycles_nr * layout.samples_byte_nr):
+        raise ValueError("it has less data than it says")
+    place.check_unpacked(max(stored, 16 * layout.cycles_nr))
     for channel in (master, channels[index]):
         # The library's C code would read past the record.
         if getattr(channel, "byte_offset", 0) + channel.bit_count // 8 > layout.samples_byte_nr:

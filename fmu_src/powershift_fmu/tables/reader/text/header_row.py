@@ -19,6 +19,7 @@ from .file import NUMBERS, SEPARATORS, SPACES, TextFile, cells_of, is_comment, s
 SEARCHED_LINES = 1000
 NAMED, DOUBTFUL, FITS_THE_NUMBERS = 3, 1, 3  # points
 
+_TIME_STAMP = re.compile(r'[\s"]*\d+[-/.:,"]+\d')
 # A name and the unit that ends it, as in "Test Time, secs" or "Test Time (s)".
 _NAME_WITH_UNIT = re.compile(r"[^,\[(]+(?:,\s*[^\s,]+|[\[(][^\])]*[\])])")
 
@@ -56,7 +57,7 @@ def find_header_row(file: TextFile, columns: Sequence[Column], choice: Choice) -
     @cache
     def points(cell: str) -> list[int]:
         """What a cell is worth as the name of each column."""
-        if NUMBERS.fullmatch(cell):
+        if NUMBERS.fullmatch(cell) or (_TIME_STAMP.match(cell) and not picked):
             return [0] * len(columns)
         return [_points(cell, column, picked.get(column, ("",))[0]) for column in columns]
 
