@@ -47,7 +47,7 @@ READERS = {".csv": from_csv, ".mat": from_matlab, ".mf4": from_mdf, ".parquet": 
 def path(request, tmp_path, monkeypatch):
     if request.param == ".mf4":
         needs(find_spec("asammdf"), "asammdf")
-    monkeypatch.setattr(csv_text, "BLOCK_CELLS", 200)
+    monkeypatch.setattr(csv_text, "BLOCK_ROWS", 50)
     monkeypatch.setattr(mdf, "BLOCK_ROWS", 100)
     monkeypatch.setattr(parquet, "GROUP_ROWS", 100)
     return tmp_path / f"run{request.param}"
@@ -126,10 +126,33 @@ def test_csv_spells_every_number_as_repr_does(tmp_path):
         "single": random.normal(size=count).astype(np.float32),
         "whole": np.append(random.integers(-(2**53), 2**53, count - 1), 2**62 + 1),
     }
-    Result(signals, {}).save(tmp_path / "run.csv")
+    assert_spelt_by_repr(signals, tmp_path / "run.csv")
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_csv_with_signals_that_stand_still(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    kinds = [
+        [0.0, -0.0],
+        [1e-7],
+        [np.nan],
+        [293.15],
+        [True],
+        [-3],
+        [True, False],
+        [2e-5, 1],
+        [1, 2],
+    ]
+    chosen = (kinds[k] for k in random.integers(len(kinds), size=3 * seed))
+    signals = {f"y{n}": random.choice(values, 9) for n, values in enumerate(chosen)}
+    assert_spelt_by_repr({"time": np.zeros(9)} | signals, tmp_path / "run.csv")
+
+
+def assert_spelt_by_repr(signals, path):
+    Result(signals, {}).save(path)
     columns = ((x.astype(int) if x.dtype == bool else x).tolist() for x in signals.values())
     lines = [",".join(signals), *(",".join(map(repr, row)) for row in zip(*columns, strict=True))]
-    assert (tmp_path / "run.csv").read_bytes().decode().split("\n") == [*lines, ""]
+    assert path.read_bytes().decode().split("\n") == [*lines, ""]
 
 
 def test_matlab_gets_structs_and_names_that_it_allows(tmp_path):

@@ -10,8 +10,6 @@ from .timeline import Floats
 
 Side = Literal["left", "right"]
 
-_CACHED_STEPS = 8192  # what is computed at once stays in the processor's cache
-
 
 @dataclass(frozen=True)
 class Table:
@@ -51,15 +49,14 @@ class Table:
         touched = np.zeros(len(means), bool)
         slack = 8 * np.spacing(np.abs(near.time))
         bounds = np.searchsorted(edges, [near.time - slack, near.time + slack])
+        bounds = bounds[:, (bounds[1] > 0) & (bounds[0] < len(edges))]
         touched[(bounds[..., None] - (0, 1)).clip(0, len(means) - 1)] = True
         if 2 * np.count_nonzero(touched) > len(means):
             return np.ascontiguousarray(near._integrated(edges).T)
-        for first in range(0, len(means), _CACHED_STEPS):
-            some = edges[first : first + _CACHED_STEPS + 1]
-            near._around(some)._straight_means(some, means[first : first + _CACHED_STEPS])
-        steps = np.flatnonzero(touched)
-        kept = np.union1d(steps, steps + 1)
-        means[steps] = near._integrated(edges[kept]).T[np.searchsorted(kept, steps)]
+        near._straight_means(edges, means)
+        if len(steps := np.flatnonzero(touched)):
+            kept = np.union1d(steps, steps + 1)
+            means[steps] = near._integrated(edges[kept]).T[np.searchsorted(kept, steps)]
         return means
 
     def _around(self, edges: Floats) -> "Table":
@@ -81,8 +78,10 @@ class Table:
         width[width == 0] = np.inf
         share = (edges - self.time[before].repeat(counts)) / width.repeat(counts)
         for mean, y in zip(means.T, self.columns.values(), strict=True):
-            rise = np.append(y, y[-1]) - y[before]
-            _mean_of_ends(y[before].repeat(counts) + rise.repeat(counts) * share, mean)
+            values = (np.append(y, y[-1]) - y[before]).repeat(counts)
+            values *= share
+            values += y[before].repeat(counts)
+            _mean_of_ends(values, mean)
 
     def _integrated(self, edges: Floats) -> Floats:
         edges = self._snapped(edges)
