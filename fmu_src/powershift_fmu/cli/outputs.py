@@ -7,7 +7,7 @@ from ..files import check_targets
 from ..model.errors import PowershiftError
 from ..results import writers
 from ..results.result import Result
-from ..results.terminal import progress_bar
+from ..results.terminal import progress_bar, say
 from ..results.writers.selection import kept_names
 
 
@@ -35,3 +35,8 @@ def write(
         run.save(output, signals=signals, every=every, progress=progress)
     if plot:
         run.plot(plot)
+
+
+def show_origin(run: Result) -> None:
+    if run.origin:
+        say(run.origin)

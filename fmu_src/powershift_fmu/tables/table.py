@@ -50,7 +50,8 @@ class Table:
         slack = 8 * np.spacing(np.abs(near.time))
         bounds = np.searchsorted(edges, [near.time - slack, near.time + slack])
         bounds = bounds[:, (bounds[1] > 0) & (bounds[0] < len(edges))]
-        touched[(bounds[..., None] - (0, 1)).clip(0, len(means) - 1)] = True
+        steps = np.append(bounds, bounds.sum(axis=0) // 2) - 1  # a short last one makes three
+        touched[steps.clip(0, len(means) - 1)] = True
         if 2 * np.count_nonzero(touched) > len(means):
             return np.ascontiguousarray(near._integrated(edges).T)
         near._straight_means(edges, means)
