@@ -1,7 +1,10 @@
 """The `powershift` command. Each subcommand imports what it needs only once it runs."""
 
+import io
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import click
 
@@ -25,14 +28,33 @@ def powershift() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the console cannot show is escaped, as Python does on standard error.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        powershift.main(arguments or ["--help"], "powershift", standalone_mode=False)
+        with _warnings_as_notes():
+            powershift.main(arguments or ["--help"], "powershift", standalone_mode=False)
     except click.Abort:
         click.echo("Interrupted.", err=True)
         return INTERRUPTED
-    except (PowershiftError, click.ClickException, OSError) as error:
+    except (PowershiftError, click.ClickException, OSError, Warning) as error:
         message = error.format_message() if isinstance(error, click.ClickException) else str(error)
-        printable = "".join(c if c.isprintable() else " " for c in message)
-        click.echo(f"Error: {printable}", err=True)
+        _tell("Error", message)
         return USER_MISTAKE
     return 0
+
+
+@contextmanager
+def _warnings_as_notes() -> Iterator[None]:
+    """Show each one once, and last, where no progress bar or table pushes it out of sight."""
+    with warnings.catch_warnings(record=True) as notes:
+        try:
+            yield
+        finally:
+            for text in dict.fromkeys(str(note.message) for note in notes):
+                _tell("Note", text)
+
+
+def _tell(kind: str, message: str) -> None:
+    printable = "".join(c if c.isprintable() else " " for c in message)
+    click.echo(f"{kind}: {printable}", err=True)

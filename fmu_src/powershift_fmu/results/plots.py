@@ -1,18 +1,33 @@
 """What all figures share. Without pyplot, they need no screen and leave no global state."""
 
+import os
+import sys
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.backend_bases import FigureCanvasBase
-from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from ..files import PathLike, whole_file
 from ..model.declaration import RPM
 from ..model.errors import PowershiftError
+
+# Matplotlib refuses to load if MPLBACKEND names a backend that is not installed, as in a shell
+# that Jupyter started. We need none, so it is hidden for the import, and then applied if it can be.
+_backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
+try:
+    from matplotlib import rcParams
+    from matplotlib.axes import Axes
+    from matplotlib.backend_bases import FigureCanvasBase
+    from matplotlib.figure import Figure
+finally:
+    if _backend:
+        os.environ["MPLBACKEND"] = _backend
+if _backend:
+    with suppress(ValueError):
+        rcParams["backend"] = _backend
 
 Signals = Mapping[str, NDArray[Any]]
 
@@ -20,6 +35,7 @@ Signals = Mapping[str, NDArray[Any]]
 CLUTCH_COLOURS = {"a": "#0072b2", "b": "#d55e00"}
 INK, GREY = "#1a1a1a", "#9a9a9a"
 MAX_POINTS = 8000
+MAX_LEGEND = 7  # lines that fit beside a panel
 
 
 def image_format(path: PathLike) -> str:
@@ -43,7 +59,11 @@ def signals_figure(run: Signals, names: Sequence[str], units: Mapping[str, str])
     figure, all_axes = stacked_panels(run["time"], [1] * len(panels), 9, 0.6 + 1.9 * len(panels))
     for axes, (unit, members) in zip(all_axes, panels.items(), strict=True):
         for index, name in enumerate(members):
-            draw_line(axes, run["time"], run[name], f"C{index}", name.replace("$", r"\$"))
+            if len(members) <= MAX_LEGEND or index < MAX_LEGEND - 1:
+                draw_line(axes, run["time"], run[name], f"C{index}", name.replace("$", r"\$"))
+            else:
+                label = f"and {len(members) - index} more" if index == MAX_LEGEND - 1 else ""
+                draw_line(axes, run["time"], run[name], GREY, label, width=0.6)
         label_panel(axes, unit.replace("$", r"\$"))
     return figure
 
