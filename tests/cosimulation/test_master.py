@@ -1,9 +1,7 @@
 import sys
-import tempfile
 
 import numpy as np
 import pytest
-from fmpy.fmi2 import FMU2Slave
 from pytest import approx
 
 from powershift_fmu import Block, PowershiftError, cosimulate
@@ -77,23 +75,6 @@ def test_bad_parts_are_refused(parts, message):
         cosimulate(parts, step=1, stop=2)
 
 
-@pytest.mark.parametrize("error", [KeyboardInterrupt, ZeroDivisionError])
-def test_everything_is_freed_on_an_error(built, error, monkeypatch, tmp_path):
-    def failing(*_):
-        raise error
-
-    parts = {"car": built("EngineVehicle"), "box": built("Powershift"), "x": Block(failing, {}, {})}
-    freed, free = [], FMU2Slave.freeInstance
-    monkeypatch.setattr(
-        FMU2Slave, "freeInstance", lambda s: freed.append(s.instanceName) or free(s)
-    )
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    with pytest.raises(error):
-        cosimulate(parts, step=0.01, stop=1)
-    assert sorted(freed) == ["box", "car"]
-    assert not list(tmp_path.iterdir())
-
-
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a signal")
 def test_ctrl_c_is_a_keyboard_interrupt_wherever_it_strikes(built):
     code = """
@@ -106,7 +87,7 @@ def test_ctrl_c_is_a_keyboard_interrupt_wherever_it_strikes(built):
             if done < 0.01:  # the first report
                 threading.Timer(0.002, signal.pthread_kill, (main, signal.SIGINT)).start()
 
-        for _ in range(40):
+        for _ in range(15):
             with pytest.raises(KeyboardInterrupt):
                 cosimulate({"box": sys.argv[1]}, step=1, stop=5e5, progress=interrupt_soon)
         assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

@@ -1,169 +1,175 @@
-"""Any FMI 2 or 3 co-simulation FMU, driven through FMPy, with its failures as clear errors."""
+"""Any FMI 2 or 3 co-simulation FMU as a participant, with its variables by name."""
 
-import logging
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from ctypes import byref
+from ctypes import c_char, c_char_p
+from functools import partial
+from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
-from urllib.parse import unquote
 
 import fmpy
-from fmpy import fmi2, fmi3
-from fmpy.fmi1 import FMICallException
 
 from ..files import PathLike
-from ..fmi.pythonfmu_cures import LOGGER_NAME
 from ..model.errors import PowershiftError, did_you_mean
+from . import python_fmus
+from .description import Declared, Description
+from .frame import Frame
+from .instance import Call, Fmi2, Fmi3, Instance
 from .interrupts import interrupts_kept
-from .participant import Port
-
-_INTEGERS = [f"{sign}Int{bits}" for sign in ("", "U") for bits in (8, 16, 32, 64)]
-_TYPES: dict[str, type] = {
-    **dict.fromkeys(("Real", "Float32", "Float64"), float),
-    **dict.fromkeys(("Integer", "Enumeration", *_INTEGERS), int),
-    "Boolean": bool,
-}
-_SI = ("kg", "m", "s", "A", "K", "mol", "cd", "rad", "factor", "offset")
-_PYTHONFMU_PREFIX = "Fatal py exception encountered"
+from .library import find_binary, load
+from .log import Log
+from .participant import Write
+from .ports import Port, Ports
 
 
 @contextmanager
 def open_fmu(path: PathLike, name: str) -> Iterator["Fmu"]:
-    """Load and instantiate. The instance and its files are freed however the block ends."""
-    with interrupts_kept(), ExitStack() as cleanup:
-        folder = cleanup.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
-        # Our FMUs' refusals become exceptions here, and need not be printed as well.
-        quiet, logger = logging.NullHandler(), logging.getLogger(LOGGER_NAME)
-        logger.addHandler(quiet)
-        cleanup.callback(logger.removeHandler, quiet)
-
-        fmu = Fmu(Path(path), name, folder)
-        cleanup.callback(fmu.slave.freeInstance)
+    """Load and instantiate. However the block ends, it is freed and its warnings are passed on."""
+    if not Path(path).is_file():
+        raise PowershiftError(f"cannot read {os.fspath(path)}: there is no such file")
+    with interrupts_kept() as ctrl_c, ExitStack() as cleanup:
+        try:
+            instance = _instantiated(Path(path), name, ctrl_c, cleanup)
+            fmu = Fmu(name, instance)
+        except Exception as error:  # FMPy raises bare Exceptions
+            cause = " ".join(str(error).split())
+            raise PowershiftError(f"cannot load {os.fspath(path)}: {cause}") from error
         yield fmu
-        if fmu.running:
-            fmu.call(fmu.slave.terminate)
+        if instance.stepping:
+            instance.call("Terminate")
+
+
+def _instantiated(path: Path, name: str, ctrl_c: list[bool], cleanup: ExitStack) -> Instance:
+    description = Description(path)
+    log = Log(name, description)
+    cleanup.callback(log.report)
+
+    root = python_fmus.temporary_root() if description.is_pythonfmu else None
+    temporary = cleanup.enter_context(TemporaryDirectory(dir=root, ignore_cleanup_errors=True))
+    folder = Path(temporary).absolute()
+    fmpy.extract(path, folder, lambda file: not file.startswith(("documentation/", "sources/")))
+
+    ours_in_c = description.is_ours and not description.is_pythonfmu
+    library = load(find_binary(folder, description.identifier), brief_calls=ours_in_c)
+    instance = (Fmi2 if description.is_fmi2 else Fmi3)(library, description, log, ctrl_c)
+    cleanup.callback(instance.close)
+    if description.is_pythonfmu:
+        with python_fmus.instantiating(description, folder / "resources", library, cleanup):
+            instance.instantiate(folder)
+    else:
+        instance.instantiate(folder)
+    instance.log_trouble_only()
+    return instance
 
 
 class Fmu:
-    def __init__(self, path: Path, name: str, folder: str) -> None:
-        self.name, self.running, self.message = name, False, ""
-        if not path.is_file():
-            raise PowershiftError(f"cannot read {path}: there is no such file")
-        working_folder = Path.cwd()
-        try:
-            description = fmpy.read_model_description(str(path), validate=False)
-            self.is_fmi2 = description.fmiVersion == "2.0"
-            if description.coSimulation is None or description.fmiVersion == "1.0":
-                raise PowershiftError("it is not for FMI 2 or 3 co-simulation")
-            fmpy.extract(str(path), folder)
-            self.slave = self._instantiate(description, folder)
-        except Exception as error:  # FMPy raises bare Exceptions
-            raise PowershiftError(f"cannot load {path}: {self.message or error}") from error
-        finally:
-            os.chdir(working_folder)  # which FMPy leaves if a library does not load
-        self.variables = {
-            v.name: v for v in description.modelVariables if v.type in _TYPES and not v.dimensions
-        }
-        units = {u.name: u.baseUnit for u in description.unitDefinitions if u.baseUnit}
-        self.ports: Mapping[str, Port] = {n: _port(v, units) for n, v in self.variables.items()}
+    """Values must have their ports' types already: see `Fitting`."""
 
-    def _instantiate(self, description: Any, folder: str) -> Any:
-        slave = (fmi2.FMU2Slave if self.is_fmi2 else fmi3.FMU3Slave)(
-            guid=description.guid,
-            modelIdentifier=description.coSimulation.modelIdentifier,
-            unzipDirectory=folder,
-            instanceName=self.name,
-        )
-        if not self.is_fmi2:
-            slave.instantiate(logMessage=lambda _env, status, _kind, text: self._log(status, text))
-            return slave
+    def __init__(self, name: str, instance: Instance) -> None:
+        self.name, self.description, self._instance = name, instance.description, instance
+        self.refuses_nan = self.description.is_ours
+        self.enter_initialization = instance.enter_initialization
+        self.exit_initialization = instance.exit_initialization
+        self.step = instance.step
+        self._declare({})
 
-        # FMPy's own way to a logger would replace that of every other FMU in the process.
-        slave.callbacks = fmi2.fmi2CallbackFunctions(
-            fmi2.fmi2CallbackLoggerTYPE(lambda _e, _n, status, _k, text: self._log(status, text)),
-            fmi2.defaultCallbacks.allocateMemory,
-            fmi2.defaultCallbacks.freeMemory,
-        )
-        resources = Path(folder, "resources").as_uri()
-        from_pythonfmu = str(description.generationTool).startswith("PythonFMU")
-        if from_pythonfmu:  # it decodes %20 only, and logs nothing unless it is asked to
-            resources = unquote(resources)
-        slave.component = slave.fmi2Instantiate(
-            self.name.encode(), fmi2.fmi2CoSimulation, description.guid.encode(),
-            os.fsencode(resources), byref(slave.callbacks), False, from_pythonfmu,
-        )  # fmt: skip
-        if not slave.component:
-            raise PowershiftError("it could not be instantiated")
-        return slave
+    def _declare(self, structure: Mapping[str, int]) -> None:
+        variables = self.description.variables(structure)
+        self._variables = {name: variable for variable in variables for name in variable.elements}
+        self.ports: Ports = {name: variable.port for name, variable in self._variables.items()}
 
-    def _log(self, status: int, text: bytes) -> None:
-        if status > fmi2.fmi2Warning:
-            message = text.decode(errors="replace").replace("%%", "%")
-            wrapped = message.startswith(_PYTHONFMU_PREFIX)
-            self.message = message.partition("\n")[2] if wrapped else message
+    def configure(self, structure: Mapping[str, Any]) -> None:
+        """Set structural parameters. Arrays may change their size, and so the ports change."""
+        if structure:
+            self._instance.call("EnterConfigurationMode")
+            self.set(structure)
+            self._instance.call("ExitConfigurationMode")
+            self._declare(structure)
 
-    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        try:
-            return function(*arguments)
-        except FMICallException as error:
-            raise PowershiftError(f"{self.name}: {self.message or error}") from None
+    def port(self, name: str) -> Port:
+        if name not in self.ports:
+            hint = did_you_mean(name, self.ports)
+            raise PowershiftError(f"{self.name} has no variable {name!r}{hint}")
+        return self.ports[name]
 
-    def _by_type(self, verb: str, names: Sequence[str]) -> list[tuple[Any, list[int], list[int]]]:
-        """Return FMPy's method, the value references and the positions in `names`, by type."""
-        groups: dict[str, tuple[Any, list[int], list[int]]] = {}
-        for position, name in enumerate(names):
-            if name not in self.variables:
-                hint = did_you_mean(name, self.variables)
-                raise PowershiftError(f"{self.name} has no variable {name!r}{hint}")
-            variable = self.variables[name]
-            kind = variable.type.replace("Enumeration", "Integer" if self.is_fmi2 else "Int64")
-            group = groups.setdefault(kind, (getattr(self.slave, verb + kind), [], []))
-            group[1].append(variable.valueReference)
-            group[2].append(position)
-        return list(groups.values())
+    def get(self, names: Sequence[str]) -> list[Any]:
+        whole = self._whole(names)
+        frame = self._frame(whole)
+        self.reader(whole, frame.places(whole))()
+        return frame.values(names)
 
-    def writer(self, names: Sequence[str]) -> Callable[[Sequence[float]], None]:
-        groups = self._by_type("set", names)
-        casts = [_TYPES[self.variables[name].type] for name in names]
+    def set(self, values: Mapping[str, Any]) -> None:
+        whole = self._whole(list(values))
+        texts = [name for name in whole if self.ports[name].kind is str]
+        numbers = [name for name in values if self.ports[name].kind is not str]
+        self.writer(numbers)([values[name] for name in numbers])
+        if missing := [name for name in texts if name not in values]:
+            raise PowershiftError(
+                f"{self.name}.{missing[0]} must be set with the rest of its array"
+            )
+        if texts:
+            array = (c_char_p * len(texts))(*(os.fsencode(values[name]) for name in texts))
+            references = [variable.reference for variable in self._declared(texts)]
+            call = self._instance.transfer("SetString", references, array, len(texts))
+            self._instance.judge("SetString", call())
+
+    def writer(self, names: Sequence[str]) -> Write:
+        whole = self._whole(names)
+        frame = self._frame(whole)
+        pack = partial(frame.layout(whole).pack_into, frame.memory, 0)
+        calls, judge = self._calls("Set", whole, frame.places(whole)), self._instance.judge
 
         def write(values: Sequence[float]) -> None:
-            for setter, references, positions in groups:
-                self.call(setter, references, [casts[i](values[i]) for i in positions])
+            pack(*values)
+            for name, call in calls:
+                if status := call():
+                    judge(name, status)
 
-        return write
+        if whole == list(names):
+            return write
+        # Of an array that is written in part, the other elements keep their values.
+        rest = list({*whole} - {*names})
+        held = dict(zip(rest, self.get(rest), strict=True))
 
-    def reader(self, names: Sequence[str]) -> Callable[[], list[float]]:
-        groups = self._by_type("get", names)
-        fetched = [position for _, _, positions in groups for position in positions]
-        order = sorted(range(len(names)), key=fetched.__getitem__)
+        def write_elements(values: Sequence[float]) -> None:
+            held.update(zip(names, values, strict=True))
+            write([held[name] for name in whole])
 
-        def read() -> list[float]:
-            values = [x for getter, references, _ in groups for x in self.call(getter, references)]
-            return [values[i] for i in order]
+        return write_elements
+
+    def reader(self, names: Sequence[str], places: Sequence[memoryview]) -> Callable[[], None]:
+        calls, judge = self._calls("Get", names, places), self._instance.judge
+
+        def read() -> None:
+            for name, call in calls:
+                if status := call():
+                    judge(name, status)
 
         return read
 
-    def enter_initialization(self, time: float) -> None:
-        if self.is_fmi2:
-            self.call(lambda: self.slave.setupExperiment(startTime=time))
-            self.call(self.slave.enterInitializationMode)
-        else:
-            self.call(lambda: self.slave.enterInitializationMode(startTime=time))
+    def _declared(self, names: Sequence[str]) -> list[Declared]:
+        """Return each variable once, however many of its elements are named."""
+        return list({id(self._variables[name]): self._variables[name] for name in names}.values())
 
-    def exit_initialization(self) -> None:
-        self.call(self.slave.exitInitializationMode)
-        self.running = True
+    def _whole(self, names: Sequence[str]) -> list[str]:
+        return [name for variable in self._declared(names) for name in variable.elements]
 
-    def step(self, time: float, length: float) -> None:
-        outcome = self.call(self.slave.doStep, time, length)
-        if not self.is_fmi2 and outcome[1]:
-            raise PowershiftError(f"{self.name} ended the simulation at {time:g} s")
+    def _frame(self, names: Sequence[str]) -> Frame:
+        return Frame({name: self.ports[name] for name in names})
 
-
-def _port(variable: Any, units: Mapping[str, Any]) -> Port:
-    unit = variable.unit or (variable.declaredType and variable.declaredType.unit) or ""
-    si = tuple(float(getattr(units[unit], base)) for base in _SI) if unit in units else None
-    return Port(variable.causality, unit, si, _TYPES[variable.type])
+    def _calls(
+        self, verb: str, names: Sequence[str], places: Sequence[memoryview]
+    ) -> list[tuple[str, Call]]:
+        """Bind one FMI call to each run of variables of one type."""
+        calls, place = [], dict(zip(names, places, strict=True))
+        for fmi_type, group in groupby(names, lambda name: self.ports[name].type):
+            run, function = list(group), verb + fmi_type
+            references = [variable.reference for variable in self._declared(run)]
+            values = c_char.from_buffer(place[run[0]])
+            calls.append(
+                (function, self._instance.transfer(function, references, values, len(run)))
+            )
+        return calls

@@ -2,27 +2,37 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from functools import partial
+from struct import Struct
+from struct import error as NotPackable
+from typing import Any, Protocol
 
 from ..model.errors import PowershiftError, did_you_mean
+from .frame import items
+from .ports import Fitting, Port, Ports
+from .units import Unit
 
-
-@dataclass(frozen=True)
-class Port:
-    causality: str
-    unit: str = ""  # empty if it is not declared
-    si: tuple[float, ...] | None = None  # the unit's exponents, factor and offset, if declared
-    kind: type | None = None  # None takes any
+Write = Callable[[Sequence[float]], None]
 
 
 class Participant(Protocol):
-    ports: Mapping[str, Port]
+    """`get` and `set` serve the start. `writer` and `reader` prepare what every step calls."""
 
-    def writer(self, names: Sequence[str]) -> Callable[[Sequence[float]], None]: ...
-    def reader(self, names: Sequence[str]) -> Callable[[], list[float]]: ...
-    def enter_initialization(self, time: float) -> None: ...
+    name: str
+    ports: Ports
+    refuses_nan: bool  # and infinity, as inputs; the master keeps them from any other part
+
+    def get(self, names: Sequence[str]) -> list[Any]: ...
+    def set(self, values: Mapping[str, Any]) -> None: ...
+    def enter_initialization(self, start: float, stop: float | None) -> None: ...
     def exit_initialization(self) -> None: ...
-    def step(self, time: float, length: float) -> None: ...
+    def writer(self, names: Sequence[str]) -> Write: ...
+
+    def reader(self, names: Sequence[str], places: Sequence[memoryview]) -> Callable[[], None]:
+        """Return a function that stores these neighbours at their places in a `Frame`."""
+
+    def step(self, time: float, length: float) -> float | None:
+        """If the part ends the simulation, return the time that it has reached."""
 
 
 @dataclass(frozen=True)
@@ -40,36 +50,62 @@ class Block:
 
 
 class BlockParticipant:
+    refuses_nan = False
+
     def __init__(self, name: str, block: Block) -> None:
-        self.name, self.block = name, block
-        ports = {name: Port("input", unit) for name, unit in block.inputs.items()}
+        self.name, self.function = name, block.function
+        ports = {n: Port("input", Unit(unit), settable=True) for n, unit in block.inputs.items()}
         for output, unit in block.outputs.items():
             if output in ports:
                 raise PowershiftError(f"{name}.{output} is both an input and an output")
-            ports[output] = Port("output", unit)
+            ports[output] = Port("output", Unit(unit))
         for given in block.start:
             if given not in ports:
                 raise PowershiftError(f"{name} has no {given!r}{did_you_mean(given, ports)}")
-        self.ports: Mapping[str, Port] = ports
-        self.values = dict.fromkeys(ports, 0.0) | dict(block.start)
+        self.ports: Ports = ports
+        self.inputs = {n: block.start.get(n, 0.0) for n in block.inputs}
+        self.outputs: Mapping[str, float] = {
+            n: Fitting(f"{name}.{n}", ports[n])(block.start.get(n, 0.0)) for n in block.outputs
+        }
 
-    def writer(self, names: Sequence[str]) -> Callable[[Sequence[float]], None]:
-        return lambda values: self.values.update(zip(names, values, strict=True))
+    def get(self, names: Sequence[str]) -> list[Any]:
+        return [self.outputs[name] for name in names]
 
-    def reader(self, names: Sequence[str]) -> Callable[[], list[float]]:
-        return lambda: [self.values[name] for name in names]
+    def set(self, values: Mapping[str, Any]) -> None:
+        self.inputs.update(values)
 
-    def enter_initialization(self, time: float) -> None:
+    def enter_initialization(self, start: float, stop: float | None) -> None:
         pass
 
     def exit_initialization(self) -> None:
         pass
 
-    def step(self, time: float, length: float) -> None:
-        inputs = {name: self.values[name] for name in self.block.inputs}
-        outputs = self.block.function(time, length, inputs)
-        for name in self.block.outputs:
+    def writer(self, names: Sequence[str]) -> Write:
+        inputs, slots = self.inputs, list(enumerate(names))
+
+        def write(values: Sequence[float]) -> None:
+            for index, name in slots:
+                inputs[name] = values[index]
+
+        return write
+
+    def reader(self, names: Sequence[str], places: Sequence[memoryview]) -> Callable[[], None]:
+        place = places[0] if places else bytearray()
+        pack, pick = partial(Struct(f"{len(names)}d").pack_into, place, 0), items(names)
+
+        def read() -> None:
             try:
-                self.values[name] = float(outputs[name])
-            except (KeyError, TypeError, ValueError):
-                raise PowershiftError(f"{self.name} returned no number for {name}") from None
+                pack(*pick(self.outputs))
+            except (LookupError, TypeError, ValueError, NotPackable):
+                pack(*map(self._number, names))
+
+        return read
+
+    def _number(self, name: str) -> float:
+        try:
+            return float(self.outputs[name])
+        except (LookupError, TypeError, ValueError, OverflowError):
+            raise PowershiftError(f"{self.name} returned no number for {name}") from None
+
+    def step(self, time: float, length: float) -> None:
+        self.outputs = self.function(time, length, self.inputs.copy())

@@ -1,64 +1,122 @@
-"""Checks how the parts of a co-simulation are connected, before anything runs."""
+"""Which output feeds which input: checked before anything runs."""
 
 import re
-from collections.abc import Iterable, Mapping
-from math import isclose
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from difflib import SequenceMatcher
+from typing import Any
 
-from ..model.errors import PowershiftError, did_you_mean
-from .participant import Participant, Port
+from ..model.errors import PowershiftError
+from .arrays import array_in
+from .names import by_part, find, find_signal, part_of, variable_of
+from .notes import listed, warn
+from .ports import Fitting, Ports
+from .units import SAME, conversion
 
-Ports = Mapping[str, Port]  # by "part.variable"
-
-
-def all_ports(parts: Mapping[str, Participant]) -> Ports:
-    return {f"{part}.{name}": port for part in parts for name, port in parts[part].ports.items()}
-
-
-def find(ports: Ports, name: str, *causalities: str) -> Port:
-    if name not in ports:
-        raise PowershiftError(f"there is no variable {name!r}{did_you_mean(name, ports)}")
-    if ports[name].causality not in causalities:
-        wanted = " or ".join(causalities)
-        raise PowershiftError(f"{name} has the causality {ports[name].causality}, not {wanted}")
-    return ports[name]
+NEAR = 0.8  # the likeness of two names from which one is taken for a misspelling of the other
 
 
-def same_names(ports: Ports, taken: Iterable[str]) -> list[tuple[str, str]]:
-    """Pair each input that is not `taken` with the output of the same name, if there is one."""
-    outputs: dict[str, list[str]] = {}
-    for name, port in ports.items():
-        if port.causality == "output":
-            outputs.setdefault(name.partition(".")[2], []).append(name)
-    pairs, taken = [], set(taken)
-    for sink, port in ports.items():
-        if port.causality == "input" and sink not in taken:
-            sources = outputs.get(sink.partition(".")[2], [])
-            if len(sources) > 1:
-                raise PowershiftError(
-                    f"{' and '.join(sources)} could both feed {sink}: connect one"
-                )
-            pairs += [(source, sink) for source in sources]
-    return pairs
+class Wire:
+    """Calling it turns the output's value into the input's."""
 
-
-def checked_sources(ports: Ports, connections: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """Return the output that feeds each connected input."""
-    sources: dict[str, str] = {}
-    for source, sink in connections:
-        out, into = find(ports, source, "output"), find(ports, sink, "input")
-        if sink in sources:
-            raise PowershiftError(f"{sink} is fed by both {sources[sink]} and {source}")
+    def __init__(self, ports: Ports, source: str, sink: str) -> None:
+        out, into = find_signal(ports, source, "output"), find_signal(ports, sink, "input")
         if out.kind and into.kind and out.kind is not into.kind:
             kinds = out.kind.__name__, into.kind.__name__
             raise PowershiftError(f"{source} is of type {kinds[0]}, but {sink} of type {kinds[1]}")
-        if not same_unit(out, into):
-            raise PowershiftError(f"{source} is in {out.unit}, but {sink} is in {into.unit}")
-        sources[sink] = source
-    return sources
+        convert = conversion(out.unit, into.unit)
+        if convert is None:
+            raise PowershiftError(
+                f"{source} is in {out.unit.name}, but {sink} is in {into.unit.name}"
+            )
+        self.source, self._convert, self._fit = source, convert, Fitting(sink, into)
+        self.is_plain = convert == SAME and into.code in (out.code, "d")
+
+    def __call__(self, value: Any) -> Any:
+        return value if self.is_plain else self._fit(self._convert(value))
 
 
-def same_unit(first: Port, second: Port) -> bool:
-    if first.si and second.si:
-        return all(map(isclose, first.si, second.si))
-    spellings = {re.sub(r"[\s.*·]", "", port.unit) for port in (first, second)}
-    return "" in spellings or len(spellings) == 1
+Wires = Mapping[str, Wire]  # by input
+
+
+def connect(ports: Ports, connections: Iterable[tuple[str, str]], held: Collection[str]) -> Wires:
+    """Make the `connections`, and then feed each free input from the output of the same name."""
+    wires: dict[str, Wire] = {}
+    for source, sink in _by_element(ports, connections):
+        if sink in held:
+            raise PowershiftError(f"{sink} is both set and fed by {source}")
+        if sink in wires:
+            raise PowershiftError(f"{sink} is fed by both {wires[sink].source} and {source}")
+        wires[sink] = Wire(ports, source, sink)
+
+    namesakes: dict[str, list[str]] = {}
+    for name in signals(ports, "output"):
+        namesakes.setdefault(variable_of(name), []).append(name)
+    free = [name for name in signals(ports, "input") if name not in held and name not in wires]
+    for sink in free:
+        sources = namesakes.get(variable_of(sink), [])
+        if len(sources) > 1:
+            raise PowershiftError(f"{' and '.join(sources)} could both feed {sink}: connect one")
+        if sources:
+            wires[sink] = Wire(ports, sources[0], sink)
+
+    _warn_of_unsupported(ports)
+    _warn_of_unfed(ports, wires, [sink for sink in free if sink not in wires])
+    return wires
+
+
+def signals(ports: Ports, causality: str) -> list[str]:
+    return [name for name, port in ports.items() if port.causality == causality and port.is_number]
+
+
+def _by_element(ports: Ports, connections: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+    for source, sink in connections:
+        out, into = array_in(ports, source), array_in(ports, sink)
+        for array in out, into:
+            find(ports, array.names[0])
+        if out.shape != into.shape and len(out.names) * len(into.names) > 1:
+            raise PowershiftError(
+                f"{source} is {out.size_in_words}, but {sink} is {into.size_in_words}"
+            )
+        yield from zip(out.names, into.names, strict=True)
+
+
+def _warn_of_unsupported(ports: Ports) -> None:
+    left_out = [
+        f"{name} ({port.unsupported or 'a String'})"
+        for name, port in ports.items()
+        if (port.causality == "output" and not port.is_number)
+        or (port.causality == "input" and port.unsupported)
+    ]
+    if left_out:
+        warn(f"not supported, and so neither recorded nor connected: {', '.join(left_out)}")
+
+
+def _warn_of_unfed(ports: Ports, wires: Wires, unfed: list[str]) -> None:
+    """An FMU's input has a start value that its maker chose; a Block's is there to be fed."""
+    used = {wire.source for wire in wires.values()}
+    unused = [name for name in signals(ports, "output") if name not in used]
+    by_letters = {_letters(name): name for name in unused}
+    typed_by_hand = {_letters(name): name for name in unused if not ports[name].type}
+    starving = []
+    for sink in unfed:
+        letters, of_block = _letters(sink), not ports[sink].type
+        doubtful = by_letters if of_block else typed_by_hand
+        alike = [by_letters[letters]] if letters in by_letters else []
+        alike += [name for other, name in doubtful.items() if _is_near(letters, other)]
+        if meant := [name for name in alike if part_of(name) != part_of(sink)]:
+            warn(f"nothing feeds {sink}, and {meant[0]} feeds nothing: is one of them misspelt?")
+        elif of_block:
+            starving.append(sink)
+    for names in by_part(starving).values():
+        warn(f"nothing feeds {listed(names)}: connect it, or hold it with a parameter")
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\s_.-]", "", variable_of(name)).casefold()
+
+
+def _is_near(first: str, second: str) -> bool:
+    """Names that differ only in their digits, as w1 and w2 or u[1] and u[2], differ on purpose."""
+    if re.sub(r"\d", "0", first) == re.sub(r"\d", "0", second):
+        return False
+    return sorted(first) == sorted(second) or SequenceMatcher(None, first, second).ratio() >= NEAR

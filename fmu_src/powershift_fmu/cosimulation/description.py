@@ -1,0 +1,122 @@
+"""What the master needs to know from an FMU's modelDescription.xml."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import fromstring
+from zipfile import ZipFile
+
+import fmpy
+
+from ..model.errors import PowershiftError
+from .arrays import element_names
+from .ports import Port
+from .units import Unit, declared_definition
+
+_TYPES: dict[str, tuple[str, type]] = {
+    "Real": ("d", float), "Float64": ("d", float), "Float32": ("f", float), "Integer": ("i", int),
+    "Int8": ("b", int), "Int16": ("h", int), "Int32": ("i", int), "Int64": ("q", int),
+    "UInt8": ("B", int), "UInt16": ("H", int), "UInt32": ("I", int), "UInt64": ("Q", int),
+    "Boolean": ("?", bool), "String": ("P", str), "Binary": ("P", bytes), "Clock": ("?", bool),
+}  # fmt: skip
+
+
+class Declared(NamedTuple):
+    """A variable as FMI gets and sets it: an array only as a whole."""
+
+    reference: int
+    elements: list[str]
+    port: Port
+
+
+class Description:
+    def __init__(self, path: Path) -> None:
+        self._xml = xml = fmpy.read_model_description(str(path), validate=False)
+        if xml.fmiVersion == "1.0":
+            raise PowershiftError("it is for FMI 1.0, not for FMI 2 or 3 co-simulation")
+        if xml.coSimulation is None:
+            raise PowershiftError("it is not for FMI 2 or 3 co-simulation")
+        self.is_fmi2: bool = xml.fmiVersion == "2.0"
+        self.guid: str = xml.guid
+        self.identifier: str = xml.coSimulation.modelIdentifier
+        self.is_ours = "powershift-fmu" in str(xml.generationTool)
+        self.is_pythonfmu = str(xml.generationTool).startswith("PythonFMU")
+        self.log_categories: list[str] = [category.name for category in xml.logCategories]
+        # Ours declare a fixed step, which the method assumes, but take a short last one.
+        self.takes_short_step: bool = (
+            xml.coSimulation.canHandleVariableCommunicationStepSize or self.is_ours
+        )
+        self.internal_step = float(xml.coSimulation.fixedInternalStepSize or 0.0)
+        self._units = {u.name: declared_definition(u.baseUnit) for u in xml.unitDefinitions}
+        self._relative = _relative_quantities(path)
+        self._knowns = {each.variable.name: each.dependencies for each in xml.initialUnknowns}
+
+    def variables(self, structure: Mapping[str, int]) -> list[Declared]:
+        """`structure` has the structural parameters that were set, on which sizes may depend."""
+
+        def size(dimension: Any) -> int:
+            by = dimension.variable
+            return int(dimension.start if by is None else structure.get(by.name, by.start))
+
+        elements = {
+            v.name: element_names(v.name, [size(dimension) for dimension in v.dimensions])
+            for v in self._xml.modelVariables
+        }
+        return [
+            Declared(v.valueReference, elements[v.name], self._port(v, elements))
+            for v in self._xml.modelVariables
+        ]
+
+    def name_of(self, letter: str, reference: int) -> str | None:
+        """Resolve a message's "#r12#". Only FMI 2 has the letter, which stands for the type."""
+        for variable in self._xml.modelVariables:
+            fits = self._type(variable).lower().startswith(letter)
+            if fits and variable.valueReference == reference:
+                return str(variable.name)
+        return None
+
+    def _type(self, variable: Any) -> str:
+        return str(variable.type).replace("Enumeration", "Integer" if self.is_fmi2 else "Int64")
+
+    def _port(self, variable: Any, elements: Mapping[str, list[str]]) -> Port:
+        fmi_type, declared_type = self._type(variable), variable.declaredType
+        code, kind = _TYPES[fmi_type]
+        unit = variable.unit or (declared_type and declared_type.unit) or ""
+        relative = self._relative.get(
+            variable.name, bool(declared_type and declared_type.relativeQuantity)
+        )
+        has_start = variable.initial in ("exact", "approx")
+        is_start_value = has_start and variable.variability != "constant"
+        unsupported = "clocked" if variable.clocks else ""
+        return Port(
+            variable.causality,
+            Unit(unit, self._units.get(unit), relative),
+            fmi_type,
+            "i" if self.is_fmi2 and kind is bool else code,
+            kind,
+            settable=is_start_value or variable.causality in ("input", "parameter"),
+            unsupported=f"a {fmi_type}" if fmi_type in ("Binary", "Clock") else unsupported,
+            needs=self._needs(variable, elements),
+        )
+
+    def _needs(self, variable: Any, elements: Mapping[str, list[str]]) -> frozenset[str] | None:
+        knowns = [] if variable.initial == "exact" else self._knowns.get(variable.name)
+        if knowns is None:
+            return None
+        return frozenset(
+            name for v in knowns if v.causality == "input" for name in elements[v.name]
+        )
+
+
+def _relative_quantities(path: Path) -> dict[str, bool]:
+    """FMPy reads this attribute on a type, but not on a variable."""
+    with ZipFile(path) as archive:
+        text = archive.read("modelDescription.xml")
+    if b"relativeQuantity" not in text:
+        return {}
+    return {
+        variable.attrib["name"]: element.attrib["relativeQuantity"] in ("true", "1")
+        for variable in fromstring(text).iterfind("ModelVariables/*")
+        for element in variable.iter()
+        if "relativeQuantity" in element.attrib
+    }

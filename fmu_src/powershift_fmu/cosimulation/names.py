@@ -1,0 +1,43 @@
+"""Variables named "part.variable". The variable's own name may hold further dots."""
+
+from collections.abc import Iterable, Mapping
+
+from ..model.errors import PowershiftError, did_you_mean
+from .participant import Participant
+from .ports import Port, Ports
+
+
+def part_of(name: str) -> str:
+    return name.partition(".")[0]
+
+
+def variable_of(name: str) -> str:
+    return name.partition(".")[2]
+
+
+def by_part(names: Iterable[str]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        groups.setdefault(part_of(name), []).append(name)
+    return groups
+
+
+def all_ports(parts: Mapping[str, Participant]) -> Ports:
+    return {f"{part}.{name}": port for part in parts for name, port in parts[part].ports.items()}
+
+
+def find(ports: Ports, name: str) -> Port:
+    if name not in ports:
+        raise PowershiftError(f"there is no variable {name!r}{did_you_mean(name, ports)}")
+    if ports[name].unsupported:
+        raise PowershiftError(f"{name} is {ports[name].unsupported}, which is not supported")
+    return ports[name]
+
+
+def find_signal(ports: Ports, name: str, causality: str) -> Port:
+    port = find(ports, name)
+    if port.causality != causality:
+        raise PowershiftError(f"{name} has the causality {port.causality}, not {causality}")
+    if not port.is_number:
+        raise PowershiftError(f"{name} is a String, and only numbers can be connected")
+    return port

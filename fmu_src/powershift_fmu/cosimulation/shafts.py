@@ -1,0 +1,40 @@
+"""The energy that holding a shaft's torque and speed over a step creates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model.errors import PowershiftError
+from ..results.result import Signals
+from .names import find_signal, part_of
+from .ports import Ports
+from .units import Conversion, Unit, conversion
+from .wiring import Wires
+
+
+class Shaft:
+    def __init__(self, ports: Ports, wires: Wires, torque: str, speed: str) -> None:
+        def to_si(output: str, unit: str, partner: str) -> Conversion:
+            own = find_signal(ports, output, "output").unit
+            convert = conversion(own, Unit(unit))
+            if convert is None:
+                raise PowershiftError(f"a shaft needs {output} in {unit}, not {own.name}")
+            if partner not in {part_of(sink) for sink in wires if wires[sink].source == output}:
+                raise PowershiftError(f"a shaft needs {output} to feed {partner}")
+            return convert
+
+        self.torque, self.speed = torque, speed
+        self._newton_metres = to_si(torque, "N.m", part_of(speed))
+        self._radians_per_second = to_si(speed, "rad/s", part_of(torque))
+
+    def created_energy(self, signals: Signals, order: Sequence[str]) -> float:
+        """Return the work that the inertia received, less what the torque's source reckons it did.
+
+        `order` has the parts as they step, and is empty if they step in parallel.
+        """
+        M = self._newton_metres(signals[self.torque])
+        w = self._radians_per_second(signals[self.speed])
+        lead = order.index(part_of(self.speed)) - order.index(part_of(self.torque)) if order else 0
+        received = (M[1:] if lead > 0 else M[:-1]) * 0.5 * (w[:-1] + w[1:])
+        done = M[1:] * (w[1:] if lead < 0 else w[:-1])
+        return float(np.sum((received - done) * np.diff(signals["time"])))

@@ -1,0 +1,67 @@
+"""An FMU in the place of one of our models: the same names, in whichever units it likes."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from ..files import PathLike
+from ..model.declaration import Variable
+from ..model.errors import PowershiftError
+from .notes import warn
+from .ports import Ports
+from .units import SAME, Conversion, Unit, conversion
+
+
+class Interface(Protocol):
+    """The part of a model's declaration that an FMU is held to."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def parameters(self) -> Sequence[Variable]: ...
+    @property
+    def inputs(self) -> Sequence[Variable]: ...
+    @property
+    def outputs(self) -> Sequence[Variable]: ...
+
+
+@dataclass(frozen=True)
+class StandIn:
+    """The path of such an FMU. `cosimulate` sets and records it in the model's units."""
+
+    path: PathLike
+    model: Interface
+    title: str  # what the model is, for "... is no gearbox FMU"
+    optional: frozenset[str] = frozenset()  # parameters and outputs that the FMU may lack
+
+    def __fspath__(self) -> str:
+        return os.fspath(self.path)
+
+    def conversions(self, ports: Ports) -> dict[Variable, Conversion]:
+        """Check the FMU's ports, and return the way from each one's unit to the model's."""
+        found, model = {}, self.model
+        for causality, variables in (
+            ("parameter", model.parameters),
+            ("input", model.inputs),
+            ("output", model.outputs),
+        ):
+            for variable in variables:
+                name, port = variable.name, ports.get(variable.name)
+                may_differ = name in self.optional
+                if port and port.is_number and (port.causality == causality or may_differ):
+                    found[variable] = self._conversion(name, port.unit, variable.quantity.unit)
+                elif not may_differ:
+                    raise PowershiftError(
+                        f"{os.fspath(self)} is no {self.title} FMU: it has no {causality} {name}"
+                    )
+        return found
+
+    def _conversion(self, name: str, own: Unit, unit: str) -> Conversion:
+        convert = conversion(own, Unit(unit))
+        if convert is None:
+            warn(
+                f"{os.fspath(self)} has {name} in {own.name}, which cannot be converted to {unit}: "
+                f"its numbers are taken as {unit}"
+            )
+        return convert or SAME

@@ -1,0 +1,120 @@
+"""The master's loop. All that can be decided before it, is."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from math import isfinite
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.errors import PowershiftError
+from ..tables.timeline import Progress, Timeline
+from .frame import Frame, Memory, Rows
+from .names import by_part, variable_of
+from .participant import Participant, Write
+from .ports import Ports
+from .schedule import completes, note_ending
+from .wiring import Wire, Wires, signals
+
+
+class _Link(NamedTuple):
+    name: str
+    pick: Callable[[Memory], Sequence[float]]
+    write: Write
+    step: Callable[[float, float], float | None]
+    read: Callable[[], None]
+
+
+class Stepper:
+    """Make it in initialization mode, where inputs may still be read back."""
+
+    def __init__(self, parts: Mapping[str, Participant], ports: Ports, wires: Wires) -> None:
+        # FMI has one call for each type, and a frame is quickest to read in its own order.
+        outputs = by_part(sorted(signals(ports, "output"), key=lambda name: ports[name].type))
+        self.frame = frame = Frame({n: ports[n] for part in parts for n in outputs.get(part, [])})
+        inputs = by_part(
+            sorted(wires, key=lambda n: (ports[n].type, frame.offset(wires[n].source)))
+        )
+        self.links = [
+            self._link(part, inputs.get(name, []), outputs.get(name, []), wires)
+            for name, part in parts.items()
+        ]
+
+    def _link(
+        self, part: Participant, inputs: list[str], outputs: list[str], wires: Wires
+    ) -> _Link:
+        feeding = [wires[name] for name in inputs]
+        write = _converting(part.writer([variable_of(name) for name in inputs]), feeding)
+        return _Link(
+            part.name,
+            self.frame.picker([wire.source for wire in feeding]),
+            write if part.refuses_nan else _finite_only(write),
+            part.step,
+            part.reader([variable_of(name) for name in outputs], self.frame.places(outputs)),
+        )
+
+    def run(self, timeline: Timeline, parallel: bool, progress: Progress) -> Rows:
+        """Return a row for each point of the timeline that all parts have reached."""
+        frame, time = self.frame, timeline.time
+        for link in self.links:
+            link.read()
+        rows = np.empty(len(time), frame.dtype)
+        rows[:1] = frame.rows(frame.memory)
+        frame.require_finite(rows[:1], time)
+
+        for batch in timeline.batches(progress):
+            first, record = batch.start + 1, bytearray()
+            steps = zip(time[batch].tolist(), timeline.lengths[batch].tolist(), strict=True)
+            try:
+                ending = self._advance(steps, parallel, record)
+            except PowershiftError:
+                frame.require_finite(frame.rows(record + frame.memory), time[first:])
+                raise
+            fresh = frame.rows(record)
+            frame.require_finite(fresh, time[first:])
+            rows[first : first + len(fresh)] = fresh
+            if ending:
+                note_ending(*ending, timeline, batch.start + len(fresh))
+                progress(1.0)
+                return rows[: first + len(fresh)].copy()
+        return rows
+
+    def _advance(
+        self, steps: Iterable[tuple[float, float]], parallel: bool, record: bytearray
+    ) -> tuple[str, float] | None:
+        """Add a row to `record` for each step. Return who ended the simulation, and when."""
+        links, memory, ending = [(*link,) for link in self.links], self.frame.memory, None
+        for time, length in steps:
+            seen = bytes(memory) if parallel else memory
+            for name, pick, write, step, read in links:
+                write(pick(seen))
+                reached = step(time, length)
+                if reached is not None:
+                    ending = name, reached
+                    if not completes(reached, time, length):
+                        return ending
+                read()
+            record += memory
+            if ending:
+                break
+        return ending
+
+
+def _converting(write: Write, wires: Sequence[Wire]) -> Write:
+    changing = [(index, wire) for index, wire in enumerate(wires) if not wire.is_plain]
+
+    def converted(values: Sequence[float]) -> None:
+        values = list(values)
+        for index, wire in changing:
+            values[index] = wire(values[index])
+        write(values)
+
+    return converted if changing else write
+
+
+def _finite_only(write: Write) -> Write:
+    def guarded(values: Sequence[float]) -> None:
+        if not isfinite(sum(values)) and not all(map(isfinite, values)):
+            raise PowershiftError("an input is not finite")  # `run` finds out which, and since when
+        write(values)
+
+    return guarded
