@@ -68,6 +68,11 @@ def _path(model: PathLike) -> PathLike:
 
 
 def _apply(document: dict[str, Any], name: str, value: Any) -> None:
+    value = getattr(value, "tolist", lambda: value)()  # NumPy's numbers and arrays
+    table, _, key = name.partition(".")
+    if table in CAR_TABLES and isinstance(document.setdefault(table, {}), dict):
+        document[table][key] = value
+        return
     entries = {
         part: (table, entry)
         for table in TABLES
@@ -81,7 +86,7 @@ def _apply(document: dict[str, Any], name: str, value: Any) -> None:
     if name not in known:
         raise PowershiftError(f"there is no parameter or input {name!r}{did_you_mean(name, known)}")
     part, _, key = name.rpartition(".")
-    (entries[part][1] if part else document)[key] = getattr(value, "tolist", lambda: value)()
+    (entries[part][1] if part else document)[key] = value
 
 
 @contextmanager

@@ -1,0 +1,34 @@
+from pathlib import Path
+
+import click
+
+from ..model.errors import PowershiftError, did_you_mean
+from .options import PATH
+
+
+@click.command()
+@click.argument("template", required=False)
+@click.argument("file", type=PATH, required=False, metavar="[FILE.toml]")
+def new(template: str | None, file: Path | None) -> None:
+    """List the driveline templates, or write one to edit, with inputs that show it shifting."""
+    from ..driveline.reading import TEMPLATE_FOLDER, TEMPLATES, read_design
+    from ..files import check_targets, whole_file
+    from ..results.terminal import say, show_written
+
+    if template is None:
+        for name in TEMPLATES:
+            say(f"{name:20}{read_design(TEMPLATE_FOLDER / f'{name}.toml').description}")
+        return
+    if template not in TEMPLATES:
+        hint = did_you_mean(template, TEMPLATES) or f"; there are {', '.join(TEMPLATES)}"
+        raise PowershiftError(f"there is no template {template!r}{hint}")
+    file = file or Path(f"{template}.toml")
+    inputs = file.parent / f"{file.stem}_inputs.csv"
+    check_targets([file, inputs])
+    for target in (file, inputs):
+        if target.exists():
+            raise PowershiftError(f"{target} exists already: delete it, or choose another name")
+    for target, suffix in ((file, "toml"), (inputs, "csv")):
+        with whole_file(target) as stream:
+            stream.write((TEMPLATE_FOLDER / f"{template}.{suffix}").read_bytes())
+    show_written(file, inputs)

@@ -1,0 +1,86 @@
+"""What `powershift inspect` prints."""
+
+import json
+from collections.abc import Mapping
+
+from ..driveline.assembly import Assembly
+from ..driveline.chart import GearFacts, gear_facts, tie_ups
+from ..driveline.design import LOCKING
+from ..driveline.linear import linear_model, modes
+from .terminal import say, show_table
+
+COLUMNS = 8  # of elements in one table, so that it fits a terminal
+
+
+def chart_json(assembly: Assembly) -> str:
+    design, found = assembly.design, tie_ups(assembly)
+    frequencies, damping = modes(linear_model(assembly))
+    content = {
+        "name": design.name,
+        "input": design.input,
+        "output": design.output,
+        "gears": {gear: facts._asdict() for gear, facts in gear_facts(assembly).items()},
+        "all_open": {"frequencies": frequencies, "damping": damping},
+        "tie_ups": found.combinations,
+        "tie_ups_complete_up_to": found.complete_up_to,
+    }
+    return json.dumps(content, indent=2)
+
+
+def show_chart(assembly: Assembly) -> None:
+    design, gears = assembly.design, gear_facts(assembly)
+    say(f"{design.name}: {design.description}")
+    say(f"{len(design.shafts)} shafts, with {len(assembly.speeds.free)} independent speeds\n")
+    if gears:
+        show_table(
+            ("Gear", "Elements", "Ratio", "Step", "Efficiency"),
+            (
+                (gear, " ".join(f.elements), f"{f.ratio:.4f}", _cell(f.step, ""), f"{f.efficiency:.4f}")
+                for gear, f in gears.items()
+            ),
+            most=None,
+        )  # fmt: skip
+        elements = [part.name for part in design.of(*LOCKING)]
+        say(f"Torque of each closed element, for 1 N.m at {design.input}:")
+        _show_elements(elements, {gear: facts.torques for gear, facts in gears.items()})
+        say(f"Slip of each open element, for 1 rad/s at {design.input}:")
+        _show_elements(elements, {gear: facts.slips for gear, facts in gears.items()})
+    else:
+        _show_speeds(assembly)
+    if design.of("springs"):
+        _show_modes(assembly, gears)
+    found = tie_ups(assembly)
+    scope = f" of up to {found.complete_up_to} elements" if found.complete_up_to else ""
+    say(f"Tie-ups{scope}: {', '.join('+'.join(each) for each in found.combinations) or 'none'}")
+
+
+def _cell(value: float | None, absent: str) -> str:
+    return absent if value is None else f"{value:.3f}"
+
+
+def _show_elements(names: list[str], rows: Mapping[str, Mapping[str, float | None]]) -> None:
+    for first in range(0, len(names), COLUMNS):
+        some = names[first : first + COLUMNS]
+        cells = ([gear, *(_cell(row[n], "free") if n in row else "" for n in some)] for gear, row in rows.items())
+        show_table(("Gear", *some), cells, most=None)
+
+
+def _show_speeds(assembly: Assembly) -> None:
+    for shaft, terms in assembly.speeds.solved.items():
+        if shaft not in terms:
+            total = " + ".join(f"{float(factor):.5g} * {leader}" for leader, factor in terms.items())
+            say(f"{shaft} = {total.replace('+ -', '- ')}")
+    say("")
+
+
+def _show_modes(assembly: Assembly, gears: Mapping[str, GearFacts]) -> None:
+    rows = {gear: (facts.frequencies, facts.damping) for gear, facts in gears.items()}
+    rows["all open"] = modes(linear_model(assembly))
+    show_table(
+        ("Gear", "Natural frequencies, and their damping"),
+        (
+            (gear, ", ".join(f"{f:.4g} Hz ({d:.1%})" for f, d in zip(*found, strict=True)) or "none")
+            for gear, found in rows.items()
+        ),
+        most=None,
+    )

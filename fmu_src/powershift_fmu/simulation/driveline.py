@@ -1,0 +1,106 @@
+"""A driveline to step in a loop of one's own, and to analyse."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from types import SimpleNamespace
+from typing import Any
+
+from ..driveline.chart import GearFacts, gear_facts
+from ..driveline.linear import LinearModel, linear_model
+from ..driveline.loading import load
+from ..driveline.reading import ModelSource
+from ..model.declaration import STEP
+from ..model.errors import PowershiftError, did_you_mean
+from ..model.stages import Stepper, require_finite
+
+
+class DrivelineState(Mapping[str, Any]):
+    """The outputs at the end of a step: `state["C.torque"]`, or `state.C.torque`. Immutable."""
+
+    def __init__(self, identity: int, places: Mapping[str, int], flat: tuple[Any, ...]) -> None:
+        self._identity, self._places, self._flat = identity, places, flat
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._places:
+            raise KeyError(f"there is no output {name!r}{did_you_mean(str(name), self)}")
+        return self._flat[self._places[name]]
+
+    def __getattr__(self, name: str) -> Any:
+        places = vars(self).get("_places", {})
+        if name in places:
+            return self[name]
+        members = {key[len(name) + 1 :]: self[key] for key in places if key.startswith(f"{name}.")}
+        if not members:
+            raise AttributeError(f"there is no part {name!r}")
+        return SimpleNamespace(**members)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._places)
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def __repr__(self) -> str:
+        return f"DrivelineState({dict(self)!r})"
+
+
+class Driveline:
+    """Any gearbox, from a driveline file or a template's name, to step inside your own loop.
+
+    `parameters` replace the file's values, by names such as "C.lag" or "P1.sun_teeth".
+    `state` is immutable. Keep it and assign it again to roll back.
+
+    >>> box = Driveline("two-speed", {"low.peak": 1.2})
+    >>> box.step(0.01, {"input.torque": 40, "low.command": 80})["low.torque"]
+    80.0
+    >>> box.gears["1"].ratio
+    3.0
+    """
+
+    def __init__(self, model: ModelSource, parameters: Mapping[str, Any] | None = None) -> None:
+        self._assembly, held = load(model, parameters or {})
+        for name in held:
+            raise PowershiftError(f"{name} is an input: give it to step()")
+        self._model = declared = self._assembly.model
+        self._stepper = Stepper(declared, declared.configured({}))
+        self._inputs = {v.name: (place, v) for place, v in enumerate(declared.inputs)}
+        self._places = {v.name: i for i, v in enumerate(declared.states) if not v.quantity.internal}
+        self._flat = declared.start(self._stepper.parameters, [0.0] * len(declared.inputs))
+        require_finite(self._flat)
+
+    @property
+    def state(self) -> DrivelineState:
+        return DrivelineState(self._model.identity, self._places, self._flat)
+
+    @state.setter
+    def state(self, saved: DrivelineState) -> None:
+        if getattr(saved, "_identity", None) != self._model.identity:
+            raise PowershiftError(f"that is no state of this {self._model.name} driveline")
+        self._flat = saved._flat
+
+    def step(
+        self, step: float, inputs: Mapping[str, float] | None = None, /, **more: float
+    ) -> DrivelineState:
+        """Hold the inputs for `step` seconds, and return the state at the end. Others are zero."""
+        values = [0.0] * len(self._inputs)
+        for name, value in {**(inputs or {}), **more}.items():
+            if name not in self._inputs:
+                hint = did_you_mean(name, self._inputs)
+                raise PowershiftError(f"{self._model.name} has no input {name!r}{hint}")
+            place, variable = self._inputs[name]
+            values[place] = variable.checked(value)
+        self._flat = self._stepper.advance(self._flat, values, STEP.checked(step))
+        return self.state
+
+    @cached_property
+    def gears(self) -> dict[str, GearFacts]:
+        """The shift chart: each gear's ratio, efficiency, torques, slips and frequencies."""
+        return gear_facts(self._assembly)
+
+    def linear(self, locked: str | int | Iterable[str] = ()) -> LinearModel:
+        """Return (A, B, C, D), with names, for a gear or for any elements that are locked.
+
+        Each other clutch's torque is an input. Backlash is closed, and gears lose nothing. A
+        converter is rigid in a gear or if it is named, and else passes no torque.
+        """
+        return linear_model(self._assembly, locked)

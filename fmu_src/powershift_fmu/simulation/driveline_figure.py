@@ -1,0 +1,74 @@
+"""The standard figure of a run of a driveline."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..driveline.design import FRICTION, Design, gear_name, gear_number
+from ..model.declaration import RPM
+from ..results.plots import (
+    GREY, INK, Axes, Figure, Signals, draw_line, label_panel, stacked_panels, thinned,
+)  # fmt: skip
+
+MOST_PANELS = 10  # of torques
+COLOURS = ["#0072b2", "#d55e00", "#009e73", "#b0578c", "#e69f00", "#56b4e9", "#7f5f3f"]
+
+
+def driveline_figure(run: Signals, design: Design) -> Figure:
+    time = run["time"]
+    elements = design.of("converters", *FRICTION, "freewheels", "springs")
+    torque_names = {
+        part.name: f"{part.name}.{'turbine_' * (part.table == 'converters')}torque"
+        for part in elements
+    }
+    loaded = [name for name, signal in torque_names.items() if run[signal].any()]
+    if not loaded:
+        torque_names = {port: f"{port}.torque" for port in design.ports}
+        loaded = list(torque_names)
+    heats = {name: run[f"{name}.heat"] / 1000 for name in design.parts if f"{name}.heat" in run}
+    shown = loaded[:MOST_PANELS]
+
+    heights = [3.0, *[1.0] * len(shown), *[1.9] * bool(heats), *[1.6] * bool(design.gears)]
+    figure, (speeds, *panels) = stacked_panels(time, heights, 9, 0.6 + 0.75 * sum(heights))
+    turbines = [part["turbine"] for part in design.of("converters")]
+    main = [s for s in design.shafts if s in (*design.ports, *turbines)] or design.shafts
+    for shaft in set(design.shafts) - set(main):
+        draw_line(speeds, time, run[f"{shaft}.speed"] / RPM, "#d0d0d0", width=0.7)
+    draw_named(speeds, time, {shaft: run[f"{shaft}.speed"] / RPM for shaft in main})
+    label_panel(speeds, "Speed [rpm]")
+
+    for name, axes in zip(shown, panels, strict=False):
+        torque = run[torque_names[name]]
+        if f"{name}.capacity" in run:
+            t, K = thinned(time, run[f"{name}.capacity"])
+            axes.fill_between(t, -K, K, color=COLOURS[0], alpha=0.16, linewidth=0)
+        draw_line(axes, time, torque, COLOURS[0], width=1.2)
+        axes.set_ylabel(f"{name}\n[N·m]")
+    if len(loaded) > len(shown):
+        panels[0].set_title(f"The first {len(shown)} of {len(loaded)} torques", size=9)
+    if heats:
+        hottest = sorted(heats, key=lambda name: -heats[name][-1])
+        draw_named(panels[len(shown)], time, {name: heats[name] for name in hottest})
+        label_panel(panels[len(shown)], "Heat [kJ]")
+    if design.gears:
+        draw_gears(panels[-1], time, run["gear"], map(gear_number, design.gears))
+    return figure
+
+
+def draw_named(axes: Axes, time: np.ndarray, lines: Signals) -> None:
+    """The first few get a colour and a name."""
+    for index, (name, y) in enumerate(lines.items()):
+        if index < len(COLOURS) - 1:
+            draw_line(axes, time, y, COLOURS[index], name.lstrip("_"))
+        else:
+            draw_line(axes, time, y, GREY, "others" if index == len(COLOURS) - 1 else "", 0.7)
+
+
+def draw_gears(axes: Axes, time: np.ndarray, gear: np.ndarray, numbers: Iterable[int]) -> None:
+    """A gap is a time when no gear is locked."""
+    t, y = thinned(time, gear)
+    axes.plot(t, np.where(y, y, np.nan), color=INK, linewidth=2, drawstyle="steps-post")
+    ticks = sorted(numbers)
+    named = ticks[:: 1 + len(ticks) // 10]
+    axes.set_yticks(named, list(map(gear_name, named)), size=8)
+    axes.set(ylabel="Gear", ylim=(min(ticks[0], 1) - 0.6, ticks[-1] + 0.6))
