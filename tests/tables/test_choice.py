@@ -65,6 +65,7 @@ def test_the_chosen_columns_are_read(saved, content, options):
         (ROWS, {"columns": "time,a,speed"}, "the unit cannot be told"),
         (ROWS, {"columns": [1, 2, 3]}, "must be a list of names"),
         ("O,7,0\n" + ROWS, {"columns": ALL}, "line 1, column 1 .*'O' is not a number"),
+        (",7,0\n" + ROWS, {"columns": ALL}, "line 1, column 1 .*empty"),
         ("0,7,\n" + ROWS, {"columns": ALL}, "line 1, column 3 .*empty"),
         (ROWS + "3,7", {"columns": ALL}, "line 3.*the row has 2 cells"),
     ],

@@ -136,6 +136,10 @@ REFUSED = {
         "Force, left," + HEADER.replace("\n", ",w1\n") + each_line(lambda r: f"0,{r},5", BODY),
         "line 1: the header has 8 cells, but the rows have 7.*--columns",
     ),
+    "separator in a name, and a wider row": (
+        "a[1,2]," + HEADER + each_line(lambda row: f"7,{row},8", BODY),
+        "line 2: the row has 7 cells, but the header has 6",
+    ),
     "open quote in a remark": (
         HEADER.replace("\n", ",note\n") + '0,0,0,0,0,"a\n1,0,0,0,0,b\n2,0,0,0,0,c\n',
         "a quote is not closed",
@@ -168,6 +172,13 @@ def test_refused_with_the_place_and_the_cause(saved, form):
     content, message = REFUSED[form]
     with pytest.raises(PowershiftError, match=rf"table\.csv.*{message}"):
         input_source(saved(content), {})
+
+
+@pytest.mark.parametrize(("separator", "mark"), [";.", "\t,"])
+def test_digits_before_an_exponent_are_no_thousands(saved, separator, mark):
+    content = "time;mps\n1.001E+02;1.500E0\n2.000e2;1.500E0"
+    table = read_cycle(saved(content.replace(";", separator).replace(".", mark)))
+    assert (table.time.tolist(), table.columns["speed"].tolist()) == ([100.1, 200], [1.5, 1.5])
 
 
 def test_a_held_input_needs_no_column(saved):

@@ -2,15 +2,13 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from ..files import PathLike
 from ..model.declaration import Variable
 from ..model.errors import did_you_mean
-from ..model.powershift.gearbox import GEARBOX
 from ..tables.timeline import Floats, Progress, no_progress
 from . import writers
 from .writers.selection import Selection, SignalList

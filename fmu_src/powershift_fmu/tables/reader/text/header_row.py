@@ -70,7 +70,9 @@ def find_header_row(file: TextFile, columns: Sequence[Column], choice: Choice) -
             score = sum(map(max, zip(*map(points, row.cells), strict=True)))
             convincing = convincing or score > NAMED
             if score:
-                rows.append(row._replace(score=score + FITS_THE_NUMBERS * row.fits))
+                is_data = score <= NAMED and is_value(row.cells[0])  # such as 10,36,km/h
+                bonus = FITS_THE_NUMBERS * (row.fits and not is_data)
+                rows.append(row._replace(score=score + bonus))
     if rows:
         return max(rows)
     strange = _above_the_numbers(head, file.separators)
@@ -100,13 +102,10 @@ def _readings(head: list[str], separator: str, allowed: Sequence[str]) -> Iterat
                 yield row
                 continue
             values = cells_of(sample, separator)
-            joined = _rejoined(cells, separator) if len(allowed) > 1 else cells
-            if len(joined) < len(cells) and len(_trimmed(values)) < len(cells):
-                row = row._replace(cells=joined)
-            if (
-                len(values) == len(row.cells)
-                or len(_trimmed(values)) == len(_trimmed(row.cells)) > 0
-            ):
+            if len(allowed) > 1:
+                row = row._replace(cells=_rejoined(cells, separator))
+            filled = len(_trimmed(values))
+            if len(values) == len(row.cells) or (filled and filled == len(_trimmed(row.cells))):
                 yield row._replace(fits=True)
             else:
                 yield next(_split_otherwise(row, unmarked(text), sample, allowed), row)
@@ -133,7 +132,7 @@ def _rejoined(cells: list[str], separator: str) -> list[str]:
 
 
 def _open_brackets(text: str) -> int:
-    return sum(map(text.count, "([{")) - sum(map(text.count, ")]}"))
+    return sum(map(text.count, "([{（")) - sum(map(text.count, ")]}）"))  # noqa: RUF001
 
 
 def _trimmed(cells: list[str]) -> list[str]:

@@ -26,7 +26,7 @@ def find_first_row(
             continue
         for separator in separators:
             cells = _as_wide_as(width, text, separator)
-            if cells and is_value(cells[used[0]]):
+            if cells and (is_value(cells[used[0]]) or NUMBERS.fullmatch(text.lstrip(separator))):
                 above = _as_wide_as(width, unmarked(head[line - 2]), separator) if line > 1 else []
                 if not above or not any(is_value(above[index]) for index in used):
                     return line, separator, above
