@@ -75,6 +75,13 @@ def test_bad_parts_are_refused(parts, message):
         cosimulate(parts, step=1, stop=2)
 
 
+def test_our_fmus_refusal_of_nan_is_traced_to_its_source(gearbox_fmu):
+    source = Block(lambda t, h, u: {"M1": np.nan if t >= 2 else 1}, {}, {"M1": ""})
+    with pytest.raises(PowershiftError, match=r"^s\.M1 became nan at 3 s$"):
+        cosimulate({"s": source, "box": gearbox_fmu}, step=1, stop=5)
+
+
+@pytest.mark.soak
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a signal")
 def test_ctrl_c_is_a_keyboard_interrupt_wherever_it_strikes(built):
     code = """
@@ -87,7 +94,7 @@ def test_ctrl_c_is_a_keyboard_interrupt_wherever_it_strikes(built):
             if done < 0.01:  # the first report
                 threading.Timer(0.002, signal.pthread_kill, (main, signal.SIGINT)).start()
 
-        for _ in range(15):
+        for _ in range(40):
             with pytest.raises(KeyboardInterrupt):
                 cosimulate({"box": sys.argv[1]}, step=1, stop=5e5, progress=interrupt_soon)
         assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

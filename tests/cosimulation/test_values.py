@@ -101,6 +101,8 @@ def test_arrays_are_set_wired_and_recorded(probe, kind, tmp_path):
     assert r["b.z[2]"].tolist() == [80, 80]
     r.save(tmp_path / "r.csv")
     assert (tmp_path / "r.csv").read_text().startswith("time,a.y[1],a.y[2],a.y[3],b.z[1]")
+    r.save(tmp_path / "z.csv", signals="b.z")
+    assert (tmp_path / "z.csv").read_text().startswith("time,b.z[1],b.z[2],b.z[3]\n")
 
 
 def test_elements_meet_scalars_and_the_rest_of_the_array_keeps_its_values(probe):

@@ -1,6 +1,7 @@
 """What a co-simulation returns."""
 
 from collections.abc import Mapping, Sequence
+from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from ..files import PathLike
 from ..model.errors import PowershiftError
 from ..results.result import Result, Signals
+from ..tables.reader.choice import listed
 from .arrays import array_in
 
 if TYPE_CHECKING:
@@ -45,5 +47,12 @@ class CosimResult(Result):
         if len(self) == 1 and not signals:
             raise PowershiftError("there is nothing to plot: no part has a numeric output")
         names = [signals] if isinstance(signals, str) else signals
-        elements = [each for name in names for each in array_in(self._signals, name).names]
-        return super().plot(path, signals=elements)
+        return super().plot(path, signals=self._elements(names))
+
+    @wraps(Result.save)
+    def save(self, path: PathLike, *, signals: Sequence[str] | None = None, **options: Any) -> None:
+        elements = None if signals is None else self._elements(listed(signals, "signals"))
+        super().save(path, signals=elements, **options)
+
+    def _elements(self, names: Sequence[str]) -> list[str]:
+        return [each for name in names for each in array_in(self._signals, name).names]

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..files import PathLike, whole_file
-from ..model.declaration import RPM
 from ..model.errors import PowershiftError
 
 # Matplotlib refuses to load if MPLBACKEND names a backend that is not installed, as in a shell

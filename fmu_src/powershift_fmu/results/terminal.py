@@ -4,13 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
 from rich import box
 from rich.console import Console
 from rich.progress import Progress as ProgressBar
 from rich.table import Table
 
-from ..model.declaration import RPM
 from ..tables.timeline import Progress
 
 MAX_ROWS = 60
