@@ -1,10 +1,33 @@
 """The one unit check: whether a value in one unit can be given in another, and how."""
 
 import re
+from functools import lru_cache
 from math import isclose
 from typing import Any, NamedTuple
 
-from .named_units import BASES, Definition, definition_of
+from ..fmi.units import BASE_UNITS
+from ..tables import quantities
+
+BASES = ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
+
+
+class Definition(NamedTuple):
+    """As FMI's BaseUnit: the value in SI is `factor * value + offset`."""
+
+    powers: tuple[int, ...]  # of BASES
+    factor: float
+    offset: float
+
+
+@lru_cache
+def definition_of(name: str) -> Definition | None:
+    """What a unit means when only its name is given."""
+    for si_unit in quantities.KINDS:
+        if si_unit in BASE_UNITS and (scale := quantities.conversion(name, si_unit)):
+            (factor, zero), powers = scale, BASE_UNITS[si_unit]
+            exponents = tuple(powers.get(base, 0) for base in BASES)
+            return Definition(exponents, float(factor), float(factor * zero))
+    return None
 
 
 class Unit(NamedTuple):
@@ -55,6 +78,8 @@ def conversion(source: Unit, target: Unit) -> Conversion | None:
     if spelt_alike and not (source.declared and target.declared):
         return SAME
     old, new = source.definition, target.definition
+    if old and new and old.powers != new.powers:  # they may agree as they were declared
+        old, new = source.declared, target.declared
     if old is None or new is None or old.powers != new.powers:
         return SAME if spelt_alike else None
     shifted = not (source.relative or target.relative or isclose(old.offset, new.offset))
