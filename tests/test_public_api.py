@@ -12,9 +12,9 @@ def test_the_public_names_and_arguments_are_pinned():
     functions = {
         "build": "out parameters native platforms",
         "cosimulate": "parts parameters step stop start connections shafts parallel progress",
-        "drive": "cycle parameters step gearbox parallel progress native",
-        "simulate": "inputs parameters step stop sample fmu progress",
-        "simulate_continuous": "inputs parameters step stop max_step progress",
+        "drive": "cycle parameters step gearbox parallel progress native column columns",
+        "simulate": "inputs parameters step stop sample fmu progress column columns",
+        "simulate_continuous": "inputs parameters step stop max_step progress column columns",
         "Block": "function inputs outputs start",
     }
     assert {name: arguments(name) for name in functions} == functions

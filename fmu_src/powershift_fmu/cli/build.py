@@ -1,4 +1,3 @@
-import warnings
 from pathlib import Path
 
 import click
@@ -18,8 +17,5 @@ def build(out: Path, settings: dict[str, float], native: bool, platforms: str | 
     from ..results.terminal import show_written
 
     targets = [] if platforms is None else [name.strip() for name in platforms.split(",")]
-    with warnings.catch_warnings(record=True) as notes:
-        paths = products.build(out, settings, native=native, platforms=targets)
+    paths = products.build(out, settings, native=native, platforms=targets)
     show_written(*paths.values())
-    for note in notes:
-        click.echo(f"Note: {note.message}", err=True)

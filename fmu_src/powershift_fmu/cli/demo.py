@@ -8,7 +8,7 @@ from .options import out_option
 @click.command()
 @out_option
 def demo(out: Path) -> None:
-    """Build the FMU and run the paper's scenario through FMPy."""
+    """Build the FMU and run the paper's scenario with it."""
     from ..files import check_targets, whole_file
     from ..model.powershift.gearbox import GEARBOX
     from ..products import packer_to_run

@@ -32,5 +32,8 @@ def set_option(metavar: str, help_text: str) -> Callable[[Command], Command]:
 
 out_option = click.option("--out", type=PATH, default="fmus", metavar="DIR", help="Output folder.")
 output_option = click.option(
-    "--output", type=PATH, metavar="FILE.csv", help="[default: the input's name + _result.csv]"
+    "--output",
+    type=PATH,
+    metavar="FILE",
+    help=".csv, .mat, .mf4 or .parquet.  [default: the input's name + _result.csv]",
 )

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..cosimulation.master import CosimResult
+from ..cosimulation.result import CosimResult
 from ..fmi.powertrain import MODELS
 from ..model.car.shift_controller_variables import IN_GEAR, LAUNCH
 from ..results.result import Result, units_of

@@ -15,6 +15,7 @@ from ..model.errors import PowershiftError
 from ..model.powershift.gearbox import GEARBOX
 from ..products import packer_to_run
 from ..simulation.gearbox_fmu import open_gearbox
+from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, Timeline, no_progress
 from .cruise import steady_cruise
 from .cycle import SHORT_CYCLE, read_cycle
@@ -39,18 +40,21 @@ def drive(
     parallel: bool = False,
     progress: Progress = no_progress,
     native: bool = False,
+    column: ColumnMap | None = None,
+    columns: ColumnList | None = None,
 ) -> DriveResult:
     """Follow a cycle file, or a short built-in cycle, from a steady start.
 
     `parameters` are named like "EngineVehicle.mass"; those that the FMUs share are set once, on
     their owner. `gearbox` is any FMU with the gearbox's interface. `native` drives with the C
     twins of the FMUs, which give the same bits.
+    `column={"speed [km/h]": "v3"}` picks a table's column; `columns` names all, in order.
     """
     settings = split_settings(parameters or {})
     for model_name, values in settings.items():
         for name in values.keys() & SET_BY_THE_RUN:
             raise PowershiftError(f"{model_name}.{name} is set by {SET_BY_THE_RUN[name]}")
-    table = read_cycle(SHORT_CYCLE if cycle is None else cycle)
+    table = read_cycle(SHORT_CYCLE if cycle is None else cycle, Choice.of(column, columns))
     start, stop = float(table.time[0]), float(table.time[-1])
     time = Timeline.of(start, stop, step).time
 
@@ -85,7 +89,9 @@ def drive(
             parts, _qualified(settings), step=step, start=start, stop=stop, shafts=SHAFTS,
             parallel=parallel, progress=progress,
         )  # fmt: skip
-    return DriveResult(run, car.stall_speed)
+    result = DriveResult(run, car.stall_speed)
+    result.origin = "" if cycle is None else table.origin
+    return result
 
 
 def _qualified(settings: Settings) -> dict[str, float]:

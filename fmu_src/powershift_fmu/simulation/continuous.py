@@ -11,6 +11,7 @@ from ..model.declaration import Quantity, Variable
 from ..model.errors import PowershiftError
 from ..model.powershift.gearbox import GEARBOX, IDEAL_OUTPUTS, IDEAL_PARAMETERS
 from ..results.result import typed_signals
+from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.table import Table
 from ..tables.timeline import Progress, Timeline, no_progress
 from .continuous_modes import STUCK, Mechanics
@@ -34,6 +35,8 @@ def simulate_continuous(
     stop: float | None = None,
     max_step: float = 0.1,
     progress: Progress = no_progress,
+    column: ColumnMap | None = None,
+    columns: ColumnList | None = None,
 ) -> GearboxResult:
     """Run the paper's continuous-time model of the ideal clutch, with a variable step.
 
@@ -46,14 +49,14 @@ def simulate_continuous(
         if option.start_in(values) != option.start:
             raise PowershiftError(f"the continuous model has ideal clutches, and no {option.name}")
     mechanics = Mechanics(GEARBOX.configured(values))
-    source = input_source(inputs, values)
+    source = input_source(inputs, values, choice=Choice.of(column, columns))
     start, stop = span(source, stop)
     Timeline.of(start, stop, MAX_STEP.checked(max_step))  # for the limit on steps
     output_times = None if step is None else Timeline.of(start, stop, step).time
 
     # The solver counts from zero: at a Unix time, a float is too coarse to locate an event.
     if isinstance(source, Table):
-        source = Table(source.time - start, source.columns)
+        source = Table(source.time - start, source.columns, source.origin)
     grid = None if output_times is None else output_times - start
     numbers, change_times, gears = array("d"), [0.0], [0]
     done = 0
@@ -77,7 +80,9 @@ def simulate_continuous(
     for heat in ("heat_a", "heat_b"):  # interpolation can dip by round-off
         signals[heat] = np.maximum.accumulate(signals[heat])
     events = gear_events(start + np.array(change_times), np.array(gears))
-    return GearboxResult(signals, mechanics.ratios, events)
+    run = GearboxResult(signals, mechanics.ratios, events)
+    run.origin = source.origin
+    return run
 
 
 def _stretches(

@@ -14,6 +14,7 @@ from ..model.powershift.gearbox import GEARBOX
 from ..model.powershift.variables import GearboxParameters, GearboxState
 from ..model.stages import Stepper, require_finite
 from ..results.result import typed_signals
+from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import BATCH, Floats, Progress, Timeline, no_progress
 from .gearbox_fmu import open_gearbox
 from .gearbox_result import GearboxResult
@@ -62,16 +63,19 @@ def simulate(
     sample: Sample = "mean",
     fmu: PathLike | None = None,
     progress: Progress = no_progress,
+    column: ColumnMap | None = None,
+    columns: ColumnList | None = None,
 ) -> GearboxResult:
     """Run the gearbox at a fixed step.
 
-    `inputs` gives M1, M2, Kca and Kcb: a CSV file, arrays or numbers by name together with
+    `inputs` gives M1, M2, Kca and Kcb: a file, arrays or numbers by name together with
     "time", or a function of time that returns a dict. `parameters` replaces start values, or
     holds an input constant. `sample` picks the value that is held over a step. With `fmu`, that
     file does the stepping. The run ends at `stop`, or else at a table's last row.
+    `column={"M1 [kN.m]": "v3"}` picks a table's column; `columns` names all, in order.
     """
     values = GEARBOX.checked(parameters or {})
-    source = input_source(inputs, values)
+    source = input_source(inputs, values, choice=Choice.of(column, columns))
     timeline = Timeline.of(*span(source, stop), step)
     time = timeline.time
 
@@ -88,7 +92,9 @@ def simulate(
 
     outputs = [v for v in runner.variables if not v.quantity.internal]
     signals = {"time": time} | typed_signals(GEARBOX.inputs, held) | typed_signals(outputs, rows)
-    return GearboxResult(signals, (runner.parameters.Ra, runner.parameters.Rb))
+    run = GearboxResult(signals, (runner.parameters.Ra, runner.parameters.Rb))
+    run.origin = source.origin
+    return run
 
 
 @contextmanager
