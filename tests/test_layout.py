@@ -12,7 +12,7 @@ SOURCE = ROOT / "fmu_src" / "powershift_fmu"
 
 # Each may import those before it.
 ROOMS = [
-    "model", "files", "toml_file", "tables", "driveline", "fmi", "native", "results", "cosimulation",
+    "model", "files", "toml_file", "tables", "driveline", "settings", "subject", "fmi", "native", "results", "cosimulation",
     "simulation", "products", "driving", "cli",
 ]  # fmt: skip
 

@@ -1,4 +1,4 @@
-"""A two-speed powershift whose clutches lock exactly at a fixed step. See docs/python-api.md.
+"""Gearboxes whose clutches lock exactly at a fixed step. See docs/python-api.md.
 
 Only the names in `__all__` are public.
 """
@@ -15,12 +15,16 @@ if TYPE_CHECKING:
     from .products import build
     from .results.result import Result
     from .simulation.continuous import simulate_continuous
-    from .simulation.discrete import Gearbox, simulate
+    from .simulation.discrete import simulate
+    from .simulation.driveline import Driveline
+    from .simulation.gearbox import Gearbox
     from .simulation.inputs import PAPER_INPUTS
+    from .simulation.sweeps import sweep
 
 __all__ = [
     "PAPER_INPUTS",
     "Block",
+    "Driveline",
     "Gearbox",
     "GearboxState",
     "PowershiftError",
@@ -30,6 +34,7 @@ __all__ = [
     "drive",
     "simulate",
     "simulate_continuous",
+    "sweep",
 ]
 
 # Imported on first use: NumPy and FMPy would add a second to `powershift --help`.
@@ -38,7 +43,9 @@ _HOMES = {
     "GearboxState": ".model.powershift.variables",
     "build": ".products",
     "simulate_continuous": ".simulation.continuous",
-    "Gearbox": ".simulation.discrete",
+    "Gearbox": ".simulation.gearbox",
+    "Driveline": ".simulation.driveline",
+    "sweep": ".simulation.sweeps",
     "simulate": ".simulation.discrete",
     "drive": ".driving.run",
     "PAPER_INPUTS": ".simulation.inputs",

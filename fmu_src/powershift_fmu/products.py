@@ -16,17 +16,17 @@ from .model.car.engine_vehicle import ENGINE_VEHICLE
 from .model.car.shift_controller import SHIFT_CONTROLLER
 from .model.errors import PowershiftError
 from .model.powershift.gearbox import GEARBOX
-from .model.stages import AnyModel
 from .native.cache import cached_or_compiled
 from .native.native_fmu import SUFFIXES, native_fmu
 from .native.toolchain import HOST, compilers
+from .subject import Subject
 
 PYTHONFMU_PLATFORMS = ("x86_64-linux", "x86_64-windows")
 
 # The SSP launches from rest. That is baked in, because importers differ on parameter bindings.
 LAUNCH = {"w2_start": 0.0, "throttle": 0.5}
 
-Packer = Callable[[AnyModel, Mapping[str, float]], bytes]
+Packer = Callable[..., bytes]  # takes a model and its start values, and a picture by keyword
 
 
 def build(
@@ -94,6 +94,14 @@ def _write(out: PathLike, contents: Files) -> dict[str, Path]:
         with whole_file(path) as stream:
             stream.write(contents[name])
     return paths
+
+
+def picture_of(subject: Subject) -> bytes | None:
+    if subject.assembly is None:
+        return None
+    from .results.layout_figure import layout_png  # Matplotlib is slow to import
+
+    return layout_png(subject.assembly.design)
 
 
 def packer_to_run(native: bool) -> tuple[str, Packer]:

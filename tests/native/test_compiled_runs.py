@@ -22,13 +22,13 @@ LONG = {"step": 7e-5, "stop": 7.50001}  # with a short last step
 @pytest.fixture
 def python_steps(monkeypatch):
     """Count the steps that Python takes."""
-    counts, original = [], runners.InProcess._run_python
+    counts, original = [], runners.Runner._run_python
 
     def counting(self, time, *rest):
-        counts.append(len(time))
+        counts.append(len(time) - 1)
         original(self, time, *rest)
 
-    monkeypatch.setattr(runners.InProcess, "_run_python", counting)
+    monkeypatch.setattr(runners.Runner, "_run_python", counting)
     return counts
 
 

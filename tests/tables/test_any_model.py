@@ -30,14 +30,13 @@ def first_row(*arguments, **options):
     return input_source(*arguments, **options).at(np.zeros(1))[0].tolist()
 
 
-def test_inputs_are_given_held_or_optional(given):
-    variables = torques("turbine.torque", "out.torque", "C.command", "D.command")
+def test_inputs_are_given_or_held(given):
+    variables = torques("turbine.torque", "C.command", "D.command")
     inputs = given({"C.command": 3, "turbine.torque": 1, "D.command": 9})
-    optional = ["turbine.torque", "out.torque"]
-    assert first_row(inputs, {"D.command": 4}, variables, optional) == [1, 0, 3, 4]
+    assert first_row(inputs, {"D.command": 4}, variables) == [1, 3, 4]
 
 
-def test_an_input_that_is_not_optional_must_be_there(given):
+def test_every_input_must_be_there(given):
     with pytest.raises(PowershiftError, match=r"D\.command"):
         first_row(given({"C.command": 3}), {}, torques("C.command", "D.command"))
 
@@ -70,7 +69,6 @@ def test_a_dotted_name_takes_a_unit_and_a_prefix(saved, heading):
 
 
 @pytest.mark.parametrize("heading", ["C.torque", "c.Torque", "c.torque_kW"])
-@pytest.mark.parametrize("optional", [[], ["c.torque"]])
-def test_a_near_miss_is_neither_taken_nor_passed_over(saved, heading, optional):
+def test_a_near_miss_is_neither_taken_nor_passed_over(saved, heading):
     with pytest.raises(PowershiftError, match=rf"no column c\.torque.*is it '{heading}'"):
-        first_row(saved(f"time,{heading}\n0,1"), {}, torques("c.torque"), optional)
+        first_row(saved(f"time,{heading}\n0,1"), {}, torques("c.torque"))

@@ -12,18 +12,20 @@ from ..model.errors import PowershiftError
 from .build import build
 from .cosim import cosim
 from .demo import demo
+from .inspect import inspect
+from .new import new
 from .simulate import simulate
 
 USER_MISTAKE, INTERRUPTED = 2, 130
 
 
 @click.group(
-    commands=[build, cosim, demo, simulate],
+    commands=[build, cosim, demo, inspect, new, simulate],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(package_name="powershift-fmu")
 def powershift() -> None:
-    """A two-speed powershift whose clutches lock exactly at a fixed step, as an FMU."""
+    """Gearboxes whose clutches lock exactly at a fixed step, as FMUs."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -2,29 +2,46 @@ from pathlib import Path
 
 import click
 
+from ..model.errors import PowershiftError, did_you_mean
 from .options import out_option
 
 
 @click.command()
 @out_option
-def demo(out: Path) -> None:
+@click.option("--model", metavar="TEMPLATE", help="Run a template; `powershift new` lists them.")
+def demo(out: Path, model: str | None) -> None:
     """Build the FMU and run the paper's scenario with it."""
+    from ..driveline.reading import TEMPLATE_FOLDER, TEMPLATES
     from ..files import check_targets, whole_file
-    from ..model.powershift.gearbox import GEARBOX
-    from ..products import packer_to_run
+    from ..products import packer_to_run, picture_of
     from ..results.terminal import show_written
+    from ..settings import Settings
     from ..simulation.discrete import simulate
     from ..simulation.inputs import PAPER_INPUTS
-    from ..simulation.summary import show_gearbox_run
+    from ..simulation.summary import show_run
+    from ..subject import Subject
     from .outputs import write
 
+    inputs = Path(PAPER_INPUTS)
+    if model in TEMPLATES:
+        inputs, model = TEMPLATE_FOLDER / f"{model}.csv", str(TEMPLATE_FOLDER / f"{model}.toml")
+    elif model is not None:
+        inputs = Path(model).parent / f"{Path(model).stem}_inputs.csv"  # as `new` writes them
+        if not inputs.is_file():
+            hint = did_you_mean(model, TEMPLATES) or f", and no {inputs} has inputs for it"
+            raise PowershiftError(f"{model} is no template{hint}")
+    subject = Subject.of(Settings(), model)
     suffix, pack = packer_to_run(native=False)
-    fmu, output, plot = out / f"{GEARBOX.name}{suffix}.fmu", out / "demo.csv", out / "demo.png"
+    fmu, output, plot = (
+        out / f"{subject.model.name}{suffix}.fmu",
+        out / "demo.csv",
+        out / "demo.png",
+    )
     check_targets([fmu, output, plot])
-    contents = pack(GEARBOX, {})
+    contents = pack(subject.model, {}, picture=picture_of(subject))
     with whole_file(fmu) as stream:
         stream.write(contents)
-    run = simulate(PAPER_INPUTS, fmu=fmu)
-    write(run, output, plot)
-    show_gearbox_run(run)
-    show_written(fmu, output, plot)
+    run = simulate(inputs, fmu=fmu, model=model)
+    written = write(run, output, plot, command="demo", input=inputs)
+    show_run(run)
+    show_written(fmu, *written)

@@ -2,22 +2,27 @@ from pathlib import Path
 
 import click
 
-from .options import PATH, set_option
+from .options import PATH, parameters_option, set_option
 
 
 @click.command()
 @click.argument("model")
+@parameters_option
 @set_option("NAME=VALUE", "Replace a value of the file, such as P1.sun_teeth.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the tables.")
 @click.option("--plot", type=PATH, metavar="FILE.png", help="Draw the layout.")
-def inspect(model: str, settings: dict[str, str], as_json: bool, plot: Path | None) -> None:
+def inspect(
+    model: str, parameters: Path | None, settings: dict[str, str], as_json: bool, plot: Path | None
+) -> None:
     """Print the shift chart of a driveline file or a template."""
-    from ..driveline.loading import load
     from ..files import check_targets
     from ..results.chart_report import chart_json, show_chart
     from ..results.terminal import show_written
+    from ..settings import Settings
+    from ..subject import Subject
 
-    assembly, _ = load(model, settings)
+    assembly = Subject.of(Settings.of(parameters, settings), model).assembly
+    assert assembly
     if plot:
         from ..results.layout_figure import layout_figure
         from ..results.plots import save_figure

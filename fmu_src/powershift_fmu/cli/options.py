@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
@@ -13,14 +14,27 @@ Command = TypeVar("Command", bound=Callable[..., None])
 PATH = click.Path(path_type=Path, readable=False)
 
 
-def parse_settings(_context: object, _option: object, texts: Sequence[str]) -> dict[str, float]:
+class Seconds(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+    name = "S"
+
+    def convert(self, value: str, param: click.Parameter | None, ctx: object) -> float:
+        from ..tables.quantities import in_si
+
+        return in_si(value, "s", param.opts[0] if param else "")
+
+
+SECONDS = Seconds()
+
+
+def parse_settings(_context: object, _option: object, texts: Sequence[str]) -> dict[str, str]:
     settings = {}
     for text in texts:
-        name, _, value = text.partition("=")
-        try:
-            settings[name.strip()] = float(value)
-        except ValueError:
-            raise PowershiftError(f"--set {text}: expected NAME=NUMBER, in SI units") from None
+        name, _, value = (part.strip(" \"'") for part in text.partition("="))
+        if not value or re.match(r"-?\d+,\d", value):
+            raise PowershiftError(
+                f"--set {text}: expected NAME=NUMBER, with a point for decimals and perhaps a unit"
+            )
+        settings[name] = value
     return settings
 
 
@@ -30,6 +44,12 @@ def set_option(metavar: str, help_text: str) -> Callable[[Command], Command]:
     )
 
 
+model_option = click.option(
+    "--model", metavar="MODEL", help="A driveline file, or a template's name."
+)
+parameters_option = click.option(
+    "--parameters", type=PATH, metavar="FILE.toml", help="Parameters, or an earlier run's record."
+)
 out_option = click.option("--out", type=PATH, default="fmus", metavar="DIR", help="Output folder.")
 output_option = click.option(
     "--output",

@@ -9,6 +9,7 @@ from ..results import writers
 from ..results.result import Result
 from ..results.terminal import progress_bar, say
 from ..results.writers.selection import kept_names
+from ..settings import write_record
 
 
 def check_outputs(output: Path, plot: Path | None, *inputs: Path | None) -> None:
@@ -28,13 +29,19 @@ def check_signals(signals: str | None, known: Collection[str]) -> None:
 
 
 def write(
-    run: Result, output: Path, plot: Path | None, signals: str | None = None, every: int = 1
-) -> None:
-    """Call this before printing anything, so that a closed pipe (`| head`) loses no result."""
+    run: Result, output: Path, plot: Path | None, signals: str | None = None, every: int = 1,
+    **facts: object,
+) -> list[Path | None]:  # fmt: skip
+    """Write the result, its plot and its record, with `facts` in that, and return their paths.
+
+    Call this before printing anything, so that a closed pipe (`| head`) loses no result.
+    """
     with progress_bar("Writing") as progress:
         run.save(output, signals=signals, every=every, progress=progress)
     if plot:
         run.plot(plot)
+    options, tables = run._record
+    return [output, plot, write_record(output, facts | options, tables)]
 
 
 def show_origin(run: Result) -> None:

@@ -4,21 +4,23 @@ from typing import Literal
 import click
 
 from ..model.errors import PowershiftError
-from .options import PATH, output_option, set_option
+from .options import PATH, SECONDS, model_option, output_option, parameters_option, set_option
 from .table_options import column_options, selection_options
 
 
 @click.command()
 @click.argument("inputs", type=PATH, metavar="INPUTS.csv")
-@click.option("--step", default=0.02, metavar="S", help="Step in seconds.")
-@click.option("--stop", type=float, metavar="S", help="End time.  [default: the last row's]")
+@model_option
+@click.option("--step", type=SECONDS, help="The step.  [default: 0.02, or 0.01 with --model]")
+@click.option("--stop", type=SECONDS, help="End time.  [default: the last row's]")
+@parameters_option
 @set_option("NAME=VALUE", "Set a parameter, or hold an input constant.")
 @click.option(
     "--sample",
     type=click.Choice(["mean", "start", "end"]),
     help="The input value that is held over a step.  [default: mean]",
 )
-@click.option("--fmu", type=PATH, metavar="FILE", help="Step this gearbox FMU through FMPy.")
+@click.option("--fmu", type=PATH, metavar="FILE", help="Step this gearbox FMU instead.")
 @click.option("--continuous", is_flag=True, help="Use the variable-step model; --step spaces rows.")
 @column_options
 @output_option
@@ -26,9 +28,11 @@ from .table_options import column_options, selection_options
 @click.option("--plot", type=PATH, metavar="FILE.png", help="Also draw the run.")
 def simulate(
     inputs: Path,
-    step: float,
+    model: str | None,
+    step: float | None,
     stop: float | None,
-    settings: dict[str, float],
+    parameters: Path | None,
+    settings: dict[str, str],
     sample: Literal["mean", "start", "end"] | None,
     fmu: Path | None,
     continuous: bool,
@@ -39,31 +43,40 @@ def simulate(
     every: int,
     plot: Path | None,
 ) -> None:
-    """Run the gearbox on a table of time, M1, M2, Kca and Kcb."""
-    from ..model.powershift.gearbox import GEARBOX
+    """Run a gearbox on a table of inputs: time, M1, M2, Kca and Kcb, or a driveline's."""
     from ..results.terminal import progress_bar, show_written
+    from ..settings import Settings
     from ..simulation import discrete
     from ..simulation.continuous import simulate_continuous
-    from ..simulation.summary import show_gearbox_run
+    from ..simulation.driveline_result import DrivelineResult
+    from ..simulation.gearbox_result import GearboxResult
+    from ..simulation.summary import show_run
+    from ..subject import gearbox_alone
     from .outputs import check_outputs, check_signals, show_origin, write
 
-    if continuous and (fmu or sample):
-        raise PowershiftError(f"--continuous cannot be used with {'--fmu' if fmu else '--sample'}")
+    given = Settings.of(parameters, settings)
+    continuous, fmu = given.option("continuous", continuous or None), given.file("fmu", fmu)
+    for flag, value in (("--fmu", fmu), ("--sample", sample), ("--model", model)):
+        if continuous and value:
+            raise PowershiftError(f"--continuous cannot be used with {flag}")
     output = output or Path(f"{inputs.stem}_result.csv")
-    check_outputs(output, plot, inputs, fmu)
-    check_signals(signals, [v.name for v in GEARBOX.inputs + GEARBOX.outputs])
+    check_outputs(output, plot, inputs, fmu, parameters, Path(model) if model else None)
+    declared = gearbox_alone(given, model).model
+    check_signals(signals, [v.name for v in declared.inputs + declared.outputs])
+    run: GearboxResult | DrivelineResult
     with progress_bar("Simulating") as progress:
         if continuous:
+            step = given.option("step", step, declared.default_step)
             run = simulate_continuous(
-                inputs, settings, step=step, stop=stop, progress=progress, column=column,
+                inputs, given, step=step, stop=stop, progress=progress, column=column,
                 columns=columns,
             )  # fmt: skip
         else:
             run = discrete.simulate(
-                inputs, settings, step=step, stop=stop, sample=sample or "mean", fmu=fmu,
-                progress=progress, column=column, columns=columns,
+                inputs, given, step=step, stop=stop, sample=sample, fmu=fmu, progress=progress,
+                column=column, columns=columns, model=model,
             )  # fmt: skip
-    write(run, output, plot, signals, every)
+    written = write(run, output, plot, signals, every, command="simulate", input=inputs, fmu=fmu)
     show_origin(run)
-    show_gearbox_run(run)
-    show_written(output, plot)
+    show_run(run)
+    show_written(*written)

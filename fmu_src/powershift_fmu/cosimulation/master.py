@@ -7,6 +7,8 @@ from typing import Any
 from ..files import PathLike
 from ..model.errors import PowershiftError
 from ..results.result import Signals
+from ..settings import Parameters, Settings
+from ..tables.quantities import in_si
 from ..tables.timeline import Progress, Timeline, no_progress
 from . import schedule, settings, wiring
 from .fmu import Fmu, open_fmu
@@ -23,10 +25,10 @@ from .units import Conversion
 
 def cosimulate(
     parts: Mapping[str, PathLike | Block],
-    parameters: Mapping[str, Any] | None = None,
+    parameters: Parameters = None,
     *,
-    step: float,
-    stop: float,
+    step: float | str,
+    stop: float | str,
     start: float = 0.0,
     connections: Iterable[tuple[str, str]] = (),
     shafts: Iterable[tuple[str, str]] = (),
@@ -36,18 +38,24 @@ def cosimulate(
     """Run FMUs and `Block`s together. Variables are named "part.variable".
 
     `parameters` sets parameters and start values, and holds inputs constant: numbers, arrays or
-    text, in each part's own units. `connections` lists (output, input) pairs. Any other input is
+    text, in each part's own units or as "800 rpm"; or a TOML file with a table for each part.
+    `connections` lists (output, input) pairs. Any other input is
     fed by the output of the same name, or else keeps its start value. Units are converted.
 
     Parts step in the order given, each with the newest values; if `parallel`, all step with the
     values from the start of the step. For each (torque, speed) pair of outputs in `shafts`, the
     result's `coupling_energy` has the energy that holding those signals has created.
+
+    >>> clock = Block(lambda time, step, inputs: {"t": time + step}, {}, {"t": "s"})
+    >>> cosimulate({"clock": clock}, step=0.5, stop=1)["clock.t"].tolist()
+    [0.0, 0.5, 1.0]
     """
-    timeline = Timeline.of(start, stop, step)
+    parameters = Settings.of(parameters).of_parts()
+    timeline = Timeline.of(start, in_si(stop, "s", "stop"), in_si(step, "s", "step"))
     with ExitStack() as cleanup:
         running = {name: _opened(name, part, cleanup) for name, part in parts.items()}
         fmus = {name: part for name, part in running.items() if isinstance(part, Fmu)}
-        given = _configure(fmus, parameters or {})
+        given = _configure(fmus, parameters)
         ports = all_ports(running)
         declared = _declared_units(parts, fmus)
         given |= {name: declared[name][0].undo(given[name]) for name in given.keys() & declared}
@@ -63,6 +71,7 @@ def cosimulate(
             part.enter_initialization(float(timeline.time[0]), schedule.stop_time(timeline))
         settings.assign(running, held)
         settle(running, ports, wires, float(timeline.time[0]))
+        at_start = _parameters(fmus) | held
         stepper = Stepper(running, ports, wires)
         for part in running.values():
             part.exit_initialization()
@@ -77,7 +86,9 @@ def cosimulate(
         convert, units[name] = declared[name]
         signals[name] = convert(signals[name])
     sources = {n: wires[n].source if n in wires else None for n in wiring.signals(ports, "input")}
-    return CosimResult(signals, units, energy, sources)
+    result = CosimResult(signals, units, energy, sources)
+    result.parameters = at_start
+    return result
 
 
 def _opened(name: str, part: PathLike | Block, cleanup: ExitStack) -> Participant:
@@ -110,6 +121,15 @@ def _declared_units(
         if isinstance(part, StandIn)
         for variable, convert in part.conversions(fmus[name].ports).items()
     }
+
+
+def _parameters(fmus: Mapping[str, Fmu]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for part, fmu in fmus.items():
+        ports = fmu.ports.items()
+        names = [name for name, port in ports if port.causality == "parameter" and port.is_number]
+        values |= zip((f"{part}.{name}" for name in names), fmu.get(names), strict=True)
+    return values
 
 
 def _recorded_type(port: Port) -> Any:

@@ -14,7 +14,7 @@ from ..tables.reader.choice import listed
 from .arrays import array_in
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ..results.plots import Figure
 
 
 class CosimResult(Result):
@@ -36,11 +36,11 @@ class CosimResult(Result):
         super().__init__(signals, units)
         self.coupling_energy, self.wiring = energy, wiring
 
-    def __getitem__(self, name: str) -> NDArray[Any]:
-        names, shape = array_in(self._signals, str(name))
+    def __missing__(self, name: str) -> NDArray[Any]:
+        names, shape = array_in(self, str(name))
         if not shape:
-            return super().__getitem__(name)
-        return np.stack([self._signals[each] for each in names], axis=1).reshape(-1, *shape)
+            return super().__missing__(name)
+        return np.stack([self[each] for each in names], axis=1).reshape(-1, *shape)
 
     def plot(self, path: PathLike | None = None, *, signals: Sequence[str] = ()) -> "Figure":
         """Draw the run, or only the named signals, and save the figure if a path is given."""
@@ -55,4 +55,4 @@ class CosimResult(Result):
         super().save(path, signals=elements, **options)
 
     def _elements(self, names: Sequence[str]) -> list[str]:
-        return [each for name in names for each in array_in(self._signals, name).names]
+        return [each for name in names for each in array_in(self, name).names]

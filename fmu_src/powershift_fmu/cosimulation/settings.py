@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import PowershiftError
+from ..tables.quantities import split
 from .arrays import array_in
 from .names import by_part, find, variable_of
 from .participant import Participant
-from .ports import Fitting, Ports
+from .ports import Fitting, Port, Ports
+from .units import Unit, conversion, definition_of
 
 Values = Mapping[str, Any]
 
@@ -31,8 +33,18 @@ def checked(ports: Ports, given: Values) -> dict[str, Any]:
                 raise PowershiftError(
                     f"{element} has the causality {port.causality} and no start value to set"
                 )
-            values[element] = Fitting(element, port)(x)
+            values[element] = Fitting(element, port)(_in_its_unit(element, port, x))
     return values
+
+
+def _in_its_unit(name: str, port: Port, value: Any) -> Any:
+    if not port.is_number or not (parts := split(value)) or definition_of(parts[1]) is None:
+        return value
+    convert = conversion(Unit(parts[1]), port.unit) if port.unit.name else None
+    if convert is None:
+        unit = port.unit.name or "a number with no unit"
+        raise PowershiftError(f"{name} = {value!r} cannot be converted to {unit}")
+    return convert(float(parts[0]))
 
 
 def structural(ports: Ports, given: Values) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from . import kinematics
 from .converter_table import curves
 from .design import FRICTION, GEARING, HOUSING, LOCKING, TABLES, Design, Part, gear_number
 from .kinematics import Speeds
+from .reading import TOP_PARAMETERS
 
 _model = lru_cache(maxsize=32)(driveline_model)  # the same object, so that its C is kept too
 
@@ -72,8 +73,20 @@ def _check_gear(design: Design, speeds: Speeds, gear: str) -> None:
 
 def _fingerprint(design: Design) -> int:
     """Part of the saved state's format. It follows the file's meaning, not its spelling."""
-    parts = [[part.table, part.name, sorted(part.values.items())] for part in design.parts.values()]
-    top = design.name, design.input, design.output, design.start_gear, sorted(design.values.items())
+
+    def meaning(part: Part) -> list[object]:
+        # A parameter at its default says nothing, unless naming it is what makes it one.
+        usual = TABLES[part.table].parameters
+        plain = {k: v.start for k, v in usual.items() if k not in ("start_speed", "efficiency")}
+        return [
+            part.table,
+            part.name,
+            sorted(x for x in part.values.items() if x not in plain.items()),
+        ]
+
+    parts = list(map(meaning, design.of(*TABLES)))
+    values = sorted((k, x) for k, x in design.values.items() if x != TOP_PARAMETERS[k].start)
+    top = design.name, design.input, design.output, design.start_gear, values
     return crc32(json.dumps([top, parts, design.gears], default=str).encode())
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from . import kinematics
 from .assembly import Assembly
-from .design import FRICTION, GEARING, LOCKING, Design, Part, gear_name, gear_number
+from .design import FRICTION, GEARING, LOCKING, TABLES, Design, Part, gear_name, gear_number
 from .kinematics import Row, Speeds
 from .linear import linear_model, modes
 
@@ -58,7 +58,7 @@ def _static_torques(
     design: Design, closed: list[Part], friction: dict[str, Fraction]
 ) -> tuple[dict[str, Fraction], Fraction]:
     """Return each part's torque, and the output's, for 1 N.m at the input."""
-    order = list(design.parts)
+    order = [part.name for part in design.of(*TABLES)]  # as in a step
     parts = design.of(*GEARING) + sorted(closed, key=lambda part: order.index(part.name))
     rows: list[Row] = [
         kinematics.with_friction(part, friction[part.name])
@@ -90,7 +90,7 @@ def _output_torque(design: Design, speeds: Speeds, closed: list[Part]) -> Fracti
 def tie_ups(assembly: Assembly) -> TieUps:
     """Return the sets of clutches and brakes that stop the input or the output."""
     design, found = assembly.design, list[tuple[str, ...]]()
-    names = [part.name for part in design.of(*FRICTION)]
+    names = design.names(*FRICTION)
     level = {tuple[str, ...](): kinematics.closed(design, assembly.speeds, ())[0]}
     tried = 0
     for size in range(len(names)):

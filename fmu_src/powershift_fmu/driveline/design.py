@@ -84,9 +84,13 @@ class Design:
         """Return the parts of these tables, in the order of the tables and then of the file."""
         return [part for table in tables for part in self.parts.values() if part.table == table]
 
+    def names(self, *tables: str) -> list[str]:
+        """Return the names in these tables, in the order of the file."""
+        return [part.name for part in self.parts.values() if part.table in tables]
+
     @property
     def shafts(self) -> list[str]:
-        return [part.name for part in self.of("shafts")]
+        return self.names("shafts")
 
     @property
     def ports(self) -> list[str]:

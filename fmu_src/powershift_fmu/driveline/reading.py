@@ -17,7 +17,7 @@ from ..model.declaration import Variable
 from ..model.driveline.variables import Parameters
 from ..model.errors import PowershiftError, did_you_mean
 from ..model.sized import scalars_of
-from ..tables.quantities import in_si
+from ..tables.quantities import in_si, number
 from ..toml_file import flattened, read_toml
 from .design import CAR_TABLES, HOUSING, LOCKING, TABLES, TEETH, Design, Part
 
@@ -42,15 +42,18 @@ LIMITS = {  # the tables, what to call them, and how many entries they may have 
 MOST_POINTS = 200
 
 
-def read_design(model: ModelSource, settings: Mapping[str, Any] | None = None) -> Design:
-    """`settings`, named like "C.lag" or "substeps", replace what the file says."""
+def read_document(model: ModelSource) -> tuple[str, dict[str, Any]]:
+    """Return what to call it in a message, and its content."""
     if isinstance(model, Mapping):
-        source, document = "the driveline", deepcopy(dict(model))
-    elif isinstance(model, str | os.PathLike):
-        source, document = str(model), read_toml(_path(model))
-    else:
+        return "the driveline", deepcopy(dict(model))
+    if not isinstance(model, str | os.PathLike):
         raise PowershiftError(f"model = {model!r} must be a path or the name of a template")
-    for name, value in (settings or {}).items():
+    return str(model), read_toml(_path(model))
+
+
+def read_design(source: str, document: dict[str, Any], settings: Mapping[str, Any]) -> Design:
+    """`settings`, named like "C.lag" or "substeps", go into the document first."""
+    for name, value in settings.items():
         _apply(document, name, value)
     try:
         return _design(source, document)
@@ -69,10 +72,6 @@ def _path(model: PathLike) -> PathLike:
 
 def _apply(document: dict[str, Any], name: str, value: Any) -> None:
     value = getattr(value, "tolist", lambda: value)()  # NumPy's numbers and arrays
-    table, _, key = name.partition(".")
-    if table in CAR_TABLES and isinstance(document.setdefault(table, {}), dict):
-        document[table][key] = value
-        return
     entries = {
         part: (table, entry)
         for table in TABLES
@@ -81,8 +80,6 @@ def _apply(document: dict[str, Any], name: str, value: Any) -> None:
         if isinstance(entry, dict)
     }
     known = [*TOP_KEYS, *(f"{p}.{k}" for p, (t, _) in entries.items() for k in TABLES[t].all)]
-    if name not in known and name.removeprefix(f"{document.get('name')}.") in known:
-        name = name.partition(".")[2]
     if name not in known:
         raise PowershiftError(f"there is no parameter or input {name!r}{did_you_mean(name, known)}")
     part, _, key = name.rpartition(".")
@@ -136,7 +133,7 @@ def _design(source: str, document: dict[str, Any]) -> Design:
         if "name" not in document or not tables["shafts"]:
             raise PowershiftError('it needs a name, such as name = "MyGearbox", and [shafts]')
     shafts, parts = list(tables["shafts"]), dict[str, Part]()
-    for table in TABLES:
+    for table in (table for table in document if table in TABLES):
         for name, entry in tables[table].items():
             with _entry(f"{table}.{name}"):
                 if name in TOP_KEYS and not isinstance(entry, dict):
@@ -171,7 +168,9 @@ def _design(source: str, document: dict[str, Any]) -> Design:
         name, description = _identifier(document["name"]), document.get("description", "")
         if not isinstance(description, str):
             raise PowershiftError("description must be text in quotes")
-        values = {k: _number(v, document[k]) for k, v in TOP_PARAMETERS.items() if k in document}
+        values = {
+            k: _strict_number(v, document[k]) for k, v in TOP_PARAMETERS.items() if k in document
+        }
     # XML cannot hold control characters.
     description = " ".join("".join(c if c.isprintable() else " " for c in description).split())
     car = dict(flattened({table: tables[table] for table in CAR_TABLES}))
@@ -182,12 +181,12 @@ def _design(source: str, document: dict[str, Any]) -> Design:
 
 
 def _part(table: str, name: str, entry: Any, shafts: list[str]) -> Part:
-    keys, values = TABLES[table], {}
+    keys, values = TABLES[table], dict[str, Any]()
     for key, value in _table(entry, f"{name} = {{ {keys.all[0]} = ... }}").items():
         if _known(key, keys.all, "key") in keys.shafts:
             values[key] = _known(value, [*shafts, HOUSING], "shaft")
         elif key in keys.parameters:
-            values[key] = _number(keys.parameters[key], value)
+            values[key] = _strict_number(keys.parameters[key], value)
         else:
             values[key] = _fixed(key, value)
     for key in (*keys.shafts, *keys.required):
@@ -203,8 +202,10 @@ def _part(table: str, name: str, entry: Any, shafts: list[str]) -> Part:
     return part
 
 
-def _number(variable: Variable, value: Any) -> float:
-    return variable.checked(in_si(value, variable.quantity.unit, variable.name))
+def _strict_number(variable: Variable, value: Any) -> float:
+    if isinstance(value, bool):
+        raise PowershiftError(f"{variable.name} must be a number, not true or false")
+    return number(variable, value)
 
 
 def _fixed(key: str, value: Any) -> Any:
@@ -229,11 +230,11 @@ def _ratio(value: Any) -> Fraction:
     teeth = re.fullmatch(r"\s*(-?\d{1,9})\s*[/:]\s*([1-9]\d{0,8})\s*", str(value))
     if teeth:
         return Fraction(int(teeth[1]), int(teeth[2]))
-    number = in_si(value, "1", "ratio")
-    if not (number == 0 or 1e-6 <= abs(number) <= 1e6):
+    ratio = in_si(value, "1", "ratio")
+    if not (ratio == 0 or 1e-6 <= abs(ratio) <= 1e6):
         raise PowershiftError(f"ratio = {value!r} must be between a millionth and a million")
-    simple = Fraction(number).limit_denominator(10**6)
-    return simple if float(simple) == number else Fraction(number)
+    simple = Fraction(ratio).limit_denominator(10**6)
+    return simple if float(simple) == ratio else Fraction(ratio)
 
 
 def _friction_table(rows: Any) -> list[tuple[float, float]]:

@@ -10,7 +10,7 @@ from ..model.car.shift_controller_variables import IN_GEAR, LAUNCH
 from ..results.result import Result, units_of
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ..results.plots import Figure
 
 # The tolerance of the US EPA's dynamometer tests: 2 mph around the target's range over ±1 s.
 BAND_SPEED, BAND_TIME = 0.89408, 1.0

@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 from ..cosimulation.master import cosimulate
 from ..cosimulation.participant import Block
+from ..cosimulation.runner import read_parameters
 from ..files import PathLike
 from ..fmi.powertrain import MODELS, Settings, shared, split_settings
 from ..model.car.engine_vehicle import ENGINE_VEHICLE
@@ -14,7 +15,7 @@ from ..model.car.shift_controller import SHIFT_CONTROLLER
 from ..model.errors import PowershiftError
 from ..model.powershift.gearbox import GEARBOX
 from ..products import packer_to_run
-from ..simulation.gearbox_fmu import open_gearbox
+from ..simulation.gearbox_fmu import gearbox_stand_in
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, Timeline, no_progress
 from .cruise import steady_cruise
@@ -66,8 +67,9 @@ def drive(
                 fmus[model.name] = path = Path(folder, f"{model.name}.fmu")
                 path.write_bytes(pack(model, {}))
         given = settings[GEARBOX.name]
-        with open_gearbox(fmus[GEARBOX.name], given, start) as (_, box):
-            settings = shared(settings | {GEARBOX.name: asdict(box)})
+        fmus[GEARBOX.name] = stand_in = gearbox_stand_in(fmus[GEARBOX.name])
+        box = GEARBOX.configured(read_parameters(stand_in, given, start))
+        settings = shared(settings | {GEARBOX.name: asdict(box)})
         settings[ENGINE_VEHICLE.name]["coupling_delay"] = float(parallel)
         car = ENGINE_VEHICLE.configured(settings[ENGINE_VEHICLE.name])
         try:

@@ -43,7 +43,8 @@ def library(model: AnyModel, main: str, may_compile: bool = True) -> ctypes.CDLL
 
 @lru_cache(maxsize=32)
 def _sources(model: AnyModel, main: str) -> tuple[Files, bytes]:
-    sources = model_sources(model, None) | {main: package_file(f"native/c/{main}")}
+    sources = model_sources(model, None)
+    sources |= {name: package_file(f"native/c/{name}") for name in ("run.c", main)}
     return sources, sha256(repr(sorted(sources.items())).encode()).digest()
 
 

@@ -40,7 +40,7 @@ def show_chart(assembly: Assembly) -> None:
             ),
             most=None,
         )  # fmt: skip
-        elements = [part.name for part in design.of(*LOCKING)]
+        elements = design.names(*LOCKING)
         say(f"Torque of each closed element, for 1 N.m at {design.input}:")
         _show_elements(elements, {gear: facts.torques for gear, facts in gears.items()})
         say(f"Slip of each open element, for 1 rad/s at {design.input}:")
@@ -61,14 +61,19 @@ def _cell(value: float | None, absent: str) -> str:
 def _show_elements(names: list[str], rows: Mapping[str, Mapping[str, float | None]]) -> None:
     for first in range(0, len(names), COLUMNS):
         some = names[first : first + COLUMNS]
-        cells = ([gear, *(_cell(row[n], "free") if n in row else "" for n in some)] for gear, row in rows.items())
+        cells = (
+            [gear, *(_cell(row[n], "free") if n in row else "" for n in some)]
+            for gear, row in rows.items()
+        )
         show_table(("Gear", *some), cells, most=None)
 
 
 def _show_speeds(assembly: Assembly) -> None:
     for shaft, terms in assembly.speeds.solved.items():
         if shaft not in terms:
-            total = " + ".join(f"{float(factor):.5g} * {leader}" for leader, factor in terms.items())
+            total = " + ".join(
+                f"{float(factor):.5g} * {leader}" for leader, factor in terms.items()
+            )
             say(f"{shaft} = {total.replace('+ -', '- ')}")
     say("")
 
@@ -79,7 +84,10 @@ def _show_modes(assembly: Assembly, gears: Mapping[str, GearFacts]) -> None:
     show_table(
         ("Gear", "Natural frequencies, and their damping"),
         (
-            (gear, ", ".join(f"{f:.4g} Hz ({d:.1%})" for f, d in zip(*found, strict=True)) or "none")
+            (
+                gear,
+                ", ".join(f"{f:.4g} Hz ({d:.1%})" for f, d in zip(*found, strict=True)) or "none",
+            )
             for gear, found in rows.items()
         ),
         most=None,

@@ -20,7 +20,9 @@ class Energy(NamedTuple):
     @property
     def remainder(self) -> float:
         """What the others leave unexplained: the error of steps in which a slip ends or reverses."""
-        return self.work_in - self.work_out - self.kinetic - self.springs - sum(self.losses.values())
+        return (
+            self.work_in - self.work_out - self.kinetic - self.springs - sum(self.losses.values())
+        )
 
 
 def port_work(ports: Iterable[tuple[Floats, Floats]]) -> tuple[float, float]:
@@ -39,7 +41,9 @@ def energy_lines(energy: Energy) -> list[str]:
 
     stored = f"{joules(energy.kinetic)} more kinetic"
     stored += f", {joules(energy.springs)} more in springs" if energy.springs else ""
-    losses = ", ".join(f"{name} {joules(loss)}" for name, loss in energy.losses.items() if loss)
+    total = sum(map(abs, energy.losses.values()))
+    noticeable = [(name, loss) for name, loss in energy.losses.items() if abs(loss) > 1e-6 * total]
+    losses = ", ".join(f"{name} {joules(loss)}" for name, loss in noticeable)
     turnover = max(energy.work_in, energy.work_out, abs(energy.kinetic), abs(energy.springs))
     share = f" ({abs(energy.remainder) / turnover:.4%})" if turnover else ""
     return [

@@ -42,7 +42,9 @@ def layout_figure(design: Design) -> Figure:
         _line(axes, [-0.6, last + 0.3], [row, row], GREY, 3.5 if is_port else 2)
         role = {design.input: "input", design.output: "output"}.get(shaft.name, "port")
         note = f"{role}, " * is_port + f"{shaft['inertia']:g} kg·m²"
-        axes.text(-0.7, row - 0.03, shaft.name, ha="right", size=10.5, weight=700 if is_port else 400)
+        axes.text(
+            -0.7, row - 0.03, shaft.name, ha="right", size=10.5, weight=700 if is_port else 400
+        )
         axes.text(-0.7, row + 0.08, note, ha="right", va="top", size=7.5, color="#555555")
     for x, part in enumerate(parts):
         _column(axes, x, part, rows, slanted)

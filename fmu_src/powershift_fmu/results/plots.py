@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..files import PathLike, whole_file
+from ..fmi.units import DISPLAY_UNITS
 from ..model.errors import PowershiftError
 
 # Matplotlib refuses to load if MPLBACKEND names a backend that is not installed, as in a shell
@@ -20,7 +22,7 @@ try:
     from matplotlib import rcParams
     from matplotlib.axes import Axes
     from matplotlib.backend_bases import FigureCanvasBase
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure as PlainFigure
 finally:
     if _backend:
         os.environ["MPLBACKEND"] = _backend
@@ -28,13 +30,24 @@ if _backend:
     with suppress(ValueError):
         rcParams["backend"] = _backend
 
+__all__ = ["Axes"]  # for the other figures, which must not import Matplotlib before this does
+
 Signals = Mapping[str, NDArray[Any]]
 
 # From Okabe and Ito's palette, which stays distinct for colour-blind readers.
 CLUTCH_COLOURS = {"a": "#0072b2", "b": "#d55e00"}
 INK, GREY = "#1a1a1a", "#9a9a9a"
 MAX_POINTS = 8000
+MAX_RUNS = 100  # of a sweep; of more, every so many are drawn
 MAX_LEGEND = 7  # lines that fit beside a panel
+
+
+class Figure(PlainFigure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows this even if pyplot has never been imported."""
+        buffer = BytesIO()
+        self.savefig(buffer, format="png", dpi=100)
+        return buffer.getvalue()
 
 
 def image_format(path: PathLike) -> str:
@@ -44,7 +57,7 @@ def image_format(path: PathLike) -> str:
     return suffix
 
 
-def save_figure(figure: Figure, path: PathLike) -> None:
+def save_figure(figure: PlainFigure, path: PathLike) -> None:
     kind = image_format(path)
     with whole_file(path) as stream:
         figure.savefig(stream, format=kind, dpi=160)
@@ -57,13 +70,17 @@ def signals_figure(run: Signals, names: Sequence[str], units: Mapping[str, str])
         panels.setdefault(units.get(name, ""), []).append(name)
     figure, all_axes = stacked_panels(run["time"], [1] * len(panels), 9, 0.6 + 1.9 * len(panels))
     for axes, (unit, members) in zip(all_axes, panels.items(), strict=True):
+        shown, factor, offset = DISPLAY_UNITS.get(unit, (unit, 1, 0))
         for index, name in enumerate(members):
-            if len(members) <= MAX_LEGEND or index < MAX_LEGEND - 1:
-                draw_line(axes, run["time"], run[name], f"C{index}", name.replace("$", r"\$"))
-            else:
+            colour, label, width = f"C{index}", name.replace("$", r"\$"), 1.5
+            if len(members) > MAX_LEGEND and index >= MAX_LEGEND - 1:
+                colour, width = GREY, 0.6
                 label = f"and {len(members) - index} more" if index == MAX_LEGEND - 1 else ""
-                draw_line(axes, run["time"], run[name], GREY, label, width=0.6)
-        label_panel(axes, unit.replace("$", r"\$"))
+            runs = np.atleast_2d(run[name])  # a sweep has many
+            for k, y in enumerate(runs[:: 1 + len(runs) // MAX_RUNS]):
+                thin = width if len(runs) == 1 else 0.6
+                draw_line(axes, run["time"], factor * y + offset, colour, "" if k else label, thin)
+        label_panel(axes, shown.replace("$", r"\$"))
     return figure
 
 

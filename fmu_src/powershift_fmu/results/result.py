@@ -1,7 +1,7 @@
 """What a run returns: named signals that save and plot themselves."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
@@ -14,30 +14,42 @@ from . import writers
 from .writers.selection import Selection, SignalList
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from .plots import Figure
 
 Signals = dict[str, NDArray[Any]]
 
 
-class Result(Mapping[str, NDArray[Any]]):
-    """NumPy arrays by name, in SI units, with one value for each point of `result["time"]`."""
+class Result(dict[str, NDArray[Any]]):  # pandas takes any other mapping for a list of its keys
+    """NumPy arrays by name, in SI units, with one value for each point of `result["time"]`.
+
+    `units` and `parameters` are dicts by name. `pandas.DataFrame(result)` gives the table.
+
+    >>> from powershift_fmu import PAPER_INPUTS, simulate
+    >>> run = simulate(PAPER_INPUTS)
+    >>> run["w1"].shape, run.units["w1"], run.parameters["J1"]
+    ((301,), 'rad/s', 0.1)
+    >>> figure = run.plot(signals=["w1", "w2"])  # or run.plot("run.png"), run.save("run.csv")
+    """
 
     origin = ""  # one line on the column and the unit that each input was read from
 
     def __init__(self, signals: Signals, units: Mapping[str, str]) -> None:
-        self._signals = signals
+        super().__init__(signals)
         self._units = units
+        self.parameters: dict[str, Any] = {}
+        # The run's options, and the tables of a parameter file that repeats it.
+        self._record: tuple[dict[str, Any], dict[str, Any]] = {}, {}
 
-    def __getitem__(self, name: str) -> NDArray[Any]:
-        if name not in self._signals:
-            raise KeyError(f"there is no signal {name!r}{did_you_mean(str(name), self)}")
-        return self._signals[name]
+    @property
+    def units(self) -> dict[str, str]:
+        """The unit of each signal; "" for a Boolean or a count."""
+        return {name: "s" if name == "time" else self._units.get(name, "") for name in self}
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._signals)
+    def __missing__(self, name: str) -> NDArray[Any]:
+        raise KeyError(f"there is no signal {name!r}{did_you_mean(str(name), self)}")
 
-    def __len__(self) -> int:
-        return len(self._signals)
+    def _ipython_key_completions_(self) -> list[str]:
+        return list(self)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} with {len(self['time'])} rows of {', '.join(self)}>"
@@ -57,7 +69,7 @@ class Result(Mapping[str, NDArray[Any]]):
         kept = Selection.of(self, signals, every)
         if problem := writers.misleading_name(path):
             warnings.warn(f"{problem}; it is written as CSV", stacklevel=2)
-        writers.save(path, kept, {"time": "s", **self._units}, progress)
+        writers.save(path, kept, self.units, progress)
 
     def plot(self, path: PathLike | None = None, *, signals: Sequence[str] = ()) -> "Figure":
         """Draw the run, or only the named signals, and save the figure if a path is given."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 
 from rich import box
@@ -9,7 +10,7 @@ from rich.console import Console
 from rich.progress import Progress as ProgressBar
 from rich.table import Table
 
-from ..tables.timeline import Progress
+from ..tables.timeline import Progress, no_progress
 
 MAX_ROWS = 60
 
@@ -19,9 +20,12 @@ def say(text: str | Table) -> None:
 
 
 @contextmanager
-def progress_bar(activity: str) -> Iterator[Progress]:
+def progress_bar(activity: str, hidden: bool = False) -> Iterator[Progress]:
     console = Console(stderr=True)
-    with ProgressBar(console=console, transient=True, disable=not console.is_terminal) as bar:
+    if hidden or not (console.is_terminal or (console.is_jupyter and find_spec("ipywidgets"))):
+        yield no_progress
+        return
+    with ProgressBar(console=console, transient=True) as bar:
         task = bar.add_task(activity, total=1.0)
         yield lambda done: bar.update(task, completed=done)
 
@@ -31,9 +35,11 @@ def show_written(*paths: Path | None) -> None:
         say(f"Wrote {path}")
 
 
-def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def show_table(
+    headings: Sequence[str], rows: Iterable[Sequence[str]], most: int | None = MAX_ROWS
+) -> None:
     table, rows = Table(*headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False), list(rows)
-    for row in rows[:MAX_ROWS]:
+    for row in rows[:most]:
         table.add_row(*row)
     say(table)
-    say(f"and {len(rows) - MAX_ROWS} more\n" if len(rows) > MAX_ROWS else "")
+    say(f"and {len(rows) - most} more\n" if most and len(rows) > most else "")

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +10,10 @@ import numpy as np
 from ..model.declaration import Quantity, Variable
 from ..model.errors import PowershiftError
 from ..model.powershift.gearbox import GEARBOX, IDEAL_OUTPUTS, IDEAL_PARAMETERS
+from ..results.energy import port_work
 from ..results.result import typed_signals
+from ..settings import Parameters, Settings
+from ..subject import gearbox_alone
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.table import Table
 from ..tables.timeline import Progress, Timeline, no_progress
@@ -27,12 +30,19 @@ PILE_UP_STEPS, PILE_UP_TIME = 1000, 1e-3
 COLUMNS = GEARBOX.inputs + IDEAL_OUTPUTS
 
 
+class _ContinuousResult(GearboxResult):
+    def _work(self) -> tuple[float, float]:
+        """Its rows have the torques at their time, and not those held over a step."""
+        means = (np.convolve(self[f"M{n}"], [0.5, 0.5])[:-1] for n in "12")
+        return port_work(zip(means, (self["phi1"], self["phi2"]), strict=True))
+
+
 def simulate_continuous(
     inputs: Inputs,
-    parameters: Mapping[str, float] | None = None,
+    parameters: Parameters = None,
     *,
-    step: float | None = None,
-    stop: float | None = None,
+    step: float | str | None = None,
+    stop: float | str | None = None,
     max_step: float = 0.1,
     progress: Progress = no_progress,
     column: ColumnMap | None = None,
@@ -43,16 +53,29 @@ def simulate_continuous(
     The arguments are those of `simulate`. The result has a row every `step` seconds, or without
     one at each of the solver's own points. Its events have their exact times. A pulse in an input
     function can be missed if it is shorter than `max_step`.
+
+    >>> run = simulate_continuous(lambda t: {"M1": 40, "M2": -60, "Kca": 80, "Kcb": 0}, stop=1)
+    >>> round(run.events[0].time, 4)
+    0.0964
     """
-    values = GEARBOX.checked(parameters or {})
+    settings = Settings.of(parameters)
+    subject = gearbox_alone(settings, None)
+    if subject.assembly:
+        raise PowershiftError("the continuous model is of the paper's gearbox, and no driveline")
+    given = {"step": step, "stop": stop, "column": column, "columns": columns}
+    options = {name: settings.option(name, value) for name, value in given.items()}
+    values = subject.parameters
     for option in GEARBOX.parameters[len(IDEAL_PARAMETERS) :]:
         if option.start_in(values) != option.start:
             raise PowershiftError(f"the continuous model has ideal clutches, and no {option.name}")
     mechanics = Mechanics(GEARBOX.configured(values))
-    source = input_source(inputs, values, choice=Choice.of(column, columns))
-    start, stop = span(source, stop)
-    Timeline.of(start, stop, MAX_STEP.checked(max_step))  # for the limit on steps
-    output_times = None if step is None else Timeline.of(start, stop, step).time
+    choice = Choice.of(options["column"], options["columns"])
+    source = input_source(settings.file("input", inputs), values, choice=choice)
+    start, end = span(source, options["stop"])
+    Timeline.of(start, end, MAX_STEP.checked(max_step))  # for the limit on steps
+    output_times = (
+        None if options["step"] is None else Timeline.of(start, end, options["step"]).time
+    )
 
     # The solver counts from zero: at a Unix time, a float is too coarse to locate an event.
     if isinstance(source, Table):
@@ -60,7 +83,7 @@ def simulate_continuous(
     grid = None if output_times is None else output_times - start
     numbers, change_times, gears = array("d"), [0.0], [0]
     done = 0
-    for stretch in _stretches(mechanics, source, stop - start, max_step):
+    for stretch in _stretches(mechanics, source, end - start, max_step):
         gear = _gear(stretch, 0.5 * (stretch.start + stretch.end))
         if gear != gears[-1] and stretch.end - stretch.start > 1e-8:  # not one of two that coincide
             change_times.append(stretch.start)
@@ -72,16 +95,19 @@ def simulate_continuous(
             times = grid[first:done].tolist()
         for time in times:
             numbers.extend(_row(mechanics, stretch, time))
-        progress(stretch.end / (stop - start))
+        progress(stretch.end / (end - start))
 
     rows = np.frombuffer(numbers).reshape(-1, 1 + len(COLUMNS))
     signals = {"time": start + rows[:, 0] if output_times is None else output_times}
     signals |= typed_signals(COLUMNS, rows[:, 1:])
     for heat in ("heat_a", "heat_b"):  # interpolation can dip by round-off
         signals[heat] = np.maximum.accumulate(signals[heat])
-    events = gear_events(start + np.array(change_times), np.array(gears))
-    run = GearboxResult(signals, mechanics.ratios, events)
-    run.origin = source.origin
+    events = gear_events(start + np.array(change_times), np.array(gears), mechanics.ratios)
+    run = _ContinuousResult(signals, values, events)
+    run.origin, run._record = (
+        source.origin,
+        (options | {"continuous": True}, subject.tables(values)),
+    )
     return run
 
 

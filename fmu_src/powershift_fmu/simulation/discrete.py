@@ -1,125 +1,83 @@
-"""The fixed-step gearbox: one step at a time, or a whole run in process or through an FMU."""
+"""A whole run of a gearbox at a fixed step, in this process or through an FMU."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import Protocol
+from functools import partial
 
-import numpy as np
-
+from ..cosimulation.stand_in import StandIn
+from ..driveline.reading import ModelSource
 from ..files import PathLike
-from ..model.declaration import STEP, Variable
-from ..model.errors import PowershiftError
-from ..model.powershift import gearbox
-from ..model.powershift.gearbox import GEARBOX
-from ..model.powershift.variables import GearboxParameters, GearboxState
-from ..model.stages import Stepper, require_finite
-from ..results.result import typed_signals
+from ..settings import Parameters, Settings
+from ..subject import gearbox_alone
 from ..tables.reader import Choice, ColumnList, ColumnMap
-from ..tables.timeline import BATCH, Floats, Progress, Timeline, no_progress
-from .gearbox_fmu import open_gearbox
+from ..tables.timeline import Progress, Timeline, no_progress
+from .driveline_result import DrivelineResult
+from .gearbox_fmu import gearbox_stand_in
 from .gearbox_result import GearboxResult
-from .inputs import INPUT_NAMES, Inputs, Sample, input_source, sampled, span
-from .runners import InProcess, require_finite_rows
-
-
-class Gearbox:
-    """A gearbox to step inside your own control loop. Keywords are parameters: `Gearbox(J1=0.2)`.
-
-    `state` is immutable. Keep it and assign it again to roll back.
-    """
-
-    def __init__(self, **parameters: float) -> None:
-        for name in INPUT_NAMES:
-            if name in parameters:
-                raise PowershiftError(f"{name} is an input: give it to step()")
-        self._stepper = Stepper(GEARBOX, GEARBOX.configured(parameters))
-        self.state = gearbox.start(self._stepper.parameters)
-        require_finite(self.state)
-
-    def step(
-        self, step: float, *, M1: float = 0.0, M2: float = 0.0, Kca: float = 0.0, Kcb: float = 0.0
-    ) -> GearboxState:
-        """Hold the inputs for `step` seconds, and return the state at the end."""
-        inputs = list(map(Variable.checked, GEARBOX.inputs, (M1, M2, Kca, Kcb)))
-        self.state = self._stepper.advance(self.state, inputs, STEP.checked(step))
-        return self.state
-
-
-class _Runner(Protocol):
-    parameters: GearboxParameters
-    variables: Sequence[Variable]  # of each row
-    first_row: Sequence[float]
-    batch: int
-
-    def run(self, time: Floats, lengths: Floats, inputs: Floats, rows: Floats) -> None: ...
+from .inputs import Inputs, Sample, input_source, sampled, span
+from .runners import run_in_process
 
 
 def simulate(
     inputs: Inputs,
-    parameters: Mapping[str, float] | None = None,
+    parameters: Parameters = None,
     *,
-    step: float = GEARBOX.default_step,
-    stop: float | None = None,
-    sample: Sample = "mean",
+    step: float | str | None = None,
+    stop: float | str | None = None,
+    sample: Sample | None = None,
     fmu: PathLike | None = None,
     progress: Progress = no_progress,
     column: ColumnMap | None = None,
     columns: ColumnList | None = None,
-) -> GearboxResult:
-    """Run the gearbox at a fixed step.
+    model: ModelSource | None = None,
+) -> GearboxResult | DrivelineResult:
+    """Run the paper's gearbox, or a driveline, at a fixed step.
 
-    `inputs` gives M1, M2, Kca and Kcb: a file, arrays or numbers by name together with
-    "time", or a function of time that returns a dict. `parameters` replaces start values, or
-    holds an input constant. `sample` picks the value that is held over a step. With `fmu`, that
-    file does the stepping. The run ends at `stop`, or else at a table's last row.
-    `column={"M1 [kN.m]": "v3"}` picks a table's column; `columns` names all, in order.
+    inputs      a file; arrays or numbers by name, with "time"; or a function of time that returns
+                a dict. The paper's are M1, M2, Kca and Kcb; a driveline's like "C.command"
+    parameters  values by name, or a TOML file. One that names an input holds it constant
+    step        0.02 s for the paper's gearbox and 0.01 s for a driveline, unless it is given
+    stop        the end of the run; by default a table's last row
+    sample      the value that is held over a step: "mean" by default, "start" or "end"
+    fmu         this file does the stepping
+    column      picks a table's column, as in {"M1 [kN.m]": "v3"}; `columns` names all, in order
+    model       a driveline file, or a template's name
+
+    >>> run = simulate({"time": [0, 1], "M1": 40, "M2": -60, "Kca": 80, "Kcb": 0}, {"J1": 0.2})
+    >>> run.events[0].description
+    'first gear locks'
     """
-    values = GEARBOX.checked(parameters or {})
-    source = input_source(inputs, values, choice=Choice.of(column, columns))
-    timeline = Timeline.of(*span(source, stop), step)
-    time = timeline.time
+    settings = Settings.of(parameters)
+    subject = gearbox_alone(settings, model)
+    declared, fmu = subject.model, settings.file("fmu", fmu)
+    options = {
+        "step": settings.option("step", step, declared.default_step),
+        "stop": settings.option("stop", stop),
+        "sample": settings.option("sample", sample, "mean"),
+        "column": settings.option("column", column),
+        "columns": settings.option("columns", columns),
+    }
+    choice = Choice.of(options["column"], options["columns"])
+    source = input_source(settings.file("input", inputs), subject.values, declared.inputs, choice)
+    timeline = Timeline.of(*span(source, options["stop"]), options["step"])
+    first, hold = (
+        source.at(timeline.time[:1])[0],
+        partial(sampled, source, sample=options["sample"]),
+    )
 
-    with _runner(fmu, values, timeline) as runner:
-        held = np.empty((len(time), len(INPUT_NAMES)))
-        rows = np.empty((len(time), len(runner.variables)))
-        held[0], rows[0] = source.at(time[:1]), runner.first_row
-        for batch in timeline.batches(progress, runner.batch):
-            edges, ends = slice(batch.start, batch.stop + 1), slice(batch.start + 1, batch.stop + 1)
-            with np.errstate(over="ignore", invalid="ignore"):
-                held[ends] = sampled(source, time[edges], sample)
-            require_finite_rows(GEARBOX.inputs, held[edges], time[edges])
-            runner.run(time[batch], timeline.lengths[batch], held[ends], rows[edges])
-
-    outputs = [v for v in runner.variables if not v.quantity.internal]
-    signals = {"time": time} | typed_signals(GEARBOX.inputs, held) | typed_signals(outputs, rows)
-    run = GearboxResult(signals, (runner.parameters.Ra, runner.parameters.Rb))
-    run.origin = source.origin
-    return run
-
-
-@contextmanager
-def _runner(
-    fmu: PathLike | None, values: Mapping[str, float], timeline: Timeline
-) -> Iterator[_Runner]:
+    values = subject.parameters
     if fmu is None:
-        yield InProcess(GEARBOX, values, len(timeline.lengths))
-        return
-    with open_gearbox(fmu, values, timeline.time[0]) as (opened, given):
-        opened.exit_initialization()
-        outputs = [v for v in GEARBOX.outputs if v.name in opened.ports]
-        write, read = opened.writer(INPUT_NAMES), opened.reader([v.name for v in outputs])
+        signals = run_in_process(declared, values, timeline, first, hold, progress)
+    else:
+        from ..cosimulation.runner import run_fmu  # FMPy is slow to import
 
-        class Through:
-            parameters, batch = given, BATCH
-            variables: Sequence[Variable] = outputs
-            first_row: Sequence[float] = read()
-
-            def run(self, time: Floats, lengths: Floats, inputs: Floats, rows: Floats) -> None:
-                steps = zip(time.tolist(), lengths.tolist(), inputs.tolist(), strict=True)
-                for row, (start, length, held) in enumerate(steps, 1):
-                    write(held)
-                    opened.step(start, length)
-                    rows[row] = read()
-                require_finite_rows(outputs, rows, np.append(time, time[-1] + lengths[-1]))
-
-        yield Through()
+        stand_in = (
+            StandIn(fmu, declared, declared.name) if subject.assembly else gearbox_stand_in(fmu)
+        )
+        signals, own = run_fmu(stand_in, subject.values, timeline, first, hold, progress)
+        values = own | subject.values
+    run: GearboxResult | DrivelineResult = (
+        DrivelineResult(signals, subject.assembly, values)
+        if subject.assembly
+        else GearboxResult(signals, values)
+    )
+    run.origin, run._record = source.origin, (options, subject.tables(values))
+    return run

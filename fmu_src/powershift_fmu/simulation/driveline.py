@@ -7,11 +7,12 @@ from typing import Any
 
 from ..driveline.chart import GearFacts, gear_facts
 from ..driveline.linear import LinearModel, linear_model
-from ..driveline.loading import load
 from ..driveline.reading import ModelSource
 from ..model.declaration import STEP
 from ..model.errors import PowershiftError, did_you_mean
 from ..model.stages import Stepper, require_finite
+from ..settings import Parameters, Settings
+from ..subject import gearbox_alone
 
 
 class DrivelineState(Mapping[str, Any]):
@@ -47,7 +48,8 @@ class DrivelineState(Mapping[str, Any]):
 class Driveline:
     """Any gearbox, from a driveline file or a template's name, to step inside your own loop.
 
-    `parameters` replace the file's values, by names such as "C.lag" or "P1.sun_teeth".
+    `parameters`, a dict or a TOML file, replace any of the file's values, by names such as
+    "C.lag", "P1.sun_teeth", "engine.start_speed" or "substeps".
     `state` is immutable. Keep it and assign it again to roll back.
 
     >>> box = Driveline("two-speed", {"low.peak": 1.2})
@@ -57,9 +59,12 @@ class Driveline:
     3.0
     """
 
-    def __init__(self, model: ModelSource, parameters: Mapping[str, Any] | None = None) -> None:
-        self._assembly, held = load(model, parameters or {})
-        for name in held:
+    def __init__(self, model: ModelSource | None, parameters: Parameters = None) -> None:
+        subject = gearbox_alone(Settings.of(parameters), model)
+        if subject.assembly is None:
+            raise PowershiftError("a Driveline needs a driveline file, or a template's name")
+        self._assembly = subject.assembly
+        for name in subject.values.keys() & {v.name for v in subject.model.inputs}:
             raise PowershiftError(f"{name} is an input: give it to step()")
         self._model = declared = self._assembly.model
         self._stepper = Stepper(declared, declared.configured({}))
@@ -67,6 +72,23 @@ class Driveline:
         self._places = {v.name: i for i, v in enumerate(declared.states) if not v.quantity.internal}
         self._flat = declared.start(self._stepper.parameters, [0.0] * len(declared.inputs))
         require_finite(self._flat)
+
+    def __repr__(self) -> str:
+        design, state = self._assembly.design, self.state
+        speeds = ", ".join(f"{s}={state[f'{s}.speed']:.6g}" for s in design.ports or design.shafts)
+        gears = f", gears {' '.join(design.gears)}" if design.gears else ""
+        parts = f"{len(design.shafts)} shafts{gears}"
+        return f"<Driveline {design.name} ({parts}) at {speeds} rad/s, gear={state['gear']}>"
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Every parameter of its FMU, in SI units."""
+        return {v.name: v.start for v in self._model.parameters}
+
+    @property
+    def inputs(self) -> list[str]:
+        """The names that `step` takes."""
+        return list(self._inputs)
 
     @property
     def state(self) -> DrivelineState:

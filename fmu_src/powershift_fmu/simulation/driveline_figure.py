@@ -1,22 +1,30 @@
 """The standard figure of a run of a driveline."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ..driveline.design import FRICTION, Design, gear_name, gear_number
+from ..driveline.design import LOCKING, Design, gear_name, gear_number
 from ..model.declaration import RPM
 from ..results.plots import (
-    GREY, INK, Axes, Figure, Signals, draw_line, label_panel, stacked_panels, thinned,
+    GREY,
+    INK,
+    Axes,
+    Figure,
+    Signals,
+    draw_line,
+    label_panel,
+    stacked_panels,
+    thinned,
 )  # fmt: skip
 
 MOST_PANELS = 10  # of torques
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#b0578c", "#e69f00", "#56b4e9", "#7f5f3f"]
 
 
-def driveline_figure(run: Signals, design: Design) -> Figure:
+def driveline_figure(run: Signals, design: Design, parameters: Mapping[str, float]) -> Figure:
     time = run["time"]
-    elements = design.of("converters", *FRICTION, "freewheels", "springs")
+    elements = [design.parts[name] for name in design.names(*LOCKING, "springs", "converters")]
     torque_names = {
         part.name: f"{part.name}.{'turbine_' * (part.table == 'converters')}torque"
         for part in elements
@@ -26,13 +34,14 @@ def driveline_figure(run: Signals, design: Design) -> Figure:
         torque_names = {port: f"{port}.torque" for port in design.ports}
         loaded = list(torque_names)
     heats = {name: run[f"{name}.heat"] / 1000 for name in design.parts if f"{name}.heat" in run}
+    heats = {name: heat for name, heat in heats.items() if heat[-1] > 1e-6}
     shown = loaded[:MOST_PANELS]
 
     heights = [3.0, *[1.0] * len(shown), *[1.9] * bool(heats), *[1.6] * bool(design.gears)]
     figure, (speeds, *panels) = stacked_panels(time, heights, 9, 0.6 + 0.75 * sum(heights))
     turbines = [part["turbine"] for part in design.of("converters")]
     main = [s for s in design.shafts if s in (*design.ports, *turbines)] or design.shafts
-    for shaft in set(design.shafts) - set(main):
+    for shaft in (shaft for shaft in design.shafts if shaft not in main):
         draw_line(speeds, time, run[f"{shaft}.speed"] / RPM, "#d0d0d0", width=0.7)
     draw_named(speeds, time, {shaft: run[f"{shaft}.speed"] / RPM for shaft in main})
     label_panel(speeds, "Speed [rpm]")
@@ -42,6 +51,9 @@ def driveline_figure(run: Signals, design: Design) -> Figure:
         if f"{name}.capacity" in run:
             t, K = thinned(time, run[f"{name}.capacity"])
             axes.fill_between(t, -K, K, color=COLOURS[0], alpha=0.16, linewidth=0)
+            if (peak := parameters[f"{name}.peak"]) > 1:  # what it holds at rest, if that is near
+                held = np.minimum(peak * K, max(K.max(), 1.15 * np.abs(torque).max()))
+                axes.fill_between(t, -held, held, color=COLOURS[0], alpha=0.07, linewidth=0)
         draw_line(axes, time, torque, COLOURS[0], width=1.2)
         axes.set_ylabel(f"{name}\n[N·m]")
     if len(loaded) > len(shown):

@@ -1,5 +1,6 @@
 """The result of a run of a driveline: its events and its energy follow the file."""
 
+import warnings
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -14,7 +15,16 @@ from ..results.result import Result, Signals, units_of
 from .gearbox_result import Event
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ..results.plots import Figure
+
+
+def warn_if_unfinished(run: Result) -> None:
+    if count := run["unfinished_steps"][-1]:
+        warnings.warn(
+            f"the solver met its cap on passes in {count} steps, whose torques are within their "
+            "limits but not exact: try a shorter step",
+            stacklevel=4,
+        )
 
 
 class DrivelineResult(Result):
@@ -26,8 +36,9 @@ class DrivelineResult(Result):
         internal = {v.name for v in model.states if v.quantity.internal}
         public = {name: signal for name, signal in signals.items() if name not in internal}
         super().__init__(public, units_of(model.inputs + model.outputs))
-        self._design, self._values = assembly.design, values
+        self._design, self.parameters = assembly.design, values
         self._internal = {name: float(signals[name][-1]) for name in internal if name in signals}
+        warn_if_unfinished(self)
 
     @cached_property
     def events(self) -> list[Event]:
@@ -43,7 +54,7 @@ class DrivelineResult(Result):
 
     @cached_property
     def energy(self) -> Energy:
-        design, values = self._design, self._values
+        design, values = self._design, self.parameters
         work = port_work((self[f"{port}.torque"], self[f"{port}.angle"]) for port in design.ports)
         kinetic = springs = 0.0
         for shaft in design.shafts:
@@ -64,4 +75,4 @@ class DrivelineResult(Result):
     def _overview(self) -> "Figure":
         from .driveline_figure import driveline_figure
 
-        return driveline_figure(self, self._design)
+        return driveline_figure(self, self._design, self.parameters)

@@ -1,12 +1,12 @@
 """The standard figure of a run of the paper's gearbox."""
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ..model.declaration import RPM
 from ..results.plots import (
     CLUTCH_COLOURS,
     INK,
+    Figure,
     Signals,
     draw_line,
     gear_panel,
@@ -14,6 +14,7 @@ from ..results.plots import (
     stacked_panels,
     thinned,
 )
+from .gearbox_result import gear_names
 
 
 def gearbox_figure(run: Signals, ratios: tuple[float, float]) -> Figure:
@@ -32,5 +33,5 @@ def gearbox_figure(run: Signals, ratios: tuple[float, float]) -> Figure:
         label_panel(axes, f"Clutch {clutch} [N·m]")
     draw_line(speeds, time, run["w2"] / RPM, INK, r"$\omega_2$", width=1.1)
     label_panel(speeds, "Speed [rpm]")
-    gear_panel(gear, time, run["gear"], ["none", "first", "second", "full lock"])
+    gear_panel(gear, time, run["gear"], ["none", *gear_names(ratios), "full lock"])
     return figure

@@ -1,8 +1,8 @@
 """A model's inputs over time, from a file, a mapping of arrays or a function."""
 
 import os
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from typing import Any, Literal, get_args
 
@@ -22,8 +22,6 @@ InputFunction = Callable[[float], Mapping[str, float]]
 Inputs = PathLike | Mapping[str, ArrayLike] | NDArray[np.void] | InputFunction
 Sample = Literal["mean", "start", "end"]
 
-INPUT_NAMES = tuple(variable.name for variable in GEARBOX.inputs)
-
 PAPER_INPUTS = str(files("powershift_fmu") / "data" / "paper_inputs.csv")
 
 
@@ -34,14 +32,13 @@ class FunctionSource:
     function: InputFunction
     variables: Sequence[Variable]
     constants: Mapping[str, float]  # replace what the function gives
-    defaults: Mapping[str, float]  # stand in for what it leaves out
     origin: str = ""
 
     def row(self, time: float) -> list[float]:
         given = self.function(time)
         if not isinstance(given, Mapping):
             raise PowershiftError(f"the input function must return a dict, not {given!r}")
-        values = {**self.defaults, **given, **self.constants}
+        values = {**given, **self.constants}
         _require(values, [variable.name for variable in self.variables])
         try:
             return [variable.checked(values[variable.name]) for variable in self.variables]
@@ -62,32 +59,38 @@ def input_source(
     inputs: Inputs,
     values: Mapping[str, float],
     variables: Sequence[Variable] = GEARBOX.inputs,
-    optional: Collection[str] = (),
     choice: Choice = AUTOMATIC,
 ) -> Source:
     """Return every input, in the order of `variables`.
 
-    One that is named in `values` is held constant. An `optional` one is zero if it is absent.
+    One that is named in `values` is held constant.
     `choice` is what the user says about a table's columns.
     """
     names = [variable.name for variable in variables]
     constants = {name: values[name] for name in names if name in values}
-    defaults = dict.fromkeys(optional, 0.0)
     if callable(inputs):
         if choice != AUTOMATIC:
             raise PowershiftError("column and columns are for a table, not for a function")
-        return FunctionSource(inputs, variables, constants, defaults)
+        return FunctionSource(inputs, variables, constants)
     wanted = [name for name in names if name not in constants]
-    sought = [_column(name, name in optional) for name in wanted]
+    sought = [_column(name) for name in wanted]
     if isinstance(inputs, str | os.PathLike):
         table = read_table(inputs, sought, choice.without(constants))
     elif choice != AUTOMATIC:
         table = read_arrays(inputs, sought, choice.without(constants))
     else:
-        table = _from_arrays(inputs, wanted, optional)
-    held, given = defaults | constants, table.columns
-    columns = {n: given[n] if n in given else np.full(len(table.time), held[n]) for n in names}
+        table = _from_arrays(inputs, wanted)
+    given = table.columns
+    columns = {n: given[n] if n in given else np.full(len(table.time), constants[n]) for n in names}
     return Table(table.time, columns, table.origin)
+
+
+def holding(source: Source, constants: Mapping[str, float]) -> Source:
+    """Return the same inputs, with these held at other values."""
+    if isinstance(source, FunctionSource):
+        return replace(source, constants={**source.constants, **constants})
+    held = {name: np.full(len(source.time), value) for name, value in constants.items()}
+    return replace(source, columns=source.columns | held)
 
 
 def span(source: Source, stop: float | None) -> tuple[float, float]:
@@ -107,9 +110,9 @@ def sampled(source: Source, edges: Floats, sample: Sample) -> Floats:
     return source.at(edges[:-1], "right") if sample == "start" else source.at(edges[1:], "left")
 
 
-def _column(name: str, is_optional: bool) -> Column:
+def _column(name: str) -> Column:
     advice = f" (or hold it constant: --set {name}=0)"
-    return Column((name,), units.TORQUE, ("N.m", "kN.m", "lbf.ft"), "N.m", advice, is_optional)
+    return Column((name,), units.TORQUE, ("N.m", "kN.m", "lbf.ft"), "N.m", advice)
 
 
 def _require(given: Mapping[str, Any], names: Collection[str]) -> None:
@@ -126,10 +129,11 @@ def _as_floats(values: NDArray[Any]) -> Floats:
     return values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values.astype(float)
 
 
-def _from_arrays(given: Any, wanted: Iterable[str], optional: Collection[str]) -> Table:
+def _from_arrays(given: Any, wanted: list[str]) -> Table:
     if isinstance(given, np.ndarray):
         given = {name: given[name] for name in given.dtype.names or ()}
-    wanted = [name for name in wanted if name in given or name not in optional]
+    if not hasattr(given, "keys"):
+        raise PowershiftError("the inputs must be a file, arrays by name, or a function of time")
     _require(given, ("time", *wanted))
     columns = {}
     for name in ("time", *wanted):

@@ -1,8 +1,8 @@
 """Steps a model in this process, compiled where that repays the wait. The bits are the same."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from ctypes import c_size_t, c_void_p, create_string_buffer
-from itertools import groupby, islice, starmap
+from itertools import islice
 from struct import Struct
 
 import numpy as np
@@ -11,40 +11,58 @@ from ..model.declaration import OVERFLOWED, Variable
 from ..model.errors import PowershiftError
 from ..model.sized import SizedModel
 from ..model.stages import AnyModel
-from ..tables.timeline import BATCH, Floats
+from ..results.result import Signals, typed_signals
+from ..tables.timeline import BATCH, Floats, Progress, Timeline
 
 # Steps of the paper's gearbox that take as long in Python as loading, or compiling, its C.
 REPAYS_LOADING, REPAYS_COMPILING = 20_000, 100_000
-SIZED_STEP_COST = 30  # a driveline's step in Python, in steps of the paper's gearbox
+SIZED_STEP_COST = 8  # the same for a driveline, whose step and compilation both take longer
 
 
-class InProcess:
+def python_cost(model: AnyModel, values: Mapping[str, float], steps: int) -> float:
+    return steps * (SIZED_STEP_COST * values["substeps"] if isinstance(model, SizedModel) else 1)
+
+
+def run_in_process(
+    model: AnyModel,
+    values: Mapping[str, float],
+    timeline: Timeline,
+    first_inputs: Floats,
+    held_inputs: Callable[[Floats], Floats],
+    progress: Progress,
+) -> Signals:
+    """Return the time, the inputs and the states. `held_inputs(time)` gives a row a step."""
+    time, runner = timeline.time, Runner(model, values, len(timeline.lengths))
+    held, rows = (np.empty((len(time), len(each))) for each in (model.inputs, model.states))
+    held[0], rows[0] = first_inputs, model.start(runner.parameters, first_inputs.tolist())
+    require_finite_rows(model.states, rows[:1], time)
+    for batch in timeline.batches(progress, 4 * BATCH if runner.compiled else BATCH):
+        edges, ends = slice(batch.start, batch.stop + 1), slice(batch.start + 1, batch.stop + 1)
+        with np.errstate(over="ignore", invalid="ignore"):
+            held[ends] = held_inputs(time[edges])
+        require_finite_rows(model.inputs, held[edges], time[edges])
+        runner.run(time[edges], timeline.lengths[batch], held[ends], rows[edges])
+    return {"time": time} | typed_signals(model.inputs, held) | typed_signals(model.states, rows)
+
+
+class Runner:
     def __init__(self, model: AnyModel, values: Mapping[str, float], steps: int) -> None:
         self.model, self.parameters = model, model.configured(values)
-        self.first_row: Sequence[float] = model.start(
-            self.parameters, [v.start_in(values) for v in model.inputs]
-        )
-        require_finite_rows(model.states, np.array([self.first_row]), None)
-        self.pack = Struct(f"{len(model.states)}d").pack  # much faster than NumPy's conversion
-        self.variables: Sequence[Variable] = model.states
-        self.compiled, self.batch = None, BATCH
-        work = steps * (SIZED_STEP_COST if isinstance(model, SizedModel) else 1)
-        if work >= REPAYS_LOADING:
+        self.compiled, cost = None, python_cost(model, values, steps)
+        if cost >= REPAYS_LOADING:
             from ..native.library import library
 
-            self.compiled = library(model, "run.c", may_compile=work >= REPAYS_COMPILING)
+            self.compiled = library(model, "run.c", may_compile=cost >= REPAYS_COMPILING)
         if self.compiled:
-            self.batch = 4 * BATCH
             self.compiled.memory_size.restype = self.compiled.run.restype = c_size_t
             self.memory = create_string_buffer(self.compiled.memory_size())
             self.numbers = np.array([v.start_in(values) for v in model.parameters], dtype=float)
 
     def run(self, time: Floats, lengths: Floats, inputs: Floats, rows: Floats) -> None:
-        """Start from rows[0], and fill one more row for each step."""
+        """Start from rows[0] at time[0], and fill one more row for each step."""
         done = 0
         if self.compiled:
-            arrays = self.numbers, np.ascontiguousarray(lengths), np.ascontiguousarray(inputs), rows
-            p, *rest = (c_void_p(array.ctypes.data) for array in arrays)
+            p, *rest = (c_void_p(x.ctypes.data) for x in (self.numbers, lengths, inputs, rows))
             done = self.compiled.run(p, self.memory, c_size_t(len(lengths)), *rest)
         # Python takes over at a step that the C refuses, and so gives the message.
         if done < len(lengths):
@@ -53,24 +71,22 @@ class InProcess:
     def _run_python(self, time: Floats, lengths: Floats, inputs: Floats, rows: Floats) -> None:
         model, parameters, step = self.model, self.parameters, self.model.step
         first = zip(model.states, rows[0].tolist(), strict=True)
-        state, states = model.state_record([v.type(x) for v, x in first]), []
+        state, packed = model.state_record([v.type(x) for v, x in first]), list[bytes]()
+        pack = Struct(f"{len(model.states)}d").pack  # much faster than NumPy's conversion
         each_input = iter(inputs.tolist())
         try:
-            for length, equal in groupby(lengths.tolist()):
-                prepared = model.prepare(parameters, length)
-                for held in islice(each_input, len(list(equal))):
+            for equal in np.split(lengths, np.flatnonzero(np.diff(lengths)) + 1):
+                prepared = model.prepare(parameters, float(equal[0]))
+                for held in islice(each_input, len(equal)):
                     state = step(parameters, prepared, state, held)
-                    states.append(state)
+                    packed.append(pack(*state))
         except ZeroDivisionError:
             raise PowershiftError("the step is too short for these parameters") from None
-        except PowershiftError as error:
-            raise PowershiftError(f"at {time[len(states)]:g} s, {error}") from None
-        rows[1:] = np.frombuffer(b"".join(starmap(self.pack, states))).reshape(len(states), -1)
-        require_finite_rows(self.variables, rows[1:], time + lengths)
+        rows[1:] = np.frombuffer(b"".join(packed)).reshape(len(packed), -1)
+        require_finite_rows(model.states, rows, time)
 
 
-def require_finite_rows(variables: Sequence[Variable], rows: Floats, time: Floats | None) -> None:
+def require_finite_rows(variables: Sequence[Variable], rows: Floats, time: Floats) -> None:
     if not np.isfinite(rows).all():
         row, column = np.argwhere(~np.isfinite(rows))[0]
-        when = "the start" if time is None else f"{time[row]:g} s"
-        raise PowershiftError(f"at {when}, {variables[column].name} {OVERFLOWED}")
+        raise PowershiftError(f"at {time[row]:g} s, {variables[column].name} {OVERFLOWED}")

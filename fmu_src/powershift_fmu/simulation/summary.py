@@ -1,15 +1,47 @@
 """What the terminal shows of a run."""
 
+from ..driveline.design import FRICTION, gear_name
+from ..model.declaration import RPM
+from ..results.energy import energy_lines
 from ..results.terminal import say, show_table
+from .driveline_result import DrivelineResult
 from .gearbox_result import GearboxResult
 
 
-def show_gearbox_run(run: GearboxResult) -> None:
+def show_run(run: GearboxResult | DrivelineResult) -> None:
+    is_driveline = isinstance(run, DrivelineResult)
+    name = (lambda gear: gear_name(gear) if gear else "") if is_driveline else str
     if run.events:
-        events = ((f"{e.time:.3f}", e.description, str(e.gear)) for e in run.events)
+        events = ((f"{e.time:.3f}", e.description, name(e.gear)) for e in run.events)
         show_table(("Time [s]", "Event", "Gear"), events)
-    end = {name: signal[-1] for name, signal in run.items()}
-    say(
-        f"At {end['time']:.12g} s: w1 = {end['w1']:.6g} rad/s, w2 = {end['w2']:.6g} rad/s, "
-        f"heat_a = {end['heat_a']:.6g} J, heat_b = {end['heat_b']:.6g} J"
-    )
+    if isinstance(run, DrivelineResult):
+        _show_driveline(run)
+    else:
+        end = {name: signal[-1] for name, signal in run.items()}
+        say(
+            f"At {end['time']:.12g} s: w1 = {end['w1']:.6g} rad/s, w2 = {end['w2']:.6g} rad/s, "
+            f"heat_a = {end['heat_a']:.6g} J, heat_b = {end['heat_b']:.6g} J"
+        )
+    for line in energy_lines(run.energy):
+        say(line)
+
+
+def _show_driveline(run: DrivelineResult) -> None:
+    design = run._design
+    if clutches := design.names(*FRICTION):
+        show_table(
+            ("Element", "Most torque [N.m]", "Most capacity [N.m]", "Heat [kJ]", "Hottest [degC]"),
+            (
+                (
+                    name,
+                    f"{abs(run[f'{name}.torque']).max():.1f}",
+                    f"{run[f'{name}.capacity'].max():.1f}",
+                    f"{run[f'{name}.heat'][-1] / 1000:.2f}",
+                    f"{run[f'{name}.temperature'].max() - 273.15:.1f}",
+                )
+                for name in clutches
+            ),
+            most=None,
+        )
+    speeds = (f"{s} {run[f'{s}.speed'][-1] / RPM:.6g} rpm" for s in design.ports or design.shafts)
+    say(f"At {run['time'][-1]:.12g} s: {', '.join(speeds)}")

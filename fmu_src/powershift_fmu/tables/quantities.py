@@ -1,10 +1,12 @@
 """A value with a unit, such as "800 rpm", as a number in SI units."""
 
 import re
+import warnings
 from fractions import Fraction
-from math import pi
-from numbers import Real
+from math import inf, pi
+from typing import Any
 
+from ..model.declaration import Variable
 from ..model.errors import PowershiftError
 from . import units
 from .units import Unit, spelling
@@ -55,6 +57,18 @@ KINDS: dict[str, tuple[str, str, units.Units]] = {
 }  # fmt: skip
 _ZERO_POINTS = dict.fromkeys(("degc", "°c"), "273.15") | dict.fromkeys(("degf", "°f"), "459.67")
 
+# By name, or else by unit: the range outside which a bare number is surely in the other unit.
+USUAL = {
+    "K": (200, inf, "degC"),
+    "rad/s": (0, 2900, "rpm"),
+    **dict.fromkeys(("idle_speed", "stall_speed"), (0, 290, "rpm")),
+    **dict.fromkeys(("lag", "lag_a", "lag_b", "torque_lag"), (0, 9, "ms")),
+    "backlash": (0, 0.99, "deg"),
+    "wheel_radius": (0, 5, "mm"),
+    "peak_power": (1000, inf, "kW"),
+    "mass": (45, inf, "t"),
+}
+
 _VALUE = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)(?![\d,.])\s*(.*?)\s*")
 
 
@@ -65,24 +79,39 @@ def _spelled(unit: str) -> str:
 def conversion(unit: str, si_unit: str) -> tuple[Fraction, Fraction] | None:
     """Return the factor and the zero point in `si = factor * (value + zero)`, if there are any."""
     found = KINDS[si_unit or "1"][2].get(_spelled(unit))
-    return found and (found.factor, Fraction(_ZERO_POINTS.get(_spelled(unit), 0)))
+    return (found.factor, Fraction(_ZERO_POINTS.get(_spelled(unit), 0))) if found else None
 
 
-def in_si(value: object, si_unit: str, name: str) -> float:
+def split(value: object) -> tuple[str, str] | None:
+    """Return the digits and the unit of a text that has both."""
+    found = isinstance(value, str) and _VALUE.fullmatch(value.replace("\N{MINUS SIGN}", "-"))
+    return (found[1], found[2]) if found and found[2] and abs(float(found[1])) < 1e290 else None
+
+
+def in_si(value: Any, si_unit: str, name: str) -> float:
     """Return a number as it is, and convert a text. `name` is for the message."""
-    if isinstance(value, Real) and not isinstance(value, bool):
-        return float(value) if abs(value) < 10**308 or isinstance(value, float) else float("inf")
     meaning, suggested, _ = KINDS[si_unit or "1"]
-    found = (
-        _VALUE.fullmatch(value.replace("\N{MINUS SIGN}", "-")) if isinstance(value, str) else None
-    )
-    if not found:
-        raise PowershiftError(f"{name} = {value!r} must be {meaning}, with a point for decimals")
-    digits, unit = found.groups()
-    if not unit or abs(float(digits)) > 1e290:
-        return float(digits)
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        if not (parts := split(value)):
+            raise PowershiftError(f"{name} = {value!r} must be a finite number") from None
+    digits, unit = parts
     if scale := conversion(unit, si_unit):
         return float(scale[0] * (Fraction(digits) + scale[1]))
     others = [kind for kind, _, known in KINDS.values() if _spelled(unit) in known]
     problem = f"is {others[0]}" if others else f"has the unknown unit {unit!r}"
     raise PowershiftError(f"{name} = {value!r} {problem}; it must be {meaning}, as in {suggested}")
+
+
+def number(variable: Variable, value: Any) -> float:
+    """Return a user's value in SI units and within its bounds. A bare number is SI already."""
+    name, unit = variable.name, variable.quantity.unit
+    if split(value):
+        return variable.checked(in_si(value, unit, name))
+    checked = variable.checked(value)
+    low, high, likely = USUAL.get(name.rpartition(".")[2]) or USUAL.get(unit, (0, inf, ""))
+    if checked and not low <= abs(checked) <= high:
+        advice = f'if you mean {likely}, write "{checked:g} {likely}"'
+        warnings.warn(f"{name} = {checked:g} is taken in {unit}; {advice}", stacklevel=2)
+    return checked

@@ -102,8 +102,10 @@ class Table:
         width = self.time[after] - self.time[before]
         share = np.divide(times - self.time[before], width, np.zeros(len(times)), where=width > 0)
         share = share.clip(0.0, 1.0)
-        start = np.array([y[before] for y in self.columns.values()])
-        end = np.array([y[after] for y in self.columns.values()])
+        start, end = (
+            np.array([y[rows] for y in self.columns.values()]).reshape(-1, len(times))
+            for rows in (before, after)
+        )
         return np.where(share == 1.0, end, start + (end - start) * share)
 
     def _snapped(self, times: Floats) -> Floats:

@@ -58,12 +58,6 @@ class Friction:
 
 @dataclass(slots=True)
 class Work:
-    Ts: float  # of a substep
-    share: float  # of a substep in a step
-    viscous: bool  # a shaft has damping
-    any_compliant: bool
-    has_mode: bool
-    unfinished: bool
     mass: Speeds  # the torque that changes a shaft's speed by 1 in a substep
     speed: Speeds  # at its start
     change: Speeds
@@ -76,6 +70,12 @@ class Work:
     compliant: list[Compliant]  # those flanks, then the converters, then each clutch's drag
     frictions: list[Friction]
     end_weights: list[float]  # for each spring: how much the end of a step counts
+    Ts: float = 0.0  # of a substep
+    share: float = 0.0  # of a substep in a step
+    viscous: bool = False  # a shaft has damping
+    any_compliant: bool = False
+    has_mode: bool = False
+    unfinished: bool = False
 
 
 def new_work(layout: Layout) -> Work:
@@ -83,14 +83,12 @@ def new_work(layout: Layout) -> Work:
         return [0.0] * (len(layout.shafts) + 1)
 
     flanks = 2 * len(layout.springs)
+    compliant = flanks + len(layout.converters) + len(layout.friction)
     return Work(
-        0.0, 0.0, False, False, False, False, *(zeros() for _ in range(7)),
+        *(zeros(), zeros(), zeros(), zeros(), zeros(), zeros(), zeros()),
         rows=[Row() for _ in range(len(layout.rigid) + flanks)],
         motions=[Motion(zeros(), 0, zeros(), 0.0) for _ in layout.motions],
-        compliant=[
-            Compliant(zeros())
-            for _ in range(flanks + len(layout.converters) + len(layout.friction))
-        ],
+        compliant=[Compliant(zeros()) for _ in range(compliant)],
         frictions=[Friction() for _ in layout.friction],
         end_weights=[0.0 for _ in layout.springs],
-    )  # type: ignore[misc, arg-type]  # fmt: skip
+    )

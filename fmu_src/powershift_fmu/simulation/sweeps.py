@@ -1,0 +1,228 @@
+"""Many variants of one run, compiled and on all cores."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from ctypes import CDLL, c_double, c_size_t, c_void_p, create_string_buffer
+from functools import partial
+from itertools import pairwise
+from threading import Event, Lock
+from typing import Any
+
+import numpy as np
+import psutil
+
+from ..driveline.reading import ModelSource
+from ..model.declaration import OVERFLOWED
+from ..model.errors import PowershiftError
+from ..native.library import library
+from ..native.toolchain import INSTALL_ZIG
+from ..results.result import Signals
+from ..results.terminal import progress_bar
+from ..results.writers.selection import SignalList, kept_names
+from ..settings import Parameters, Settings
+from ..subject import Subject
+from ..tables.reader import Choice, ColumnList, ColumnMap
+from ..tables.timeline import Floats, Progress, Timeline
+from .inputs import Inputs, Sample
+from .runners import REPAYS_LOADING, python_cost, require_finite_rows, run_in_process
+from .sweep_result import SweepResult
+from .variants import Variants
+
+CHUNK = 200_000  # steps of all runs in one call: short enough for Ctrl-C, long enough for threads
+LANES = 4  # as in sweep.c
+
+
+def sweep(
+    inputs: Inputs | Sequence[Inputs],
+    parameters: Parameters = None,
+    *,
+    model: ModelSource | None = None,
+    step: float | str | None = None,
+    stop: float | str | None = None,
+    signals: SignalList | None = None,
+    sample: Sample | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    column: ColumnMap | None = None,
+    columns: ColumnList | None = None,
+) -> SweepResult:
+    """Run many variants. Each equals `simulate` with the same arguments, bit for bit.
+
+    inputs      one table, or a list with one for each run
+    parameters  each is one value, or a list with one for each run
+    signals     the names to keep; by default all outputs
+    threads     by default one for each core
+    progress    is told the share that is done; by default a terminal or a notebook shows a bar
+
+    `result["w1"]` has a row for each run, and `result["time"]` is shared.
+
+    >>> table = {"time": [0, 1], "M1": 40, "M2": -60, "Kca": 80, "Kcb": 0}
+    >>> sweep(table, {"J1": [0.1, 0.2, 0.3]}, step=0.01, signals=["w1"])["w1"].shape
+    (3, 101)
+    """
+    settings = Settings.of(parameters)
+    variants = Variants(inputs, settings, model)
+    declared = variants.first.model
+    choice = Choice.of(settings.option("column", column), settings.option("columns", columns))
+    start, end = variants.read(choice, settings.option("stop", stop))
+    timeline = Timeline.of(start, end, settings.option("step", step, declared.default_step))
+    variables = {v.name: v for v in declared.inputs + declared.outputs}
+    wanted = [v.name for v in declared.outputs] if signals is None else signals
+    names = kept_names(["time", *variables], wanted)[1:]
+    if threads is not None and not (isinstance(threads, int) and threads >= 1):
+        raise PowershiftError(f"threads = {threads!r} must be a whole number above 0")
+
+    shape = variants.count, len(timeline.time)
+    _require_room(shape, [variables[name].type for name in names])
+    job = _Job(
+        variants,
+        timeline,
+        settings.option("sample", sample, "mean"),
+        {n: np.empty(shape) for n in names},
+    )
+    tasks = [
+        task for subject, runs in variants.groups.values() for task in job.tasks(subject, runs)
+    ]
+    with progress_bar("Sweeping", hidden=progress is not None) as bar:
+        job.run(tasks, threads or _cores(), progress or bar)
+
+    kept: Signals = {n: job.out.pop(n).astype(variables[n].type, copy=False) for n in names}
+    return SweepResult({"time": timeline.time} | kept, variants)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _require_room(shape: tuple[int, int], types: list[type]) -> None:
+    # One signal at a time is held twice, while it becomes Boolean or integer.
+    needed = 8 * shape[0] * shape[1] * (len(types) + any(kind is not float for kind in types))
+    if needed > (free := psutil.virtual_memory().available):
+        raise PowershiftError(
+            f"{shape[0]:,} runs of {shape[1]:,} rows and {len(types)} signals take "
+            f"{needed / 2**30:.3g} GiB, and {free / 2**30:.3g} GiB are free: ask for fewer signals, "
+            "or sweep in parts"
+        )
+
+
+class _Job:
+    def __init__(
+        self, variants: Variants, timeline: Timeline, sample: Sample, out: dict[str, Floats]
+    ) -> None:
+        self.variants, self.timeline, self.sample, self.out = variants, timeline, sample, out
+        self.stopped, self.steps_done = Event(), 0
+        self.counting = Lock()
+        self.shared = self._inputs(0) if variants.share_inputs else None
+
+    def run(self, tasks: list[Callable[[], None]], threads: int, progress: Progress) -> None:
+        total = self.variants.count * len(self.timeline.lengths)
+        pool = ThreadPoolExecutor(threads)
+        try:
+            for future in [pool.submit(task) for task in tasks]:
+                while not wait([future], timeout=0.1).done:
+                    progress(self.steps_done / total)
+                future.result()
+                progress(self.steps_done / total)
+        finally:
+            self.stopped.set()
+            pool.shutdown(cancel_futures=True)
+
+    def tasks(self, subject: Subject, runs: list[int]) -> Iterator[Callable[[], None]]:
+        steps = len(self.timeline.lengths)
+        cost = python_cost(subject.model, subject.parameters, steps * len(runs))
+        compiled = library(subject.model, "sweep.c") if cost >= REPAYS_LOADING else None
+        if compiled is None:
+            if cost >= REPAYS_LOADING:
+                advice = f"for a hundred times the speed, install gcc or clang, or {INSTALL_ZIG}"
+                warnings.warn(f"the sweep runs in Python: {advice}", stacklevel=4)
+            yield from (partial(self._one, subject, run) for run in runs)
+            return
+        compiled.lanes_size.restype = compiled.start.restype = compiled.sweep.restype = c_size_t
+        size = LANES * max(CHUNK // steps // LANES, 1)
+        for first in range(0, len(runs), size):
+            yield partial(self._several, compiled, subject, runs[first : first + size])
+
+    def _count(self, steps: int) -> None:
+        with self.counting:
+            self.steps_done += steps
+
+    def _inputs(self, run: int) -> Floats:
+        """Return a row for each point of time, as in a result."""
+        first, hold = self.variants.inputs(run, self.sample, self.timeline)
+        with self.variants.blaming(run), np.errstate(over="ignore", invalid="ignore"):
+            held = np.vstack([first, hold(self.timeline.time)])
+            require_finite_rows(self.variants.first.model.inputs, held, self.timeline.time)
+        return held
+
+    def _one(self, subject: Subject, run: int) -> None:
+        def check_in(_share: float) -> None:
+            if self.stopped.is_set():
+                raise CancelledError
+
+        values, inputs = (
+            self.variants.values(subject, run),
+            self.variants.inputs(run, self.sample, self.timeline),
+        )
+        with self.variants.blaming(run):
+            signals = run_in_process(subject.model, values, self.timeline, *inputs, check_in)
+        for name, rows in self.out.items():
+            rows[run] = signals[name]
+        self._count(len(self.timeline.lengths))
+
+    def _several(self, compiled: CDLL, subject: Subject, runs: list[int]) -> None:
+        model, lengths, count = subject.model, self.timeline.lengths, c_size_t(len(runs))
+        p = np.tile([float(subject.parameters[v.name]) for v in model.parameters], (len(runs), 1))
+        for column, variable in enumerate(model.parameters):
+            if variable.name in self.variants.columns:
+                p[:, column] = self.variants.columns[variable.name][runs]
+        states = np.empty((len(runs), len(model.states)))
+        lanes = create_string_buffer(compiled.lanes_size())
+        common: tuple[Any, ...] = count, _address(p), _address(states), lanes
+        self._require_all(subject, runs, compiled.start(*common))
+
+        # The C writes straight into the result where these runs are neighbours there.
+        adjacent = runs[-1] - runs[0] == len(runs) - 1
+        rows = slice(runs[0], runs[-1] + 1) if adjacent else runs
+        kept = [i for i, v in enumerate(model.states) if v.name in self.out]
+        out = [self.out[model.states[i].name][rows] for i in kept]
+        for index, target in zip(kept, out, strict=True):
+            target[:, 0] = states[:, index]
+        held = [self._inputs(run) if self.shared is None else self.shared for run in runs]
+        indices, inputs, outputs = np.array(kept, np.uintp), _addresses(held), _addresses(out)
+
+        last = len(lengths) - int(lengths[-1] != lengths[0])  # a short step needs its own call
+        for first, end in pairwise(sorted({*range(0, last, CHUNK // LANES), last, len(lengths)})):
+            if self.stopped.is_set():
+                return
+            now = (
+                inputs + np.uintp(8 * (first + 1) * len(model.inputs)),
+                outputs + np.uintp(8 * (first + 1)),
+            )
+            done = compiled.sweep(
+                *common, c_size_t(end - first), c_double(lengths[first]), _address(now[0]),
+                c_size_t(len(kept)), _address(indices), _address(now[1]), c_size_t(len(lengths) + 1),
+            )  # fmt: skip
+            self._require_all(subject, runs, done)
+            self._count(len(runs) * (end - first))
+        for index, target in zip(kept, out, strict=True) if not adjacent else ():
+            self.out[model.states[index].name][rows] = target
+        for column, variable in enumerate(model.inputs):
+            if variable.name in self.out:
+                self.out[variable.name][rows] = [each[:, column] for each in held]
+
+    def _require_all(self, subject: Subject, runs: list[int], done: int) -> None:
+        """Repeat by itself a run that the C refused, which raises with the reason."""
+        if done < len(runs):
+            self._one(subject, runs[done])
+            with self.variants.blaming(runs[done]):
+                raise PowershiftError(f"the state {OVERFLOWED}")
+
+
+def _address(array: np.ndarray) -> c_void_p:
+    return c_void_p(array.ctypes.data)
+
+
+def _addresses(arrays: list[Floats]) -> np.ndarray:
+    return np.array([array.ctypes.data for array in arrays], np.uintp)

@@ -1,0 +1,120 @@
+"""The runs of a sweep: their parameters and their inputs, checked before any of them starts."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..driveline.design import CONVERTER_LISTS
+from ..driveline.reading import ModelSource
+from ..model.errors import PowershiftError
+from ..settings import Settings
+from ..subject import Subject, gearbox_alone
+from ..tables.quantities import number
+from ..tables.reader import Choice
+from ..tables.timeline import Floats, Timeline
+from .inputs import Inputs, Sample, Source, holding, input_source, sampled, span
+
+
+class Variants:
+    """Runs share a subject unless they differ in what a build fixes, such as a tooth count."""
+
+    def __init__(
+        self, inputs: Inputs | Sequence[Inputs], settings: Settings, model: ModelSource | None
+    ) -> None:
+        several = isinstance(inputs, Sequence) and not isinstance(inputs, str | os.PathLike)
+        self.tables: list[Any] = list(inputs) if several else [inputs]  # type: ignore[arg-type]
+        self.varied = {name: list(x) for name, x in settings.given.items() if _varies(name, x)}
+        counts = {name: len(x) for name, x in self.varied.items()}
+        counts |= {"inputs": len(self.tables)} if several else {}
+        if len(set(counts.values())) > 1 or 0 in counts.values():
+            lengths = ", ".join(f"{name} has {count}" for name, count in counts.items())
+            raise PowershiftError(f"each list needs one value for each run, but {lengths}")
+        self.count = max(counts.values(), default=1)
+
+        def subject(run: int) -> Subject:
+            given = {**settings.given, **{name: x[run] for name, x in self.varied.items()}}
+            with self.blaming(run):
+                return gearbox_alone(replace(settings, given=given), model)
+
+        self.first = first = subject(0)
+        known = {v.name: v for v in first.model.parameters + first.model.inputs}
+        named = {name: name if name in known else name.partition(".")[2] for name in self.varied}
+        self.columns: dict[str, Floats] = {}  # of the variables that differ from run to run
+        for name in (name for name in self.varied if named[name] in known):
+            self.columns[named[name]] = self._numbers(known[named[name]], self.varied[name])
+
+        self.groups: dict[str, tuple[Subject, list[int]]] = {}
+        fixed = [x for name, x in self.varied.items() if named[name] not in known]
+        for run in range(self.count if fixed else 0):
+            if (key := repr([x[run] for x in fixed])) not in self.groups:
+                self.groups[key] = subject(run), []
+            self.groups[key][1].append(run)
+        self.groups = self.groups or {"": (first, list(range(self.count)))}
+
+    def _numbers(self, variable: Any, values: list[Any]) -> Floats:
+        column, (low, high) = np.array(values), variable.limits
+        plain = column.ndim == 1 and column.dtype.kind in "fiu" and variable.type is float
+        numbers = column.astype(float) if plain else np.full(len(values), np.nan)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # the first run has given any about the unit
+            for run in np.flatnonzero(~((low <= numbers) & (numbers <= high))).tolist():
+                with self.blaming(run):
+                    numbers[run] = number(variable, values[run])
+        return numbers
+
+    @contextmanager
+    def blaming(self, run: int) -> Iterator[None]:
+        try:
+            yield
+        except PowershiftError as error:
+            values = ", ".join(f"{name} = {x[run]}" for name, x in self.varied.items())
+            raise PowershiftError(f"run {run}{f' ({values})' if values else ''}: {error}") from None
+
+    def values(self, subject: Subject, run: int) -> dict[str, float]:
+        return subject.parameters | {name: float(x[run]) for name, x in self.columns.items()}
+
+    def read(self, choice: Choice, stop: float | None) -> tuple[float, float]:
+        """Read the inputs, and return the start and the end that all runs share."""
+        self.sources: list[Source] = []
+        spans = set()
+        for run, table in enumerate(self.tables):
+            with self.blaming(run):
+                source = input_source(table, self.first.values, self.first.model.inputs, choice)
+                spans.add(own := span(source, stop))
+                if len(spans) > 1:
+                    raise PowershiftError(
+                        f"its inputs last from {own[0]:g} to {own[1]:g} s, unlike those before: "
+                        "all must start together, and end together or at a given stop"
+                    )
+            self.sources.append(source)
+        return spans.pop()
+
+    @property
+    def share_inputs(self) -> bool:
+        held = any(v.name in self.columns for v in self.first.model.inputs)
+        return len(self.sources) == 1 and not held
+
+    def inputs(
+        self, run: int, sample: Sample, timeline: Timeline
+    ) -> tuple[Floats, Callable[[Floats], Floats]]:
+        """Return what `run_in_process` takes: the first row, and a function for the others."""
+        source = self.sources[run if len(self.sources) > 1 else 0]
+        held = {v.name for v in self.first.model.inputs} & self.columns.keys()
+        source = holding(source, {name: float(self.columns[name][run]) for name in held})
+        return source.at(timeline.time[:1])[0], partial(sampled, source, sample=sample)
+
+
+def _varies(name: str, value: Any) -> bool:
+    """A list is one value for each run, except where a single value is a list already."""
+    key = name.rpartition(".")[2]
+    own_depth = 2 if key == "friction" else key in CONVERTER_LISTS
+    depth = 0
+    while isinstance(value, list | tuple | range) or np.ndim(value):
+        depth, value = depth + 1, next(iter(value), 0)
+    return depth > own_depth

@@ -1,0 +1,89 @@
+"""The gearbox that a call is about, the paper's or a driveline, with the user's settings in it."""
+
+import warnings
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any
+
+from .driveline.assembly import Assembly, assemble
+from .driveline.design import CAR_TABLES, TABLES
+from .driveline.reading import ModelSource, read_design, read_document
+from .model.errors import PowershiftError, did_you_mean
+from .model.powershift.gearbox import GEARBOX
+from .model.stages import AnyModel
+from .settings import Settings
+from .tables.quantities import number
+
+INPUT_KEYS = (".torque", ".command")
+
+
+@dataclass(frozen=True)
+class Subject:
+    model: AnyModel
+    values: dict[str, float]  # that the user set: parameters, and inputs to hold
+    car: dict[str, Any]  # settings such as "EngineVehicle.mass", not yet checked
+    assembly: Assembly | None = None  # of a driveline
+
+    @classmethod
+    def of(cls, settings: Settings, model: ModelSource | None = None) -> "Subject":
+        model = settings.model(model)
+        source, document = ("", {"name": GEARBOX.name}) if model is None else read_document(model)
+        name = str(settings.given.get("name", document.get("name")))
+        merged = settings.from_file(name)
+        for key, value in settings.given.items():
+            # A part may have the gearbox's own name.
+            is_part = key.count(".") == 1 and any(name in document.get(t, ()) for t in TABLES)
+            merged[key if is_part else key.removeprefix(f"{name}.")] = value
+        car = {key: x for key, x in merged.items() if key.partition(".")[0] in CAR_TABLES}
+        own = {key: x for key, x in merged.items() if key not in car}
+        if model is None:
+            return cls(GEARBOX, _numbers(GEARBOX, own), car)
+
+        inputs = {key: x for key, x in own.items() if key.endswith(INPUT_KEYS)}
+        design = read_design(source, document, {k: x for k, x in own.items() if k not in inputs})
+        assembly = assemble(design)
+        for note in assembly.notes:
+            warnings.warn(note, stacklevel=3)
+        for shaft in set(design.shafts) - set(design.ports):
+            if f"{shaft}.torque" in inputs:
+                raise PowershiftError(f"{shaft}.torque is no input: give that shaft port = true")
+        values = {v.name: v.start for v in assembly.model.parameters if v.name in own}
+        car = {**design.car, **car}
+        return cls(assembly.model, values | _numbers(assembly.model, inputs), car, assembly)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Every parameter's value, and the inputs that are held."""
+        return {v.name: v.start for v in self.model.parameters} | self.values
+
+    def tables(self, values: Mapping[str, float]) -> dict[str, Any]:
+        """Return the tables of a parameter file that gives this gearbox with these values."""
+        if self.assembly is None:
+            return {self.model.name: dict(values)}
+        design = self.assembly.design
+        document = deepcopy({k: x for k, x in design.document.items() if k not in CAR_TABLES})
+        held = {name: x for name, x in values.items() if name.endswith(INPUT_KEYS)}
+        for name in (name for name in values if name not in held):
+            part, _, key = name.rpartition(".")
+            (document[design.parts[part].table][part] if part else document)[key] = values[name]
+        return {"driveline": document} | ({design.name: held} if held else {})
+
+
+def _numbers(model: AnyModel, values: Mapping[str, Any]) -> dict[str, float]:
+    known = {v.name: v for v in model.parameters + model.inputs}
+    for name in values.keys() - known:
+        raise PowershiftError(
+            f"{model.name} has no parameter or input {name!r}{did_you_mean(name, known)}"
+        )
+    return {name: number(known[name], value) for name, value in values.items()}
+
+
+def gearbox_alone(settings: Settings, model: ModelSource | None) -> Subject:
+    """A file may serve the whole car, but a setting for the car alone would do nothing here."""
+    for name in settings.given:
+        if name.partition(".")[0] in CAR_TABLES:
+            raise PowershiftError(
+                f"{name} is a setting of the car, and this runs the gearbox alone"
+            )
+    return Subject.of(settings, model)

@@ -1,0 +1,120 @@
+"""Laws that hold for any layout, on seeded random ones."""
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.optimize import lsq_linear
+
+from layouts import Equations, random_inputs, random_layout
+from powershift_fmu import Driveline, simulate
+from powershift_fmu.simulation import runners
+from support import EVERYTHING, bits
+
+FAMILIES = range(40 if EVERYTHING else 4)  # of ten layouts each
+
+
+def random_runs(seed, steps=80, **kind):
+    rng = np.random.default_rng(seed)
+    for _ in range(10):
+        model, step = random_layout(rng, **kind), float(10 ** rng.uniform(-3.5, -1.5))
+        inputs = random_inputs(rng, Driveline(model).inputs, steps, step)
+        yield model, step, inputs
+
+
+def limits(result, names):
+    high = np.array([result.get(f"{n}.capacity", result["time"] + np.inf) for n in names])
+    high = high.reshape(-1, len(result["time"])).T
+    return np.where(np.isinf(high), 0.0, -high), high
+
+
+@pytest.mark.parametrize("seed", FAMILIES)
+def test_each_step_obeys_momentum_the_limits_and_coulomb(seed):
+    redundant = 0
+    for model, step, inputs in random_runs(seed):
+        r, e = simulate(inputs, model=model, step=step), Equations(model)
+        w, applied = e.columns(r, "speed"), e.columns(r, "torque")[1:]
+        torque, slip, locked = (e.columns(r, x, e.slips)[1:] for x in ("torque", "slip", "locked"))
+        low, high = (limit[1:] for limit in limits(r, e.slips))
+        speed_noise = 1e-9 * (1e-3 + np.abs(w).max())
+        assert not r["unfinished_steps"].any()
+        assert np.abs(w @ e.gearing.T).max(initial=0) < speed_noise
+
+        unbalanced = (e.J * np.diff(w, axis=0) / step - applied + torque @ e.G) @ e.T
+        assert np.abs(unbalanced).max() < 1e-7 + 1e-13 * (e.J * np.abs(w)).max() / step
+        assert ((low <= torque) & (torque <= high)).all()
+        assert slip == approx(w[1:] @ e.G.T, abs=speed_noise)
+        assert (slip[locked == 1] == 0).all()
+        assert (torque == high)[slip > speed_noise].all()
+        assert (torque == low)[slip < -speed_noise].all()
+        for stuck in locked[locked.any(axis=1)] == 1:
+            redundant += np.linalg.matrix_rank(e.G[stuck] @ e.T, 1e-9) < stuck.sum()
+    assert redundant > 20
+
+
+@pytest.mark.parametrize("seed", FAMILIES)
+def test_bounded_least_squares_finds_the_same_speeds(seed):
+    """The end speeds are those of the torques that leave the least kinetic energy."""
+    for model, step, inputs in random_runs(1000 + seed, steps=24):
+        r, e = simulate(inputs, model=model, step=step), Equations(model)
+        w, applied, (low, high) = e.columns(r, "speed"), e.columns(r, "torque"), limits(r, e.slips)
+        root = np.linalg.inv(np.linalg.cholesky(e.T.T * e.J @ e.T)) @ e.T.T
+        for k in range(1, len(w)):
+            momentum, on = root @ (e.J * w[k - 1] + step * applied[k]), low[k] < high[k]
+            scale, effect = 1e-9 + np.linalg.norm(momentum), step * root @ e.G[on].T
+            effect[:, np.abs(e.G[on] @ e.T).max(axis=1, initial=0) < 1e-12] = 0.0
+            if on.any():
+                bounds = low[k, on], high[k, on]
+                best = lsq_linear(
+                    effect / scale, momentum / scale, bounds, "bvls", tol=1e-15, max_iter=200
+                )
+                momentum = momentum - effect @ best.x
+            assert root @ (e.J * w[k]) == approx(momentum, abs=1e-6 * scale)
+
+
+@pytest.mark.parametrize("seed", FAMILIES)
+def test_steady_loads_give_steady_torques_even_where_they_are_redundant(seed):
+    for model, step, inputs in random_runs(2000 + seed, steps=8):
+        r, e = simulate(inputs, model=model, step=step, stop=60 * step), Equations(model)
+        torque, sign = e.columns(r, "torque", e.slips), np.sign(e.columns(r, "slip", e.slips))
+        same_mode = (sign[1:] == sign[:-1]).all(axis=1)
+        steady = same_mode[1:] & same_mode[:-1]
+        assert np.abs(np.diff(torque[1:], axis=0)[steady]).max(initial=0) < 1e-6
+
+
+@pytest.mark.parametrize("seed", FAMILIES)
+def test_with_every_option_a_driveline_left_alone_gains_no_energy(seed):
+    for model, step, inputs in random_runs(3000 + seed, steps=8, extras=True):
+        kicked = {name: np.append(x, x[-1] * ("command" in name)) for name, x in inputs.items()}
+        kicked["time"][-1] = kicked["time"][-2]
+        r, e = simulate(kicked, model=model, step=step, stop=300 * step), Equations(model)
+        energy = 0.5 * e.columns(r, "speed") ** 2 @ e.J
+        for name, spring in model.get("springs", {}).items():
+            depth = np.maximum(np.abs(r[f"{name}.twist"]) - spring.get("backlash", 0) / 2, 0)
+            energy += 0.5 * spring["stiffness"] * depth**2
+        assert not r["unfinished_steps"].any()
+        assert energy[150:].max() <= 1.001 * energy[:12].max() + 1e-12
+
+
+def run_compiled(monkeypatch, *arguments, **options):
+    with monkeypatch.context() as patch:
+        patch.setattr(runners, "python_cost", lambda *_: np.inf)
+        patch.delattr(runners.Runner, "_run_python")
+        return simulate(*arguments, **options)
+
+
+@pytest.mark.usefixtures("compiler")
+@pytest.mark.parametrize("seed", range(12 if EVERYTHING else 2))
+def test_the_c_gives_the_same_bits(seed, monkeypatch):
+    model, step, inputs = next(random_runs(4000 + seed, steps=400, extras=True))
+    options = {"model": model, "step": step, "parameters": {"substeps": 1 + seed % 2}}
+    compiled = run_compiled(monkeypatch, inputs, **options)
+    assert bits(list(compiled.values())) == bits(list(simulate(inputs, **options).values()))
+
+
+@pytest.mark.soak
+@pytest.mark.usefixtures("compiler")
+@pytest.mark.parametrize("extras", [False, True])
+def test_a_million_random_steps_all_finish(extras, monkeypatch):
+    for model, step, inputs in random_runs(5000, steps=100_000, extras=extras):
+        r = run_compiled(monkeypatch, inputs, model=model, step=step)
+        assert (len(r["time"]), r["unfinished_steps"][-1]) == (100_001, 0)
