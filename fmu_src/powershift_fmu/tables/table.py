@@ -79,7 +79,11 @@ class Table:
         width[width == 0] = np.inf
         share = (edges - self.time[before].repeat(counts)) / width.repeat(counts)
         for mean, y in zip(means.T, self.columns.values(), strict=True):
-            values = (np.append(y, y[-1]) - y[before]).repeat(counts)
+            rise = np.append(y, y[-1]) - y[before]
+            if not rise.any():
+                mean[:] = 0.5 * y[0] + 0.5 * y[0] + 0.0
+                continue
+            values = rise.repeat(counts)
             values *= share
             values += y[before].repeat(counts)
             _mean_of_ends(values, mean)
