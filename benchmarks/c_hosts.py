@@ -2,14 +2,13 @@
 
 import subprocess
 from pathlib import Path
+from tempfile import mkdtemp
 
 import fmpy
 import mujoco
+import numpy as np
 
-from peers import MUJOCO_XML
-from powershift_fmu.model.powershift.gearbox import GEARBOX
 from powershift_fmu.native.toolchain import FMI_HEADERS
-from scenario import HELD
 
 SOURCES = Path(__file__).parent / "c"
 
@@ -19,14 +18,8 @@ def numbers_from(*command):
 
 
 class CHosts:
-    def __init__(self, folder, native_fmu):
-        inputs, model = folder / "inputs.bin", folder / "gearbox.xml"
-        inputs.write_bytes(HELD.tobytes())
-        model.write_text(MUJOCO_XML)
-        unzipped = Path(fmpy.extract(str(native_fmu), folder / "native"))
-        library = next(unzipped.glob("binaries/*/*.so"))
-        guid = fmpy.read_model_description(unzipped).guid
-
+    def __init__(self, folder):
+        self.folder = folder
         # The wheel's library and headers may be in a package of their own.
         installed = Path(mujoco.__file__).parents[1]
         engine = next(installed.glob("mujoco*/**/libmujoco.so*"))
@@ -37,15 +30,23 @@ class CHosts:
         }.items():
             command = ["cc", "-O2", SOURCES / f"{name}.c", *options, "-o", folder / name]
             subprocess.run(command, check=True)
-        self.native = folder / "native_host", library, guid, inputs
-        self.mujoco = folder / "mujoco_host", model, inputs
 
-    def scenario_nanoseconds(self):
-        return numbers_from(*self.native, "scenario") + numbers_from(*self.mujoco)
+    def contenders(self, fmu, outputs, mujoco_xml, held):
+        """Return a function for each host. It takes the rest of the arguments, and gives numbers."""
+        own = Path(mkdtemp(dir=self.folder))
+        (own / "inputs").write_bytes(np.append(held.shape, held).tobytes())
+        (own / "model.xml").write_text(mujoco_xml)
+        description = fmpy.read_model_description(fmpy.extract(str(fmu), own))
+        first = next(v.valueReference for v in description.modelVariables if v.causality == "input")
+        references = {v.name: v.valueReference for v in description.modelVariables}
+        library = next(own.glob("binaries/*/*.so"))
+        native = library, description.guid, own / "inputs", first, *map(references.get, outputs)
+        return (
+            lambda *task: numbers_from(self.folder / "native_host", *native, *task),
+            lambda: numbers_from(self.folder / "mujoco_host", own / "model.xml", own / "inputs"),
+        )
 
-    def resident_kib(self):
-        return numbers_from(*self.native, "memory")
 
-    def mode_nanoseconds(self, steps, gear, values, repeat_first_step=False):
-        numbers = [values.get(v.name, v.start) for v in GEARBOX.parameters + GEARBOX.inputs]
-        return numbers_from(*self.native, "mode", steps, gear, int(repeat_first_step), *numbers)
+def best_nanoseconds(native, peer, rounds):
+    """The two take turns, so that a busy spell of the machine hits both."""
+    return np.min([native("scenario") + peer() for _ in range(rounds)], axis=0)

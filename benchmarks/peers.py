@@ -5,7 +5,8 @@ import numpy as np
 from pythonfmu import FmuBuilder
 from scipy.integrate import solve_ivp
 
-from scenario import EXACT, HELD, INPUT_NAMES, START, STEP, TABLE
+from measuring import STEP
+from scenario import EXACT, HELD, INPUT_NAMES, START, TABLE
 
 FRICTION = 'frictionloss="1" solreffriction="0 -1000" solimpfriction="0.9999 0.9999 0.001"'
 MUJOCO_XML = f"""
@@ -44,14 +45,14 @@ class Empty(Fmi2Slave):
 """
 
 
-def mujoco_loop():
+def mujoco_loop(rows=ROWS):
     """Set the four inputs, step and record the two speeds, in the quickest way we found."""
     mujoco.mj_resetDataKeyframe(MODEL, DATA, 0)
     torque, capacity, speed = map(
         memoryview, (DATA.qfrc_applied, MODEL.tendon_frictionloss, DATA.qvel)
     )
     step, speeds = mujoco.mj_step, list(START)
-    for torque[0], torque[1], capacity[0], capacity[1] in ROWS:
+    for torque[0], torque[1], capacity[0], capacity[1] in rows:
         step(MODEL, DATA)
         speeds += speed
     return np.reshape(speeds, (-1, 2)).T

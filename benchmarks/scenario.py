@@ -1,12 +1,11 @@
 """The paper's scenario at 1 ms, which every contender runs, and how a run is judged."""
 
-from time import perf_counter
-
 import numpy as np
 
+from measuring import STEP
 from powershift_fmu import PAPER_INPUTS, simulate, simulate_continuous
 
-STEP, STEPS = 0.001, 6000
+STEPS = 6000
 TABLE = np.genfromtxt(PAPER_INPUTS, delimiter=",", names=True)
 INPUT_NAMES = TABLE.dtype.names[1:]
 EXACT = simulate_continuous(TABLE, step=STEP)
@@ -14,18 +13,6 @@ START = EXACT["w1"][0], EXACT["w2"][0]
 
 _run = simulate(TABLE, step=STEP)
 HELD = np.column_stack([_run[name][1:] for name in INPUT_NAMES])  # each step's mean inputs
-
-
-def microseconds_per_step(*contenders, rounds=40):
-    """Time the contenders in turn, and keep the run of each that was least disturbed."""
-
-    def once(run):
-        start = perf_counter()
-        run()
-        return 1e6 * (perf_counter() - start) / STEPS
-
-    times = [[once(run) for run in contenders] for _ in range(rounds)]
-    return [min(column) for column in zip(*times, strict=True)]
 
 
 def accuracy(w1, w2):

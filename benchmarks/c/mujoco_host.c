@@ -1,10 +1,11 @@
-/* mujoco_host MODEL.xml INPUTS: prints the nanoseconds of a step in the best of its runs. */
+/* mujoco_host MODEL.xml INPUTS: prints the nanoseconds of a step in the best of its runs.
+ * The inputs are the torques on the first and the last joint, and then each tendon's friction. */
 #include <mujoco/mujoco.h>
 
 #include "timing.h"
 
 int main(int argc, char **argv) {
-    enum { RUNS = 25 };
+    enum { RUNS = 7 };
     double times[RUNS];
     MUST(argc == 3);
     read_inputs(argv[2]);
@@ -15,10 +16,10 @@ int main(int argc, char **argv) {
         mj_resetDataKeyframe(model, data, 0);
         const double start = nanoseconds();
         for (int k = 0; k < STEPS; k++) {
-            for (int i = 0; i < 2; i++) {
-                data->qfrc_applied[i] = inputs[k][i];
-                model->tendon_frictionloss[i] = inputs[k][2 + i];
-            }
+            const double *u = inputs + k * WIDTH;
+            data->qfrc_applied[0] = u[0];
+            data->qfrc_applied[model->nv - 1] = u[1];
+            for (int i = 2; i < WIDTH; i++) model->tendon_frictionloss[i - 2] = u[i];
             mj_step(model, data);
         }
         times[run] = (nanoseconds() - start) / STEPS;

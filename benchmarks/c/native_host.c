@@ -1,6 +1,8 @@
-/* native_host LIBRARY GUID INPUTS TASK: times set (4 inputs) + step + get (4 outputs) in FMI 2.
+/* native_host LIBRARY GUID INPUTS IN OUT OUT OUT OUT TASK: times set + step + get in FMI 2.
+ * IN is the first input's value reference, and the others are those of the four outputs to read.
  *
  *   scenario                the nanoseconds of a step in the best of its runs
+ *   slowest                 of single steps, each the best of its runs: the median and the most
  *   memory                  resident KiB after 0.5 and after 5 million steps
  *   mode N GEAR AGAIN X...  N steps that must end in GEAR: the median and the 99.9th percentile.
  *                           X are the parameters and inputs. AGAIN=1 repeats the first step. */
@@ -17,13 +19,13 @@ static fmi2DoStepTYPE *step;
 static fmi2GetRealTYPE *get;
 static fmi2SetFMUstateTYPE *restore;
 static fmi2FMUstate start;
+static unsigned in[100], out[4];
 
 #define FIND(function) ((function##TYPE *)dlsym(library, #function))
 
 static inline void exchange(const double *u) {
-    static const unsigned in[] = {100, 101, 102, 103}, out[] = {200, 201, 204, 205};
     double y[4];
-    MUST(!set(c, in, 4, u) && !step(c, 0.0, STEP, 1) && !get(c, out, 4, y));
+    MUST(!set(c, in, WIDTH, u) && !step(c, 0.0, STEP, 1) && !get(c, out, 4, y));
 }
 
 static void initialize(void) {
@@ -32,16 +34,32 @@ static void initialize(void) {
 }
 
 static void scenario(void) {
-    enum { RUNS = 501 };
+    enum { RUNS = 101 };
     double times[RUNS];
     initialize();
     for (int run = 0; run < RUNS; run++) {
         restore(c, start);
         const double before = nanoseconds();
-        for (int k = 0; k < STEPS; k++) exchange(inputs[k]);
+        for (int k = 0; k < STEPS; k++) exchange(inputs + k * WIDTH);
         times[run] = (nanoseconds() - before) / STEPS;
     }
     printf("%f\n", quantile(times, RUNS, 0.0));
+}
+
+static void slowest(void) {
+    double *best = calloc(STEPS, sizeof *best);
+    MUST(best);
+    initialize();
+    for (int run = 0; run < 50; run++) {
+        restore(c, start);
+        for (int k = 0; k < STEPS; k++) {
+            const double before = nanoseconds();
+            exchange(inputs + k * WIDTH);
+            const double took = nanoseconds() - before;
+            if (!run || took < best[k]) best[k] = took;
+        }
+    }
+    printf("%f %f\n", quantile(best, STEPS, 0.5), quantile(best, STEPS, 1.0));
 }
 
 static long resident(void) {
@@ -56,7 +74,7 @@ static void memory(void) {
     long early = resident();
     initialize();
     for (int k = 0; k < 5000000; k++) {
-        exchange(inputs[k % STEPS]);
+        exchange(inputs + k % STEPS * WIDTH);
         if (k == 500000) early = resident();
     }
     printf("%ld %ld\n", early, resident());
@@ -96,15 +114,18 @@ static void mode(int count, char **words) {
 
 int main(int argc, char **argv) {
     static const fmi2CallbackFunctions callbacks = {0};
-    MUST(argc >= 5 && (library = dlopen(argv[1], RTLD_NOW)));
+    MUST(argc >= 10 && (library = dlopen(argv[1], RTLD_NOW)));
     MUST(c = FIND(fmi2Instantiate)("benchmark", fmi2CoSimulation, argv[2], "", &callbacks, 0, 0));
     read_inputs(argv[3]);
+    for (int i = 0; i < WIDTH; i++) in[i] = atoi(argv[4]) + i;
+    for (int i = 0; i < 4; i++) out[i] = atoi(argv[5 + i]);
     set = FIND(fmi2SetReal);
     step = FIND(fmi2DoStep);
     get = FIND(fmi2GetReal);
     restore = FIND(fmi2SetFMUstate);
-    if (!strcmp(argv[4], "scenario")) scenario();
-    else if (!strcmp(argv[4], "memory")) memory();
-    else mode(argc - 5, argv + 5);
+    if (!strcmp(argv[9], "scenario")) scenario();
+    else if (!strcmp(argv[9], "slowest")) slowest();
+    else if (!strcmp(argv[9], "memory")) memory();
+    else mode(argc - 10, argv + 10);
     return 0;
 }

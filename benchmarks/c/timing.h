@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { STEPS = 6000 };
 static const double STEP = 0.001;
-static double inputs[STEPS][4];
+static int STEPS, WIDTH; /* of the inputs */
+static double *inputs;
 
 #define MUST(holds) if (!(holds)) fprintf(stderr, "line %d failed\n", __LINE__), exit(1)
 
@@ -17,9 +17,14 @@ static inline double nanoseconds(void) {
     return 1e9 * (double)(now.tv_sec - origin) + (double)now.tv_nsec;
 }
 
+/* The file has the two counts, and then a row for each step. */
 static void read_inputs(const char *path) {
+    double shape[2];
     FILE *file = fopen(path, "rb");
-    MUST(file && fread(inputs, sizeof inputs, 1, file) == 1);
+    MUST(file && fread(shape, sizeof shape, 1, file) == 1);
+    STEPS = (int)shape[0], WIDTH = (int)shape[1];
+    MUST(inputs = malloc(sizeof *inputs * STEPS * WIDTH));
+    MUST(fread(inputs, sizeof *inputs * WIDTH, STEPS, file) == (size_t)STEPS);
     fclose(file);
 }
 

@@ -13,7 +13,7 @@ from .driveline_result import DrivelineResult
 from .gearbox_fmu import gearbox_stand_in
 from .gearbox_result import GearboxResult
 from .inputs import Inputs, Sample, input_source, sampled, span
-from .runners import run_in_process
+from .runners import run_in_process, signals_of
 
 
 def simulate(
@@ -63,9 +63,11 @@ def simulate(
         partial(sampled, source, sample=options["sample"]),
     )
 
-    values = subject.parameters
+    values, origin = subject.parameters, source.origin
     if fmu is None:
-        signals = run_in_process(declared, values, timeline, first, hold, progress)
+        rows = run_in_process(declared, values, timeline, first, hold, progress)
+        del source, hold  # a long table would add to the peak of memory
+        signals = signals_of(declared, timeline.time, *rows)
     else:
         from ..cosimulation.runner import run_fmu  # FMPy is slow to import
 
@@ -79,5 +81,5 @@ def simulate(
         if subject.assembly
         else GearboxResult(signals, values)
     )
-    run.origin, run._record = source.origin, (options, subject.tables(values))
+    run.origin, run._record = origin, (options, subject.tables(values))
     return run

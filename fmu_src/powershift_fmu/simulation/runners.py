@@ -30,8 +30,8 @@ def run_in_process(
     first_inputs: Floats,
     held_inputs: Callable[[Floats], Floats],
     progress: Progress,
-) -> Signals:
-    """Return the time, the inputs and the states. `held_inputs(time)` gives a row a step."""
+) -> tuple[Floats, Floats]:
+    """Return the inputs and the states at each time. `held_inputs(time)` gives a row a step."""
     time, runner = timeline.time, Runner(model, values, len(timeline.lengths))
     held, rows = (np.empty((len(time), len(each))) for each in (model.inputs, model.states))
     held[0], rows[0] = first_inputs, model.start(runner.parameters, first_inputs.tolist())
@@ -42,6 +42,10 @@ def run_in_process(
             held[ends] = held_inputs(time[edges])
         require_finite_rows(model.inputs, held[edges], time[edges])
         runner.run(time[edges], timeline.lengths[batch], held[ends], rows[edges])
+    return held, rows
+
+
+def signals_of(model: AnyModel, time: Floats, held: Floats, rows: Floats) -> Signals:
     return {"time": time} | typed_signals(model.inputs, held) | typed_signals(model.states, rows)
 
 

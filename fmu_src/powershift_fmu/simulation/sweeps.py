@@ -26,7 +26,7 @@ from ..subject import Subject
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Floats, Progress, Timeline
 from .inputs import Inputs, Sample
-from .runners import REPAYS_LOADING, python_cost, require_finite_rows, run_in_process
+from .runners import REPAYS_LOADING, python_cost, require_finite_rows, run_in_process, signals_of
 from .sweep_result import SweepResult
 from .variants import Variants
 
@@ -166,7 +166,8 @@ class _Job:
             self.variants.inputs(run, self.sample, self.timeline),
         )
         with self.variants.blaming(run):
-            signals = run_in_process(subject.model, values, self.timeline, *inputs, check_in)
+            arrays = run_in_process(subject.model, values, self.timeline, *inputs, check_in)
+        signals = signals_of(subject.model, self.timeline.time, *arrays)
         for name, rows in self.out.items():
             rows[run] = signals[name]
         self._count(len(self.timeline.lengths))

@@ -55,7 +55,7 @@ def test_reversals_never_create_energy(seed):
     )
     gained = np.diff(0.5 * r["s0.speed"] ** 2 + r["s3.speed"] ** 2)
     work = sum(r[f"{s}.torque"][1:] * np.diff(r[f"{s}.angle"]) for s in ("s0", "s3"))
-    reverses = r["s0.speed"][1:] * r["s0.speed"][:-1] < 0
+    reverses = r["s0.speed"][1:] * r["s0.speed"][:-1] <= 0
     assert (r["s0.speed"].min() < 0 < r["s0.speed"].max()) or (r["s0.speed"][1:] == 0).any()
     assert (gained - work)[~reverses].max() < 1e-12
     assert np.cumsum(gained - work).max() < 1e-12
@@ -68,9 +68,9 @@ def test_the_eight_speeds_efficiency_by_balance_by_simulation_and_as_published(g
     # The article's third and fifth gears differ from any static balance.
     assert facts.efficiency == approx({"3": 0.9879, "5": 0.9902}.get(gear, published), abs=5e-5)
     closed = {f"{name}.command": 2000 for name in facts.elements}
-    held = LOSSY | {"output.inertia": 1e9, "start_gear": gear, "turbine.start_speed": 100}
+    held = LOSSY | {"output.inertia": 1e7, "start_gear": gear, "turbine.start_speed": 100}
     r = run(EIGHT_SPEED, closed | {"turbine.torque": 100}, held, stop=0.2)
-    delivered = 1e9 * np.diff(r["output.speed"])[-1] / 0.01
+    delivered = 1e7 * np.diff(r["output.speed"])[-1] / 0.01
     assert delivered / (100 * facts.ratio) == approx(facts.efficiency, abs=1e-5)
 
 

@@ -52,13 +52,16 @@ def flank_law(
     if spring.backlash > 0.0:
         # The damper never gives more than the spring, so the torque does not jump on impact.
         if depth <= 0.0:
-            # Only the depth at the end counts: with the gap in its mean, an impact would store
-            # more energy than it takes.
-            per_depth = c * weight + min(c * weight, damping / Ts)
+            # Only the depth at the end counts, and with at least the spring's whole weight. With
+            # less, an impact could store more energy than it takes.
+            touching = max(1.0 + depth / (Ts * speed), 0.0) if Ts * speed > 0.0 else 1.0
+            elastic = c * weight * touching
+            per_depth = max(elastic + min(elastic, damping / Ts), c * weight)
             return per_depth * depth, per_depth * Ts
-        elastic = c * (depth + 0.5 * Ts * speed)
-        if speed > 0.0 and damping * speed > elastic:
-            damping = elastic / speed
+        spare, rise = damping * speed - c * depth, c * Ts * speed
+        if spare > 0.0 and rise > 0.0:  # the spring is the lesser one for a share of the step
+            share = min(spare / rise, 1.0)
+            damping = max(damping - share * (spare - 0.5 * share * rise) / speed, 0.0)
     return c * depth, c * weight * Ts + damping
 
 

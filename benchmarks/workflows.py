@@ -1,0 +1,76 @@
+"""What a user waits for: a sweep, a drive, and the command's help."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import mujoco
+import numpy as np
+from mujoco import rollout
+
+import peers
+from measuring import STEP, best_seconds, show
+from powershift_fmu import drive, sweep
+from scenario import HELD, STEPS, TABLE
+
+
+def mujoco_batch(runs, threads):
+    """`rollout` cannot change a friction in a run, so its clutches keep their mean capacity."""
+    model = mujoco.MjModel.from_xml_string(peers.MUJOCO_XML)
+    model.tendon_frictionloss[:] = HELD[:, 2:].mean(axis=0)
+    data = [mujoco.MjData(model) for _ in range(threads)]
+    start = np.tile([0, 0, 0, *model.key_qvel[0]], (runs, 1))  # time, angles and speeds
+    torques, kind = np.tile(HELD[:, :2], (runs, 1, 1)), mujoco.mjtState.mjSTATE_QFRC_APPLIED.value
+    return lambda: rollout.rollout(model, data, start, torques, control_spec=kind)
+
+
+def bench_sweep(folder, fmus, hosts):
+    def ours(runs, threads, inputs):
+        inertias = {"J1": np.linspace(0.05, 0.2, runs)}
+        return lambda: sweep(inputs, inertias, step=STEP, signals=["w1", "w2"], threads=threads)
+
+    cores, rows = len(os.sched_getaffinity(0)), []
+    for runs, threads, own in (
+        (1000, 1, False),
+        (1000, cores, False),
+        (10_000, cores, False),
+        (1000, cores, True),
+    ):
+        contenders = (
+            ours(runs, threads, [TABLE] * runs if own else TABLE),
+            mujoco_batch(200, threads),
+        )
+        seconds, peer = best_seconds(*contenders, rounds=6)
+        cost, peer_cost = 1e9 * seconds / runs / STEPS, 1e9 * peer / 200 / STEPS
+        case = f"{runs:,}", "one for each run" if own else "shared", str(threads)
+        rows.append([*case, f"{cost:.1f}", f"{peer_cost:.0f}", f"{peer_cost / cost:.0f}"])
+    headings = ["Runs", "Input table", "Threads", "`sweep`, ns", "`rollout`, ns", "Times faster"]
+    show("Sweeps, for each step of each run", headings, rows)
+
+
+def bench_cosim(folder, fmus, hosts):
+    seconds = np.arange(1400.0)
+    long = {"time": seconds, "speed": np.maximum(22 * np.sin(seconds / 16) + 8, 0) * (seconds > 0)}
+    rows = []
+    for name, cycle, duration in (("The built-in minute", None, 60), ("1,400 s", long, 1399)):
+        runs = (
+            lambda native=native, cycle=cycle: drive(cycle, native=native)
+            for native in (False, True)
+        )
+        python, native = best_seconds(*runs, rounds=6 if cycle is None else 2)
+        rows.append(
+            [name, f"{duration / python:.0f}", f"{duration / native:.0f}", f"{python / native:.1f}"]
+        )
+    show("The whole car, in times real time", ["Cycle", "Python FMUs", "`native`", "Ratio"], rows)
+
+
+def bench_help(folder, fmus, hosts):
+    script = Path(sysconfig.get_path("scripts"), "powershift")
+    commands = [script, "--help"], [sys.executable, "-c", "import click"]
+    ours, peer = best_seconds(
+        *(lambda c=c: subprocess.check_output(c) for c in commands), rounds=20
+    )
+    row = [f"{1000 * ours:.0f} ms", f"{1000 * peer:.0f} ms", f"{ours / peer:.2f}"]
+    show("Start-up", ["`powershift --help`", '`python -c "import click"`', "Ratio"], [row])
