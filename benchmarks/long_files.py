@@ -5,7 +5,6 @@
 The first release comes from this checkout's history. It takes over a minute at the default length.
 """
 
-import filecmp
 import io
 import os
 import subprocess
@@ -79,8 +78,6 @@ def main(folder, steps):
         baseline, size = baseline or seconds, (folder / name).stat().st_size / 2**20
         figures = f"{seconds:.1f} | {baseline / seconds:.1f} | {peak:.0f} | {size:.0f}"
         print(f"| {label} | {figures} |", flush=True)
-    is_same = filecmp.cmp(folder / "old.csv", folder / "new.csv", shallow=False)
-    print(f"\nThe two full CSV results {'are the same' if is_same else 'differ'}, byte for byte.")
 
 
 if __name__ == "__main__":

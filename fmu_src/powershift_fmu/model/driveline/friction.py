@@ -13,16 +13,19 @@ def set_limits(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -
     for k, friction in enumerate(work.frictions):
         clutch, state, curve = p.clutches[k], s.clutches[k], layout.friction[k]
         capacity = max(0.0, u.clutches[k].command)
-        if clutch.lag and s.started:
-            capacity = lagged(capacity, state.capacity, friction.memory)
+        sliding = capacity
+        if work.real_clutches:
+            if clutch.lag and s.started:
+                capacity = lagged(capacity, state.capacity, friction.memory)
+            sliding = capacity * max(1.0 + clutch.friction_slope * abs(state.slip), 0.0)
+            friction.holding = clutch.peak * capacity
+            if curve.last > 0:
+                friction.holding *= interpolated(layout, curve, 0.0).y
+                sliding *= interpolated(layout, curve, abs(state.slip)).y
+            friction.sliding = sliding
         state.capacity = capacity
-        friction.holding = clutch.peak * capacity
-        friction.sliding = capacity * max(1.0 + clutch.friction_slope * abs(state.slip), 0.0)
-        if curve.last > 0:
-            friction.holding *= interpolated(layout, curve, 0.0).y
-            friction.sliding *= interpolated(layout, curve, abs(state.slip)).y
         row = work.rows[k]
-        row.slip, row.low, row.high = state.slip, 0.0 - friction.sliding, friction.sliding
+        row.slip, row.low, row.high = state.slip, 0.0 - sliding, sliding
     for k, freewheel in enumerate(s.freewheels):
         row = work.rows[len(p.clutches) + k]
         row.slip, row.low, row.high = freewheel.slip, 0.0, inf
@@ -34,11 +37,12 @@ def solve_with_peaks(layout: Layout, work: Work) -> None:
     Each solve but the last breaks at least one clutch away, and it gets no second try.
     """
     peaks, trial = False, False
-    for k, friction in enumerate(work.frictions):
-        friction.static = friction.holding > friction.sliding
-        peaks = peaks or friction.static
-        # Only a solve with the sliding torques tells whether this slip reaches zero.
-        trial = trial or (friction.static and work.rows[k].slip != 0.0)
+    if work.real_clutches:
+        for k, friction in enumerate(work.frictions):
+            friction.static = friction.holding > friction.sliding
+            peaks = peaks or friction.static
+            # Only a solve with the sliding torques tells whether this slip reaches zero.
+            trial = trial or (friction.static and work.rows[k].slip != 0.0)
 
     for _ in range(len(work.frictions) + 2):
         if peaks:
@@ -61,31 +65,32 @@ def solve_with_peaks(layout: Layout, work: Work) -> None:
         trial = False
 
 
-def end_slip(layout: Layout, work: Work, r: int) -> float:
-    link = layout.rigid[r]
-    return 0.0 if work.rows[r].stuck else work.end[link.a] - link.ratio * work.end[link.b]
-
-
 def record(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     changed = not s.started
     for k, state in enumerate(s.clutches):
-        row, clutch = work.rows[k], p.clutches[k]
-        slip = end_slip(layout, work, k)
-        torque = row.torque + clutch.drag * slip
-        # Where the slip ends or reverses, its mean can oppose the torque; friction never cools.
-        power = max(0.0, torque * 0.5 * (state.slip + slip))
-        locked = row.stuck and row.high > 0.0
-        changed = changed or locked != state.locked
-        state.slip, state.locked = slip, locked
+        row, link = work.rows[k], layout.rigid[k]
+        slip, torque = 0.0, row.torque
+        if not row.stuck:
+            slip = work.end[link.a] - link.ratio * work.end[link.b]
+            torque += p.clutches[k].drag * slip
+        if (row.stuck and row.high > 0.0) != state.locked:
+            state.locked = not state.locked
+            changed = True
         state.torque += work.share * torque
-        state.loss_power += work.share * power
-        state.heat += work.Ts * power
-        net = power - clutch.cooling * (state.temperature - p.oil_temperature)
+        net = p.clutches[k].cooling * (p.oil_temperature - state.temperature)
+        power = torque * 0.5 * (state.slip + slip)
+        # Where the slip ends or reverses, its mean can oppose the torque; friction never cools.
+        if power > 0.0:
+            state.loss_power += work.share * power
+            state.heat += work.Ts * power
+            net += power
         state.temperature += net * work.frictions[k].warming
+        state.slip = slip
     for k, freewheel in enumerate(s.freewheels):
-        row = work.rows[len(s.clutches) + k]
+        row, link = work.rows[len(s.clutches) + k], layout.rigid[len(s.clutches) + k]
         changed = changed or row.stuck != freewheel.locked
-        freewheel.slip, freewheel.locked = end_slip(layout, work, len(s.clutches) + k), row.stuck
+        freewheel.locked = row.stuck
+        freewheel.slip = 0.0 if row.stuck else work.end[link.a] - work.end[link.b]
         freewheel.torque += work.share * row.torque
     if changed:
         s.gear = locked_gear(layout, s)

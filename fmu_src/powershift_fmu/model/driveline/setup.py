@@ -84,6 +84,8 @@ def prepare(layout: Layout, p: Parameters, step: float, work: Work) -> None:
     for k, clutch in enumerate(p.clutches):
         work.frictions[k].memory = clutch.lag / (clutch.lag + Ts)
         work.frictions[k].warming = Ts / (clutch.heat_capacity + Ts * clutch.cooling)
+        if clutch.lag or clutch.peak > 1.0 or clutch.friction_slope or layout.friction[k].last:
+            work.real_clutches = True
         if clutch.drag:
             link, drag = layout.rigid[k], 2 * len(layout.springs) + len(layout.converters) + k
             join(work, drag, link.a, link.b, link.ratio)

@@ -21,9 +21,12 @@ def guess(layout: Layout, work: Work) -> None:
     """Hold the rigid rows that have no slip, and let the others slide on."""
     for r in range(len(layout.rigid)):
         row = work.rows[r]
-        limit = row.high if row.slip > 0.0 else row.low
-        row.held = row.low < row.high and (row.slip == 0.0 or limit == inf)
-        row.torque = 0.0 if row.held else limit
+        if row.slip < 0.0:
+            row.held, row.torque = False, row.low
+        elif row.slip > 0.0 and row.high < inf:
+            row.held, row.torque = False, row.high
+        else:
+            row.held, row.torque = row.high > 0.0, 0.0
 
 
 def solve(layout: Layout, work: Work) -> None:
@@ -63,8 +66,9 @@ def balance(layout: Layout, work: Work) -> None:
         row = work.rows[r]
         if not row.carries:
             row.demand = row.torque
-            net[link.a] -= row.torque
-            net[link.b] += link.ratio * row.torque
+            if row.high > 0.0:
+                net[link.a] -= row.torque
+                net[link.b] += link.ratio * row.torque
 
     # First close the held rows' slips, then restore the momentum with the motions that are left.
     for motion in work.motions:
@@ -152,10 +156,12 @@ def approach_demands(layout: Layout, work: Work) -> int:
                 if overloaded == NONE or reached < share:
                     overloaded, share = r, reached
             row.demand = row.demand if overloaded != NONE else limit
-    for r, row in enumerate(work.rows):
-        if overloaded == NONE:
+    if overloaded == NONE:
+        for row in work.rows:
             row.torque = row.demand
-        elif r == overloaded:
+        return NONE
+    for r, row in enumerate(work.rows):
+        if r == overloaded:
             row.torque = row.high if row.demand > row.high else row.low
         else:
             row.torque = min(max(row.torque + share * (row.demand - row.torque), row.low), row.high)
@@ -181,7 +187,7 @@ def most_contradicted(layout: Layout, work: Work, released: int) -> int:
     found, most = NONE, 0.0
     for r, link in enumerate(layout.rigid):
         row = work.rows[r]
-        if row.low < row.high and not row.stuck and r != released:
+        if not row.stuck and row.high > 0.0 and r != released:
             slip = row.slip + (work.change[link.a] - link.ratio * work.change[link.b])
             against = -slip if row.torque == row.high else slip
             if against >= most:

@@ -73,6 +73,7 @@ class Work:
     Ts: float = 0.0  # of a substep
     share: float = 0.0  # of a substep in a step
     viscous: bool = False  # a shaft has damping
+    real_clutches: bool = False  # one has a lag, a peak, or friction that depends on the slip
     any_compliant: bool = False
     has_mode: bool = False
     unfinished: bool = False

@@ -18,6 +18,7 @@ class Prepared:
     Ts: float
     gears: Equivalent
     ideal_clutches: bool
+    any_lag: bool
     memory_a: float  # of the actuator
     memory_b: float
     warming_a: float  # K for each watt in one implicit step
@@ -40,6 +41,7 @@ def prepare(p: GearboxParameters, Ts: float) -> Prepared:
         Ts=Ts,
         gears=equivalent(p, Ts),
         ideal_clutches=p.peak_a == 1.0 and p.peak_b == 1.0 and slopes + losses == 0.0,
+        any_lag=p.lag_a + p.lag_b > 0.0,
         memory_a=p.lag_a / (p.lag_a + Ts),
         memory_b=p.lag_b / (p.lag_b + Ts),
         warming_a=Ts / (p.heat_capacity_a + Ts * p.cooling_a),
@@ -65,9 +67,8 @@ def step(
     M1, M2, Kca, Kcb = inputs
     Kca = Kca if Kca > 0.0 else 0.0
     Kcb = Kcb if Kcb > 0.0 else 0.0
-    if p.lag_a and s.started:
+    if c.any_lag and s.started:
         Kca = lagged(Kca, s.capacity_a, c.memory_a)
-    if p.lag_b and s.started:
         Kcb = lagged(Kcb, s.capacity_b, c.memory_b)
 
     w1, w2, Mca, Mcb, locked_a, locked_b = (

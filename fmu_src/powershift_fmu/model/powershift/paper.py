@@ -23,9 +23,10 @@ class Constants:
     J2_Ts: float
     Js1: float  # Ts / J1
     Js2: float
-    JR11: float  # the slips at the end of the step are N - JR Mc
+    over_R: float  # 1 / (Ra - Rb); a step has no division
+    over_JR11: float  # the slips at the end of the step are N - JR Mc
     JR12: float
-    JR22: float
+    over_JR22: float
     share_a: float  # of a slip that w2 takes when that clutch closes it
     share_b: float
 
@@ -37,8 +38,10 @@ def constants(J1: float, J2: float, Ra: float, Rb: float, Ts: float) -> Constant
     JR12 = Js1 + Ra * Rb * Js2
     JR22 = Js1 + Rb * Rb * Js2
     return Constants(
-        Ra, Rb, J1 / Ts, J2 / Ts, Js1, Js2, JR11, JR12, JR22, Ra * Js2 / JR11, Rb * Js2 / JR22
-    )
+        Ra=Ra, Rb=Rb, J1_Ts=J1 / Ts, J2_Ts=J2 / Ts, Js1=Js1, Js2=Js2, over_R=1.0 / (Ra - Rb),
+        over_JR11=1.0 / JR11, JR12=JR12, over_JR22=1.0 / JR22,
+        share_a=Ra * Js2 / JR11, share_b=Rb * Js2 / JR22,
+    )  # fmt: skip
 
 
 def paper_step(
@@ -52,8 +55,8 @@ def paper_step(
     # Full lock, Mc = -inv(R) (M + J w / Ts): the torques that stop both shafts in this step.
     stop1 = M1 + c.J1_Ts * w1
     stop2 = M2 + c.J2_Ts * w2
-    Mca = (Rb * stop1 + stop2) / (Rb - Ra)
-    Mcb = (Ra * stop1 + stop2) / (Ra - Rb)
+    Mca = (Rb * stop1 + stop2) * -c.over_R
+    Mcb = (Ra * stop1 + stop2) * c.over_R
     if abs(Mca) <= Kca + round_off and abs(Mcb) <= Kcb + round_off:
         return 0.0, 0.0, clamp(Mca, Kca), clamp(Mcb, Kcb), Kca > 0.0, Kcb > 0.0
 
@@ -63,9 +66,9 @@ def paper_step(
 
     # Each clutch in turn takes the torque that engages its gear, as far as its capacity goes.
     Mca = clamp(Mca, Kca)
-    engage_b = (N2 - c.JR12 * Mca) / c.JR22
+    engage_b = (N2 - c.JR12 * Mca) * c.over_JR22
     Mcb = clamp(engage_b, Kcb)
-    engage_a = (N1 - c.JR12 * Mcb) / c.JR11
+    engage_a = (N1 - c.JR12 * Mcb) * c.over_JR11
     Mca = clamp(engage_a, Kca)
 
     w1 += c.Js1 * (M1 - Mca - Mcb)

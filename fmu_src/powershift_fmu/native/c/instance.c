@@ -230,9 +230,18 @@ static RARE bool set_value(Instance *self, const char *type_name, Type type, uin
 static inline bool set_inputs_quickly(Instance *self, const uint32_t references[], size_t count,
                                       const double values[]) {
     if (!self || !references || !values || self->now.mode != STEPPING) return false;
+    if (UNBOUNDED_INPUTS && count == INPUT_COUNT &&
+        memcmp(references, INPUT_REFERENCES, sizeof INPUT_REFERENCES) == 0) {
+        double total = values[0];
+        for (size_t i = 1; i < count; i++) total += values[i];
+        if (!isfinite(total)) return false;
+        memcpy(&self->now.inputs, values, sizeof self->now.inputs);
+        return true;
+    }
     for (size_t i = 0; i < count; i++) {
         const uint32_t k = references[i] - FIRST_INPUT;
-        if (!in_block(k, 0, INPUT_COUNT) || !INPUT_FITS(k, values[i])) return false;
+        if (!in_block(k, 0, INPUT_COUNT)) return false;
+        if (!(INPUTS[k].low <= values[i] && values[i] <= INPUTS[k].high)) return false;
         self->now.inputs.at[k] = values[i];
     }
     return true;
