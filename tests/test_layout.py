@@ -13,7 +13,7 @@ SOURCE = ROOT / "fmu_src" / "powershift_fmu"
 # Each may import those before it.
 ROOMS = [
     "model", "files", "toml_file", "tables", "driveline", "settings", "subject", "fmi", "native", "results", "cosimulation",
-    "simulation", "products", "driving", "cli",
+    "simulation", "powertrain", "products", "driving", "cli",
 ]  # fmt: skip
 
 

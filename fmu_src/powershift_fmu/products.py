@@ -6,94 +6,146 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from os import cpu_count
 from pathlib import Path
+from typing import NamedTuple
 
+from .driveline.reading import ModelSource
 from .files import PathLike, check_targets, whole_file
-from .fmi.archive import Files
-from .fmi.powertrain import MODELS, Settings, shared, split_settings, wiring
 from .fmi.python_fmu import python_fmu
 from .fmi.ssp import Component, ssp
-from .model.car.engine_vehicle import ENGINE_VEHICLE
-from .model.car.shift_controller import SHIFT_CONTROLLER
 from .model.errors import PowershiftError
-from .model.powershift.gearbox import GEARBOX
+from .model.stages import AnyModel
 from .native.cache import cached_or_compiled
 from .native.native_fmu import SUFFIXES, native_fmu
 from .native.toolchain import HOST, compilers
+from .powertrain.car import CONTROLLER, Car, load_of
+from .powertrain.cruise import steady_cruise
+from .powertrain.plant import Plant
+from .settings import Parameters, Settings
 from .subject import Subject
 
 PYTHONFMU_PLATFORMS = ("x86_64-linux", "x86_64-windows")
-
-# The SSP launches from rest. That is baked in, because importers differ on parameter bindings.
-LAUNCH = {"w2_start": 0.0, "throttle": 0.5}
+LAUNCH_THROTTLE = 0.5
 
 Packer = Callable[..., bytes]  # takes a model and its start values, and a picture by keyword
 
 
+class _Part(NamedTuple):
+    model: AnyModel
+    values: Mapping[str, float]
+    picture: bytes | None = None
+
+
 def build(
     out: PathLike = "fmus",
-    parameters: Mapping[str, float] | None = None,
+    parameters: Parameters = None,
     *,
     native: bool = False,
     platforms: Sequence[str] = (),
+    model: ModelSource | None = None,
 ) -> dict[str, Path]:
-    """Write the FMUs and Powertrain.ssp into `out`, and return their paths by file name.
+    """Write the FMUs of a gearbox and its car, and an SSP. Return their paths by file name.
 
-    `parameters` become start values: the gearbox's by bare name, others like "EngineVehicle.mass".
-    `native` adds each one's C twins for this machine; `platforms` names other targets, or "all".
+    parameters  become start values: the gearbox's by bare name, and others like
+                "EngineVehicle.mass"; or a TOML file
+    native      adds each FMU's C twins for this machine
+    platforms   names other targets for those, or "all"
+    model       a driveline file, or a template's name
+
+    >>> list(build("fmus", {"J1": 0.2}))
+    ['Powershift.fmu', 'EngineVehicle.fmu', 'ShiftController.fmu', 'Powertrain.ssp']
     """
-    given = split_settings(parameters or {})
-    settings = shared(given)
-    gearbox = GEARBOX.configured(settings[GEARBOX.name])
-    check_targets([Path(out, f"{GEARBOX.name}.fmu")])
-
-    drivable = gearbox.Ra > gearbox.Rb > 0 or given[SHIFT_CONTROLLER.name]
-    models = [model for model in MODELS if drivable or model is not SHIFT_CONTROLLER]
-    if drivable:
-        car = ENGINE_VEHICLE.configured(settings[ENGINE_VEHICLE.name])
-        try:
-            ENGINE_VEHICLE.prepare(car, ENGINE_VEHICLE.default_step)
-        except PowershiftError as error:
-            warnings.warn(f"for EngineVehicle.fmu and Powertrain.ssp, {error}", stacklevel=2)
-    else:
-        message = "ShiftController.fmu and Powertrain.ssp are not built: they need Ra > Rb > 0"
-        warnings.warn(message, stacklevel=2)
-
+    subject = Subject.of(Settings.of(parameters), model)
+    subject.model.configured(subject.values)
+    check_targets([Path(out, f"{subject.model.name}.fmu")])
     packers: dict[str, Packer] = {"": python_fmu}
     if native or platforms:
         commands = compilers(platforms)
         for version, suffix in SUFFIXES.items():
             packers[suffix] = partial(native_fmu, commands=commands, version=version)
+
+    parts, car = [_Part(subject.model, subject.values, picture_of(subject))], _car_or_none(subject)
+    if car:
+        parts += [
+            _Part(car.load, car.load_values),
+            _Part(car.plant.controller, car.controller_values),
+        ]
+    elif not subject.assembly:
+        copies = {name: subject.parameters[name] for name in ("J1", "J2")}
+        load, values = load_of(subject, copies)
+        parts.append(_Part(load, values | copies))
     jobs: dict[str, Callable[[], bytes]] = {}
     for suffix, pack in packers.items():
-        for model in models:
-            jobs[f"{model.name}{suffix}.fmu"] = partial(pack, model, settings[model.name])
-        if drivable and suffix != SUFFIXES[3]:  # SSP 1.0 is for FMI 2
-            jobs[f"Powertrain{suffix}.ssp"] = partial(_powertrain, settings, suffix, pack)
+        for part in parts:
+            job = partial(pack, part.model, part.values, picture=part.picture)
+            jobs[f"{part.model.name}{suffix}.fmu"] = job
+        if car and suffix != SUFFIXES[3]:  # SSP 1.0 is for FMI 2
+            jobs[f"Powertrain{suffix}.ssp"] = partial(_powertrain, car, parts, suffix, pack)
 
     # Everything is made before anything is written, so that an error leaves the old files whole.
     with ThreadPoolExecutor(cpu_count()) as pool:
-        contents = dict(zip(jobs, pool.map(lambda job: job(), jobs.values()), strict=True))
-    return _write(out, contents)
-
-
-def _powertrain(settings: Settings, suffix: str, pack: Packer) -> bytes:
-    given = {name: value for values in settings.values() for name, value in values.items()}
-    components = []
-    for model in MODELS:
-        names = {v.name for v in model.parameters + model.inputs}
-        launch = {name: given.get(name, value) for name, value in LAUNCH.items() if name in names}
-        fmu = pack(model, launch | settings[model.name])
-        components.append(Component(model, f"{model.name}{suffix}.fmu", fmu))
-    return ssp(f"Powertrain{suffix}", components, wiring())
-
-
-def _write(out: PathLike, contents: Files) -> dict[str, Path]:
-    paths = {name: Path(out, name) for name in contents}
+        contents = list(pool.map(lambda job: job(), jobs.values()))
+    paths = {name: Path(out, name) for name in jobs}
     check_targets(paths.values())
-    for name, path in paths.items():
+    for path, content in zip(paths.values(), contents, strict=True):
         with whole_file(path) as stream:
-            stream.write(contents[name])
+            stream.write(content)
     return paths
+
+
+def _car_or_none(subject: Subject) -> Car | None:
+    """A gearbox that no car can drive is still built, unless the settings ask for that car."""
+    if subject.assembly:
+        if not subject.assembly.design.gears and not subject.car:
+            return None
+        try:
+            plant = Plant.of(subject)
+            if not subject.car:
+                plant.require_a_launch()
+        except PowershiftError as error:
+            if any(name in subject.given for name in subject.car):
+                raise
+            warnings.warn(f"only the gearbox is built: {error}", stacklevel=3)
+            return None
+    else:
+        plant = Plant.of(subject)
+        asked = any(name.startswith(CONTROLLER) for name in subject.given)
+        if not (plant.ratios[1] > plant.ratios[2] > 0 or asked):
+            message = "ShiftController.fmu and Powertrain.ssp are not built: they need Ra > Rb > 0"
+            warnings.warn(message, stacklevel=3)
+            return None
+    car = Car.around(plant)
+    try:
+        car.load.prepare(car.vehicle, car.load.default_step)
+    except PowershiftError as error:
+        warnings.warn(f"for {car.load.name}.fmu and Powertrain.ssp, {error}", stacklevel=3)
+    return car
+
+
+def _powertrain(car: Car, parts: list[_Part], suffix: str, pack: Packer) -> bytes:
+    """A launch from rest. That is baked in, because importers differ on parameter bindings."""
+    gearbox, load, controller = parts
+    at_rest, starts = car.plant.started(steady_cruise(car, 0.0, 0.0).motion)
+    if not at_rest.assembly and not car.is_electric:
+        del starts["w1_start"]
+    own = {
+        name: x for name, x in gearbox.values.items() if not (at_rest.assembly and "start_" in name)
+    }
+    given = {**controller.values, **load.values}
+    pedal = {"throttle": given.get("throttle", LAUNCH_THROTTLE)}
+    components = [
+        Component(model, f"{model.name}{suffix}.fmu", pack(model, values, picture=picture))
+        for model, values, picture in (
+            (at_rest.model, starts | own, gearbox.picture),
+            (load.model, pedal | {**load.values}, None),
+            (controller.model, pedal | {**controller.values}, None),
+        )
+    ]
+    outputs = {v.name: f"{p.model.name}.{v.name}" for p in parts for v in p.model.outputs}
+    for usual, name in car.plant.names.items():
+        outputs |= {usual: outputs[name]} if name in outputs else {name: outputs[usual]}
+    inputs = [(part.model.name, v.name) for part in parts for v in part.model.inputs]
+    sources = {f"{model}.{name}": outputs[name] for model, name in inputs if name in outputs}
+    return ssp(f"Powertrain{suffix}", components, sources)
 
 
 def picture_of(subject: Subject) -> bytes | None:

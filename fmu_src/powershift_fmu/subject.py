@@ -1,7 +1,7 @@
 """The gearbox that a call is about, the paper's or a driveline, with the user's settings in it."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +9,9 @@ from typing import Any
 from .driveline.assembly import Assembly, assemble
 from .driveline.design import CAR_TABLES, TABLES
 from .driveline.reading import ModelSource, read_design, read_document
+from .model.car.control.two_gears import SHIFT_CONTROLLER
+from .model.car.electric_vehicle import ELECTRIC_VEHICLE
+from .model.car.engine_vehicle import ENGINE_VEHICLE
 from .model.errors import PowershiftError, did_you_mean
 from .model.powershift.gearbox import GEARBOX
 from .model.stages import AnyModel
@@ -22,35 +25,43 @@ INPUT_KEYS = (".torque", ".command")
 class Subject:
     model: AnyModel
     values: dict[str, float]  # that the user set: parameters, and inputs to hold
-    car: dict[str, Any]  # settings such as "EngineVehicle.mass", not yet checked
+    car: dict[str, Any]  # settings such as "EngineVehicle.mass", not yet checked; the last wins
+    given: tuple[str, ...]  # the names of the settings that are from no file
     assembly: Assembly | None = None  # of a driveline
 
     @classmethod
-    def of(cls, settings: Settings, model: ModelSource | None = None) -> "Subject":
+    def of(
+        cls, settings: Settings, model: ModelSource | None = None, quiet: bool = False
+    ) -> "Subject":
         model = settings.model(model)
         source, document = ("", {"name": GEARBOX.name}) if model is None else read_document(model)
         name = str(settings.given.get("name", document.get("name")))
-        merged = settings.from_file(name)
+        given = {}
         for key, value in settings.given.items():
             # A part may have the gearbox's own name.
             is_part = key.count(".") == 1 and any(name in document.get(t, ()) for t in TABLES)
-            merged[key if is_part else key.removeprefix(f"{name}.")] = value
+            given[key if is_part else key.removeprefix(f"{name}.")] = value
+        merged = _layered(settings.from_file(name), given)
         car = {key: x for key, x in merged.items() if key.partition(".")[0] in CAR_TABLES}
         own = {key: x for key, x in merged.items() if key not in car}
+        usual = [v.name for v in GEARBOX.parameters + GEARBOX.inputs]
+        _refuse_a_bare_name_of_the_car(own, usual)
         if model is None:
-            return cls(GEARBOX, _numbers(GEARBOX, own), car)
+            return cls(GEARBOX, _numbers(GEARBOX, own), car, tuple(given))
 
         inputs = {key: x for key, x in own.items() if key.endswith(INPUT_KEYS)}
         design = read_design(source, document, {k: x for k, x in own.items() if k not in inputs})
         assembly = assemble(design)
-        for note in assembly.notes:
+        for note in () if quiet else assembly.notes:
             warnings.warn(note, stacklevel=3)
         for shaft in set(design.shafts) - set(design.ports):
             if f"{shaft}.torque" in inputs:
                 raise PowershiftError(f"{shaft}.torque is no input: give that shaft port = true")
         values = {v.name: v.start for v in assembly.model.parameters if v.name in own}
-        car = {**design.car, **car}
-        return cls(assembly.model, values | _numbers(assembly.model, inputs), car, assembly)
+        car = _layered(design.car, car)
+        return cls(
+            assembly.model, values | _numbers(assembly.model, inputs), car, tuple(given), assembly
+        )
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -68,6 +79,20 @@ class Subject:
             part, _, key = name.rpartition(".")
             (document[design.parts[part].table][part] if part else document)[key] = values[name]
         return {"driveline": document} | ({design.name: held} if held else {})
+
+
+def _layered(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    return {**{name: x for name, x in below.items() if name not in above}, **above}
+
+
+def _refuse_a_bare_name_of_the_car(names: Iterable[str], own: Iterable[str]) -> None:
+    for name in set(names) - set(own):
+        for model in (ENGINE_VEHICLE, ELECTRIC_VEHICLE, SHIFT_CONTROLLER):
+            if any(v.name == name for v in model.parameters + model.inputs):
+                meant = f"{model.name}.{name}"
+                raise PowershiftError(
+                    f"the gearbox has no parameter {name!r}; did you mean {meant!r}?"
+                )
 
 
 def _numbers(model: AnyModel, values: Mapping[str, Any]) -> dict[str, float]:

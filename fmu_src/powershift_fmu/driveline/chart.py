@@ -37,7 +37,7 @@ def gear_facts(assembly: Assembly) -> dict[str, GearFacts]:
         ratios[gear] = speeds.ratio({str(design.input): Fraction(1)}, str(design.output)) or 0
         opened = (part for part in design.of(*LOCKING) if part.name not in elements)
         slips = {p.name: speeds.ratio(kinematics.slip(p), str(design.input)) for p in opened}
-        torques, _ = _static_torques(design, parts, {})
+        torques, _ = static_torques(design, parts, {})
         facts[gear] = GearFacts(
             elements,
             float(ratios[gear]),
@@ -54,7 +54,7 @@ def gear_facts(assembly: Assembly) -> dict[str, GearFacts]:
     return facts
 
 
-def _static_torques(
+def static_torques(
     design: Design, closed: list[Part], friction: dict[str, Fraction]
 ) -> tuple[dict[str, Fraction], Fraction]:
     """Return each part's torque, and the output's, for 1 N.m at the input."""
@@ -75,7 +75,7 @@ def _output_torque(design: Design, speeds: Speeds, closed: list[Part]) -> Fracti
     """Each gear's friction depends on which way its power flows, so repeat until that stays."""
     friction: dict[str, Fraction] = {}
     for _ in range(2 + 2 * len(design.lossy)):
-        torques, output = _static_torques(design, closed, friction)
+        torques, output = static_torques(design, closed, friction)
         before, friction = friction, {}
         for part in design.lossy:
             rolling = speeds.ratio(kinematics.rolling(part), str(design.input)) or 0

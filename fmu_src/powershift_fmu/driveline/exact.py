@@ -58,3 +58,18 @@ class Equations(Generic[Key]):
         key = next(iter(bottom))
         ratio = top.get(key, 0) / bottom[key]
         return None if combined((1, top), (-ratio, bottom)) else ratio
+
+    def values(self, given: Mapping[Key, Fraction]) -> dict[Key, Fraction]:
+        """Return a solution that has these values, as far as the earlier ones allow.
+
+        What they leave free is zero.
+        """
+        solution, rest = dict.fromkeys(self.solved, Fraction(0)), self
+        for key, value in given.items():
+            if terms := rest.solved[key]:
+                free = next(iter(terms))
+                amount = (value - solution[key]) / terms[free]
+                for unknown in solution:
+                    solution[unknown] += amount * rest.solved[unknown].get(free, 0)
+                rest = rest.requiring({key: Fraction(1)})
+        return solution

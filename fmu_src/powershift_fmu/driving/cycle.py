@@ -1,15 +1,24 @@
 """Drive cycles: the names and units that published ones use."""
 
+import os
+from collections.abc import Mapping
+from dataclasses import replace
 from importlib.resources import files
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ..files import PathLike
+from ..model.car import vehicle
 from ..model.errors import PowershiftError
+from ..powertrain.car import Car
 from ..tables import units
-from ..tables.reader import AUTOMATIC, Choice, Column, read_table
+from ..tables.reader import AUTOMATIC, Choice, Column, read_arrays, read_table
 from ..tables.table import Table
 
+Cycle = PathLike | Mapping[str, ArrayLike] | NDArray[np.void]
+
+REACHABLE = 0.85  # of the speed at the rev limit in top gear
 SHORT_CYCLE = str(files("powershift_fmu") / "data" / "short_cycle.csv")
 
 SPEED = Column(
@@ -21,7 +30,7 @@ SPEED = Column(
     shown_units=("m/s", "km/h", "mph"),
     bare_unit=None,
     advice=" (such as 'speed [km/h]')",
-    limits=(0.0, 120.0),
+    limits=(-30.0, 120.0),
     implied_units={"cycMps": "m/s"} | {u: u for u in ("mps", "mph", "kph", "km/h", "kmph")},
     customary_units={"<v>": "km/h"},  # the EU's VECTO
 )
@@ -40,11 +49,30 @@ GRADE = Column(
 )
 
 
-def read_cycle(path: PathLike, choice: Choice = AUTOMATIC) -> Table:
-    """Return the columns speed and grade."""
-    table = read_table(path, [SPEED, GRADE], choice)
+def read_cycle(cycle: Cycle, choice: Choice = AUTOMATIC) -> Table:
+    """Return the columns speed and grade. Arrays with no unit in their names are in SI units."""
+    if isinstance(cycle, str | os.PathLike):
+        name, table = str(cycle), read_table(cycle, [SPEED, GRADE], choice)
+    else:
+        name, table = (
+            "the cycle",
+            read_arrays(cycle, [replace(SPEED, bare_unit="m/s"), GRADE], choice),
+        )
     if table.time[0] == table.time[-1]:
-        raise PowershiftError(f"{path} lasts no time: a cycle needs a first and a last row")
+        raise PowershiftError(f"{name} lasts no time: a cycle needs a first and a last row")
     level = np.zeros(len(table.time))
     columns = {name: table.columns.get(name, level) for name in ("speed", "grade")}
     return Table(table.time, columns, table.origin)
+
+
+def short_cycle(car: Car) -> Table:
+    """Return the built-in minute, slowed down for a vehicle that is not geared for its speeds."""
+    table = read_cycle(SHORT_CYCLE)
+    ratio = min(abs(ratio) for gear, ratio in car.plant.ratios.items() if gear > 0)
+    top = car.control.rev_limit / ratio / abs(vehicle.radians_per_metre(car.vehicle))
+    speed = table.columns["speed"]
+    if top > speed.max():
+        return Table(table.time, table.columns)
+    slowed = speed * (REACHABLE * top / speed.max())
+    origin = f"The built-in cycle is slowed to {3.6 * slowed.max():.0f} km/h, to suit the gearing."
+    return Table(table.time, table.columns | {"speed": slowed}, origin)

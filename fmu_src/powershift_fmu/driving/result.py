@@ -1,69 +1,82 @@
 """The result of a drive cycle, and the figures that sum it up."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..cosimulation.names import variable_of
 from ..cosimulation.result import CosimResult
-from ..fmi.powertrain import MODELS
-from ..model.car.shift_controller_variables import IN_GEAR, LAUNCH
-from ..results.result import Result, units_of
+from ..model.car.load_variables import Engine
+from ..powertrain.car import Car
+from ..powertrain.plant import Plant
+from ..results.result import Result
+from ..simulation.driveline_result import warn_if_unfinished
+from ..subject import Subject
+from .driver import OUTPUTS
+from .shift_quality import shifts_of
+from .verdict import off_target, problems
 
 if TYPE_CHECKING:
     from ..results.plots import Figure
 
-# The tolerance of the US EPA's dynamometer tests: 2 mph around the target's range over ±1 s.
-BAND_SPEED, BAND_TIME = 0.89408, 1.0
-
-
-class Shift(NamedTuple):
-    time: float
-    gear: int  # the one that it leads to
-    duration: float
-    completed: bool  # False if the clutches opened, or the run ended, first
-
 
 class DriveResult(Result):
-    """The outputs of the three FMUs and of the driver, under their bare names.
+    """The outputs of the three FMUs and of the driver under their own names, and "acceleration".
 
-    shifts           from the controller's decision until the new clutch is fully closed
+    shifts           each one's time, from_gear, gear, duration, completed, heat, flare,
+                     torque_hole and peak_jerk
     on_target        the share of the time within 2 mph and 1 s of the cycle
-    engine_work      J, while the engine drives
+    problems         in plain words: overheating, oscillation, a lack of power, a stall
+    engine_work      J, while the engine or the motor drives
     coupling_energy  J created by the coupling, for "M1" and "M2"
     stall_time       when the engine died, or None
+    consumption      of an electric car, Wh/km from the battery; else None
     """
 
-    def __init__(self, run: CosimResult, stall_speed: float) -> None:
-        units = units_of(v for model in MODELS for v in model.inputs + model.outputs)
-        signals = {name.rpartition(".")[2]: run[name] for name in run}
-        super().__init__(signals, units | {"target_speed": "m/s"})
-        time = self["time"]
-        self.coupling_energy = {n.rpartition(".")[2]: x for n, x in run.coupling_energy.items()}
-        self.engine_work = float(np.sum(np.maximum(self["M1"][1:] * np.diff(self["phi1"]), 0.0)))
-        self.stall_time = next(map(float, time[self["w1"] <= stall_speed]), None)
-        self.shifts = self._shifts()
-        self.on_target = self._on_target()
+    def __init__(self, run: CosimResult, car: Car) -> None:
+        signals, units = {}, {"acceleration": "m/s2"}
+        for full, unit in run.units.items():
+            name = variable_of(full) or full
+            name = full if name in signals else name  # two parts of a user's may share a name
+            signals[name], units[name] = run[full], unit
+        time, names = run["time"], car.plant.names
+        signals["acceleration"] = np.append(0.0, np.diff(signals["vehicle_speed"]) / np.diff(time))
+        for torque in ("M1", "M2"):
+            signals[names[torque]], units[names[torque]] = signals[torque], "N.m"
+        super().__init__(signals, units)
+        self._clutches = {c: car.plant.signal(c, "{}") for c in car.plant.clutches}
+        self._names, self._gears = dict(names), sorted(car.plant.ratios)
 
-    def _shifts(self) -> list[Shift]:
-        time, phase, gear = self["time"], self["phase"], self["target_gear"]
-        settled = np.append(np.flatnonzero(np.isin(phase, (IN_GEAR, LAUNCH))), len(time) - 1)
-        shifts = []
-        for before in np.flatnonzero((np.diff(gear) != 0) & (phase[1:] != LAUNCH)):
-            end = settled[np.searchsorted(settled, before + 1)]
-            duration, completed = float(time[end] - time[before]), bool(phase[end] == IN_GEAR)
-            shifts.append(Shift(float(time[before]), int(gear[before + 1]), duration, completed))
-        return shifts
-
-    def _on_target(self) -> float:
-        from scipy.ndimage import maximum_filter1d, minimum_filter1d  # slow to import
-
-        time, target, speed = self["time"], self["target_speed"], self["vehicle_speed"]
-        window = 2 * min(round(BAND_TIME / (time[1] - time[0])), len(time)) + 1
-        low = minimum_filter1d(target, window, mode="nearest") - BAND_SPEED
-        high = maximum_filter1d(target, window, mode="nearest") + BAND_SPEED
-        return float(np.mean((low <= speed) & (speed <= high)))
+        self.coupling_energy = {variable_of(n): x for n, x in run.coupling_energy.items()}
+        work = self["M1"][1:] * np.diff(self[names["phi1"]])
+        self.engine_work = float(np.sum(np.maximum(work, 0.0)))
+        self.stall_time = None
+        if isinstance(car.vehicle, Engine):
+            stalled = self[names["w1"]] <= car.vehicle.stall_speed
+            self.stall_time = next(map(float, time[stalled]), None)
+        self._travelled = float(np.abs(self["vehicle_speed"][1:]) @ np.diff(time))
+        drawn = self.get("battery_energy")
+        self.consumption = (
+            None
+            if drawn is None or not self._travelled
+            else float(drawn[-1] / 3.6 / self._travelled)
+        )
+        self.shifts = shifts_of(self, car.plant)
+        self.on_target = float(np.mean(off_target(self) == 0))
+        self.problems = problems(self, car, self.stall_time)
+        if "unfinished_steps" in self:
+            warn_if_unfinished(self)
 
     def _overview(self) -> "Figure":
         from .figure import drive_figure
 
-        return drive_figure(self)
+        heats = {clutch: self[name.format("heat")] for clutch, name in self._clutches.items()}
+        return drive_figure(self, self[self._names["w1"]], heats, self._gears)
+
+
+def signal_names(subject: Subject) -> list[str]:
+    """Return the signals that a drive with our own parts will have."""
+    car = Car.around(Plant.of(subject))
+    models = subject.model, car.load, car.plant.controller
+    own = [v.name for model in models for v in model.outputs]
+    return [*OUTPUTS, *own, "acceleration", car.plant.names["M1"], car.plant.names["M2"]]

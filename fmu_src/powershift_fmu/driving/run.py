@@ -1,100 +1,180 @@
 """The whole car over a drive cycle: three FMUs and a driver under the master."""
 
-from collections.abc import Mapping
-from dataclasses import asdict
+import os
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from ..cosimulation.master import cosimulate
 from ..cosimulation.participant import Block
 from ..cosimulation.runner import read_parameters
+from ..cosimulation.stand_in import StandIn
+from ..driveline.reading import ModelSource
 from ..files import PathLike
-from ..fmi.powertrain import MODELS, Settings, shared, split_settings
-from ..model.car.engine_vehicle import ENGINE_VEHICLE
-from ..model.car.shift_controller import SHIFT_CONTROLLER
 from ..model.errors import PowershiftError
-from ..model.powershift.gearbox import GEARBOX
+from ..powertrain.car import CONTROLLER, Car
+from ..powertrain.cruise import steady_cruise
+from ..powertrain.plant import Plant
 from ..products import packer_to_run
+from ..settings import Parameters, Settings
 from ..simulation.gearbox_fmu import gearbox_stand_in
+from ..subject import INPUT_KEYS, Subject
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, Timeline, no_progress
-from .cruise import steady_cruise
-from .cycle import SHORT_CYCLE, read_cycle
+from .cycle import Cycle, read_cycle, short_cycle
 from .driver import Driver
+from .own_parts import OwnPart, connections
 from .result import DriveResult
 
-SHAFTS = [(f"{ENGINE_VEHICLE.name}.M{n}", f"{GEARBOX.name}.w{n}") for n in (1, 2)]
-
 SET_BY_THE_RUN = {
-    "w1_start": "the cycle's first speed",
-    "w2_start": "the cycle's first speed",
+    **dict.fromkeys(("w1_start", "w2_start", "start_speed", "start_gear"), "the cycle's first speed"),
     "coupling_delay": "the master's stepping",
-} | {v.name: "the co-simulation" for model in MODELS for v in model.inputs}
+    **dict.fromkeys(
+        ("M1", "M2", "Kca", "Kcb", "w1", "w2", "phi2", "Mout", "throttle", "brake", "grade",
+         "direction", "gear_ratio", "torque_trim", *(key[1:] for key in INPUT_KEYS)),
+        "the co-simulation",
+    ),
+}  # fmt: skip
 
 
 def drive(
-    cycle: PathLike | None = None,
-    parameters: Mapping[str, float] | None = None,
+    cycle: Cycle | None = None,
+    parameters: Parameters = None,
     *,
-    step: float = ENGINE_VEHICLE.default_step,
+    step: float | str | None = None,
     gearbox: PathLike | None = None,
     parallel: bool = False,
     progress: Progress = no_progress,
     native: bool = False,
     column: ColumnMap | None = None,
     columns: ColumnList | None = None,
+    model: ModelSource | None = None,
+    controller: PathLike | Block | None = None,
+    load: PathLike | Block | None = None,
 ) -> DriveResult:
-    """Follow a cycle file, or a short built-in cycle, from a steady start.
+    """Follow a drive cycle with the whole car, from a steady start.
 
-    `parameters` are named like "EngineVehicle.mass"; those that the FMUs share are set once, on
-    their owner. `gearbox` is any FMU with the gearbox's interface. `native` drives with the C
-    twins of the FMUs, which give the same bits.
-    `column={"speed [km/h]": "v3"}` picks a table's column; `columns` names all, in order.
+    cycle       a file, or arrays named "time", "speed" and perhaps "grade"; by default a short one
+    parameters  the gearbox's by bare name, and others like "EngineVehicle.mass"; or a TOML file.
+                Any for "ElectricVehicle" makes the car electric
+    step        0.01 s unless it is given, or less if the car needs it
+    model       a driveline file, or a template's name
+    gearbox     an FMU with the gearbox's interface, to take the place of ours
+    controller, load  a `Block` or an FMU, to take the place of ours
+    native      drive with the C twins of the FMUs, which give the same bits
+
+    >>> run = drive({"time": [0, 10], "speed": [0, 15]}, {"EngineVehicle.mass": "1.8 t"})
+    >>> run.on_target
+    1.0
     """
-    settings = split_settings(parameters or {})
-    for model_name, values in settings.items():
-        for name in values.keys() & SET_BY_THE_RUN:
-            raise PowershiftError(f"{model_name}.{name} is set by {SET_BY_THE_RUN[name]}")
-    table = read_cycle(SHORT_CYCLE if cycle is None else cycle, Choice.of(column, columns))
+    settings = Settings.of(parameters)
+    subject = _without_what_the_run_sets(Subject.of(settings, model))
+    options = {
+        name: settings.option(name, x) for name, x in (("column", column), ("columns", columns))
+    }
+    cycle, gearbox = settings.file("input", cycle), settings.file("fmu", gearbox)
+    table = None if cycle is None else read_cycle(cycle, Choice.of(**options))
+
+    stand_in, given = None, subject.values
+    if gearbox is not None:
+        declared = subject.model
+        stand_in = (
+            StandIn(gearbox, declared, declared.name)
+            if subject.assembly
+            else gearbox_stand_in(gearbox)
+        )
+        subject = replace(subject, values=read_parameters(stand_in, given, 0.0))
+    own_load, own_controller = OwnPart.of(load, "load"), OwnPart.of(controller, "controller")
+    plant = Plant.of(subject)
+    delay = {"coupling_delay": float(parallel)}
+    car = Car.around(plant, (own_load.parameters if own_load else {}) | delay)
+    table = short_cycle(car) if table is None else table
+    if table.columns["speed"].min() < -0.1 and not (car.is_electric or min(plant.ratios) < 0):
+        raise PowershiftError(
+            f"the cycle has negative speeds, but {subject.model.name} has no reverse"
+        )
+
+    options["step"] = step = settings.option("step", step, car.safe_step)
     start, stop = float(table.time[0]), float(table.time[-1])
     time = Timeline.of(start, stop, step).time
+    if own_load is None:
+        car.load.prepare(car.vehicle, step)
+    speed, grade = table.at(time[:1])[0].tolist()
+    cruise = steady_cruise(car, speed, grade, -1.0 if speed < 0 else 1.0)
+    if abs(cruise.motion.w1) > car.control.rev_limit:
+        name = os.fspath(cycle) if isinstance(cycle, str | os.PathLike) else "the cycle"
+        limit = "the motor's max_speed" if car.is_electric else "the engine's rev_limit"
+        raise PowershiftError(f"{name} starts faster than {limit} allows")
+    started, start_values = plant.started(cruise.motion)
 
-    _, pack = packer_to_run(native)
+    # Whatever gives a torque steps before the gearbox, which then feels it with no delay.
+    ours = {car.load.name: car.load, CONTROLLER: plant.controller, "Gearbox": started.model}
+    own = {car.load.name: own_load, CONTROLLER: own_controller}
+    values = {car.load.name: car.load_values, CONTROLLER: car.controller_values}
     with TemporaryDirectory() as folder:
-        fmus: dict[str, PathLike] = {} if gearbox is None else {GEARBOX.name: gearbox}
-        for model in MODELS:
-            if model.name not in fmus:
-                fmus[model.name] = path = Path(folder, f"{model.name}.fmu")
-                path.write_bytes(pack(model, {}))
-        given = settings[GEARBOX.name]
-        fmus[GEARBOX.name] = stand_in = gearbox_stand_in(fmus[GEARBOX.name])
-        box = GEARBOX.configured(read_parameters(stand_in, given, start))
-        settings = shared(settings | {GEARBOX.name: asdict(box)})
-        settings[ENGINE_VEHICLE.name]["coupling_delay"] = float(parallel)
-        car = ENGINE_VEHICLE.configured(settings[ENGINE_VEHICLE.name])
-        try:
-            controller = SHIFT_CONTROLLER.configured(settings[SHIFT_CONTROLLER.name])
-        except PowershiftError as error:
-            raise PowershiftError(f"for {SHIFT_CONTROLLER.name}, {error}") from None
-        ENGINE_VEHICLE.prepare(car, step)
-
-        cruise = steady_cruise(box, car, controller, *table.at(time[:1])[0].tolist())
-        if cruise.w1 > car.rev_limit:
-            raise PowershiftError(f"{cycle} starts faster than the engine's rev_limit allows")
-        settings[GEARBOX.name] = given | {"w1_start": cruise.w1, "w2_start": cruise.w2}
-        # Whatever gives a torque steps before the gearbox, which then feels it with no delay.
-        parts: dict[str, PathLike | Block] = {
-            "Driver": Driver(table, time, cruise.throttle, cruise.brake).block,
-            **{m.name: fmus[m.name] for m in (ENGINE_VEHICLE, SHIFT_CONTROLLER, GEARBOX)},
-        }
+        parts: dict[str, Any] = {"Driver": Driver(car, table, time, cruise).block}
+        ports = {"Driver": (parts["Driver"].inputs, parts["Driver"].outputs)}
+        for name, declared in ours.items():
+            ports[name] = [v.name for v in declared.inputs], [v.name for v in declared.outputs]
+            if part := own.get(name):
+                parts[name], ports[name] = part.source, (part.inputs, part.outputs)
+                values[name] = part.taking(values[name], subject, name)
+            elif name == "Gearbox" and stand_in:
+                parts[name] = stand_in
+            else:
+                parts[name] = path = Path(folder, f"{name}.fmu")
+                path.write_bytes(packer_to_run(native)[1](declared, {}))
+        values["Gearbox"] = given | start_values
+        wires, held = connections(car, ports, own_controller is not None)
+        shafts = [(f"{car.load.name}.M{n}", f"Gearbox.{plant.names[f'w{n}']}") for n in (1, 2)]
         run = cosimulate(
-            parts, _qualified(settings), step=step, start=start, stop=stop, shafts=SHAFTS,
-            parallel=parallel, progress=progress,
+            parts, {f"{p}.{n}": x for p in values for n, x in values[p].items()} | held, step=step,
+            start=start, stop=stop, connections=wires, parallel=parallel, progress=progress,
+            shafts=[shaft for shaft in shafts if any(source == shaft[1] and sink.startswith(car.load.name) for source, sink in wires)],
         )  # fmt: skip
-    result = DriveResult(run, car.stall_speed)
-    result.origin = "" if cycle is None else table.origin
+    result = DriveResult(run, car)
+    result.origin = table.origin
+    result.parameters, tables = _settable(car)
+    result._record = options, tables
     return result
 
 
-def _qualified(settings: Settings) -> dict[str, float]:
-    return {f"{part}.{name}": x for part, values in settings.items() for name, x in values.items()}
+def _without_what_the_run_sets(subject: Subject) -> Subject:
+    """A file may hold these for other commands, but one that is given would be a mistake."""
+
+    def setter(name: str) -> str | None:
+        return SET_BY_THE_RUN.get(name.rpartition(".")[2])
+
+    for name in filter(setter, subject.given):
+        qualified = name if name in subject.car else f"{subject.model.name}.{name}"
+        raise PowershiftError(f"{qualified} is set by {setter(name)}")
+    values, car = (
+        {n: x for n, x in each.items() if not setter(n)} for each in (subject.values, subject.car)
+    )
+    return replace(subject, values=values, car=car)
+
+
+def _settable(car: Car) -> tuple[dict[str, float], dict[str, Any]]:
+    """Return each parameter that a user can set, by name and as the tables of a file."""
+    plant = car.plant
+    own = {
+        n: x
+        for n, x in plant.subject.parameters.items()
+        if n.rpartition(".")[2] not in SET_BY_THE_RUN
+    }
+    names, tables = dict(own), plant.subject.tables(own)
+    for table, model, values, copies in (
+        (car.load.name, car.load, car.load_values, {*plant.for_load, *SET_BY_THE_RUN}),
+        (
+            CONTROLLER,
+            plant.controller,
+            car.controller_values,
+            {*plant.for_controller, "idle_speed", "rev_limit"},
+        ),
+    ):
+        tables[table] = {
+            v.name: v.start_in(values) for v in model.parameters if v.name not in copies
+        }
+        names |= {f"{table}.{name}": x for name, x in tables[table].items()}
+    return names, tables

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..driveline.design import gear_name
 from ..model.declaration import RPM
 from ..results.terminal import say, show_table
 from .result import DriveResult
@@ -9,38 +10,54 @@ from .result import DriveResult
 
 def show_drive(run: DriveResult) -> None:
     if run.shifts:
-        names = {1: "2 -> 1", 2: "1 -> 2"}
-        shifts = (
+        show_table(
+            ("Time\n[s]", "Shift\n", "Duration\n[s]", "Heat\n[kJ]", "Flare\n[rpm]",
+             "Torque hole\n[N.m]", "Peak jerk\n[m/s3]"),
             (
-                f"{s.time:.2f}",
-                names[s.gear],
-                f"{s.duration:.2f}" + ("" if s.completed else " (cut)"),
-            )
-            for s in run.shifts
-        )
-        show_table(("Time [s]", "Shift", "Duration [s]"), shifts)
+                (
+                    f"{s.time:.2f}",
+                    f"{gear_name(s.from_gear)} -> {gear_name(s.gear)}",
+                    f"{s.duration:.2f}" + ("" if s.completed else " (cut)"),
+                    f"{s.heat / 1000:.2f}",
+                    f"{s.flare / RPM:.0f}",
+                    f"{s.torque_hole:.0f}",
+                    f"{s.peak_jerk:.1f}",
+                )
+                for s in run.shifts
+            ),
+        )  # fmt: skip
     error = 3.6 * (run["vehicle_speed"] - run["target_speed"])
     grade = run["grade"]
     road = f"grades from {grade.min():.1%} to {grade.max():.1%}" if grade.any() else "a level road"
-    say(f"Distance        {run['distance'][-1]:.0f} m on {road}, with {len(run.shifts)} shifts")
-    say(
-        f"Tracking error  {np.sqrt(np.mean(error**2)):.2f} km/h rms, {np.abs(error).max():.2f} "
-        f"km/h at most; within 2 mph and 1 s for {run.on_target:.1%} of the time"
+    _line("Distance", f"{run._travelled:.0f} m on {road}, with {len(run.shifts)} shifts")
+    _line(
+        "Tracking error",
+        f"{np.sqrt(np.mean(error**2)):.2f} km/h rms, {np.abs(error).max():.2f} km/h at most; "
+        f"within 2 mph and 1 s for {run.on_target:.1%} of the time",
     )
-    for clutch in "ab":
-        line = f"Clutch {clutch}        {run[f'heat_{clutch}'][-1] / 1000:.1f} kJ of heat"
-        if f"temperature_{clutch}" in run:
-            line += f", peak temperature {run[f'temperature_{clutch}'].max() - 273.15:.1f} degC"
-        say(line)
-    say(
-        f"Engine          {run['w1'].min() / RPM:.0f} to {run['w1'].max() / RPM:.0f} rpm, "
-        f"{run.engine_work / 1000:.1f} kJ of work"
-        + ("" if run.stall_time is None else f"; STALLED at {run.stall_time:.2f} s")
-    )
-    created = run.coupling_energy
-    line = (
-        f"Coupling energy {created['M1']:+.0f} J at the engine, {created['M2']:+.0f} J at the shaft"
-    )
-    if run.engine_work >= 1.0:
-        line += f": {sum(map(abs, created.values())) / run.engine_work:.3%} of the engine's work"
-    say(line)
+    for clutch, name in run._clutches.items():
+        text = f"{run[name.format('heat')][-1] / 1000:.1f} kJ of heat"
+        if name.format("temperature") in run:
+            text += f", peak temperature {run[name.format('temperature')].max() - 273.15:.1f} degC"
+        _line(f"Clutch {clutch}", text)
+    w1, is_electric = run[run._names["w1"]] / RPM, "battery_energy" in run
+    work = f"{run.engine_work / 1000:.1f} kJ of work"
+    _line("Motor" if is_electric else "Engine", f"{w1.min():.0f} to {w1.max():.0f} rpm, {work}")
+    if is_electric:
+        text = f"{run['battery_energy'][-1] / 3600:.1f} Wh drawn"
+        text += "" if run.consumption is None else f", {run.consumption:.1f} Wh/km"
+        if "recovered_energy" in run:
+            text += f"; {run['recovered_energy'][-1] / 3600:.1f} Wh recovered"
+        _line("Battery", text)
+    places = {"M1": "the motor" if is_electric else "the engine", "M2": "the shaft"}
+    if created := run.coupling_energy:
+        text = ", ".join(f"{x:+.0f} J at {places[torque]}" for torque, x in created.items())
+        if run.engine_work >= 1.0:
+            text += f": {sum(map(abs, created.values())) / run.engine_work:.3%} of {places['M1']}'s work"
+        _line("Coupling energy", text)
+    for problem in run.problems:
+        say(problem)
+
+
+def _line(label: str, text: str) -> None:
+    say(f"{label:15} {text}")

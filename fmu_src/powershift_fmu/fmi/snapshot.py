@@ -10,7 +10,6 @@ from ..model.errors import PowershiftError
 from ..model.stages import AnyModel
 
 MAGIC = b"PSFT"
-VERSION = 1  # a new variable needs a new version, and a reader for the old one
 INSTANTIATED, INITIALIZING, STEPPING, TERMINATED = range(4)
 
 _HEADER = struct.Struct("<4sIII")  # magic, version, model, mode
@@ -33,7 +32,7 @@ def foreign(model: AnyModel) -> str:
 
 def to_bytes(model: AnyModel, snapshot: Snapshot) -> bytes:
     numbers = (snapshot.time, *snapshot.parameters, *snapshot.inputs, *snapshot.state)
-    body = _HEADER.pack(MAGIC, VERSION, model.identity, snapshot.mode)
+    body = _HEADER.pack(MAGIC, model.state_version, model.identity, snapshot.mode)
     body += struct.pack(f"<{len(numbers)}d", *numbers)
     return body + _CHECKSUM.pack(crc32(body))
 
@@ -46,16 +45,20 @@ def from_bytes(model: AnyModel, data: bytes) -> Snapshot:
     magic, version, owner, mode = _HEADER.unpack_from(body)
     if magic != MAGIC or owner != model.identity:
         raise PowershiftError(foreign(model))
-    if version != VERSION:
-        raise PowershiftError(f"the serialized state has version {version}, not {VERSION}")
-    layout = struct.Struct(f"<{1 + len(model.parameters + model.inputs + model.states)}d")
+    if not 1 <= version <= model.state_version:
+        newest = model.state_version
+        raise PowershiftError(f"the serialized state has version {version}, not {newest}")
+    stored = [v for variables in model.variables for v in variables if v.quantity.since <= version]
+    layout = struct.Struct(f"<{1 + len(stored)}d")
     if len(body) != _HEADER.size + layout.size or mode > TERMINATED:
         raise damaged
 
     numbers = iter(layout.unpack_from(body, _HEADER.size))
 
     def take(variables: tuple[Variable, ...]) -> tuple[Any, ...]:
-        return tuple(v.type(v.checked(next(numbers))) for v in variables)
+        """A variable that is newer than the state gets its declared start value."""
+        old = (next(numbers) if v.quantity.since <= version else v.start for v in variables)
+        return tuple(map(Variable.checked, variables, old))
 
     time = TIME.checked(next(numbers))
     snapshot = Snapshot(mode, time, take(model.parameters), take(model.inputs), take(model.states))

@@ -13,6 +13,7 @@ BASE_UNITS: dict[str, dict[str, int]] = {
     "kg.m2": {"kg": 1, "m": 2},
     "rad": {"rad": 1},
     "rad/s": {"s": -1, "rad": 1},
+    "rad/s2": {"s": -2, "rad": 1},
     "s/rad": {"s": 1, "rad": -1},
     "N": {"kg": 1, "m": 1, "s": -2},
     "N.m": {"kg": 1, "m": 2, "s": -2},

@@ -4,7 +4,7 @@ Seen from outside they are like any other model: flat variables, and an immutabl
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from operator import attrgetter
 from typing import Any, get_args, get_origin, get_type_hints
@@ -51,7 +51,8 @@ class SizedModel(Model[Any, Flat]):
     input_type: type
     state_type: type
     parts: Mapping[type, Sequence[str]]  # for each record in a list, the names of its parts
-    starts: Mapping[str, float]  # start values that differ from the declared ones
+    starts: Mapping[str, float] = field(default_factory=dict)  # in place of the declared ones
+    renamed: Mapping[str, str] = field(default_factory=dict)
     new_work: Callable[[], Any]  # all zeros
     check_stage: Callable[[Any, Any, Any], None]  # layout, parameters, work
     prepare_stage: Callable[[Any, Any, float, Any], None]  # layout, parameters, Ts, work
@@ -69,7 +70,12 @@ class SizedModel(Model[Any, Flat]):
     def variables(self) -> tuple[tuple[Variable, ...], ...]:
         records = self.parameter_type, self.input_type, self.state_type
         return tuple(
-            tuple(replace(v, start=v.type(v.start_in(self.starts))) for v in self._declared(record))
+            tuple(
+                replace(
+                    v, name=self.renamed.get(v.name, v.name), start=v.type(v.start_in(self.starts))
+                )
+                for v in self._declared(record)
+            )
             for record in records
         )
 

@@ -84,6 +84,10 @@ class Model(ABC, Generic[P, S]):
         marked = [i for i, v in enumerate(self.states) if v.quantity.watched]
         return marked if len(marked) > 1 else list(range(len(self.states)))
 
+    @cached_property
+    def state_version(self) -> int:
+        return max(v.quantity.since for variables in self.variables for v in variables)
+
     @property
     def identity(self) -> int:
         """A saved state loads only into a model that has the same."""
@@ -127,8 +131,8 @@ class PureModel(Model[P, S]):
     state_type: type[S]
     check_stage: Callable[[P], None]
     prepare_stage: Callable[[P, float], Any]
-    start_stage: Callable[[P, Sequence[float]], S]
-    step_stage: Callable[[P, Any, S, Sequence[float]], S]
+    start_stage: Callable[[P, Any], S]
+    step_stage: Callable[[P, Any, S, Any], S]
 
     @cached_property
     def variables(self) -> tuple[tuple[Variable, ...], ...]:
@@ -145,14 +149,18 @@ class PureModel(Model[P, S]):
         self.check_stage(parameters)
 
     def start(self, parameters: P, inputs: Sequence[float]) -> S:
-        return self.start_stage(parameters, inputs)
+        return self.start_stage(parameters, self.input_type(*inputs))
 
     def prepare(self, parameters: P, Ts: float) -> Any:
         return self.prepare_stage(parameters, Ts)
 
     @property
     def step(self) -> Callable[[P, Any, S, Sequence[float]], S]:
-        return self.step_stage
+        if issubclass(self.input_type, tuple):  # which the step unpacks, so any sequence will do
+            return self.step_stage
+        return lambda p, prepared, s, inputs: self.step_stage(
+            p, prepared, s, self.input_type(*inputs)
+        )
 
 
 def require_finite(values: Sequence[float]) -> None:

@@ -22,7 +22,7 @@ def interface_header(model: AnyModel, guid: str) -> bytes:
         "FIRST_OUTPUT": f"{first.output}u",
         "TIME_REFERENCE": f"{first.time}u",
         "STATE_MAGIC": f"{int.from_bytes(snapshot.MAGIC, 'little')}u",
-        "STATE_VERSION": f"{snapshot.VERSION}u",
+        "STATE_VERSION": f"{model.state_version}u",
         "MODEL_ID": f"{model.identity}u",
         "OVERFLOW_MESSAGE": string(f"the state {OVERFLOWED}"),
         "FOREIGN_STATE_MESSAGE": string(snapshot.foreign(model)),
@@ -49,7 +49,9 @@ def interface_header(model: AnyModel, guid: str) -> bytes:
 def _entry(v: Variable) -> str:
     low, high = v.limits
     cells = string(v.name), TYPES[v.type], literal(bool, v.quantity.internal), repr(low), repr(high)
-    return f"{{{', '.join(cells)}, {string(v.requirement)}}}"
+    return (
+        f"{{{', '.join(cells)}, {string(v.requirement)}, {v.quantity.since}u, {float(v.start)!r}}}"
+    )
 
 
 def _table(name: str, variables: Iterable[Variable]) -> str:

@@ -36,6 +36,7 @@ KINDS: dict[str, tuple[str, str, units.Units]] = {
     "m/s": ("a speed", "m/s or km/h", units.SPEED),
     "rad": ("an angle", "rad or deg", ANGLE),
     "rad/s": ("a speed of rotation", "rad/s or rpm", TURNING),
+    "rad/s2": ("an angular acceleration", "rad/s2", _units({"rad/s2": 1, "rpm/s": RPM})),
     "s/rad": ("a share for each speed", "s/rad or 1/rpm", _units({"s/rad": 1, "1/rpm /rpm": 1 / RPM})),
     "kg.m2": ("an inertia", "kg.m2", _units({"kgm2": 1, "gm2": "1e-3", "kgcm2": "1e-4", "kgmm2": "1e-6"})),
     "N.m/rad": ("a torsional stiffness", "N.m/rad or N.m/deg", _per(units.TORQUE, ANGLE)),

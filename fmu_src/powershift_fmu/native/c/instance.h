@@ -25,6 +25,8 @@ typedef struct {
     bool internal;
     double low, high;
     const char *requirement;
+    uint32_t since; /* the first version of the saved state that has it */
+    double before;  /* its value in a state that is older */
 } Variable;
 
 #include "interface.h" /* generated: the counts, the value references and the tables */

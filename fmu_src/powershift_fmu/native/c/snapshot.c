@@ -36,9 +36,17 @@ static RARE void put_numbers(unsigned char **cursor, const double values[], size
     }
 }
 
-static RARE bool take_numbers(const Instance *self, const unsigned char **cursor, double values[],
-                         const Variable variables[], size_t count) {
+static size_t count_in(uint64_t version, const Variable variables[], size_t count) {
+    size_t found = 0;
+    for (size_t i = 0; i < count; i++) found += variables[i].since <= version;
+    return found;
+}
+
+static RARE bool take_numbers(const Instance *self, const unsigned char **cursor, uint64_t version,
+                              double values[], const Variable variables[], size_t count) {
     for (size_t i = 0; i < count; i++) {
+        values[i] = variables[i].before;
+        if (variables[i].since > version) continue;
         const uint64_t bits = take(cursor, 8);
         memcpy(&values[i], &bits, sizeof bits);
         if (!within_bounds(self, &variables[i], values[i])) return false;
@@ -109,18 +117,22 @@ static bool deserialize(Instance *self, const char *call, const void *bytes, siz
     const uint64_t magic = take(&cursor, 4), version = take(&cursor, 4);
     const uint64_t model = take(&cursor, 4), mode = take(&cursor, 4);
     if (magic != STATE_MAGIC || model != MODEL_ID) return refuse(self, FOREIGN_STATE_MESSAGE);
-    if (version != STATE_VERSION)
+    if (version < 1 || version > STATE_VERSION)
         return refuse(self, "the serialized state has version %lu, not %u", (unsigned long)version,
                       STATE_VERSION);
-    if (size != SERIALIZED_SIZE || mode > TERMINATED) return refuse(self, damaged);
+    const size_t numbers = 1 + count_in(version, PARAMETERS, PARAMETER_COUNT) +
+                           count_in(version, INPUTS, INPUT_COUNT) +
+                           count_in(version, STATES, STATE_COUNT);
+    if (size != HEADER_SIZE + 8 * numbers + CHECKSUM_SIZE || mode > TERMINATED)
+        return refuse(self, damaged);
 
     Snapshot snapshot = {.mode = (Mode)mode};
     void *fresh = NULL; /* the standard does not promise that *saved is initialized */
     const bool whole =
-        take_numbers(self, &cursor, &snapshot.time, &TIME_VARIABLE, 1) &&
-        take_numbers(self, &cursor, snapshot.parameters.at, PARAMETERS, PARAMETER_COUNT) &&
-        take_numbers(self, &cursor, snapshot.inputs.at, INPUTS, INPUT_COUNT) &&
-        take_numbers(self, &cursor, snapshot.state.at, STATES, STATE_COUNT) &&
+        take_numbers(self, &cursor, version, &snapshot.time, &TIME_VARIABLE, 1) &&
+        take_numbers(self, &cursor, version, snapshot.parameters.at, PARAMETERS, PARAMETER_COUNT) &&
+        take_numbers(self, &cursor, version, snapshot.inputs.at, INPUTS, INPUT_COUNT) &&
+        take_numbers(self, &cursor, version, snapshot.state.at, STATES, STATE_COUNT) &&
         (snapshot.mode < STEPPING || valid(self, &snapshot.parameters.named)) &&
         store(self, &snapshot, &fresh);
     if (whole) *saved = fresh;

@@ -189,6 +189,8 @@ class Expressions(ast.NodeVisitor):
             raise self.source.error(node, "must give every field")
         texts = {name: self.of(x, kind.fields[name].kind).value for name, x in given.items()}
         if old is not None:
+            if any(isinstance(field.kind, Array) for field in kind.fields.values()):
+                raise self.source.error(node, "copies a list")
             texts = {name: member(old, name, raw=True).text for name in kind.fields} | texts
         named = not isinstance(node, ast.Tuple)
         items = [f".{identifier(name)} = {text}" if named else text for name, text in texts.items()]

@@ -28,6 +28,7 @@ class Record:
     name: str
     fields: dict[str, Field]
     mutable: bool = False
+    origin: type = tuple
 
 
 Kind = type | Array | Record
@@ -57,7 +58,9 @@ class Kinds:
                 bare, *notes = get_args(field) if hasattr(field, "__metadata__") else (field, None)
                 fields[name] = Field(self.of_hint(bare, getattr(example, name, None)), notes[0])
             mutable = is_dataclass(hint) and not hint.__dataclass_params__.frozen  # type: ignore[union-attr]
-            record = Record(self.prefix + self.names.get(hint, hint.__name__), fields, mutable)
+            record = Record(
+                self.prefix + self.names.get(hint, hint.__name__), fields, mutable, hint
+            )
         elif origin is Annotated:  # a plain tuple, which Python makes faster, with names for C
             name, *members = items[1].split()
             kinds = (Field(self.of_hint(item)) for item in get_args(items[0]))

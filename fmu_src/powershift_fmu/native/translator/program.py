@@ -73,10 +73,13 @@ class Program:
 
         passing, parameters, scope = [], [], {}
         for name, kind in zip(names, kinds, strict=True):
-            if (hints[name] in SCALARS or is_record(hints[name])) and (
-                self.kinds.of_hint(hints[name]) != kind
+            hint, given = hints[name], getattr(kind, "origin", kind)
+            if (
+                kind != hint
+                if hint in SCALARS
+                else is_record(hint) and hint not in getattr(given, "__mro__", ())
             ):
-                raise TypeError(f"must give a {hints[name].__name__} for {name}")
+                raise TypeError(f"must give a {hint.__name__} for {name}")
             c_name, const = identifier(name), "" if getattr(kind, "mutable", True) else "const "
             if kind == self.fixed_kind:
                 passing.append("fixed")

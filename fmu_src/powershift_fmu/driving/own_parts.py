@@ -1,0 +1,73 @@
+"""A user's own load or controller in the car, and the wiring of all the parts."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+from ..cosimulation.fmu import open_fmu
+from ..cosimulation.participant import Block
+from ..cosimulation.wiring import signals
+from ..files import PathLike
+from ..model.errors import PowershiftError, did_you_mean
+from ..powertrain.car import CONTROLLER, Car
+from ..subject import Subject
+
+# What such a part must follow, whatever it was built with.
+COPIES = ("J1", "J2", "Ra", "Rb", "coupling_delay", "turns_backwards", "lacks_Mout")
+
+Ports = Mapping[str, tuple[Collection[str], Collection[str]]]  # each part's inputs and outputs
+
+
+@dataclass(frozen=True)
+class OwnPart:
+    source: PathLike | Block
+    inputs: Collection[str]
+    outputs: Collection[str]
+    parameters: dict[str, float]  # with their start values
+
+    @classmethod
+    def of(cls, source: PathLike | Block | None, role: str) -> "OwnPart | None":
+        if source is None:
+            return None
+        if isinstance(source, Block):
+            return cls(source, source.inputs, source.outputs, {})
+        if callable(source):
+            raise PowershiftError(f"the {role} is a function: wrap it in a Block")
+        with open_fmu(source, role) as fmu:
+            inputs, outputs, names = (
+                signals(fmu.ports, x) for x in ("input", "output", "parameter")
+            )
+            fmu.enter_initialization(0.0, None)
+            return cls(source, inputs, outputs, dict(zip(names, fmu.get(names), strict=True)))
+
+    def taking(self, values: Mapping[str, float], subject: Subject, table: str) -> dict[str, float]:
+        """Return the values to set on it: the user's, and the copies; not our tuning."""
+        return {
+            name: value
+            for name, value in values.items()
+            if name in self.parameters and (name in COPIES or f"{table}.{name}" in subject.car)
+        }
+
+
+def connections(
+    car: Car, ports: Ports, own_controller: bool
+) -> tuple[list[tuple[str, str]], dict[str, float]]:
+    """Return the wires that equal names do not make, and the inputs to hold."""
+    plant, load = car.plant, car.load.name
+    for name in ("M1", "M2", "vehicle_speed"):
+        if name not in ports[load][1]:
+            hint = did_you_mean(name, ports[load][1])
+            raise PowershiftError(f"the load has no output {name}{hint}")
+    commands = [v.name for v in plant.controller.outputs[: len(plant.clutches)]]
+    if own_controller and commands and not set(commands) & set(ports[CONTROLLER][1]):
+        raise PowershiftError(f"the controller has none of the outputs {', '.join(commands)}")
+
+    wires = [(f"{load}.{name}", f"Gearbox.{plant.names[name]}") for name in ("M1", "M2")]
+    for part, (inputs, _) in ports.items():
+        for name in ("w1", "w2", "phi1", "phi2"):
+            if name in inputs and part != "Gearbox":
+                wires.append((f"Gearbox.{plant.names[name]}", f"{part}.{name}"))
+    # The car starts at a steady speed, and a motor needs no reverse gear.
+    held = {f"{load}.gear_ratio": 0.0} if "gear_ratio" in ports[load][0] else {}
+    if car.is_electric and not own_controller:
+        held[f"{CONTROLLER}.direction"] = 1.0
+    return wires, held

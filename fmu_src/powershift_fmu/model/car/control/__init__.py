@@ -1,0 +1,1 @@
+"""One shift controller for every gearbox. docs/shift-control.md describes it."""
