@@ -3,15 +3,20 @@
 from pathlib import Path
 
 from powershift_fmu.fmi.documentation import HEADINGS, variable_rows
-from powershift_fmu.fmi.powertrain import MODELS
+from powershift_fmu.model.car.control.two_gears import SHIFT_CONTROLLER
+from powershift_fmu.model.car.electric_vehicle import ELECTRIC_VEHICLE
+from powershift_fmu.model.car.engine_vehicle import ENGINE_VEHICLE
+from powershift_fmu.model.powershift.gearbox import GEARBOX
 
+MODELS = GEARBOX, ENGINE_VEHICLE, ELECTRIC_VEHICLE, SHIFT_CONTROLLER
 INTRODUCTION = """\
 # Variables
 
 `python docs/write_variables.py` writes this page from the declarations.
 
-Values are in SI units, in `--set` too. Parameters are fixed once initialization ends. The native
-FMUs have the variables and value references of `Powershift`; the FMI 3.0 one adds `time` (1000).
+Values are in SI units. Parameters are fixed once initialization ends. A native FMU has the same
+variables and value references as its Python twin; an FMI 3.0 one adds `time` (1000). For a
+driveline, see [Driveline files](driveline-files.md#the-fmus-variables).
 A name that ends in `a` or `b` belongs to that clutch: a is first gear and b is second.
 """
 

@@ -1,6 +1,10 @@
 """What a release promises to programs."""
 
+import doctest
 import inspect
+import re
+
+import pytest
 
 import powershift_fmu
 
@@ -9,14 +13,34 @@ def test_the_public_names_and_arguments_are_pinned():
     def arguments(name):
         return " ".join(inspect.signature(getattr(powershift_fmu, name)).parameters)
 
+    table = "column columns"
     functions = {
-        "build": "out parameters native platforms",
+        "build": "out parameters native platforms model",
         "cosimulate": "parts parameters step stop start connections shafts parallel progress",
-        "drive": "cycle parameters step gearbox parallel progress native column columns",
-        "simulate": "inputs parameters step stop sample fmu progress column columns",
-        "simulate_continuous": "inputs parameters step stop max_step progress column columns",
+        "drive": f"cycle parameters step gearbox parallel progress native {table} model controller load",
+        "simulate": f"inputs parameters step stop sample fmu progress {table} model",
+        "simulate_continuous": f"inputs parameters step stop max_step progress {table}",
+        "sweep": f"inputs parameters model step stop signals sample threads progress {table}",
         "Block": "function inputs outputs start",
+        "Driveline": "model parameters",
     }
     assert {name: arguments(name) for name in functions} == functions
     others = {"PAPER_INPUTS", "Gearbox", "GearboxState", "PowershiftError", "Result"}
     assert set(powershift_fmu.__all__) == others | set(functions)
+
+
+@pytest.mark.parametrize("name", sorted(set(powershift_fmu.__all__) - {"PAPER_INPUTS"}))
+def test_the_help_is_short_and_its_example_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = inspect.getdoc(getattr(powershift_fmu, name))
+    public = {each: getattr(powershift_fmu, each) for each in powershift_fmu.__all__}
+    example = doctest.DocTestParser().get_doctest(text, public, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 0, len(text.splitlines()) < 22) == (0, True, True)
+
+
+def test_the_help_of_the_gearbox_lists_every_parameter():
+    words = re.findall(r"\w+", powershift_fmu.Gearbox.__doc__)
+    assert {re.sub("_[ab]$", "", name) for name in powershift_fmu.Gearbox().parameters} <= set(
+        words
+    )

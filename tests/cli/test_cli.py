@@ -1,6 +1,5 @@
 import os
 import shlex
-import shutil
 import signal
 import subprocess
 import sys
@@ -11,17 +10,8 @@ import numpy as np
 import pytest
 
 from powershift_fmu import PAPER_INPUTS
-from powershift_fmu.cli import main
 
 COMMAND = sys.executable, "-c", "import sys, powershift_fmu.cli as cli; sys.exit(cli.main())"
-
-
-@pytest.fixture
-def powershift(tmp_path, monkeypatch, capfd):
-    """Run a command in a folder that has in.csv; return the status and both streams."""
-    monkeypatch.chdir(tmp_path)
-    shutil.copy(PAPER_INPUTS, "in.csv")
-    return lambda command: (main(shlex.split(command)), *capfd.readouterr())
 
 
 def table(path):

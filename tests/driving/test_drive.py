@@ -4,11 +4,15 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from powershift_fmu import PowershiftError, build, cosimulate, drive
-from powershift_fmu.fmi.powertrain import MODELS
+from cars import drive
+from powershift_fmu import PowershiftError, build, cosimulate
+from powershift_fmu.model.car.control.two_gears import SHIFT_CONTROLLER
+from powershift_fmu.model.car.engine_vehicle import ENGINE_VEHICLE
+from powershift_fmu.model.powershift.gearbox import GEARBOX
 from support import REAL_CLUTCHES, bits
 
 RPM = np.pi / 30
+MODELS = GEARBOX, ENGINE_VEHICLE, SHIFT_CONTROLLER
 
 
 @pytest.fixture
@@ -174,6 +178,7 @@ def test_the_energy_of_the_whole_car_adds_up():
     assert error < coupling_error(r) < 0.01
 
 
+@pytest.mark.soak
 def test_a_launch_and_a_shift_converge_to_one_fine_loop_without_fmus(built):
     values = {"throttle": 0.5, "brake": 0, "grade": 0, "w2_start": 0, "coupling_delay": 0}
     own = {m: {v.name: values[v.name] for v in m.parameters if v.name in values} for m in MODELS}
@@ -182,13 +187,13 @@ def test_a_launch_and_a_shift_converge_to_one_fine_loop_without_fmus(built):
     states, fine = {}, []
     for k in range(140_001):
         for model in MODELS if k == 0 else MODELS[1:] + MODELS[:1]:
-            p, inputs = parameters[model], [values.get(v.name, 0.0) for v in model.inputs]
+            p, inputs = parameters[model], [v.start_in(values) for v in model.inputs]
             states[model] = (
                 model.step(p, prepared[model], states[model], inputs)
                 if k
                 else model.start(p, inputs)
             )
-            values.update(states[model]._asdict())
+            values.update(zip((v.name for v in model.states), states[model], strict=True))
         fine.append((values["w1"], values["vehicle_speed"]))
     assert values["gear"] == 2
 
@@ -231,4 +236,4 @@ def test_the_car_takes_its_ratios_from_the_gearbox_fmu(tmp_path):
 )
 def test_settings_that_cannot_work(parameters, message):
     with pytest.raises(PowershiftError, match=message):
-        drive(None, parameters)
+        drive(None, parameters, step=0.01)

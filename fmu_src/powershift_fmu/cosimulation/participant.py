@@ -41,6 +41,10 @@ class Block:
 
     `function(time, step, inputs)` returns all outputs by name, once for each step. `inputs` and
     `outputs` map names to units; "" is not checked. Outputs begin at `start`, or else at zero.
+
+    >>> def press(time, step, inputs):
+    ...     return {"Kca": 20 + 0.5 * abs(inputs["slip_a"])}
+    >>> controller = Block(press, inputs={"slip_a": "rad/s"}, outputs={"Kca": "N.m"})
     """
 
     function: Callable[[float, float, Mapping[str, float]], Mapping[str, float]]

@@ -24,7 +24,8 @@ FEEDBACK_LAG = 1.2
 LEVERAGE_TIME = 0.3  # s to notice the engine's speed, and so the gear
 MOST_LEARNED = 1.5  # m/s2
 STOPPING, HOLDING = 0.5, 2.5  # m/s2
-BRAKE_RATE = 4.0  # of the pedal, each second
+LATE = 0.5  # m/s too fast, with a stop just ahead
+BRAKE_RATE, BRAKE_RELEASE = 4.0, 0.5  # of the pedal, each second
 CREEPING = 0.1  # m/s; a slower target counts as none for the selector
 SHUTTLE_BELOW = 3.0  # m/s; at a higher speed the selector stays as it is
 
@@ -107,14 +108,18 @@ class Driver:
         slow = abs(self.w1) >= most * abs(self.speed)
         leverage = most if slow else max(abs(self.w1 / self.speed), least)
 
-        if target == 0.0 and planned == 0.0:
+        stops = target + LOOK_AHEAD * planned == 0.0
+        if stops and (target == 0.0 or direction * (speed - target) > LATE):
             throttle, self.learned = 0.0, 0.0
             stopping = self.mass * (STOPPING + MOST_GAIN * abs(speed)) + abs(hill)
-            brake = self._holding(hill) if abs(speed) < CREEPING else self._pedal(stopping)
+            holds = abs(speed) < CREEPING or direction * speed < 0.0
+            brake = max(self._holding(hill), self.brake) if holds else self._pedal(stopping)
+            brake = max(brake, self.brake - BRAKE_RELEASE * step)
         else:
             mass = self.mass + self.J1 * leverage**2 * (not slow or self.speed * direction > 0)
             force = road + mass * (planned + self.gain * self.error) + self.mass * self.learned
             throttle, brake = pedals(self.vehicle, direction * force, self.w1, leverage)
+            throttle *= not stops
             if direction * speed < CREEPING:  # the brake gives what the drive does not yet
                 rolling_back = direction * speed < -CREEPING
                 needed = direction * (force if rolling_back else hill)

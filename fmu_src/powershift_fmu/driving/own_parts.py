@@ -66,8 +66,9 @@ def connections(
         for name in ("w1", "w2", "phi1", "phi2"):
             if name in inputs and part != "Gearbox":
                 wires.append((f"Gearbox.{plant.names[name]}", f"{part}.{name}"))
-    # The car starts at a steady speed, and a motor needs no reverse gear.
-    held = {f"{load}.gear_ratio": 0.0} if "gear_ratio" in ports[load][0] else {}
+    held = {}
+    if "gear_ratio" in ports[load][0] and not car.is_electric:
+        held[f"{load}.gear_ratio"] = 0.0  # so that the car starts at a steady speed, losses and all
     if car.is_electric and not own_controller:
-        held[f"{CONTROLLER}.direction"] = 1.0
+        held[f"{CONTROLLER}.direction"] = 1.0  # a motor needs no reverse gear
     return wires, held

@@ -39,7 +39,8 @@ def oscillation(run: Result) -> tuple[float, float] | None:
         return None
     for _ in range(3):  # nearly a Gaussian
         slow = uniform_filter1d(slow, 2 * _rows(run, SLOW) + 1, mode="nearest")
-    strength = np.sqrt(np.mean((fast - slow).reshape(-1, second) ** 2, axis=1))
+    # For a sine the median equals the root mean square, and a single jolt does not move it.
+    strength = np.median(np.abs(fast - slow).reshape(-1, second), axis=1)
     lasting = np.lib.stride_tricks.sliding_window_view(strength, LASTING).min(axis=1)
     worst = int(lasting.argmax())
     found = float(run["time"][worst * second]), float(strength[worst : worst + LASTING].max())

@@ -27,7 +27,9 @@ class Snapshot:
 
 def foreign(model: AnyModel) -> str:
     """Return the refusal of another model's state."""
-    return f"the serialized state is not from a {model.name} FMU like this one"
+    is_built_from_a_file = model.identity != crc32(model.name.encode())
+    article = "this" if is_built_from_a_file else "a"
+    return f"the serialized state is not from {article} {model.name} FMU"
 
 
 def to_bytes(model: AnyModel, snapshot: Snapshot) -> bytes:

@@ -5,7 +5,14 @@ from difflib import get_close_matches
 
 
 class PowershiftError(ValueError):
-    """A value, file or call that cannot be used. The message names the cause."""
+    """A value, file or call that cannot be used. The message names the cause.
+
+    >>> try:
+    ...     Gearbox(J1=0)
+    ... except PowershiftError as error:
+    ...     print(error)
+    J1 = 0.0 must be a finite number > 0
+    """
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

@@ -42,7 +42,8 @@ def tuned(plant: Plant, car: Vehicle) -> dict[str, float]:
         assert isinstance(car, Engine)
         peak = max(car.idle_torque, car.peak_torque, car.rev_limit_torque)
         step, usual_step = copies["Ra"] / copies["Rb"], STANDARD.Ra / STANDARD.Rb
-        landing = MANY_GEARS if sum(gear > 0 for gear in plant.ratios) > 2 else 1.0
+        has_many = sum(gear > 0 for gear in plant.ratios) > 2
+        landing = MANY_GEARS if has_many else 1.0
         up_full, down_full = (
             _like(car, x) for x in (STANDARD.upshift_full_pedal, STANDARD.downshift_full_pedal)
         )
@@ -55,6 +56,8 @@ def tuned(plant: Plant, car: Vehicle) -> dict[str, float]:
         down_full = max(down_full, 1.05 * down_light)
         values["launch_speed"] = _like(car, STANDARD.launch_speed)
         values["inertia_torque"] = STANDARD.inertia_torque * peak / STANDARD_ENGINE.peak_torque
+        if has_many:  # as in today's automatics, the engine helps, and the shifts are quicker
+            values |= {"trim_share": 1.0, "inertia_torque": 2 * values["inertia_torque"]}
     values |= {
         "clamp_torque": STANDARD.clamp_torque * peak / STANDARD_ENGINE.peak_torque,
         "upshift_no_pedal": up_light,

@@ -1,6 +1,6 @@
 """The motor and the vehicle together: the load on both shafts of the gearbox."""
 
-from math import copysign
+from math import copysign, sqrt
 
 from ..errors import PowershiftError
 from ..stages import PureModel
@@ -10,6 +10,7 @@ from .vehicle import Rolling
 
 # m/s. Between these the friction brake takes over, which can hold the car at rest.
 NO_REGENERATION_BELOW, FULL_REGENERATION_ABOVE = 0.5, 2.0
+SHUFFLE_DAMPING = 0.3  # of the critical one
 
 
 def check(p: ElectricVehicleParameters) -> None:
@@ -23,26 +24,41 @@ def prepare(p: ElectricVehicleParameters, Ts: float) -> float:
 
 
 def blend(
-    p: ElectricVehicleParameters, u: ElectricVehicleInputs, speed: float
+    p: ElectricVehicleParameters, u: ElectricVehicleInputs, rolling: bool, trim: float
 ) -> tuple[float, float]:
     """Return the motor's torque, and the friction brake's pedal, that serve the two pedals."""
     torque = copysign(u.throttle * motor.full_load(p, u.w1), u.direction) + 0.0
-    pedal = u.brake
-    fade = (abs(speed) - NO_REGENERATION_BELOW) / (FULL_REGENERATION_ABOVE - NO_REGENERATION_BELOW)
-    wanted = u.brake * p.max_brake_force
-    if fade > 0.0 and wanted > 0.0 and u.w1:
-        leverage = abs(u.w1 / speed)  # so the gear need not be known
+    pedal, wanted = u.brake, u.brake * p.max_brake_force
+    # By the shaft's speed: by the car's own, which lags behind it, braking would feed shuffle.
+    speed = abs(u.w2 / vehicle.radians_per_metre(p))
+    fade = (speed - NO_REGENERATION_BELOW) / (FULL_REGENERATION_ABOVE - NO_REGENERATION_BELOW)
+    if rolling and fade > 0.0 and wanted > 0.0 and u.w1:
+        leverage = abs(u.w1) / speed
         braking = p.regeneration * min(fade, 1.0) * min(wanted, leverage * motor.envelope(p, u.w1))
         torque -= copysign(braking / leverage, u.w1)
         pedal -= braking / p.max_brake_force
 
-    # Without regeneration the motor neither brakes in a shift, nor spends energy in a coasting one.
-    trimmed = torque + u.torque_trim
+    # Without regeneration the motor never brakes, and spends nothing while the car coasts.
+    trimmed = torque + trim
     if not u.throttle:
-        trimmed = torque + p.regeneration * u.torque_trim
+        trimmed = torque + p.regeneration * trim
     elif trimmed * torque < 0.0:
         trimmed *= p.regeneration
     return motor.limited(p, u.w1, trimmed), pedal
+
+
+def damping_torque(
+    p: ElectricVehicleParameters, Ts: float, speed: float, u: ElectricVehicleInputs
+) -> float:
+    """With no clutch to slip and no friction, the motor itself must damp the shuffle."""
+    if not u.gear_ratio:
+        return 0.0
+    stiffness, _ = vehicle.shaft(p)
+    inertia = p.J1 * u.gear_ratio * u.gear_ratio + p.J2
+    delay = p.torque_lag + (1.0 + p.coupling_delay) * Ts
+    late = stiffness / inertia * delay * delay  # a torque that comes too late would excite it
+    damping = 2.0 * SHUFFLE_DAMPING * sqrt(stiffness * inertia) * max(1.0 - late, 0.0)
+    return damping * (speed * vehicle.radians_per_metre(p) - u.w2) / u.gear_ratio
 
 
 def state(
@@ -56,7 +72,7 @@ def state(
 
 def start(p: ElectricVehicleParameters, u: ElectricVehicleInputs) -> ElectricVehicleState:
     """Return the steady state for these inputs."""
-    M1, pedal = blend(p, u, u.w2 / vehicle.radians_per_metre(p))
+    M1, pedal = blend(p, u, True, 0.0)
     return state(M1, vehicle.start(p, u, M1, pedal), 0.0, 0.0, False)
 
 
@@ -65,7 +81,9 @@ def step(
 ) -> ElectricVehicleState:
     if not s.started:
         s = start(p, u)  # again, for hosts that pass no values while they initialize
-    demand, pedal = blend(p, u, s.vehicle_speed)
+    rolling = s.vehicle_speed * u.w2 * vehicle.radians_per_metre(p) > 0.0
+    trim = u.torque_trim + damping_torque(p, Ts, s.vehicle_speed, u)
+    demand, pedal = blend(p, u, rolling, trim)
     M1 = demand + (s.M1 - demand) * p.torque_lag / (p.torque_lag + Ts)
     drawn = Ts * motor.battery_power(p, M1 * u.w1)
 

@@ -97,13 +97,14 @@ def record(layout: Layout, p: Parameters, work: Work, s: State) -> None:
 
 
 def locked_gear(layout: Layout, s: State) -> int:
-    """Return the first gear of the shift table whose elements are all locked."""
+    """Return a gear whose elements are all locked: the one it was, or else the table's first."""
+    found = 0
     for gear in layout.gears:
         engaged = True
         for k, clutch in enumerate(s.clutches):
             engaged = engaged and (clutch.locked or not gear.closes[k])
         for k, freewheel in enumerate(s.freewheels):
             engaged = engaged and (freewheel.locked or not gear.closes[len(s.clutches) + k])
-        if engaged:
-            return gear.number
-    return 0
+        if engaged and (found == 0 or gear.number == s.gear):
+            found = gear.number
+    return found

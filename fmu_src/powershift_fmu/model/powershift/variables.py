@@ -70,7 +70,12 @@ class GearboxInputs(NamedTuple):
 
 
 class GearboxState(NamedTuple):
-    """The gearbox at the end of a step. docs/variables.md describes the fields."""
+    """The gearbox at the end of a step. docs/variables.md describes the fields.
+
+    >>> state = Gearbox().step(0.01, Kca=50)
+    >>> state.Mca, state.locked_a
+    (50.0, False)
+    """
 
     w1: Speed1
     w2: Speed2

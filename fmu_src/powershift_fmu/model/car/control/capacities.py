@@ -94,9 +94,10 @@ def command(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) 
         work.wanted[k] = clamp * p.clamp_torque if layout.gears[g].closes[k] else 0.0
     trim = 0.0
     if s.phase == LAUNCH:
-        launch(layout, p, work, s, u)
-        if s.last_gear != s.target_gear and s.last_gear != 0:  # no gear takes the engine's torque
-            trim = max(s.torque_trim - u.M1 * min(work.Ts / TRIM_TIME, 1.0), -p.clamp_torque)
+        launching = launch(layout, p, work, s, u)
+        if not launching and u.throttle and s.started:  # nothing takes the engine's torque
+            trim = s.torque_trim - u.M1 * min(work.Ts / TRIM_TIME, 1.0)
+            trim = min(max(trim, -p.clamp_torque), 0.0)
     elif s.phase != IN_GEAR:
         trim = shift(layout, p, work, s, u)
     for k in range(len(layout.clamps)):
@@ -117,23 +118,27 @@ def command(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) 
             order.command, estimate.estimate = wanted, wanted
 
 
-def launch(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
+def launch(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> bool:
+    """Close all but the gear's launcher, and return whether that one is slipping in a launch."""
     g = index_of(layout, s.target_gear)
-    launcher = layout.gears[g].launcher
-    is_open = others_let_go(layout, p, s, g, g)
+    launcher, is_open, launching = (
+        layout.gears[g].launcher,
+        others_let_go(layout, p, s, g, g),
+        False,
+    )
     if launcher != NONE:
-        work.wanted[launcher] = 0.0
         ready = is_open and (preselected(layout, p, s, u, g, launcher) or not s.started)
-        is_lowest = g == lowest(layout, u.direction)
-        if ready and is_lowest and u.throttle and shift_map.can_stall(layout, p):
-            # The clutch passes on less than the engine gives whenever that is too slow.
-            excess = u.w1 - shift_map.launch_target(p, u.throttle)
-            torque = u.M1 + p.J1 * SPEED_GAIN / (1.0 + 3.0 * work.lag) * excess
-            work.wanted[launcher] = torque * layout.gears[g].shares[launcher]
+        launching = ready and g == lowest(layout, u.direction) and shift_map.can_stall(layout, p)
+        # The clutch passes on less than the engine gives whenever that is too slow.
+        excess = u.w1 - shift_map.launch_target(p, u.throttle)
+        torque = u.M1 + p.J1 * SPEED_GAIN / (1.0 + 3.0 * work.lag) * excess
+        share = layout.gears[g].shares[launcher] if launching and u.throttle else 0.0
+        work.wanted[launcher] = share * torque
         is_open = is_open and capacity(p, s, launcher) <= LET_GO * p.clamp_torque
     for k in range(len(layout.clamps)):
         if k != launcher and not is_open and not s.orders[k].command:
             work.wanted[k] = 0.0
+    return launching
 
 
 def shift(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> float:
@@ -151,6 +156,8 @@ def shift(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) ->
     if swap.oncoming != NONE:
         k = swap.oncoming
         closing = between(capacity(p, s, k), layout.clamps[k] * p.clamp_torque, ramp)
+        if abs(slip_in(work, u, new)) < MATCHED:  # it must not let go again
+            closing = max(closing, holding(p, u) * layout.gears[new].shares[k])
         work.wanted[k] = closing if s.phase == CLOSING else oncoming * layout.gears[new].shares[k]
     if swap.offgoing != NONE:
         k = swap.offgoing

@@ -25,6 +25,7 @@ from .variables import (
 
 GENTLE_TORQUE = 15.0 / 450.0  # of the clamp, for matching the speeds under the lightest load
 INERTIA_TIMEOUT = 2.0  # times the planned time; then the clutch closes anyway
+LONGEST_MATCHING = 2.5  # s
 PREPARING_TIMEOUT = 3.0  # s
 LONGEST_SLIP = 1.5  # s that a launch goes on slipping once the engine could run in gear
 FLOORED = 0.95  # at this pedal the engine might lack the torque in gear
@@ -91,10 +92,10 @@ def step(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> 
 def matching_time(p: Parameters, J1: float, slip: float, M1: float) -> float:
     """Take long enough that the driveline's ringing after lock-up cannot undo the drive."""
     torque = p.inertia_torque
-    if min(slip, M1) > 0.0 and not p.trim_share:
+    if min(slip, M1) > 0.0 and p.idle_speed > 0.0:  # a motor can brake itself
         torque = min(torque, max(M1, GENTLE_TORQUE * p.clamp_torque))
     steepest = 1.5  # of the S-curve, against a straight line
-    return max(p.inertia_phase_time, steepest * J1 * abs(slip) / torque)
+    return max(p.inertia_phase_time, min(steepest * J1 * abs(slip) / torque, LONGEST_MATCHING))
 
 
 def aim_from_neutral(layout: ShiftTable, s: State, g: int) -> None:
@@ -110,11 +111,16 @@ def next_phase(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Input
         return LAUNCH
     if s.phase == LAUNCH:
         return after_neutral(layout, p, work, s, u)
-    engaged = old if s.phase == PREPARING or s.phase == TORQUE_PHASE else g
-    too_slow = shift_map.must_open(p, work, u, g) or shift_map.must_open(p, work, u, engaged)
-    if too_slow and shift_map.can_stall(layout, p):
-        aim_from_neutral(layout, s, g)
-        return LAUNCH
+    if shift_map.can_stall(layout, p):
+        if shift_map.must_open(p, work, u, g):
+            aim_from_neutral(layout, s, g)
+            return LAUNCH
+        handing_over = s.phase == TORQUE_PHASE or s.phase == PREPARING
+        if handing_over and shift_map.must_open(p, work, u, old):  # the old gear cannot wait
+            if capacities.preselected(layout, p, s, u, g, swap_of(layout, s).oncoming):
+                return INERTIA_PHASE
+            aim_from_neutral(layout, s, g)
+            return LAUNCH
     if s.phase == IN_GEAR:
         return after_gear(layout, p, work, s, u)
     if s.phase == PREPARING:
@@ -139,6 +145,8 @@ def after_neutral(layout: ShiftTable, p: Parameters, work: Work, s: State, u: In
             aim_from_neutral(layout, s, g)
             s.timer = 0.0
             return LAUNCH
+        if not u.throttle and work.ratios[g] * u.w2 < shift_map.PULLS_ABOVE * p.idle_speed:
+            return LAUNCH  # a car that coasts this slowly is most likely stopping
         # A launch ends when the speeds meet, or when it has slipped for long enough.
         patient = slip >= MATCHED and (s.timer < LONGEST_SLIP or u.throttle > FLOORED)
         if is_lowest and (s.timer < p.settling_time or (patient and u.throttle > 0.0)):
@@ -176,7 +184,7 @@ def after_gear(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Input
         least = shift_map.OPEN_BELOW * p.idle_speed
         before = shift_map.speed_after(p, work, u, g, handover)
         after = shift_map.speed_after(p, work, u, h, handover + matching + p.torque_phase_time)
-        if u.brake and min(before, after) < least:
+        if not u.throttle and min(before, after) < least:
             return IN_GEAR
     s.last_gear = s.target_gear
     s.target_gear = layout.gears[h if swap.possible else wanted].number

@@ -14,6 +14,7 @@ PULLS_ABOVE = 1.5
 
 RELEASE_TIME = 0.2  # s for a clutch with no lag to open, and for the governor to catch the engine
 BRAKING_OUTLOOK = 1.5  # s; a clutch that would have to open again within this stays open
+COASTING = 0.06  # the brake pedal that slows a car about as much as no throttle does
 USABLE_SPEED = 0.9  # of the rev limit
 CRUISING_PEDAL = 0.2  # counts as none, so that lifting off before a stop is no reason to shift up
 USUAL_STEP = 1.5  # between two ratios
@@ -21,8 +22,8 @@ USUAL_STEP = 1.5  # between two ratios
 
 def speed_after(p: Parameters, work: Work, u: Inputs, g: int, seconds: float) -> float:
     """Return the input's speed in a gear, after the brake has acted for so long."""
-    ratio = work.ratios[g]
-    return ratio * u.w2 - abs(ratio) * p.braking_rate * u.brake * seconds
+    ratio, brake = work.ratios[g], u.brake if u.throttle else u.brake + COASTING
+    return ratio * u.w2 - abs(ratio) * p.braking_rate * brake * seconds
 
 
 def release_time(work: Work) -> float:

@@ -56,7 +56,7 @@ class Parameters:
     ] = 0.15
     trim_share: Annotated[
         float,
-        Q("1", "Of the torque that matches the speeds, asked of the motor", min=0, max=1, since=2),
+        Q("1", "Of the torque that matches the speeds, asked of the load", min=0, max=1, since=2),
     ] = 0.0
     actuators: tuple[Actuator, ...] = ()
 

@@ -1,0 +1,79 @@
+"""The electric car."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from cars import RPM, drive
+from powershift_fmu import build
+from support import instance
+
+MODEL = "electric-two-speed"
+
+
+@pytest.fixture(scope="module")
+def motor(tmp_path_factory):
+    return build(tmp_path_factory.mktemp("electric"), {"ElectricVehicle.mass": 1500})[
+        "ElectricVehicle.fmu"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rpm", "torque"),
+    [(0, 310), (4000, 310), (9000, 150e3 / (9000 * RPM)), (14000, 0), (-2000, 310)],
+)
+def test_constant_torque_and_then_constant_power(motor, rpm, torque):
+    with instance(motor) as fmu:
+        fmu.start(w1=rpm * RPM, throttle=1.0, efficiency=0.8)
+        fmu.step(0.01)
+        power = torque * rpm * RPM
+        assert fmu["M1"] == approx(torque)
+        assert fmu["battery_energy"] == approx(0.01 * power * (1 / 0.8 if power > 0 else 0.8))
+
+
+@pytest.mark.parametrize("share", [0, 0.4, 1])
+@pytest.mark.parametrize("pedal", [0.1, 0.9])
+def test_the_motor_and_the_brake_together_give_what_the_pedal_asks(motor, share, pedal):
+    with instance(motor) as fmu:
+        fmu.start(w1=300.0, w2=100.0, brake=pedal, regeneration=share, rolling_resistance=0.0)
+        fmu.step(0.001)
+        braking = -fmu["M1"] * 3 * 2.5 / 0.33
+        assert braking == approx(share * min(12000 * pedal, 310 * 3 * 2.5 / 0.33))
+        assert braking + fmu["friction_force"] == approx(12000 * pedal)
+
+
+def test_udds_agrees_with_a_backward_calculation(shared_data):
+    r = drive(shared_data("udds.csv"), {"ElectricVehicle.regeneration": 0}, model=MODEL)
+    speed = np.loadtxt(shared_data("udds.csv"), delimiter=",", skiprows=1)[:, 1]
+    mean, gearing = 0.5 * (speed[1:] + speed[:-1]), 7.5 / 0.34
+    # The second gear takes over at about 45 km/h.
+    mass = 1900 + gearing**2 * (0.06 + 0.05 * np.where(mean < 12.5, 1.9, 1) ** 2)
+    force = mass * np.diff(speed) + 0.6 * 0.58 * mean**2 + 0.01 * 1900 * 9.80665
+    expected = np.maximum(force * mean, 0).sum() / 0.9 / 3.6 / mean.sum()
+    print(f"{r.consumption:.1f} Wh/km; backward {expected:.1f}")
+    assert r.consumption == approx(expected, rel=0.03)
+    assert (r.on_target, r["recovered_energy"][-1] < 1e-4 * r["battery_energy"][-1]) == (1, True)
+
+
+def test_regeneration_recovers_what_a_stop_has_to_give():
+    stop = {"time": [0, 1, 21, 23], "speed": [20, 20, 0, 0]}
+    r, half = (drive(stop, {"ElectricVehicle.regeneration": x}, model=MODEL) for x in (1, 0.5))
+    kinetic = 0.5 * (1900 + 0.11 * (7.5 / 0.34) ** 2) * 20**2
+    road = 0.01 * 1900 * 9.80665 * 200 + 0.348 * 20**3 * 20 / 4
+    assert r["recovered_energy"][-1] == approx(0.9 * (kinetic - road), rel=0.04)
+    assert half["recovered_energy"][-1] == approx(r["recovered_energy"][-1] / 2, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    "options", [{"model": MODEL}, {"parameters": {"ElectricVehicle.mass": 1600}}]
+)
+def test_it_starts_in_gear_and_the_motor_matches_the_speeds(options):
+    cycle = {"time": [0, 1, 25], "speed": [0, 0, 40]}
+    r = drive(cycle, **options)
+    (shift,) = r.shifts
+    assert (r["gear"][1:] == 1)[r["time"][1:] <= shift.time].all()
+    unaided = options | {
+        "parameters": options.get("parameters", {}) | {"ShiftController.trim_share": 0}
+    }
+    assert shift.heat < 0.7 * drive(cycle, **unaided).shifts[0].heat
+    assert r.stall_time is None
