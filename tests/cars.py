@@ -100,6 +100,7 @@ def faults(run):
     quiet = (
         (run["phase"] == 1)
         & moving
+        & (run["throttle"] < 1)
         & (np.abs(np.gradient(np.gradient(run["target_speed"]))) < 1e-9)
     )
     for name in (name for name in run if name.startswith("lockup.command")):

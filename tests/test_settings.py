@@ -92,7 +92,7 @@ def test_one_file_serves_every_function(tmp_path, built):
         ("J1 = 1", r"J1 must be in the table of its FMU, such as \[Powershift\]"),
         ("[Powershift]\nj1 = 1", "did you mean 'J1'"),
         ("[Powershift]\nJ1 = [1]", r"J1 = \[1\]"),
-        ("[run]\nsetp = 1", "did you mean 'step'"),
+        ("[run]\nstepp = 1", "did you mean 'step'"),
     ],
 )
 def test_a_wrong_parameter_file(text, message, tmp_path):

@@ -70,6 +70,8 @@ def test_the_frequencies_of_a_chain():
 )
 def test_the_response_to_a_small_step(model, locked, commands, stepped):
     lossy = {"low.drag": 0.3, "engine.damping": 0.1} if model is SHUFFLE else {}
+    if model == "dual-clutch":
+        lossy = {"engine.start_speed": 0, "flywheel.start_speed": 0}
     linear = Driveline(model, lossy).linear(locked)
     r = run(
         model, {f"{n}.command": 300 for n in commands} | {stepped: 1}, lossy, step=2e-4, stop=0.4

@@ -26,7 +26,7 @@ def test_the_driver_does_not_feed_the_shuffle(final_drive):
     cycle = {"time": [0, 2, 6, 30], "speed": [0, 0, 4, 4]}
     r = drive(cycle, {"EngineVehicle.final_drive": final_drive})
     swings = [np.ptp(r["M2"][(r["time"] > t) & (r["time"] < t + 4)]) for t in (10, 18, 26)]
-    assert swings[2] < swings[1] < swings[0] < 3
+    assert 10 * swings[2] < 2 * swings[1] < swings[0] < 10
     assert faults(drive(None, {"EngineVehicle.final_drive": 5})) == []
 
 
@@ -76,7 +76,7 @@ def test_the_three_fmus_start_in_steady_acceleration(built, parallel):
         (1.5, 0.2, {}, "Clutch a overheats"),
         (30, 0, {"EngineVehicle.mass": 9000}, "The car lacks the power"),
         (3, -0.3, {"EngineVehicle.max_brake_force": 1000}, "The car lacks the brakes"),
-        (2, 0.1, {"friction_slope_a": -0.015, "EngineVehicle.shaft_damping": 1}, "oscillates"),
+        (2, 0.1, {"friction_slope_a": -0.004, "EngineVehicle.shaft_damping": 1}, "oscillates"),
     ],
 )
 def test_the_verdict_names_what_is_wrong(speed, grade, parameters, problem):

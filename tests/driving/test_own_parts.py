@@ -14,8 +14,12 @@ CYCLE = {"time": [0, 12], "speed": [8, 20]}
     ("model", "outputs"), [(None, ("Kca", "Kcb")), ("two-speed", ("low.command", "high.command"))]
 )
 def test_a_block_as_the_controller(model, outputs):
+    began = []
+
     def control(time, step, inputs):
-        done = min(max(inputs["w2"] - 100, 0) / 4, 1)
+        if inputs["w2"] > 100:
+            began.append(time)
+        done = min((time - began[0]) / 0.3, 1) if began else 0
         return dict(zip(outputs, (300 * (1 - done) ** 3, 200 * done), strict=True))
 
     block = Block(control, {"w2": "rad/s"}, dict.fromkeys(outputs, "N.m"), {outputs[0]: 300})

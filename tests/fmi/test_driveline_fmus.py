@@ -127,7 +127,7 @@ def test_the_same_bits_as_in_process_with_parameters_set_on_the_fmu(files, kind)
     box = Driveline(EVERY_PART, changed)
     with instance(files[kind]) as fmu:
         fmu.start(**changed)
-        for u in INPUTS * 2:
+        for u in INPUTS * 2 + INPUTS[-1:] * 100:
             assert bits(fmu.step(0.01, **u)) == bits(list(box.step(0.01, u).values()))
     assert box.state.gear == 2
 

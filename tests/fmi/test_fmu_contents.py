@@ -161,4 +161,4 @@ def test_the_ssp_follows_the_schema(built, name):
     with ZipFile(built(name)) as archive:
         system = etree.fromstring(archive.read("SystemStructure.ssd"))
     etree.XMLSchema(file=str(schema)).assertValid(system)
-    assert len(system.findall(".//{*}Connection")) == 15
+    assert len(system.findall(".//{*}Connection")) == 13

@@ -128,4 +128,4 @@ def test_the_c_has_the_names_and_the_comments_of_its_source():
     remarks = re.findall(r"# (.*)", python)
     assert len(remarks) >= 5
     assert [remark for remark in remarks if remark not in flowing] == []
-    assert "engage_b = (N2 - c->JR12 * Mca) / c->JR22;" in code
+    assert "engage_b = (N2 - c->JR12 * Mca) * c->over_JR22;" in code

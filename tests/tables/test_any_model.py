@@ -56,7 +56,7 @@ def test_names_that_look_alike_come_back_from_every_format(tmp_path, suffix):
     inputs = {name: np.full(2, n / 3) for n, name in enumerate(LOOKALIKES)}
     run = Result({"time": np.arange(2.0)} | outputs | inputs, dict.fromkeys(inputs, "N.m"))
     run.save(tmp_path / f"run{suffix}")
-    found = first_row(tmp_path / f"run{suffix}", {}, torques(*LOOKALIKES), ["a.torque"])
+    found = first_row(tmp_path / f"run{suffix}", {}, torques(*LOOKALIKES))
     assert found == [n / 3 for n in range(len(LOOKALIKES))]
 
 

@@ -231,7 +231,7 @@ def test_a_percent_sign_that_starts_the_row_of_units_is_no_comment(saved):
         ("time,speed [knots]\n0,0\n1,5", "unknown unit 'knots'"),
         ("time,mps,grade\n0,0,0\n1,5,6", r"line 3, column 3 .*'grade \[%\]'"),
         ("time,mps,grade_permille\n0,0,0\n1,5,6", "unknown unit 'permille'"),
-        ("time,mps\n0,0\n1,-5", "line 3, column 2 .*-5 is outside 0 to"),
+        ("time,mps\n0,0\n1,-50", "line 3, column 2 .*-50 is outside -30 to"),
         ("time,mps\n0,0", "lasts no time"),
     ],
 )

@@ -81,8 +81,8 @@ class Driver:
         most = self.vehicle.max_brake_force
         return 0.0 if force <= 0.0 else force / most if force < most else 1.0
 
-    def _holding(self, hill: float) -> float:
-        return self._pedal(abs(hill) + HOLDING * self.mass)
+    def _holding(self, pushing: float) -> float:
+        return self._pedal(abs(pushing) + HOLDING * self.mass)
 
     def _outputs(self, throttle: float) -> dict[str, float]:
         grade, target = self.shown[self.row].tolist()
@@ -111,9 +111,10 @@ class Driver:
         stops = target + LOOK_AHEAD * planned == 0.0
         if stops and (target == 0.0 or direction * (speed - target) > LATE):
             throttle, self.learned = 0.0, 0.0
-            stopping = self.mass * (STOPPING + MOST_GAIN * abs(speed)) + abs(hill)
+            pushing = abs(hill) + max(-direction * inputs["M2"] * self.gearing, 0.0)  # a converter
+            stopping = self.mass * (STOPPING + MOST_GAIN * abs(speed)) + pushing
             holds = abs(speed) < CREEPING or direction * speed < 0.0
-            brake = max(self._holding(hill), self.brake) if holds else self._pedal(stopping)
+            brake = max(self._holding(pushing), self.brake) if holds else self._pedal(stopping)
             brake = max(brake, self.brake - BRAKE_RELEASE * step)
         else:
             mass = self.mass + self.J1 * leverage**2 * (not slow or self.speed * direction > 0)

@@ -76,10 +76,14 @@ def _commanded(run: Result) -> Iterator[tuple[int, int, int, int, bool]]:
     in_gear, end = np.flatnonzero(phase == IN_GEAR), len(phase) - 1
     # A shift may begin in neutral, but it is cut if it falls back there.
     opening = np.flatnonzero((phase[1:] == LAUNCH) & (phase[:-1] != LAUNCH)) + 1
-    settled = np.append(np.union1d(in_gear, opening), end)
+    at_rest = np.flatnonzero((run["vehicle_speed"] == 0) & (phase == LAUNCH))
+    settled = np.unique(np.concatenate([in_gear, opening, at_rest, [end]]))
     for before in np.flatnonzero((np.diff(gear) != 0) & (phase[:-1] == IN_GEAR)).tolist():
         last = int(settled[min(int(np.searchsorted(settled, before + 2)), len(settled) - 1)])
-        yield before, last, int(gear[before]), int(gear[before + 1]), bool(phase[last] == IN_GEAR)
+        completed = bool(phase[last] == IN_GEAR)
+        new = int(gear[last if completed else before + 1])
+        if (phase[before + 1 : last + 1] != LAUNCH).any():
+            yield before, last, int(gear[before]), new, completed
 
 
 def _observed(run: Result) -> Iterator[tuple[int, int, int, int, bool]]:

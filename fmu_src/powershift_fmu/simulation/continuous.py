@@ -56,7 +56,7 @@ def simulate_continuous(
 
     >>> run = simulate_continuous(lambda t: {"M1": 40, "M2": -60, "Kca": 80, "Kcb": 0}, stop=1)
     >>> round(run.events[0].time, 4)
-    0.0964
+    0.0495
     """
     settings = Settings.of(parameters)
     subject = gearbox_alone(settings, None)

@@ -138,7 +138,7 @@ class Statements:
         names = [ast.unparse(target) for target in targets]
         if node.orelse or len(names) != 1 + numbered or any(n in self.x.scope for n in names):
             raise self.source.error(node, "needs new names, and no else")
-        counter, array, first = names[0], None, "0"
+        counter, array, first, read = names[0], None, "0", set(self.x.read)
         if isinstance(over, ast.Call) and self.x.outer(over.func) is range and len(over.args) < 3:
             *_, first, end = "0", *(self.x.of(bound, int).text for bound in over.args)
         elif isinstance((array := self.x.of(over)).kind, Array):
@@ -148,6 +148,7 @@ class Statements:
         else:
             raise self.source.error(node)
         if end == "0":
+            self.x.read = read
             return []
 
         i = f"round{len(self.counters)}" if counter == "_" else identifier(counter)

@@ -74,12 +74,12 @@ def _unit_row(file: TextFile, header: HeaderRow, used: Mapping[int, Column]) -> 
             raise file.error(below[0], "give every column a unit, or a dash for none")
         return below
 
-    # A comment before that row, or the line above the header, counts if it holds a known unit.
+    # A comment before that row, or the line above the header, counts if half of it is known units.
     first = max(header.line - 1, 1)
     for line, text in enumerate(islice(file.lines(), first - 1, below[0] - 1), first):
         text = re.sub(r"(?i)^\s*units?\s*[:=]", "", unmarked(text))
         for cells in (cells_of(text, separator) for separator in file.separators):
-            known = any(spelling(unit) in column.units for column, unit in words(cells).items())
-            if known and len(cells) == len(header.cells) and line != header.line:
+            known = [spelling(unit) in column.units for column, unit in words(cells).items()]
+            if 2 * sum(known) >= len(known) > 0 and len(cells) == len(header.cells) and line != header.line:
                 return line, cells
     return 0, []
