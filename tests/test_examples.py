@@ -21,11 +21,21 @@ EXPECTED = {
         r"(?s)Tie-up.*flare 0 rpm.*Flare.*flare \d{3} rpm.*timed.*flare 0 rpm",
         1,
     ),
+    "shift_map": (r"(?s)Least heat: ramp 0\.1.*Least jerk: ramp 0\.[4-7]", 1),
+    "fit_a_trace": (r"(?s)J1 = 0\.1(39|40).*friction = 0\.8(4[6-9]|5[0-3])", 1),
+    "tip_in": (r"Shuffle at 3\.6\d Hz", 1),  # sqrt(10000 * (1 / 22.1 + 1 / 140)) / (2 pi)
+    "judder": (r"(?s)changes 0\.4[01] .*changes 1\.00 .*changes 2\.4[5-7] ", 1),  # exp(+-0.9)
     "paper_study": (r"(?s)start .* order [01]\..*mean .* order (1\.[89]|2\.[0-2])", 7),
 }
 
 
-@pytest.mark.parametrize("script", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "script",
+    [
+        pytest.param(path, id=path.stem, marks=[pytest.mark.soak] * (path.stem == "paper_study"))
+        for path in sorted(EXAMPLES.glob("*.py"))
+    ],
+)
 def test_example(script, built, tmp_path):
     (tmp_path / "fmus").mkdir()
     shutil.copy(built("Powershift"), tmp_path / "fmus")
@@ -39,8 +49,12 @@ def test_example(script, built, tmp_path):
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_page(page, tmp_path):
     text = page.read_text(encoding="utf-8")
-    for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", text):
+        assert (file := page.parent / (target or page.name)).exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", file.read_text(encoding="utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+    (tmp_path / "my.toml").write_text("".join(re.findall(r"(?s)```toml\n(.*?)```", text)))
     if code := "".join(re.findall(r"(?s)```python\n(.*?)```", text)):
         run_python(code, cwd=tmp_path)
 

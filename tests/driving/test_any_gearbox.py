@@ -42,7 +42,7 @@ def assert_never_tied_up(r, model):
         assert np.min(shares, axis=0)[moving].max() < 0.75, names
 
 
-@pytest.mark.parametrize("lag", [0, 0.1])
+@pytest.mark.parametrize("lag", [0, pytest.param(0.1, marks=pytest.mark.soak)])
 @pytest.mark.parametrize(
     "model",
     ["two-speed", "eight-speed", "four-speed", "dual-clutch", "shuttle", "electric-two-speed",

@@ -68,7 +68,7 @@ def test_regeneration_recovers_what_a_stop_has_to_give():
     "options", [{"model": MODEL}, {"parameters": {"ElectricVehicle.mass": 1600}}]
 )
 def test_it_starts_in_gear_and_the_motor_matches_the_speeds(options):
-    cycle = {"time": [0, 1, 25, 28], "speed": [0, 0, 40, 45]}
+    cycle = {"time": [0, 1, 25, 31], "speed": [0, 0, 40, 40]}
     r = drive(cycle, **options)
     (shift,) = r.shifts
     assert (r["gear"][1:] == 1)[r["time"][1:] <= shift.time].all()
@@ -76,7 +76,9 @@ def test_it_starts_in_gear_and_the_motor_matches_the_speeds(options):
         "parameters": options.get("parameters", {}) | {"ShiftController.trim_share": 0}
     }
     J1, step = (0.05, 1.9) if "model" in options else (0.1, 1.5)
-    slip = r["motor.speed" if "model" in options else "w1"][r["time"] == shift.time][0] * (1 - 1 / step)
+    slip = r["motor.speed" if "model" in options else "w1"][r["time"] == shift.time][0] * (
+        1 - 1 / step
+    )
     spared = drive(cycle, **unaided).shifts[0].heat - shift.heat
     assert spared == approx(0.5 * J1 * slip**2, rel=0.3)
     assert r.stall_time is None

@@ -24,6 +24,7 @@ def survives(built):
     return run
 
 
+@pytest.mark.soak
 def test_a_thousand_instantiations(survives):
     survives("""
         import gc, sys, tempfile, fmpy

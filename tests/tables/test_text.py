@@ -76,6 +76,7 @@ SAME = {
     "numpy with another separator": savetxt(header="time,M1,M2,Kca,Kcb"),
     "numpy with a dash for a unit": savetxt(header="time M1 M2 Kca Kcb\n- Nm Nm Nm Nm"),
     "labelled units": HEADER + "\n# units: ms,Nm,Nm,Nm,Nm\n" + IN_MS,
+    "prose as wide as the header": "# The rig's scenario, in N.m.\n" + CLEAN,
     "units above": "ms,Nm,Nm,Nm,Nm\n" + HEADER + IN_MS,
     "stray quote": 'Rig 3,"run 5\n' + CLEAN,
     "remarks": CLEAN.replace("Kcb", "Kcb,remark").replace("1600,0", "1600,0,closing"),

@@ -80,6 +80,10 @@ def _unit_row(file: TextFile, header: HeaderRow, used: Mapping[int, Column]) -> 
         text = re.sub(r"(?i)^\s*units?\s*[:=]", "", unmarked(text))
         for cells in (cells_of(text, separator) for separator in file.separators):
             known = [spelling(unit) in column.units for column, unit in words(cells).items()]
-            if 2 * sum(known) >= len(known) > 0 and len(cells) == len(header.cells) and line != header.line:
+            if (
+                2 * sum(known) >= len(known) > 0
+                and len(cells) == len(header.cells)
+                and line != header.line
+            ):
                 return line, cells
     return 0, []
