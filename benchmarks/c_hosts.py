@@ -32,7 +32,7 @@ class CHosts:
             subprocess.run(command, check=True)
 
     def contenders(self, fmu, outputs, mujoco_xml, held):
-        """Return a function for each host. It takes the rest of the arguments, and gives numbers."""
+        """Return a function for each host. It takes the other arguments, and gives numbers."""
         own = Path(mkdtemp(dir=self.folder))
         (own / "inputs").write_bytes(np.append(held.shape, held).tobytes())
         (own / "model.xml").write_text(mujoco_xml)

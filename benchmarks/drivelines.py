@@ -18,7 +18,7 @@ EIGHT_SPEED = Path(__file__).parents[1] / "tests" / "data" / "eight_speed.toml"
 
 
 def mujoco_xml(model):
-    """A hinge for each shaft, a tendon with friction for each clutch, and an equality for each set."""
+    """A hinge for each shaft, a tendon with friction for each clutch, an equality for each set."""
 
     def tendon(attributes, factors):
         joints = "".join(f'<joint joint="{shaft}" coef="{x}"/>' for shaft, x in factors.items())
@@ -83,14 +83,15 @@ def bench_eight_speed(folder, fmus, hosts):
     median, slowest = case.native("slowest")
     (python := folder / "python.fmu").write_bytes(python_fmu(case.box._model, {}))
     loop = fmpy_loop(python, folder, case.box.inputs, case.outputs, case.held)
+    python_step = best_seconds(loop, rounds=3)[0] / len(case.held)
     figures = {
         "Native set + step + get": f"{native:.0f} ns",
         "`mj_step` from C": f"{mj_step:.0f} ns",
         "Times faster": f"{mj_step / native:.1f}",
         "Single steps, with the clock's own cost: median": f"{median:.0f} ns",
         "The slowest of them": f"{slowest:.0f} ns",
-        "The Python FMU under FMPy": f"{1e6 * best_seconds(loop, rounds=3)[0] / len(case.held):.0f} µs",
-        "Largest difference from MuJoCo in the output's speed": f"{case.mujoco_difference():.2g} rad/s",
+        "The Python FMU under FMPy": f"{1e6 * python_step:.0f} µs",
+        "Largest difference from MuJoCo's output speed": f"{case.mujoco_difference():.2g} rad/s",
     }
     show("The eight-speed", ["What", "Measured"], figures.items())
 
@@ -99,7 +100,7 @@ def chain(stages):
     """Two-speed stages in a row. Gear k has the first k - 1 of them in their high ratio."""
     return {
         "name": "Chain", "input": "s0", "output": f"s{stages}",
-        "shafts": {f"s{k}": {"inertia": 0.2 if k in (0, stages) else 0.02} for k in range(stages + 1)},
+        "shafts": {f"s{k}": {"inertia": 0.02 if k % stages else 0.2} for k in range(stages + 1)},
         "clutches": {
             f"{name}{k}": {"a": f"s{k}", "b": f"s{k + 1}", "ratio": ratio}
             for k in range(stages)

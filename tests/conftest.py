@@ -6,12 +6,16 @@ from filelock import FileLock
 from hypothesis import settings
 
 from powershift_fmu import build
+from powershift_fmu.native import toolchain
 from support import EVERYTHING, GEARBOX_FMUS, ROOT, needs
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, max_examples=500 if EVERYTHING else 100
+    "seeded", derandomize=True, deadline=None, max_examples=500 if EVERYTHING else 50
 )
 settings.load_profile("seeded")
+
+if not EVERYTHING:  # optimizing would take most of the short run's time
+    toolchain.FLAGS += ("-O0",)
 
 
 def pytest_collection_modifyitems(items):
@@ -87,3 +91,24 @@ def shared_data():
 @pytest.fixture
 def compiler():
     needs(shutil.which("cc"), "a C compiler")
+
+
+@pytest.fixture
+def launch(tmp_path_factory):
+    """Give the start of a command that runs another platform's program."""
+    wine = [
+        f"WINEPREFIX={tmp_path_factory.getbasetemp() / 'wine'}",
+        "WINEDEBUG=-all",
+        "WINEDLLOVERRIDES=mscoree,mshtml=",  # or it offers to download them
+    ]
+
+    def command(platform):
+        tool = {
+            "x86_64-linux": ["env"],
+            "aarch64-linux": ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"],
+            "x86_64-windows": ["wine"],
+        }[platform]
+        needs(toolchain.HOST == "x86_64-linux" and shutil.which(tool[0]), f"{tool[0]} on Linux")
+        return ["env", *wine, *tool]
+
+    return command

@@ -27,12 +27,13 @@ EXPECTED = {
     "judder": (r"(?s)changes 0\.4[01] .*changes 1\.00 .*changes 2\.4[5-7] ", 1),  # exp(+-0.9)
     "paper_study": (r"(?s)start .* order [01]\..*mean .* order (1\.[89]|2\.[0-2])", 7),
 }
+QUICK = ("plain_fmpy", "own_controller")
 
 
 @pytest.mark.parametrize(
     "script",
     [
-        pytest.param(path, id=path.stem, marks=[pytest.mark.soak] * (path.stem == "paper_study"))
+        pytest.param(path, id=path.stem, marks=[pytest.mark.soak] * (path.stem not in QUICK))
         for path in sorted(EXAMPLES.glob("*.py"))
     ],
 )
@@ -50,7 +51,8 @@ def test_example(script, built, tmp_path):
 def test_page(page, tmp_path):
     text = page.read_text(encoding="utf-8")
     for target, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", text):
-        assert (file := page.parent / (target or page.name)).exists(), target
+        file = page.parent / (target or page.name)
+        assert file.exists(), target
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", file.read_text(encoding="utf-8").lower())
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]

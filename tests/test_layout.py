@@ -12,9 +12,23 @@ SOURCE = ROOT / "fmu_src" / "powershift_fmu"
 
 # Each may import those before it.
 ROOMS = [
-    "model", "files", "toml_file", "tables", "driveline", "settings", "subject", "fmi", "native", "results", "cosimulation",
-    "simulation", "powertrain", "products", "driving", "cli",
-]  # fmt: skip
+    "model",
+    "files",
+    "toml_file",
+    "tables",
+    "driveline",
+    "settings",
+    "subject",
+    "fmi",
+    "native",
+    "results",
+    "cosimulation",
+    "simulation",
+    "powertrain",
+    "products",
+    "driving",
+    "cli",
+]
 
 
 def imports(file):

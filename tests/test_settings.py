@@ -26,14 +26,25 @@ from support import constant, instance
 @pytest.mark.parametrize(
     ("text", "unit", "value"),
     [
-        ("3000rpm", "rad/s", 100 * pi), ("3000 1/min", "rad/s", 100 * pi), ("90 degC", "K", 363.15),
-        ("-40 °F", "K", 233.15), ("30ms", "s", 0.03), ("1.5e3 g.m²", "kg.m2", 1.5),
-        ("0.1 kg*m^2", "kg.m2", 0.1), ("1 N·m/deg", "N.m/rad", 180 / pi), ("2 Nms/rad", "N.m.s/rad", 2),
-        ("1 Nm/rpm", "N.m.s/rad", 30 / pi), ("98 %", "1", 0.98), ("1.8 t", "kg", 1800),
-        ("100 kW", "W", 1e5), ("330 mm", "m", 0.33), ("100 lbf.ft", "N.m", 135.58179483314),
-        ("0.5 deg", "rad", pi / 360), (" 7 ", "N.m", 7),
+        ("3000rpm", "rad/s", 100 * pi),
+        ("3000 1/min", "rad/s", 100 * pi),
+        ("90 degC", "K", 363.15),
+        ("-40 °F", "K", 233.15),
+        ("30ms", "s", 0.03),
+        ("1.5e3 g.m²", "kg.m2", 1.5),
+        ("0.1 kg*m^2", "kg.m2", 0.1),
+        ("1 N·m/deg", "N.m/rad", 180 / pi),
+        ("2 Nms/rad", "N.m.s/rad", 2),
+        ("1 Nm/rpm", "N.m.s/rad", 30 / pi),
+        ("98 %", "1", 0.98),
+        ("1.8 t", "kg", 1800),
+        ("100 kW", "W", 1e5),
+        ("330 mm", "m", 0.33),
+        ("100 lbf.ft", "N.m", 135.58179483314),
+        ("0.5 deg", "rad", pi / 360),
+        (" 7 ", "N.m", 7),
     ],
-)  # fmt: skip
+)
 def test_units(text, unit, value):
     assert in_si(text, unit, "x") == approx(value, rel=1e-14)
 

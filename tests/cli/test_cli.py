@@ -115,6 +115,7 @@ def test_a_closed_pipe_loses_no_result(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a signal")
+@pytest.mark.soak
 def test_ctrl_c_leaves_nothing_behind(tmp_path):
     with subprocess.Popen(
         [*COMMAND, "cosim", "--step", "0.00005"],

@@ -40,16 +40,18 @@ def test_the_chart_as_json(powershift):
 
 @pytest.mark.parametrize(
     ("name", "gears"),
-    list(
-        zip(
-            TEMPLATES,
-            [{1, 2}, set(range(1, 9)), {1, 2, 3, 4}, set(range(1, 7)), {1, 2, -2}, set(), {1, 2}],
-            strict=True,
-        )
-    ),
+    [
+        ("two-speed", {1, 2}),
+        ("four-speed", {1, 2, 3, 4}),
+        ("power-split", set()),
+        pytest.param("eight-speed", set(range(1, 9)), marks=pytest.mark.soak),
+        pytest.param("dual-clutch", set(range(1, 7)), marks=pytest.mark.soak),
+        pytest.param("shuttle", {1, 2, -2}, marks=pytest.mark.soak),
+        pytest.param("electric-two-speed", {1, 2}, marks=pytest.mark.soak),
+    ],
 )
 def test_each_templates_demo_shifts(powershift, name, gears):
-    status, out, err = powershift(f"demo --model {name}")
+    status, _, err = powershift(f"demo --model {name}")
     assert (status, err) == (0, "")
     assert set(table("fmus/demo.csv")["gear"]) - {0} == gears
     assert Path("fmus/demo.png").exists()
@@ -66,7 +68,8 @@ def test_each_templates_demo_shifts(powershift, name, gears):
         ),
         (
             "cosim",
-            "cycle.csv --model my.toml --step 0.005 --set ElectricVehicle.mass=1t --column 'speed [km/h]=x'",
+            "cycle.csv --model my.toml --step 0.005 --set ElectricVehicle.mass=1t "
+            "--column 'speed [km/h]=x'",
         ),
         (
             "cosim",

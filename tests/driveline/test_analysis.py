@@ -14,10 +14,15 @@ from powershift_fmu.driveline.chart import tie_ups
 
 SHUFFLE = rig(
     {"engine": 0.2, "gearbox": 0.05, "car": 20.0},
-    clutches={"low": {"a": "engine", "b": "gearbox", "ratio": 3}, "high": {"a": "engine", "b": "gearbox"}},
+    clutches={
+        "low": {"a": "engine", "b": "gearbox", "ratio": 3},
+        "high": {"a": "engine", "b": "gearbox"},
+    },
     springs={"axle": {"a": "gearbox", "b": "car", "stiffness": 900, "damping": 4}},
-    gears={"1": ["low"], "2": ["high"]}, input="engine", output="car",
-)  # fmt: skip
+    gears={"1": ["low"], "2": ["high"]},
+    input="engine",
+    output="car",
+)
 
 
 @pytest.mark.parametrize("gear", "R12345678")

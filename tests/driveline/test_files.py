@@ -22,10 +22,26 @@ def test_as_notepad_saves_it(encoding, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("inertia = 0.25", "inertai = 0.25", r"shafts\.turbine: there is no key 'inertai'; did you mean 'inertia'"),
-        ('b = "ring3" }\nD', 'b = "rng3" }\nD', r"clutches\.C: there is no shaft 'rng3'; did you mean 'ring3'"),
-        ("[brakes]", "[breaks]", "top level: there is no key or table 'breaks'; did you mean 'brakes'"),
-        ("= 0.25", '= "800 rpm"', r"shafts\.turbine: inertia = '800 rpm' is a speed of rotation; .* kg\.m2"),
+        (
+            "inertia = 0.25",
+            "inertai = 0.25",
+            r"shafts\.turbine: there is no key 'inertai'; did you mean 'inertia'",
+        ),
+        (
+            'b = "ring3" }\nD',
+            'b = "rng3" }\nD',
+            r"clutches\.C: there is no shaft 'rng3'; did you mean 'ring3'",
+        ),
+        (
+            "[brakes]",
+            "[breaks]",
+            "top level: there is no key or table 'breaks'; did you mean 'brakes'",
+        ),
+        (
+            "= 0.25",
+            '= "800 rpm"',
+            r"shafts\.turbine: inertia = '800 rpm' is a speed of rotation; .* kg\.m2",
+        ),
         ("= 0.25", '= "3 stones"', "unknown unit 'stones'"),
         ("= 0.25", "= -0.25", r"shafts\.turbine: inertia = -0\.25 must be a finite number >= 0"),
         ("= 0.25", "= nan", "inertia = nan"),
@@ -40,14 +56,26 @@ def test_as_notepad_saves_it(encoding, tmp_path):
         ("A = { shaft", "P1 = { shaft", r"brakes\.P1: planetary has that name too"),
         ("A = { shaft", '"A 1" = { shaft', "the name 'A 1' must be"),
         ("[brakes]", "[brakes]\nsubsteps = 2", "move it to the top of the file"),
-        ('1 = ["A", "B", "C"]', '1 = ["A", "B"]', r"gears\.1: closing A, B is a neutral.*add an element"),
-        ('1 = ["A", "B", "C"]', '1 = ["A", "C", "E"]', r"gears\.1: closing A, C, E is a tie-up, which stops turbine"),
-        ('1 = ["A", "B", "C"]', '1 = ["A", "B", "P1"]', "there is no clutch, brake or freewheel 'P1'"),
+        (
+            '1 = ["A", "B", "C"]',
+            '1 = ["A", "B"]',
+            r"gears\.1: closing A, B is a neutral.*add an element",
+        ),
+        (
+            '1 = ["A", "B", "C"]',
+            '1 = ["A", "C", "E"]',
+            r"gears\.1: closing A, C, E is a tie-up, which stops turbine",
+        ),
+        (
+            '1 = ["A", "B", "C"]',
+            '1 = ["A", "B", "P1"]',
+            "there is no clutch, brake or freewheel 'P1'",
+        ),
         ('1 = ["A", "B", "C"]', 'first = ["A"]', "a gear is named 1, 2, 3"),
         ("input =", "start_gear = 9\ninput =", "start_gear: there is no gear '9'"),
         ("input =", "substeps = 1.5\ninput =", "substeps = 1.5 must be a whole number"),
     ],
-)  # fmt: skip
+)
 def test_a_wrong_file_gets_its_name_the_entry_and_the_cure(old, new, message, tmp_path):
     assert old in TEXT
     (tmp_path / "box.toml").write_text(TEXT.replace(old, new, 1))
@@ -65,21 +93,33 @@ LOOP = {"m": mesh("a", "b", 3), "n": mesh("b", "c", "7:5")}
 @pytest.mark.parametrize(
     ("model", "message"),
     [
-        (rig({"a": 1, "b": 1, "c": 1}, meshes=LOOP | {"o": mesh("a", "c", -4.2)}), r"meshes\.o: with it, a, b, c cannot turn"),
-        (rig({"a": 0, "b": 0, "c": 1}, meshes={"m": mesh("a", "b", 2)}), "shafts: a, b can turn with no inertia"),
         (
-            rig({name: {"inertia": 1, "start_speed": 10} for name in "ab"}, meshes={"m": mesh("a", "b", 2)}),
+            rig({"a": 1, "b": 1, "c": 1}, meshes=LOOP | {"o": mesh("a", "c", -4.2)}),
+            r"meshes\.o: with it, a, b, c cannot turn",
+        ),
+        (
+            rig({"a": 0, "b": 0, "c": 1}, meshes={"m": mesh("a", "b", 2)}),
+            "shafts: a, b can turn with no inertia",
+        ),
+        (
+            rig(
+                {name: {"inertia": 1, "start_speed": 10} for name in "ab"},
+                meshes={"m": mesh("a", "b", 2)},
+            ),
             r"b\.start_speed = 10 contradicts the gearing, which gives it 5 rad/s",
         ),
         (
-            rig({"a": {"inertia": 1, "start_speed": 3}}, freewheels={"f": {"a": "a", "b": "housing"}}),
+            rig(
+                {"a": {"inertia": 1, "start_speed": 3}},
+                freewheels={"f": {"a": "a", "b": "housing"}},
+            ),
             "turn a freewheel the wrong way",
         ),
         (rig({f"s{k}": 1 for k in range(97)}), "97 shafts, and the limit is 96"),
         (rig({"s": 1}, brakes={f"b{k}": {"shaft": "s"} for k in range(65)}), "the limit is 64"),
         ("eight-sped", "did you mean 'eight-speed'"),
     ],
-)  # fmt: skip
+)
 def test_what_is_wrong_as_a_whole(model, message):
     with pytest.raises(PowershiftError, match=message):
         Driveline(model)

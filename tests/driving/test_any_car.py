@@ -11,7 +11,7 @@ from support import EVERYTHING, ROOT
 DATA = ROOT / "tests" / "data"
 
 
-@pytest.mark.parametrize("seed", range(1000, 1200 if EVERYTHING else 1016))
+@pytest.mark.parametrize("seed", range(1000, 1200 if EVERYTHING else 1008))
 def test_a_family_from_a_small_car_to_a_truck(seed):
     rng = np.random.default_rng(seed)
     parameters, top_speed = random_car(rng, electric=seed % 4 == 3)

@@ -45,9 +45,17 @@ def assert_never_tied_up(r, model):
 @pytest.mark.parametrize("lag", [0, pytest.param(0.1, marks=pytest.mark.soak)])
 @pytest.mark.parametrize(
     "model",
-    ["two-speed", "eight-speed", "four-speed", "dual-clutch", "shuttle", "electric-two-speed",
-     pytest.param(MANUAL, id="manual"), pytest.param(EIGHT_SPEED, id="no converter", marks=pytest.mark.soak)],
-)  # fmt: skip
+    [
+        "two-speed",
+        "eight-speed",
+        "four-speed",
+        "dual-clutch",
+        "shuttle",
+        "electric-two-speed",
+        pytest.param(MANUAL, id="manual"),
+        pytest.param(EIGHT_SPEED, id="no converter", marks=pytest.mark.soak),
+    ],
+)
 def test_the_short_cycle(model, lag):
     r = drive(None, lagging(model, lag), model=model)
     found = [fault for fault in faults(r) if model is not MANUAL or "opens again" not in fault]
@@ -57,6 +65,7 @@ def test_the_short_cycle(model, lag):
     assert_never_tied_up(r, model)
 
 
+@pytest.mark.soak
 def test_the_eight_speed_on_udds(shared_data):
     r = drive(shared_data("udds.csv"), model="eight-speed")
     assert (faults(r), r.problems, r.on_target > 0.99) == ([], [], True)

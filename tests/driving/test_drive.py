@@ -42,6 +42,7 @@ def coupling_error(r):
     return sum(map(abs, r.coupling_energy.values())) / r.engine_work
 
 
+@pytest.mark.soak
 def test_udds(shared_data):
     r = drive(shared_data("udds.csv"))
     assert_well_driven(r)

@@ -42,6 +42,7 @@ def test_the_motor_and_the_brake_together_give_what_the_pedal_asks(motor, share,
         assert braking + fmu["friction_force"] == approx(12000 * pedal)
 
 
+@pytest.mark.soak
 def test_udds_agrees_with_a_backward_calculation(shared_data):
     r = drive(shared_data("udds.csv"), {"ElectricVehicle.regeneration": 0}, model=MODEL)
     speed = np.loadtxt(shared_data("udds.csv"), delimiter=",", skiprows=1)[:, 1]

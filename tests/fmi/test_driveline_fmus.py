@@ -3,6 +3,7 @@
 import random
 import shutil
 import subprocess
+from importlib.util import find_spec
 from zipfile import ZipFile
 
 import fmpy
@@ -17,6 +18,7 @@ from powershift_fmu import Driveline, build, simulate
 from powershift_fmu.driveline.reading import TEMPLATE_FOLDER, TEMPLATES
 from powershift_fmu.fmi.python_fmu import python_fmu
 from powershift_fmu.model.car.electric_vehicle import ELECTRIC_VEHICLE
+from powershift_fmu.model.car.engine_vehicle import ENGINE_VEHICLE
 from powershift_fmu.native.native_fmu import native_fmu
 from powershift_fmu.native.toolchain import FMI_HEADERS, HOST, compilers, zig_compiler
 from powershift_fmu.powertrain.plant import Plant
@@ -29,25 +31,48 @@ AWKWARD = 'A "quote", <b>&amp; */ ??/ %s \\ \u00e9\u4e2d \x07 $x {y}\nend'
 
 # One of everything, under names that mean something else in C, Python or FMI.
 EVERY_PART = {
-    "name": "int", "description": AWKWARD, "input": "double", "output": "time", "substeps": 2,
+    "name": "int",
+    "description": AWKWARD,
+    "input": "double",
+    "output": "time",
+    "substeps": 2,
     "shafts": {
-        "double": {"inertia": 0.2, "start_speed": 90}, "class": {"inertia": 0.05, "damping": 0.01},
-        "None": {"inertia": 0.01}, "_ring": {}, "time": {"inertia": 0.4}, "car": {"inertia": 9},
+        "double": {"inertia": 0.2, "start_speed": 90},
+        "class": {"inertia": 0.05, "damping": 0.01},
+        "None": {"inertia": 0.01},
+        "_ring": {},
+        "time": {"inertia": 0.4},
+        "car": {"inertia": 9},
     },
-    "converters": {"for": {
-        "pump": "double", "turbine": "class", "speed_ratio": [0, 0.8, 1], "torque_ratio": [2, 1, 1],
-        "capacity": [0.004, 0.003, 0],
-    }},
-    "planetary": {"gear": {
-        "sun": "class", "carrier": "None", "ring": "_ring", "sun_teeth": 30, "ring_teeth": 70,
-        "efficiency": 0.97,
-    }},
+    "converters": {
+        "for": {
+            "pump": "double",
+            "turbine": "class",
+            "speed_ratio": [0, 0.8, 1],
+            "torque_ratio": [2, 1, 1],
+            "capacity": [0.004, 0.003, 0],
+        }
+    },
+    "planetary": {
+        "gear": {
+            "sun": "class",
+            "carrier": "None",
+            "ring": "_ring",
+            "sun_teeth": 30,
+            "ring_teeth": 70,
+            "efficiency": 0.97,
+        }
+    },
     "meshes": {"main": {"a": "None", "b": "time", "ratio": 1.3}},
-    "clutches": {"if": {"a": "class", "b": "None", "peak": 1.2, "lag": 0.02, "friction": [[0, 1], [50, 0.8]]}},
+    "clutches": {
+        "if": {"a": "class", "b": "None", "peak": 1.2, "lag": 0.02, "friction": [[0, 1], [50, 0.8]]}
+    },
     "freewheels": {"NULL": {"a": "housing", "b": "_ring"}},
-    "springs": {"self": {"a": "time", "b": "car", "stiffness": 2000, "damping": 5, "backlash": 0.05}},
+    "springs": {
+        "self": {"a": "time", "b": "car", "stiffness": 2000, "damping": 5, "backlash": 0.05}
+    },
     "gears": {"1": ["NULL"], "2": ["if"]},
-}  # fmt: skip
+}
 INPUTS = [{"double.torque": 150.0, "time.torque": -5.0, "if.command": 4.0 * k} for k in range(60)]
 
 
@@ -250,6 +275,25 @@ def test_the_c_of_every_shape_has_no_warnings_no_globals_and_survives_the_saniti
         command = ["cc", "-g", *sanitizers, "-I", sources, ROOT / "tests/c/random_steps.c", "-lm"]
         subprocess.run(command, cwd=tmp_path, check=True)
         assert int(subprocess.check_output([tmp_path / "a.out"]).split()[0]) > 1000, name
+
+
+@pytest.mark.soak
+@pytest.mark.usefixtures("compiler")
+@pytest.mark.parametrize("platform", ["aarch64-linux", "x86_64-windows"])
+def test_every_kind_of_model_gives_the_same_bits_on_other_platforms(platform, launch, tmp_path):
+    needs(find_spec("ziglang"), "the native extra")
+    controller = Plant.of(Subject.of(Settings(), "eight-speed")).controller
+    for model in (Driveline(EVERY_PART)._model, controller, ENGINE_VEHICLE, ELECTRIC_VEHICLE):
+        (tmp_path / "x.fmu").write_bytes(native_fmu(model, {}, {}))
+        sources = fmpy.extract(tmp_path / "x.fmu", tmp_path / model.name) / "sources"
+        program = ["-O2", "-I", sources, ROOT / "tests/c/random_steps.c", "-lm", "-o"]
+        subprocess.run(["cc", *program, tmp_path / "here"], check=True)
+        subprocess.run([*zig_compiler(platform), *program, tmp_path / "there.exe"], check=True)
+        here, there = (
+            subprocess.check_output(command).split()
+            for command in ([tmp_path / "here"], [*launch(platform), tmp_path / "there.exe"])
+        )
+        assert (here, int(here[0]) > 1000) == (there, True), model.name
 
 
 @pytest.mark.soak

@@ -91,20 +91,9 @@ def portable(build_once):
 @pytest.mark.parametrize("name", NATIVE_FMUS)
 @pytest.mark.parametrize("platform", ["x86_64-linux", "aarch64-linux", "x86_64-windows"])
 @pytest.mark.soak
-def test_cross_compiled_binary_gives_the_same_bits(portable, name, platform, tmp_path_factory):
-    launcher = {
-        "x86_64-linux": ["env"],
-        "aarch64-linux": ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"],
-        "x86_64-windows": ["wine"],
-    }[platform]
-    needs(HOST == "x86_64-linux" and shutil.which(launcher[0]), f"{launcher[0]} on x86-64 Linux")
-    wine = {
-        "WINEPREFIX": str(tmp_path_factory.getbasetemp() / "wine"),
-        "WINEDEBUG": "-all",
-        "WINEDLLOVERRIDES": "mscoree,mshtml=",  # or it offers to download them
-    }
-    folder = tmp_path_factory.mktemp("host")
-    run_c_host(portable[f"{name}.fmu"], folder, platform, zig_compiler(platform), launcher, wine)
+def test_cross_compiled_binary_gives_the_same_bits(portable, name, platform, launch, tmp_path):
+    fmu = portable[f"{name}.fmu"]
+    run_c_host(fmu, tmp_path, platform, zig_compiler(platform), launch(platform))
 
 
 @pytest.mark.soak

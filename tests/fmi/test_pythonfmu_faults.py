@@ -98,6 +98,7 @@ def test_instances_on_two_threads(survives):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs timer signals")
+@pytest.mark.soak
 def test_ctrl_c_inside_the_fmu(survives):
     survives("""
         import signal, sys, fmpy
@@ -121,6 +122,7 @@ def test_ctrl_c_inside_the_fmu(survives):
     """)
 
 
+@pytest.mark.soak
 def test_exit_with_an_instance_still_loaded(built, tmp_path):
     code = """
         import ctypes, pathlib, shutil, sys

@@ -102,6 +102,7 @@ def test_two_processes_share_an_empty_cache(tmp_path):
 @pytest.mark.parametrize(
     ("command", "result"), [("demo", "fmus/demo.csv"), ("cosim", "cosim_result.csv")]
 )
+@pytest.mark.soak
 def test_where_pythonfmu_has_no_binary_the_native_fmus_run(
     command, result, monkeypatch, tmp_path, capfd
 ):

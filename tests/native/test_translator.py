@@ -57,11 +57,14 @@ TRICKY = [
     "return 1.0 if (x or y) and not (x and y) else 0.0",
     "return copysign(sqrt(abs(x)), y)",
     "static, double = x, y\nreturn static - double",
-    "pair = Pair(x, y)\nold = pair\npair = pair._replace(a=pair.b, b=pair.a)\nreturn pair.a - old.a",
+    "pair = Pair(x, y)\nold = pair\n"
+    "pair = pair._replace(a=pair.b, b=pair.a)\nreturn pair.a - old.a",
     "a, b = swapped(swapped(Pair(x, y)))\nreturn a - 2.0 * b",
     "n = 3\nfor _ in range(n):\n    n += 1\n    x += y\nreturn x * n",
-    "for k in reversed(range(1, 5)):\n    if k == 3:\n        continue\n    x = x * k + y\nreturn x",
-    "if x > y:\n    z = 1.0\n    x += z\nelif x < y:\n    z = y\n    x -= z\nelse:\n    x = 0.0\nreturn x",
+    "for k in reversed(range(1, 5)):\n    if k == 3:\n        continue\n"
+    "    x = x * k + y\nreturn x",
+    "if x > y:\n    z = 1.0\n    x += z\n"
+    "elif x < y:\n    z = y\n    x -= z\nelse:\n    x = 0.0\nreturn x",
     "# a comment with */ and /* and ??/ in it\nreturn x",
 ]
 VALUES = [0.0, -0.0, 0.1, -0.3, 3.0, 1e16, 5e-324, inf, -inf, nan]

@@ -86,6 +86,7 @@ def test_a_dog_clutch_at_a_unix_time():
     assert (r["time"][-1], r["w2"][-1]) == (start + 1, approx(25))
 
 
+@pytest.mark.soak
 def test_events_that_pile_up_end_with_an_error():
     noise = random.Random(1)
 
@@ -107,6 +108,7 @@ def test_other_options_are_refused_by_name(option):
         simulate_continuous(PAPER_INPUTS, {option: 1.5})
 
 
+@pytest.mark.soak
 def test_discrete_and_continuous_converge_on_random_scenarios():
     steps, errors, gears = (0.004, 0.00025), [], set()
     for seed in range(30):

@@ -92,7 +92,7 @@ def test_with_no_compiler_it_works_and_says_how_to_get_the_speed(monkeypatch):
         ({"M1": [1] * 90 + [1e308]}, {}, r"run 90 \(M1 = 1e\+308\): at .* overflowed"),
         ({"J1": [1, 2], "J2": [1, 2, 3]}, {}, "J1 has 2, J2 has 3"),
         ({"J1": []}, {}, "J1 has 0"),
-        ({"J1": np.ones(100_000)}, {"step": 1e-6}, "GiB are free: ask for fewer signals"),
+        ({"J1": np.ones(100_000)}, {"step": 1e-6}, "GiB are free: keep fewer signals"),
         ({}, {"signals": ["w3"]}, "w3"),
         ({}, {"threads": 0}, "threads = 0"),
     ],
@@ -125,10 +125,12 @@ def test_models_and_results_pickle():
         assert pickle.loads(pickle.dumps(box)).step(0.01) == box.step(0.01)
     assert pickle.loads(pickle.dumps(driveline.state)) == driveline.state
     results = [
-        simulate(PAPER_INPUTS), simulate_continuous(PAPER_INPUTS), sweep(PAPER_INPUTS, {"J1": [1, 2]}),
+        simulate(PAPER_INPUTS),
+        simulate_continuous(PAPER_INPUTS),
+        sweep(PAPER_INPUTS, {"J1": [1, 2]}),
         simulate(TEMPLATE_FOLDER / "two-speed.csv", model="two-speed"),
         cosimulate({"b": Block(lambda *_: {"y": 1}, {}, {"y": ""})}, step=1, stop=2),
-    ]  # fmt: skip
+    ]
     for result in results:
         copy = pickle.loads(pickle.dumps(result))
         assert (repr(copy), copy.units, getattr(copy, "events", 0)) == (

@@ -28,7 +28,8 @@ from .own_parts import OwnPart, connections
 from .result import DriveResult
 
 SET_BY_THE_RUN = {
-    **dict.fromkeys(("w1_start", "w2_start", "start_speed", "start_gear"), "the cycle's first speed"),
+    **dict.fromkeys(("w1_start", "w2_start"), "the cycle's first speed"),
+    **dict.fromkeys(("start_speed", "start_gear"), "the cycle's first speed"),
     "coupling_delay": "the master's stepping",
     **dict.fromkeys(
         ("M1", "M2", "Kca", "Kcb", "w1", "w2", "phi2", "Mout", "throttle", "brake", "grade",
@@ -128,10 +129,11 @@ def drive(
         values["Gearbox"] = given | start_values
         wires, held = connections(car, ports, own_controller is not None)
         shafts = [(f"{car.load.name}.M{n}", f"Gearbox.{plant.names[f'w{n}']}") for n in (1, 2)]
+        read_by_load = {source for source, sink in wires if sink.startswith(car.load.name)}
         run = cosimulate(
             parts, {f"{p}.{n}": x for p in values for n, x in values[p].items()} | held, step=step,
             start=start, stop=stop, connections=wires, parallel=parallel, progress=progress,
-            shafts=[shaft for shaft in shafts if any(source == shaft[1] and sink.startswith(car.load.name) for source, sink in wires)],
+            shafts=[shaft for shaft in shafts if shaft[1] in read_by_load],
         )  # fmt: skip
     result = DriveResult(run, car)
     result.origin = table.origin

@@ -87,7 +87,7 @@ def _commanded(run: Result) -> Iterator[tuple[int, int, int, int, bool]]:
 
 
 def _observed(run: Result) -> Iterator[tuple[int, int, int, int, bool]]:
-    """With a controller that does not tell: from the old gear's last step to the new one's first."""
+    """If the controller does not tell: from the old gear's last step to the new one's first."""
     locked = np.flatnonzero(run["gear"])
     gears = run["gear"][locked]
     for k in np.flatnonzero(np.diff(gears)).tolist():

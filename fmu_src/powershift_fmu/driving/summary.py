@@ -53,7 +53,8 @@ def show_drive(run: DriveResult) -> None:
     if created := run.coupling_energy:
         text = ", ".join(f"{x:+.0f} J at {places[torque]}" for torque, x in created.items())
         if run.engine_work >= 1.0:
-            text += f": {sum(map(abs, created.values())) / run.engine_work:.3%} of {places['M1']}'s work"
+            share = sum(map(abs, created.values())) / run.engine_work
+            text += f": {share:.3%} of {places['M1']}'s work"
         _line("Coupling energy", text)
     for problem in run.problems:
         say(problem)

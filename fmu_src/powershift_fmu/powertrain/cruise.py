@@ -21,7 +21,7 @@ class Cruise(NamedTuple):
 
 
 def pedals(car: Vehicle, force: float, w1: float, leverage: float) -> tuple[float, float]:
-    """Return throttle and brake for a force at the road. `leverage` is that of 1 N.m at the engine."""
+    """Return the pedals for a force at the road. `leverage` is that of 1 N.m at the engine."""
     if isinstance(car, Motor):
         coasting, friction, most = 0.0, 0.0, motor.full_load(car, w1)
     else:

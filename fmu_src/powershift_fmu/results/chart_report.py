@@ -35,11 +35,17 @@ def show_chart(assembly: Assembly) -> None:
         show_table(
             ("Gear", "Elements", "Ratio", "Step", "Efficiency"),
             (
-                (gear, " ".join(f.elements), f"{f.ratio:.4f}", _cell(f.step, ""), f"{f.efficiency:.4f}")
+                (
+                    gear,
+                    " ".join(f.elements),
+                    f"{f.ratio:.4f}",
+                    _cell(f.step, ""),
+                    f"{f.efficiency:.4f}",
+                )
                 for gear, f in gears.items()
             ),
             most=None,
-        )  # fmt: skip
+        )
         elements = design.names(*LOCKING)
         say(f"Torque of each closed element, for 1 N.m at {design.input}:")
         _show_elements(elements, {gear: facts.torques for gear, facts in gears.items()})

@@ -19,7 +19,7 @@ class Energy(NamedTuple):
 
     @property
     def remainder(self) -> float:
-        """What the others leave unexplained: the error of steps in which a slip ends or reverses."""
+        """What is left unexplained: the error of steps in which a slip ends or reverses."""
         return (
             self.work_in - self.work_out - self.kinetic - self.springs - sum(self.losses.values())
         )

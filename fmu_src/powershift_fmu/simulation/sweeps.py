@@ -102,7 +102,7 @@ def _require_room(shape: tuple[int, int], types: list[type]) -> None:
     if needed > (free := psutil.virtual_memory().available):
         raise PowershiftError(
             f"{shape[0]:,} runs of {shape[1]:,} rows and {len(types)} signals take "
-            f"{needed / 2**30:.3g} GiB, and {free / 2**30:.3g} GiB are free: ask for fewer signals, "
+            f"{needed / 2**30:.3g} GiB, and {free / 2**30:.3g} GiB are free: keep fewer signals, "
             "or sweep in parts"
         )
 
@@ -202,9 +202,15 @@ class _Job:
                 outputs + np.uintp(8 * (first + 1)),
             )
             done = compiled.sweep(
-                *common, c_size_t(end - first), c_double(lengths[first]), _address(now[0]),
-                c_size_t(len(kept)), _address(indices), _address(now[1]), c_size_t(len(lengths) + 1),
-            )  # fmt: skip
+                *common,
+                c_size_t(end - first),
+                c_double(lengths[first]),
+                _address(now[0]),
+                c_size_t(len(kept)),
+                _address(indices),
+                _address(now[1]),
+                c_size_t(len(lengths) + 1),
+            )
             self._require_all(subject, runs, done)
             self._count(len(runs) * (end - first))
         for index, target in zip(kept, out, strict=True) if not adjacent else ():

@@ -37,25 +37,41 @@ KINDS: dict[str, tuple[str, str, units.Units]] = {
     "rad": ("an angle", "rad or deg", ANGLE),
     "rad/s": ("a speed of rotation", "rad/s or rpm", TURNING),
     "rad/s2": ("an angular acceleration", "rad/s2", _units({"rad/s2": 1, "rpm/s": RPM})),
-    "s/rad": ("a share for each speed", "s/rad or 1/rpm", _units({"s/rad": 1, "1/rpm /rpm": 1 / RPM})),
-    "kg.m2": ("an inertia", "kg.m2", _units({"kgm2": 1, "gm2": "1e-3", "kgcm2": "1e-4", "kgmm2": "1e-6"})),
+    "s/rad": (
+        "a share for each speed",
+        "s/rad or 1/rpm",
+        _units({"s/rad": 1, "1/rpm /rpm": 1 / RPM}),
+    ),
+    "kg.m2": (
+        "an inertia",
+        "kg.m2",
+        _units({"kgm2": 1, "gm2": "1e-3", "kgcm2": "1e-4", "kgmm2": "1e-6"}),
+    ),
     "N.m/rad": ("a torsional stiffness", "N.m/rad or N.m/deg", _per(units.TORQUE, ANGLE)),
     "N.m.s/rad": (
         "a damping",
         "N.m.s/rad or N.m/rpm",
         _per(units.TORQUE, TURNING) | _per(_units({"nms": 1}), ANGLE) | _units({"nms": 1}),
     ),
-    "m": ("a length", "m or mm", _units({"m": 1, "cm": "0.01", "mm": "0.001", "in inch": "0.0254"})),
+    "m": (
+        "a length",
+        "m or mm",
+        _units({"m": 1, "cm": "0.01", "mm": "0.001", "in inch": "0.0254"}),
+    ),
     "m2": ("an area", "m2", _units({"m2": 1, "ft2": "0.09290304"})),
     "kg": ("a mass", "kg or t", _units({"kg": 1, "t tonne tonnes": 1000, "lb lbs": "0.45359237"})),
     "kg/m3": ("a density", "kg/m3", _units({"kg/m3 g/l": 1})),
     "N": ("a force", "N or kN", _units({"n": 1, "kn": 1000, "lbf": "4.4482216152605"})),
     "J": ("an energy", "J or kWh", _units({"j": 1, "kj": 1000, "wh": 3600, "kwh": 3_600_000})),
-    "W": ("a power", "W or kW", _units({"w": 1, "kw": 1000, "hp": "745.69987158227", "ps": "735.49875"})),
+    "W": (
+        "a power",
+        "W or kW",
+        _units({"w": 1, "kw": 1000, "hp": "745.69987158227", "ps": "735.49875"}),
+    ),
     "J/K": ("a heat capacity", "J/K or kJ/K", _units({"j/k": 1, "kj/k": 1000})),
     "W/K": ("a conductance", "W/K or kW/K", _units({"w/k": 1, "kw/k": 1000})),
     "K": ("a temperature", "K or degC", _units({"k degc °c": 1, "degf °f": "5/9"})),
-}  # fmt: skip
+}
 _ZERO_POINTS = dict.fromkeys(("degc", "°c"), "273.15") | dict.fromkeys(("degf", "°f"), "459.67")
 
 # By name, or else by unit: the range outside which a bare number is surely in the other unit.

@@ -10,11 +10,23 @@ from powershift_fmu.model.driveline import solver
 from support import REAL_CLUTCHES, bits
 
 NAMES = {
-    "M1": "input.torque", "M2": "output.torque", "Kca": "low.command", "Kcb": "high.command",
-    "w1": "input.speed", "w2": "output.speed", "phi1": "input.angle", "phi2": "output.angle",
-    "Mca": "low.torque", "Mcb": "high.torque", "J1": "input.inertia", "J2": "output.inertia",
-    "Ra": "low.ratio", "Rb": "high.ratio", "damping1": "input.damping", "damping2": "output.damping",
-}  # fmt: skip
+    "M1": "input.torque",
+    "M2": "output.torque",
+    "Kca": "low.command",
+    "Kcb": "high.command",
+    "w1": "input.speed",
+    "w2": "output.speed",
+    "phi1": "input.angle",
+    "phi2": "output.angle",
+    "Mca": "low.torque",
+    "Mcb": "high.torque",
+    "J1": "input.inertia",
+    "J2": "output.inertia",
+    "Ra": "low.ratio",
+    "Rb": "high.ratio",
+    "damping1": "input.damping",
+    "damping2": "output.damping",
+}
 
 
 def renamed(name):
@@ -96,6 +108,7 @@ def test_a_differential_and_a_double_pinion():
 
 
 @pytest.mark.usefixtures("compiler")
+@pytest.mark.soak
 def test_a_million_steps_with_no_creep():
     torque = {"time": np.arange(1001.0), "turbine.torque": 100 * np.cos(np.arange(1001.0))}
     r = run(

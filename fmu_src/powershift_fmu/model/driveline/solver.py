@@ -30,7 +30,7 @@ def guess(layout: Layout, work: Work) -> None:
 
 
 def solve(layout: Layout, work: Work) -> None:
-    """Find every torque and the speeds' change. At the cap the torques are still in their limits."""
+    """Find every torque and the speeds' change. At the cap the torques stay in their limits."""
     released = NONE
     for _ in range(PASSES_PER_ROW * len(work.rows) + 1):
         mode.update(layout, work)

@@ -75,9 +75,9 @@ def others_let_go(layout: ShiftTable, p: Parameters, s: State, g: int, h: int) -
 def preselected(layout: ShiftTable, p: Parameters, s: State, u: Inputs, g: int, last: int) -> bool:
     """Return whether all of a gear's elements hold, but for the last one to close."""
     for k, clamp in enumerate(layout.clamps):
-        if layout.gears[g].closes[k] and k != last:
-            if capacity(p, s, k) < 0.7 * clamp * p.clamp_torque:
-                return False
+        is_pressed = capacity(p, s, k) >= 0.7 * clamp * p.clamp_torque
+        if layout.gears[g].closes[k] and k != last and not is_pressed:
+            return False
     for k, sensor in enumerate(u.sensors):
         if layout.gears[g].closes[k] and k != last and abs(sensor.slip) > MATCHED:
             return False
@@ -121,11 +121,8 @@ def command(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) 
 def launch(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> bool:
     """Close all but the gear's launcher, and return whether that one is slipping in a launch."""
     g = index_of(layout, s.target_gear)
-    launcher, is_open, launching = (
-        layout.gears[g].launcher,
-        others_let_go(layout, p, s, g, g),
-        False,
-    )
+    launcher, launching = layout.gears[g].launcher, False
+    is_open = others_let_go(layout, p, s, g, g)
     if launcher != NONE:
         ready = is_open and (preselected(layout, p, s, u, g, launcher) or not s.started)
         launching = ready and g == lowest(layout, u.direction) and shift_map.can_stall(layout, p)
