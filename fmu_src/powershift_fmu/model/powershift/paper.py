@@ -27,8 +27,8 @@ class Constants:
     over_JR11: float  # the slips at the end of the step are N - JR Mc
     JR12: float
     over_JR22: float
-    share_a: float  # of a slip that w2 takes when that clutch closes it
-    share_b: float
+    Js_a: float  # Ts / J of both shafts together in first gear, at the output
+    Js_b: float
 
 
 def constants(J1: float, J2: float, Ra: float, Rb: float, Ts: float) -> Constants:
@@ -40,7 +40,7 @@ def constants(J1: float, J2: float, Ra: float, Rb: float, Ts: float) -> Constant
     return Constants(
         Ra=Ra, Rb=Rb, J1_Ts=J1 / Ts, J2_Ts=J2 / Ts, Js1=Js1, Js2=Js2, over_R=1.0 / (Ra - Rb),
         over_JR11=1.0 / JR11, JR12=JR12, over_JR22=1.0 / JR22,
-        share_a=Ra * Js2 / JR11, share_b=Rb * Js2 / JR22,
+        Js_a=Ts / (J2 + Ra * Ra * J1), Js_b=Ts / (J2 + Rb * Rb * J1),
     )  # fmt: skip
 
 
@@ -61,8 +61,10 @@ def paper_step(
         return 0.0, 0.0, clamp(Mca, Kca), clamp(Mcb, Kcb), Kca > 0.0, Kcb > 0.0
 
     # The slips that the step would end with if both clutches were open.
-    N1 = (w1 - Ra * w2) + (c.Js1 * M1 - Ra * c.Js2 * M2)
-    N2 = (w1 - Rb * w2) + (c.Js1 * M1 - Rb * c.Js2 * M2)
+    slip_a = w1 - Ra * w2
+    slip_b = w1 - Rb * w2
+    N1 = slip_a + (c.Js1 * M1 - Ra * c.Js2 * M2)
+    N2 = slip_b + (c.Js1 * M1 - Rb * c.Js2 * M2)
 
     # Each clutch in turn takes the torque that engages its gear, as far as its capacity goes.
     Mca = clamp(Mca, Kca)
@@ -71,14 +73,13 @@ def paper_step(
     engage_a = (N1 - c.JR12 * Mcb) * c.over_JR11
     Mca = clamp(engage_a, Kca)
 
-    w1 += c.Js1 * (M1 - Mca - Mcb)
-    w2 += c.Js2 * (M2 + Ra * Mca + Rb * Mcb)
-
-    # A clutch that got its torque is locked. Make its slip exactly zero, keeping the momentum.
+    # A clutch that got its torque is locked: the shafts share their momentum, with no slip at all.
     if Kca > 0.0 and abs(engage_a) <= Kca + round_off:
-        w2 += c.share_a * (w1 - Ra * w2)
+        w2 += c.Js_a * (Ra * (M1 - Mcb + c.J1_Ts * slip_a) + (M2 + Rb * Mcb))
         return Ra * w2, w2, Mca, Mcb, True, False
     if Kcb > 0.0 and abs(engage_b) <= Kcb + round_off:
-        w2 += c.share_b * (w1 - Rb * w2)
+        w2 += c.Js_b * (Rb * (M1 - Mca + c.J1_Ts * slip_b) + (M2 + Ra * Mca))
         return Rb * w2, w2, Mca, Mcb, False, True
+    w1 += c.Js1 * (M1 - Mca - Mcb)
+    w2 += c.Js2 * (M2 + Ra * Mca + Rb * Mcb)
     return w1, w2, Mca, Mcb, False, False
