@@ -60,6 +60,8 @@ class Settings:
         return in_si(value, "s", name) if name in ("step", "stop") and value is not None else value
 
     def model(self, given: ModelSource | None) -> ModelSource | None:
+        if given is not None and self._table("driveline"):
+            warnings.warn(f"the given model replaces the [driveline] of {self.path}", stacklevel=4)
         return self._table("driveline") or None if given is None else given
 
     def file(self, role: str, given: Any) -> Any:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .driveline.assembly import Assembly, assemble
-from .driveline.design import CAR_TABLES, TABLES
+from .driveline.design import CAR_TABLES, TABLES, Design
 from .driveline.reading import ModelSource, read_design, read_document
 from .model.car.control.two_gears import SHIFT_CONTROLLER
 from .model.car.electric_vehicle import ELECTRIC_VEHICLE
@@ -16,8 +16,9 @@ from .model.errors import PowershiftError, did_you_mean
 from .model.powershift.gearbox import GEARBOX
 from .model.stages import AnyModel
 from .settings import Settings
-from .tables.quantities import number
+from .tables.quantities import in_si, number
 
+CAR_MODELS: tuple[AnyModel, ...] = ENGINE_VEHICLE, ELECTRIC_VEHICLE, SHIFT_CONTROLLER
 INPUT_KEYS = (".torque", ".command")
 
 
@@ -52,6 +53,7 @@ class Subject:
         inputs = {key: x for key, x in own.items() if key.endswith(INPUT_KEYS)}
         design = read_design(source, document, {k: x for k, x in own.items() if k not in inputs})
         assembly = assemble(design)
+        _check_the_car(design)
         for note in () if quiet else assembly.notes:
             warnings.warn(note, stacklevel=3)
         for shaft in set(design.shafts) - set(design.ports):
@@ -85,9 +87,20 @@ def _layered(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, An
     return {**{name: x for name, x in below.items() if name not in above}, **above}
 
 
+def _check_the_car(design: Design) -> None:
+    known = {f"{m.name}.{v.name}": v for m in CAR_MODELS for v in m.parameters + m.inputs}
+    for name, value in design.car.items():
+        if name not in known:
+            raise design.error(name, f"there is no such parameter{did_you_mean(name, known)}")
+        try:
+            known[name].checked(in_si(value, known[name].quantity.unit, known[name].name))
+        except PowershiftError as error:
+            raise design.error(name, str(error)) from None
+
+
 def _refuse_a_bare_name_of_the_car(names: Iterable[str], own: Iterable[str]) -> None:
     for name in set(names) - set(own):
-        for model in (ENGINE_VEHICLE, ELECTRIC_VEHICLE, SHIFT_CONTROLLER):
+        for model in CAR_MODELS:
             if any(v.name == name for v in model.parameters + model.inputs):
                 meant = f"{model.name}.{name}"
                 raise PowershiftError(

@@ -138,3 +138,11 @@ def test_a_mistake_is_one_line_and_status_2(powershift, command, cause):
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert cause in err
     assert [path.name for path in Path().iterdir()] == ["in.csv"]
+
+
+def test_a_record_says_what_does_not_follow_a_change(powershift):
+    Path("c.csv").write_text("time,mps\n0,0\n1,1\n")
+    assert powershift("cosim c.csv --model two-speed")[0] == 0
+    again = "cosim c.csv --parameters c_result.csv.toml --output again.csv"
+    assert "keeps its tuning" in "".join(powershift(f"{again} --set EngineVehicle.mass=2t")[1:])
+    assert "replaces the [driveline]" in "".join(powershift(f"{again} --model two-speed")[1:])

@@ -99,3 +99,8 @@ def test_an_open_clutchs_torque_is_an_input_and_python_control_takes_the_names()
         PowershiftError, match="no gear or element 'lo' to lock; did you mean 'low'"
     ):
         Driveline(SHUFFLE).linear(["lo"])
+
+
+def test_reverse_by_the_number_that_the_state_gives():
+    box = Driveline(EIGHT_SPEED)
+    assert box.linear(-1).B.tolist() == box.linear("R").B.tolist() != box.linear(1).B.tolist()

@@ -22,6 +22,12 @@ def test_as_notepad_saves_it(encoding, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
+        ("[brakes]", "[EngineVehicle]\nmas = 1\n[brakes]", r"EngineVehicle\.mas: .*mean .*mass"),
+        ("[brakes]", "[EngineVehicle]\nmass = -1\n[brakes]", r"EngineVehicle\.mass: mass = -1"),
+        ('"EightSpeed"', '"run"', "the name run is taken"),
+        ("{ inertia = 0.25 }", "0.25", "turbine = { inertia = "),
+        ('{ shaft = "sun12" }', '{ shaft = "sun12", capacity = 3 }', r"the input A\.command"),
+        ('{ shaft = "sun12" }', '{ shaft = "sun12", ratio = "3:0" }', "two counts of teeth"),
         (
             "inertia = 0.25",
             "inertai = 0.25",

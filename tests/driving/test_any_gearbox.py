@@ -173,3 +173,10 @@ def test_a_motor_needs_no_clutch_but_an_engine_does():
     assert drive(model=model, native=False, cycle=SHUTTLING).on_target == 1
     with pytest.raises(PowershiftError, match="needs a clutch or a converter"):
         drive(model=model | {"ElectricVehicle": {}})
+
+
+def test_shifts_through_neutral_are_the_same_at_any_step():
+    climb = {"time": [0, 2, 22], "speed": [0, 0, 20], "grade": [0.08] * 3}
+    coarse, fine = (drive(climb, model=MANUAL, step=step).shifts for step in (0.01, 0.002))
+    assert [(s.gear, s.completed) for s in coarse] == [(s.gear, True) for s in fine] != []
+    assert [s.flare for s in coarse] == pytest.approx([s.flare for s in fine], rel=0.25)

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from cars import RPM, drive
-from powershift_fmu import build
+from powershift_fmu import PowershiftError, build
 from support import instance
 
 MODEL = "electric-two-speed"
@@ -83,3 +83,41 @@ def test_it_starts_in_gear_and_the_motor_matches_the_speeds(options):
     spared = drive(cycle, **unaided).shifts[0].heat - shift.heat
     assert spared == approx(0.5 * J1 * slip**2, rel=0.3)
     assert r.stall_time is None
+
+
+def two_speed(**parts):
+    shafts = {"motor": {"inertia": 0.05}, "output": {"inertia": 0.1}}
+    car = {"ElectricVehicle": {"final_drive": 7}, "gears": {"1": ["low"], "2": ["high"]}}
+    shafts |= parts.pop("shafts", {})
+    return {"name": "Own", "input": "motor", "output": "output", "shafts": shafts} | car | parts
+
+
+DIRECT = {"a": "motor", "b": "output"}
+FREEWHEEL = two_speed(
+    shafts={"slow": {}},
+    meshes={"m": {"a": "motor", "b": "slow", "ratio": 2}},
+    freewheels={"low": {"a": "slow", "b": "output"}},
+    clutches={"high": DIRECT},
+)
+DOGS = two_speed(clutches={"low": DIRECT | {"ratio": 2, "peak": 20}, "high": DIRECT | {"peak": 20}})
+THERE_AND_BACK = {"time": [0, 1, 13, 16, 26, 27], "speed": [0, 0, 28, 28, 0, 0]}
+
+
+@pytest.mark.parametrize("rate", [1.5, 3.5])
+def test_a_downshift_keeps_the_braking_steady(rate):
+    r = drive({"time": [0, 1, 1 + 25 / rate], "speed": [25, 25, 0]}, model=MODEL)
+    assert [shift.gear for shift in r.shifts] == [1]
+    assert r["acceleration"][r["vehicle_speed"] > 2].min() > -1.2 * rate
+
+
+@pytest.mark.parametrize("model", [FREEWHEEL, DOGS], ids=["freewheel", "dogs"])
+def test_a_motor_that_is_not_connected_leaves_the_braking_to_the_brake(model):
+    r = drive(THERE_AND_BACK, model=model)
+    assert [(shift.gear, shift.completed) for shift in r.shifts] == [(2, True), (1, True)]
+    assert r["motor.speed"][r["vehicle_speed"] > 2].min() > 0
+    assert (r.on_target, r["high.heat"][-1] < 15e3, 2 in r["gear"]) == (1, True, True)
+
+
+def test_a_freewheel_has_no_reverse():
+    with pytest.raises(PowershiftError, match="Own has no reverse"):
+        drive({"time": [0, 5], "speed": [0, -3]}, model=FREEWHEEL)

@@ -65,6 +65,8 @@ def _points(part: Part) -> list[Point]:
         raise PowershiftError("its numbers must be finite, and each torque_ratio above 0")
     if any(a >= b for a, b in pairwise(given["speed_ratio"])):
         raise PowershiftError("speed_ratio must rise")
+    if given["speed_ratio"][-1] > 20 and not any(0 < x <= 1 for x in given["speed_ratio"]):
+        raise PowershiftError("speed_ratio seems to be in per cent: write 0.8 for 80 %")
     return [Point(*point) for point in zip(*columns, strict=True)]
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..model.errors import PowershiftError, did_you_mean
 from . import kinematics
 from .assembly import Assembly
-from .design import FRICTION, LOCKING, Part
+from .design import FRICTION, LOCKING, Part, gear_name
 
 Matrix = NDArray[np.float64]
 
@@ -82,8 +82,9 @@ def _wide(matrix: Matrix, columns: int) -> Matrix:
 def _locked_parts(assembly: Assembly, locked: Any) -> list[Part]:
     design = assembly.design
     lockable = {part.name: part for part in design.of(*LOCKING, "converters")}
-    if str(locked) in design.gears:
-        return [design.parts[name] for name in design.gears[str(locked)]] + design.of("converters")
+    gear = gear_name(int(locked)) if isinstance(locked, int | np.integer) else str(locked)
+    if gear in design.gears:
+        return [design.parts[name] for name in design.gears[gear]] + design.of("converters")
     several = isinstance(locked, Iterable) and not isinstance(locked, str)
     names = [str(name) for name in (locked if several else [locked])]
     for name in names:

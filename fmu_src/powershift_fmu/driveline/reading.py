@@ -19,7 +19,7 @@ from ..model.errors import PowershiftError, did_you_mean
 from ..model.sized import scalars_of
 from ..tables.quantities import in_si, number
 from ..toml_file import flattened, read_toml
-from .design import CAR_TABLES, HOUSING, LOCKING, TABLES, TEETH, Design, Part
+from .design import CAR_TABLES, FRICTION, HOUSING, LOCKING, TABLES, TEETH, Design, Part
 
 # A path, the name of a template, or the content of a file.
 ModelSource = PathLike | Mapping[str, Any]
@@ -166,6 +166,8 @@ def _design(source: str, document: dict[str, Any]) -> Design:
         start_gear = None if start is None else _known(start, gears, "gear")
     with _entry("top level"):
         name, description = _identifier(document["name"]), document.get("description", "")
+        if name in ("run", "driveline"):  # tables of a parameter file
+            raise PowershiftError(f"the name {name} is taken: choose another")
         if not isinstance(description, str):
             raise PowershiftError("description must be text in quotes")
         values = {
@@ -182,7 +184,10 @@ def _design(source: str, document: dict[str, Any]) -> Design:
 
 def _part(table: str, name: str, entry: Any, shafts: list[str]) -> Part:
     keys, values = TABLES[table], dict[str, Any]()
-    for key, value in _table(entry, f"{name} = {{ {keys.all[0]} = ... }}").items():
+    first = next(iter([*keys.shafts, *keys.parameters]))
+    for key, value in _table(entry, f"{name} = {{ {first} = ... }}").items():
+        if table in FRICTION and key in ("capacity", "command", "torque"):
+            raise PowershiftError(f"leave {key} out: the capacity is the input {name}.command")
         if _known(key, keys.all, "key") in keys.shafts:
             values[key] = _known(value, [*shafts, HOUSING], "shaft")
         elif key in keys.parameters:
@@ -230,6 +235,8 @@ def _ratio(value: Any) -> Fraction:
     teeth = re.fullmatch(r"\s*(-?\d{1,9})\s*[/:]\s*([1-9]\d{0,8})\s*", str(value))
     if teeth:
         return Fraction(int(teeth[1]), int(teeth[2]))
+    if ":" in str(value):
+        raise PowershiftError(f'ratio = {value!r} must have two counts of teeth, as in "55:54"')
     ratio = in_si(value, "1", "ratio")
     if not (ratio == 0 or 1e-6 <= abs(ratio) <= 1e6):
         raise PowershiftError(f"ratio = {value!r} must be between a millionth and a million")

@@ -1,6 +1,7 @@
 """The whole car over a drive cycle: three FMUs and a driver under the master."""
 
 import os
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -77,6 +78,11 @@ def drive(
     cycle, gearbox = settings.file("input", cycle), settings.file("fmu", gearbox)
     table = None if cycle is None else read_cycle(cycle, Choice.of(**options))
 
+    changed = [name for name in subject.given if not name.startswith(CONTROLLER)]
+    if changed and {"run", CONTROLLER} <= settings.filed.keys():
+        advice = f"to derive it from {changed[0]} too, delete the table [{CONTROLLER}]"
+        warnings.warn(f"the controller keeps its tuning in {settings.path}: {advice}", stacklevel=2)
+
     stand_in, given = None, subject.values
     if gearbox is not None:
         declared = subject.model
@@ -91,7 +97,8 @@ def drive(
     delay = {"coupling_delay": float(parallel)}
     car = Car.around(plant, (own_load.parameters if own_load else {}) | delay)
     table = short_cycle(car) if table is None else table
-    if table.columns["speed"].min() < -0.1 and not (car.is_electric or min(plant.ratios) < 0):
+    reverses = not plant.has_a_freewheel(1) if car.is_electric else min(plant.ratios) < 0
+    if table.columns["speed"].min() < -0.1 and not reverses:
         raise PowershiftError(
             f"the cycle has negative speeds, but {subject.model.name} has no reverse"
         )

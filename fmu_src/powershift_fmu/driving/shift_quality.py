@@ -9,6 +9,7 @@ from ..model.car.control.variables import IN_GEAR, LAUNCH
 from ..powertrain.plant import Plant
 from ..results.result import Result
 from ..tables.timeline import Floats
+from .driver import CREEPING
 
 # Signals are put on one grid and smoothed by a Gaussian, so that the figures do not depend on the
 # step. Its gain is halved at 3.7 Hz.
@@ -40,10 +41,16 @@ def shifts_of(run: Result, plant: Plant) -> list[Shift]:
     for first, last, old, new, completed in spans:
         if old not in plant.ratios or new not in plant.ratios or old * new < 0:
             continue
+        if completed and not plant.has_a_freewheel(new):
+            after = np.searchsorted(time, time[last] + AFTERMATH)
+            completed = bool((run["gear"][last : after + 1] == new).any())
         shift = Shift(float(time[first]), new, float(time[last] - time[first]), completed)
         rows = slice(first, last + 1)
         heats = (run[plant.signal(clutch, "heat")] for clutch in plant.clutches)
-        geared = np.outer([plant.ratios[old], plant.ratios[new]], run[plant.names["w2"]][rows])
+        # An unloaded output rings, so the car's own speed counts too.
+        w2, speed = run[plant.names["w2"]][rows], run["vehicle_speed"][rows]
+        rolling = speed * (w2[0] / speed[0]) if abs(speed[0]) > CREEPING else w2
+        geared = np.vstack([plant.ratios[g] * w for g in (old, new) for w in (w2, rolling)])
         shift.from_gear, shift.heat = old, float(sum(heat[last] - heat[first] for heat in heats))
         shift.flare = float(max((run[plant.input_shaft][rows] - geared.max(axis=0)).max(), 0.0))
 
@@ -80,7 +87,7 @@ def _commanded(run: Result) -> Iterator[tuple[int, int, int, int, bool]]:
     settled = np.unique(np.concatenate([in_gear, opening, at_rest, [end]]))
     for before in np.flatnonzero((np.diff(gear) != 0) & (phase[:-1] == IN_GEAR)).tolist():
         last = int(settled[min(int(np.searchsorted(settled, before + 2)), len(settled) - 1)])
-        completed = bool(phase[last] == IN_GEAR)
+        completed = bool(phase[last] == IN_GEAR and gear[last] != gear[before])
         new = int(gear[last if completed else before + 1])
         if (phase[before + 1 : last + 1] != LAUNCH).any():
             yield before, last, int(gear[before]), new, completed

@@ -46,12 +46,12 @@ def show_chart(assembly: Assembly) -> None:
             ),
             most=None,
         )
-        elements = design.names(*LOCKING)
+    if gears and (elements := design.names(*LOCKING)):
         say(f"Torque of each closed element, for 1 N.m at {design.input}:")
         _show_elements(elements, {gear: facts.torques for gear, facts in gears.items()})
         say(f"Slip of each open element, for 1 rad/s at {design.input}:")
         _show_elements(elements, {gear: facts.slips for gear, facts in gears.items()})
-    else:
+    if not gears:
         _show_speeds(assembly)
     if design.of("springs"):
         _show_modes(assembly, gears)

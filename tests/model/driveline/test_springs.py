@@ -67,3 +67,34 @@ def test_an_undamped_rattle_has_its_period():
     r = run(oscillator(1e4, speed=2, backlash=0.2), step=1e-4, stop=0.55)
     crossings = r["time"][np.flatnonzero(np.diff(np.sign(r["k.twist"][1:])))]
     assert np.diff(crossings) == approx(0.2 / 2 + np.pi / 100, abs=2e-4)
+
+
+HALF_SHAFT = {"b": "car", "stiffness": 7500}
+LIGHT_SHAFTS = {
+    "a differential": rig(
+        {"case": 4.7, "left": 0.002, "right": 0.002, "car": 160},
+        differentials={"d": {"case": "case", "left": "left", "right": "right"}},
+        springs={"k": {"a": "left"} | HALF_SHAFT, "other": {"a": "right"} | HALF_SHAFT},
+    ),
+    "stiff teeth": rig(
+        {"case": 4.7, "gear": 0.002, "car": 160},
+        springs={
+            "teeth": {"a": "case", "b": "gear", "stiffness": 1e8},
+            "k": {"a": "gear"} | HALF_SHAFT,
+        },
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", LIGHT_SHAFTS)
+def test_a_light_shaft_between_springs_does_not_damp_the_shuffle(layout):
+    r = run(LIGHT_SHAFTS[layout], {"case.torque": 1000}, step=0.001, stop=1)
+    mean = 1000 * 160 / 164.7 / (2 if layout == "a differential" else 1)
+    assert np.ptp(r["k.torque"][-200:]) == approx(2 * mean, rel=0.07)
+
+
+def test_stiff_springs_in_parallel_are_rigid_too():
+    stiff = {"a": "a", "b": "b", "stiffness": 1e9}
+    model = rig({"a": 1, "b": 3}, springs={"k": stiff, "twin": stiff})
+    r = run(model, {"a.torque": 8}, step=0.01, stop=0.1)
+    assert r["k.torque"][5:] == approx(3, rel=1e-6)

@@ -10,6 +10,8 @@ from .vehicle import Rolling
 
 # m/s. Between these the friction brake takes over, which can hold the car at rest.
 NO_REGENERATION_BELOW, FULL_REGENERATION_ABOVE = 0.5, 2.0
+OVERRUNS_BELOW = 0.8  # of the gear's speed
+SLOW = 1.0  # rad/s
 SHUFFLE_DAMPING = 0.3  # of the critical one
 
 
@@ -23,6 +25,14 @@ def prepare(p: ElectricVehicleParameters, Ts: float) -> float:
     return Ts
 
 
+def connection(u: ElectricVehicleInputs) -> float:
+    """Return 0 for a motor that falls behind its gear, in neutral or on a freewheel, and else 1."""
+    geared = abs(u.gear_ratio * u.w2)
+    if geared < SLOW:
+        return 1.0
+    return min(max(2.0 * (abs(u.w1) / geared - OVERRUNS_BELOW) / (1.0 - OVERRUNS_BELOW), 0.0), 1.0)
+
+
 def blend(
     p: ElectricVehicleParameters, u: ElectricVehicleInputs, rolling: bool, trim: float
 ) -> tuple[float, float]:
@@ -34,6 +44,7 @@ def blend(
     fade = (speed - NO_REGENERATION_BELOW) / (FULL_REGENERATION_ABOVE - NO_REGENERATION_BELOW)
     if rolling and fade > 0.0 and wanted > 0.0 and u.w1:
         leverage = abs(u.w1) / speed
+        fade = min(fade, connection(u))
         braking = p.regeneration * min(fade, 1.0) * min(wanted, leverage * motor.envelope(p, u.w1))
         torque -= copysign(braking / leverage, u.w1)
         pedal -= braking / p.max_brake_force
@@ -58,6 +69,7 @@ def damping_torque(
     delay = p.torque_lag + (1.0 + p.coupling_delay) * Ts
     late = stiffness / inertia * delay * delay  # a torque that comes too late would excite it
     damping = 2.0 * SHUFFLE_DAMPING * sqrt(stiffness * inertia) * max(1.0 - late, 0.0)
+    damping *= connection(u)
     return damping * (speed * vehicle.radians_per_metre(p) - u.w2) / u.gear_ratio
 
 

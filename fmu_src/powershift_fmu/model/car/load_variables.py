@@ -23,7 +23,9 @@ RevLimit = Annotated[float, Q("rad/s", "The engine's fuel fades out up to this",
 Throttle = Annotated[float, Q("1", "Accelerator pedal", min=0, max=1)]
 Brake = Annotated[float, Q("1", "Brake pedal", min=0, max=1)]
 Direction = Annotated[float, Q("1", "The selector: negative is reverse", since=2)]
-GearRatio = Annotated[float, Q("1", "w1 / w2 while in gear, and else 0", since=2)]
+GearRatio = Annotated[
+    float, Q("1", "w1 / w2 in gear; a motor gets it in neutral too; else 0", since=2)
+]
 TorqueTrim = Annotated[float, Q("N.m", "Added to the pedal's torque in a shift", since=2)]
 
 

@@ -49,7 +49,7 @@ def find(layout: Layout, work: Work) -> None:
         if motion.row == FREE:
             equalize(layout, motion)
             separate(layout, work, j)
-    work.has_mode = True
+    work.has_mode, work.has_weights = True, False
 
 
 def slipping_most(work: Work, link: Link) -> int:

@@ -7,6 +7,11 @@ from .layout import Layout
 from .variables import Parameters, Spring, State
 from .work import Work
 
+RESOLVED = 0.01  # below this x, a spring is not worth a closer look
+QUIETING = 0.05  # the share of backward Euler that calms a light shaft between two springs
+SUPPORTING = 0.1  # a spring supports another if it is at least this stiff, relatively
+ROUNDS = 4
+
 
 def compression(spring: Spring, twist: float) -> float:
     return copysign(max(abs(twist) - 0.5 * spring.backlash, 0.0), twist)
@@ -16,16 +21,61 @@ def stored_energy(spring: Spring, twist: float) -> float:
     return 0.5 * spring.stiffness * compression(spring, twist) * compression(spring, twist)
 
 
+def impedance(spring: Spring, Ts: float) -> float:
+    return spring.stiffness * Ts + spring.damping
+
+
+def end_weight(layout: Layout, p: Parameters, work: Work, k: int) -> float:
+    """Return how much the speed at the end of a step counts for a spring's twist.
+
+    The trapezoidal rule keeps a slow swing, but rings where the step cannot resolve it. There,
+    backward Euler makes the spring act as rigid.
+    """
+    fast = impedance(p.springs[k], work.Ts) * mode.mobility(work, layout.springs[k])
+    slow = fast
+    if fast > RESOLVED:
+        share = supported_share(layout, p, work, k, fast)
+        slow = share * fast
+    euler = max(1.0 - 1.0 / (1.0 + slow * slow), QUIETING * (1.0 - 1.0 / (1.0 + fast * fast)))
+    return 0.5 + 0.5 * euler
+
+
+def supported_share(layout: Layout, p: Parameters, work: Work, k: int, x: float) -> float:
+    """Return the share of a spring's mobility that is left when the other stiff ones are rigid.
+
+    A half shaft meets only a side gear by itself, but shuffles with the whole gearbox.
+    """
+    slips, whole = work.unit, mode.mobility(work, layout.springs[k])
+    for j, motion in enumerate(work.motions):
+        slips[j] = mode.slip_in(motion.shape, layout.springs[k])
+    left = whole
+    for _ in range(ROUNDS):
+        for other, link in enumerate(layout.springs):
+            yielding = mode.mobility(work, link)
+            if other == k or impedance(p.springs[other], work.Ts) * yielding < SUPPORTING * x:
+                continue
+            shared = 0.0
+            for j, motion in enumerate(work.motions):
+                if motion.row == mode.FREE:
+                    shared += slips[j] * mode.slip_in(motion.shape, link) * motion.mobility
+            rest = left - shared * shared / yielding
+            if rest > mode.CANCELLED * whole:  # else the two are in parallel
+                left = rest
+                for j, motion in enumerate(work.motions):
+                    slips[j] -= shared / yielding * mode.slip_in(motion.shape, link)
+    return left / whole
+
+
 def set_rows(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     """The mode at the start of the step must be known."""
+    if not work.has_weights:
+        for k in range(len(layout.springs)):
+            work.end_weights[k] = end_weight(layout, p, work, k)
+        work.has_weights = True
     for k, link in enumerate(layout.springs):
         spring, twist = p.springs[k], s.springs[k].twist
         speed = work.speed[link.a] - work.speed[link.b]
-        # The trapezoidal rule keeps a slow swing, but rings where the step cannot resolve it.
-        # There, backward Euler makes the spring act as rigid.
-        x = (spring.stiffness * work.Ts + spring.damping) * mode.mobility(work, link)
-        weight = 1.0 - 0.5 / (1.0 + x * x)
-        work.end_weights[k] = weight
+        weight = work.end_weights[k]
 
         for flank in range(2):
             side = 1.0 if flank == 0 else -1.0

@@ -76,6 +76,7 @@ class Work:
     real_clutches: bool = False  # one has a lag, a peak, or friction that depends on the slip
     any_compliant: bool = False
     has_mode: bool = False
+    has_weights: bool = False  # for that mode
     unfinished: bool = False
 
 

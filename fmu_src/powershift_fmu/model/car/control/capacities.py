@@ -96,15 +96,16 @@ def command(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) 
     if s.phase == LAUNCH:
         launching = launch(layout, p, work, s, u)
         if not launching and u.throttle and s.started:  # nothing takes the engine's torque
-            trim = s.torque_trim - u.M1 * min(work.Ts / TRIM_TIME, 1.0)
-            trim = min(max(trim, -p.clamp_torque), 0.0)
+            trim = min(max(approaching(work, s, u, 0.0), -p.clamp_torque), 0.0)
     elif s.phase != IN_GEAR:
         trim = shift(layout, p, work, s, u)
     for k in range(len(layout.clamps)):
         if k == layout.lockup:
             lock_up(layout, p, work, s, u, k)
     s.torque_trim = trim
-    s.gear_ratio = work.ratios[g] if s.phase == IN_GEAR else 0.0
+    # From the ratio, a motor in neutral can tell that it cannot brake.
+    motor_in_neutral = not p.idle_speed and (s.phase == LAUNCH or s.last_gear == s.target_gear)
+    s.gear_ratio = work.ratios[g] if s.phase == IN_GEAR or motor_in_neutral else 0.0
 
     for k, clamp in enumerate(layout.clamps):
         lag, most = p.actuators[k].lag, clamp * p.clamp_torque
@@ -160,7 +161,33 @@ def shift(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) ->
         k = swap.offgoing
         opening = between(capacity(p, s, k), 0.0, ramp)
         work.wanted[k] = opening if s.phase == CLOSING else offgoing * layout.gears[old].shares[k]
-    return trim
+    if s.phase == INERTIA_PHASE and is_synchroniser(layout, new, swap.oncoming):
+        return approaching(work, s, u, trim)  # a cone cannot pull against the drive
+    return trim + p.trim_share * steady_braking(layout, p, work, s, u)
+
+
+def is_synchroniser(layout: ShiftTable, g: int, k: int) -> bool:
+    return k != NONE and layout.clamps[k] < layout.gears[g].shares[k]
+
+
+def approaching(work: Work, s: State, u: Inputs, M1: float) -> float:
+    """Return the trim that brings the engine's torque towards M1."""
+    return s.torque_trim + (M1 - u.M1) * min(work.Ts / TRIM_TIME, 1.0)
+
+
+def steady_braking(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> float:
+    """Return the trim that keeps a motor's braking at the wheels as it is, in a downshift."""
+    old, new = left_gear(layout, s), index_of(layout, s.target_gear)
+    asked = u.M1 - s.torque_trim
+    if p.idle_speed or u.throttle or asked * u.w2 * work.ratios[new] >= 0.0 or new >= old:
+        return 0.0
+    if s.phase == PREPARING:
+        return 0.0
+    if swap_of(layout, s).oncoming == NONE:  # a freewheel
+        return approaching(work, s, u, 0.0)
+    done = min(s.timer / p.torque_phase_time, 1.0) if s.phase == TORQUE_PHASE else 1.0
+    carried = between(work.ratios[old], work.ratios[new], done)
+    return asked * min(abs(input_speed(u) / (carried * u.w2)) - 1.0, 0.0)
 
 
 def two_speed(

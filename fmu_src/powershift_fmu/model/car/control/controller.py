@@ -135,6 +135,9 @@ def next_phase(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Input
 
 def after_neutral(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> int:
     g = index_of(layout, s.target_gear)
+    is_shifting = s.last_gear != s.target_gear and not swap_of(layout, s).possible
+    if is_shifting and s.timer < p.settling_time:
+        return LAUNCH  # the unloaded output rings, and its speed would mislead the map
     wanted = shift_map.wanted_gear(layout, p, work, u, g, not u.brake, True)
     if wanted != g:
         aim_from_neutral(layout, s, wanted)
