@@ -239,9 +239,35 @@ def test_the_cars_twins_give_the_same_bits(built, name, kind):
             assert twin.saved() == reference.saved()
 
 
+ENDS = {"a": "x", "b": "y"}
+SINGLE_PARTS = {
+    "nothing": {},
+    "a clutch": {"clutches": {"k": ENDS}},
+    "a freewheel": {"freewheels": {"k": ENDS}},
+    "a mesh": {"meshes": {"k": ENDS | {"ratio": 2}}},
+    "a lossy mesh": {"meshes": {"k": ENDS | {"ratio": 2, "efficiency": 0.9}}},
+    "a spring": {"springs": {"k": ENDS | {"stiffness": 10}}},
+    "a converter": {
+        "converters": {"k": EVERY_PART["converters"]["for"] | {"pump": "x", "turbine": "y"}}
+    },
+}
+
+
+@pytest.mark.usefixtures("compiler")
+@pytest.mark.parametrize("part", SINGLE_PARTS)
+def test_a_driveline_that_lacks_most_kinds_of_part_has_a_twin(part, tmp_path):
+    model = rig({"x": 1, "y": 2}, **SINGLE_PARTS[part])
+    (tmp_path / "x.fmu").write_bytes(native_fmu(Driveline(model)._model, {}, compilers([])))
+    inputs = {"time": [0, 0.5]} | dict(zip(Driveline(model).inputs, (9, 1, 2), strict=False))
+    ours, twin = (simulate(inputs, model=model, fmu=fmu) for fmu in (None, tmp_path / "x.fmu"))
+    assert bits(list(ours.values())) == bits(list(twin.values()))
+
+
 def models_of_every_shape():
     yield "every part", Driveline(EVERY_PART)._model
     yield "electric", ELECTRIC_VEHICLE
+    for name, part in SINGLE_PARTS.items():
+        yield name, Driveline(rig({"x": 1, "y": 2}, **part))._model
     for name in TEMPLATES:
         subject = Subject.of(Settings(), name)
         yield name, subject.model
@@ -297,6 +323,7 @@ def test_every_kind_of_model_gives_the_same_bits_on_other_platforms(platform, la
 
 
 @pytest.mark.soak
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("name", TEMPLATES)
 def test_each_template_builds_with_twins_that_give_the_same_bits(name, tmp_path):
     fmus = build(tmp_path, model=name, native=True)

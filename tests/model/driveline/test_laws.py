@@ -63,7 +63,8 @@ def test_bounded_least_squares_finds_the_same_speeds(seed):
             scale, effect = 1e-9 + np.linalg.norm(momentum), step * root @ e.G[on].T
             effect[:, np.abs(e.G[on] @ e.T).max(axis=1, initial=0) < 1e-12] = 0.0
             if on.any():
-                bounds = low[k, on], high[k, on]
+                # With no bound, SciPy would mine the round-off between two opposed freewheels.
+                bounds = low[k, on], np.minimum(high[k, on], 1e9)
                 best = lsq_linear(
                     effect / scale, momentum / scale, bounds, "bvls", tol=1e-15, max_iter=200
                 )

@@ -86,11 +86,12 @@ def new_work(layout: Layout) -> Work:
 
     flanks = 2 * len(layout.springs)
     compliant = flanks + len(layout.converters) + len(layout.friction)
+    # C has no empty arrays. A spare row or element has no torque, and does nothing.
     return Work(
         *(zeros(), zeros(), zeros(), zeros(), zeros(), zeros(), zeros()),
-        rows=[Row() for _ in range(len(layout.rigid) + flanks)],
+        rows=[Row() for _ in range(max(len(layout.rigid) + flanks, 1))],
         motions=[Motion(zeros(), 0, zeros(), 0.0) for _ in layout.motions],
-        compliant=[Compliant(zeros()) for _ in range(compliant)],
+        compliant=[Compliant(zeros()) for _ in range(max(compliant, 1))],
         frictions=[Friction() for _ in layout.friction],
         end_weights=[0.0 for _ in layout.springs],
     )

@@ -184,7 +184,7 @@ def after_gear(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Input
         # A downshift that the brake would cut short is not begun.
         matching = matching_time(p, p.J1 * swap.inertia, slip_in(work, u, h), u.M1)
         handover = p.torque_phase_time + 2.0 * work.lag + shift_map.release_time(work)
-        least = shift_map.OPEN_BELOW * p.idle_speed
+        least = shift_map.CLOSE_ABOVE * p.idle_speed
         before = shift_map.speed_after(p, work, u, g, handover)
         after = shift_map.speed_after(p, work, u, h, handover + matching + p.torque_phase_time)
         if not u.throttle and min(before, after) < least:
