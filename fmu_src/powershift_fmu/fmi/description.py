@@ -116,6 +116,8 @@ def _cosimulation(root: Element, build: Build, **capabilities: str) -> Element:
 def _definitions(root: Element, build: Build) -> None:
     model = build.model
     used = {variable.quantity.unit for _, _, variable in interface(model)}
+    if root.get("fmiVersion") == "3.0":
+        used.add(TIME.quantity.unit)
     units = SubElement(root, "UnitDefinitions")
     for name, exponents in BASE_UNITS.items():
         if name in used:

@@ -42,7 +42,7 @@ def find(layout: Layout, work: Work) -> None:
             taken = slipping_most(work, link)
             if taken != FREE:
                 row.carries = True
-                take(layout, work, taken, r)
+                take(layout, work, work.motions[taken], r)
     for r, link in enumerate(layout.rigid):
         work.rows[r].stuck = work.rows[r].carries or slipping_most(work, link) == FREE
     for j, motion in enumerate(work.motions):
@@ -62,16 +62,15 @@ def slipping_most(work: Work, link: Link) -> int:
     return found
 
 
-def take(layout: Layout, work: Work, taken: int, r: int) -> None:
+def take(layout: Layout, work: Work, pivot: Motion, r: int) -> None:
     """One step of Gauss and Jordan: leave this row's slip in one motion only."""
-    pivot = work.motions[taken]
     pivot.row = r
     scale = slip_in(pivot.speeds, layout.rigid[r])
     for i in range(len(layout.shafts)):
         pivot.speeds[i] /= scale
-    for j, motion in enumerate(work.motions):
+    for motion in work.motions:
         slip = slip_in(motion.speeds, layout.rigid[r])
-        if j != taken and slip != 0.0:
+        if motion.row != r and slip != 0.0:
             for i in range(len(layout.shafts)):
                 motion.speeds[i] = difference(motion.speeds[i], slip * pivot.speeds[i])
 

@@ -156,7 +156,9 @@ class Expressions(ast.NodeVisitor):
             return self.record(node, self.program.kinds.of_hint(called), node.args)
         if node.keywords:
             raise self.source.error(node, "must give its arguments by position")
+        read = set(self.read)
         if called is len and isinstance(kind := self.of(node.args[0]).kind, Array):
+            self.read = read  # the C has the number, and not the list
             return Code(str(kind.length), int)
         if called in (float, int):
             return cast(self.number(node.args[0]), called)
