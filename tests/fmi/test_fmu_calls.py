@@ -143,16 +143,18 @@ def test_rollback_serialization_and_reset_are_exact(built, name):
 
 
 @every_fmu
-def test_a_state_of_format_1_still_loads(built, name):
+def test_a_state_of_each_version_still_loads(built, name):
     model = name.partition("Native")[0]
-    stored = bytes.fromhex((ROOT / "tests" / "data" / f"{model}.state1.hex").read_text())
+    files = list((ROOT / "tests" / "data").glob(f"{model}.state*.hex"))
+    assert len(files) == (1 if model == "Powershift" else 2)
     parameters, inputs = SCENARIOS[name.partition("Native")[0]]
     with instance(built(name)) as fmu, instance(built(name)) as restored:
         fmu.start(**parameters)
         expected = [fmu.step(0.01, **u) for u in inputs]
-        restored.load(stored)  # saved after 12 steps
-        for u, outputs in zip(inputs[12:], expected[12:], strict=True):
-            assert restored.step(0.01, **u) == pytest.approx(outputs)
+        for file in files:
+            restored.load(bytes.fromhex(file.read_text()))  # saved after 12 steps
+            for u, outputs in zip(inputs[12:], expected[12:], strict=True):
+                assert restored.step(0.01, **u) == pytest.approx(outputs), file.name
 
 
 def patched(data, offset, layout, value):
