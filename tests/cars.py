@@ -4,6 +4,7 @@ import shutil
 from functools import partial
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 import powershift_fmu
 
@@ -70,6 +71,45 @@ def random_cycle(rng, top):
         "speed": speeds,
         "grade": np.full(12, rng.choice([-0.08, 0, 0, 0.05, 0.12])),
     }
+
+
+def most_force(parameters, speed):
+    """At the road, in the best gear, from the manual's full-load curves. A clutch may slip."""
+    car = {name.rpartition(".")[2]: x for name, x in parameters.items()}
+    forces = [0.0]
+    for ratio in (car["Ra"], car["Rb"]):
+        leverage = ratio * car["final_drive"] / car["wheel_radius"]
+        w = max(speed * leverage, 1e-9)
+        if "peak_power" in car:
+            top, torque = car["max_speed"], min(car["peak_torque"], car["peak_power"] / w)
+        else:
+            top, peak, w = car["rev_limit"], car["peak_torque_speed"], max(w, car["idle_speed"])
+            end, at_end = (
+                (car["idle_speed"], car["idle_torque"])
+                if w < peak
+                else (top, car["rev_limit_torque"])
+            )
+            torque = (
+                car["peak_torque"]
+                + (at_end - car["peak_torque"]) * ((w - peak) / (end - peak)) ** 2
+            )
+        forces.append(leverage * torque * np.clip((top - w) / (0.05 * top), 0, 1))
+    return max(forces)
+
+
+def share_as_good_as_possible(run, parameters):
+    """The time within 2 mph of the cycle, or else of a point mass that has the same power."""
+    car = {name.rpartition(".")[2]: x for name, x in parameters.items()}
+    every = round(0.1 / run["time"][1])
+    target, grade, speed = (run[n][::every] for n in ("target_speed", "grade", "vehicle_speed"))
+    best = [target[0]]
+    for wanted, rise in zip(target[1:], grade[1:], strict=True):
+        road = car["mass"] * 9.81 * (rise + 0.01) / np.hypot(1, rise)
+        spare = 0.95 * most_force(parameters, best[-1]) - road
+        spare -= 0.6 * car["drag_area"] * best[-1] ** 2
+        best.append(min(wanted, best[-1] + 0.1 * spare / (1.1 * car["mass"])))
+    low, high = minimum_filter1d(best, 21) - 0.894, maximum_filter1d(target, 21) + 0.894
+    return np.mean((low <= speed) & (speed <= high))
 
 
 def most_within(times, seconds):

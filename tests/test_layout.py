@@ -14,6 +14,7 @@ SOURCE = ROOT / "fmu_src" / "powershift_fmu"
 ROOMS = [
     "model",
     "files",
+    "parsing",
     "toml_file",
     "tables",
     "driveline",

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from cars import RPM, drive, faults, random_car, random_cycle
+from cars import RPM, drive, faults, random_car, random_cycle, share_as_good_as_possible
 from powershift_fmu import cosimulate
 from support import EVERYTHING, ROOT
 
@@ -17,7 +17,7 @@ def test_a_family_from_a_small_car_to_a_truck(seed):
     parameters, top_speed = random_car(rng, electric=seed % 4 == 3)
     r = drive(random_cycle(rng, top_speed), parameters)
     assert faults(r) == []
-    assert r.on_target > 0.93 or "lacks the" in " ".join(r.problems)
+    assert share_as_good_as_possible(r, parameters) > 0.93
     assert "oscillates" not in " ".join(r.problems)
 
 

@@ -58,9 +58,8 @@ def assert_never_tied_up(r, model):
 )
 def test_the_short_cycle(model, lag):
     r = drive(None, lagging(model, lag), model=model)
-    found = [fault for fault in faults(r) if model is not MANUAL or "opens again" not in fault]
-    assert (found, r["unfinished_steps"][-1], r["vehicle_speed"][-1]) == ([], 0, 0)
-    assert r.on_target > (0.8 if model is MANUAL else 0.97)
+    assert (faults(r), r["unfinished_steps"][-1], r["vehicle_speed"][-1]) == ([], 0, 0)
+    assert r.on_target > (0.8 if model is MANUAL and lag else 0.97)
     assert {1, 2} <= set(r["gear"])
     assert_never_tied_up(r, model)
 
@@ -173,6 +172,32 @@ def test_a_motor_needs_no_clutch_but_an_engine_does():
     assert drive(model=model, native=False, cycle=SHUTTLING).on_target == 1
     with pytest.raises(PowershiftError, match="needs a clutch or a converter"):
         drive(model=model | {"ElectricVehicle": {}})
+
+
+AXLE = {
+    "name": "Axle", "input": "motor", "output": "output",
+    "shafts": {"motor": {"inertia": 0.05}, "output": {"inertia": 0.06}},
+    "meshes": {"g": {"a": "motor", "b": "output", "ratio": 1.3}},
+    "ElectricVehicle": {"final_drive": 7.5},
+}  # fmt: skip
+ONE_CLUTCH = {
+    "name": "Kart", "input": "motor", "output": "output",
+    "shafts": {"motor": {"inertia": 0.1}, "output": {"inertia": 0.5}},
+    "clutches": {"K": {"a": "motor", "b": "output", "ratio": 3}},
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("native", [False, True])
+@pytest.mark.parametrize(
+    ("model", "ratio"),
+    [(AXLE, 1.3 * 7.5), (AXLE | {"gears": {"1": []}}, 1.3 * 7.5), (ONE_CLUTCH, 3 * 2.5)],
+)
+def test_a_driveline_with_nothing_to_shift_drives(model, ratio, native, request):
+    if native:
+        request.getfixturevalue("compiler")
+    r = drive({"time": [0, 6, 9], "speed": [0, 8, 8]}, model=model, native=native)
+    assert r["motor.speed"][-1] == pytest.approx(8 / 0.33 * ratio, rel=0.02)
+    assert r.shifts == []
 
 
 def test_shifts_through_neutral_are_the_same_at_any_step():

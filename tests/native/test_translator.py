@@ -20,7 +20,8 @@ from support import WARNINGS, bits
 
 PRELUDE = """\
 from dataclasses import dataclass
-from math import copysign, hypot, sqrt
+import math
+from math import copysign, e, hypot, sqrt, tau
 from typing import NamedTuple
 from powershift_fmu import PowershiftError
 class Pair(NamedTuple):
@@ -65,6 +66,15 @@ TRICKY = [
     "    x = x * k + y\nreturn x",
     "if x > y:\n    z = 1.0\n    x += z\n"
     "elif x < y:\n    z = y\n    x -= z\nelse:\n    x = 0.0\nreturn x",
+    # Names that a module's constant, or the generated code, has too.
+    "if x > y:\n    tau = 2.0\nelse:\n    tau = y + 3.5\nreturn x / tau",
+    "if x > y:\n    e = 2.0\nelif x < y:\n    e = y\nelse:\n    return x\nreturn x * e",
+    "tau = y\nreturn x / math.tau + tau",
+    "return x / tau + y * e",
+    "fabs, result1 = x, y\na, b = swapped(Pair(x, y))\nreturn abs(fabs) + result1 * a - b",
+    "k_end, round0 = 4, 7\nfor k in range(k_end - 1):\n    for _ in range(2):\n"
+    "        x += y * k_end + round0\nreturn x",
+    "double, double_ = x, y\nif x > y:\n    int_ = double\n    x = int_\nreturn x - double_",
     "# a comment with */ and /* and ??/ in it\nreturn x",
 ]
 VALUES = [0.0, -0.0, 0.1, -0.3, 3.0, 1e16, 5e-324, inf, -inf, nan]
@@ -106,7 +116,9 @@ def test_what_differs_between_the_languages_gives_the_same_bits(tmp_path):
         ("try:\n    return x\nfinally:\n    pass", "outside the subset"),
         ("x = 0", "keeps its type"),
         ("x, y = y, x", "reads what it sets"),
-        ("if x: z = y\nreturn z", "is not set in this block"),
+        ("if x: z = y\nreturn z", "is not set on every way"),
+        ("if x: tau = y\nreturn tau", "is not set on every way"),
+        ("for e in range(2): x += y\nreturn e", "is not set on every way"),
         ("for k in range(3): k = 1", "keeps its type and role"),
         ("for k in range(0, 9, 2): x += y", "outside the subset"),
         ("return f0(x, y)", "is recursive"),
@@ -118,7 +130,7 @@ def test_what_differs_between_the_languages_gives_the_same_bits(tmp_path):
 )
 def test_anything_else_fails_with_its_file_and_line(body, problem, tmp_path):
     (function,) = module_with([body], tmp_path)
-    line = PRELUDE.count("\n") + 2 + body.endswith("\nreturn z")
+    line = PRELUDE.count("\n") + 2 + ("\nreturn " in body)
     with pytest.raises(TranslationError, match=rf"sample\.py, line {line}: .*{problem}"):
         Program("", {}).function(function, [float, float])
 

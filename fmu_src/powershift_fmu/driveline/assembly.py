@@ -11,7 +11,7 @@ from ..model.driveline.step import Names, driveline_model
 from ..model.errors import PowershiftError
 from ..model.sized import SizedModel
 from . import kinematics
-from .converter_table import curves
+from .converter_table import curves, doubts
 from .design import FRICTION, GEARING, HOUSING, LOCKING, TABLES, Design, Part, gear_number
 from .kinematics import Speeds
 from .reading import TOP_PARAMETERS
@@ -118,6 +118,7 @@ def _layout(design: Design, speeds: Speeds, started: list[Part], notes: list[str
             drive, coast, done = curves(part)
         except PowershiftError as error:
             raise design.error(f"converters.{part.name}", str(error)) from None
+        done += doubts(part, design.states_units(part))
         notes += [f"{design.source}, converters.{part.name}: {note}" for note in done]
         ends = link_of(part)
         converters.append(Converter(ends.a, ends.b, curve(drive), curve(coast)))

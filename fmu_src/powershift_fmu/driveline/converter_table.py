@@ -4,9 +4,17 @@ from itertools import pairwise
 from math import isfinite, pi
 from typing import NamedTuple
 
+import numpy as np
+
+from ..model.declaration import RPM
 from ..model.driveline.layout import Point
 from ..model.errors import PowershiftError
-from .design import Part
+from .design import CONVERTER_LISTS, Part
+
+SIZES = ("capacity", "k_factor", "mp1000")  # three ways to give the pump's torque
+STALL_SPEED = 2000 * RPM
+# The pump's torque in N.m at that speed: from a small car to a heavy truck, and of any converter.
+USUAL_STALL, POSSIBLE_STALL = (10.0, 6000.0), (1.0, 100_000.0)
 
 
 class Curves(NamedTuple):
@@ -18,10 +26,11 @@ class Curves(NamedTuple):
 def curves(part: Part) -> Curves:
     points, notes = _points(part), []
     drive = [point for point in points if point.x < 1]
-    if not drive or drive[0].x < -1 or any(point.y < 0 for point in drive):
+    if not drive or drive[0].x < -1 or drive[0].y < 0 or stall(part)[0] < 0:
         raise PowershiftError(
             "it needs speed ratios from -1 to below 1, with capacities of 0 or more"
         )
+    _refuse_early_coupling(drive)
     last = next((point for point in points if point.x == 1), None)
     if last is None:
         notes.append(
@@ -51,13 +60,43 @@ def curves(part: Part) -> Curves:
     return Curves(drive, [drive[0], *coast], notes)
 
 
+def stall(part: Part) -> tuple[float, float]:
+    """Return the torques of the pump and of the held turbine, with the pump at STALL_SPEED."""
+    ratios, capacities, torque_ratios = zip(*_points(part), strict=True)
+    pump = float(np.interp(0.0, ratios, capacities)) * STALL_SPEED**2
+    return pump, pump * float(np.interp(0.0, ratios, torque_ratios))
+
+
+def doubts(part: Part, has_units: bool) -> list[str]:
+    """A table that was pasted in other units is off by a factor of a hundred or more."""
+    key, (pump, _) = next(key for key in SIZES if key in part.values), stall(part)
+    least, most = POSSIBLE_STALL if has_units or key == "mp1000" else USUAL_STALL
+    if least <= pump <= most:
+        return []
+    first = part[key][0]
+    cure = {
+        "capacity": f"for the torque at 1000 rpm, name the list mp1000; or write units, as in "
+        f'"{first:g} N.m/rpm^2"',
+        "k_factor": f'write units, as in "{first:g} (rad/s)/sqrt(N.m)"',
+        "mp1000": "that is the pump's torque at 1000 rpm",
+    }[key]
+    return [
+        f"at stall its pump would take {pump:,.5g} N.m at {STALL_SPEED / RPM:.0f} rpm, which is "
+        f"hard to believe. A bare {key} is in {CONVERTER_LISTS[key]}: {cure}"
+    ]
+
+
 def _points(part: Part) -> list[Point]:
     given = part.values
-    if ("capacity" in given) == ("k_factor" in given):
-        raise PowershiftError("it needs either capacity or k_factor")
+    if sum(key in given for key in SIZES) != 1:
+        raise PowershiftError("it needs either capacity or k_factor or mp1000")
     if any(not k > 1e-100 for k in given.get("k_factor", ())):
         raise PowershiftError("each k_factor must be above 0")
-    capacity = given.get("capacity") or [(30 / pi / k) ** 2 for k in given["k_factor"]]
+    capacity = [
+        *given.get("capacity", ()),
+        *((30 / pi / k) ** 2 for k in given.get("k_factor", ())),
+        *(torque / (1000 * RPM) ** 2 for torque in given.get("mp1000", ())),
+    ]
     columns = given["speed_ratio"], capacity, given["torque_ratio"]
     if len(set(map(len, columns))) > 1:
         raise PowershiftError("its three lists must have one length")
@@ -68,6 +107,19 @@ def _points(part: Part) -> list[Point]:
     if given["speed_ratio"][-1] > 20 and not any(0 < x <= 1 for x in given["speed_ratio"]):
         raise PowershiftError("speed_ratio seems to be in per cent: write 0.8 for 80 %")
     return [Point(*point) for point in zip(*columns, strict=True)]
+
+
+def _refuse_early_coupling(drive: list[Point]) -> None:
+    for left, right in pairwise(drive):
+        if right.y < 0:
+            zero = left.x + (right.x - left.x) * left.y / (left.y - right.y)
+            raise PowershiftError(
+                f"its pump's torque turns negative at a speed ratio of {zero:.4g}, and here that "
+                "happens at 1. Such a table usually includes a gear behind the turbine: divide "
+                f"each speed_ratio by {zero:.4g}, multiply each torque_ratio by it, and let the "
+                f"turbine drive a mesh with a ratio of 1/{zero:.4g}. If it never overruns, "
+                "delete the negative points instead"
+            )
 
 
 def _refuse_gain(drive: list[Point]) -> None:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ..model.declaration import Variable, declared
 from ..model.driveline import variables as v
 from ..model.errors import PowershiftError
+from ..tables.quantities import split
 
 HOUSING = "housing"
 CAR_TABLES = ("EngineVehicle", "ElectricVehicle", "ShiftController")
@@ -30,7 +31,13 @@ def _parameters(*records: type) -> dict[str, Variable]:
 
 
 TEETH = ("sun_teeth", "ring_teeth")
-CONVERTER_LISTS = ("speed_ratio", "torque_ratio", "capacity", "k_factor")
+CONVERTER_LISTS = {  # and the unit of their bare numbers
+    "speed_ratio": "1",
+    "torque_ratio": "1",
+    "capacity": "N.m.s2/rad2",
+    "k_factor": "rpm/sqrt(N.m)",
+    "mp1000": "N.m",
+}
 TABLES = {
     "shafts": Keys((), (), ("port",), _parameters(v.Shaft, v.StartSpeed)),
     "meshes": Keys(("a", "b"), ("ratio",), ("ratio",), _parameters(v.LossyGear)),
@@ -42,7 +49,9 @@ TABLES = {
     "brakes": Keys(("shaft",), (), ("ratio", "friction"), _parameters(v.Clutch)),
     "freewheels": Keys(("a", "b"), (), (), {}),
     "springs": Keys(("a", "b"), ("stiffness",), (), _parameters(v.Spring)),
-    "converters": Keys(("pump", "turbine"), CONVERTER_LISTS[:2], CONVERTER_LISTS, {}),
+    "converters": Keys(
+        ("pump", "turbine"), ("speed_ratio", "torque_ratio"), (*CONVERTER_LISTS,), {}
+    ),
 }
 GEARING = ("meshes", "planetary", "differentials")
 FRICTION = ("clutches", "brakes")
@@ -100,6 +109,11 @@ class Design:
     @property
     def lossy(self) -> list[Part]:
         return [part for part in self.of(*GEARING) if "efficiency" in part.values]
+
+    def states_units(self, part: Part) -> bool:
+        """Return whether a number in one of the part's lists is written with its unit."""
+        lists = (x for x in self.document[part.table][part.name].values() if isinstance(x, list))
+        return any(split(value) for values in lists for value in values)
 
     def error(self, entry: str, problem: str) -> PowershiftError:
         return PowershiftError(f"{self.source}, {entry}: {problem}")

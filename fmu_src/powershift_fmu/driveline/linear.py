@@ -1,6 +1,6 @@
 """State-space models of a driveline with some elements locked."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from math import pi
 from typing import Any
 
@@ -38,8 +38,13 @@ class LinearModel(tuple[Matrix, Matrix, Matrix, Matrix]):
         return f"<LinearModel with the states {', '.join(self.states)}>"
 
 
-def linear_model(assembly: Assembly, locked: str | int | Iterable[str] = ()) -> LinearModel:
-    design = assembly.design
+def linear_model(
+    assembly: Assembly,
+    locked: str | int | Iterable[str] = (),
+    values: Mapping[str, float] | None = None,
+) -> LinearModel:
+    """`values` are parameters that replace the file's."""
+    design, given = assembly.design, values or {}
     closed = _locked_parts(assembly, locked)
     speeds = assembly.speeds.requiring(*map(kinematics.slip, closed))
     leaders, shafts, springs = speeds.free, design.of("shafts"), design.of("springs")
@@ -51,7 +56,7 @@ def linear_model(assembly: Assembly, locked: str | int | Iterable[str] = ()) -> 
         return np.array(values).reshape(len(rows), len(leaders))
 
     def diagonal(parts: list[Part], key: str) -> Matrix:
-        return np.diag(np.array([part[key] for part in parts], dtype=float))
+        return np.diag(np.array([given.get(f"{p.name}.{key}", p[key]) for p in parts], float))
 
     T = matrix([speeds.solved[part.name] for part in shafts])  # shaft speeds are T v
     S, G = (matrix([kinematics.slip(part) for part in parts]) for parts in (springs, opened))

@@ -19,7 +19,17 @@ from ..model.errors import PowershiftError, did_you_mean
 from ..model.sized import scalars_of
 from ..tables.quantities import in_si, number
 from ..toml_file import flattened, read_toml
-from .design import CAR_TABLES, FRICTION, HOUSING, LOCKING, TABLES, TEETH, Design, Part
+from .design import (
+    CAR_TABLES,
+    CONVERTER_LISTS,
+    FRICTION,
+    HOUSING,
+    LOCKING,
+    TABLES,
+    TEETH,
+    Design,
+    Part,
+)
 
 # A path, the name of a template, or the content of a file.
 ModelSource = PathLike | Mapping[str, Any]
@@ -227,7 +237,9 @@ def _fixed(key: str, value: Any) -> Any:
         return int(count)
     if not isinstance(value, list | tuple) or not 1 <= len(value) <= MOST_POINTS:
         raise PowershiftError(f"{key} must be a list of 1 to {MOST_POINTS} entries")
-    return _friction_table(value) if key == "friction" else [in_si(x, "1", key) for x in value]
+    if key == "friction":
+        return _friction_table(value)
+    return [in_si(x, CONVERTER_LISTS[key], key) for x in value]
 
 
 def _ratio(value: Any) -> Fraction:

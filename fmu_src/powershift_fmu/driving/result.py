@@ -10,7 +10,7 @@ from ..model.car.load_variables import Engine
 from ..powertrain.car import Car
 from ..powertrain.plant import Plant
 from ..results.result import Result
-from ..simulation.driveline_result import warn_if_unfinished
+from ..simulation.driveline_result import warn_if_inexact
 from ..subject import Subject
 from .driver import OUTPUTS
 from .shift_quality import shifts_of
@@ -29,6 +29,7 @@ class DriveResult(Result):
     problems         in plain words: overheating, oscillation, a lack of power, a stall
     engine_work      J, while the engine or the motor drives
     coupling_energy  J created by the coupling, for "M1" and "M2"
+    wiring           the output that fed each input, or None
     stall_time       when the engine died, or None
     consumption      of an electric car, Wh/km from the battery; else None
     """
@@ -47,6 +48,7 @@ class DriveResult(Result):
         self._clutches = {c: car.plant.signal(c, "{}") for c in car.plant.clutches}
         self._names, self._gears = dict(names), sorted(car.plant.ratios)
 
+        self.wiring = run.wiring
         self.coupling_energy = {variable_of(n): x for n, x in run.coupling_energy.items()}
         work = self["M1"][1:] * np.diff(self[names["phi1"]])
         self.engine_work = float(np.sum(np.maximum(work, 0.0)))
@@ -64,8 +66,8 @@ class DriveResult(Result):
         self.shifts = shifts_of(self, car.plant)
         self.on_target = float(np.mean(off_target(self) == 0))
         self.problems = problems(self, car, self.stall_time)
-        if "unfinished_steps" in self:
-            warn_if_unfinished(self)
+        if assembly := car.plant.subject.assembly:
+            warn_if_inexact(self, assembly, car.plant.subject.parameters)
 
     def _overview(self) -> "Figure":
         from .figure import drive_figure

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..model.stages import AnyModel
+from ..parsing import parsed
 from .archive import Files, documentation, fingerprint, icon, package_file, zipped
 from .description import Build, fmi2_description
 
@@ -86,7 +87,7 @@ def _with_imports(modules: list[str]) -> Files:
 @cache
 def _relative_imports(file: str) -> list[str]:
     package, found = ".".join([PACKAGE, *file.split("/")[:-1]]), []
-    for node in ast.parse(package_file(file)).body:
+    for node in parsed(package_file(file)).body:
         if isinstance(node, ast.ImportFrom) and node.level:
             module = resolve_name("." * node.level + (node.module or ""), package)
             found += [module] if node.module else [f"{module}.{x.name}" for x in node.names]

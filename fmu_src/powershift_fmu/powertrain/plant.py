@@ -54,10 +54,7 @@ class Plant(ABC):
         return self.controller.layout  # type: ignore[no-any-return]
 
     def has_a_freewheel(self, gear: int) -> bool:
-        if self.subject.assembly is None:
-            return False
-        design = self.subject.assembly.design
-        return not set(design.gears[gear_name(gear)]).isdisjoint(design.names("freewheels"))
+        return False
 
     @abstractmethod
     def signal(self, clutch: str, variable: str) -> str: ...
@@ -86,12 +83,6 @@ class PaperPlant(Plant):
         self.input_shaft, self.clutches, self.ratios = "w1", ["a", "b"], {1: p["Ra"], 2: p["Rb"]}
         self.for_load = {name: p[name] for name in ("J1", "J2")}
         self.for_controller = self.for_load | {n: p[n] for n in ("Ra", "Rb", "lag_a", "lag_b")}
-
-    def has_a_freewheel(self, gear: int) -> bool:
-        if self.subject.assembly is None:
-            return False
-        design = self.subject.assembly.design
-        return not set(design.gears[gear_name(gear)]).isdisjoint(design.names("freewheels"))
 
     def signal(self, clutch: str, variable: str) -> str:
         return f"{variable}_{clutch}"
@@ -128,10 +119,8 @@ class DrivelinePlant(Plant):
         self.for_controller |= {f"{n}.lag": self._design.parts[n]["lag"] for n in elements}
 
     def has_a_freewheel(self, gear: int) -> bool:
-        if self.subject.assembly is None:
-            return False
-        design = self.subject.assembly.design
-        return not set(design.gears[gear_name(gear)]).isdisjoint(design.names("freewheels"))
+        elements = self._gearing.facts[gear_name(gear)].elements
+        return not set(elements).isdisjoint(self._design.names("freewheels"))
 
     def signal(self, clutch: str, variable: str) -> str:
         return f"{clutch}.{variable}"

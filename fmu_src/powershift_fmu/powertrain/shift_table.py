@@ -1,5 +1,6 @@
 """The controller's table for a driveline, from its gears and its kinematics."""
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise, product
 
@@ -8,7 +9,7 @@ import numpy as np
 from ..driveline import kinematics
 from ..driveline.assembly import Assembly
 from ..driveline.chart import gear_facts
-from ..driveline.design import FRICTION, HOUSING, Part, gear_name, gear_number
+from ..driveline.design import FRICTION, HOUSING, LOCKING, Part, gear_name, gear_number
 from ..model.car.control.table import NONE, Gear, ShiftTable, Swap
 from ..model.errors import PowershiftError
 
@@ -16,11 +17,27 @@ SYNCHRONISER_PEAK = 3.0  # an element with a higher peak only closes with no loa
 SYNCHRONISER_RESERVE = 2.0  # its teeth hold so many times what a clutch in its place would
 
 
+def _with_a_gear(assembly: Assembly) -> Assembly:
+    """With no shift table, the one gear closes nothing, or else the one clutch that there is."""
+    design = assembly.design
+    if design.gears:
+        return assembly
+    if not (design.input and design.output):
+        raise design.error("top level", 'a car needs input = "..." and output = "..."')
+    lockable = tuple(design.names(*LOCKING))
+    for elements in [(), lockable] if len(lockable) == 1 else [()]:
+        speeds, _ = kinematics.closed(design, assembly.speeds, elements)
+        if speeds.ratio({design.input: Fraction(1)}, design.output):
+            return replace(assembly, design=replace(design, gears={"1": elements}))
+    return assembly
+
+
 class Gearing:
     """What a car needs to know of a driveline. Springs and converters count as rigid."""
 
     def __init__(self, assembly: Assembly) -> None:
-        self.assembly, self.design = assembly, assembly.design
+        self.assembly = assembly = _with_a_gear(assembly)
+        self.design = assembly.design
         design, facts = assembly.design, gear_facts(assembly)
         if "1" not in facts:
             raise design.error("gears", "a car needs a shift table with a gear 1")

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 
 from ..driveline.assembly import Assembly
 from ..driveline.chart import GearFacts, gear_facts, tie_ups
+from ..driveline.converter_table import STALL_SPEED, stall
 from ..driveline.design import LOCKING
 from ..driveline.linear import linear_model, modes
+from ..model.declaration import RPM
 from .terminal import say, show_table
 
 COLUMNS = 8  # of elements in one table, so that it fits a terminal
@@ -21,6 +23,7 @@ def chart_json(assembly: Assembly) -> str:
         "output": design.output,
         "gears": {gear: facts._asdict() for gear, facts in gear_facts(assembly).items()},
         "all_open": {"frequencies": frequencies, "damping": damping},
+        "stall_torques": {part.name: stall(part) for part in design.of("converters")},
         "tie_ups": found.combinations,
         "tie_ups_complete_up_to": found.complete_up_to,
     }
@@ -53,6 +56,12 @@ def show_chart(assembly: Assembly) -> None:
         _show_elements(elements, {gear: facts.slips for gear, facts in gears.items()})
     if not gears:
         _show_speeds(assembly)
+    for part in design.of("converters"):
+        pump, turbine = stall(part)
+        say(
+            f"{part.name} at stall, with its pump at {STALL_SPEED / RPM:.0f} rpm: the pump takes "
+            f"{pump:.4g} N.m, and the turbine gives {turbine:.4g} N.m\n"
+        )
     if design.of("springs"):
         _show_modes(assembly, gears)
     found = tie_ups(assembly)

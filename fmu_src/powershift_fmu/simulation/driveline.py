@@ -1,13 +1,16 @@
 """A driveline to step in a loop of one's own, and to analyse."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from math import inf
 from types import SimpleNamespace
 from typing import Any
 
 from ..driveline.chart import GearFacts, gear_facts
 from ..driveline.linear import LinearModel, linear_model
 from ..driveline.reading import ModelSource
+from ..driveline.resolution import fastest_swing, unresolved, usual_modes
 from ..model.declaration import STEP
 from ..model.errors import PowershiftError, did_you_mean
 from ..model.stages import Stepper, require_finite
@@ -72,6 +75,8 @@ class Driveline:
         self._places = {v.name: i for i, v in enumerate(declared.states) if not v.quantity.internal}
         self._flat = declared.start(self._stepper.parameters, [0.0] * len(declared.inputs))
         require_finite(self._flat)
+        self._swing = fastest_swing(self._assembly, {}, usual_modes(self._assembly))
+        self._longest_step = 0.0
 
     def __repr__(self) -> str:
         design, state = self._assembly.design, self.state
@@ -111,7 +116,13 @@ class Driveline:
                 raise PowershiftError(f"{self._model.name} has no input {name!r}{hint}")
             place, variable = self._inputs[name]
             values[place] = variable.checked(value)
-        self._flat = self._stepper.advance(self._flat, values, STEP.checked(step))
+        length = STEP.checked(step)
+        if length > self._longest_step:
+            self._longest_step = length
+            if note := unresolved(self._swing, length, self._stepper.parameters.substeps):
+                self._longest_step = inf  # once is enough
+                warnings.warn(note, stacklevel=2)
+        self._flat = self._stepper.advance(self._flat, values, length)
         return self.state
 
     @cached_property

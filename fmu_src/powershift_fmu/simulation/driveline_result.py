@@ -1,6 +1,7 @@
 """The result of a run of a driveline: its events and its energy follow the file."""
 
 import warnings
+from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from ..driveline.assembly import Assembly
 from ..driveline.design import FRICTION, LOCKING
+from ..driveline.resolution import fastest_swing, modes_in, unresolved
 from ..model.driveline.springs import stored_energy
 from ..model.driveline.variables import Spring
 from ..results.energy import Energy, port_work
@@ -18,10 +20,13 @@ if TYPE_CHECKING:
     from ..results.plots import Figure
 
 
-def warn_if_unfinished(run: Result) -> None:
+def warn_if_inexact(run: Result, assembly: Assembly, values: Mapping[str, float]) -> None:
+    swing, time = fastest_swing(assembly, values, modes_in(assembly, run)), run["time"]
+    if len(time) > 1 and (note := unresolved(swing, time[1] - time[0], values["substeps"])):
+        warnings.warn(note, stacklevel=4)
     if count := run["unfinished_steps"][-1]:
         warnings.warn(
-            f"the solver met its cap on passes in {count} steps, whose torques are within their "
+            f"the solver met its cap in {count} steps, whose torques are within their "
             "limits but not exact: try a shorter step",
             stacklevel=4,
         )
@@ -38,7 +43,7 @@ class DrivelineResult(Result):
         super().__init__(public, units_of(model.inputs + model.outputs))
         self._design, self.parameters = assembly.design, values
         self._internal = {name: float(signals[name][-1]) for name in internal if name in signals}
-        warn_if_unfinished(self)
+        warn_if_inexact(self, assembly, values)
 
     @cached_property
     def events(self) -> list[Event]:

@@ -22,6 +22,7 @@ class SweepResult(Result):
         fixed = {name: np.array(x, dtype=object) for name, x in variants.varied.items()}
         self.parameters = variants.first.parameters | fixed | variants.columns
         self.runs = variants.count
+        variants.warn_if_unresolved(float(signals["time"][1] - signals["time"][0]))
 
     def run(self, index: int) -> Result:
         one = Result({n: x if n == "time" else x[index] for n, x in self.items()}, self._units)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..driveline.design import CONVERTER_LISTS
 from ..driveline.reading import ModelSource
+from ..driveline.resolution import fastest_swing, unresolved, usual_modes
 from ..model.errors import PowershiftError
 from ..settings import Settings
 from ..subject import Subject, gearbox_alone
@@ -78,6 +79,19 @@ class Variants:
 
     def values(self, subject: Subject, run: int) -> dict[str, float]:
         return subject.parameters | {name: float(x[run]) for name, x in self.columns.items()}
+
+    def warn_if_unresolved(self, step: float) -> None:
+        """Look at the runs in which a parameter is at its least or its most."""
+        for subject, runs in self.groups.values():
+            if not subject.assembly:
+                continue
+            ends = (f(x[runs]) for x in self.columns.values() for f in (np.argmin, np.argmax))
+            for run in sorted({runs[0], *(runs[end] for end in ends)}):
+                values = self.values(subject, run)
+                swing = fastest_swing(subject.assembly, values, usual_modes(subject.assembly))
+                if note := unresolved(swing, step, values["substeps"]):
+                    warnings.warn(f"in run {run}, {note}", stacklevel=4)
+                    return
 
     def read(self, choice: Choice, stop: float | None) -> tuple[float, float]:
         """Read the inputs, and return the start and the end that all runs share."""

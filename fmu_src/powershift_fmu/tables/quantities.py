@@ -3,7 +3,7 @@
 import re
 import warnings
 from fractions import Fraction
-from math import inf, pi
+from math import inf, pi, sqrt
 from typing import Any
 
 from ..model.declaration import Variable
@@ -27,6 +27,18 @@ def _per(top: units.Units, bottom: units.Units) -> units.Units:
         f"{a}/{b}": Unit(x.factor / y.factor) for a, x in top.items() for b, y in bottom.items()
     }
 
+
+def _per_root(speeds: units.Units, torques: units.Units) -> units.Units:
+    """Return K-factors, in times the customary rpm/sqrt(N.m)."""
+    return {
+        f"{speed}/{root}": Unit(x.factor / RPM / Fraction(sqrt(y.factor)))
+        for speed, x in speeds.items()
+        for torque, y in torques.items()
+        for root in (f"sqrt{torque}", f"√{torque}", f"{torque}05", f"{torque}1/2")
+    }
+
+
+SQUARED = _units({"rad/s2 rad2/s2": 1, "rpm2": RPM**2, "krpm2": (1000 * RPM) ** 2})
 
 # By the SI unit of a variable: what it measures, some units to suggest, and all that are taken.
 KINDS: dict[str, tuple[str, str, units.Units]] = {
@@ -52,6 +64,16 @@ KINDS: dict[str, tuple[str, str, units.Units]] = {
         "a damping",
         "N.m.s/rad or N.m/rpm",
         _per(units.TORQUE, TURNING) | _per(_units({"nms": 1}), ANGLE) | _units({"nms": 1}),
+    ),
+    "N.m.s2/rad2": (
+        "a converter's capacity",
+        "N.m/(rad/s)^2 or N.m/rpm^2",
+        _per(units.TORQUE, SQUARED) | _units({"nms2/rad2 nms2": 1}),
+    ),
+    "rpm/sqrt(N.m)": (
+        "a K-factor",
+        "rpm/sqrt(N.m), rpm/sqrt(lbf.ft) or (rad/s)/sqrt(N.m)",
+        _per_root(TURNING, units.TORQUE),
     ),
     "m": (
         "a length",

@@ -118,3 +118,47 @@ def test_it_says_what_was_done_to_a_table(table, note):
 def test_a_wrong_table_is_refused(changes, message):
     with pytest.raises(PowershiftError, match=rf"converters\.c: .*{message}"):
         Driveline(coupled(0, 0, **changes))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("key", "value", "at_2000_rpm"),
+    [
+        ("mp1000", 400, 1600),
+        ("mp1000", "100 lbf.ft", 400 * 1.35581795),
+        ("k_factor", 150, (2000 / 150) ** 2),
+        ("k_factor", "137 rpm/sqrt(lbf.ft)", (2000 / 137) ** 2 * 1.35581795),
+        ("k_factor", "15 (rad/s)/sqrt(N.m)", (209.43951 / 15) ** 2),
+        ("k_factor", "150 rpm/\N{SQUARE ROOT}Nm", (2000 / 150) ** 2),
+        ("capacity", "5e-5 N.m/rpm^2", 200),
+        ("capacity", "0.004 N.m/(rad/s)^2", 0.004 * 209.43951**2),
+    ],
+)
+def test_a_table_takes_units(key, value, at_2000_rpm):
+    table = {"speed_ratio": [0, "100 %"], "torque_ratio": [2, 1], "capacity": None}
+    table[key] = [value, np.inf if key == "k_factor" else 0]
+    assert torques(209.43951, 0, **table) == approx((at_2000_rpm, 2 * at_2000_rpm))
+
+
+@pytest.mark.parametrize(
+    ("table", "cure"),
+    [
+        ({"capacity": [400, 380, 340, 200, 100, 0]}, "name the list mp1000"),
+        ({"capacity": [5e-5] * 5 + [0]}, r"5e-05 N.m/rpm\^2"),
+        ({"capacity": None, "k_factor": [15] * 5 + [np.inf]}, r"17,778 N.m.*15 \(rad/s\)"),
+    ],
+)
+def test_a_table_in_other_units_is_doubted(table, cure):
+    with pytest.warns(UserWarning, match=cure):
+        Driveline(coupled(0, 0, **table))
+
+
+@pytest.mark.filterwarnings("ignore:.*converters.c")
+def test_a_table_that_couples_early_is_told_a_cure_that_works():
+    ratios, gains = np.array([0, 0.4, 0.74, 0.9, 1.2]), np.array([4.5, 1.6, 0.9, 1, 1])
+    table = {"capacity": [0.06, 0.03, 0, -0.007, -0.02]}
+    with pytest.raises(PowershiftError, match=r"divide each speed_ratio by 0\.74.*1/0\.74"):
+        Driveline(coupled(0, 0, speed_ratio=list(ratios), torque_ratio=list(gains), **table))
+    cured = table | {"speed_ratio": list(ratios / 0.74), "torque_ratio": list(gains * 0.74)}
+    pump, turbine = torques(100, 40 / 0.74, **cured)
+    assert (pump, turbine / 0.74) == approx((300, 480))

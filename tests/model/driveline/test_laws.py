@@ -93,7 +93,9 @@ def test_with_every_option_a_driveline_left_alone_gains_no_energy(seed):
             depth = np.maximum(np.abs(r[f"{name}.twist"]) - spring.get("backlash", 0) / 2, 0)
             energy += 0.5 * spring["stiffness"] * depth**2
         assert not r["unfinished_steps"].any()
-        assert energy[150:].max() <= 1.001 * energy[:12].max() + 1e-12
+        alone = energy[9:]  # from the first step with no torque on a port
+        assert (np.diff(alone) <= 1e-4 * alone[:-1] + 1e-12).all()
+        assert (alone - np.minimum.accumulate(alone)).max() <= 1e-3 * alone.max() + 1e-12
 
 
 def run_compiled(monkeypatch, *arguments, **options):

@@ -6,6 +6,7 @@ from pytest import approx
 
 from layouts import EIGHT_SPEED, rig, run
 from powershift_fmu import Driveline
+from powershift_fmu.model.driveline import losses
 
 LOSSY = {f"P{k}.efficiency": 0.98 for k in range(1, 5)}
 PUBLISHED = [0.9460, 0.9843, 0.9776, 0.9896, 0.9867, 0.9903, 1, 0.9947, 0.9932]
@@ -31,6 +32,25 @@ def test_all_four_quadrants(efficiencies, speed, torque):
     inertia = 1 + (reflected / whole if torque * speed > 0 else reflected * whole)
     assert np.diff(r["s0.speed"])[-1] / 0.01 == approx(torque / inertia, rel=1e-6)
     assert abs(r.energy.remainder) < 1e-6
+
+
+@pytest.mark.parametrize("efficiency", [0.02, 0.1, 0.3, 0.7, 0.98])
+@pytest.mark.parametrize("inertias", [(0.001, 50), (50, 0.001), (1, 1)])
+@pytest.mark.parametrize("driven", "ab")
+def test_the_first_step_is_right_whichever_side_drives(efficiency, inertias, driven):
+    Ja, Jb = inertias
+    mesh = {"a": "a", "b": "b", "ratio": 1, "efficiency": efficiency}
+    model = rig({"a": {"inertia": Ja, "start_speed": 100}, "b": Jb}, meshes={"m": mesh})
+    r = run(model, {f"{driven}.torque": 0.1}, stop=0.01)
+    near, far = (Ja, Jb) if driven == "a" else (Jb, Ja)
+    assert np.diff(r["a.speed"])[0] / 0.01 == approx(0.1 / (near + far / efficiency), rel=0.011)
+    assert r["unfinished_steps"][-1] == 0
+
+
+def test_a_step_whose_loads_do_not_settle_is_counted(monkeypatch):
+    monkeypatch.setattr(losses, "MOST_ROUNDS", 1)
+    with pytest.warns(UserWarning, match="met its cap in 1 steps"):
+        run(train(0.3, speed=100), {"s1.torque": -10}, stop=0.01)
 
 
 @pytest.mark.parametrize(("load", "sticks"), [(9, False), (11, True), (39, True), (41, False)])

@@ -33,7 +33,7 @@ def test_coupled_clutches(error):
         }
 
     r = run(rig(shafts, clutches=clutches), inputs, step=0.001, stop=1.5)
-    assert error("CoupledClutches", "J1w", r["time"], r["J1.speed"]) < 0.0003
+    assert error("CoupledClutches", "J1w", r["time"], r["J1.speed"]) < 0.00014
 
 
 def test_one_way_clutch(error):
@@ -48,7 +48,7 @@ def test_one_way_clutch(error):
         return {"a.torque": 10 * np.sin(6 * np.pi * t), "c.command": 1.5 * closed}
 
     r = run(model, inputs, step=0.001, stop=2)
-    assert error("OneWayClutch", "inertiaInw", r["time"], r["a.speed"]) < 0.0001
+    assert error("OneWayClutch", "inertiaInw", r["time"], r["a.speed"]) < 0.000022
 
 
 def test_lossy_gear(error):
@@ -60,16 +60,17 @@ def test_lossy_gear(error):
         return {"a.torque": 10 * np.sin(2 * np.pi * t), "b.torque": -10 + 2.5 * t}
 
     r = run(model, inputs, step=0.00025, stop=0.5)
-    assert error("LossyGearDemo1", "Inertia2w", r["time"], r["b.speed"]) < 0.0005
+    assert error("LossyGearDemo1", "Inertia2w", r["time"], r["b.speed"]) < 0.00009
 
 
 @pytest.mark.parametrize(
-    ("column", "gap"), [("springDamperw_rel", 0), ("elastoBacklashw_rel", np.pi / 4)]
+    ("column", "gap", "stated"),
+    [("springDamperw_rel", 0, 0.15), ("elastoBacklashw_rel", np.pi / 4, 0.44)],
 )
-def test_backlash_at_second_order(error, column, gap):
+def test_backlash_at_second_order(error, column, gap, stated):
     spring = {"a": "s", "b": "housing", "stiffness": 2e4, "damping": 50, "start_twist": np.pi / 2}
     model = rig({"s": 5}, springs={"k": spring | {"backlash": gap}})
     runs = (run(model, step=step, stop=1) for step in (0.001, 0.00025))
     coarse, fine = (error("Backlash", column, r["time"], r["s.speed"]) for r in runs)
-    assert coarse < 0.4
+    assert coarse < 1.05 * stated
     assert fine < coarse / 12

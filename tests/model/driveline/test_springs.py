@@ -5,6 +5,9 @@ import pytest
 from pytest import approx
 
 from layouts import rig, run
+from powershift_fmu import Driveline, sweep
+
+unresolved = pytest.mark.filterwarnings("ignore:.*too long for the driveline's swing")
 
 
 def oscillator(stiffness, inertia=1.0, speed=0.0, **options):
@@ -50,6 +53,7 @@ def test_the_energy_balance_closes_and_the_damper_takes_its_share(substeps):
     assert abs(r.energy.remainder) < 1e-9
 
 
+@unresolved
 @pytest.mark.parametrize("stiffness", [50, 2e3, 1e5, 1e8])
 @pytest.mark.parametrize("damping", [0, 5, 500])
 def test_contact_never_pulls_and_never_adds_energy(stiffness, damping):
@@ -98,3 +102,90 @@ def test_stiff_springs_in_parallel_are_rigid_too():
     model = rig({"a": 1, "b": 3}, springs={"k": stiff, "twin": stiff})
     r = run(model, {"a.torque": 8}, step=0.01, stop=0.1)
     assert r["k.torque"][5:] == approx(3, rel=1e-6)
+
+
+def measured_poles(model, step):
+    """Fit the matrix that takes the speeds and twists of a free swing to those a step later."""
+    names = [f"{n}.speed" for n in model["shafts"]] + [f"{n}.twist" for n in model["springs"]]
+    before, after = [], []
+    for pushed in model["shafts"]:
+        r = run(model, lambda t, n=pushed: {f"{n}.torque": 1.0 * (t < step)}, step=step, stop=0.3)
+        rows = np.array([r[name][1:] for name in names])
+        before.append(rows[:, :-1]), after.append(rows[:, 1:])
+    matrix = np.hstack(after) @ np.linalg.pinv(np.hstack(before), 1e-12)
+    return np.log(np.linalg.eigvals(matrix) + 1e-300 + 0j) / step
+
+
+def damping_errors(model, inertia, slips, step=0.01):
+    """For each lightly damped mode with six steps a period, from M x'' + D x' + K x = 0."""
+    K, D = (
+        slips.T * [spring[key] for spring in model["springs"].values()] @ slips
+        for key in ("stiffness", "damping")
+    )
+    n, mobility = len(inertia), np.linalg.inv(inertia)
+    exact = np.linalg.eigvals(np.block([[0 * K, np.eye(n)], [-mobility @ K, -mobility @ D]]))
+    measured, errors = measured_poles(model, step), []
+    for pole in exact[(exact.imag > 1) & (np.abs(exact) * step <= 2 * np.pi / 6)]:
+        ours = measured[np.abs(measured - pole).argmin()]
+        if -pole.real / abs(pole) <= 0.1:
+            errors.append(abs(ours.real / abs(ours) - pole.real / abs(pole)))
+    return errors
+
+
+@unresolved
+@pytest.mark.parametrize("hertz", [3, 9, 12, 16.6])
+@pytest.mark.parametrize("ratio", [0, 0.02, 0.095])
+@pytest.mark.parametrize("differential", [False, True])
+def test_shuffle_keeps_its_damping_within_half_a_point(hertz, ratio, differential):
+    w, J = 2 * np.pi * hertz, 1 / (1 / 4.7 + 1 / 160)
+    half = {"b": "car", "stiffness": J * w**2 / 2, "damping": ratio * J * w}
+    if differential:
+        springs = {"k": {"a": "left"} | half, "other": {"a": "right"} | half}
+        model = LIGHT_SHAFTS["a differential"] | {"springs": springs}
+        inertia = np.diag([0.002, 0.002, 160]) + 4.7 * np.outer([0.5, 0.5, 0], [0.5, 0.5, 0])
+        slips = np.array([[1, 0, -1], [0, 1, -1]])
+    else:
+        springs = {name: {"a": "case"} | half for name in ("k", "other")}
+        model, inertia = rig({"case": 4.7, "car": 160}, springs=springs), np.diag([4.7, 160])
+        slips = np.array([[1, -1], [1, -1]])
+    (error,) = damping_errors(model, inertia, slips)
+    assert error < 0.005
+
+
+@unresolved
+@pytest.mark.parametrize("seed", range(4))
+def test_so_do_the_modes_of_random_trees(seed):
+    rng, errors = np.random.default_rng(seed), []
+    for _ in range(12):
+        count = rng.integers(2, 6)
+        inertias, slips = 10 ** rng.uniform(-3, 1, count), np.eye(count)[1:]
+        springs, delay = {}, rng.choice([0, 1]) * 10 ** rng.uniform(-4, -2.3)
+        for k in range(1, count):
+            other, stiffness = rng.integers(k), 10 ** rng.uniform(1, 5)
+            slips[k - 1, other] = -1
+            springs[f"k{k}"] = {"a": f"s{k}", "b": f"s{other}", "stiffness": stiffness}
+            springs[f"k{k}"]["damping"] = stiffness * delay * rng.uniform(0, 2)
+        model = rig({f"s{k}": J for k, J in enumerate(inertias.tolist())}, springs=springs)
+        errors += damping_errors(model, np.diag(inertias), slips)
+    assert len(errors) > 4
+    assert max(errors) < 0.005
+
+
+def test_a_damper_calms_a_light_shaft_between_springs():
+    springs = {n: x | {"damping": 40} for n, x in LIGHT_SHAFTS["a differential"]["springs"].items()}
+    r = run(LIGHT_SHAFTS["a differential"] | {"springs": springs}, {"left.torque": 100}, stop=0.3)
+    assert np.abs(r["left.speed"] - r["right.speed"])[20:].max() < 1e-3
+
+
+def test_a_run_names_the_substeps_that_a_swing_needs(recwarn):
+    model = oscillator((2 * np.pi * 40) ** 2, damping=0.04 * 2 * np.pi * 40)
+    note = r"swing at 40 Hz.* 2\.0% of damping.*substeps = 3"
+    with pytest.warns(UserWarning, match=note):
+        run(model, stop=0.1)
+    with pytest.warns(UserWarning, match=note):
+        Driveline(model).step(0.01)
+    with pytest.warns(UserWarning, match="in run 1, .*40 Hz"):
+        sweep({"time": [0, 0.1], "s.torque": 0}, {"s.inertia": [100, 1]}, model=model)
+    for harmless in ({"substeps": 3}, {"k.stiffness": 1e6}, {"k.damping": 200}):
+        run(model, {}, harmless, stop=0.1)
+    assert not recwarn.list

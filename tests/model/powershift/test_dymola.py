@@ -28,4 +28,4 @@ def test_simple_gear_shift(built, shared_data):
         np.array(speeds)[rows[regular].round().astype(int)] - reference[regular][:, [4, 6]]
     )
     print(f"largest difference: w1 {error[:, 0].max():.2g}, w2 {error[:, 1].max():.2g} rad/s")
-    assert error.max() < 0.001
+    assert error.max() < 0.000035

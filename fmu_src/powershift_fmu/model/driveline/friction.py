@@ -3,7 +3,7 @@
 from math import inf
 
 from ..clutch import lagged
-from . import solver
+from . import losses
 from .layout import Layout, interpolated
 from .variables import Inputs, Parameters, State
 from .work import Work
@@ -31,7 +31,7 @@ def set_limits(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -
         row.slip, row.low, row.high = freewheel.slip, 0.0, inf
 
 
-def solve_with_peaks(layout: Layout, work: Work) -> None:
+def solve_with_peaks(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     """Static friction gets its chance wherever the slip starts at zero or reaches it in this step.
 
     Each solve but the last breaks at least one clutch away, and it gets no second try.
@@ -49,8 +49,7 @@ def solve_with_peaks(layout: Layout, work: Work) -> None:
             for k, friction in enumerate(work.frictions):
                 limit = friction.holding if friction.static and not trial else friction.sliding
                 work.rows[k].low, work.rows[k].high = 0.0 - limit, limit
-        solver.guess(layout, work)
-        solver.solve(layout, work)
+        losses.solve(layout, p, work, s)
         if not peaks:
             return
         again = False

@@ -1,14 +1,28 @@
 """A gear's loss is dry friction in proportion to its load, so it can stick and cannot drive."""
 
-from . import mode
+from . import mode, solver
 from .layout import Layout
 from .variables import Parameters, State
-from .work import Work
+from .work import Round, Work
 
-# The load depends on the friction. A step is solved again while a load moves by more than this.
+# The load depends on the friction, so a step is solved again until it is right within this.
 SETTLED = 0.01
 NO_LOAD = 1e-9  # N.m
-MOST_ROUNDS = 8
+MOST_ROUNDS = 16
+
+
+def solve(layout: Layout, p: Parameters, work: Work, s: State) -> None:
+    """Find the torques, with each gear's friction at the load that results."""
+    for attempt in range(MOST_ROUNDS):
+        set_limits(layout, p, work, s)
+        solver.guess(layout, work)
+        solver.solve(layout, work)
+        settled = True
+        if len(s.losses):
+            settled = update_loads(layout, p, work, s, attempt)
+        if settled:
+            return
+    work.unfinished = True
 
 
 def set_limits(layout: Layout, p: Parameters, work: Work, s: State) -> None:
@@ -18,7 +32,7 @@ def set_limits(layout: Layout, p: Parameters, work: Work, s: State) -> None:
         row.slip, row.low, row.high = mode.slip_in(work.speed, layout.rigid[r]), 0.0 - limit, limit
 
 
-def update_loads(layout: Layout, work: Work, s: State) -> bool:
+def update_loads(layout: Layout, p: Parameters, work: Work, s: State, attempt: int) -> bool:
     """Find the loads of the last solve, and return whether they are those that it assumed."""
     for r, link in enumerate(layout.rigid):  # what is left after this, the teeth carry
         if work.rows[r].carries:
@@ -30,11 +44,25 @@ def update_loads(layout: Layout, work: Work, s: State) -> bool:
         for i in range(len(layout.shafts)):
             teeth += layout.reactions[k][i] * work.net[i]
         friction = work.rows[len(s.clutches) + len(s.freewheels) + k].torque
-        load = max(abs(teeth), abs(teeth + friction))
-        load = 0.0 if load < NO_LOAD else load
-        settled = settled and abs(load - loss.load) <= SETTLED * load
-        loss.load = load
+        found = max(abs(teeth), abs(teeth + friction))
+        found = 0.0 if found < NO_LOAD else found
+        efficiency, last, assumed = p.losses[k].efficiency, work.rounds[k], loss.load
+        settled = settled and abs(found - assumed) <= SETTLED * efficiency * found
+        loss.load = extrapolated(last, assumed, found, efficiency) if attempt else found
+        last.assumed, last.found = assumed, found
     return settled
+
+
+def extrapolated(last: Round, assumed: float, found: float, efficiency: float) -> float:
+    """Return the load that finds itself, by the secant through the last two solves.
+
+    Each N.m that is assumed adds up to 1 - efficiency to what is found, so plain repetition would
+    be slow for a poor gear.
+    """
+    if assumed == last.assumed:
+        return found
+    slope = min((found - last.found) / (assumed - last.assumed), 1.0 - efficiency)
+    return max(assumed + (found - assumed) / (1.0 - slope), 0.0)
 
 
 def record(layout: Layout, work: Work, s: State) -> None:

@@ -2,15 +2,12 @@
 
 from math import copysign, inf
 
-from . import mode
 from .layout import Layout
+from .swings import BACKWARD_EULER
 from .variables import Parameters, Spring, State
-from .work import Work
+from .work import Weights, Work
 
-RESOLVED = 0.01  # below this x, a spring is not worth a closer look
-QUIETING = 0.05  # the share of backward Euler that calms a light shaft between two springs
-SUPPORTING = 0.1  # a spring supports another if it is at least this stiff, relatively
-ROUNDS = 4
+MOST_GAIN = 1e-4  # the share of the driveline's energy that a step may create
 
 
 def compression(spring: Spring, twist: float) -> float:
@@ -21,69 +18,18 @@ def stored_energy(spring: Spring, twist: float) -> float:
     return 0.5 * spring.stiffness * compression(spring, twist) * compression(spring, twist)
 
 
-def impedance(spring: Spring, Ts: float) -> float:
-    return spring.stiffness * Ts + spring.damping
-
-
-def end_weight(layout: Layout, p: Parameters, work: Work, k: int) -> float:
-    """Return how much the speed at the end of a step counts for a spring's twist.
-
-    The trapezoidal rule keeps a slow swing, but rings where the step cannot resolve it. There,
-    backward Euler makes the spring act as rigid.
-    """
-    fast = impedance(p.springs[k], work.Ts) * mode.mobility(work, layout.springs[k])
-    slow = fast
-    if fast > RESOLVED:
-        share = supported_share(layout, p, work, k, fast)
-        slow = share * fast
-    euler = max(1.0 - 1.0 / (1.0 + slow * slow), QUIETING * (1.0 - 1.0 / (1.0 + fast * fast)))
-    return 0.5 + 0.5 * euler
-
-
-def supported_share(layout: Layout, p: Parameters, work: Work, k: int, x: float) -> float:
-    """Return the share of a spring's mobility that is left when the other stiff ones are rigid.
-
-    A half shaft meets only a side gear by itself, but shuffles with the whole gearbox.
-    """
-    slips, whole = work.unit, mode.mobility(work, layout.springs[k])
-    for j, motion in enumerate(work.motions):
-        slips[j] = mode.slip_in(motion.shape, layout.springs[k])
-    left = whole
-    for _ in range(ROUNDS):
-        for other, link in enumerate(layout.springs):
-            yielding = mode.mobility(work, link)
-            if other == k or impedance(p.springs[other], work.Ts) * yielding < SUPPORTING * x:
-                continue
-            shared = 0.0
-            for j, motion in enumerate(work.motions):
-                if motion.row == mode.FREE:
-                    shared += slips[j] * mode.slip_in(motion.shape, link) * motion.mobility
-            rest = left - shared * shared / yielding
-            if rest > mode.CANCELLED * whole:  # else the two are in parallel
-                left = rest
-                for j, motion in enumerate(work.motions):
-                    slips[j] -= shared / yielding * mode.slip_in(motion.shape, link)
-    return left / whole
-
-
 def set_rows(layout: Layout, p: Parameters, work: Work, s: State) -> None:
-    """The mode at the start of the step must be known."""
-    if not work.has_weights:
-        for k in range(len(layout.springs)):
-            work.end_weights[k] = end_weight(layout, p, work, k)
-        work.has_weights = True
     for k, link in enumerate(layout.springs):
-        spring, twist = p.springs[k], s.springs[k].twist
+        spring, weights = p.springs[k], work.weights[k]
         speed = work.speed[link.a] - work.speed[link.b]
-        weight = work.end_weights[k]
-
         for flank in range(2):
             side = 1.0 if flank == 0 else -1.0
-            depth = side * twist - 0.5 * spring.backlash
-            push, resistance = flank_law(spring, depth, side * speed, weight, work.Ts)
+            depth = side * s.springs[k].twist - 0.5 * spring.backlash
+            push, elastic, viscous = flank_law(spring, weights, depth, side * speed, work.Ts)
             element = work.compliant[2 * k + flank]
-            element.bias = side * push + resistance * (1.0 - weight) * speed
-            element.conductance = resistance * weight
+            early = elastic * (1.0 - weights.spring) + viscous * (1.0 - weights.damper)
+            element.bias = side * push + early * speed
+            element.conductance = elastic * weights.spring + viscous * weights.damper
 
             row = work.rows[len(layout.rigid) + 2 * k + flank]
             row.torque = 0.0
@@ -95,10 +41,10 @@ def set_rows(layout: Layout, p: Parameters, work: Work, s: State) -> None:
 
 
 def flank_law(
-    spring: Spring, depth: float, speed: float, weight: float, Ts: float
-) -> tuple[float, float]:
-    """Return the flank's torque as a constant, and a factor on the step's rate of twist."""
-    c, damping = spring.stiffness, spring.damping
+    spring: Spring, weights: Weights, depth: float, speed: float, Ts: float
+) -> tuple[float, float, float]:
+    """Return the flank's torque as a constant, and the spring's and the damper's for each rad/s."""
+    c, weight, damping = spring.stiffness, weights.spring, weights.damping
     if spring.backlash > 0.0:
         # The damper never gives more than the spring, so the torque does not jump on impact.
         if depth <= 0.0:
@@ -107,21 +53,53 @@ def flank_law(
             touching = max(1.0 + depth / (Ts * speed), 0.0) if Ts * speed > 0.0 else 1.0
             elastic = c * weight * touching
             per_depth = max(elastic + min(elastic, damping / Ts), c * weight)
-            return per_depth * depth, per_depth * Ts
+            return per_depth * depth, per_depth * Ts, 0.0
         spare, rise = damping * speed - c * depth, c * Ts * speed
         if spare > 0.0 and rise > 0.0:  # the spring is the lesser one for a share of the step
             share = min(spare / rise, 1.0)
             damping = max(damping - share * (spare - 0.5 * share * rise) / speed, 0.0)
-    return c * depth, c * weight * Ts + damping
+    return c * depth, c * weight * Ts, damping
+
+
+def end_twist(layout: Layout, work: Work, s: State, k: int) -> float:
+    link, weight = layout.springs[k], work.weights[k].spring
+    before = work.speed[link.a] - work.speed[link.b]
+    after = work.end[link.a] - work.end[link.b]
+    return s.springs[k].twist + work.Ts * (weight * after + (1.0 - weight) * before)
+
+
+def create_energy(layout: Layout, p: Parameters, work: Work, s: State) -> bool:
+    """Return whether the step that was solved would gain energy that no port has given.
+
+    That can happen where a slip ends or reverses within it, or where the weights differ.
+    """
+    before, after, late_work, early_work = 0.0, 0.0, 0.0, 0.0
+    for i, shaft in enumerate(p.shafts):
+        before += 0.5 * shaft.inertia * work.speed[i] * work.speed[i]
+        after += 0.5 * shaft.inertia * work.end[i] * work.end[i]
+        applied = work.Ts * (work.external[i] + shaft.damping * work.speed[i])
+        early_work += applied * work.speed[i]
+        late_work += applied * work.end[i]
+    for k, spring in enumerate(p.springs):
+        before += stored_energy(spring, s.springs[k].twist)
+        after += stored_energy(spring, end_twist(layout, work, s, k))
+    return after - before - max(early_work, late_work) > MOST_GAIN * before
+
+
+def take_backward_euler(work: Work) -> None:
+    """For this step alone. It cannot create energy."""
+    for weights in work.weights:
+        weights.spring, weights.damper = BACKWARD_EULER, BACKWARD_EULER
+    work.has_weights = False
 
 
 def record(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     for k, link in enumerate(layout.springs):
-        state, weight, first = s.springs[k], work.end_weights[k], len(layout.rigid) + 2 * k
+        state, first = s.springs[k], len(layout.rigid) + 2 * k
         before = work.speed[link.a] - work.speed[link.b]
         after = work.end[link.a] - work.end[link.b]
         torque = work.rows[first].torque + work.rows[first + 1].torque
-        twist = state.twist + work.Ts * (weight * after + (1.0 - weight) * before)
+        twist = end_twist(layout, work, s, k)
         gained = stored_energy(p.springs[k], twist) - stored_energy(p.springs[k], state.twist)
         state.loss += torque * work.Ts * 0.5 * (before + after) - gained
         state.torque += work.share * torque

@@ -4,7 +4,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ..sized import SizedModel
-from . import converters, friction, losses, mode, setup, solver, springs
+from . import converters, friction, losses, mode, setup, solver, springs, swings
 from . import variables as v
 from .layout import Layout
 from .variables import MOST_UNFINISHED, Inputs, Parameters, State
@@ -29,19 +29,15 @@ def substep(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> N
 
     friction.set_limits(layout, p, work, s, u)
     converters.set_rows(layout, work)
-    for _ in range(losses.MOST_ROUNDS):
+    if len(layout.springs):
         losses.set_limits(layout, p, work, s)
-        if len(layout.springs):
-            solver.guess(layout, work)
-            mode.update(layout, work)
-            springs.set_rows(layout, p, work, s)
-        friction.solve_with_peaks(layout, work)
-        settled = True
-        if len(s.losses):
-            settled = losses.update_loads(layout, work, s)
-        if settled:
-            break
-    mode.find_end_speeds(layout, work)
+        solver.guess(layout, work)
+        mode.update(layout, work)
+        swings.update_weights(layout, p, work)
+    solve(layout, p, work, s)
+    if len(layout.springs) and springs.create_energy(layout, p, work, s):
+        springs.take_backward_euler(work)
+        solve(layout, p, work, s)
 
     friction.record(layout, p, work, s)
     springs.record(layout, p, work, s)
@@ -55,6 +51,12 @@ def substep(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> N
         if work.viscous:
             shaft.loss += p.shafts[i].damping * work.end[i] * turn
     s.started = True
+
+
+def solve(layout: Layout, p: Parameters, work: Work, s: State) -> None:
+    springs.set_rows(layout, p, work, s)
+    friction.solve_with_peaks(layout, p, work, s)
+    mode.find_end_speeds(layout, work)
 
 
 def clear_means(s: State) -> None:

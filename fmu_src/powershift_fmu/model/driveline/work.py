@@ -30,6 +30,7 @@ class Motion:
     row: int  # that took it, or FREE
     shape: Speeds  # if free: less its share of the free motions before it, by momentum
     mobility: float  # of that shape: speed change in a step for each unit of torque
+    twists: list[float]  # of each spring in one natural mode; their squares add up to its x
 
 
 @dataclass(slots=True)
@@ -57,6 +58,23 @@ class Friction:
 
 
 @dataclass(slots=True)
+class Weights:
+    """How much the speed at the end of a step counts for a spring, and for its damper."""
+
+    spring: float = 0.0
+    damper: float = 0.0
+    damping: float = 0.0  # that makes up for the step's length
+
+
+@dataclass(slots=True)
+class Round:
+    """A lossy gear in the last solve."""
+
+    assumed: float = 0.0  # load
+    found: float = 0.0
+
+
+@dataclass(slots=True)
 class Work:
     mass: Speeds  # the torque that changes a shaft's speed by 1 in a substep
     speed: Speeds  # at its start
@@ -69,7 +87,8 @@ class Work:
     motions: list[Motion]
     compliant: list[Compliant]  # those flanks, then the converters, then each clutch's drag
     frictions: list[Friction]
-    end_weights: list[float]  # for each spring: how much the end of a step counts
+    weights: list[Weights]
+    rounds: list[Round]
     Ts: float = 0.0  # of a substep
     share: float = 0.0  # of a substep in a step
     viscous: bool = False  # a shaft has damping
@@ -90,8 +109,11 @@ def new_work(layout: Layout) -> Work:
     return Work(
         *(zeros(), zeros(), zeros(), zeros(), zeros(), zeros(), zeros()),
         rows=[Row() for _ in range(max(len(layout.rigid) + flanks, 1))],
-        motions=[Motion(zeros(), 0, zeros(), 0.0) for _ in layout.motions],
+        motions=[
+            Motion(zeros(), 0, zeros(), 0.0, [0.0] * len(layout.springs)) for _ in layout.motions
+        ],
         compliant=[Compliant(zeros()) for _ in range(max(compliant, 1))],
         frictions=[Friction() for _ in layout.friction],
-        end_weights=[0.0 for _ in layout.springs],
+        weights=[Weights() for _ in layout.springs],
+        rounds=[Round() for _ in layout.reactions],
     )

@@ -7,8 +7,8 @@ from collections import ChainMap
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .kinds import SCALARS, Array, Kind, Record, braced, is_record, literal
-from .source import Source, identifier
+from .kinds import SCALARS, Array, Kind, Record, braced, declaration, is_record, literal
+from .source import Source, identifier, local_name
 
 if TYPE_CHECKING:
     from .program import Program
@@ -65,7 +65,7 @@ class Expressions(ast.NodeVisitor):
         """Return the Python object behind a name that is not local, or None."""
         if isinstance(node, ast.Attribute):
             return getattr(self.outer(node.value), node.attr, None)
-        if isinstance(node, ast.Name) and node.id not in self.scope:
+        if isinstance(node, ast.Name) and node.id not in self.source.locals:
             return self.source.globals.get(node.id, getattr(builtins, node.id, None))
         return None
 
@@ -81,12 +81,13 @@ class Expressions(ast.NodeVisitor):
     def constant(self, node: ast.AST, name: str) -> Code:
         value = self.outer(node)
         if value is None or type(value) not in SCALARS:
-            raise self.source.error(
-                node, "is no constant, and is not set in this block or around it"
-            )
+            raise self.source.error(node, "is no constant, and is not set on every way to here")
         if value == math.inf:
             return Code("HUGE_VAL", float)
-        if self.program.constants.setdefault(name, value) != value:
+        name = local_name(name) if name.isupper() else f"{name}_constant"
+        while name in map(local_name, self.source.locals):  # which would hide it in C
+            name += "_"
+        if repr(self.program.constants.setdefault(name, value)) != repr(value):
             raise self.source.error(node, "has another value in another module")
         return Code(name, type(value))
 
@@ -99,9 +100,13 @@ class Expressions(ast.NodeVisitor):
         return member(record, node.attr, raw=isinstance(node.ctx, ast.Store))
 
     def visit_Subscript(self, node: ast.Subscript) -> Code:
+        read = set(self.read)
         array, index = self.of(node.value), self.of(node.slice, int)
         if not isinstance(array.kind, Array) or index.text.startswith("-"):
             raise self.source.error(node)
+        if array.kind.length == 0:  # C has no such array, and Python cannot get here
+            self.read = read
+            return Code(f"(({declaration(array.kind.item, '[1]')}){{0}})[0]", array.kind.item)
         return Code(f"{array.text}[{index.text}]", array.kind.item)
 
     def visit_BinOp(self, node: ast.BinOp) -> Code:

@@ -69,9 +69,9 @@ class Kinds:
             fields = {f"_{i}": Field(self.of_hint(item)) for i, item in enumerate(items)}
             letters = "".join(item.__name__[0].upper() for item in items)
             record = Record(f"{self.prefix}Tuple{letters}", fields)
-        elif origin in (list, tuple) and example is not None:
-            item = self.of_hint(items[0], example[0]) if example else float
-            return Array(item, len(example), origin is list)
+        elif origin in (list, tuple):
+            item = self.of_hint(items[0], example[0] if example else None)
+            return Array(item, len(example or ()), origin is list)
         else:
             raise TypeError(f"has the type {hint}, which is outside the subset")
         return self.records.setdefault(hint, record)

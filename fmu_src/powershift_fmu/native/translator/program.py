@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, get_type_hints
 
 from .expressions import ATOM, Code, Expressions
 from .kinds import SCALARS, Array, Kind, Kinds, Record, declaration, is_record, literal
-from .source import Source, comment, identifier, indented, wrapped
+from .source import Source, comment, indented, local_name, wrapped
 from .statements import Statements
 
 HELPERS = {
@@ -80,7 +80,7 @@ class Program:
                 else is_record(hint) and hint not in getattr(given, "__mro__", ())
             ):
                 raise TypeError(f"must give a {hint.__name__} for {name}")
-            c_name, const = identifier(name), "" if getattr(kind, "mutable", True) else "const "
+            c_name, const = local_name(name), "" if getattr(kind, "mutable", True) else "const "
             if kind == self.fixed_kind:
                 passing.append("fixed")
                 expressions.scope[name] = Code("layout", kind)

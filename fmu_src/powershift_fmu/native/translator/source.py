@@ -9,12 +9,19 @@ import tokenize
 from collections.abc import Callable
 from typing import Any
 
+from ...parsing import parsed
+
 WIDTH = 100
 
 KEYWORDS = re.compile(
     "auto|bool|case|char|const|default|do|double|enum|extern|false|float|goto|inline|int|long|"
     "register|restrict|short|signed|sizeof|static|struct|switch|true|typedef|union|unsigned|void|"
     "volatile"
+)
+# What the generated code calls, or names by itself.
+GENERATED = re.compile(
+    rf"({KEYWORDS.pattern}|layout|refusal|fabs|sqrt|copysign|python_\w+|HUGE_VAL|"
+    r"(result|round)\d+|\w+_(index|end|constant))_*"
 )
 
 
@@ -27,7 +34,9 @@ class Source:
         self.lines, self.first_line = inspect.getsourcelines(function)
         self.file, self.globals = inspect.getfile(function), function.__globals__
         text = textwrap.dedent("".join(self.lines))
-        self.tree: Any = ast.parse(text).body[0]
+        self.tree: Any = parsed(text).body[0]
+        code = function.__code__
+        self.locals = {*code.co_varnames, *code.co_cellvars, *code.co_freevars}
         self.comments = {
             token.start[0]: token.string.lstrip("# ")
             for token in tokenize.generate_tokens(io.StringIO(text).readline)
@@ -38,6 +47,11 @@ class Source:
         line = self.first_line + getattr(node, "lineno", 1) - 1
         code = ast.unparse(node).partition("\n")[0]
         return TranslationError(f"{self.file}, line {line}: `{code}` {problem}")
+
+    def read_after(self, statement: ast.stmt) -> set[str]:
+        names = (node for node in ast.walk(self.tree) if isinstance(node, ast.Name))
+        last = statement.end_lineno or statement.lineno
+        return {node.id for node in names if node.lineno > last and isinstance(node.ctx, ast.Load)}
 
     def remarks(self, node: ast.stmt) -> list[str]:
         """Return the blank line and the comments that go with a statement, once."""
@@ -62,6 +76,11 @@ def string(text: str) -> str:
 
 def identifier(name: str) -> str:
     return f"{name}_" if KEYWORDS.fullmatch(name) else name
+
+
+def local_name(name: str) -> str:
+    """No two Python names get the same C name, and none gets a generated one."""
+    return f"{name}_" if GENERATED.fullmatch(name) else name
 
 
 def indented(lines: list[str]) -> list[str]:

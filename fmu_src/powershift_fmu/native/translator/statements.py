@@ -1,4 +1,4 @@
-"""Python statements as lines of C. A name is local to the block that first sets it."""
+"""Python statements as lines of C. A name lives where every way to there has set it."""
 
 import ast
 from collections import Counter
@@ -7,7 +7,7 @@ from typing import Any
 from ...model.errors import PowershiftError
 from .expressions import ARITHMETIC, ATOM, Code, Expressions, member
 from .kinds import Array, Kind, Record, declaration, is_empty
-from .source import identifier, indented, string
+from .source import indented, local_name, string
 
 REFUSAL_VALUES = 4  # of each type; as in refusal.h
 
@@ -19,6 +19,7 @@ class Statements:
         self.stores = Counter(node.id for node in names if isinstance(node.ctx, ast.Store))
         self.counters: list[str] = []
         self.temporaries = 0
+        self.hoisted: dict[str, Code | None] = {}  # declared before the `if` that sets them
 
     def block(self, body: list[ast.stmt], names: dict[str, Code] | None = None) -> list[str]:
         self.x.scope = self.x.scope.new_child(names)
@@ -32,7 +33,7 @@ class Statements:
         unused = [name for name in self.x.scope.maps[0] if name not in self.x.read]
         self.x.read -= self.x.scope.maps[0].keys()
         self.x.scope = self.x.scope.parents
-        silenced = [f"(void){identifier(name)};" for name in unused if name not in self.counters]
+        silenced = [f"(void){local_name(name)};" for name in unused if name not in self.counters]
         cut = len(lines) - bool(lines and lines[-1].startswith(("return", "break", "continue")))
         return lines[:cut] + silenced + lines[cut:] if lines else []
 
@@ -88,7 +89,11 @@ class Statements:
         return f"{place.text} {sign} {code.value};"
 
     def declare(self, name: str, code: Code) -> str:
-        kind, c_name = code.kind, identifier(name)
+        kind, c_name = code.kind, local_name(name)
+        if name in self.hoisted:
+            self.x.scope[name] = self.hoisted[name] = self.hoisted[name] or Code(c_name, kind)
+            self.x.read.add(name)
+            return self.assign(ast.Name(name), code)
         if isinstance(kind, Array):
             self.x.scope[name] = Code(c_name, kind)
             const = "" if kind.mutable else "const "
@@ -119,6 +124,19 @@ class Statements:
         return [f"return {self.x.of(node.value, self.result).value};"]
 
     def on_If(self, node: ast.If) -> list[str]:
+        """A name that both branches set, and that is read later, is declared before them."""
+        names = sorted(self.source.read_after(node) & surely_set([node]) - self.x.scope.keys())
+        outermost = [name for name in names if name not in self.hoisted]
+        self.hoisted |= dict.fromkeys(outermost)
+        lines = self.branches(node)
+        known = {name: code for name in names if (code := self.hoisted[name])}
+        self.x.scope.update(known)
+        for name in outermost:
+            del self.hoisted[name]
+        declared = (code for name, code in known.items() if name in outermost)
+        return [f"{declaration(code.kind, code.text)};" for code in declared] + lines
+
+    def branches(self, node: ast.If) -> list[str]:
         test = self.x.condition(node.test).text
         if test == "0 != 0":  # the length of an empty list
             return self.braces("{", self.block(node.orelse)) if node.orelse else []
@@ -139,19 +157,21 @@ class Statements:
         if node.orelse or len(names) != 1 + numbered or any(n in self.x.scope for n in names):
             raise self.source.error(node, "needs new names, and no else")
         counter, array, first, read = names[0], None, "0", set(self.x.read)
+        counter_name = local_name(counter)
         if isinstance(over, ast.Call) and self.x.outer(over.func) is range and len(over.args) < 3:
             *_, first, end = "0", *(self.x.of(bound, int).text for bound in over.args)
         elif isinstance((array := self.x.of(over)).kind, Array):
             assert isinstance(array.kind, Array)
             end = "0" if is_empty(array.kind) else str(array.kind.length)
-            counter = counter if numbered else f"{counter}_index"
+            if not numbered:
+                counter, counter_name = f"{counter} index", f"{counter_name}_index"
         else:
             raise self.source.error(node)
         if end == "0":
             self.x.read = read
             return []
 
-        i = f"round{len(self.counters)}" if counter == "_" else identifier(counter)
+        i = f"round{len(self.counters)}" if counter == "_" else counter_name
         self.counters.append(i)
         self.x.scope = self.x.scope.new_child({} if counter == "_" else {counter: Code(i, int)})
         item = []
@@ -215,3 +235,20 @@ class Statements:
     @staticmethod
     def braces(head: str, body: list[str]) -> list[str]:
         return [head, *indented(body), "}"]
+
+
+def surely_set(body: list[ast.stmt]) -> set[str]:
+    """Return the names that every way through these statements sets, unless it leaves early."""
+    names: set[str] = set()
+    for node in body:
+        if isinstance(node, ast.Assign):
+            parts = (part for part in ast.walk(node.targets[0]) if isinstance(part, ast.Name))
+            names |= {part.id for part in parts if isinstance(part.ctx, ast.Store)}
+        elif isinstance(node, ast.If):
+            ways = [surely_set(way) for way in (node.body, node.orelse) if not leaves(way)]
+            names |= set.intersection(*ways) if ways else set()
+    return names
+
+
+def leaves(body: list[ast.stmt]) -> bool:
+    return bool(body) and isinstance(body[-1], ast.Return | ast.Raise | ast.Break | ast.Continue)

@@ -148,7 +148,8 @@ def after_neutral(layout: ShiftTable, p: Parameters, work: Work, s: State, u: In
             aim_from_neutral(layout, s, g)
             s.timer = 0.0
             return LAUNCH
-        if not u.throttle and work.ratios[g] * u.w2 < shift_map.PULLS_ABOVE * p.idle_speed:
+        soon = shift_map.speed_after(p, work, u, g, 2.0 * shift_map.release_time(work))
+        if not u.throttle and soon < shift_map.PULLS_ABOVE * p.idle_speed:
             return LAUNCH  # a car that coasts this slowly is most likely stopping
         # A launch ends when the speeds meet, or when it has slipped for long enough.
         patient = slip >= MATCHED and (s.timer < LONGEST_SLIP or u.throttle > FLOORED)

@@ -1,0 +1,61 @@
+"""Finds the swings that a step is too long for, and would damp away without a sign."""
+
+from collections.abc import Iterable, Mapping
+from math import ceil
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .assembly import Assembly
+from .design import LOCKING
+from .linear import linear_model, modes
+
+STEPS_A_PERIOD = 6
+AUDIBLE = 50.0  # Hz; a faster swing is noise, and its spring is meant to be rigid
+LIGHT_DAMPING = 0.1
+MOST_MODES = 24  # of a run's sets of locked elements, the longest lasting are looked at
+
+Locked = Iterable[str] | str  # elements, or a gear
+
+
+def usual_modes(assembly: Assembly) -> list[Locked]:
+    return [(), *assembly.design.gears]
+
+
+def modes_in(assembly: Assembly, run: Mapping[str, NDArray[Any]]) -> list[Locked]:
+    """Return the sets of elements that were locked together in a run."""
+    names = [name for name in assembly.design.names(*LOCKING) if f"{name}.locked" in run]
+    if not names or not assembly.design.of("springs"):
+        return [()]
+    locked = np.column_stack([run[f"{name}.locked"][1:] for name in names])
+    firsts = np.flatnonzero(np.append(True, np.diff(locked, axis=0).any(axis=1)))
+    sets, which = np.unique(locked[firsts], axis=0, return_inverse=True)
+    rows = np.bincount(which.ravel(), np.diff(firsts, append=len(locked)))
+    return [np.compress(sets[k], names).tolist() for k in np.argsort(-rows)[:MOST_MODES]]
+
+
+def fastest_swing(
+    assembly: Assembly, values: Mapping[str, float], candidates: Iterable[Locked]
+) -> tuple[float, float]:
+    """Return the frequency and the damping of the fastest swing that matters, or zeros."""
+    swings = [
+        (frequency, damping)
+        for locked in (candidates if assembly.design.of("springs") else ())
+        for frequency, damping in zip(*modes(linear_model(assembly, locked, values)), strict=True)
+        if frequency < AUDIBLE and damping < LIGHT_DAMPING
+    ]
+    return max(swings, default=(0.0, 0.0))
+
+
+def unresolved(swing: tuple[float, float], step: float, substeps: float) -> str:
+    """Return a warning if the step is too long for this swing, or else nothing."""
+    frequency, damping = swing
+    needed = ceil(round(STEPS_A_PERIOD * frequency * step, 6))
+    if needed <= substeps:
+        return ""
+    return (
+        f"a step of {step / substeps:.3g} s is too long for the driveline's swing at "
+        f"{frequency:.3g} Hz, which dies away faster than its {damping:.1%} of damping would make "
+        f"it: set substeps = {needed}"
+    )
