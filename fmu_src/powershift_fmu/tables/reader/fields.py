@@ -1,6 +1,5 @@
 """Which column holds each wanted signal, and in which unit, whatever the file's format."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -17,6 +16,7 @@ LISTED_COLUMNS = 40
 class Heading(NamedTuple):
     name: str
     unit: str = ""  # where the format keeps it apart from the name
+    is_clock: bool = False  # it holds times of day or dates
 
     def __str__(self) -> str:
         return " ".join(self.name.split()) + (f" [{self.unit}]" if self.unit else "")
@@ -73,8 +73,9 @@ def locate(
             unit = own.unit if own and is_sure else split_unit(named[index].name, column)[1]
         elif best := _best(place, free, column):
             index, unit = best
+            _warn_of_a_lookalike(place, named[index], column)
         else:
-            others = [h.name for _, h in free if not any(match(h.name, c) for c in columns)]
+            others = [h for _, h in free if not any(match(h.name, c) for c in columns)]
             _require_optional(place, named, others, column)
             continue
         given = picked[column][1] if column in picked else ""
@@ -96,7 +97,7 @@ def with_unit(place: Place, found: Found, written: Iterable[tuple[Place, str]] =
         for where, text in stated:
             if chosen and column.units.get(spelling(text), chosen) != chosen:
                 problem = f"read in {found.chosen_unit}, as asked, though the file says {text}"
-                warnings.warn(str(where.at(label).error(problem)), stacklevel=2)
+                where.at(label).warn(problem)
         stated = [(place, found.chosen_unit)]
 
     example = f"{column.name} [{column.shown_units[0]}]"
@@ -157,11 +158,13 @@ def _best(
     place: Place, headings: Sequence[tuple[int, Heading]], column: Column
 ) -> tuple[int, str] | None:
     """Return the index of the column that fits best, and the unit in its name."""
+    fits = [(index, h, found) for index, h in headings if (found := _match(h, column))]
+    if any(_is_own_name(found) and not h.is_clock for _, h, found in fits):
+        fits = [(index, h, found) for index, h, found in fits if not found.is_symbol]
     ranked = []
-    for index, heading in headings:
-        if found := match(heading.name, column):
-            unit = column.units.get(spelling(found.unit or heading.unit))
-            ranked.append((_rank(found, heading, column), index, heading, found.unit, unit))
+    for index, heading, found in fits:
+        unit = column.units.get(spelling(found.unit or heading.unit))
+        ranked.append((_rank(found, column), index, heading, found.unit, unit))
     if not ranked:
         return None
     (best, index, heading, text, unit), *others = sorted(ranked, key=lambda each: each[:2])
@@ -171,13 +174,32 @@ def _best(
     return index, text
 
 
-def _rank(found: Match, heading: Heading, column: Column) -> tuple[object, ...]:
-    if spelling(heading.unit):
+def _match(heading: Heading, column: Column) -> Match | None:
+    found = match(heading.name, column)
+    if found and spelling(heading.unit):
         unknown = found.unknown_unit or spelling(heading.unit) not in column.units
-        found = found._replace(unknown_unit=unknown, lacks_unit=False)
+        return found._replace(unknown_unit=unknown, lacks_unit=False)
+    return found
+
+
+def _is_own_name(found: Match) -> bool:
+    return found.preference == 0 and not found.maybe_no_unit and not found.unknown_unit
+
+
+def _rank(found: Match, column: Column) -> tuple[object, ...]:
     if column.is_dotted:  # its very name wins, even over one with a unit
         return found.prefixed, found.preference, found.unknown_unit, found.lacks_unit
-    return found[:-1]
+    doubts = found.maybe_no_unit, found.unknown_unit, found.is_lookalike, found.prefixed
+    return *doubts, found.lacks_unit, found.preference
+
+
+def _warn_of_a_lookalike(place: Place, heading: Heading, column: Column) -> None:
+    """Only a unit that stands apart settles it: the s of T_s may be a subscript."""
+    found = _match(heading, column)
+    has_unit = spelling(heading.unit) or heading.name.rstrip().endswith(("]", ")"))
+    if found and found.is_lookalike and not found.unknown_unit and not has_unit:
+        cure = f'confirm it with --column "{column.name}={heading.name.strip()}"{column.advice}'
+        place.warn(f"{heading.name.strip()!r} is taken for the {column.name}: {cure}")
 
 
 def _rivals(
@@ -191,14 +213,23 @@ def _rivals(
 
 
 def _require_optional(
-    place: Place, headings: Sequence[Heading], others: Sequence[str], column: Column
+    place: Place, headings: Sequence[Heading], others: Sequence[Heading], column: Column
 ) -> None:
     """Refuse a missing column, unless it is optional and nothing looks like a slip for it."""
-    alike = [name for name in others if plain(split_unit(name, column)[0]) == plain(column.name)]
-    alike += [name for name in others if column.is_dotted and name.startswith(column.name)]
+    names = [heading.name.strip() for heading in others]
+    alike = [name for name in names if plain(split_unit(name, column)[0]) == plain(column.name)]
+    alike += [name for name in names if column.is_dotted and name.startswith(column.name)]
     if column.is_optional and not alike:
         return
-    hint = did_you_mean(column.name, map(str.strip, alike or others))
+    in_its_unit = [
+        name
+        for name, heading in zip(names, others, strict=True)
+        if spelling(heading.unit or split_unit(name, column)[1]) in column.units
+    ]
+    if len(in_its_unit) == 1 and not alike and column.bare_unit is None:
+        hint = f"; did you mean {in_its_unit[0]!r}?"
+    else:
+        hint = did_you_mean(column.name, alike or names)
     hint = hint.replace("did you mean", "is it") or "."
     raise place.error(
         f"there is no column {column.name}{column.advice}{hint} The columns are "

@@ -23,6 +23,7 @@ class Column:
     limits: tuple[float, float] = (-inf, inf)  # in SI
     implied_units: dict[str, str] = field(default_factory=dict)  # names that state their unit
     customary_units: dict[str, str] = field(default_factory=dict)  # of a tool's own headings
+    symbols: tuple[str, ...] = ()  # those of its names that other quantities go by too
 
     @property
     def name(self) -> str:
@@ -54,6 +55,7 @@ TIME = Column(
     shown_units=("s", "ms", "min", "h"),
     bare_unit="s",
     implied_units=dict.fromkeys(("cycSecs", "seconds", "secs", "sec"), "s"),
+    symbols=("t", "tout", "sec", "secs", "seconds"),
 )
 
 
@@ -62,10 +64,12 @@ class Match(NamedTuple):
 
     maybe_no_unit: bool  # an unknown suffix without brackets, as in M1_filtered
     unknown_unit: bool
+    is_lookalike: bool  # a capital T is more often a torque or a temperature than the time
     prefixed: bool
     lacks_unit: bool
     preference: int
     unit: str  # as written
+    is_symbol: bool
 
 
 def plain(name: str) -> str:
@@ -103,7 +107,10 @@ def _match(cell: str, column: Column, prefixed: bool) -> Match | None:
     for cut in re.finditer(r"[\s_,/:\[({<%°.-]|(?<=[a-z0-9])(?=[A-Z])|$", cell):
         if (name := plain(cell[: cut.start()])) in names:
             rank, implied = names.pop(name)  # a later cut would count a unit such as % into it
-            found.append(_with_suffix(cell[cut.start() :], column, prefixed, rank, implied))
+            best = _with_suffix(cell[cut.start() :], column, prefixed, rank, implied)
+            if name in column.symbols:
+                best = best._replace(is_symbol=True, is_lookalike=cell.startswith("T"))
+            found.append(best)
     return min(found, default=None)
 
 
@@ -123,4 +130,13 @@ def _with_suffix(suffix: str, column: Column, prefixed: bool, rank: int, implied
     unit = bracketed[1].strip() if bracketed else suffix
     unit = unit if units.spelling(unit) else implied
     unknown = bool(unit) and units.spelling(unit) not in column.units
-    return Match(unknown and not bracketed, unknown, prefixed, not unit, rank, unit)
+    return Match(
+        maybe_no_unit=unknown and not bracketed,
+        unknown_unit=unknown,
+        is_lookalike=False,
+        prefixed=prefixed,
+        lacks_unit=not unit,
+        preference=rank,
+        unit=unit,
+        is_symbol=False,
+    )

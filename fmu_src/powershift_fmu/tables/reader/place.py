@@ -1,5 +1,6 @@
 """Where in a file something is, for messages, and the limit on a file's size."""
 
+import warnings
 from dataclasses import dataclass
 
 from ...model.errors import PowershiftError
@@ -20,6 +21,9 @@ class Place:
 
     def error(self, problem: str, kind: type[PowershiftError] = PowershiftError) -> PowershiftError:
         return kind(f"{self.text}: {problem}")
+
+    def warn(self, problem: str) -> None:
+        warnings.warn(f"{self.text}: {problem}", stacklevel=3)
 
     def check_unpacked(self, size: int) -> None:
         if size > MAX_BYTES:

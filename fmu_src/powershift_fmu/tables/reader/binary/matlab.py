@@ -11,7 +11,7 @@ from ...table import Table
 from ..channels import Array, read_matrix, read_vectors
 from ..choice import Choice
 from ..fields import Heading
-from ..names import Column
+from ..names import TIME, Column, match
 from ..place import Place
 from .damage import refusing_damage
 from .matlab_elements import check_elements
@@ -43,6 +43,8 @@ def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -
             f'it holds {_sizes(matrices)}: name the columns, as in --columns "{names}"'
         )
 
+    if any(x.size > 1 for x in vectors.values()):  # a lone T_s or t is then a setting, and no time
+        vectors = {name: x for name, x in vectors.items() if x.size > 1 or not match(name, TIME)}
     for name, matrix in matrices.items():
         if matrix.shape[1] <= _WIDEST_MATRIX:
             vectors |= {f"column {i + 1} of {name}": x for i, x in enumerate(matrix.T)}

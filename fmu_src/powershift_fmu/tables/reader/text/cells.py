@@ -80,6 +80,10 @@ def is_value(cell: str) -> bool:
     return bool(_VALUE.fullmatch(tidy(cell)) or _CLOCK.fullmatch(tidy(cell)))
 
 
+def is_clock(cell: str) -> bool:
+    return bool(_CLOCK.fullmatch(tidy(cell)))
+
+
 def is_date(cell: str) -> bool:
     clock = _CLOCK.fullmatch(tidy(cell))
     return bool(clock and clock["date"])

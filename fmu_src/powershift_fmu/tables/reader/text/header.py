@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from ...units import spelling
 from ..choice import Choice
 from ..fields import Field, Heading, locate, with_unit
 from ..names import Column
+from .cells import is_clock, is_value
 from .file import NUMBERS, SPACES, Row, TextFile, cells_of, unmarked
 from .header_row import HeaderRow, find_header_row
 from .headless import find_first_row
@@ -38,13 +39,27 @@ def find_header(file: TextFile, columns: Sequence[Column], choice: Choice) -> He
         return _given_header(file, columns, choice)
     row = find_header_row(file, columns, choice)
     place = file.at(row.line)
-    found = locate(place, [Heading(cell) for cell in row.cells], columns, choice)
+    found = [
+        replace(each, heading=Heading(each.heading.name))
+        for each in locate(place, _headings(file, row), columns, choice)
+    ]
     unit_line, units = _unit_row(file, row, {each.index: each.column for each in found})
     fields = (
         with_unit(place, each, [(file.at(unit_line), x.strip()) for x in units[each.index :][:1]])
         for each in found
     )
     return Header(row.separator, row.cells, row.line, max(row.line, unit_line), tuple(fields))
+
+
+def _headings(file: TextFile, header: HeaderRow) -> list[Heading]:
+    """The row below tells columns of like names apart: by their units, or by a clock's time."""
+    _, below = next(file.rows(header.separator, header.line), (0, []))
+    below = [cell.strip() for cell in below] + [""] * len(header.cells)
+    has_units = not any(is_value(cell) and cell != "1" for cell in below) and "1" not in below[:1]
+    return [
+        Heading(name, cell.strip("[]()") if has_units else "", is_clock(cell))
+        for name, cell in zip(header.cells, below, strict=False)
+    ]
 
 
 def _given_header(file: TextFile, columns: Sequence[Column], choice: Choice) -> Header:

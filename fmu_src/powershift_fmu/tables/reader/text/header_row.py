@@ -9,6 +9,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ....model.errors import PowershiftError
+from ...units import spelling
 from ..choice import Choice
 from ..fields import Heading, inventory
 from ..names import Column, match, plain, split_unit
@@ -18,6 +19,7 @@ from .file import NUMBERS, SEPARATORS, SPACES, TextFile, cells_of, is_comment, s
 
 SEARCHED_LINES = 1000
 NAMED, DOUBTFUL, FITS_THE_NUMBERS = 3, 1, 3  # points
+ONLY_UNITS = 1  # points off: "km/h" can name a column, but a row of such is likelier the units
 
 _TIME_STAMP = re.compile(r'[\s"]*\d+[-/.:,"]+\d')
 # A name and the unit that ends it, as in "Test Time, secs" or "Test Time (s)".
@@ -72,7 +74,9 @@ def find_header_row(file: TextFile, columns: Sequence[Column], choice: Choice) -
             if score:
                 is_data = score <= NAMED and is_value(row.cells[0])  # such as 10,36,km/h
                 bonus = FITS_THE_NUMBERS * (row.fits and not is_data)
-                rows.append(row._replace(score=score + bonus))
+                names = [cell for cell in row.cells if any(points(cell))]
+                penalty = ONLY_UNITS * all(_is_a_unit(cell, columns) for cell in names)
+                rows.append(row._replace(score=score + bonus - penalty))
     if rows:
         return max(rows)
     strange = _above_the_numbers(head, file.separators)
@@ -86,6 +90,10 @@ def _points(cell: str, column: Column, picked: str) -> int:
         return NAMED
     found = match(cell, column)
     return 0 if found is None else DOUBTFUL if found.maybe_no_unit else NAMED
+
+
+def _is_a_unit(cell: str, columns: Sequence[Column]) -> bool:
+    return any(spelling(cell) in column.units for column in columns)
 
 
 def _readings(head: list[str], separator: str, allowed: Sequence[str]) -> Iterator[HeaderRow]:
@@ -105,10 +113,14 @@ def _readings(head: list[str], separator: str, allowed: Sequence[str]) -> Iterat
             if len(allowed) > 1:
                 row = row._replace(cells=_rejoined(cells, separator))
             filled = len(_trimmed(values))
-            if len(values) == len(row.cells) or (filled and filled == len(_trimmed(row.cells))):
-                yield row._replace(fits=True)
-            else:
-                yield next(_split_otherwise(row, unmarked(text), sample, allowed), row)
+            named = len(_trimmed(row.cells))
+            fits = len(values) == len(row.cells) or 0 < filled == named
+            row = row._replace(fits=fits)
+            if named == 1 < filled:  # a spreadsheet has put the whole header into one cell
+                row = next(_split_otherwise(row, row.cells[0], sample, allowed), row)
+            elif not fits and len(allowed) > 1:
+                row = next(_split_otherwise(row, unmarked(text), sample, allowed), row)
+            yield row
 
 
 def _samples(head: list[str]) -> list[str]:
@@ -143,8 +155,6 @@ def _split_otherwise(
     row: HeaderRow, text: str, sample: str, allowed: Sequence[str]
 ) -> Iterator[HeaderRow]:
     """A header may be separated otherwise than its rows: by NumPy in a comment, or by hand."""
-    if len(allowed) == 1:
-        return
     ways = [] if row.is_no_comment else [row.cells]
     if NUMBERS.fullmatch(sample):
         ways.append(re.split(r"\s{2,}|\t", text.strip()))
@@ -154,7 +164,8 @@ def _split_otherwise(
         for separator in allowed:
             values = _trimmed(cells_of(sample, separator))
             if len(values) == len(cells) > 1 and (cells is row.cells or all(map(is_value, values))):
-                separator = SPACES if cells is not row.cells and separator == "\t" else separator
+                if cells is not row.cells and separator == "\t" and SPACES in allowed:
+                    separator = SPACES
                 yield row._replace(fits=True, is_as_split=False, separator=separator, cells=cells)
 
 
