@@ -13,7 +13,7 @@ def test_the_public_names_and_arguments_are_pinned():
     def arguments(name):
         return " ".join(inspect.signature(getattr(powershift_fmu, name)).parameters)
 
-    table = "column columns"
+    table = "column columns period"
     functions = {
         "build": "out parameters native platforms model",
         "cosimulate": "parts parameters step stop start connections shafts parallel progress",

@@ -22,7 +22,7 @@ PAPER = "Powershift"
 HEADING = "# What made the result beside this file. Give it to --parameters to repeat the run.\n"
 RUN_KEYS = (
     "version", "command", "step", "stop", "sample", "continuous", "input", "input_sha256", "column",
-    "columns", "fmu", "fmu_sha256",
+    "columns", "period", "fmu", "fmu_sha256",
 )  # fmt: skip
 
 

@@ -30,6 +30,7 @@ def cosim(
     native: bool,
     column: dict[str, str],
     columns: str | None,
+    period: float | None,
     output: Path | None,
     signals: str | None,
     every: int,
@@ -55,7 +56,7 @@ def cosim(
     with progress_bar("Driving") as progress:
         run = drive(
             cycle, given, step=step, gearbox=gearbox, native=native, progress=progress,
-            column=column, columns=columns, model=model,
+            column=column, columns=columns, period=period, model=model,
         )  # fmt: skip
     written = write(run, output, plot, signals, every, command="cosim", input=cycle, fmu=gearbox)
     show_origin(run)

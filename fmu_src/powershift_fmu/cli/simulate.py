@@ -38,6 +38,7 @@ def simulate(
     continuous: bool,
     column: dict[str, str],
     columns: str | None,
+    period: float | None,
     output: Path | None,
     signals: str | None,
     every: int,
@@ -69,12 +70,12 @@ def simulate(
             step = given.option("step", step, declared.default_step)
             run = simulate_continuous(
                 inputs, given, step=step, stop=stop, progress=progress, column=column,
-                columns=columns,
+                columns=columns, period=period,
             )  # fmt: skip
         else:
             run = discrete.simulate(
                 inputs, given, step=step, stop=stop, sample=sample, fmu=fmu, progress=progress,
-                column=column, columns=columns, model=model,
+                column=column, columns=columns, period=period, model=model,
             )  # fmt: skip
     written = write(run, output, plot, signals, every, command="simulate", input=inputs, fmu=fmu)
     show_origin(run)

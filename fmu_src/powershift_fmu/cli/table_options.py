@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import click
 
 from ..model.errors import PowershiftError
-from .options import Command
+from .options import SECONDS, Command
 
 
 def _parse_column(_context: object, _option: object, texts: Sequence[str]) -> dict[str, str]:
@@ -20,7 +20,7 @@ def _parse_column(_context: object, _option: object, texts: Sequence[str]) -> di
 
 
 def column_options(command: Command) -> Command:
-    """Give a command the arguments `column` and `columns`."""
+    """Give a command the arguments `column`, `columns` and `period`."""
     column = click.option(
         "--column",
         multiple=True,
@@ -31,7 +31,10 @@ def column_options(command: Command) -> Command:
     columns = click.option(
         "--columns", metavar="LIST", help="Name all columns of a table with no header, with commas."
     )
-    return column(columns(command))
+    period = click.option(
+        "--period", type=SECONDS, metavar="TIME", help="Time between rows, if the table has none."
+    )
+    return column(columns(period(command)))
 
 
 def selection_options(command: Command) -> Command:

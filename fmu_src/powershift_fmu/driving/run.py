@@ -51,6 +51,7 @@ def drive(
     native: bool = False,
     column: ColumnMap | None = None,
     columns: ColumnList | None = None,
+    period: float | str | None = None,
     model: ModelSource | None = None,
     controller: PathLike | Block | None = None,
     load: PathLike | Block | None = None,
@@ -61,6 +62,7 @@ def drive(
     parameters  the gearbox's by bare name, and others like "EngineVehicle.mass"; or a TOML file.
                 Any for "ElectricVehicle" makes the car electric
     step        0.01 s unless it is given, or less if the car needs it
+    period      the time between the rows of a cycle that has no time
     model       a driveline file, or a template's name
     gearbox     an FMU with the gearbox's interface, to take the place of ours
     controller, load  a `Block` or an FMU, to take the place of ours
@@ -72,9 +74,8 @@ def drive(
     """
     settings = Settings.of(parameters)
     subject = _without_what_the_run_sets(Subject.of(settings, model))
-    options = {
-        name: settings.option(name, x) for name, x in (("column", column), ("columns", columns))
-    }
+    reading = {"column": column, "columns": columns, "period": period}
+    options = {name: settings.option(name, x) for name, x in reading.items()}
     cycle, gearbox = settings.file("input", cycle), settings.file("fmu", gearbox)
     table = None if cycle is None else read_cycle(cycle, Choice.of(**options))
 

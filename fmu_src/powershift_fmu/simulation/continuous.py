@@ -47,6 +47,7 @@ def simulate_continuous(
     progress: Progress = no_progress,
     column: ColumnMap | None = None,
     columns: ColumnList | None = None,
+    period: float | str | None = None,
 ) -> GearboxResult:
     """Run the paper's continuous-time model of the ideal clutch, with a variable step.
 
@@ -62,14 +63,14 @@ def simulate_continuous(
     subject = gearbox_alone(settings, None)
     if subject.assembly:
         raise PowershiftError("the continuous model is of the paper's gearbox, and no driveline")
-    given = {"step": step, "stop": stop, "column": column, "columns": columns}
+    given = {"step": step, "stop": stop, "column": column, "columns": columns, "period": period}
     options = {name: settings.option(name, value) for name, value in given.items()}
     values = subject.parameters
     for option in GEARBOX.parameters[len(IDEAL_PARAMETERS) :]:
         if option.start_in(values) != option.start:
             raise PowershiftError(f"the continuous model has ideal clutches, and no {option.name}")
     mechanics = Mechanics(GEARBOX.configured(values))
-    choice = Choice.of(options["column"], options["columns"])
+    choice = Choice.of(options["column"], options["columns"], options["period"])
     source = input_source(settings.file("input", inputs), values, choice=choice)
     start, end = span(source, options["stop"])
     Timeline.of(start, end, MAX_STEP.checked(max_step))  # for the limit on steps

@@ -27,6 +27,7 @@ def simulate(
     progress: Progress = no_progress,
     column: ColumnMap | None = None,
     columns: ColumnList | None = None,
+    period: float | str | None = None,
     model: ModelSource | None = None,
 ) -> GearboxResult | DrivelineResult:
     """Run the paper's gearbox, or a driveline, at a fixed step.
@@ -39,6 +40,7 @@ def simulate(
     sample      the value that is held over a step: "mean" by default, "start" or "end"
     fmu         this file does the stepping
     column      picks a table's column, as in {"M1 [kN.m]": "v3"}; `columns` names all, in order
+    period      the time between the rows of a table that has no time
     model       a driveline file, or a template's name
 
     >>> run = simulate({"time": [0, 1], "M1": 40, "M2": -60, "Kca": 80, "Kcb": 0}, {"J1": 0.2})
@@ -54,8 +56,9 @@ def simulate(
         "sample": settings.option("sample", sample, "mean"),
         "column": settings.option("column", column),
         "columns": settings.option("columns", columns),
+        "period": settings.option("period", period),
     }
-    choice = Choice.of(options["column"], options["columns"])
+    choice = Choice.of(options["column"], options["columns"], options["period"])
     source = input_source(settings.file("input", inputs), subject.values, declared.inputs, choice)
     timeline = Timeline.of(*span(source, options["stop"]), options["step"])
     first, hold = (

@@ -70,7 +70,7 @@ def input_source(
     constants = {name: values[name] for name in names if name in values}
     if callable(inputs):
         if choice != AUTOMATIC:
-            raise PowershiftError("column and columns are for a table, not for a function")
+            raise PowershiftError("column, columns and period are for a table, not for a function")
         return FunctionSource(inputs, variables, constants)
     wanted = [name for name in names if name not in constants]
     sought = [_column(name) for name in wanted]

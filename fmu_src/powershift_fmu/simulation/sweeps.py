@@ -47,6 +47,7 @@ def sweep(
     progress: Progress | None = None,
     column: ColumnMap | None = None,
     columns: ColumnList | None = None,
+    period: float | str | None = None,
 ) -> SweepResult:
     """Run many variants. Each equals `simulate` with the same arguments, bit for bit.
 
@@ -65,7 +66,8 @@ def sweep(
     settings = Settings.of(parameters)
     variants = Variants(inputs, settings, model)
     declared = variants.first.model
-    choice = Choice.of(settings.option("column", column), settings.option("columns", columns))
+    reading = {"column": column, "columns": columns, "period": period}
+    choice = Choice.of(**{name: settings.option(name, x) for name, x in reading.items()})
     start, end = variants.read(choice, settings.option("stop", stop))
     timeline = Timeline.of(start, end, settings.option("step", step, declared.default_step))
     variables = {v.name: v for v in declared.inputs + declared.outputs}

@@ -30,6 +30,8 @@ def read_arrays(arrays: Any, columns: Sequence[Column], choice: Choice) -> Table
         vectors = {Heading(str(name)): _array(place, arrays[name]) for name in arrays}
         return read_vectors(place, vectors, columns, choice)
     rows = _array(place, arrays)
+    if rows.ndim == 1 and len(choice.names) == 1:
+        rows = rows[:, np.newaxis]
     if rows.ndim != 2:
         raise place.error("give them by name, or as a matrix with a row for each time")
     return read_matrix(place, rows, columns, choice)
@@ -52,13 +54,16 @@ def on_one_time(
     columns: Sequence[Column],
     choice: Choice,
 ) -> Table:
-    """One of the arrays is the time. A single number is a constant."""
-    fields = [with_unit(place, x) for x in locate(place, headings, [TIME, *columns], choice)]
+    """One of the arrays is the time, unless there is a period. A single number is a constant."""
+    sought = choice.with_time(columns)
+    fields = [with_unit(place, found) for found in locate(place, headings, sought, choice)]
+    arrays: list[Array] = []
+    for field in fields:
+        arrays.append(load(field.index))
+        place.check_unpacked(8 * arrays[-1].size * len(fields))
+    count = max(values.size for values in arrays) if choice.period else arrays[0].size
     numbers: list[Floats] = []
-    for position, field in enumerate(fields):
-        values = load(field.index)
-        count = len(numbers[0]) if numbers else values.size
-        place.check_unpacked(8 * count * len(fields))
+    for position, (field, values) in enumerate(zip(fields, arrays, strict=True)):
         if not count:
             raise place.at(field.label).error("there are no rows")
         if values.ndim > 1 or values.size not in (1, count):
@@ -68,8 +73,8 @@ def on_one_time(
             fields[position] = replace(_SECONDS, heading=field.heading, label=field.label)
         values = as_floats(place, field, values)
         numbers.append(values if values.shape == (count,) else np.full(count, values.item()))
-    table = checked_table(fields, numbers, lambda row: place.at(f"row {row + 1}"))
-    return replace(table, origin=origin(fields, [TIME, *columns]))
+    table = checked_table(fields, numbers, lambda row: place.at(f"row {row + 1}"), choice.period)
+    return replace(table, origin=origin(fields, sought, choice.period))
 
 
 def on_their_own_times(
@@ -82,6 +87,7 @@ def on_their_own_times(
     """Each signal is loaded as a table of its own."""
     if choice.names:
         raise place.error("its signals have names and no order: use --column, not --columns")
+    refuse_a_period(place, choice)
     fields = [with_unit(place, found) for found in locate(place, headings, columns, choice)]
     if not fields:
         raise place.error("none of its signals is used, so it gives no time")
@@ -91,6 +97,11 @@ def on_their_own_times(
         times = [t.time for t in tables if t is tables[0] or not _same_time(t, tables[0])]
         place.check_unpacked(8 * sum(map(len, times)) * (len(fields) + 1))
     return replace(Table.merged(tables), origin=origin(fields, columns))
+
+
+def refuse_a_period(place: Place, choice: Choice) -> None:
+    if choice.period:
+        raise place.error("its signals have their own times: leave out --period")
 
 
 def sampled_signal(place: Place, field: Field, seconds: Array, values: Array) -> Table:

@@ -1,4 +1,4 @@
-"""What the user says about a table's columns: `--column` and `--columns`."""
+"""What the user says about a table's columns: `--column`, `--columns` and `--period`."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ...model.errors import PowershiftError, did_you_mean
-from .names import Column, match
+from ..quantities import in_si
+from .names import TIME, Column, match
 
 ColumnMap = Mapping[str, str | int]  # {"speed [km/h]": "v3"}; a number counts from 1
 ColumnList = Sequence[str] | str  # ["time", "speed [km/h]"], or the same with commas
+
+SHORTEST_PERIOD, LONGEST_PERIOD = 1e-9, 1e9  # s
 
 
 class Pick(NamedTuple):
@@ -21,15 +24,35 @@ class Pick(NamedTuple):
 class Choice:
     picks: tuple[Pick, ...] = ()
     names: tuple[str, ...] = ()  # of all columns, in their order
+    period: float | None = None  # between the rows of a table that has no time
 
     @classmethod
-    def of(cls, column: ColumnMap | None = None, columns: ColumnList | None = None) -> "Choice":
+    def of(
+        cls,
+        column: ColumnMap | None = None,
+        columns: ColumnList | None = None,
+        period: float | str | None = None,
+    ) -> "Choice":
         if column is not None and not isinstance(column, Mapping):
             raise PowershiftError(
                 f"column = {column!r} must be a dict, such as {{'time': 'clock'}}"
             )
         picks = (Pick(str(name).strip(), str(x).strip()) for name, x in (column or {}).items())
-        return cls(tuple(picks), () if columns is None else listed(columns, "columns"))
+        names = () if columns is None else listed(columns, "columns")
+        choice = cls(tuple(picks), names, None if period is None else _checked_period(period))
+        if choice.period and choice.picks_the(TIME):
+            raise PowershiftError("--period is for a table with no time, but --column names one")
+        return choice
+
+    def picks_the(self, column: Column) -> bool:
+        fits = (match(pick.name, column) for pick in self.picks)
+        return any(found and not found.maybe_no_unit for found in fits)
+
+    def with_time(self, columns: Sequence[Column]) -> list[Column]:
+        """Return all columns to look for: the time comes first, unless the period gives it."""
+        if self.period and not columns:
+            raise PowershiftError("--period has no rows to count: every input is held constant")
+        return list(columns) if self.period else [TIME, *columns]
 
     def without(self, names: Collection[str]) -> "Choice":
         kept = (pick for pick in self.picks if re.split(r"[\s\[(]", pick.name)[0] not in names)
@@ -52,6 +75,15 @@ class Choice:
 
 
 AUTOMATIC = Choice()
+
+
+def _checked_period(period: float | str) -> float:
+    seconds = in_si(period, "s", "period")
+    if not SHORTEST_PERIOD <= seconds <= LONGEST_PERIOD:
+        raise PowershiftError(
+            f"period = {period!r} must be from {SHORTEST_PERIOD:g} to {LONGEST_PERIOD:g} s"
+        )
+    return seconds
 
 
 def listed(names: Sequence[str] | str, option: str) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...model.errors import PowershiftError, did_you_mean
 from ..units import Unit, spelling
 from .choice import Choice
-from .names import Column, Match, match, plain, split_unit
+from .names import TIME, Column, Match, match, plain, split_unit
 from .place import NotThere, Place
 
 LISTED_COLUMNS = 40
@@ -84,6 +84,8 @@ def locate(
             given, unit = given or unit, split_unit(heading.name, column)[1]
             heading = heading if heading.name else named[index]
         found.append(Found(column, index, heading, unit, given))
+    if choice.period:
+        _warn_of_an_unused_time(place, named)
     return found
 
 
@@ -200,6 +202,13 @@ def _warn_of_a_lookalike(place: Place, heading: Heading, column: Column) -> None
     if found and found.is_lookalike and not found.unknown_unit and not has_unit:
         cure = f'confirm it with --column "{column.name}={heading.name.strip()}"{column.advice}'
         place.warn(f"{heading.name.strip()!r} is taken for the {column.name}: {cure}")
+
+
+def _warn_of_an_unused_time(place: Place, headings: Sequence[Heading]) -> None:
+    for heading in headings:
+        found = _match(heading, TIME)
+        if found and not found.unknown_unit and not found.is_lookalike:
+            place.warn(f"--period gives the time, so the column {str(heading)!r} is not used")
 
 
 def _rivals(

@@ -54,6 +54,7 @@ TIME = Column(
     units=units.TIME,
     shown_units=("s", "ms", "min", "h"),
     bare_unit="s",
+    advice=" (or give the time between rows: --period)",
     implied_units=dict.fromkeys(("cycSecs", "seconds", "secs", "sec"), "s"),
     symbols=("t", "tout", "sec", "secs", "seconds"),
 )

@@ -1,6 +1,7 @@
 """From a file's numbers to a table in SI units, with the checks that hold for every format."""
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from itertools import groupby
 from math import isfinite
 
@@ -8,15 +9,19 @@ import numpy as np
 
 from ..table import Table
 from ..timeline import Floats
+from ..units import Unit
 from .fields import Field
 from .names import Column
 from .place import Place
 
 
 def checked_table(
-    fields: Sequence[Field], numbers: Sequence[Floats], place_of: Callable[[int], Place]
+    fields: Sequence[Field],
+    numbers: Sequence[Floats],
+    place_of: Callable[[int], Place],
+    period: float | None = None,
 ) -> Table:
-    """The first field is the time. `place_of` tells where a row is in the file."""
+    """The first field is the time, unless there is a period. `place_of` tells where a row is."""
     signals = []
     for field, raw in zip(fields, numbers, strict=True):
         with np.errstate(over="ignore", invalid="ignore"):
@@ -24,6 +29,10 @@ def checked_table(
         low, high = field.column.limits
         for row in np.flatnonzero(~np.isfinite(values) | (values < low) | (values > high))[:1]:
             raise place_of(row).at(field.label).error(_out_of_range(field, raw[row]))
+    if period:
+        # The unit's exact factor makes the fourth row of 0.1 s read 0.3.
+        time = Unit(Fraction(repr(period))).to_si(np.arange(len(signals[0]), dtype=float))
+        return Table(time, {f.column.name: y for f, y in zip(fields, signals, strict=True)})
     time, raw = signals[0], numbers[0]
     for row in np.flatnonzero(time[1:] < time[:-1])[:1]:
         problem = f"time goes backwards, from {raw[row]:.15g} to {raw[row + 1]:.15g}"
@@ -31,7 +40,7 @@ def checked_table(
     return Table(time, {f.column.name: y for f, y in zip(fields[1:], signals[1:], strict=True)})
 
 
-def origin(fields: Sequence[Field], columns: Sequence[Column]) -> str:
+def origin(fields: Sequence[Field], columns: Sequence[Column], period: float | None = None) -> str:
     """Say in one line which column and unit each signal came from."""
     parts = []
     for (unit, is_stated), run in groupby(fields, lambda f: (f.unit_name, f.unit_is_stated)):
@@ -39,6 +48,8 @@ def origin(fields: Sequence[Field], columns: Sequence[Column]) -> str:
     found = {field.column for field in fields}
     if absent := [column.name for column in columns if column not in found]:
         parts.append(f"no {', '.join(absent)}")
+    if period:
+        parts.append(f"a row every {period:g} s")
     return f"Read {'; '.join(parts)}"
 
 

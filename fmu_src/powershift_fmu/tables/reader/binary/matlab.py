@@ -38,7 +38,7 @@ def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -
         name, rows = _matrix(place, matrices, len(choice.names))
         return read_matrix(place.at(f"matrix {name}"), rows, columns, choice)
     if matrices and not choice.picks and all(x.size == 1 for x in vectors.values()):
-        names = ",".join(["time", *(column.example for column in columns)])
+        names = ",".join(column.example for column in choice.with_time(columns))
         raise place.error(
             f'it holds {_sizes(matrices)}: name the columns, as in --columns "{names}"'
         )

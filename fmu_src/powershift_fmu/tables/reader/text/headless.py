@@ -17,10 +17,12 @@ def find_first_row(
 ) -> tuple[int, str, list[str]]:
     """Return its line, its separator, and the cells above it if they are a header.
 
-    `used` are the indices of the wanted columns, with the time's first.
+    `used` are the indices of the wanted columns, with the time's first if there is one.
     """
     head, width = head_of(file), len(choice.names)
     separators = [each for each in _SUREST_FIRST if each in file.separators]
+    if width == 1:  # nothing is separated, so nothing speaks for a decimal comma
+        separators = ["\t"]
     for line, text in enumerate(head, 1):
         if is_comment(text):
             continue
@@ -36,7 +38,7 @@ def find_first_row(
             counts = (len(cells_of(text.strip(), each)) for each in separators)
             raise wrong_count(file.at(line), choice, next((n for n in counts if n > 1), 1))
     raise file.place.error(
-        f"no row has a time in one of {width} cells, as --columns says", NotThere
+        f"no row has a number in one of {width} cells, as --columns says", NotThere
     )
 
 

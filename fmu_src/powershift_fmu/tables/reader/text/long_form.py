@@ -25,7 +25,7 @@ def read_long_form(file: TextFile, columns: Sequence[Column], choice: Choice) ->
     """Return None if the file has another layout."""
     of_time = tuple(pick for pick in choice.picks if match(pick.name, TIME))
     try:
-        header = find_header(file, [TIME], replace(choice, picks=of_time))
+        header = find_header(file, [TIME], replace(choice, picks=of_time, period=None))
     except NotThere:
         return None
     titles = [plain(cell) for cell in header.cells]
@@ -62,7 +62,7 @@ def read_long_form(file: TextFile, columns: Sequence[Column], choice: Choice) ->
             [time, field], list(np.transpose(numbers)), lambda i: file.at(rows[i][0])
         )
 
-    others = Choice(tuple(pick for pick in choice.picks if pick not in of_time))
+    others = Choice(tuple(x for x in choice.picks if x not in of_time), period=choice.period)
     table = on_their_own_times(place, headings, load, columns, others)
     return replace(
         table, origin=f"{table.origin}; times from {str(time.heading)!r} in {time.unit_name}"

@@ -27,15 +27,19 @@ from .header_row import SEARCHED_LINES
 
 def read_wide_form(file: TextFile, columns: Sequence[Column], choice: Choice) -> Table:
     """Read a table with a column for each signal."""
-    header = find_header(file, [TIME, *columns], choice)
+    sought = choice.with_time(columns)
+    header = find_header(file, sought, choice)
     reader = CellReader(file, header)
     waited = reader.skip_wait_for_data()
     numbers = reader.in_bulk() or reader.one_by_one()
     if not len(numbers[0]):
         raise file.at(header.last_line).error("there are no rows below the header", NotThere)
-    table = checked_table(header.fields, numbers, lambda row: file.at(reader.line_of(row)))
+    if choice.period:
+        reader.warn_of_a_gap()
+    fields, period = header.fields, choice.period
+    table = checked_table(fields, numbers, lambda row: file.at(reader.line_of(row)), period)
     note = f"; rows left out before the first values: {waited}" if waited else ""
-    return replace(table, origin=origin(header.fields, [TIME, *columns]) + note)
+    return replace(table, origin=origin(fields, sought, period) + note)
 
 
 class CellReader:
@@ -51,6 +55,14 @@ class CellReader:
 
     def line_of(self, row: int) -> int:
         return next(islice(self.rows(), row, None))[0]
+
+    def warn_of_a_gap(self) -> None:
+        """Where rows are counted for the time, a missing sample makes all later ones early."""
+        lines = np.fromiter((line for line, _ in self.rows()), int)
+        gaps = np.diff(lines)
+        if len(gaps) and gaps.max() > gaps.min():
+            after = lines[np.argmax(gaps > gaps.min())]
+            self.file.at(after + 1).warn("there is no sample here, and --period counts no time")
 
     def skip_wait_for_data(self) -> int:
         """A logger writes the date and dashes until its first values come. Count such rows."""
