@@ -28,19 +28,29 @@ class TextFile:
     data: bytes  # in UTF-8
     separators: tuple[str, ...] = SEPARATORS  # that it may have
     line_name: str = "line"
+    noted_rows: frozenset[int] = frozenset()  # lines that start like a comment, but are rows
 
     def lines(self) -> Iterator[str]:
         return io.TextIOWrapper(io.BytesIO(self.data), "utf-8", errors="replace")
 
+    def is_comment(self, number: int, line: str) -> bool:
+        return is_comment(line) and number not in self.noted_rows
+
     def rows(self, separator: str, after: int = 0) -> Iterator[Row]:
         """Yield the rows below line `after`, without the comments and the empty ones."""
-        lines = (
-            "\n" if number <= after or is_comment(line) else line
-            for number, line in enumerate(self.lines(), 1)
-        )
-        number = after
+        number = 0  # of the last row's last line
+
+        def lines() -> Iterator[str]:
+            for each, line in enumerate(self.lines(), 1):
+                starts_a_row = each == number + 1  # or else it goes on with a quoted cell
+                yield (
+                    "\n"
+                    if each <= after or (starts_a_row and self.is_comment(each, line))
+                    else line
+                )
+
         try:
-            for number, cells in split(lines, separator, strict=True):
+            for number, cells in split(lines(), separator, strict=True):
                 if "".join(cells).strip(" \t\n\x1a"):
                     yield number, cells
         except csv.Error as error:

@@ -6,7 +6,7 @@ from ..choice import Choice
 from ..fields import wrong_count
 from ..place import NotThere
 from .cells import is_value
-from .file import NUMBERS, SPACES, TextFile, cells_of, is_comment, unmarked
+from .file import NUMBERS, SPACES, TextFile, cells_of, unmarked
 from .header_row import head_of
 
 _SUREST_FIRST = (";", "\t", "|", ",", SPACES)  # a comma or a space may be part of a number
@@ -24,7 +24,7 @@ def find_first_row(
     if width == 1:  # nothing is separated, so nothing speaks for a decimal comma
         separators = ["\t"]
     for line, text in enumerate(head, 1):
-        if is_comment(text):
+        if file.is_comment(line, text):
             continue
         for separator in separators:
             cells = _as_wide_as(width, text, separator)
@@ -33,7 +33,8 @@ def find_first_row(
                 if not above or not any(is_value(above[index]) for index in used):
                     return line, separator, above
                 # A first row with a bad time is no title, and must not be passed over.
-                return line if is_comment(head[line - 2]) else line - 1, separator, []
+                is_comment = file.is_comment(line - 1, head[line - 2])
+                return line if is_comment else line - 1, separator, []
         if NUMBERS.fullmatch(text):
             counts = (len(cells_of(text.strip(), each)) for each in separators)
             raise wrong_count(file.at(line), choice, next((n for n in counts if n > 1), 1))

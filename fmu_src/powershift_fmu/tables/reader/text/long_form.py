@@ -14,7 +14,7 @@ from ..place import NotThere
 from ..signals import checked_table
 from .cells import Clock, decimal_mark
 from .file import TextFile
-from .header import find_header
+from .notes import find_rows
 from .rows import CellReader
 
 _NAME = ("pid", "signal", "signalname", "channel", "channelname", "name", "variable", "parameter")
@@ -25,7 +25,7 @@ def read_long_form(file: TextFile, columns: Sequence[Column], choice: Choice) ->
     """Return None if the file has another layout."""
     of_time = tuple(pick for pick in choice.picks if match(pick.name, TIME))
     try:
-        header = find_header(file, [TIME], replace(choice, picks=of_time, period=None))
+        file, header, remarks = find_rows(file, [TIME], replace(choice, picks=of_time, period=None))
     except NotThere:
         return None
     titles = [plain(cell) for cell in header.cells]
@@ -64,6 +64,5 @@ def read_long_form(file: TextFile, columns: Sequence[Column], choice: Choice) ->
 
     others = Choice(tuple(x for x in choice.picks if x not in of_time), period=choice.period)
     table = on_their_own_times(place, headings, load, columns, others)
-    return replace(
-        table, origin=f"{table.origin}; times from {str(time.heading)!r} in {time.unit_name}"
-    )
+    times = f"times from {str(time.heading)!r} in {time.unit_name}"
+    return replace(table, origin=f"{table.origin}; {times}{remarks}")

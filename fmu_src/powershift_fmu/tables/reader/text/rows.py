@@ -21,14 +21,15 @@ from ..signals import checked_table, origin
 from . import bulk
 from .cells import Clock, decimal_mark, is_date, number, without_unit
 from .file import NUMBERS, SPACES, Row, TextFile
-from .header import Header, find_header
+from .header import Header
 from .header_row import SEARCHED_LINES
+from .notes import find_rows
 
 
 def read_wide_form(file: TextFile, columns: Sequence[Column], choice: Choice) -> Table:
     """Read a table with a column for each signal."""
     sought = choice.with_time(columns)
-    header = find_header(file, sought, choice)
+    file, header, remarks = find_rows(file, sought, choice)
     reader = CellReader(file, header)
     waited = reader.skip_wait_for_data()
     numbers = reader.in_bulk() or reader.one_by_one()
@@ -39,7 +40,7 @@ def read_wide_form(file: TextFile, columns: Sequence[Column], choice: Choice) ->
     fields, period = header.fields, choice.period
     table = checked_table(fields, numbers, lambda row: file.at(reader.line_of(row)), period)
     note = f"; rows left out before the first values: {waited}" if waited else ""
-    return replace(table, origin=origin(fields, sought, period) + note)
+    return replace(table, origin=origin(fields, sought, period) + remarks + note)
 
 
 class CellReader:
@@ -77,7 +78,7 @@ class CellReader:
 
     def in_bulk(self) -> list[Floats] | None:
         """Read a long file of plain numbers at a library's speed."""
-        if len(self.file.data) < bulk.WORTHWHILE_BYTES:
+        if len(self.file.data) < bulk.WORTHWHILE_BYTES or self.file.noted_rows:
             return None
         head = islice(self.rows(), SEARCHED_LINES)
         mark = decimal_mark(cells[i] for _, cells in head for i in self.indices)
