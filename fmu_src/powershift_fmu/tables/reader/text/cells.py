@@ -9,6 +9,10 @@ from math import isfinite
 
 from ... import units
 
+UNSAVED_FORMULA = "=formula of row "  # stands for a workbook's formula that has no saved value
+DAY = 86_400  # s
+MIDNIGHT_GAP = 3600  # s; a clock that falls back from and to this near midnight has passed it
+
 # 1,200 and 1.200 can each mean 1.2 or 1200.
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = {
@@ -51,6 +55,8 @@ def number(cell: str, mark: str | None, usual: str) -> float:
     text = tidy(cell)
     if not text:
         raise ValueError("the cell is empty")
+    if text.startswith(UNSAVED_FORMULA):
+        raise ValueError("its formula has no saved value: open the workbook in Excel and save it")
     if mark is None and _EITHER.fullmatch(text) and usual not in text:
         whole, part = re.split("[.,]", text)
         raise ValueError(
@@ -77,7 +83,7 @@ def without_unit(cell: str, known: units.Units) -> tuple[str, Fraction | None]:
 
 def is_value(cell: str) -> bool:
     """Whether a cell looks like a number or a time, with or without a unit."""
-    return bool(_VALUE.fullmatch(tidy(cell)) or _CLOCK.fullmatch(tidy(cell)))
+    return bool(_VALUE.fullmatch(tidy(cell))) or is_clock(cell) or cell.startswith(UNSAVED_FORMULA)
 
 
 def is_clock(cell: str) -> bool:
@@ -96,6 +102,8 @@ class Clock:
         self.first_date: str | None = None
         self.origin: int | None = None
         self.last = ""
+        self.has_dates: bool | None = None
+        self.last_whole = 0
 
     def seconds(self, cell: str) -> float | None:
         text = tidy(cell)
@@ -115,7 +123,13 @@ class Clock:
             minutes -= int(clock["zone_hours"][0] + clock["zone_minutes"])
         whole = ((days * 24 + hours) * 60 + minutes) * 60 + seconds
         if self.origin is None:
-            self.origin = whole if clock["date"] else 0
+            self.origin, self.has_dates = whole if clock["date"] else 0, bool(clock["date"])
+        if self.has_dates != bool(clock["date"]):
+            raise ValueError(f"{text} and the first row differ: give every row a date, or none")
+        is_time_of_day = clock["hours"] and not clock["date"] and not clock["days"]
+        if is_time_of_day and whole < MIDNIGHT_GAP and DAY - MIDNIGHT_GAP <= self.last_whole < DAY:
+            self.origin -= DAY
+        self.last_whole = whole
         return whole - self.origin + float((clock["fraction"] or "0").replace(",", "."))
 
     def _day(self, text: str) -> int:

@@ -19,7 +19,7 @@ from ..names import TIME, Column
 from ..place import NotThere
 from ..signals import checked_table, origin
 from . import bulk
-from .cells import Clock, decimal_mark, is_date, number, without_unit
+from .cells import UNSAVED_FORMULA, Clock, decimal_mark, is_date, number, without_unit
 from .file import NUMBERS, SPACES, Row, TextFile
 from .header import Header
 from .header_row import SEARCHED_LINES
@@ -128,6 +128,8 @@ def _full_rows(file: TextFile, header: Header) -> Iterator[Row]:
     width, widest = header.width, 0
     for row in file.rows(header.separator, header.last_line):
         line, cells = row
+        if _is_only_unused_formulas(cells, header):
+            continue
         if previous and len(previous[1]) != len(cells):
             # A row may leave out a closing remark, but not a number that its neighbour has.
             short, long = sorted((previous, row), key=lambda each: len(each[1]))
@@ -145,6 +147,16 @@ def _full_rows(file: TextFile, header: Header) -> Iterator[Row]:
             f"the header has {header.named_width} cells, but the rows have {widest}: put quotes "
             "around a name that holds the separator, or name the columns with --columns",
         )
+
+
+def _is_only_unused_formulas(cells: list[str], header: Header) -> bool:
+    """A helper column may have been filled down past the table's end."""
+    first = header.fields[0].index
+    if first >= len(cells) or cells[first]:
+        return False
+    used = {field.index for field in header.fields}
+    filled = ((index, cell) for index, cell in enumerate(cells) if cell)
+    return all(index not in used and cell.startswith(UNSAVED_FORMULA) for index, cell in filled)
 
 
 def _may_be_shifted(header: Header) -> bool:
