@@ -13,6 +13,7 @@ from ..choice import Choice
 from ..fields import Heading
 from ..names import TIME, Column, match
 from ..place import Place
+from . import modelica
 from .damage import refusing_damage
 from .matlab_elements import check_elements
 
@@ -24,6 +25,9 @@ _WIDEST_MATRIX = 1000  # that --column can pick from
 
 def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -> Table:
     variables = _load(place, data)
+    by_position = choice.names or any(" of data" in pick.heading for pick in choice.picks)
+    if modelica.is_result(variables) and not by_position:
+        return modelica.read(place, variables, columns, choice)
     with refusing_damage(place, KIND):
         legend = _legend(variables.pop(LEGEND, np.empty((0, 3))))
         arrays = dict(each for name, value in variables.items() for each in _numeric(name, value))
