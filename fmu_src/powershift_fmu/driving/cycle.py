@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 from importlib.resources import files
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..model.car import vehicle
 from ..model.errors import PowershiftError
 from ..powertrain.car import Car
 from ..tables import units
+from ..tables.quantities import RPM, TURNING
 from ..tables.reader import AUTOMATIC, Choice, Column, read_arrays, read_table
 from ..tables.table import Table
 
@@ -30,6 +32,7 @@ SPEED = Column(
     shown_units=("m/s", "km/h", "mph"),
     bare_unit=None,
     advice=" (such as 'speed [km/h]')",
+    unit_advice=". For the speed of the gearbox's output shaft, choose it as 'speed [rpm]'",
     limits=(-30.0, 120.0),
     implied_units={"cycMps": "m/s"} | {u: u for u in ("mps", "mph", "kph", "km/h", "kmph")},
     customary_units={"<v>": "km/h"},  # the EU's VECTO
@@ -49,20 +52,40 @@ GRADE = Column(
 )
 
 
-def read_cycle(cycle: Cycle, choice: Choice = AUTOMATIC) -> Table:
+def read_cycle(cycle: Cycle, choice: Choice = AUTOMATIC, car: Car | None = None) -> Table:
     """Return the columns speed and grade. Arrays with no unit in their names are in SI units."""
+    speed = _or_shaft_speed(car) if car and _may_be_shaft_speed(choice) else SPEED
     if isinstance(cycle, str | os.PathLike):
-        name, table = str(cycle), read_table(cycle, [SPEED, GRADE], choice)
+        name, table = str(cycle), read_table(cycle, [speed, GRADE], choice)
     else:
-        name, table = (
-            "the cycle",
-            read_arrays(cycle, [replace(SPEED, bare_unit="m/s"), GRADE], choice),
-        )
+        name = "the cycle"
+        table = read_arrays(cycle, [replace(speed, bare_unit="m/s"), GRADE], choice)
     if table.time[0] == table.time[-1]:
         raise PowershiftError(f"{name} lasts no time: a cycle needs a first and a last row")
     level = np.zeros(len(table.time))
     columns = {name: table.columns.get(name, level) for name in ("speed", "grade")}
     return Table(table.time, columns, table.origin)
+
+
+def _may_be_shaft_speed(choice: Choice) -> bool:
+    """Only the user can say so: a file's own "speed [rpm]" is most often the engine's."""
+    chosen = choice.units_for(SPEED)
+    return bool(chosen) and not any(units.spelling(unit) in SPEED.units for unit in chosen)
+
+
+def _or_shaft_speed(car: Car) -> Column:
+    """Return the column speed, which also takes the output shaft's units. Positive is forwards."""
+    metres_per_radian = 1 / abs(vehicle.radians_per_metre(car.vehicle))
+    remark = (
+        "that is the speed of the gearbox's output shaft, where 1000 rpm is "
+        f"{3.6 * 1000 * RPM * metres_per_radian:.1f} km/h"
+    )
+    turning = {
+        name: units.Unit(unit.factor * Fraction(metres_per_radian), remark=remark)
+        for name, unit in TURNING.items()
+    }
+    shown = (*SPEED.shown_units, "rpm", "rad/s")
+    return replace(SPEED, units=SPEED.units | turning, shown_units=shown, unit_advice="")
 
 
 def short_cycle(car: Car) -> Table:

@@ -77,7 +77,6 @@ def drive(
     reading = {"column": column, "columns": columns, "period": period}
     options = {name: settings.option(name, x) for name, x in reading.items()}
     cycle, gearbox = settings.file("input", cycle), settings.file("fmu", gearbox)
-    table = None if cycle is None else read_cycle(cycle, Choice.of(**options))
 
     changed = [name for name in subject.given if not name.startswith(CONTROLLER)]
     if changed and {"run", CONTROLLER} <= settings.filed.keys():
@@ -97,7 +96,7 @@ def drive(
     plant = Plant.of(subject)
     delay = {"coupling_delay": float(parallel)}
     car = Car.around(plant, (own_load.parameters if own_load else {}) | delay)
-    table = short_cycle(car) if table is None else table
+    table = short_cycle(car) if cycle is None else read_cycle(cycle, Choice.of(**options), car)
     reverses = not plant.has_a_freewheel(1) if car.is_electric else min(plant.ratios) < 0
     if table.columns["speed"].min() < -0.1 and not reverses:
         raise PowershiftError(

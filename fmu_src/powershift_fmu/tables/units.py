@@ -14,6 +14,7 @@ from .timeline import Floats
 class Unit:
     factor: Fraction
     is_angle: bool = False  # a grade given as an angle
+    remark: str = ""  # for the summary, where the factor is not the unit's alone
 
     def to_si(self, values: Floats) -> Floats:
         if self.factor == 1 and not self.is_angle:

@@ -48,6 +48,11 @@ class Choice:
         fits = (match(pick.name, column) for pick in self.picks)
         return any(found and not found.maybe_no_unit for found in fits)
 
+    def units_for(self, column: Column) -> list[str]:
+        """Return the unit, or an empty text, of each name that the user has given this column."""
+        names = (*self.names, *(pick.name for pick in self.picks))
+        return [found.unit for name in names if (found := match(name, column))]
+
     def with_time(self, columns: Sequence[Column]) -> list[Column]:
         """Return all columns to look for: the time comes first, unless the period gives it."""
         if self.period and not columns:

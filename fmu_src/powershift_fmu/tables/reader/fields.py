@@ -108,7 +108,7 @@ def with_unit(place: Place, found: Found, written: Iterable[tuple[Place, str]] =
     for where, text in stated:
         if spelling(text) not in column.units:
             problem = f"unknown unit {text!r} for {column.name}; use one of {choices}, as in {cure}"
-            raise where.at(label).error(problem)
+            raise where.at(label).error(problem + column.unit_advice)
     names = [text for _, text in stated]
     if len({column.units[spelling(name)] for name in names}) > 1:
         problem = f"the units {' and '.join(names)} disagree; say which holds, as in {cure}"

@@ -19,6 +19,7 @@ class Column:
     shown_units: tuple[str, ...]  # for messages
     bare_unit: str | None  # assumed where the file gives none; None refuses that
     advice: str = ""  # for the message if it is missing
+    unit_advice: str = ""  # for the message if its unit is unknown
     is_optional: bool = False
     limits: tuple[float, float] = (-inf, inf)  # in SI
     implied_units: dict[str, str] = field(default_factory=dict)  # names that state their unit

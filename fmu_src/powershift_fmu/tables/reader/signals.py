@@ -45,6 +45,7 @@ def origin(fields: Sequence[Field], columns: Sequence[Column], period: float | N
     parts = []
     for (unit, is_stated), run in groupby(fields, lambda f: (f.unit_name, f.unit_is_stated)):
         parts.append(f"{', '.join(map(_source, run))} in {unit}{'' if is_stated else ' (assumed)'}")
+    parts += [field.unit.remark for field in fields if field.unit.remark]
     found = {field.column for field in fields}
     if absent := [column.name for column in columns if column not in found]:
         parts.append(f"no {', '.join(absent)}")
