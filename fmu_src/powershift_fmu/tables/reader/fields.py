@@ -161,7 +161,12 @@ def _best(
 ) -> tuple[int, str] | None:
     """Return the index of the column that fits best, and the unit in its name."""
     fits = [(index, h, found) for index, h in headings if (found := _match(h, column))]
-    if any(_is_own_name(found) and not h.is_clock for _, h, found in fits):
+    if own := [found for _, h, found in fits if _is_own_name(found) and not h.is_clock]:
+        for _, heading, found in fits:
+            is_as_likely = not (found.is_lookalike or found.lacks_unit or found.unknown_unit)
+            if found.is_symbol and is_as_likely and all(each.lacks_unit for each in own):
+                problem = f"the column named {column.name} is read, and not {str(heading)!r}"
+                place.warn(f'{problem}; --column "{column.name}=HEADER" chooses')
         fits = [(index, h, found) for index, h, found in fits if not found.is_symbol]
     ranked = []
     for index, heading, found in fits:
@@ -185,7 +190,7 @@ def _match(heading: Heading, column: Column) -> Match | None:
 
 
 def _is_own_name(found: Match) -> bool:
-    return found.preference == 0 and not found.maybe_no_unit and not found.unknown_unit
+    return found.preference == 0 and not found.prefixed and not found.unknown_unit
 
 
 def _rank(found: Match, column: Column) -> tuple[object, ...]:

@@ -66,7 +66,7 @@ def read(
             if block not in (_TIME, _CONSTANTS, _SIGNALS) or column == 0:
                 raise ValueError(f"{headings[index].name} is in column {column} of data_{block}")
             rows = matrix("data_1")[:1] if block == _CONSTANTS else signals
-            values = rows[:, abs(column) - 1]
+            values: Array = rows[:, abs(column) - 1]
             if values.dtype == np.float32:  # an event at 0.1 s is not to be at 0.100000001 s
                 values = values.astype(str)
             return values.astype(float) * (-1.0 if column < 0 else 1.0)

@@ -122,9 +122,10 @@ class Clock:
             hours -= int(clock["zone_hours"])
             minutes -= int(clock["zone_hours"][0] + clock["zone_minutes"])
         whole = ((days * 24 + hours) * 60 + minutes) * 60 + seconds
+        counts_from_year_one = bool(clock["date"] and days)
         if self.origin is None:
-            self.origin, self.has_dates = whole if clock["date"] else 0, bool(clock["date"])
-        if self.has_dates != bool(clock["date"]):
+            self.origin, self.has_dates = whole if clock["date"] else 0, counts_from_year_one
+        if self.has_dates != counts_from_year_one:
             raise ValueError(f"{text} and the first row differ: give every row a date, or none")
         is_time_of_day = clock["hours"] and not clock["date"] and not clock["days"]
         if is_time_of_day and whole < MIDNIGHT_GAP and DAY - MIDNIGHT_GAP <= self.last_whole < DAY:

@@ -78,7 +78,9 @@ def find_header_row(file: TextFile, columns: Sequence[Column], choice: Choice) -
                 penalty = ONLY_UNITS * all(_is_a_unit(cell, columns) for cell in names)
                 rows.append(row._replace(score=score + bonus - penalty))
     if rows:
-        return max(rows)
+        best = max(rows)
+        # A single column has no separator, so a comma in its rows is part of a number.
+        return best._replace(separator="\t") if len(best.cells) == 1 and best.fits else best
     strange = _above_the_numbers(head, file.separators)
     if strange and choice.picks:
         return strange

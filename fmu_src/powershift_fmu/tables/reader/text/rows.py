@@ -1,5 +1,6 @@
 """Reads the rows below the header into a table in SI units."""
 
+import re
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -25,6 +26,9 @@ from .header import Header
 from .header_row import SEARCHED_LINES
 from .notes import find_rows
 
+_TOTAL = re.compile(rb'(?i)[\s",;|]*(totals?|sum|summe|mean|average)\b')
+_TAIL_BYTES = 65_536  # enough to hold the last row
+
 
 def read_wide_form(file: TextFile, columns: Sequence[Column], choice: Choice) -> Table:
     """Read a table with a column for each signal."""
@@ -35,6 +39,9 @@ def read_wide_form(file: TextFile, columns: Sequence[Column], choice: Choice) ->
     numbers = reader.in_bulk() or reader.one_by_one()
     if not len(numbers[0]):
         raise file.at(header.last_line).error("there are no rows below the header", NotThere)
+    last_lines = file.data[-_TAIL_BYTES:].rstrip(b" \t\r\n,;").splitlines()[-1:]
+    if any(map(_TOTAL.match, last_lines)):
+        file.place.warn("the last row is read as a sample, but its label says that it sums up")
     if choice.period:
         reader.warn_of_a_gap()
     fields, period = header.fields, choice.period
