@@ -117,7 +117,7 @@ REFUSED = {
     "too large": (CLEAN.replace("20.5", "1e999"), "line 3, column 2"),
     "backwards": (CLEAN.replace("1.5,", "0.4,"), r"line 4, column 1 \(time\): time goes backwards"),
     "misspelt": (CLEAN.replace("Kcb", "Kbc"), "line 1: there is no column Kcb.*is it 'Kbc'"),
-    "no time": (CLEAN.replace("time", "tiem"), "no column time; is it 'tiem'"),
+    "no time": (CLEAN.replace("time", "tiem"), "no column time .*--period.*; is it 'tiem'"),
     "no header": (BODY, "the first line should read time,M1,M2,Kca,Kcb"),
     "no rows": (HEADER, "no rows"),
     "empty": ("\n", "is empty"),
