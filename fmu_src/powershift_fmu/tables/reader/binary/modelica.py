@@ -69,7 +69,8 @@ def read(
             values: Array = rows[:, abs(column) - 1]
             if values.dtype == np.float32:  # an event at 0.1 s is not to be at 0.100000001 s
                 values = values.astype(str)
-            return values.astype(float) * (-1.0 if column < 0 else 1.0)
+            values = values.astype(float)
+            return -values if column < 0 else values
 
     return on_one_time(place, headings, load, columns, choice)
 
