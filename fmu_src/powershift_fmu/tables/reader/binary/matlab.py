@@ -11,8 +11,9 @@ from ...table import Table
 from ..channels import Array, read_matrix, read_vectors
 from ..choice import Choice
 from ..fields import Heading
-from ..names import Column
+from ..names import TIME, Column, match
 from ..place import Place
+from . import modelica
 from .damage import refusing_damage
 from .matlab_elements import check_elements
 
@@ -24,6 +25,9 @@ _WIDEST_MATRIX = 1000  # that --column can pick from
 
 def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -> Table:
     variables = _load(place, data)
+    by_position = choice.names or any(" of data" in pick.heading for pick in choice.picks)
+    if modelica.is_result(variables) and not by_position:
+        return modelica.read(place, variables, columns, choice)
     with refusing_damage(place, KIND):
         legend = _legend(variables.pop(LEGEND, np.empty((0, 3))))
         arrays = dict(each for name, value in variables.items() for each in _numeric(name, value))
@@ -38,11 +42,13 @@ def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -
         name, rows = _matrix(place, matrices, len(choice.names))
         return read_matrix(place.at(f"matrix {name}"), rows, columns, choice)
     if matrices and not choice.picks and all(x.size == 1 for x in vectors.values()):
-        names = ",".join(["time", *(column.example for column in columns)])
+        names = ",".join(column.example for column in choice.with_time(columns))
         raise place.error(
             f'it holds {_sizes(matrices)}: name the columns, as in --columns "{names}"'
         )
 
+    if any(x.size > 1 for x in vectors.values()):  # a lone T_s or t is then a setting, and no time
+        vectors = {name: x for name, x in vectors.items() if x.size > 1 or not match(name, TIME)}
     for name, matrix in matrices.items():
         if matrix.shape[1] <= _WIDEST_MATRIX:
             vectors |= {f"column {i + 1} of {name}": x for i, x in enumerate(matrix.T)}

@@ -1,5 +1,6 @@
 """Reads the rows below the header into a table in SI units."""
 
+import re
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -19,23 +20,34 @@ from ..names import TIME, Column
 from ..place import NotThere
 from ..signals import checked_table, origin
 from . import bulk
-from .cells import Clock, decimal_mark, is_date, number, without_unit
+from .cells import UNSAVED_FORMULA, Clock, decimal_mark, is_date, number, without_unit
 from .file import NUMBERS, SPACES, Row, TextFile
-from .header import Header, find_header
+from .header import Header
 from .header_row import SEARCHED_LINES
+from .notes import find_rows
+
+_TOTAL = re.compile(rb'(?i)[\s",;|]*(totals?|sum|summe|mean|average)\b')
+_TAIL_BYTES = 65_536  # enough to hold the last row
 
 
 def read_wide_form(file: TextFile, columns: Sequence[Column], choice: Choice) -> Table:
     """Read a table with a column for each signal."""
-    header = find_header(file, [TIME, *columns], choice)
+    sought = choice.with_time(columns)
+    file, header, remarks = find_rows(file, sought, choice)
     reader = CellReader(file, header)
     waited = reader.skip_wait_for_data()
     numbers = reader.in_bulk() or reader.one_by_one()
     if not len(numbers[0]):
         raise file.at(header.last_line).error("there are no rows below the header", NotThere)
-    table = checked_table(header.fields, numbers, lambda row: file.at(reader.line_of(row)))
+    last_lines = file.data[-_TAIL_BYTES:].rstrip(b" \t\r\n,;").splitlines()[-1:]
+    if any(map(_TOTAL.match, last_lines)):
+        file.place.warn("the last row is read as a sample, but its label says that it sums up")
+    if choice.period:
+        reader.warn_of_a_gap()
+    fields, period = header.fields, choice.period
+    table = checked_table(fields, numbers, lambda row: file.at(reader.line_of(row)), period)
     note = f"; rows left out before the first values: {waited}" if waited else ""
-    return replace(table, origin=origin(header.fields, [TIME, *columns]) + note)
+    return replace(table, origin=origin(fields, sought, period) + remarks + note)
 
 
 class CellReader:
@@ -52,6 +64,14 @@ class CellReader:
     def line_of(self, row: int) -> int:
         return next(islice(self.rows(), row, None))[0]
 
+    def warn_of_a_gap(self) -> None:
+        """Where rows are counted for the time, a missing sample makes all later ones early."""
+        lines = np.fromiter((line for line, _ in self.rows()), int)
+        gaps = np.diff(lines)
+        if len(gaps) and gaps.max() > gaps.min():
+            after = lines[np.argmax(gaps > gaps.min())]
+            self.file.at(after + 1).warn("there is no sample here, and --period counts no time")
+
     def skip_wait_for_data(self) -> int:
         """A logger writes the date and dashes until its first values come. Count such rows."""
         count = 0
@@ -65,7 +85,7 @@ class CellReader:
 
     def in_bulk(self) -> list[Floats] | None:
         """Read a long file of plain numbers at a library's speed."""
-        if len(self.file.data) < bulk.WORTHWHILE_BYTES:
+        if len(self.file.data) < bulk.WORTHWHILE_BYTES or self.file.noted_rows:
             return None
         head = islice(self.rows(), SEARCHED_LINES)
         mark = decimal_mark(cells[i] for _, cells in head for i in self.indices)
@@ -115,6 +135,8 @@ def _full_rows(file: TextFile, header: Header) -> Iterator[Row]:
     width, widest = header.width, 0
     for row in file.rows(header.separator, header.last_line):
         line, cells = row
+        if _is_only_unused_formulas(cells, header):
+            continue
         if previous and len(previous[1]) != len(cells):
             # A row may leave out a closing remark, but not a number that its neighbour has.
             short, long = sorted((previous, row), key=lambda each: len(each[1]))
@@ -132,6 +154,16 @@ def _full_rows(file: TextFile, header: Header) -> Iterator[Row]:
             f"the header has {header.named_width} cells, but the rows have {widest}: put quotes "
             "around a name that holds the separator, or name the columns with --columns",
         )
+
+
+def _is_only_unused_formulas(cells: list[str], header: Header) -> bool:
+    """A helper column may have been filled down past the table's end."""
+    first = header.fields[0].index
+    if first >= len(cells) or cells[first]:
+        return False
+    used = {field.index for field in header.fields}
+    filled = ((index, cell) for index, cell in enumerate(cells) if cell)
+    return all(index not in used and cell.startswith(UNSAVED_FORMULA) for index, cell in filled)
 
 
 def _may_be_shifted(header: Header) -> bool:
