@@ -8,7 +8,9 @@ from zipfile import ZipFile
 
 import fmpy
 
+from ..fmi.description import TOOL
 from ..model.errors import PowershiftError
+from .ages import Added, when_added
 from .arrays import element_names
 from .ports import Port
 from .units import Unit, declared_definition
@@ -39,7 +41,7 @@ class Description:
         self.is_fmi2: bool = xml.fmiVersion == "2.0"
         self.guid: str = xml.guid
         self.identifier: str = xml.coSimulation.modelIdentifier
-        self.is_ours = "powershift-fmu" in str(xml.generationTool)
+        self.is_ours = TOOL in str(xml.generationTool)
         self.is_pythonfmu = str(xml.generationTool).startswith("PythonFMU")
         self.log_categories: list[str] = [category.name for category in xml.logCategories]
         # Ours declare a fixed step, which the method assumes, but take a short last one.
@@ -48,7 +50,8 @@ class Description:
         )
         self.internal_step = float(xml.coSimulation.fixedInternalStepSize or 0.0)
         self._units = {u.name: declared_definition(u.baseUnit) for u in xml.unitDefinitions}
-        self._relative = _relative_quantities(path)
+        self._relative = _attribute(path, "relativeQuantity")
+        self._since = _attribute(path, "since") if self.is_ours else {}
         self._knowns = {each.variable.name: each.dependencies for each in xml.initialUnknowns}
 
     def variables(self, structure: Mapping[str, int]) -> list[Declared]:
@@ -82,9 +85,10 @@ class Description:
         fmi_type, declared_type = self._type(variable), variable.declaredType
         code, kind = _TYPES[fmi_type]
         unit = variable.unit or (declared_type and declared_type.unit) or ""
-        relative = self._relative.get(
-            variable.name, bool(declared_type and declared_type.relativeQuantity)
-        )
+        relative = bool(declared_type and declared_type.relativeQuantity)
+        if variable.name in self._relative:
+            relative = self._relative[variable.name] in ("true", "1")
+        since = int(self._since.get(variable.name, 1))
         has_start = variable.initial in ("exact", "approx")
         is_start_value = has_start and variable.variability != "constant"
         unsupported = "clocked" if variable.clocks else ""
@@ -97,6 +101,8 @@ class Description:
             settable=is_start_value or variable.causality in ("input", "parameter"),
             unsupported=f"a {fmi_type}" if fmi_type in ("Binary", "Clock") else unsupported,
             needs=self._needs(variable, elements),
+            is_ours=self.is_ours,
+            added=when_added(variable.name, since) if self.is_ours else Added.AT_FIRST,
         )
 
     def _needs(self, variable: Any, elements: Mapping[str, list[str]]) -> frozenset[str] | None:
@@ -108,15 +114,15 @@ class Description:
         )
 
 
-def _relative_quantities(path: Path) -> dict[str, bool]:
-    """FMPy reads this attribute on a type, but not on a variable."""
+def _attribute(path: Path, attribute: str) -> dict[str, str]:
+    """Return an attribute that FMPy does not read, for each variable that has it."""
     with ZipFile(path) as archive:
         text = archive.read("modelDescription.xml")
-    if b"relativeQuantity" not in text:
+    if attribute.encode() not in text:
         return {}
     return {
-        variable.attrib["name"]: element.attrib["relativeQuantity"] in ("true", "1")
+        variable.attrib["name"]: element.attrib[attribute]
         for variable in fromstring(text).iterfind("ModelVariables/*")
         for element in variable.iter()
-        if "relativeQuantity" in element.attrib
+        if attribute in element.attrib
     }

@@ -8,7 +8,7 @@ from .names import by_part, part_of, variable_of
 from .participant import Participant
 from .ports import Ports
 from .settings import assign
-from .wiring import Wires
+from .wire import Wires
 
 SETTLING_PASSES = 100
 

@@ -39,8 +39,8 @@ def cosimulate(
 
     `parameters` sets parameters and start values, and holds inputs constant: numbers, arrays or
     text, in each part's own units or as "800 rpm"; or a TOML file with a table for each part.
-    `connections` lists (output, input) pairs. Any other input is
-    fed by the output of the same name, or else keeps its start value. Units are converted.
+    `connections` lists (output, input) pairs. Any other input is fed by the output of the same
+    name, or else keeps its start value; docs/master.md has the exceptions. Units are converted.
 
     Parts step in the order given, each with the newest values; if `parallel`, all step with the
     values from the start of the step. For each (torque, speed) pair of outputs in `shafts`, the

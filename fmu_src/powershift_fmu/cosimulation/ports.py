@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.errors import PowershiftError
+from .ages import Added
 from .notes import warn
 from .units import Unit
 
@@ -26,6 +27,8 @@ class Port(NamedTuple):
     settable: bool = False
     unsupported: str = ""  # what it is, if the master cannot carry it
     needs: frozenset[str] | None = frozenset()  # the inputs of its initial value; None for all
+    is_ours: bool = False  # of an FMU that this package built
+    added: Added = Added.AT_FIRST
 
     @property
     def is_number(self) -> bool:

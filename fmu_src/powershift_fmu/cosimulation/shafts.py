@@ -9,7 +9,7 @@ from ..results.result import Signals
 from .names import find_signal, part_of
 from .ports import Ports
 from .units import Conversion, Unit, conversion
-from .wiring import Wires
+from .wire import Wires
 
 
 class Shaft:

@@ -13,7 +13,8 @@ from .names import by_part, variable_of
 from .participant import Participant, Write
 from .ports import Ports
 from .schedule import completes, note_ending
-from .wiring import Wire, Wires, signals
+from .wire import Wire, Wires
+from .wiring import signals
 
 
 class _Link(NamedTuple):

@@ -1,41 +1,18 @@
 """Which output feeds which input: checked before anything runs."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator
 from difflib import SequenceMatcher
-from typing import Any
 
 from ..model.errors import PowershiftError
 from .arrays import array_in
-from .names import by_part, find, find_signal, part_of, variable_of
+from .names import by_part, find, part_of, variable_of
+from .namesakes import wire_by_name
 from .notes import listed, warn
-from .ports import Fitting, Ports
-from .units import SAME, conversion
+from .ports import Ports
+from .wire import Wire, Wires
 
 NEAR = 0.8  # the likeness of two names from which one is taken for a misspelling of the other
-
-
-class Wire:
-    """Calling it turns the output's value into the input's."""
-
-    def __init__(self, ports: Ports, source: str, sink: str) -> None:
-        out, into = find_signal(ports, source, "output"), find_signal(ports, sink, "input")
-        if out.kind and into.kind and out.kind is not into.kind:
-            kinds = out.kind.__name__, into.kind.__name__
-            raise PowershiftError(f"{source} is of type {kinds[0]}, but {sink} of type {kinds[1]}")
-        convert = conversion(out.unit, into.unit)
-        if convert is None:
-            raise PowershiftError(
-                f"{source} is in {out.unit.name}, but {sink} is in {into.unit.name}"
-            )
-        self.source, self._convert, self._fit = source, convert, Fitting(sink, into)
-        self.is_plain = convert == SAME and into.code in (out.code, "d")
-
-    def __call__(self, value: Any) -> Any:
-        return value if self.is_plain else self._fit(self._convert(value))
-
-
-Wires = Mapping[str, Wire]  # by input
 
 
 def connect(ports: Ports, connections: Iterable[tuple[str, str]], held: Collection[str]) -> Wires:
@@ -52,15 +29,15 @@ def connect(ports: Ports, connections: Iterable[tuple[str, str]], held: Collecti
     for name in signals(ports, "output"):
         namesakes.setdefault(variable_of(name), []).append(name)
     free = [name for name in signals(ports, "input") if name not in held and name not in wires]
+    unfed = []
     for sink in free:
-        sources = namesakes.get(variable_of(sink), [])
-        if len(sources) > 1:
-            raise PowershiftError(f"{' and '.join(sources)} could both feed {sink}: connect one")
-        if sources:
-            wires[sink] = Wire(ports, sources[0], sink)
+        if variable_of(sink) not in namesakes:
+            unfed.append(sink)
+        elif wire := wire_by_name(ports, namesakes[variable_of(sink)], sink):
+            wires[sink] = wire
 
     _warn_of_unsupported(ports)
-    _warn_of_unfed(ports, wires, [sink for sink in free if sink not in wires])
+    _warn_of_unfed(ports, wires, unfed)
     return wires
 
 

@@ -1,8 +1,9 @@
 """A user's own load or controller in the car, and the wiring of all the parts."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
+from ..cosimulation.ages import SIGNALS_OF_1_1
 from ..cosimulation.fmu import open_fmu
 from ..cosimulation.participant import Block
 from ..cosimulation.wiring import signals
@@ -51,7 +52,7 @@ class OwnPart:
 def connections(
     car: Car, ports: Ports, own_controller: bool
 ) -> tuple[list[tuple[str, str]], dict[str, float]]:
-    """Return the wires that equal names do not make, and the inputs to hold."""
+    """Return the wires that are not left to equal names, and the inputs to hold."""
     plant, load = car.plant, car.load.name
     for name in ("M1", "M2", "vehicle_speed"):
         if name not in ports[load][1]:
@@ -71,4 +72,14 @@ def connections(
         held[f"{load}.gear_ratio"] = 0.0  # so that the car starts at a steady speed, losses and all
     if car.is_electric and not own_controller:
         held[f"{CONTROLLER}.direction"] = 1.0  # a motor needs no reverse gear
+    wires += [wire for wire in _to_added_inputs(ports, load) if wire[1] not in held]
     return wires, held
+
+
+def _to_added_inputs(ports: Ports, load: str) -> Iterator[tuple[str, str]]:
+    """To the master, our driver and a user's controller are strangers to these inputs."""
+    for part, givers in ((CONTROLLER, ["Driver"]), (load, ["Driver", CONTROLLER])):
+        for name in ports[part][0]:
+            sources = [giver for giver in givers if name in ports[giver][1]]
+            if sources and name in SIGNALS_OF_1_1:
+                yield f"{sources[0]}.{name}", f"{part}.{name}"

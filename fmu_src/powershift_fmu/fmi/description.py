@@ -10,6 +10,7 @@ from ..model.stages import AnyModel
 from .references import FMI2_TYPES, blocks, interface
 from .units import BASE_UNITS, DISPLAY_UNITS
 
+TOOL = "powershift-fmu"
 FMI3_TYPES = {float: "Float64", int: "Int32", bool: "Boolean"}
 
 
@@ -49,6 +50,7 @@ def fmi2_description(build: Build) -> bytes:
         indices[reference] = index
         scalar = SubElement(variables, "ScalarVariable", _identity(reference, causality, variable))
         SubElement(scalar, FMI2_TYPES[variable.type], _value(build, causality, variable))
+        _mark_if_added(scalar, causality, variable, Element("Tool", name=TOOL))
 
     structure = SubElement(root, "ModelStructure")
     outputs, knowns = _dependencies(build.model)
@@ -68,7 +70,8 @@ def fmi3_description(build: Build) -> bytes:
     variables = SubElement(root, "ModelVariables")
     for reference, causality, variable in interface(build.model):
         attributes = _identity(reference, causality, variable) | _value(build, causality, variable)
-        SubElement(variables, FMI3_TYPES[variable.type], attributes)
+        element = SubElement(variables, FMI3_TYPES[variable.type], attributes)
+        _mark_if_added(element, causality, variable, Element("Annotation", type=TOOL))
     time = _identity(blocks(build.model).time, "independent", TIME)
     SubElement(variables, "Float64", time, unit=TIME.quantity.unit)
 
@@ -90,7 +93,7 @@ def fmi3_build_description(build: Build) -> bytes:
 
 def _root(build: Build, **identity: str) -> Element:
     dotted = any("." in variable.name for variable in build.model.states)
-    ours = f"powershift-fmu {version('powershift-fmu')}"
+    ours = f"{TOOL} {version('powershift-fmu')}"
     return Element(
         "fmiModelDescription",
         identity,
@@ -156,6 +159,13 @@ def _value(build: Build, causality: str, variable: Variable) -> dict[str, str]:
         "start": None if causality == "output" else variable.start_in(build.start_values),
     }
     return {name: str(value) for name, value in attributes.items() if value is not None}
+
+
+def _mark_if_added(element: Element, causality: str, variable: Variable, note: Element) -> None:
+    """Our master wires a signal by name with more care if older FMUs of the model lack it."""
+    if causality != "parameter" and variable.quantity.since > 1:
+        SubElement(note, "Added", since=str(variable.quantity.since))
+        SubElement(element, "Annotations").append(note)
 
 
 def _dependencies(model: AnyModel) -> tuple[list[int], list[int]]:
