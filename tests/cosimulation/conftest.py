@@ -18,6 +18,7 @@ SOURCE = Path(__file__).with_name("probe.c")
 REFERENCES = re.findall(r"\w+", re.search(r"enum Reference {(.*?)}", SOURCE.read_text(), re.S)[1])
 INPUTS = ("U", "U_ARRAY", "WHOLE", "FLAG")
 OUTPUTS = ("ECHO", "X", "TORQUE", "STOP", "Y_ARRAY", "TEXT_LENGTH", "WHOLE_ECHO", "FLAG_ECHO")
+OUTPUTS += ("TOLERANCE",)
 SWITCHES = {name.lower(): name for name in ("END_AT", "FAIL_AT", "FAIL_WITH", "WARN", "FIXED_STEP")}
 ON_THE_SCALAR = ("name", "valueReference", "causality", "variability", "initial")
 

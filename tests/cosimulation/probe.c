@@ -10,7 +10,8 @@
 /* The value references; conftest.py reads this list. */
 enum Reference {
     U, ECHO, X, POWER, TORQUE, STOP, END_AT, FAIL_AT, FAIL_WITH, WARN, FIXED_STEP, SIZE,
-    U_ARRAY, GAINS, Y_ARRAY, TEXT, TEXT_LENGTH, WHOLE, WHOLE_ECHO, FLAG, FLAG_ECHO, SPARE
+    U_ARRAY, GAINS, Y_ARRAY, TEXT, TEXT_LENGTH, WHOLE, WHOLE_ECHO, FLAG, FLAG_ECHO, TOLERANCE,
+    SPARE
 };
 enum { OK, WARNING, DISCARD, ERROR, FATAL };
 enum { INSTANTIATED, CONFIGURING, INITIALIZING, STEPPING, ENDED, FAILED, DEAD };
@@ -50,6 +51,7 @@ static Probe *create(bool logging) {
     p->logging = logging;
     V(END_AT) = V(FAIL_AT) = V(STOP) = 1e9;
     V(SIZE) = 3;
+    V(TOLERANCE) = -1;
     for (int i = 0; i < 8; i++) p->value[GAINS][i] = 1, p->value[U_ARRAY][i] = 7;
     return p;
 }
@@ -76,6 +78,9 @@ static int set(Probe *p, unsigned r, size_t i, long double value) {
 
 static int get(Probe *p, unsigned r, size_t i, long double *value) {
     REQUIRE(p->mode != FAILED && !p->set_since_step && (p->mode != INSTANTIATED || p->log3));
+    const bool is_output = r == ECHO || r == X || r == TORQUE || r == STOP || r == TEXT_LENGTH ||
+                           r == WHOLE_ECHO || r == FLAG_ECHO || r == TOLERANCE || r >= SPARE;
+    REQUIRE(is_output || p->mode != INITIALIZING || p->log3);
     *value = r == ECHO         ? V(U)
              : r == TORQUE     ? V(POWER) / V(U)
              : r == Y_ARRAY    ? p->value[GAINS][i] * p->value[U_ARRAY][i]
@@ -175,9 +180,15 @@ int fmi2SetDebugLogging(Probe *p, int on, size_t n, const char **categories) {
     for (size_t i = 0; i < n; i++) journal(categories[i]);
     return OK;
 }
+int fmi3SetDebugLogging(Probe *p, bool on, size_t n, const char **categories) {
+    journal(on ? "on" : "off");
+    if (!n) journal(categories ? "garbage" : "all");
+    return fmi2SetDebugLogging(p, on, n, categories);
+}
 int fmi2SetupExperiment(Probe *p, int tolerant, double tolerance, double start, int stops,
                         double stop) {
     p->time = start;
+    if (tolerant) V(TOLERANCE) = tolerance;
     if (stops) V(STOP) = stop;
     return OK;
 }

@@ -27,6 +27,20 @@ def test_held_inputs_and_start_values_are_set_when_the_standard_allows(probe, ve
     assert journal() == ["terminate", "free"]
 
 
+def test_the_result_has_the_parameters_as_the_fmu_holds_them(probe, version):
+    r = cosimulate({"e": probe(version, ENGINE)}, {"e.P": 600, "e.w": 2}, step=1, stop=1)
+    assert [r.parameters[name] for name in ("e.P", "e.w", "e.end_at")] == [600, 2, 1e9]
+
+
+@pytest.mark.parametrize(
+    ("experiment", "expected"),
+    [('<DefaultExperiment tolerance="1e-7"/>', 1e-7), ("<DefaultExperiment/>", -1), ("", -1)],
+)
+def test_the_default_tolerance_is_passed_on_if_there_is_one(probe, version, experiment, expected):
+    r = cosimulate({"a": probe(version, {"given": "TOLERANCE"}, experiment)}, step=1, stop=1)
+    assert r["a.given"][0] == expected
+
+
 def test_a_local_start_value_can_be_set_but_no_constant_or_result(probe, version):
     local = ("U", {"causality": "local"})
     variables = {

@@ -47,11 +47,12 @@ def test_an_error_that_the_fmu_got_over_is_not_the_cause_of_a_later_one(probe, v
         cosimulate({"a": probe(version, {})}, settings, step=1, stop=3)
 
 
-def test_only_trouble_is_asked_for_where_the_categories_allow(probe, journal):
+def test_only_trouble_is_asked_for_where_the_categories_allow(probe, version, journal):
     names = ("logAll", "logStatusWarning", "logStatusError")
     xml = "".join(f'<Category name="{name}"/>' for name in names)
-    cosimulate({"a": probe(2, {}, f"<LogCategories>{xml}</LogCategories>")}, step=1, stop=1)
-    assert journal() == ["logStatusWarning", "logStatusError", "terminate", "free"]
+    cosimulate({"a": probe(version, {}, f"<LogCategories>{xml}</LogCategories>")}, step=1, stop=1)
+    first = ["off", "all", "on"] if version == 3 else []
+    assert journal() == [*first, "logStatusWarning", "logStatusError", "terminate", "free"]
 
 
 def test_a_users_own_pythonfmu_may_raise_end_and_share_a_scripts_name(users_fmus):

@@ -12,8 +12,9 @@ import pytest
 from pytest import approx
 
 from powershift_fmu import PAPER_INPUTS, PowershiftError, drive, simulate
-from powershift_fmu.cosimulation.runner import run_fmu
+from powershift_fmu.cosimulation.runner import read_parameters, run_fmu
 from powershift_fmu.cosimulation.stand_in import StandIn
+from powershift_fmu.driving.own_parts import OwnPart
 from powershift_fmu.model.declaration import Quantity, Variable
 from powershift_fmu.tables.timeline import Timeline, no_progress
 from support import bits
@@ -63,6 +64,24 @@ def test_any_model_runs_in_its_own_units(shaft):
     assert signals["torque"] == approx([0.6 / (360 / pi)] * 4)  # it has no unit, and is as it is
     assert signals["engaged"].tolist() == signals["gear"].tolist() == [3] * 4
     assert parameters["power"] == approx(600)
+
+
+def test_parameters_are_read_ahead_of_a_run_when_the_standard_allows(probe, version):
+    model = SimpleNamespace(name="Shaft", parameters=SHAFT.parameters, inputs=[], outputs=[])
+    stand_in = StandIn(probe(version, {"power": ("POWER", {"unit": "kW"})}), model, "shaft")
+    assert read_parameters(stand_in, {"power": 600}, 0.0) == approx({"power": 600, "end_at": 1e9})
+
+
+def test_a_users_part_gives_its_start_values_without_being_initialized(probe, version, journal):
+    variables = {
+        "mass": ("SPARE", {"start": "2100"}),
+        "lacks_Mout": ("SPARE", {"type": "Boolean", "start": "true"}),
+        "J1": "SPARE",
+    }
+    part = OwnPart.of(probe(version, variables), "load")
+    assert part.parameters == {"mass": 2100, "lacks_Mout": 1}
+    assert part.taking({"J1": 0.3, "Ra": 2}, None, "EngineVehicle") == {"J1": 0.3}
+    assert journal() == ["free"]
 
 
 @pytest.mark.parametrize(("end", "last"), [(1, 1), (1.2, 1), (2048.2, 2048), (2100, 2100)])

@@ -21,6 +21,7 @@ _TYPES: dict[str, tuple[str, type]] = {
     "UInt8": ("B", int), "UInt16": ("H", int), "UInt32": ("I", int), "UInt64": ("Q", int),
     "Boolean": ("?", bool), "String": ("P", str), "Binary": ("P", bytes), "Clock": ("?", bool),
 }  # fmt: skip
+_TRUTHS = {"false": 0.0, "true": 1.0}
 
 
 class Declared(NamedTuple):
@@ -49,6 +50,8 @@ class Description:
             xml.coSimulation.canHandleVariableCommunicationStepSize or self.is_ours
         )
         self.internal_step = float(xml.coSimulation.fixedInternalStepSize or 0.0)
+        tolerance = xml.defaultExperiment and xml.defaultExperiment.tolerance
+        self.tolerance = float(tolerance) if tolerance else None
         self._units = {u.name: declared_definition(u.baseUnit) for u in xml.unitDefinitions}
         self._relative = _attribute(path, "relativeQuantity")
         self._since = _attribute(path, "since") if self.is_ours else {}
@@ -69,6 +72,15 @@ class Description:
             Declared(v.valueReference, elements[v.name], self._port(v, elements))
             for v in self._xml.modelVariables
         ]
+
+    def parameter_starts(self) -> dict[str, float]:
+        """Return the start values of the parameters that are single numbers."""
+        return {
+            v.name: float(_TRUTHS.get(v.start, v.start))
+            for v in self._xml.modelVariables
+            if v.causality == "parameter" and v.start is not None and not v.dimensions
+            if _TYPES[self._type(v)][1] in (float, int, bool)
+        }
 
     def name_of(self, letter: str, reference: int) -> str | None:
         """Resolve a message's "#r12#". Only FMI 2 has the letter, which stands for the type."""

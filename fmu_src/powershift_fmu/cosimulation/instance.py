@@ -61,11 +61,16 @@ class Instance(ABC):
     def log_trouble_only(self) -> None:
         """Spare the run an FMU's trace of every call, where its categories allow that."""
         declared = [name for name in _TROUBLE if name in self.description.log_categories]
-        if {"logStatusWarning", "logStatusError"} <= {
-            *declared
-        } and not self.description.is_pythonfmu:
-            names = (c_char_p * len(declared))(*map(str.encode, declared))
-            self.call("SetDebugLogging", True, c_size_t(len(names)), names)
+        tells_trouble_apart = "logStatusWarning" in declared and "logStatusError" in declared
+        if not tells_trouble_apart or self.description.is_pythonfmu:
+            return
+        if not self.description.is_fmi2:  # FMI 3 leaves the categories that are not named on
+            self.call("SetDebugLogging", False, c_size_t(0), None)
+        names = (c_char_p * len(declared))(*map(str.encode, declared))
+        self.call("SetDebugLogging", True, c_size_t(len(names)), names)
+
+    def _experiment(self, start: float, stop: float | None) -> tuple[Any, ...]:
+        return *_optional(self.description.tolerance), c_double(start), *_optional(stop)
 
     def function(self, name: str, result: Any = c_int) -> Any:
         try:
@@ -156,7 +161,7 @@ class Fmi2(Instance):
 
     def enter_initialization(self, start: float, stop: float | None) -> None:
         self.time.value = start
-        self.call("SetupExperiment", *_experiment(start, stop))
+        self.call("SetupExperiment", *self._experiment(start, stop))
         self.call("EnterInitializationMode")
 
     def _counts(self, values: int) -> tuple[Any, ...]:
@@ -195,7 +200,7 @@ class Fmi3(Instance):
 
     def enter_initialization(self, start: float, stop: float | None) -> None:
         self.time.value = start
-        self.call("EnterInitializationMode", *_experiment(start, stop))
+        self.call("EnterInitializationMode", *self._experiment(start, stop))
 
     def _counts(self, values: int) -> tuple[Any, ...]:
         return (c_size_t.from_param(values),)
@@ -210,6 +215,5 @@ class Fmi3(Instance):
         return status <= DISCARD and self.ending.value
 
 
-def _experiment(start: float, stop: float | None) -> tuple[Any, ...]:
-    """No tolerance, the start, and the stop if there is one."""
-    return False, c_double(), c_double(start), stop is not None, c_double(stop or 0.0)
+def _optional(value: float | None) -> tuple[bool, c_double]:
+    return value is not None, c_double(value or 0.0)

@@ -71,10 +71,10 @@ def cosimulate(
             part.enter_initialization(float(timeline.time[0]), schedule.stop_time(timeline))
         settings.assign(running, held)
         settle(running, ports, wires, float(timeline.time[0]))
-        at_start = _parameters(fmus) | held
         stepper = Stepper(running, ports, wires)
         for part in running.values():
             part.exit_initialization()
+        at_start = _parameters(fmus) | held
         rows = stepper.run(timeline, parallel, progress)
 
     units = {name: ports[name].unit.name for name in wiring.signals(ports, "output")}
@@ -124,6 +124,7 @@ def _declared_units(
 
 
 def _parameters(fmus: Mapping[str, Fmu]) -> dict[str, Any]:
+    """FMI 2 lets them be read only once initialization is over."""
     values: dict[str, Any] = {}
     for part, fmu in fmus.items():
         ports = fmu.ports.items()

@@ -27,7 +27,9 @@ def read_parameters(
 ) -> dict[str, float]:
     """Return those of the model's parameters that the FMU has, once `values` are set."""
     with open_fmu(stand_in, stand_in.model.name) as fmu:
-        return _Runner(fmu, stand_in).initialize(values, start, None)
+        runner = _Runner(fmu, stand_in)
+        runner.initialize(values, start, None)
+        return runner.parameters()
 
 
 def run_fmu(
@@ -52,7 +54,8 @@ def run_fmu(
         rows[0, :width] = first_inputs
         _require_finite(rows[:1, :width], names, time)
         at_start = {**values, **dict(zip(names, first_inputs.tolist(), strict=False))}
-        parameters = runner.initialize(at_start, float(time[0]), schedule.stop_time(timeline))
+        runner.initialize(at_start, float(time[0]), schedule.stop_time(timeline))
+        parameters = runner.parameters()
         rows[:1, width:] = runner.start()
 
         for batch in timeline.batches(progress):
@@ -86,10 +89,8 @@ class _Runner:
         self.outputs = [v for v in self.model.outputs if v.name in self.to_model]
         self.inputs = {v.name: Fitting(v.name, fmu.ports[v.name]) for v in self.model.inputs}
 
-    def initialize(
-        self, values: Mapping[str, float], start: float, stop: float | None
-    ) -> dict[str, float]:
-        """Set `values`, enter initialization mode, and return the parameters."""
+    def initialize(self, values: Mapping[str, float], start: float, stop: float | None) -> None:
+        """Set `values`, and go through initialization mode."""
         fmu = self.fmu
         own = {
             name: Fitting(name, fmu.port(name))(self.to_model.get(name, SAME).undo(value))
@@ -98,17 +99,20 @@ class _Runner:
         fmu.set({name: value for name, value in own.items() if name not in self.inputs})
         fmu.enter_initialization(start, stop)
         fmu.set({name: value for name, value in own.items() if name in self.inputs})
+        self.write = fmu.writer(list(self.inputs))
+        fmu.exit_initialization()
+
+    def parameters(self) -> dict[str, float]:
+        """FMI 2 lets them be read only once initialization is over."""
         names = [v.name for v in self.model.parameters if v.name in self.to_model]
-        return {n: self.to_model[n](x) for n, x in zip(names, fmu.get(names), strict=True)}
+        return {n: self.to_model[n](x) for n, x in zip(names, self.fmu.get(names), strict=True)}
 
     def start(self) -> Floats:
-        """Leave initialization mode, and return the first row of outputs."""
+        """Return the first row of outputs."""
         fmu = self.fmu
         stored = sorted((v.name for v in self.outputs), key=lambda name: fmu.ports[name].type)
         self.frame = Frame({name: fmu.ports[name] for name in stored})
-        self.write = fmu.writer(list(self.inputs))
         self.read = fmu.reader(stored, self.frame.places(stored))
-        fmu.exit_initialization()
         self.read()
         return self._rows(self.frame.memory)
 

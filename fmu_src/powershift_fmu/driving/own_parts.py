@@ -23,29 +23,30 @@ class OwnPart:
     source: PathLike | Block
     inputs: Collection[str]
     outputs: Collection[str]
-    parameters: dict[str, float]  # with their start values
+    settable: Collection[str]
+    parameters: dict[str, float]  # the start values that it declares
 
     @classmethod
     def of(cls, source: PathLike | Block | None, role: str) -> "OwnPart | None":
         if source is None:
             return None
         if isinstance(source, Block):
-            return cls(source, source.inputs, source.outputs, {})
+            return cls(source, source.inputs, source.outputs, (), {})
         if callable(source):
             raise PowershiftError(f"the {role} is a function: wrap it in a Block")
         with open_fmu(source, role) as fmu:
             inputs, outputs, names = (
                 signals(fmu.ports, x) for x in ("input", "output", "parameter")
             )
-            fmu.enter_initialization(0.0, None)
-            return cls(source, inputs, outputs, dict(zip(names, fmu.get(names), strict=True)))
+            # FMI 2 gives parameters only after initialization, which may fail with no inputs yet.
+            return cls(source, inputs, outputs, names, fmu.description.parameter_starts())
 
     def taking(self, values: Mapping[str, float], subject: Subject, table: str) -> dict[str, float]:
         """Return the values to set on it: the user's, and the copies; not our tuning."""
         return {
             name: value
             for name, value in values.items()
-            if name in self.parameters and (name in COPIES or f"{table}.{name}" in subject.car)
+            if name in self.settable and (name in COPIES or f"{table}.{name}" in subject.car)
         }
 
 
