@@ -152,7 +152,7 @@ def test_it_needs_nothing_of_ours_and_loads_no_numpy(survives):
 
         builtins.__import__ = watched
         assert len(fmpy.simulate_fmu(sys.argv[1])) == 301
-        assert "resources" in sys.modules["pythonfmu"].__file__
+        assert "pythonfmu" not in sys.modules
     """)
 
 
@@ -184,8 +184,8 @@ def test_unusual_folders(survives, tmp_path, folder, call):
 
 def test_building_after_an_fmu_has_brought_its_own_pythonfmu(survives, built, tmp_path):
     code = """
-        import sys, fmpy
-        fmpy.simulate_fmu(sys.argv[1])
+        import sys, types
+        sys.modules["pythonfmu"] = types.ModuleType("pythonfmu")  # with no binaries beside it
         import powershift_fmu
         powershift_fmu.build(sys.argv[2])
     """

@@ -1,5 +1,6 @@
 """What the master needs to know from an FMU's modelDescription.xml."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -44,6 +45,8 @@ class Description:
         self.identifier: str = xml.coSimulation.modelIdentifier
         self.is_ours = TOOL in str(xml.generationTool)
         self.is_pythonfmu = str(xml.generationTool).startswith("PythonFMU")
+        release = re.match(r"PythonFMU ([^\s,]+)", str(xml.generationTool))
+        self.pythonfmu_release = release[1] if release else None
         self.log_categories: list[str] = [category.name for category in xml.logCategories]
         # Ours declare a fixed step, which the method assumes, but take a short last one.
         self.takes_short_step: bool = (

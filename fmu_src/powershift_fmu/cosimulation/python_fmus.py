@@ -13,6 +13,7 @@ from threading import RLock
 from ..fmi import pythonfmu_cures as cures
 from ..model.errors import PowershiftError
 from .description import Description
+from .pythonfmu_releases import release_imported
 
 _importing = RLock()  # instantiation goes through sys.path and sys.modules
 
@@ -36,14 +37,14 @@ def instantiating(
         quiet, logger = logging.NullHandler(), logging.getLogger(cures.LOGGER_NAME)
         logger.addHandler(quiet)
         cleanup.callback(logger.removeHandler, quiet)
-        with _importing:
+        with _importing, release_imported(description.pythonfmu_release):
             yield
         return
 
     script = (resources / "slavemodule.txt").read_text(encoding="utf-8").strip()
     has_finalizer = hasattr(library, "finalizePythonInterpreter")
     cleanup.callback(_tidy, resources, description.identifier, has_finalizer)
-    with _importing:
+    with _importing, release_imported(description.pythonfmu_release):
         imported_before = script in sys.modules
         try:
             yield

@@ -54,9 +54,9 @@ def python_fmu(model: AnyModel, values: Mapping[str, float], picture: bytes | No
     contents[f"resources/{package}_script.py"] = SCRIPT.format(package=package).encode()
     contents["resources/slavemodule.txt"] = f"{package}_script".encode()
 
-    runtime, licence = _pythonfmu_files(model.name)
+    binaries, licence = _pythonfmu_files(model.name)
     build = Build(model, model.name, str(guid), start_values, picture=picture)
-    contents |= runtime | documentation(build, {"PythonFMU.txt": licence})
+    contents |= binaries | documentation(build, {"PythonFMU.txt": licence})
     # PythonFMU's description lacks units, bounds and dependencies, and differs on every build.
     contents |= {"modelDescription.xml": fmi2_description(build), "model.png": icon(build)}
     return zipped(contents)
@@ -94,14 +94,13 @@ def _relative_imports(file: str) -> list[str]:
 
 
 def _pythonfmu_files(identifier: str) -> tuple[Files, bytes]:
-    """Return PythonFMU's modules and binaries, laid out as its builder does, and its licence.
+    """Return PythonFMU's binaries, laid out as its builder does, and its licence.
 
     They come from the installed package. The importable one may be the copy inside an FMU that
     this process has run, and its builder would leave the binaries out without a word.
     """
     installed = distribution("pythonfmu")
     root = Path(str(installed.locate_file("pythonfmu")))
-    runtime = {f"resources/pythonfmu/{file.name}": file.read_bytes() for file in root.glob("*.py")}
     binaries = {
         f"binaries/{file.parent.name}/{identifier}{file.suffix}": file.read_bytes()
         for file in root.glob("resources/binaries/*/*")
@@ -109,4 +108,4 @@ def _pythonfmu_files(identifier: str) -> tuple[Files, bytes]:
     licence = installed.read_text("licenses/LICENSE")
     if not binaries or licence is None:
         raise FileNotFoundError(f"{root} lacks its binaries or its licence: reinstall pythonfmu")
-    return runtime | binaries, licence.encode()
+    return binaries, licence.encode()

@@ -7,8 +7,6 @@ from threading import Lock
 from typing import Any, ClassVar, NoReturn, TypeVar, cast
 from weakref import WeakSet
 
-from pythonfmu import Fmi2Slave
-
 from ..model.declaration import TIME, Variable
 from ..model.errors import PowershiftError
 from ..model.stages import AnyModel, Stepper, require_finite
@@ -44,7 +42,21 @@ def fmi_call(method: Method) -> Method:
     return cast(Method, guarded)
 
 
-class Slave(Fmi2Slave):  # type: ignore[misc]
+class Fmi2Slave:
+    """PythonFMU's binary looks for a class with a base of this name.
+
+    Importing PythonFMU's own would force its release on every other FMU in the process.
+    """
+
+    def __init__(self, resources: str, **_others: Any) -> None:
+        self.resources = resources
+        self.log_queue: list[object] = []  # the binary empties it after each call
+
+    def _get_log_queue(self) -> list[object]:
+        return self.log_queue
+
+
+class Slave(Fmi2Slave):
     """An FMU's entry module derives from this and names the model and its start values."""
 
     model: ClassVar[AnyModel]
