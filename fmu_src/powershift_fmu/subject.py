@@ -21,6 +21,20 @@ from .tables.quantities import in_si, number
 CAR_MODELS: tuple[AnyModel, ...] = ENGINE_VEHICLE, ELECTRIC_VEHICLE, SHIFT_CONTROLLER
 INPUT_KEYS = (".torque", ".command")
 
+# What a hint may name: no input, and nothing that follows the gearbox, the engine or the run.
+_FOLLOWERS = {v.name for v in GEARBOX.parameters} | {
+    "coupling_delay",
+    "turns_backwards",
+    "lacks_Mout",
+}
+CAR_SETTINGS = tuple(
+    f"{model.name}.{v.name}"
+    for model in CAR_MODELS
+    for v in model.parameters
+    if v.name not in _FOLLOWERS
+    if model is not SHIFT_CONTROLLER or v.name not in ("idle_speed", "rev_limit")
+)
+
 
 @dataclass(frozen=True)
 class Subject:
@@ -32,7 +46,11 @@ class Subject:
 
     @classmethod
     def of(
-        cls, settings: Settings, model: ModelSource | None = None, quiet: bool = False
+        cls,
+        settings: Settings,
+        model: ModelSource | None = None,
+        quiet: bool = False,
+        alone: bool = False,
     ) -> "Subject":
         model = settings.model(model)
         source, document = ("", {"name": GEARBOX.name}) if model is None else read_document(model)
@@ -48,7 +66,7 @@ class Subject:
         usual = [v.name for v in GEARBOX.parameters + GEARBOX.inputs]
         _refuse_a_bare_name_of_the_car(own, usual)
         if model is None:
-            return cls(GEARBOX, _numbers(GEARBOX, own), car, tuple(given))
+            return cls(GEARBOX, _numbers(GEARBOX, own, alone), car, tuple(given))
 
         inputs = {key: x for key, x in own.items() if key.endswith(INPUT_KEYS)}
         design = read_design(source, document, {k: x for k, x in own.items() if k not in inputs})
@@ -62,7 +80,11 @@ class Subject:
         values = {v.name: v.start for v in assembly.model.parameters if v.name in own}
         car = _layered(design.car, car)
         return cls(
-            assembly.model, values | _numbers(assembly.model, inputs), car, tuple(given), assembly
+            assembly.model,
+            values | _numbers(assembly.model, inputs, alone),
+            car,
+            tuple(given),
+            assembly,
         )
 
     @property
@@ -91,7 +113,8 @@ def _check_the_car(design: Design) -> None:
     known = {f"{m.name}.{v.name}": v for m in CAR_MODELS for v in m.parameters + m.inputs}
     for name, value in design.car.items():
         if name not in known:
-            raise design.error(name, f"there is no such parameter{did_you_mean(name, known)}")
+            hint = did_you_mean(name, CAR_SETTINGS)
+            raise design.error(name, f"there is no such parameter{hint}")
         try:
             known[name].checked(in_si(value, known[name].quantity.unit, known[name].name))
         except PowershiftError as error:
@@ -100,28 +123,29 @@ def _check_the_car(design: Design) -> None:
 
 def _refuse_a_bare_name_of_the_car(names: Iterable[str], own: Iterable[str]) -> None:
     for name in set(names) - set(own):
-        for model in CAR_MODELS:
-            if any(v.name == name for v in model.parameters + model.inputs):
-                meant = f"{model.name}.{name}"
-                raise PowershiftError(
-                    f"the gearbox has no parameter {name!r}; did you mean {meant!r}?"
-                )
+        if meant := _car_setting_called(name):
+            raise PowershiftError(f"the gearbox has no parameter {name!r}; did you mean {meant!r}?")
 
 
-def _numbers(model: AnyModel, values: Mapping[str, Any]) -> dict[str, float]:
+def _car_setting_called(bare_name: str) -> str | None:
+    return next((name for name in CAR_SETTINGS if name.partition(".")[2] == bare_name), None)
+
+
+def _numbers(model: AnyModel, values: Mapping[str, Any], alone: bool) -> dict[str, float]:
     known = {v.name: v for v in model.parameters + model.inputs}
     for name in values.keys() - known:
-        raise PowershiftError(
-            f"{model.name} has no parameter or input {name!r}{did_you_mean(name, known)}"
-        )
+        # In a car, the run sets the gearbox's inputs and its start.
+        in_a_car = [v.name for v in model.parameters if "start" not in v.name]
+        hint = did_you_mean(name, known if alone else in_a_car)
+        raise PowershiftError(f"{model.name} has no parameter or input {name!r}{hint}")
     return {name: number(known[name], value) for name, value in values.items()}
 
 
 def gearbox_alone(settings: Settings, model: ModelSource | None) -> Subject:
     """A file may serve the whole car, but a setting for the car alone would do nothing here."""
     for name in settings.given:
-        if name.partition(".")[0] in CAR_TABLES:
+        if name.partition(".")[0] in CAR_TABLES or _car_setting_called(name):
             raise PowershiftError(
                 f"{name} is a setting of the car, and this runs the gearbox alone"
             )
-    return Subject.of(settings, model)
+    return Subject.of(settings, model, alone=True)

@@ -91,7 +91,7 @@ class Fmu:
 
     def port(self, name: str) -> Port:
         if name not in self.ports:
-            hint = did_you_mean(name, self.ports)
+            hint = did_you_mean(name, (n for n, port in self.ports.items() if port.settable))
             raise PowershiftError(f"{self.name} has no variable {name!r}{hint}")
         return self.ports[name]
 

@@ -1,6 +1,6 @@
 """Variables named "part.variable". The variable's own name may hold further dots."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from ..model.errors import PowershiftError, did_you_mean
 from .participant import Participant
@@ -26,16 +26,18 @@ def all_ports(parts: Mapping[str, Participant]) -> Ports:
     return {f"{part}.{name}": port for part in parts for name, port in parts[part].ports.items()}
 
 
-def find(ports: Ports, name: str) -> Port:
+def find(ports: Ports, name: str, would_do: Callable[[Port], bool]) -> Port:
+    """`would_do` picks the ports that a hint may name."""
     if name not in ports:
-        raise PowershiftError(f"there is no variable {name!r}{did_you_mean(name, ports)}")
+        usable = [other for other, port in ports.items() if would_do(port) and not port.unsupported]
+        raise PowershiftError(f"there is no variable {name!r}{did_you_mean(name, usable)}")
     if ports[name].unsupported:
         raise PowershiftError(f"{name} is {ports[name].unsupported}, which is not supported")
     return ports[name]
 
 
 def find_signal(ports: Ports, name: str, causality: str) -> Port:
-    port = find(ports, name)
+    port = find(ports, name, lambda other: other.causality == causality and other.is_number)
     if port.causality != causality:
         raise PowershiftError(f"{name} has the causality {port.causality}, not {causality}")
     if not port.is_number:

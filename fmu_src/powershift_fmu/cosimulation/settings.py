@@ -28,7 +28,7 @@ def checked(ports: Ports, given: Values) -> dict[str, Any]:
                 raise PowershiftError(f"{name} must be {array.size_in_words}")
             elements = table.ravel().tolist()
         for element, x in zip(array.names, elements, strict=True):
-            port = find(ports, element)
+            port = find(ports, element, lambda other: other.settable)
             if not port.settable:
                 raise PowershiftError(
                     f"{element} has the causality {port.causality} and no start value to set"

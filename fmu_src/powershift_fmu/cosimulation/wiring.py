@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 
 from ..model.errors import PowershiftError
 from .arrays import array_in
-from .names import by_part, find, part_of, variable_of
+from .names import by_part, find_signal, part_of, variable_of
 from .namesakes import wire_by_name
 from .notes import listed, warn
 from .ports import Ports
@@ -48,8 +48,8 @@ def signals(ports: Ports, causality: str) -> list[str]:
 def _by_element(ports: Ports, connections: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str]]:
     for source, sink in connections:
         out, into = array_in(ports, source), array_in(ports, sink)
-        for array in out, into:
-            find(ports, array.names[0])
+        find_signal(ports, out.names[0], "output")
+        find_signal(ports, into.names[0], "input")
         if out.shape != into.shape and len(out.names) * len(into.names) > 1:
             raise PowershiftError(
                 f"{source} is {out.size_in_words}, but {sink} is {into.size_in_words}"

@@ -14,6 +14,7 @@ from ..subject import Subject
 
 # What such a part must follow, whatever it was built with.
 COPIES = ("J1", "J2", "Ra", "Rb", "coupling_delay", "turns_backwards", "lacks_Mout")
+LOAD_OUTPUTS = ("M1", "M2", "vehicle_speed")
 
 Ports = Mapping[str, tuple[Collection[str], Collection[str]]]  # each part's inputs and outputs
 
@@ -55,9 +56,9 @@ def connections(
 ) -> tuple[list[tuple[str, str]], dict[str, float]]:
     """Return the wires that are not left to equal names, and the inputs to hold."""
     plant, load = car.plant, car.load.name
-    for name in ("M1", "M2", "vehicle_speed"):
+    for name in LOAD_OUTPUTS:
         if name not in ports[load][1]:
-            hint = did_you_mean(name, ports[load][1])
+            hint = did_you_mean(name, (n for n in ports[load][1] if n not in LOAD_OUTPUTS))
             raise PowershiftError(f"the load has no output {name}{hint}")
     commands = [v.name for v in plant.controller.outputs[: len(plant.clutches)]]
     if own_controller and commands and not set(commands) & set(ports[CONTROLLER][1]):

@@ -13,7 +13,7 @@ from ..model.car.engine_vehicle import ENGINE_VEHICLE
 from ..model.car.load_variables import Engine, Motor, Vehicle
 from ..model.errors import PowershiftError, did_you_mean
 from ..model.stages import AnyModel
-from ..subject import Subject
+from ..subject import CAR_SETTINGS, Subject
 from ..tables.quantities import number
 from .plant import Plant
 from .tuning import tuned
@@ -47,7 +47,8 @@ def _checked(
     table, _, key = name.partition(".")
     known = {f"{table}.{v.name}": v for v in model.parameters + model.inputs}
     if name not in known:
-        raise PowershiftError(f"there is no parameter or input {name!r}{did_you_mean(name, known)}")
+        hint = did_you_mean(name, (other for other in CAR_SETTINGS if other in known))
+        raise PowershiftError(f"there is no parameter or input {name!r}{hint}")
     if key in copies:
         owner = (
             subject.model.name if key not in ("idle_speed", "rev_limit") else ENGINE_VEHICLE.name
