@@ -39,8 +39,8 @@ def cosimulate(
 
     `parameters` sets parameters and start values, and holds inputs constant: numbers, arrays or
     text, in each part's own units or as "800 rpm"; or a TOML file with a table for each part.
-    `connections` lists (output, input) pairs. Any other input is
-    fed by the output of the same name, or else keeps its start value. Units are converted.
+    `connections` lists (output, input) pairs. Any other input is fed by the output of the same
+    name, or else keeps its start value; docs/master.md has the exceptions. Units are converted.
 
     Parts step in the order given, each with the newest values; if `parallel`, all step with the
     values from the start of the step. For each (torque, speed) pair of outputs in `shafts`, the
@@ -71,10 +71,10 @@ def cosimulate(
             part.enter_initialization(float(timeline.time[0]), schedule.stop_time(timeline))
         settings.assign(running, held)
         settle(running, ports, wires, float(timeline.time[0]))
-        at_start = _parameters(fmus) | held
         stepper = Stepper(running, ports, wires)
         for part in running.values():
             part.exit_initialization()
+        at_start = _parameters(fmus) | held
         rows = stepper.run(timeline, parallel, progress)
 
     units = {name: ports[name].unit.name for name in wiring.signals(ports, "output")}
@@ -124,6 +124,7 @@ def _declared_units(
 
 
 def _parameters(fmus: Mapping[str, Fmu]) -> dict[str, Any]:
+    """FMI 2 lets them be read only once initialization is over."""
     values: dict[str, Any] = {}
     for part, fmu in fmus.items():
         ports = fmu.ports.items()
