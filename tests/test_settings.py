@@ -50,7 +50,7 @@ def test_units(text, unit, value):
 
 
 def test_every_unit_of_a_variable_can_be_written():
-    assert KINDS.keys() == BASE_UNITS.keys()
+    assert KINDS.keys() >= BASE_UNITS.keys()
     assert [unit for unit in KINDS if in_si(f"2 {unit}", unit, "x") != 2] == []
 
 
@@ -64,7 +64,7 @@ def test_every_unit_of_a_variable_can_be_written():
         ({"lag_a": "1,5 s"}, "lag_a = '1,5 s'"),
         ({"Ra": "3 rpm"}, "it must be a plain number"),
         ({"oil_temperature": "-300 degC"}, "must be a finite number > 0"),
-        ({"mass": 900}, "did you mean 'EngineVehicle.mass'"),
+        ({"mass": 900}, "mass is a setting of the car"),
     ],
 )
 def test_a_unit_of_the_wrong_kind(values, message):

@@ -105,7 +105,7 @@ def test_only_the_standard_library_is_imported(built, name):
                     imported |= {alias.name for alias in node.names}
                 elif isinstance(node, ast.ImportFrom) and not node.level:
                     imported.add(node.module)
-    assert {module.split(".")[0] for module in imported} - sys.stdlib_module_names == {"pythonfmu"}
+    assert {module.split(".")[0] for module in imported} - sys.stdlib_module_names == set()
 
 
 def test_an_fmu_embeds_only_the_model_that_it_runs(built):

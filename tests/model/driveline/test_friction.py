@@ -158,7 +158,7 @@ def test_redundant_elements_take_the_load_in_the_order_of_the_file(load, torques
 
 def test_at_the_cap_the_torques_keep_their_limits_and_the_run_warns(monkeypatch):
     monkeypatch.setattr(solver, "PASSES_PER_ROW", 0)
-    with pytest.warns(UserWarning, match="met its cap on passes in 1 steps"):
+    with pytest.warns(UserWarning, match="met its cap in 1 steps"):
         r = run(
             rig({"s": 2}, brakes={"b": {"shaft": "s"}}), {"s.torque": 50, "b.command": 30}, stop=1
         )

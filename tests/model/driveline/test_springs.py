@@ -110,7 +110,7 @@ def measured_poles(model, step):
     before, after = [], []
     for pushed in model["shafts"]:
         r = run(model, lambda t, n=pushed: {f"{n}.torque": 1.0 * (t < step)}, step=step, stop=0.3)
-        rows = np.array([r[name][1:] for name in names])
+        rows = np.array([r[name][6:] for name in names])  # after the blow
         before.append(rows[:, :-1]), after.append(rows[:, 1:])
     matrix = np.hstack(after) @ np.linalg.pinv(np.hstack(before), 1e-12)
     return np.log(np.linalg.eigvals(matrix) + 1e-300 + 0j) / step
@@ -126,7 +126,7 @@ def damping_errors(model, inertia, slips, step=0.01):
     exact = np.linalg.eigvals(np.block([[0 * K, np.eye(n)], [-mobility @ K, -mobility @ D]]))
     measured, errors = measured_poles(model, step), []
     for pole in exact[(exact.imag > 1) & (np.abs(exact) * step <= 2 * np.pi / 6)]:
-        ours = measured[np.abs(measured - pole).argmin()]
+        ours = measured[np.abs(measured - 2 / step * np.arctanh(pole * step / 2)).argmin()]
         if -pole.real / abs(pole) <= 0.1:
             errors.append(abs(ours.real / abs(ours) - pole.real / abs(pole)))
     return errors

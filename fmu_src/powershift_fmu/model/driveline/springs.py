@@ -3,7 +3,6 @@
 from math import copysign, inf
 
 from .layout import Layout
-from .swings import BACKWARD_EULER
 from .variables import Parameters, Spring, State
 from .work import Weights, Work
 
@@ -86,10 +85,10 @@ def create_energy(layout: Layout, p: Parameters, work: Work, s: State) -> bool:
     return after - before - max(early_work, late_work) > MOST_GAIN * before
 
 
-def take_backward_euler(work: Work) -> None:
-    """For this step alone. It cannot create energy."""
+def weigh_alike(work: Work, weight: float) -> None:
+    """For this step alone."""
     for weights in work.weights:
-        weights.spring, weights.damper = BACKWARD_EULER, BACKWARD_EULER
+        weights.spring, weights.damper = weight, weight
     work.has_weights = False
 
 

@@ -35,9 +35,13 @@ def substep(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> N
         mode.update(layout, work)
         swings.update_weights(layout, p, work)
     solve(layout, p, work, s)
+    # Equal weights gain energy only where a slip ends, and backward Euler never does.
     if len(layout.springs) and springs.create_energy(layout, p, work, s):
-        springs.take_backward_euler(work)
+        springs.weigh_alike(work, swings.TRAPEZOIDAL)
         solve(layout, p, work, s)
+        if springs.create_energy(layout, p, work, s):
+            springs.weigh_alike(work, swings.BACKWARD_EULER)
+            solve(layout, p, work, s)
 
     friction.record(layout, p, work, s)
     springs.record(layout, p, work, s)
