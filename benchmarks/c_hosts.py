@@ -8,7 +8,7 @@ import fmpy
 import mujoco
 import numpy as np
 
-from powershift_fmu.native.toolchain import FMI_HEADERS
+from powershift_fmu.export.native.toolchain import FMI_HEADERS
 
 SOURCES = Path(__file__).parent / "c"
 

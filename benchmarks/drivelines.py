@@ -10,9 +10,9 @@ from c_hosts import best_nanoseconds
 from measuring import STEP, best_seconds, fmpy_loop, show
 from peers import FRICTION
 from powershift_fmu import Driveline, simulate
-from powershift_fmu.fmi.python_fmu import python_fmu
-from powershift_fmu.native.native_fmu import native_fmu
-from powershift_fmu.native.toolchain import compilers
+from powershift_fmu.export.fmi.python_fmu import python_fmu
+from powershift_fmu.export.native.native_fmu import native_fmu
+from powershift_fmu.export.native.toolchain import compilers
 
 EIGHT_SPEED = Path(__file__).parents[1] / "tests" / "data" / "eight_speed.toml"
 

@@ -37,7 +37,7 @@ def bench_peers(folder, fmus, hosts):
         simulate(laps, step=STEP, stop=100)
 
     def interpreted():
-        with patch("powershift_fmu.native.library.library", return_value=None):
+        with patch("powershift_fmu.export.native.library.library", return_value=None):
             compiled()
 
     native, mj_step = best_nanoseconds(*c_contenders(fmus, hosts), rounds=60) / 1000

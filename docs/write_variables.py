@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from powershift_fmu.fmi.documentation import HEADINGS, variable_rows
-from powershift_fmu.model.car.control.two_gears import SHIFT_CONTROLLER
+from powershift_fmu.export.fmi.documentation import HEADINGS, variable_rows
 from powershift_fmu.model.car.electric_vehicle import ELECTRIC_VEHICLE
 from powershift_fmu.model.car.engine_vehicle import ENGINE_VEHICLE
+from powershift_fmu.model.control.two_gears import SHIFT_CONTROLLER
 from powershift_fmu.model.powershift.gearbox import GEARBOX
 
 MODELS = GEARBOX, ENGINE_VEHICLE, ELECTRIC_VEHICLE, SHIFT_CONTROLLER

@@ -6,7 +6,7 @@ from filelock import FileLock
 from hypothesis import settings
 
 from powershift_fmu import build
-from powershift_fmu.native import toolchain
+from powershift_fmu.export.native import toolchain
 from support import EVERYTHING, GEARBOX_FMUS, ROOT, needs
 
 settings.register_profile(

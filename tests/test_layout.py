@@ -12,24 +12,9 @@ SOURCE = ROOT / "fmu_src" / "powershift_fmu"
 
 # Each may import those before it.
 ROOMS = [
-    "model",
-    "files",
-    "parsing",
-    "toml_file",
-    "tables",
-    "driveline",
-    "settings",
-    "subject",
-    "fmi",
-    "native",
-    "results",
-    "cosimulation",
-    "simulation",
-    "powertrain",
-    "products",
-    "driving",
-    "cli",
-]
+    "model", "files", "parsing", "toml_file", "units", "tables", "design", "results", "export",
+    "cosimulation", "simulation", "driving", "cli",
+]  # fmt: skip
 
 
 def imports(file):

@@ -17,9 +17,8 @@ from powershift_fmu import (
     drive,
     simulate,
     sweep,
-)  # fmt: skip
-from powershift_fmu.fmi.units import BASE_UNITS
-from powershift_fmu.tables.quantities import KINDS, in_si
+)
+from powershift_fmu.units import BASE_UNITS, KINDS, in_si
 from support import constant, instance
 
 

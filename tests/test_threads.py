@@ -8,7 +8,7 @@ RESTLESS = """
     import gc, sys, time
     from concurrent.futures import ThreadPoolExecutor
     from powershift_fmu import build
-    from powershift_fmu.native import toolchain
+    from powershift_fmu.export.native import toolchain
 
     toolchain.FLAGS += ("-O0",)
 

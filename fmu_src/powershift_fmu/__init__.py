@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from .cosimulation.master import cosimulate
     from .cosimulation.participant import Block
     from .driving.run import drive
-    from .model.errors import PowershiftError
+    from .export.build import build
+    from .model.kit.errors import PowershiftError
     from .model.powershift.variables import GearboxState
-    from .products import build
     from .results.result import Result
     from .simulation.continuous import simulate_continuous
     from .simulation.discrete import simulate
@@ -39,9 +39,9 @@ __all__ = [
 
 # Imported on first use: NumPy and FMPy would add a second to `powershift --help`.
 _HOMES = {
-    "PowershiftError": ".model.errors",
+    "PowershiftError": ".model.kit.errors",
     "GearboxState": ".model.powershift.variables",
-    "build": ".products",
+    "build": ".export.build",
     "simulate_continuous": ".simulation.continuous",
     "Gearbox": ".simulation.gearbox",
     "Driveline": ".simulation.driveline",

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from .model.errors import PowershiftError
+from .model.kit.errors import PowershiftError
 
 PathLike = str | os.PathLike[str]
 

@@ -9,7 +9,7 @@ from typing import Any
 import tomli
 
 from .files import PathLike
-from .model.errors import PowershiftError
+from .model.kit.errors import PowershiftError
 
 MAX_BYTES = 1024**2
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import tomli
 
-from powershift_fmu.driveline.reading import TEMPLATES
+from powershift_fmu.design.driveline.reading import TEMPLATES
 
 
 def table(path):

@@ -7,7 +7,7 @@ from zipfile import ZipFile
 import pytest
 
 from powershift_fmu import Block, PowershiftError, cosimulate, drive
-from powershift_fmu.fmi import description
+from powershift_fmu.export.fmi import description
 from powershift_fmu.model.car.engine_vehicle import ENGINE_VEHICLE
 from support import bits
 

@@ -15,7 +15,7 @@ from powershift_fmu import PAPER_INPUTS, PowershiftError, drive, simulate
 from powershift_fmu.cosimulation.runner import read_parameters, run_fmu
 from powershift_fmu.cosimulation.stand_in import StandIn
 from powershift_fmu.driving.own_parts import OwnPart
-from powershift_fmu.model.declaration import Quantity, Variable
+from powershift_fmu.model.kit.declaration import Quantity, Variable
 from powershift_fmu.tables.timeline import Timeline, no_progress
 from support import bits
 

@@ -10,8 +10,8 @@ from lxml import etree
 from cars import RPM, drive, faults
 from layouts import EIGHT_SPEED
 from powershift_fmu import Driveline, PowershiftError, build, cosimulate
-from powershift_fmu.driveline.chart import tie_ups
-from powershift_fmu.driveline.reading import TEMPLATE_FOLDER
+from powershift_fmu.design.driveline.chart import tie_ups
+from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER
 from support import bits
 
 MOTORWAY = {"time": [0, 2, 30, 50], "speed": [0, 0, 33, 33]}

@@ -18,8 +18,8 @@ from powershift_fmu import (
     simulate,
     simulate_continuous,
     sweep,
-)  # fmt: skip
-from powershift_fmu.driveline.reading import TEMPLATE_FOLDER
+)
+from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER
 from powershift_fmu.simulation import sweeps
 from support import REAL_CLUTCHES, bits, constant
 

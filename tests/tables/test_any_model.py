@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from powershift_fmu import PowershiftError, Result
-from powershift_fmu.model.declaration import Quantity, Variable
+from powershift_fmu.model.kit.declaration import Quantity, Variable
 from powershift_fmu.simulation.inputs import input_source
 from support import needs
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import click
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from .build import build
 from .cosim import cosim
 from .demo import demo

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import click
 
-from ..native.platforms import PLATFORMS
+from ..export.native.platforms import PLATFORMS
 from .options import model_option, out_option, parameters_option, set_option
 
 
@@ -22,11 +22,11 @@ def build(
     platforms: str | None,
 ) -> None:
     """Build the FMUs of a gearbox and its car, and Powertrain.ssp."""
-    from .. import products
+    from ..design.settings import Settings
+    from ..export.build import build as build_files
     from ..results.terminal import show_written
-    from ..settings import Settings
 
     targets = [] if platforms is None else [name.strip() for name in platforms.split(",")]
     given = Settings.of(parameters, settings)
-    paths = products.build(out, given, native=native, platforms=targets, model=model)
+    paths = build_files(out, given, native=native, platforms=targets, model=model)
     show_written(*paths.values())

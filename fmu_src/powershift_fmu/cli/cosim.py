@@ -37,12 +37,12 @@ def cosim(
     plot: Path | None,
 ) -> None:
     """Drive a cycle of time, speed and grade with the whole car; without one, a short cycle."""
+    from ..design.settings import Settings
+    from ..design.transmission import Subject
     from ..driving.result import signal_names
     from ..driving.run import drive
     from ..driving.summary import show_drive
     from ..results.terminal import progress_bar, show_written
-    from ..settings import Settings
-    from ..subject import Subject
     from .outputs import check_outputs, check_signals, show_origin, write
 
     given = Settings.of(parameters, settings)

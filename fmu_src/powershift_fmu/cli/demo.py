@@ -2,7 +2,7 @@ from pathlib import Path
 
 import click
 
-from ..model.errors import PowershiftError, did_you_mean
+from ..model.kit.errors import PowershiftError, did_you_mean
 from .options import out_option
 
 
@@ -11,15 +11,15 @@ from .options import out_option
 @click.option("--model", metavar="TEMPLATE", help="Run a template; `powershift new` lists them.")
 def demo(out: Path, model: str | None) -> None:
     """Build the FMU and run the paper's scenario with it."""
-    from ..driveline.reading import TEMPLATE_FOLDER, TEMPLATES
+    from ..design.driveline.reading import TEMPLATE_FOLDER, TEMPLATES
+    from ..design.settings import Settings
+    from ..design.transmission import Subject
+    from ..export.build import packer_to_run, picture_of
     from ..files import check_targets, whole_file
-    from ..products import packer_to_run, picture_of
     from ..results.terminal import show_written
-    from ..settings import Settings
     from ..simulation.discrete import simulate
     from ..simulation.inputs import PAPER_INPUTS
     from ..simulation.summary import show_run
-    from ..subject import Subject
     from .outputs import write
 
     inputs = Path(PAPER_INPUTS)

@@ -15,11 +15,11 @@ def inspect(
     model: str, parameters: Path | None, settings: dict[str, str], as_json: bool, plot: Path | None
 ) -> None:
     """Print the shift chart of a driveline file or a template."""
+    from ..design.settings import Settings
+    from ..design.transmission import Subject
     from ..files import check_targets
     from ..results.chart_report import chart_json, show_chart
     from ..results.terminal import show_written
-    from ..settings import Settings
-    from ..subject import Subject
 
     assembly = Subject.of(Settings.of(parameters, settings), model).assembly
     assert assembly

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import click
 
-from ..model.errors import PowershiftError, did_you_mean
+from ..model.kit.errors import PowershiftError, did_you_mean
 from .options import PATH
 
 
@@ -11,7 +11,7 @@ from .options import PATH
 @click.argument("file", type=PATH, required=False, metavar="[FILE.toml]")
 def new(template: str | None, file: Path | None) -> None:
     """List the driveline templates, or write one to edit, with inputs that show it shifting."""
-    from ..driveline.reading import TEMPLATE_FOLDER, TEMPLATES, read_document
+    from ..design.driveline.reading import TEMPLATE_FOLDER, TEMPLATES, read_document
     from ..files import check_targets, whole_file
     from ..results.terminal import say, show_written
 

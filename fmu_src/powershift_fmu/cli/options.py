@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import click
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -18,7 +18,7 @@ class Seconds(click.ParamType):  # type: ignore[type-arg,unused-ignore]
     name = "S"
 
     def convert(self, value: str, param: click.Parameter | None, ctx: object) -> float:
-        from ..tables.quantities import in_si
+        from ..units import in_si
 
         return in_si(value, "s", param.opts[0] if param else "")
 

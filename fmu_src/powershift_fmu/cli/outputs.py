@@ -3,13 +3,13 @@
 from collections.abc import Collection
 from pathlib import Path
 
+from ..design.settings import write_record
 from ..files import check_targets
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from ..results import writers
 from ..results.result import Result
 from ..results.terminal import progress_bar, say
 from ..results.writers.selection import kept_names
-from ..settings import write_record
 
 
 def check_outputs(output: Path, plot: Path | None, *inputs: Path | None) -> None:
@@ -18,7 +18,7 @@ def check_outputs(output: Path, plot: Path | None, *inputs: Path | None) -> None
         raise PowershiftError(problem)
     writers.require_library(output)
     if plot:
-        from ..results.plots import image_format  # Matplotlib is slow to import
+        from ..results.plots import image_format
 
         image_format(plot)
 

@@ -3,7 +3,7 @@ from typing import Literal
 
 import click
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from .options import PATH, SECONDS, model_option, output_option, parameters_option, set_option
 from .table_options import column_options, selection_options
 
@@ -45,14 +45,14 @@ def simulate(
     plot: Path | None,
 ) -> None:
     """Run a gearbox on a table of inputs: time, M1, M2, Kca and Kcb, or a driveline's."""
+    from ..design.settings import Settings
+    from ..design.transmission import gearbox_alone
     from ..results.terminal import progress_bar, show_written
-    from ..settings import Settings
     from ..simulation import discrete
     from ..simulation.continuous import simulate_continuous
     from ..simulation.driveline_result import DrivelineResult
     from ..simulation.gearbox_result import GearboxResult
     from ..simulation.summary import show_run
-    from ..subject import gearbox_alone
     from .outputs import check_outputs, check_signals, show_origin, write
 
     given = Settings.of(parameters, settings)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import click
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from .options import SECONDS, Command
 
 

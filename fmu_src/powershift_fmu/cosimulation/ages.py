@@ -2,9 +2,9 @@
 
 from enum import IntEnum
 
-from ..model.car.control.two_gears import SHIFT_CONTROLLER
 from ..model.car.electric_vehicle import ELECTRIC_VEHICLE
 from ..model.car.engine_vehicle import ENGINE_VEHICLE
+from ..model.control.two_gears import SHIFT_CONTROLLER
 
 
 class Added(IntEnum):

@@ -9,12 +9,12 @@ from zipfile import ZipFile
 
 import fmpy
 
-from ..fmi.description import TOOL
-from ..model.errors import PowershiftError
+from ..export.fmi.description import TOOL
+from ..model.kit.errors import PowershiftError
 from .ages import Added, when_added
 from .arrays import element_names
+from .conversion import PortUnit, declared_definition
 from .ports import Port
-from .units import Unit, declared_definition
 
 _TYPES: dict[str, tuple[str, type]] = {
     "Real": ("d", float), "Float64": ("d", float), "Float32": ("f", float), "Integer": ("i", int),
@@ -109,7 +109,7 @@ class Description:
         unsupported = "clocked" if variable.clocks else ""
         return Port(
             variable.causality,
-            Unit(unit, self._units.get(unit), relative),
+            PortUnit(unit, self._units.get(unit), relative),
             fmi_type,
             "i" if self.is_fmi2 and kind is bool else code,
             kind,

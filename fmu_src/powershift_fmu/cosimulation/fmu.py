@@ -13,7 +13,7 @@ from typing import Any
 import fmpy
 
 from ..files import PathLike
-from ..model.errors import PowershiftError, did_you_mean
+from ..model.kit.errors import PowershiftError, did_you_mean
 from . import python_fmus
 from .description import Declared, Description
 from .frame import Frame

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from .ports import Ports
 
 Memory = bytes | bytearray

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from math import isclose, isfinite, isnan
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from .names import by_part, part_of, variable_of
 from .participant import Participant
 from .ports import Ports

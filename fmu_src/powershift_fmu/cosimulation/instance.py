@@ -15,7 +15,7 @@ from urllib.parse import unquote
 
 from fmpy import fmi2, fmi3
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from .description import Description
 from .library import unload
 from .log import DISCARD, ERROR, FATAL, WARNING, Log, fill_in_printf

@@ -7,7 +7,7 @@ from threading import Lock
 
 import fmpy
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 
 _moving = Lock()
 

@@ -4,13 +4,14 @@ from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from typing import Any
 
+from ..design.settings import Parameters, Settings
 from ..files import PathLike
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from ..results.result import Signals
-from ..settings import Parameters, Settings
-from ..tables.quantities import in_si
 from ..tables.timeline import Progress, Timeline, no_progress
+from ..units import in_si
 from . import schedule, settings, wiring
+from .conversion import Conversion
 from .fmu import Fmu, open_fmu
 from .initialization import settle
 from .names import all_ports, part_of, variable_of
@@ -20,7 +21,6 @@ from .result import CosimResult
 from .shafts import Shaft
 from .stand_in import StandIn
 from .stepping import Stepper
-from .units import Conversion
 
 
 def cosimulate(

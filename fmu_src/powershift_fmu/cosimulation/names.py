@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 
-from ..model.errors import PowershiftError, did_you_mean
+from ..model.kit.errors import PowershiftError, did_you_mean
 from .participant import Participant
 from .ports import Port, Ports
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from .ages import Added
 from .notes import warn
 from .ports import Ports

@@ -7,10 +7,10 @@ from struct import Struct
 from struct import error as NotPackable
 from typing import Any, Protocol
 
-from ..model.errors import PowershiftError, did_you_mean
+from ..model.kit.errors import PowershiftError, did_you_mean
+from .conversion import PortUnit
 from .frame import items
 from .ports import Fitting, Port, Ports
-from .units import Unit
 
 Write = Callable[[Sequence[float]], None]
 
@@ -58,11 +58,13 @@ class BlockParticipant:
 
     def __init__(self, name: str, block: Block) -> None:
         self.name, self.function = name, block.function
-        ports = {n: Port("input", Unit(unit), settable=True) for n, unit in block.inputs.items()}
+        ports = {
+            n: Port("input", PortUnit(unit), settable=True) for n, unit in block.inputs.items()
+        }
         for output, unit in block.outputs.items():
             if output in ports:
                 raise PowershiftError(f"{name}.{output} is both an input and an output")
-            ports[output] = Port("output", Unit(unit))
+            ports[output] = Port("output", PortUnit(unit))
         for given in block.start:
             if given not in ports:
                 raise PowershiftError(f"{name} has no {given!r}{did_you_mean(given, ports)}")

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from .ages import Added
+from .conversion import PortUnit
 from .notes import warn
-from .units import Unit
 
 ROUND_OFF = 1e-9
 
@@ -20,7 +20,7 @@ class Port(NamedTuple):
     """One scalar, or one element of an array."""
 
     causality: str
-    unit: Unit = Unit()
+    unit: PortUnit = PortUnit()
     type: str = ""  # FMI's name for it; a Block's ports have none
     code: str = "d"  # its C type, as `struct` and NumPy write it
     kind: Any = None  # float, int, bool or str; None takes any number

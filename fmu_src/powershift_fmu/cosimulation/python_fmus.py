@@ -10,8 +10,8 @@ from ctypes import CDLL
 from pathlib import Path
 from threading import RLock
 
-from ..fmi import pythonfmu_cures as cures
-from ..model.errors import PowershiftError
+from ..export.fmi import pythonfmu_cures as cures
+from ..model.kit.errors import PowershiftError
 from .description import Description
 from .pythonfmu_releases import release_imported
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..files import PathLike
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from ..results.result import Result, Signals
 from ..tables.reader.choice import listed
 from .arrays import array_in

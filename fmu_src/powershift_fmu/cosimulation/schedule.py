@@ -5,7 +5,7 @@ from math import isclose, remainder
 
 import numpy as np
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from ..tables.timeline import Timeline
 from .fmu import Fmu
 from .notes import listed, warn

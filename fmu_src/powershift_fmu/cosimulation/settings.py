@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..model.errors import PowershiftError
-from ..tables.quantities import split
+from ..model.kit.errors import PowershiftError
+from ..units import split
 from .arrays import array_in
+from .conversion import PortUnit, conversion, definition_of
 from .names import by_part, find, variable_of
 from .participant import Participant
 from .ports import Fitting, Port, Ports
-from .units import Unit, conversion, definition_of
 
 Values = Mapping[str, Any]
 
@@ -40,7 +40,7 @@ def checked(ports: Ports, given: Values) -> dict[str, Any]:
 def _in_its_unit(name: str, port: Port, value: Any) -> Any:
     if not port.is_number or not (parts := split(value)) or definition_of(parts[1]) is None:
         return value
-    convert = conversion(Unit(parts[1]), port.unit) if port.unit.name else None
+    convert = conversion(PortUnit(parts[1]), port.unit) if port.unit.name else None
     if convert is None:
         unit = port.unit.name or "a number with no unit"
         raise PowershiftError(f"{name} = {value!r} cannot be converted to {unit}")

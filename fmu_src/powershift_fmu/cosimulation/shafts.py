@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from ..results.result import Signals
+from .conversion import Conversion, PortUnit, conversion
 from .names import find_signal, part_of
 from .ports import Ports
-from .units import Conversion, Unit, conversion
 from .wire import Wires
 
 
@@ -16,7 +16,7 @@ class Shaft:
     def __init__(self, ports: Ports, wires: Wires, torque: str, speed: str) -> None:
         def to_si(output: str, unit: str, partner: str) -> Conversion:
             own = find_signal(ports, output, "output").unit
-            convert = conversion(own, Unit(unit))
+            convert = conversion(own, PortUnit(unit))
             if convert is None:
                 raise PowershiftError(f"a shaft needs {output} in {unit}, not {own.name}")
             if partner not in {part_of(sink) for sink in wires if wires[sink].source == output}:

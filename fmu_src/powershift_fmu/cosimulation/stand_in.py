@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ..files import PathLike
-from ..model.declaration import Variable
-from ..model.errors import PowershiftError
+from ..model.kit.declaration import Variable
+from ..model.kit.errors import PowershiftError
+from .conversion import SAME, Conversion, PortUnit, conversion
 from .notes import warn
 from .ports import Ports
-from .units import SAME, Conversion, Unit, conversion
 
 
 class Interface(Protocol):
@@ -57,8 +57,8 @@ class StandIn:
                     )
         return found
 
-    def _conversion(self, name: str, own: Unit, unit: str) -> Conversion:
-        convert = conversion(own, Unit(unit))
+    def _conversion(self, name: str, own: PortUnit, unit: str) -> Conversion:
+        convert = conversion(own, PortUnit(unit))
         if convert is None:
             warn(
                 f"{os.fspath(self)} has {name} in {own.name}, which cannot be converted to {unit}: "

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from ..tables.timeline import Progress, Timeline
 from .frame import Frame, Memory, Rows
 from .names import by_part, variable_of

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
+from .conversion import SAME, conversion
 from .names import find_signal
 from .ports import Fitting, Ports
-from .units import SAME, conversion
 
 
 class Wire:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from difflib import SequenceMatcher
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from .arrays import array_in
 from .names import by_part, find_signal, part_of, variable_of
 from .namesakes import wire_by_name

@@ -9,14 +9,14 @@ from importlib.resources import files
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import units
+from ..design.car import Car
 from ..files import PathLike
 from ..model.car import vehicle
-from ..model.errors import PowershiftError
-from ..powertrain.car import Car
-from ..tables import units
-from ..tables.quantities import RPM, TURNING
+from ..model.kit.errors import PowershiftError
 from ..tables.reader import AUTOMATIC, Choice, Column, read_arrays, read_table
 from ..tables.table import Table
+from ..units import RPM, TURNING
 
 Cycle = PathLike | Mapping[str, ArrayLike] | NDArray[np.void]
 

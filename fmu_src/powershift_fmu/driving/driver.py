@@ -9,10 +9,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..cosimulation.participant import Block
+from ..design.car import Car
+from ..design.cruise import Cruise, pedals
+from ..design.tuning import shuffle_frequency
 from ..model.car import vehicle
-from ..powertrain.car import Car
-from ..powertrain.cruise import Cruise, pedals
-from ..powertrain.tuning import shuffle_frequency
 from ..tables.table import Table
 from ..tables.timeline import Floats
 

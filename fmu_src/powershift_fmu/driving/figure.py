@@ -1,6 +1,6 @@
 """The standard figure of a drive."""
 
-from ..model.declaration import RPM
+from ..model.kit.declaration import RPM
 from ..results.plots import GREY, INK, Figure, Signals, draw_line, label_panel, stacked_panels
 from ..simulation.driveline_figure import draw_gears, draw_named
 from ..tables.timeline import Floats

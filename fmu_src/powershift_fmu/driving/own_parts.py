@@ -7,10 +7,10 @@ from ..cosimulation.ages import SIGNALS_OF_1_1
 from ..cosimulation.fmu import open_fmu
 from ..cosimulation.participant import Block
 from ..cosimulation.wiring import signals
+from ..design.car import CONTROLLER, Car
+from ..design.transmission import Subject
 from ..files import PathLike
-from ..model.errors import PowershiftError, did_you_mean
-from ..powertrain.car import CONTROLLER, Car
-from ..subject import Subject
+from ..model.kit.errors import PowershiftError, did_you_mean
 
 # What such a part must follow, whatever it was built with.
 COPIES = ("J1", "J2", "Ra", "Rb", "coupling_delay", "turns_backwards", "lacks_Mout")

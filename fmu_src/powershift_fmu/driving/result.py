@@ -6,12 +6,12 @@ import numpy as np
 
 from ..cosimulation.names import variable_of
 from ..cosimulation.result import CosimResult
+from ..design.car import Car
+from ..design.plant import Plant
+from ..design.transmission import Subject
 from ..model.car.load_variables import Engine
-from ..powertrain.car import Car
-from ..powertrain.plant import Plant
 from ..results.result import Result
 from ..simulation.driveline_result import warn_if_inexact
-from ..subject import Subject
 from .driver import OUTPUTS
 from .shift_quality import shifts_of
 from .verdict import off_target, problems

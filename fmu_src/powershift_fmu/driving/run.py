@@ -11,16 +11,16 @@ from ..cosimulation.master import cosimulate
 from ..cosimulation.participant import Block
 from ..cosimulation.runner import read_parameters
 from ..cosimulation.stand_in import StandIn
-from ..driveline.reading import ModelSource
+from ..design.car import CONTROLLER, Car
+from ..design.cruise import steady_cruise
+from ..design.driveline.reading import ModelSource
+from ..design.plant import Plant
+from ..design.settings import Parameters, Settings
+from ..design.transmission import INPUT_KEYS, Subject
+from ..export.build import packer_to_run
 from ..files import PathLike
-from ..model.errors import PowershiftError
-from ..powertrain.car import CONTROLLER, Car
-from ..powertrain.cruise import steady_cruise
-from ..powertrain.plant import Plant
-from ..products import packer_to_run
-from ..settings import Parameters, Settings
+from ..model.kit.errors import PowershiftError
 from ..simulation.gearbox_fmu import gearbox_stand_in
-from ..subject import INPUT_KEYS, Subject
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, Timeline, no_progress
 from .cycle import Cycle, read_cycle, short_cycle

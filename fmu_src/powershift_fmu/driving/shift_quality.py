@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.car.control.variables import IN_GEAR, LAUNCH
-from ..powertrain.plant import Plant
+from ..design.plant import Plant
+from ..model.control.variables import IN_GEAR, LAUNCH
 from ..results.result import Result
 from ..tables.timeline import Floats
 from .driver import CREEPING

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..driveline.design import gear_name
-from ..model.declaration import RPM
+from ..design.driveline.design import gear_name
+from ..model.kit.declaration import RPM
 from ..results.terminal import say, show_table
 from .result import DriveResult
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..powertrain.car import Car
+from ..design.car import Car
 from ..results.result import Result
 
 # The tolerance of the US EPA's dynamometer tests: 2 mph around the target's range over ±1 s.

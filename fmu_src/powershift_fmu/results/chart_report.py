@@ -3,12 +3,12 @@
 import json
 from collections.abc import Mapping
 
-from ..driveline.assembly import Assembly
-from ..driveline.chart import GearFacts, gear_facts, tie_ups
-from ..driveline.converter_table import STALL_SPEED, stall
-from ..driveline.design import LOCKING
-from ..driveline.linear import linear_model, modes
-from ..model.declaration import RPM
+from ..design.driveline.assembly import Assembly
+from ..design.driveline.chart import GearFacts, gear_facts, tie_ups
+from ..design.driveline.converter_table import STALL_SPEED, stall
+from ..design.driveline.design import LOCKING
+from ..design.driveline.linear import linear_model, modes
+from ..model.kit.declaration import RPM
 from .terminal import say, show_table
 
 COLUMNS = 8  # of elements in one table, so that it fits a terminal

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..driveline.design import HOUSING, TABLES, Design, Part
+from ..design.driveline.design import HOUSING, TABLES, Design, Part
 from .plots import GREY, INK, Axes, Figure
 
 COLOURS = {

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..files import PathLike, whole_file
-from ..fmi.units import DISPLAY_UNITS
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
+from ..units import DISPLAY_UNITS
 
 # Matplotlib refuses to load if MPLBACKEND names a backend that is not installed, as in a shell
 # that Jupyter started. We need none, so it is hidden for the import, and then applied if it can be.

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import NDArray
 
 from ..files import PathLike
-from ..model.declaration import Variable
-from ..model.errors import did_you_mean
+from ..model.kit.declaration import Variable
+from ..model.kit.errors import did_you_mean
 from ..tables.timeline import Floats, Progress, no_progress
 from . import writers
 from .writers.selection import Selection, SignalList
@@ -73,7 +73,7 @@ class Result(dict[str, NDArray[Any]]):  # pandas takes any other mapping for a l
 
     def plot(self, path: PathLike | None = None, *, signals: Sequence[str] = ()) -> "Figure":
         """Draw the run, or only the named signals, and save the figure if a path is given."""
-        from . import plots  # Matplotlib is slow to import
+        from . import plots
 
         signals = [signals] if isinstance(signals, str) else signals
         figure = plots.signals_figure(self, signals, self._units) if signals else self._overview()

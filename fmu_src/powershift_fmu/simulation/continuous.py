@@ -7,13 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..model.declaration import Quantity, Variable
-from ..model.errors import PowershiftError
+from ..design.settings import Parameters, Settings
+from ..design.transmission import gearbox_alone
+from ..model.kit.declaration import Quantity, Variable
+from ..model.kit.errors import PowershiftError
 from ..model.powershift.gearbox import GEARBOX, IDEAL_OUTPUTS, IDEAL_PARAMETERS
 from ..results.energy import port_work
 from ..results.result import typed_signals
-from ..settings import Parameters, Settings
-from ..subject import gearbox_alone
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.table import Table
 from ..tables.timeline import Progress, Timeline, no_progress

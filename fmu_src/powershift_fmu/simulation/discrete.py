@@ -3,10 +3,10 @@
 from functools import partial
 
 from ..cosimulation.stand_in import StandIn
-from ..driveline.reading import ModelSource
+from ..design.driveline.reading import ModelSource
+from ..design.settings import Parameters, Settings
+from ..design.transmission import gearbox_alone
 from ..files import PathLike
-from ..settings import Parameters, Settings
-from ..subject import gearbox_alone
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, Timeline, no_progress
 from .driveline_result import DrivelineResult
@@ -72,7 +72,7 @@ def simulate(
         del source, hold  # a long table would add to the peak of memory
         signals = signals_of(declared, timeline.time, *rows)
     else:
-        from ..cosimulation.runner import run_fmu  # FMPy is slow to import
+        from ..cosimulation.runner import run_fmu
 
         stand_in = (
             StandIn(fmu, declared, declared.name) if subject.assembly else gearbox_stand_in(fmu)

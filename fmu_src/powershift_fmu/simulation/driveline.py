@@ -7,15 +7,15 @@ from math import inf
 from types import SimpleNamespace
 from typing import Any
 
-from ..driveline.chart import GearFacts, gear_facts
-from ..driveline.linear import LinearModel, linear_model
-from ..driveline.reading import ModelSource
-from ..driveline.resolution import fastest_swing, unresolved, usual_modes
-from ..model.declaration import STEP
-from ..model.errors import PowershiftError, did_you_mean
-from ..model.stages import Stepper, require_finite
-from ..settings import Parameters, Settings
-from ..subject import gearbox_alone
+from ..design.driveline.chart import GearFacts, gear_facts
+from ..design.driveline.linear import LinearModel, linear_model
+from ..design.driveline.reading import ModelSource
+from ..design.driveline.resolution import fastest_swing, unresolved, usual_modes
+from ..design.settings import Parameters, Settings
+from ..design.transmission import gearbox_alone
+from ..model.kit.declaration import STEP
+from ..model.kit.errors import PowershiftError, did_you_mean
+from ..model.kit.model import Stepper, require_finite
 
 
 class DrivelineState(Mapping[str, Any]):

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ..driveline.design import LOCKING, Design, gear_name, gear_number
-from ..model.declaration import RPM
+from ..design.driveline.design import LOCKING, Design, gear_name, gear_number
+from ..model.kit.declaration import RPM
 from ..results.plots import (
     GREY,
     INK,
@@ -16,7 +16,7 @@ from ..results.plots import (
     label_panel,
     stacked_panels,
     thinned,
-)  # fmt: skip
+)
 
 MOST_PANELS = 10  # of torques
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#b0578c", "#e69f00", "#56b4e9", "#7f5f3f"]

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..driveline.assembly import Assembly
-from ..driveline.design import FRICTION, LOCKING
-from ..driveline.resolution import fastest_swing, modes_in, unresolved
+from ..design.driveline.assembly import Assembly
+from ..design.driveline.design import FRICTION, LOCKING
+from ..design.driveline.resolution import fastest_swing, modes_in, unresolved
 from ..model.driveline.springs import stored_energy
 from ..model.driveline.variables import Spring
 from ..results.energy import Energy, port_work

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from ..model.declaration import STEP, Variable
-from ..model.errors import PowershiftError
+from ..design.settings import Parameters, Settings
+from ..design.transmission import gearbox_alone
+from ..model.kit.declaration import STEP, Variable
+from ..model.kit.errors import PowershiftError
+from ..model.kit.model import Stepper, require_finite
 from ..model.powershift.gearbox import GEARBOX
 from ..model.powershift.variables import GearboxState
-from ..model.stages import Stepper, require_finite
-from ..settings import Parameters, Settings
-from ..subject import gearbox_alone
 
 
 class Gearbox:

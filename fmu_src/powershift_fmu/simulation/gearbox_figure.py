@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.declaration import RPM
+from ..model.kit.declaration import RPM
 from ..results.plots import (
     CLUTCH_COLOURS,
     INK,

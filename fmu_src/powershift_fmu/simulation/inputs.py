@@ -9,11 +9,11 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import units
 from ..files import PathLike
-from ..model.declaration import Variable
-from ..model.errors import PowershiftError, did_you_mean
+from ..model.kit.declaration import Variable
+from ..model.kit.errors import PowershiftError, did_you_mean
 from ..model.powershift.gearbox import GEARBOX
-from ..tables import units
 from ..tables.reader import AUTOMATIC, Choice, Column, read_arrays, read_table
 from ..tables.table import Table
 from ..tables.timeline import Floats, checked_span

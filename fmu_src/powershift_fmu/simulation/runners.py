@@ -7,10 +7,10 @@ from struct import Struct
 
 import numpy as np
 
-from ..model.declaration import OVERFLOWED, Variable
-from ..model.errors import PowershiftError
-from ..model.sized import SizedModel
-from ..model.stages import AnyModel
+from ..model.kit.declaration import OVERFLOWED, Variable
+from ..model.kit.errors import PowershiftError
+from ..model.kit.model import AnyModel
+from ..model.kit.records import SizedModel
 from ..results.result import Signals, typed_signals
 from ..tables.timeline import BATCH, Floats, Progress, Timeline
 
@@ -54,7 +54,7 @@ class Runner:
         self.model, self.parameters = model, model.configured(values)
         self.compiled, cost = None, python_cost(model, values, steps)
         if cost >= REPAYS_LOADING:
-            from ..native.library import library
+            from ..export.native.library import library
 
             self.compiled = library(model, "run.c", may_compile=cost >= REPAYS_COMPILING)
         if self.compiled:

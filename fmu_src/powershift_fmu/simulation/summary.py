@@ -1,7 +1,7 @@
 """What the terminal shows of a run."""
 
-from ..driveline.design import FRICTION, gear_name
-from ..model.declaration import RPM
+from ..design.driveline.design import FRICTION, gear_name
+from ..model.kit.declaration import RPM
 from ..results.energy import energy_lines
 from ..results.terminal import say, show_table
 from .driveline_result import DrivelineResult

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..files import PathLike
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 from ..results.result import Result, Signals, units_of
 from .variants import Variants
 

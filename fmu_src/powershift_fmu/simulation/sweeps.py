@@ -13,16 +13,16 @@ from typing import Any
 import numpy as np
 import psutil
 
-from ..driveline.reading import ModelSource
-from ..model.declaration import OVERFLOWED
-from ..model.errors import PowershiftError
-from ..native.library import library
-from ..native.toolchain import INSTALL_ZIG
+from ..design.driveline.reading import ModelSource
+from ..design.settings import Parameters, Settings
+from ..design.transmission import Subject
+from ..export.native.library import library
+from ..export.native.toolchain import INSTALL_ZIG
+from ..model.kit.declaration import OVERFLOWED
+from ..model.kit.errors import PowershiftError
 from ..results.result import Signals
 from ..results.terminal import progress_bar
 from ..results.writers.selection import SignalList, kept_names
-from ..settings import Parameters, Settings
-from ..subject import Subject
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Floats, Progress, Timeline
 from .inputs import Inputs, Sample

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from ..driveline.design import CONVERTER_LISTS
-from ..driveline.reading import ModelSource
-from ..driveline.resolution import fastest_swing, unresolved, usual_modes
-from ..model.errors import PowershiftError
-from ..settings import Settings
-from ..subject import Subject, gearbox_alone
-from ..tables.quantities import number
+from ..design.driveline.design import CONVERTER_LISTS
+from ..design.driveline.reading import ModelSource
+from ..design.driveline.resolution import fastest_swing, unresolved, usual_modes
+from ..design.settings import Settings
+from ..design.transmission import Subject, gearbox_alone
+from ..model.kit.errors import PowershiftError
 from ..tables.reader import Choice
 from ..tables.timeline import Floats, Timeline
+from ..units import number
 from .inputs import Inputs, Sample, Source, holding, input_source, sampled, span
 
 

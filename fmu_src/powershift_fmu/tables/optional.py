@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..model.errors import PowershiftError
+from ..model.kit.errors import PowershiftError
 
 
 def import_asammdf() -> Any:

@@ -8,8 +8,8 @@ from math import ceil, ulp
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.declaration import STEP, Quantity, Variable
-from ..model.errors import PowershiftError
+from ..model.kit.declaration import STEP, Quantity, Variable
+from ..model.kit.errors import PowershiftError
 
 Floats = NDArray[np.float64]
 Progress = Callable[[float], None]  # told the share of the work that is done

@@ -2,8 +2,8 @@
 
 from math import copysign, sqrt
 
-from ..errors import PowershiftError
-from ..stages import PureModel
+from ..kit.errors import PowershiftError
+from ..kit.model import PureModel
 from . import motor, vehicle
 from .load_variables import ElectricVehicleInputs, ElectricVehicleParameters, ElectricVehicleState
 from .vehicle import Rolling

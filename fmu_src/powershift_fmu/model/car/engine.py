@@ -2,7 +2,7 @@
 
 from math import inf
 
-from ..arithmetic import clamp
+from ..kit.arithmetic import clamp
 from .load_variables import Engine
 
 FUEL_FADE = 0.05  # the share of the rev limit over which the fuel fades out

@@ -1,7 +1,7 @@
 """The engine and the vehicle together: the load on both shafts of the gearbox."""
 
-from ..declaration import require_below
-from ..stages import PureModel
+from ..kit.declaration import require_below
+from ..kit.model import PureModel
 from . import engine, vehicle
 from .load_variables import EngineVehicleParameters, EngineVehicleState, LoadInputs
 from .vehicle import Rolling

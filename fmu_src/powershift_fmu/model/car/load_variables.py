@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
-from ..clutch import Started
-from ..declaration import RPM
-from ..declaration import Quantity as Q
+from ..kit.clutch import Started
+from ..kit.declaration import RPM
+from ..kit.declaration import Quantity as Q
 from ..powershift.variables import (
     Angle2,
     DeliveredTorque,

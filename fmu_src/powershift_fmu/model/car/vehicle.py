@@ -3,8 +3,8 @@
 from math import copysign, sqrt
 from typing import NamedTuple
 
-from ..arithmetic import clamp, three_digits
-from ..errors import PowershiftError
+from ..kit.arithmetic import clamp, three_digits
+from ..kit.errors import PowershiftError
 from .load_variables import LoadInputs, Vehicle
 
 GRAVITY = 9.80665  # m/s2

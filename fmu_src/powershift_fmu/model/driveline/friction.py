@@ -2,7 +2,7 @@
 
 from math import inf
 
-from ..clutch import lagged
+from ..kit.clutch import lagged
 from . import losses
 from .layout import Layout, interpolated
 from .variables import Inputs, Parameters, State

@@ -36,7 +36,7 @@ class Converter(NamedTuple):
     coast: Curve  # the same over pump speed / turbine speed
 
 
-class Gear(NamedTuple):
+class Engagement(NamedTuple):
     number: int
     closes: tuple[bool, ...]  # for each clutch and freewheel
 
@@ -56,7 +56,7 @@ class Layout(NamedTuple):
     # For each lossy gear: its tooth torque, for each unit of unbalanced torque on each shaft.
     reactions: tuple[tuple[float, ...], ...]
     points: tuple[Point, ...]
-    gears: tuple[Gear, ...]
+    gears: tuple[Engagement, ...]
     start_gear: tuple[bool, ...]  # for each clutch and freewheel
 
 

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from ..errors import PowershiftError
+from ..kit.errors import PowershiftError
 from . import mode, solver
 from .layout import Layout
 from .springs import compression

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import NamedTuple
 
-from ..sized import SizedModel
+from ..kit.records import SizedModel
 from . import converters, friction, losses, mode, setup, solver, springs, swings
 from . import variables as v
 from .layout import Layout
@@ -75,7 +75,7 @@ def clear_means(s: State) -> None:
         converter.pump_torque, converter.turbine_torque = 0.0, 0.0
 
 
-class Names(NamedTuple):
+class PartNames(NamedTuple):
     """What a driveline file adds to the layout."""
 
     name: str
@@ -90,7 +90,7 @@ class Names(NamedTuple):
     start_values: tuple[tuple[str, float], ...]
 
 
-def driveline_model(layout: Layout, names: Names) -> SizedModel:
+def driveline_model(layout: Layout, names: PartNames) -> SizedModel:
     return SizedModel(
         name=names.name,
         description=names.description,

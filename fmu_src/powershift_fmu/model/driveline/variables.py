@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
-from .. import clutch
-from ..declaration import Quantity as Q
+from ..kit import clutch
+from ..kit.declaration import Quantity as Q
 
 MOST_UNFINISHED = 2**31 - 1
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
-from ..arithmetic import ROUND_OFF
-from ..clutch import lagged
-from ..errors import PowershiftError
-from ..stages import PureModel
+from ..kit.arithmetic import ROUND_OFF
+from ..kit.clutch import lagged
+from ..kit.errors import PowershiftError
+from ..kit.model import PureModel
 from .paper import paper_step
 from .real_clutch import Equivalent, equivalent, friction_step
 from .variables import GearboxInputs, GearboxParameters, GearboxState

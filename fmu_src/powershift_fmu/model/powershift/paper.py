@@ -6,7 +6,7 @@ docs/model.md derives the clutch logic and lists the misprints that are correcte
 from dataclasses import dataclass
 from typing import Annotated
 
-from ..arithmetic import ROUND_OFF, clamp
+from ..kit.arithmetic import ROUND_OFF, clamp
 
 Solution = Annotated[
     tuple[float, float, float, float, bool, bool], "Solution w1 w2 Mca Mcb locked_a locked_b"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
-from ..clutch import (
+from ..kit.clutch import (
     COOLING,
     HEAT_CAPACITY,
     OIL_TEMPERATURE,
@@ -23,8 +23,8 @@ from ..clutch import (
     Started,
     Temperature,
 )
-from ..declaration import RPM
-from ..declaration import Quantity as Q
+from ..kit.declaration import RPM
+from ..kit.declaration import Quantity as Q
 
 Inertia1 = Annotated[float, Q("kg.m2", "Inertia of the gearbox's input shaft", above=0)]
 Inertia2 = Annotated[float, Q("kg.m2", "Inertia of the gearbox's output shaft", above=0)]

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ...model.errors import PowershiftError
+from ...model.kit.errors import PowershiftError
 from ...tables.reader.binary.matlab import LEGEND
 from ...tables.timeline import Progress
 from .selection import Selection

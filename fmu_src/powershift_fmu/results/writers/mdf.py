@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ...model.errors import PowershiftError
+from ...model.kit.errors import PowershiftError
 from ...tables.optional import import_asammdf
 from ...tables.timeline import Progress
 from .selection import Selection

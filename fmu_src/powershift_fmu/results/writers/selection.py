@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.errors import PowershiftError, did_you_mean
+from ...model.kit.errors import PowershiftError, did_you_mean
 from ...tables.reader.choice import listed
 from ...tables.timeline import Progress
 

@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ...model.errors import PowershiftError, did_you_mean
-from ..quantities import in_si
+from ...model.kit.errors import PowershiftError, did_you_mean
+from ...units import in_si
 from .names import TIME, Column, match
 
 ColumnMap = Mapping[str, str | int]  # {"speed [km/h]": "v3"}; a number counts from 1

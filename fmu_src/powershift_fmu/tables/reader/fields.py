@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...model.errors import PowershiftError, did_you_mean
-from ..units import Unit, spelling
+from ...model.kit.errors import PowershiftError, did_you_mean
+from ...units import Unit, spelling
 from .choice import Choice
 from .names import TIME, Column, Match, match, plain, split_unit
 from .place import NotThere, Place

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...files import PathLike
-from ...model.errors import PowershiftError
+from ...model.kit.errors import PowershiftError
 from ..table import Table
 from . import place as limits
 from .binary import excel, matlab, mdf, parquet

@@ -7,7 +7,7 @@ from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
-from .. import units
+from ... import units
 
 _PATH = re.compile(r"(?:\w+(?:\.|::))+")
 

@@ -3,7 +3,7 @@
 import warnings
 from dataclasses import dataclass
 
-from ...model.errors import PowershiftError
+from ...model.kit.errors import PowershiftError
 
 MAX_BYTES = 2 * 1024**3  # the result of an hour at 1 ms is about half of this
 

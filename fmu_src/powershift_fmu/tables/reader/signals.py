@@ -7,9 +7,9 @@ from math import isfinite
 
 import numpy as np
 
+from ...units import Unit
 from ..table import Table
 from ..timeline import Floats
-from ..units import Unit
 from .fields import Field
 from .names import Column
 from .place import Place

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ....model.errors import PowershiftError
+from ....model.kit.errors import PowershiftError
 from ..place import Place
 
 

@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ....model.errors import PowershiftError
+from ....model.kit.errors import PowershiftError
 from ...table import Table
 from ..choice import Choice
 from ..names import Column

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from ...units import spelling
+from ....units import spelling
 from ..text.cells import UNSAVED_FORMULA
 
 # In a number format: quoted or escaped text; then colours, conditions and padding.

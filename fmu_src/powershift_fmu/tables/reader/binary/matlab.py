@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ....model.errors import PowershiftError
+from ....model.kit.errors import PowershiftError
 from ...table import Table
 from ..channels import Array, read_matrix, read_vectors
 from ..choice import Choice

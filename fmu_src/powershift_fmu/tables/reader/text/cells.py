@@ -7,7 +7,7 @@ from datetime import date
 from fractions import Fraction
 from math import isfinite
 
-from ... import units
+from .... import units
 
 UNSAVED_FORMULA = "=formula of row "  # stands for a workbook's formula that has no saved value
 DAY = 86_400  # s

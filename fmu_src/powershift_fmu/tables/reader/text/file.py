@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ....model.errors import PowershiftError
+from ....model.kit.errors import PowershiftError
 from ..place import Place
 
 SPACES = " "

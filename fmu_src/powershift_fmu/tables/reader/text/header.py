@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from ...units import spelling
+from ....units import spelling
 from ..choice import Choice
 from ..fields import Field, Heading, locate, with_unit
 from ..names import Column

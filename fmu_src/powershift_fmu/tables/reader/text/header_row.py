@@ -8,8 +8,8 @@ from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
-from ....model.errors import PowershiftError
-from ...units import spelling
+from ....model.kit.errors import PowershiftError
+from ....units import spelling
 from ..choice import Choice
 from ..fields import Heading, inventory
 from ..names import Column, match, plain, split_unit

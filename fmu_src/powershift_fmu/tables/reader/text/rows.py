@@ -10,10 +10,10 @@ from math import isfinite
 
 import numpy as np
 
-from ....model.errors import PowershiftError
+from ....model.kit.errors import PowershiftError
+from ....units import spelling
 from ...table import Table
 from ...timeline import Floats
-from ...units import spelling
 from ..choice import Choice
 from ..fields import Field
 from ..names import TIME, Column

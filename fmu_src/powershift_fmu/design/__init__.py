@@ -1,0 +1,1 @@
+"""From the user's files and settings to a checked powertrain."""

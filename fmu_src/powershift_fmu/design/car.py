@@ -1,0 +1,119 @@
+"""A gearbox with a load and a controller, and the values of all three."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+from ..model.car import engine, vehicle
+from ..model.car.electric_vehicle import ELECTRIC_VEHICLE
+from ..model.car.engine_vehicle import ENGINE_VEHICLE
+from ..model.car.load_variables import Engine, Motor, Vehicle
+from ..model.control.variables import Parameters
+from ..model.kit.errors import PowershiftError, did_you_mean
+from ..model.kit.model import AnyModel
+from ..units import number
+from .plant import Plant
+from .transmission import CAR_SETTINGS, Subject
+from .tuning import tuned
+
+CONTROLLER = "ShiftController"  # its table and its part, whatever its FMU is called
+STEPS = [digit * 10.0**-power for power in range(2, 8) for digit in (1, 0.5, 0.2)]
+
+
+def load_of(subject: Subject, copies: Mapping[str, float]) -> tuple[AnyModel, dict[str, float]]:
+    """Return the load and the values that it is given. Any ElectricVehicle setting chooses that."""
+    electric = any(name.startswith(ELECTRIC_VEHICLE.name) for name in subject.car)
+    load: AnyModel = ELECTRIC_VEHICLE if electric else ENGINE_VEHICLE
+    values = {}
+    for name, value in subject.car.items():
+        table, _, key = name.partition(".")
+        if table == load.name:
+            values[key] = _checked(subject, load, name, value, copies)
+        elif table == ENGINE_VEHICLE.name:
+            # The vehicle stays when a motor takes the engine's place.
+            checked = _checked(subject, ENGINE_VEHICLE, name, value, copies)
+            if not hasattr(Engine, key) or key == "coupling_delay":
+                values[key] = checked
+            elif name in subject.given:
+                warnings.warn(f"{name} has no effect: the car is electric", stacklevel=4)
+    return load, values
+
+
+def _checked(
+    subject: Subject, model: AnyModel, name: str, value: Any, copies: Mapping[str, float]
+) -> float:
+    table, _, key = name.partition(".")
+    known = {f"{table}.{v.name}": v for v in model.parameters + model.inputs}
+    if name not in known:
+        hint = did_you_mean(name, (other for other in CAR_SETTINGS if other in known))
+        raise PowershiftError(f"there is no parameter or input {name!r}{hint}")
+    if key in copies:
+        owner = (
+            subject.model.name if key not in ("idle_speed", "rev_limit") else ENGINE_VEHICLE.name
+        )
+        source = (
+            f"the file of {owner}"
+            if subject.assembly and owner != ENGINE_VEHICLE.name
+            else f"{owner}.{key}"
+        )
+        raise PowershiftError(f"{name} follows {source}; set that instead")
+    return number(known[name], value)
+
+
+@dataclass(frozen=True)
+class Car:
+    plant: Plant
+    load: AnyModel
+    load_values: dict[str, float]  # all that differ from the declared ones
+    controller_values: dict[str, float]
+    vehicle: Vehicle  # and an Engine or a Motor
+    control: Parameters
+
+    @classmethod
+    def around(cls, plant: Plant, load_parameters: Mapping[str, float] | None = None) -> "Car":
+        """`load_parameters` are those of a user's own load, which the user's settings replace."""
+        subject = plant.subject
+        load, given = load_of(subject, plant.for_load)
+        own = {v.name for v in load.parameters}
+        load_values = {n: x for n, x in (load_parameters or {}).items() if n in own}
+        load_values |= given | plant.for_load
+        car = load.configured(load_values)
+        if isinstance(car, Motor):
+            copies = plant.for_controller | {"idle_speed": 0.0, "rev_limit": car.max_speed}
+        else:
+            plant.require_a_launch()
+            copies = plant.for_controller | {
+                "idle_speed": car.idle_speed,
+                "rev_limit": car.rev_limit,
+            }
+
+        chosen = copies | {
+            name.partition(".")[2]: _checked(subject, plant.controller, name, value, copies)
+            for name, value in subject.car.items()
+            if name.startswith(CONTROLLER)
+        }
+        values = tuned(plant, car) | chosen
+        try:
+            try:
+                control = plant.controller.configured(values)
+            except PowershiftError:  # the user's map may fit the declared values, and not ours
+                values = {n: x for n, x in values.items() if "pedal" not in n} | chosen
+                control = plant.controller.configured(values)
+        except PowershiftError as error:
+            raise PowershiftError(f"for {CONTROLLER}, {error}") from None
+        return cls(plant, load, load_values, values, car, control)
+
+    @property
+    def is_electric(self) -> bool:
+        return isinstance(self.vehicle, Motor)
+
+    @property
+    def safe_step(self) -> float:
+        """10 ms, or else the longest round step at which the load is stable."""
+        car = self.vehicle
+        largest = min(
+            vehicle.largest_step(car), engine.largest_step(car) if isinstance(car, Engine) else inf
+        )
+        return next((float(f"{step:.1g}") for step in STEPS if step <= largest), STEPS[-1])

@@ -1,0 +1,95 @@
+"""How the shafts of a design can turn, and the torques that hold them in balance."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from .design import GEARING, HOUSING, Design, Part
+from .exact import Equations, combined
+
+Factors = dict[str, Fraction]  # a factor for each shaft's speed; the housing is left out
+Speeds = Equations[str]
+
+
+def _row(factors: Mapping[str, Fraction | int]) -> Factors:
+    return {shaft: Fraction(x) for shaft, x in factors.items() if x and shaft != HOUSING}
+
+
+def slip(part: Part) -> Factors:
+    """Return the speed across an element. For gearing that is always zero."""
+    if part.table == "planetary":
+        sun, carrier, ring = part.shafts
+        basic = Fraction(part["ring_teeth"], part["sun_teeth"])
+        basic = basic if part.values.get("double_pinion") else -basic
+        return _row({sun: 1, ring: -basic, carrier: basic - 1})
+    if part.table == "differentials":
+        return _row(dict(zip(part.shafts, (1, Fraction(-1, 2), Fraction(-1, 2)), strict=True)))
+    a, b = part.shafts
+    return _row({a: 1, b: -part.values.get("ratio", 1)})
+
+
+def rolling_ends(part: Part) -> tuple[str, str]:
+    """A gear loses in proportion to this speed: of a mesh's a, or of a sun against its carrier."""
+    return (part["a"], HOUSING) if part.table == "meshes" else (part["sun"], part["carrier"])
+
+
+def rolling(part: Part) -> Factors:
+    return _row(dict(zip(rolling_ends(part), (1, -1), strict=True)))
+
+
+def geared(design: Design) -> Speeds:
+    """Return what the meshes allow, with every clutch open."""
+    speeds = Equations.on(design.shafts)
+    for part in design.of(*GEARING):
+        speeds = speeds.requiring(slip(part))
+        if stopped := [shaft for shaft in design.shafts if not speeds.solved[shaft]]:
+            raise design.error(
+                f"{part.table}.{part.name}",
+                f"with it, {', '.join(stopped)} cannot turn at all: check its shafts, and that "
+                "the ratios around a loop agree, signs included",
+            )
+    massive = [part.name for part in design.of("shafts") if part["inertia"] > 0]
+    loose = speeds.requiring(*({shaft: Fraction(1)} for shaft in massive))
+    if loose.free:
+        names = [shaft for shaft in design.shafts if loose.free[0] in loose.solved[shaft]]
+        cure = "give it an inertia" if len(names) == 1 else "give one of them an inertia"
+        raise design.error("shafts", f"{', '.join(names)} can turn with no inertia: {cure}")
+    return speeds
+
+
+def turns(design: Design, speeds: Speeds) -> bool:
+    return all(speeds.solved[end] for end in (design.input, design.output) if end)
+
+
+def closed(design: Design, speeds: Speeds, names: Iterable[str]) -> tuple[Speeds, list[Part]]:
+    """Lock these elements, and then each spring and converter that the drive can go through."""
+    parts = [design.parts[name] for name in names]
+    speeds = speeds.requiring(*map(slip, parts))
+    for part in design.of("springs", "converters"):
+        rigid = speeds.requiring(slip(part))
+        if turns(design, rigid):
+            speeds, parts = rigid, [*parts, part]
+    return speeds, parts
+
+
+def balancing(rows: list[Factors], loads: list[Factors]) -> list[list[Fraction]]:
+    """Return for each load the torques of the rows that carry it. A redundant row carries none.
+
+    Where they cannot carry all of a load, the rest is ignored.
+    """
+    # Loads come first, so they stay free, and so do the redundant rows. Those go in reverse.
+    unknowns = [(0, k) for k in range(len(loads))] + [(1, k) for k in reversed(range(len(rows)))]
+    equations = Equations.on(unknowns)
+    for shaft in dict.fromkeys(shaft for row in rows for shaft in row):
+        balance = {(1, k): row[shaft] for k, row in enumerate(rows) if shaft in row}
+        balance |= {(0, k): -load[shaft] for k, load in enumerate(loads) if shaft in load}
+        if any(kind for kind, _ in equations.value(balance)):
+            equations = equations.requiring(balance)
+    return [
+        [equations.solved[1, k].get((0, load), Fraction(0)) for k in range(len(rows))]
+        for load in range(len(loads))
+    ]
+
+
+def with_friction(part: Part, share: Fraction) -> Factors:
+    """Return how a gear's teeth and its friction, `share` times their torque, load its shafts."""
+    return combined((1, slip(part)), (share, rolling(part)))

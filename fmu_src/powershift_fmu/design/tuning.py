@@ -1,0 +1,76 @@
+"""The controller's values for a car. For the standard car they are the declared ones."""
+
+from math import pi, sqrt
+
+from ..model.car import vehicle
+from ..model.car.load_variables import Engine, Motor, Vehicle
+from ..model.control.variables import Parameters
+from .plant import Plant
+
+STANDARD, STANDARD_ENGINE = Parameters(), Engine()
+
+# A motor's map, as shares of its top speed: upshifts and downshifts, with no and with full pedal.
+MOTOR_MAP = 0.35, 0.85, 0.2, 0.6
+MOTOR_MATCHING = 0.6  # of its peak torque
+MANY_GEARS = 0.875  # with more than two, an upshift with no pedal lands this much lower
+
+
+def shuffle_frequency(plant: Plant, car: Vehicle) -> float:
+    """Return the lowest one, in rad/s: the whole gearbox against the car, in its lowest gear."""
+    ratio = max(map(abs, plant.ratios.values()))
+    rotating = plant.for_controller["J1"] * ratio**2 + car.J2
+    rolling = car.mass / vehicle.radians_per_metre(car) ** 2
+    return sqrt(vehicle.shaft(car)[0] * (1 / rotating + 1 / rolling))
+
+
+def tuned(plant: Plant, car: Vehicle) -> dict[str, float]:
+    copies = plant.for_controller
+    lag = max((x for name, x in copies.items() if "lag" in name), default=0.0)
+    values = {
+        "torque_phase_time": max(STANDARD.torque_phase_time, 3 * lag),
+        "braking_rate": round(
+            car.max_brake_force / car.mass * abs(vehicle.radians_per_metre(car)), 0
+        ),
+        "settling_time": max(STANDARD.settling_time, 0.9 * pi / shuffle_frequency(plant, car)),
+    }
+    if isinstance(car, Motor):
+        peak, top = car.peak_torque, car.max_speed
+        up_light, up_full, down_light, down_full = (share * top for share in MOTOR_MAP)
+        values |= {"launch_speed": 0.1 * top, "inertia_torque": MOTOR_MATCHING * peak}
+        values |= {"trim_share": 1.0}
+    else:
+        assert isinstance(car, Engine)
+        peak = max(car.idle_torque, car.peak_torque, car.rev_limit_torque)
+        step, usual_step = copies["Ra"] / copies["Rb"], STANDARD.Ra / STANDARD.Rb
+        has_many = sum(gear > 0 for gear in plant.ratios) > 2
+        landing = MANY_GEARS if has_many else 1.0
+        up_full, down_full = (
+            _like(car, x) for x in (STANDARD.upshift_full_pedal, STANDARD.downshift_full_pedal)
+        )
+        up_light = min(
+            step * _like(car, landing * STANDARD.upshift_no_pedal / usual_step), 0.95 * up_full
+        )
+        down_light = min(
+            step * _like(car, STANDARD.downshift_no_pedal / usual_step), 0.9 * up_light
+        )
+        down_full = max(down_full, 1.05 * down_light)
+        values["launch_speed"] = _like(car, STANDARD.launch_speed)
+        values["inertia_torque"] = STANDARD.inertia_torque * peak / STANDARD_ENGINE.peak_torque
+        if has_many:  # as in today's automatics, the engine helps, and the shifts are quicker
+            values |= {"trim_share": 1.0, "inertia_torque": 2 * values["inertia_torque"]}
+    values |= {
+        "clamp_torque": STANDARD.clamp_torque * peak / STANDARD_ENGINE.peak_torque,
+        "upshift_no_pedal": up_light,
+        "upshift_full_pedal": up_full,
+        "downshift_no_pedal": down_light,
+        "downshift_full_pedal": down_full,
+    }
+    return {name: x for name, x in values.items() if abs(x - getattr(STANDARD, name)) > 1e-9}
+
+
+def _like(engine: Engine, speed: float) -> float:
+    """Return the speed that lies between idle and the limit as this one does for the standard."""
+    idle, limit = STANDARD_ENGINE.idle_speed, STANDARD_ENGINE.rev_limit
+    return engine.idle_speed + (speed - idle) / (limit - idle) * (
+        engine.rev_limit - engine.idle_speed
+    )

@@ -1,0 +1,1 @@
+"""The files that users take away: FMUs in Python and in C, and the SSP."""

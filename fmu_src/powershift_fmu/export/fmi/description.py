@@ -1,0 +1,177 @@
+"""modelDescription.xml for FMI 2.0 and 3.0, from a model's declaration."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib.metadata import version
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from ...model.kit.declaration import TIME, Variable
+from ...model.kit.model import AnyModel
+from ...units import BASE_UNITS, DISPLAY_UNITS
+from .references import FMI2_TYPES, blocks, interface
+
+TOOL = "powershift-fmu"
+FMI3_TYPES = {float: "Float64", int: "Int32", bool: "Boolean"}
+
+
+@dataclass(frozen=True)
+class Build:
+    """What tells one FMU of a model from another."""
+
+    model: AnyModel
+    identifier: str
+    guid: str
+    start_values: Mapping[str, float]
+    source_file: str | None = None  # of a native FMU
+    picture: bytes | None = None  # a PNG of the model's layout
+
+
+def xml_bytes(root: Element) -> bytes:
+    indent(root)
+    return bytes(tostring(root, encoding="UTF-8", xml_declaration=True)) + b"\n"
+
+
+def fmi2_description(build: Build) -> bytes:
+    root = _root(build, fmiVersion="2.0", guid=build.guid)
+    cosimulation = _cosimulation(
+        root,
+        build,
+        canNotUseMemoryManagementFunctions="true",
+        canGetAndSetFMUstate="true",
+        canSerializeFMUstate="true",
+    )
+    if build.source_file:
+        SubElement(SubElement(cosimulation, "SourceFiles"), "File", name=build.source_file)
+    _definitions(root, build)
+
+    variables = SubElement(root, "ModelVariables")
+    indices = {}
+    for index, (reference, causality, variable) in enumerate(interface(build.model), 1):
+        indices[reference] = index
+        scalar = SubElement(variables, "ScalarVariable", _identity(reference, causality, variable))
+        SubElement(scalar, FMI2_TYPES[variable.type], _value(build, causality, variable))
+        _mark_if_added(scalar, causality, variable, Element("Tool", name=TOOL))
+
+    structure = SubElement(root, "ModelStructure")
+    outputs, knowns = _dependencies(build.model)
+    initial = " ".join(str(indices[known]) for known in knowns)
+    for tag, dependencies in (("Outputs", ""), ("InitialUnknowns", initial)):
+        unknowns = SubElement(structure, tag)
+        for output in outputs:
+            SubElement(unknowns, "Unknown", index=str(indices[output]), dependencies=dependencies)
+    return xml_bytes(root)
+
+
+def fmi3_description(build: Build) -> bytes:
+    root = _root(build, fmiVersion="3.0", instantiationToken=build.guid)
+    _cosimulation(root, build, canGetAndSetFMUState="true", canSerializeFMUState="true")
+    _definitions(root, build)
+
+    variables = SubElement(root, "ModelVariables")
+    for reference, causality, variable in interface(build.model):
+        attributes = _identity(reference, causality, variable) | _value(build, causality, variable)
+        element = SubElement(variables, FMI3_TYPES[variable.type], attributes)
+        _mark_if_added(element, causality, variable, Element("Annotation", type=TOOL))
+    time = _identity(blocks(build.model).time, "independent", TIME)
+    SubElement(variables, "Float64", time, unit=TIME.quantity.unit)
+
+    structure = SubElement(root, "ModelStructure")
+    outputs, knowns = _dependencies(build.model)
+    for tag, dependencies in (("Output", ""), ("InitialUnknown", " ".join(map(str, knowns)))):
+        for output in outputs:
+            SubElement(structure, tag, valueReference=str(output), dependencies=dependencies)
+    return xml_bytes(root)
+
+
+def fmi3_build_description(build: Build) -> bytes:
+    root = Element("fmiBuildDescription", fmiVersion="3.0")
+    configuration = SubElement(root, "BuildConfiguration", modelIdentifier=build.identifier)
+    sources = SubElement(configuration, "SourceFileSet", language="C99")
+    SubElement(sources, "SourceFile", name=str(build.source_file))
+    return xml_bytes(root)
+
+
+def _root(build: Build, **identity: str) -> Element:
+    dotted = any("." in variable.name for variable in build.model.states)
+    ours = f"{TOOL} {version('powershift-fmu')}"
+    return Element(
+        "fmiModelDescription",
+        identity,
+        modelName=build.identifier,
+        description=build.model.description,
+        version=version("powershift-fmu"),
+        generationTool=ours if build.source_file else f"PythonFMU {version('pythonfmu')}, {ours}",
+        variableNamingConvention="structured" if dotted else "flat",
+    )
+
+
+def _cosimulation(root: Element, build: Build, **capabilities: str) -> Element:
+    return SubElement(
+        root,
+        "CoSimulation",
+        capabilities,
+        modelIdentifier=build.identifier,
+        needsExecutionTool="false" if build.source_file else "true",
+        canHandleVariableCommunicationStepSize="false",
+    )
+
+
+def _definitions(root: Element, build: Build) -> None:
+    model = build.model
+    used = {variable.quantity.unit for _, _, variable in interface(model)}
+    if root.get("fmiVersion") == "3.0":
+        used.add(TIME.quantity.unit)
+    units = SubElement(root, "UnitDefinitions")
+    for name, exponents in BASE_UNITS.items():
+        if name in used:
+            unit = SubElement(units, "Unit", name=name)
+            SubElement(unit, "BaseUnit", {base: str(power) for base, power in exponents.items()})
+            if name in DISPLAY_UNITS:
+                shown, factor, offset = DISPLAY_UNITS[name]
+                scale = {"factor": repr(factor), "offset": repr(offset)}
+                SubElement(unit, "DisplayUnit", {"name": shown} | scale)
+    # PythonFMU reports every refusal as fatal.
+    category = "logStatusError" if build.source_file else "logStatusFatal"
+    categories = SubElement(root, "LogCategories")
+    SubElement(categories, "Category", name=category, description="Why a call was refused")
+    experiment = {"stopTime": repr(model.default_stop), "stepSize": repr(model.default_step)}
+    SubElement(root, "DefaultExperiment", {"startTime": "0.0"} | experiment)
+
+
+def _identity(reference: int, causality: str, variable: Variable) -> dict[str, str]:
+    changes = "continuous" if variable.type is float else "discrete"
+    return {
+        "name": variable.name,
+        "valueReference": str(reference),
+        "description": variable.quantity.description,
+        "causality": causality,
+        "variability": "fixed" if causality == "parameter" else changes,
+    }
+
+
+def _value(build: Build, causality: str, variable: Variable) -> dict[str, str]:
+    q = variable.quantity
+    attributes = {
+        "unit": q.unit or None,
+        "displayUnit": DISPLAY_UNITS[q.unit][0] if q.unit in DISPLAY_UNITS else None,
+        "min": q.min if q.above is None else q.above,  # FMI has no open bounds
+        "max": q.max,
+        "start": None if causality == "output" else variable.start_in(build.start_values),
+    }
+    return {name: str(value) for name, value in attributes.items() if value is not None}
+
+
+def _mark_if_added(element: Element, causality: str, variable: Variable, note: Element) -> None:
+    """Our master wires a signal by name with more care if older FMUs of the model lack it."""
+    if causality != "parameter" and variable.quantity.since > 1:
+        SubElement(note, "Added", since=str(variable.quantity.since))
+        SubElement(element, "Annotations").append(note)
+
+
+def _dependencies(model: AnyModel) -> tuple[list[int], list[int]]:
+    """Return the references of the outputs, and of what their initial values depend on."""
+    known = ("parameter", "input") if model.starts_from_inputs else ("parameter",)
+    return (
+        [reference for reference, causality, _ in interface(model) if causality == "output"],
+        [reference for reference, causality, _ in interface(model) if causality in known],
+    )

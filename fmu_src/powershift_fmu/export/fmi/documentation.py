@@ -1,0 +1,53 @@
+"""The page inside each FMU, and the table of variables that it shares with the docs."""
+
+from collections.abc import Iterator, Mapping
+from html import escape
+from importlib.resources import files
+from string import Template
+
+from ...model.kit.model import AnyModel
+from ...units import DISPLAY_UNITS
+from .description import Build
+from .references import interface
+
+HEADINGS = ("Name", "Causality", "Reference", "Unit", "Start", "Bounds", "Description")
+
+NEEDS_PYTHON = (
+    "It was made with PythonFMU and needs Python 3.10 or later inside the host's process, with "
+    "no other package. Turn debug logging on to see why a call was refused."
+)
+NEEDS_NOTHING = "It is plain C and needs nothing installed. Its sources are in the sources folder."
+
+EQUATIONS = """<pre>
+slip_a = w1 - Ra*w2        J1*dw1/dt = M1 - Mca - Mcb
+slip_b = w1 - Rb*w2        J2*dw2/dt = M2 + Ra*Mca + Rb*Mcb
+</pre>"""
+PICTURE = '<img src="layout.png" alt="The shafts, and what joins them" style="max-width: 100%">'
+
+
+def variable_rows(model: AnyModel, start_values: Mapping[str, float]) -> Iterator[tuple[str, ...]]:
+    for reference, causality, variable in interface(model):
+        q = variable.quantity
+        start = variable.start_in(start_values)
+        shown = "" if causality == "output" else f"{start:.6g}"
+        if shown and start and q.unit in DISPLAY_UNITS:
+            display_unit, factor, offset = DISPLAY_UNITS[q.unit]
+            shown += f" ({factor * start + offset:.6g} {display_unit})"
+        unit = q.unit or ("Boolean" if variable.type is bool else "Integer")
+        yield variable.name, causality, str(reference), unit, shown, variable.bounds, q.description
+
+
+def index_page(build: Build, licences: Mapping[str, bytes]) -> bytes:
+    def row(tag: str, cells: tuple[str, ...]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    rows = [row("td", cells) for cells in variable_rows(build.model, build.start_values)]
+    page = Template(files(__package__).joinpath("index.html").read_text("utf-8"))
+    return page.substitute(
+        name=escape(build.identifier),
+        description=escape(build.model.description.rstrip(".")),
+        needs=NEEDS_NOTHING if build.source_file else NEEDS_PYTHON,
+        layout=PICTURE if build.picture else EQUATIONS,
+        rows="\n".join([row("th", HEADINGS), *rows]),
+        licences=", ".join(f'<a href="licenses/{name}">{name}</a>' for name in licences),
+    ).encode()

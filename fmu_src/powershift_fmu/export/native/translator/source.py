@@ -1,0 +1,102 @@
+"""A Python function's syntax tree and comments, and text that is safe in C."""
+
+import ast
+import inspect
+import io
+import re
+import textwrap
+import tokenize
+from collections.abc import Callable
+from typing import Any
+
+from ....parsing import parsed
+
+WIDTH = 100
+
+KEYWORDS = re.compile(
+    "auto|bool|case|char|const|default|do|double|enum|extern|false|float|goto|inline|int|long|"
+    "register|restrict|short|signed|sizeof|static|struct|switch|true|typedef|union|unsigned|void|"
+    "volatile"
+)
+# What the generated code calls, or names by itself.
+GENERATED = re.compile(
+    rf"({KEYWORDS.pattern}|layout|refusal|fabs|sqrt|copysign|python_\w+|HUGE_VAL|"
+    r"(result|round)\d+|\w+_(index|end|constant))_*"
+)
+
+
+class TranslationError(Exception):
+    """A model uses Python that is outside the subset."""
+
+
+class Source:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.lines, self.first_line = inspect.getsourcelines(function)
+        self.file, self.globals = inspect.getfile(function), function.__globals__
+        text = textwrap.dedent("".join(self.lines))
+        self.tree: Any = parsed(text).body[0]
+        code = function.__code__
+        self.locals = {*code.co_varnames, *code.co_cellvars, *code.co_freevars}
+        self.comments = {
+            token.start[0]: token.string.lstrip("# ")
+            for token in tokenize.generate_tokens(io.StringIO(text).readline)
+            if token.type == tokenize.COMMENT and not re.match(r"# (fmt|noqa|type):", token.string)
+        }
+
+    def error(self, node: ast.AST, problem: str = "is outside the subset") -> TranslationError:
+        line = self.first_line + getattr(node, "lineno", 1) - 1
+        code = ast.unparse(node).partition("\n")[0]
+        return TranslationError(f"{self.file}, line {line}: `{code}` {problem}")
+
+    def read_after(self, statement: ast.stmt) -> set[str]:
+        names = (node for node in ast.walk(self.tree) if isinstance(node, ast.Name))
+        last = statement.end_lineno or statement.lineno
+        return {node.id for node in names if node.lineno > last and isinstance(node.ctx, ast.Load)}
+
+    def remarks(self, node: ast.stmt) -> list[str]:
+        """Return the blank line and the comments that go with a statement, once."""
+        first = node.lineno
+        while self.lines[first - 2].lstrip().startswith("#"):
+            first -= 1
+        last = node.lineno if hasattr(node, "body") else node.end_lineno or first
+        text = " ".join(self.comments.pop(n) for n in range(first, last + 1) if n in self.comments)
+        return ([] if self.lines[first - 2].strip() else [""]) + comment(text)
+
+
+def comment(text: str) -> list[str]:
+    safe = re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)", " ", text)
+    lines = [line for part in safe.split("\n\n") for line in textwrap.wrap(part, WIDTH - 10)]
+    return ("/* " + "\n * ".join(lines) + " */").split("\n") if lines else []
+
+
+def string(text: str) -> str:
+    plain = set(range(32, 127)) - set(b'"\\?')
+    return '"' + "".join(chr(b) if b in plain else f"\\{b:03o}" for b in text.encode()) + '"'
+
+
+def identifier(name: str) -> str:
+    return f"{name}_" if KEYWORDS.fullmatch(name) else name
+
+
+def local_name(name: str) -> str:
+    """No two Python names get the same C name, and none gets a generated one."""
+    return f"{name}_" if GENERATED.fullmatch(name) else name
+
+
+def indented(lines: list[str]) -> list[str]:
+    return [f"    {line}".rstrip() for text in lines for line in text.split("\n")]
+
+
+def wrapped(line: str) -> str:
+    """Break a long line of code after a comma or an operator, in as few brackets as can be."""
+    indent = re.sub(r"\S.*", "    ", line, count=1)
+    done = []
+    while len(line) > WIDTH and '"' not in line and "/*" not in line:
+        gaps = re.finditer(r"(,|&&|\|\||[-+?:*]) ", line[: WIDTH + 1])
+        cuts = [gap.end() for gap in gaps if gap.end() > max(WIDTH / 2, len(indent))]
+        if not cuts:
+            break
+        cut = max(cuts, key=lambda end: (line[:end].count(")") - line[:end].count("("), end))
+        done.append(line[:cut].rstrip())
+        line = indent + line[cut:]
+    return "\n".join([*done, line])

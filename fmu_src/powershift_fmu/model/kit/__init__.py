@@ -1,0 +1,1 @@
+"""What any model is made of: declarations, the one Model, curves and maps."""

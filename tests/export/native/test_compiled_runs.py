@@ -1,0 +1,117 @@
+"""`simulate` with the compiled step, and the cache that keeps it."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from powershift_fmu import PAPER_INPUTS, PowershiftError, simulate
+from powershift_fmu.cli import main
+from powershift_fmu.export import build as products
+from powershift_fmu.export.native import cache, library
+from powershift_fmu.model.powershift.gearbox import GEARBOX
+from powershift_fmu.simulation import runners
+from support import REAL_CLUTCHES, bits, constant
+
+pytestmark = pytest.mark.usefixtures("compiler")
+
+LONG = {"step": 7e-5, "stop": 7.50001}  # with a short last step
+
+
+@pytest.fixture
+def python_steps(monkeypatch):
+    """Count the steps that Python takes."""
+    counts, original = [], runners.Runner._run_python
+
+    def counting(self, time, *rest):
+        counts.append(len(time) - 1)
+        original(self, time, *rest)
+
+    monkeypatch.setattr(runners.Runner, "_run_python", counting)
+    return counts
+
+
+@pytest.fixture
+def new_process(monkeypatch, tmp_path):
+    """Return a function that forgets what is loaded, and says whether it then had to compile."""
+    monkeypatch.setenv("POWERSHIFT_CACHE", str(tmp_path / "cache"))
+    compile_library, compiled = cache.compile_library, []
+    monkeypatch.setattr(
+        cache, "compile_library", lambda *x: compiled.append(1) or compile_library(*x)
+    )
+
+    def compiles():
+        monkeypatch.setattr(library, "_loaded", {})
+        compiled.clear()
+        assert library.library(GEARBOX, "run.c").run
+        return bool(compiled)
+
+    return compiles
+
+
+@pytest.mark.parametrize("parameters", [{}, REAL_CLUTCHES])
+def test_a_long_run_is_compiled_and_has_the_same_bits(parameters, python_steps, monkeypatch):
+    shares = []
+    compiled = simulate(PAPER_INPUTS, parameters, **LONG, progress=shares.append)
+    assert (python_steps, len(shares) > 3, shares[-1]) == ([], True, 1)
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setitem(sys.modules, "ziglang", None)
+    interpreted = simulate(PAPER_INPUTS, parameters, **LONG)
+    assert sum(python_steps) == len(compiled["time"]) - 1
+    assert bits(list(compiled.values())) == bits(list(interpreted.values()))
+
+
+def test_a_short_run_does_not_wait_for_the_compiler(python_steps):
+    simulate(PAPER_INPUTS)
+    assert python_steps == [300]
+
+
+def test_an_overflow_names_its_time_and_variable():
+    with pytest.raises(PowershiftError, match=r"at 0\.\d+ s, \w+ overflowed"):
+        simulate(constant(M1=1e308), **LONG)
+
+
+def test_a_compiler_that_fails_costs_only_speed(monkeypatch, python_steps):
+    monkeypatch.setenv("CC", "false")
+    with pytest.warns(UserWarning, match="stepping in Python.*false failed"):
+        simulate(PAPER_INPUTS, **LONG)
+    assert python_steps
+
+
+def test_the_cache_is_used_and_survives_damage(new_process, tmp_path):
+    assert [new_process(), new_process()] == [True, False]
+    (file,) = (tmp_path / "cache").iterdir()
+    file.write_bytes(file.read_bytes()[:3000])
+    assert [new_process(), new_process()] == [True, False]
+    shutil.rmtree(tmp_path / "cache")
+    (tmp_path / "cache").write_text("in the way, so that not even root can write there")
+    assert new_process()
+
+
+def test_two_processes_share_an_empty_cache(tmp_path):
+    code = "from powershift_fmu import *; print(simulate(PAPER_INPUTS, step=5e-5)['heat_a'][-1])"
+    environment = os.environ | {"POWERSHIFT_CACHE": str(tmp_path)}
+    command = [sys.executable, "-W", "error", "-c", code]
+    both = [subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) for _ in range(2)]
+    heats = [float(process.communicate()[0]) for process in both]
+    assert heats == [simulate(PAPER_INPUTS, step=5e-5)["heat_a"][-1]] * 2
+    assert [file.suffix for file in tmp_path.iterdir()] == [".library"]
+
+
+@pytest.mark.parametrize(
+    ("command", "result"), [("demo", "fmus/demo.csv"), ("cosim", "cosim_result.csv")]
+)
+@pytest.mark.soak
+def test_where_pythonfmu_has_no_binary_the_native_fmus_run(
+    command, result, monkeypatch, tmp_path, capfd
+):
+    monkeypatch.chdir(tmp_path)
+    assert main([command]) == 0
+    expected = (tmp_path / result).read_bytes()
+    monkeypatch.setattr(products, "PYTHONFMU_PLATFORMS", ())
+    monkeypatch.setattr(products, "python_fmu", None)
+    assert main([command]) == 0
+    assert "so this takes the native FMUs" in capfd.readouterr().err
+    assert (tmp_path / result).read_bytes() == expected

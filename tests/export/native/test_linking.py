@@ -1,0 +1,108 @@
+"""The FMUs' sources in a real-time program: several in one, or the model with no FMI at all."""
+
+import re
+import shutil
+import subprocess
+import sys
+
+import fmpy
+import pytest
+
+from powershift_fmu import Gearbox
+from powershift_fmu.export.native.native_fmu import native_fmu
+from powershift_fmu.export.native.toolchain import FMI_HEADERS
+from powershift_fmu.model.powershift.gearbox import GEARBOX
+from support import WARNINGS, bits
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's tools")
+
+START = {
+    2: """
+        static const fmi2CallbackFunctions none = {0};
+        void *c = @fmi2Instantiate("x", fmi2CoSimulation, GUID, "", &none, 0, 0);
+        @fmi2EnterInitializationMode(c);
+        @fmi2ExitInitializationMode(c);
+        if (@fmi2DoStep(c, 0, 0.01, 1) || @fmi2GetReal(c, &first, 1, &value)) return 1;
+    """,
+    3: """
+        bool flag;
+        void *c = @fmi3InstantiateCoSimulation("x", GUID, "", 0, 0, 0, 0, 0, 0, 0, 0, 0);
+        @fmi3EnterInitializationMode(c, 0, 0, 0, 0, 0);
+        @fmi3ExitInitializationMode(c);
+        if (@fmi3DoStep(c, 0, 0.01, 1, &flag, &flag, &flag, &value)) return 1;
+        if (@fmi3GetFloat64(c, &first, 1, &value, 1)) return 1;
+    """,
+}
+
+
+@pytest.fixture
+def standard_headers(tmp_path):
+    """FMPy's copy of the FMI 2 header drops the prefix, which the standard's own pastes on."""
+    folder = shutil.copytree(FMI_HEADERS, tmp_path / "headers")
+    header = folder / "fmi2Functions.h"
+    pasting = (
+        "#define JOIN_NOW(a, b) a##b\n#define JOIN(a, b) JOIN_NOW(a, b)\n"
+        "#define fmi2FullName(name) JOIN(FMI2_FUNCTION_PREFIX, name)"
+    )
+    header.write_text(header.read_text().replace("#define fmi2FullName(name) name", pasting))
+    return folder
+
+
+@pytest.mark.parametrize(("version", "kind"), [(2, "Native"), (3, "NativeFmi3")])
+def test_three_fmus_and_two_builds_of_one_link_statically(
+    built, standard_headers, tmp_path, version, kind
+):
+    other = tmp_path / "other.fmu"
+    other.write_bytes(native_fmu(GEARBOX, {"J1": 0.25}, {}, version))
+    names = [model + kind for model in ("Powershift", "EngineVehicle", "ShiftController")]
+    fmus = {f"{name}_": built(name) for name in names} | {"Other_": other}
+    declarations, calls = [], []
+    for prefix, fmu in fmus.items():
+        folder = fmpy.extract(str(fmu), tmp_path / prefix)
+        rename = [f"-DFMI{version}_FUNCTION_PREFIX={prefix}"] * (fmu == other)
+        source = f"{folder}/sources/fmi{version}.c"
+        command = ["cc", *WARNINGS, *rename, "-isystem", standard_headers, "-c", source]
+        subprocess.run([*command, "-o", f"{prefix}.o"], cwd=tmp_path, check=True)
+        listing = subprocess.check_output(
+            ["nm", "-gP", "--defined-only", f"{prefix}.o"], cwd=tmp_path
+        )
+        assert all(line.startswith(prefix) for line in listing.decode().splitlines())
+
+        guid = fmpy.read_model_description(folder).guid
+        declarations += [f"{f}TYPE {prefix}{f};" for f in re.findall(r"@(\w+)", START[version])]
+        body = START[version].replace("@", prefix).replace("GUID", f'"{guid}"')
+        calls.append(f'{{ {body} printf("%g ", value); }}')
+    (tmp_path / "main.c").write_text(
+        f'#include <stdio.h>\n#include "fmi{version}FunctionTypes.h"\n{"".join(declarations)}\n'
+        f"int main(void) {{ const unsigned first = 0; double value; {''.join(calls)} return 0; }}"
+    )
+    types = ["-include", "fmi2TypesPlatform.h", "-I", standard_headers]
+    objects = [f"{prefix}.o" for prefix in fmus]
+    subprocess.run(["cc", *types, "main.c", *objects, "-lm"], cwd=tmp_path, check=True)
+    assert subprocess.check_output([tmp_path / "a.out"]).split() == [b"0.1"] * 3 + [b"0.25"]  # J1
+
+
+def test_the_released_c_interface(built, tmp_path):
+    fmpy.extract(str(built("PowershiftNative")), tmp_path / "fmu")
+    for name in ("gearbox.c", "gearbox.h", "gearbox_variables.h"):  # these three are all of it
+        shutil.copy(tmp_path / "fmu" / "sources" / name, tmp_path)
+    (tmp_path / "main.c").write_text("""
+        #include <stdio.h>
+        #include "gearbox.h"
+        int main(void) {
+            PowershiftParameters p = POWERSHIFT_START_PARAMETERS;
+            PowershiftState s = powershift_start(&p);
+            PowershiftInputs u = POWERSHIFT_START_INPUTS, huge = {.M1 = 1e308};
+            u.M1 = 40, u.M2 = -60, u.Kca = 80;
+            for (int k = 0; k < 500; k++)
+                if (!powershift_step(&p, &s, &u, k % 2 ? 0.001 : 0.002)) return 1;
+            if (powershift_step(&p, &s, &huge, 1.0) || !powershift_ratios_differ(&p)) return 2;
+            fwrite(&s, sizeof s, 1, stdout);
+            return 0;
+        }
+    """)
+    subprocess.run(["cc", *WARNINGS, "-O2", "main.c", "gearbox.c"], cwd=tmp_path, check=True)
+    box = Gearbox()
+    for k in range(500):
+        box.step(0.001 if k % 2 else 0.002, M1=40, M2=-60, Kca=80)
+    assert subprocess.check_output([tmp_path / "a.out"]) == bits(box.state)
