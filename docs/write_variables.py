@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from powershift_fmu.export.fmi.documentation import HEADINGS, variable_rows
-from powershift_fmu.model.car.electric_vehicle import ELECTRIC_VEHICLE
-from powershift_fmu.model.car.engine_vehicle import ENGINE_VEHICLE
+from powershift_fmu.model.car.load import ELECTRIC_VEHICLE, ENGINE_VEHICLE
 from powershift_fmu.model.control.two_gears import SHIFT_CONTROLLER
 from powershift_fmu.model.powershift.gearbox import GEARBOX
 

@@ -8,7 +8,7 @@ import pytest
 
 from powershift_fmu import Block, PowershiftError, cosimulate, drive
 from powershift_fmu.export.fmi import description
-from powershift_fmu.model.car.engine_vehicle import ENGINE_VEHICLE
+from powershift_fmu.model.car.load import ENGINE_VEHICLE
 from support import bits
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -105,15 +105,14 @@ def test_two_outputs_for_an_original_input_are_still_refused(ours):
         run({"mine": giving(1.0, name="Kca")} | ours)
 
 
-@pytest.mark.parametrize("since", [2, 3])
-def test_an_input_that_is_added_later_is_wired_by_name_only_from_ours(
-    built, version, since, tmp_path
-):
-    """The load's `Mout` stands for such an input."""
+def test_an_input_that_is_added_later_is_wired_by_name_only_from_ours(built, version, tmp_path):
+    """The load's last input, under the name of an output of the gearbox, stands for one."""
     model = replace(ENGINE_VEHICLE)
     parameters, inputs, states = model.variables
     marked = [
-        replace(v, quantity=replace(v.quantity, since=since)) if v.name == "Mout" else v
+        replace(v, name="Mca", quantity=replace(v.quantity, since=3))
+        if v.name == "torque_trim"
+        else v
         for v in inputs
     ]
     vars(model)["variables"] = parameters, tuple(marked), states
@@ -124,14 +123,14 @@ def test_an_input_that_is_added_later_is_wired_by_name_only_from_ours(
     describe = description.fmi2_description if version == 2 else description.fmi3_description
     text = describe(description.Build(model, fmu.stem, guid, {}, "fmi.c"))
     parts = {
-        "mine": giving(5.0, name="Mout"),
+        "mine": giving(5.0, name="Mca"),
         "car": with_description(fmu, text, tmp_path / "later.fmu"),
     }
 
-    with pytest.warns(UserWarning, match=r"mine\.Mout does not feed car\.Mout by name"):
-        assert run(parts).wiring["car.Mout"] is None
-    assert run(parts, connections=[("mine.Mout", "car.Mout")]).wiring["car.Mout"] == "mine.Mout"
-    assert run(parts | {"box": built("Powershift")}).wiring["car.Mout"] == "box.Mout"
+    with pytest.warns(UserWarning, match=r"mine\.Mca does not feed car\.Mca by name"):
+        assert run(parts).wiring["car.Mca"] is None
+    assert run(parts, connections=[("mine.Mca", "car.Mca")]).wiring["car.Mca"] == "mine.Mca"
+    assert run(parts | {"box": built("Powershift")}).wiring["car.Mca"] == "box.Mca"
 
 
 @pytest.mark.parametrize("parameters", [{}, {"ElectricVehicle.mass": 1500}])

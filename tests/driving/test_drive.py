@@ -6,7 +6,7 @@ from pytest import approx
 
 from cars import drive
 from powershift_fmu import PowershiftError, build, cosimulate
-from powershift_fmu.model.car.engine_vehicle import ENGINE_VEHICLE
+from powershift_fmu.model.car.load import ENGINE_VEHICLE
 from powershift_fmu.model.control.two_gears import SHIFT_CONTROLLER
 from powershift_fmu.model.powershift.gearbox import GEARBOX
 from support import REAL_CLUTCHES, bits

@@ -2,8 +2,7 @@
 
 from enum import IntEnum
 
-from ..model.car.electric_vehicle import ELECTRIC_VEHICLE
-from ..model.car.engine_vehicle import ENGINE_VEHICLE
+from ..model.car.load import ELECTRIC_VEHICLE, ENGINE_VEHICLE
 from ..model.control.two_gears import SHIFT_CONTROLLER
 
 
@@ -26,4 +25,4 @@ def when_added(name: str, since: int) -> Added:
     """For an input or an output of ours, whose `Quantity.since` is 1 if the FMU states none."""
     if name in SIGNALS_OF_1_1:
         return Added.IN_1_1
-    return Added.LATER if since > 1 else Added.AT_FIRST
+    return Added.LATER if since > 2 else Added.AT_FIRST

@@ -3,16 +3,15 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import inf
 from typing import Any
 
 from ..model.car import engine, vehicle
-from ..model.car.electric_vehicle import ELECTRIC_VEHICLE
-from ..model.car.engine_vehicle import ENGINE_VEHICLE
-from ..model.car.load_variables import Engine, Motor, Vehicle
+from ..model.car.load import ELECTRIC_VEHICLE, ENGINE_VEHICLE
+from ..model.car.variables import Engine
+from ..model.car.variables import Parameters as Vehicle
 from ..model.control.variables import Parameters
 from ..model.kit.errors import PowershiftError, did_you_mean
-from ..model.kit.model import AnyModel
+from ..model.kit.model import Model
 from ..units import number
 from .plant import Plant
 from .transmission import CAR_SETTINGS, Subject
@@ -22,10 +21,10 @@ CONTROLLER = "ShiftController"  # its table and its part, whatever its FMU is ca
 STEPS = [digit * 10.0**-power for power in range(2, 8) for digit in (1, 0.5, 0.2)]
 
 
-def load_of(subject: Subject, copies: Mapping[str, float]) -> tuple[AnyModel, dict[str, float]]:
+def load_of(subject: Subject, copies: Mapping[str, float]) -> tuple[Model, dict[str, float]]:
     """Return the load and the values that it is given. Any ElectricVehicle setting chooses that."""
     electric = any(name.startswith(ELECTRIC_VEHICLE.name) for name in subject.car)
-    load: AnyModel = ELECTRIC_VEHICLE if electric else ENGINE_VEHICLE
+    load: Model = ELECTRIC_VEHICLE if electric else ENGINE_VEHICLE
     values = {}
     for name, value in subject.car.items():
         table, _, key = name.partition(".")
@@ -34,7 +33,7 @@ def load_of(subject: Subject, copies: Mapping[str, float]) -> tuple[AnyModel, di
         elif table == ENGINE_VEHICLE.name:
             # The vehicle stays when a motor takes the engine's place.
             checked = _checked(subject, ENGINE_VEHICLE, name, value, copies)
-            if not hasattr(Engine, key) or key == "coupling_delay":
+            if key not in Engine._fields:
                 values[key] = checked
             elif name in subject.given:
                 warnings.warn(f"{name} has no effect: the car is electric", stacklevel=4)
@@ -42,7 +41,7 @@ def load_of(subject: Subject, copies: Mapping[str, float]) -> tuple[AnyModel, di
 
 
 def _checked(
-    subject: Subject, model: AnyModel, name: str, value: Any, copies: Mapping[str, float]
+    subject: Subject, model: Model, name: str, value: Any, copies: Mapping[str, float]
 ) -> float:
     table, _, key = name.partition(".")
     known = {f"{table}.{v.name}": v for v in model.parameters + model.inputs}
@@ -65,10 +64,10 @@ def _checked(
 @dataclass(frozen=True)
 class Car:
     plant: Plant
-    load: AnyModel
+    load: Model
     load_values: dict[str, float]  # all that differ from the declared ones
     controller_values: dict[str, float]
-    vehicle: Vehicle  # and an Engine or a Motor
+    vehicle: Vehicle  # the load's parameters
     control: Parameters
 
     @classmethod
@@ -80,13 +79,16 @@ class Car:
         load_values = {n: x for n, x in (load_parameters or {}).items() if n in own}
         load_values |= given | plant.for_load
         car = load.configured(load_values)
-        if isinstance(car, Motor):
-            copies = plant.for_controller | {"idle_speed": 0.0, "rev_limit": car.max_speed}
+        if not car.engines:
+            copies = plant.for_controller | {
+                "idle_speed": 0.0,
+                "rev_limit": car.motors[0].max_speed,
+            }
         else:
             plant.require_a_launch()
             copies = plant.for_controller | {
-                "idle_speed": car.idle_speed,
-                "rev_limit": car.rev_limit,
+                "idle_speed": car.engines[0].idle_speed,
+                "rev_limit": car.engines[0].rev_limit,
             }
 
         chosen = copies | {
@@ -107,13 +109,13 @@ class Car:
 
     @property
     def is_electric(self) -> bool:
-        return isinstance(self.vehicle, Motor)
+        return not self.vehicle.engines
 
     @property
     def safe_step(self) -> float:
         """10 ms, or else the longest round step at which the load is stable."""
         car = self.vehicle
         largest = min(
-            vehicle.largest_step(car), engine.largest_step(car) if isinstance(car, Engine) else inf
+            [vehicle.largest_step(car), *(engine.largest_step(e, car.J1) for e in car.engines)]
         )
         return next((float(f"{step:.1g}") for step in STEPS if step <= largest), STEPS[-1])

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..model.car import engine, motor, vehicle
-from ..model.car.load_variables import Engine, Motor, Vehicle
+from ..model.car.variables import Parameters as Vehicle
 from ..model.control import capacities, controller, shift_map
 from ..model.control.table import NONE, lowest, upwards
 from ..model.control.variables import Inputs
@@ -22,13 +22,13 @@ class Cruise(NamedTuple):
 
 def pedals(car: Vehicle, force: float, w1: float, leverage: float) -> tuple[float, float]:
     """Return the pedals for a force at the road. `leverage` is that of 1 N.m at the engine."""
-    if isinstance(car, Motor):
-        coasting, friction, most = 0.0, 0.0, motor.full_load(car, w1)
+    if not car.engines:
+        coasting, friction, most = 0.0, 0.0, motor.full_load(car.motors[0], w1)
     else:
-        assert isinstance(car, Engine)
-        friction, most = engine.friction(car, w1), engine.most_combustion(car, w1)
-        coasting = min(engine.demand(car, w1, 0.0, 0.0, 0.0) - friction, 0.0)
-        most *= engine.fuel(car, w1)
+        own = car.engines[0]
+        friction, most = engine.friction(own, w1), engine.most_combustion(own, w1)
+        coasting = min(engine.demand(own, car.J1, w1, 0.0, 0.0, 0.0) - friction, 0.0)
+        most *= engine.fuel(own, w1)
     if force > coasting * leverage:
         needed = force / leverage + friction
         return needed / most if needed < most else 1.0, 0.0

@@ -11,7 +11,7 @@ from ..model.control.controller import ControllerNames, controller_model
 from ..model.control.table import ShiftTable
 from ..model.control.two_gears import SHIFT_CONTROLLER
 from ..model.driveline.layout import interpolated
-from ..model.kit.records import SizedModel
+from ..model.kit.model import Model
 from ..model.powershift.gearbox import GEARBOX
 from ..model.powershift.real_clutch import viscous_power
 from .driveline import kinematics
@@ -37,7 +37,7 @@ class SteadyState(NamedTuple):
 
 class Plant(ABC):
     subject: Subject
-    controller: SizedModel
+    controller: Model
     names: Mapping[str, str]  # its own for w1, w2, phi1, phi2, M1 and M2
     input_shaft: str  # the speed behind a converter or a damper
     clutches: list[str]
@@ -134,7 +134,7 @@ class DrivelinePlant(Plant):
     def pump_speed(self, turbine: float, torque: float) -> float:
         if self._gearing.converter is None or torque <= 0:
             return turbine
-        layout = self.subject.model.layout  # type: ignore[attr-defined]
+        layout = self.subject.model.layout
         curve = layout.converters[
             self._design.of("converters").index(self._gearing.converter)
         ].drive

@@ -6,11 +6,10 @@ from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
-from ..model.car.electric_vehicle import ELECTRIC_VEHICLE
-from ..model.car.engine_vehicle import ENGINE_VEHICLE
+from ..model.car.load import ELECTRIC_VEHICLE, ENGINE_VEHICLE
 from ..model.control.two_gears import SHIFT_CONTROLLER
 from ..model.kit.errors import PowershiftError, did_you_mean
-from ..model.kit.model import AnyModel
+from ..model.kit.model import Model
 from ..model.powershift.gearbox import GEARBOX
 from ..units import in_si, number
 from .driveline.assembly import Assembly, assemble
@@ -18,7 +17,7 @@ from .driveline.design import CAR_TABLES, TABLES, Design
 from .driveline.reading import ModelSource, read_design, read_document
 from .settings import Settings
 
-CAR_MODELS: tuple[AnyModel, ...] = ENGINE_VEHICLE, ELECTRIC_VEHICLE, SHIFT_CONTROLLER
+CAR_MODELS: tuple[Model, ...] = ENGINE_VEHICLE, ELECTRIC_VEHICLE, SHIFT_CONTROLLER
 INPUT_KEYS = (".torque", ".command")
 
 # What a hint may name: no input, and nothing that follows the gearbox, the engine or the run.
@@ -38,7 +37,7 @@ CAR_SETTINGS = tuple(
 
 @dataclass(frozen=True)
 class Subject:
-    model: AnyModel
+    model: Model
     values: dict[str, float]  # that the user set: parameters, and inputs to hold
     car: dict[str, Any]  # settings such as "EngineVehicle.mass", not yet checked; the last wins
     given: tuple[str, ...]  # the names of the settings that are from no file
@@ -131,7 +130,7 @@ def _car_setting_called(bare_name: str) -> str | None:
     return next((name for name in CAR_SETTINGS if name.partition(".")[2] == bare_name), None)
 
 
-def _numbers(model: AnyModel, values: Mapping[str, Any], alone: bool) -> dict[str, float]:
+def _numbers(model: Model, values: Mapping[str, Any], alone: bool) -> dict[str, float]:
     known = {v.name: v for v in model.parameters + model.inputs}
     for name in values.keys() - known:
         # In a car, the run sets the gearbox's inputs and its start.

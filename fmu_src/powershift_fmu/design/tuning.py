@@ -3,7 +3,8 @@
 from math import pi, sqrt
 
 from ..model.car import vehicle
-from ..model.car.load_variables import Engine, Motor, Vehicle
+from ..model.car.variables import Engine
+from ..model.car.variables import Parameters as Vehicle
 from ..model.control.variables import Parameters
 from .plant import Plant
 
@@ -33,28 +34,28 @@ def tuned(plant: Plant, car: Vehicle) -> dict[str, float]:
         ),
         "settling_time": max(STANDARD.settling_time, 0.9 * pi / shuffle_frequency(plant, car)),
     }
-    if isinstance(car, Motor):
-        peak, top = car.peak_torque, car.max_speed
+    if not car.engines:
+        peak, top = car.motors[0].peak_torque, car.motors[0].max_speed
         up_light, up_full, down_light, down_full = (share * top for share in MOTOR_MAP)
         values |= {"launch_speed": 0.1 * top, "inertia_torque": MOTOR_MATCHING * peak}
         values |= {"trim_share": 1.0}
     else:
-        assert isinstance(car, Engine)
-        peak = max(car.idle_torque, car.peak_torque, car.rev_limit_torque)
+        own = car.engines[0]
+        peak = max(own.idle_torque, own.peak_torque, own.rev_limit_torque)
         step, usual_step = copies["Ra"] / copies["Rb"], STANDARD.Ra / STANDARD.Rb
         has_many = sum(gear > 0 for gear in plant.ratios) > 2
         landing = MANY_GEARS if has_many else 1.0
         up_full, down_full = (
-            _like(car, x) for x in (STANDARD.upshift_full_pedal, STANDARD.downshift_full_pedal)
+            _like(own, x) for x in (STANDARD.upshift_full_pedal, STANDARD.downshift_full_pedal)
         )
         up_light = min(
-            step * _like(car, landing * STANDARD.upshift_no_pedal / usual_step), 0.95 * up_full
+            step * _like(own, landing * STANDARD.upshift_no_pedal / usual_step), 0.95 * up_full
         )
         down_light = min(
-            step * _like(car, STANDARD.downshift_no_pedal / usual_step), 0.9 * up_light
+            step * _like(own, STANDARD.downshift_no_pedal / usual_step), 0.9 * up_light
         )
         down_full = max(down_full, 1.05 * down_light)
-        values["launch_speed"] = _like(car, STANDARD.launch_speed)
+        values["launch_speed"] = _like(own, STANDARD.launch_speed)
         values["inertia_torque"] = STANDARD.inertia_torque * peak / STANDARD_ENGINE.peak_torque
         if has_many:  # as in today's automatics, the engine helps, and the shifts are quicker
             values |= {"trim_share": 1.0, "inertia_torque": 2 * values["inertia_torque"]}

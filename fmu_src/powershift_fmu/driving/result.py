@@ -9,7 +9,6 @@ from ..cosimulation.result import CosimResult
 from ..design.car import Car
 from ..design.plant import Plant
 from ..design.transmission import Subject
-from ..model.car.load_variables import Engine
 from ..results.result import Result
 from ..simulation.driveline_result import warn_if_inexact
 from .driver import OUTPUTS
@@ -53,8 +52,8 @@ class DriveResult(Result):
         work = self["M1"][1:] * np.diff(self[names["phi1"]])
         self.engine_work = float(np.sum(np.maximum(work, 0.0)))
         self.stall_time = None
-        if isinstance(car.vehicle, Engine):
-            stalled = self[names["w1"]] <= car.vehicle.stall_speed
+        for engine in car.vehicle.engines:
+            stalled = self[names["w1"]] <= engine.stall_speed
             self.stall_time = next(map(float, time[stalled]), None)
         self._travelled = float(np.abs(self["vehicle_speed"][1:]) @ np.diff(time))
         drawn = self.get("battery_energy")

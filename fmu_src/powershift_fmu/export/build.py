@@ -16,7 +16,7 @@ from ..design.settings import Parameters, Settings
 from ..design.transmission import Subject
 from ..files import PathLike, check_targets, whole_file
 from ..model.kit.errors import PowershiftError
-from ..model.kit.model import AnyModel
+from ..model.kit.model import Model
 from .fmi.python_fmu import python_fmu
 from .native.cache import cached_or_compiled
 from .native.native_fmu import SUFFIXES, native_fmu
@@ -30,7 +30,7 @@ Packer = Callable[..., bytes]  # takes a model and its start values, and a pictu
 
 
 class _Part(NamedTuple):
-    model: AnyModel
+    model: Model
     values: Mapping[str, float]
     picture: bytes | None = None
 

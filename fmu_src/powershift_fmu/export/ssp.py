@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
-from ..model.kit.model import AnyModel
+from ..model.kit.model import Model
 from ..units import BASE_UNITS
 from .fmi.archive import zipped
 from .fmi.description import xml_bytes
@@ -18,7 +18,7 @@ STOP_TIME = 15.0  # s
 
 
 class Component(NamedTuple):
-    model: AnyModel
+    model: Model
     file_name: str
     fmu: bytes
 

@@ -15,7 +15,7 @@ from ..design.settings import Parameters, Settings
 from ..design.transmission import gearbox_alone
 from ..model.kit.declaration import STEP
 from ..model.kit.errors import PowershiftError, did_you_mean
-from ..model.kit.model import Stepper, require_finite
+from ..model.kit.stepper import Stepper, require_finite
 
 
 class DrivelineState(Mapping[str, Any]):

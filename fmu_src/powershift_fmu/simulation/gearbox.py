@@ -6,7 +6,7 @@ from ..design.settings import Parameters, Settings
 from ..design.transmission import gearbox_alone
 from ..model.kit.declaration import STEP, Variable
 from ..model.kit.errors import PowershiftError
-from ..model.kit.model import Stepper, require_finite
+from ..model.kit.stepper import Stepper, require_finite
 from ..model.powershift.gearbox import GEARBOX
 from ..model.powershift.variables import GearboxState
 
@@ -33,7 +33,7 @@ class Gearbox:
                 raise PowershiftError(f"{variable.name} is an input: give it to step()")
         self._values = subject.parameters
         self._stepper = Stepper(GEARBOX, GEARBOX.configured(self._values))
-        self.state: GearboxState = GEARBOX.start(self._stepper.parameters, ())
+        self.state: GearboxState = GearboxState(*GEARBOX.start(self._stepper.parameters, [0.0] * 4))
         require_finite(self.state)
 
     @property
@@ -46,7 +46,7 @@ class Gearbox:
     ) -> GearboxState:
         """Hold the inputs for `step` seconds, and return the state at the end."""
         inputs = list(map(Variable.checked, GEARBOX.inputs, (M1, M2, Kca, Kcb)))
-        self.state = self._stepper.advance(self.state, inputs, STEP.checked(step))
+        self.state = GearboxState(*self._stepper.advance(self.state, inputs, STEP.checked(step)))
         return self.state
 
     def __repr__(self) -> str:

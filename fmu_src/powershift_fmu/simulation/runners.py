@@ -7,24 +7,23 @@ from struct import Struct
 
 import numpy as np
 
-from ..model.kit.declaration import OVERFLOWED, Variable
+from ..model.kit.declaration import OVERFLOWED, Variable, newest_last
 from ..model.kit.errors import PowershiftError
-from ..model.kit.model import AnyModel
-from ..model.kit.records import SizedModel
+from ..model.kit.model import Model
 from ..results.result import Signals, typed_signals
 from ..tables.timeline import BATCH, Floats, Progress, Timeline
 
 # Steps of the paper's gearbox that take as long in Python as loading, or compiling, its C.
 REPAYS_LOADING, REPAYS_COMPILING = 20_000, 100_000
-SIZED_STEP_COST = 8  # the same for a driveline, whose step and compilation both take longer
+DRIVELINE_STEP_COST = 8  # the same for a driveline, whose step and compilation both take longer
 
 
-def python_cost(model: AnyModel, values: Mapping[str, float], steps: int) -> float:
-    return steps * (SIZED_STEP_COST * values["substeps"] if isinstance(model, SizedModel) else 1)
+def python_cost(model: Model, values: Mapping[str, float], steps: int) -> float:
+    return steps * (DRIVELINE_STEP_COST * values["substeps"] if "substeps" in values else 1)
 
 
 def run_in_process(
-    model: AnyModel,
+    model: Model,
     values: Mapping[str, float],
     timeline: Timeline,
     first_inputs: Floats,
@@ -45,12 +44,15 @@ def run_in_process(
     return held, rows
 
 
-def signals_of(model: AnyModel, time: Floats, held: Floats, rows: Floats) -> Signals:
-    return {"time": time} | typed_signals(model.inputs, held) | typed_signals(model.states, rows)
+def signals_of(model: Model, time: Floats, held: Floats, rows: Floats) -> Signals:
+    signals = typed_signals(model.inputs, held) | typed_signals(model.states, rows)
+    return {"time": time} | {
+        v.name: signals[v.name] for v in newest_last(model.inputs + model.states)
+    }
 
 
 class Runner:
-    def __init__(self, model: AnyModel, values: Mapping[str, float], steps: int) -> None:
+    def __init__(self, model: Model, values: Mapping[str, float], steps: int) -> None:
         self.model, self.parameters = model, model.configured(values)
         self.compiled, cost = None, python_cost(model, values, steps)
         if cost >= REPAYS_LOADING:
@@ -75,7 +77,7 @@ class Runner:
     def _run_python(self, time: Floats, lengths: Floats, inputs: Floats, rows: Floats) -> None:
         model, parameters, step = self.model, self.parameters, self.model.step
         first = zip(model.states, rows[0].tolist(), strict=True)
-        state, packed = model.state_record([v.type(x) for v, x in first]), list[bytes]()
+        state, packed = tuple(v.type(x) for v, x in first), list[bytes]()
         pack = Struct(f"{len(model.states)}d").pack  # much faster than NumPy's conversion
         each_input = iter(inputs.tolist())
         try:

@@ -23,8 +23,7 @@ from powershift_fmu.export.build import picture_of
 from powershift_fmu.export.fmi.python_fmu import python_fmu
 from powershift_fmu.export.native.native_fmu import native_fmu
 from powershift_fmu.export.native.toolchain import FMI_HEADERS, HOST, compilers, zig_compiler
-from powershift_fmu.model.car.electric_vehicle import ELECTRIC_VEHICLE
-from powershift_fmu.model.car.engine_vehicle import ENGINE_VEHICLE
+from powershift_fmu.model.car.load import ELECTRIC_VEHICLE, ENGINE_VEHICLE
 from support import ROOT, TWINS, WARNINGS, bits, instance, needs
 
 AWKWARD = 'A "quote", <b>&amp; */ ??/ %s \\ \u00e9\u4e2d \x07 $x {y}\nend'

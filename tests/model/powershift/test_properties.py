@@ -171,7 +171,7 @@ def test_swapping_the_clutches_swaps_the_result(case):
 def test_the_real_clutch_with_its_start_values_is_the_papers_bit_for_bit(case):
     values, step, (u, *_) = case
     p = gearbox.GEARBOX.configured(values)
-    s = gearbox.start(p)
+    s = Gearbox(**values).state
     torques = u["M1"], u["M2"], max(u["Kca"], 0.0), max(u["Kcb"], 0.0)
     expected = paper_step(constants(p.J1, p.J2, p.Ra, p.Rb, step), s.w1, s.w2, *torques)
     assert real_clutch.friction_step(p, real_clutch.equivalent(p, step), s, *torques) == expected

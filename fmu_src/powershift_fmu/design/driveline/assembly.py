@@ -9,7 +9,7 @@ from zlib import crc32
 from ...model.driveline.layout import Converter, Curve, Engagement, Layout, Link, Point
 from ...model.driveline.step import PartNames, driveline_model
 from ...model.kit.errors import PowershiftError
-from ...model.kit.records import SizedModel
+from ...model.kit.model import Model
 from . import kinematics
 from .converter_table import curves, doubts
 from .design import FRICTION, GEARING, HOUSING, LOCKING, TABLES, Design, Part, gear_number
@@ -23,7 +23,7 @@ _model = lru_cache(maxsize=32)(driveline_model)  # the same object, so that its 
 class Assembly:
     design: Design
     speeds: Speeds  # with every clutch open
-    model: SizedModel
+    model: Model
     notes: list[str]
 
 

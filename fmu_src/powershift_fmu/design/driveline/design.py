@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...model.driveline import variables as v
-from ...model.kit.declaration import Variable, declared
+from ...model.kit.declaration import Variable
 from ...model.kit.errors import PowershiftError
+from ...model.kit.records import scalars_of
 from ...units import split
 
 HOUSING = "housing"
@@ -27,7 +28,7 @@ class Keys(NamedTuple):
 
 
 def _parameters(*records: type) -> dict[str, Variable]:
-    return {x.name: x for record in records for x in declared(record, record())}
+    return {x.name: x for record in records for x in scalars_of(record)}
 
 
 TEETH = ("sun_teeth", "ring_teeth")

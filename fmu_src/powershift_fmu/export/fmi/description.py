@@ -6,7 +6,7 @@ from importlib.metadata import version
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ...model.kit.declaration import TIME, Variable
-from ...model.kit.model import AnyModel
+from ...model.kit.model import Model
 from ...units import BASE_UNITS, DISPLAY_UNITS
 from .references import FMI2_TYPES, blocks, interface
 
@@ -18,7 +18,7 @@ FMI3_TYPES = {float: "Float64", int: "Int32", bool: "Boolean"}
 class Build:
     """What tells one FMU of a model from another."""
 
-    model: AnyModel
+    model: Model
     identifier: str
     guid: str
     start_values: Mapping[str, float]
@@ -163,12 +163,12 @@ def _value(build: Build, causality: str, variable: Variable) -> dict[str, str]:
 
 def _mark_if_added(element: Element, causality: str, variable: Variable, note: Element) -> None:
     """Our master wires a signal by name with more care if older FMUs of the model lack it."""
-    if causality != "parameter" and variable.quantity.since > 1:
+    if causality != "parameter" and variable.quantity.since > 2:
         SubElement(note, "Added", since=str(variable.quantity.since))
         SubElement(element, "Annotations").append(note)
 
 
-def _dependencies(model: AnyModel) -> tuple[list[int], list[int]]:
+def _dependencies(model: Model) -> tuple[list[int], list[int]]:
     """Return the references of the outputs, and of what their initial values depend on."""
     known = ("parameter", "input") if model.starts_from_inputs else ("parameter",)
     return (

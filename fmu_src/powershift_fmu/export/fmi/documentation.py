@@ -5,7 +5,7 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-from ...model.kit.model import AnyModel
+from ...model.kit.model import Model
 from ...units import DISPLAY_UNITS
 from .description import Build
 from .references import interface
@@ -25,7 +25,7 @@ slip_b = w1 - Rb*w2        J2*dw2/dt = M2 + Ra*Mca + Rb*Mcb
 PICTURE = '<img src="layout.png" alt="The shafts, and what joins them" style="max-width: 100%">'
 
 
-def variable_rows(model: AnyModel, start_values: Mapping[str, float]) -> Iterator[tuple[str, ...]]:
+def variable_rows(model: Model, start_values: Mapping[str, float]) -> Iterator[tuple[str, ...]]:
     for reference, causality, variable in interface(model):
         q = variable.quantity
         start = variable.start_in(start_values)

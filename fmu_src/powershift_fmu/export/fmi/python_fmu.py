@@ -8,7 +8,7 @@ from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
 
-from ...model.kit.model import AnyModel
+from ...model.kit.model import Model
 from ...parsing import parsed
 from .archive import Files, documentation, fingerprint, icon, package_file, zipped
 from .description import Build, fmi2_description
@@ -34,7 +34,7 @@ keep(globals())
 """
 
 
-def python_fmu(model: AnyModel, values: Mapping[str, float], picture: bytes | None = None) -> bytes:
+def python_fmu(model: Model, values: Mapping[str, float], picture: bytes | None = None) -> bytes:
     """Return the FMU, with `values` as its start values."""
     model.configured(values)
     start_values = dict(sorted(model.checked(values).items()))

@@ -9,10 +9,11 @@ from weakref import WeakSet
 
 from ...model.kit.declaration import TIME, Variable
 from ...model.kit.errors import PowershiftError
-from ...model.kit.model import AnyModel, Stepper, require_finite
+from ...model.kit.model import Model
+from ...model.kit.stepper import Stepper, require_finite
 from . import pythonfmu_cures as cures
 from . import snapshot
-from .references import FMI2_TYPES, blocks, interface
+from .references import FMI2_TYPES, blocks, placed
 from .snapshot import INITIALIZING, INSTANTIATED, STEPPING, TERMINATED, Snapshot
 
 MODE_NAMES = ("before initialization", "in initialization", "after initialization", "once ended")
@@ -59,7 +60,7 @@ class Fmi2Slave:
 class Slave(Fmi2Slave):
     """An FMU's entry module derives from this and names the model and its start values."""
 
-    model: ClassVar[AnyModel]
+    model: ClassVar[Model]
     start_values: ClassVar[Mapping[str, float]]
 
     def __init__(self, **kwargs: Any) -> None:
@@ -71,14 +72,12 @@ class Slave(Fmi2Slave):
         self.inputs = [v.start_in(starts) for v in model.inputs]
         self.restart()
 
-        self.variables = {reference: v for reference, _, v in interface(model)}
-        self.first = first = blocks(model)
-        self.input_slots = {first.input + i: (i, *v.limits) for i, v in enumerate(model.inputs)}
-        self.real_outputs = {
-            reference: reference - first.output
-            for reference, causality, v in interface(model)
-            if causality == "output" and v.type is float
-        }
+        self.variables = {reference: v for reference, _, _, v in placed(model)}
+        self.places = {reference: place for reference, _, place, _ in placed(model)}
+        self.first = blocks(model)
+        reals = [entry for entry in placed(model) if entry[-1].type is float]
+        self.input_slots = {r: (place, *v.limits) for r, kind, place, v in reals if kind == "input"}
+        self.real_outputs = {r: place for r, kind, place, _ in reals if kind == "output"}
 
         cures.tidy_after_loading(self.resources, model.name)
         with _slaves_lock:
@@ -183,11 +182,11 @@ class Slave(Fmi2Slave):
         for reference in references:
             self.declared(kind, reference)
             if reference >= self.first.output:
-                values.append(self.state[reference - self.first.output])
+                values.append(self.state[self.places[reference]])
             elif reference >= self.first.input:
-                values.append(self.inputs[reference - self.first.input])
+                values.append(self.inputs[self.places[reference]])
             else:
-                values.append(self.parameter_values[reference - self.first.parameter])
+                values.append(self.parameter_values[self.places[reference]])
         return values
 
     def set_values(self, kind: type, references: list[int], values: list[Any]) -> None:
@@ -199,9 +198,9 @@ class Slave(Fmi2Slave):
             if self.mode >= (TERMINATED if reference >= self.first.input else STEPPING):
                 raise PowershiftError(f"{setting} cannot be set {MODE_NAMES[self.mode]}")
             if reference >= self.first.input:
-                self.inputs[reference - self.first.input] = variable.checked(value)
+                self.inputs[self.places[reference]] = variable.checked(value)
             else:
-                self.parameter_values[reference - self.first.parameter] = variable.checked(value)
+                self.parameter_values[self.places[reference]] = variable.checked(value)
 
     def get_integer(self, references: list[int]) -> list[int]:
         return self.get_values(int, references)
@@ -235,7 +234,7 @@ class Slave(Fmi2Slave):
 
     @fmi_call
     def _set_fmu_state(self, saved: Snapshot) -> None:
-        self.state = self.model.state_record(saved.state)
+        self.state = saved.state
         self.stepper = Stepper(self.model, self.model.parameter_record(saved.parameters))
         self.parameter_values, self.inputs = list(saved.parameters), list(saved.inputs)
         self.mode, self.time = saved.mode, saved.time
@@ -249,7 +248,7 @@ class Slave(Fmi2Slave):
         return cls.convert(snapshot.from_bytes, data)  # type: ignore[no-any-return]
 
     @classmethod
-    def convert(cls, conversion: Callable[[AnyModel, Any], Any], value: Any) -> Any:
+    def convert(cls, conversion: Callable[[Model, Any], Any], value: Any) -> Any:
         try:
             return conversion(cls.model, value)
         except BaseException as error:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 from zlib import crc32
 
-from ...model.kit.declaration import TIME, Variable
+from ...model.kit.declaration import TIME, Variable, newest_last
 from ...model.kit.errors import PowershiftError
-from ...model.kit.model import AnyModel
+from ...model.kit.model import Model
+from .references import places
 
 MAGIC = b"PSFT"
 INSTANTIATED, INITIALIZING, STEPPING, TERMINATED = range(4)
@@ -25,21 +26,23 @@ class Snapshot:
     state: tuple[Any, ...]
 
 
-def foreign(model: AnyModel) -> str:
+def foreign(model: Model) -> str:
     """Return the refusal of another model's state."""
     is_built_from_a_file = model.identity != crc32(model.name.encode())
     article = "this" if is_built_from_a_file else "a"
     return f"the serialized state is not from {article} {model.name} FMU"
 
 
-def to_bytes(model: AnyModel, snapshot: Snapshot) -> bytes:
-    numbers = (snapshot.time, *snapshot.parameters, *snapshot.inputs, *snapshot.state)
+def to_bytes(model: Model, snapshot: Snapshot) -> bytes:
+    numbers, rows = [snapshot.time], (snapshot.parameters, snapshot.inputs, snapshot.state)
+    for variables, row in zip(model.variables, rows, strict=True):
+        numbers += (row[place] for place in places(variables))
     body = _HEADER.pack(MAGIC, model.state_version, model.identity, snapshot.mode)
     body += struct.pack(f"<{len(numbers)}d", *numbers)
     return body + _CHECKSUM.pack(crc32(body))
 
 
-def from_bytes(model: AnyModel, data: bytes) -> Snapshot:
+def from_bytes(model: Model, data: bytes) -> Snapshot:
     damaged = PowershiftError("the serialized state is damaged")
     body, checksum = data[: -_CHECKSUM.size], data[-_CHECKSUM.size :]
     if len(body) < _HEADER.size or checksum != _CHECKSUM.pack(crc32(body)):
@@ -59,8 +62,8 @@ def from_bytes(model: AnyModel, data: bytes) -> Snapshot:
 
     def take(variables: tuple[Variable, ...]) -> tuple[Any, ...]:
         """A variable that is newer than the state gets its declared start value."""
-        old = (next(numbers) if v.quantity.since <= version else v.start for v in variables)
-        return tuple(map(Variable.checked, variables, old))
+        old = {v.name: next(numbers) for v in newest_last(variables) if v.quantity.since <= version}
+        return tuple(v.checked(v.start_in(old)) for v in variables)
 
     time = TIME.checked(next(numbers))
     snapshot = Snapshot(mode, time, take(model.parameters), take(model.inputs), take(model.states))

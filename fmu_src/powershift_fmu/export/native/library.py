@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from threading import Lock
 
 from ...model.kit.errors import PowershiftError
-from ...model.kit.model import AnyModel
+from ...model.kit.model import Model
 from ..fmi.archive import Files, package_file
 from .cache import cached, cached_or_compiled
 from .model_code import model_sources
@@ -20,7 +20,7 @@ _loaded: dict[bytes, ctypes.CDLL | None] = {}  # by the sources' hash; None wher
 _lock = Lock()
 
 
-def library(model: AnyModel, main: str, may_compile: bool = True) -> ctypes.CDLL | None:
+def library(model: Model, main: str, may_compile: bool = True) -> ctypes.CDLL | None:
     """Return native/c/`main` compiled for this model, or None where that cannot be had."""
     try:
         compiler = compilers([])[HOST]
@@ -42,7 +42,7 @@ def library(model: AnyModel, main: str, may_compile: bool = True) -> ctypes.CDLL
 
 
 @lru_cache(maxsize=32)
-def _sources(model: AnyModel, main: str) -> tuple[Files, bytes]:
+def _sources(model: Model, main: str) -> tuple[Files, bytes]:
     sources = model_sources(model, None)
     sources |= {name: package_file(f"export/native/c/{name}") for name in ("run.c", main)}
     return sources, sha256(repr(sorted(sources.items())).encode()).digest()

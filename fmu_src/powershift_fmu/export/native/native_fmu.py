@@ -4,7 +4,7 @@ import struct
 from collections.abc import Callable, Mapping
 from importlib.resources import files
 
-from ...model.kit.model import AnyModel
+from ...model.kit.model import Model
 from ..fmi.archive import Files, documentation, fingerprint, icon, package_file, zipped
 from ..fmi.description import Build, fmi2_description, fmi3_build_description, fmi3_description
 from .interface_code import interface_header
@@ -24,7 +24,7 @@ ICON_DESCRIPTION = b"""<?xml version="1.0" encoding="UTF-8"?>
 
 
 def native_fmu(
-    model: AnyModel,
+    model: Model,
     values: Mapping[str, float],
     commands: Mapping[str, list[str]],
     version: int = 2,

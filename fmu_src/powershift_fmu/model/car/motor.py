@@ -1,8 +1,14 @@
 """An electric motor as a source of torque. Its inertia is the gearbox's J1."""
 
-from .load_variables import Motor
+from ..kit.errors import PowershiftError
+from .variables import Motor
 
 FADE = 0.05  # the share of max_speed over which the drive fades out
+
+
+def check(p: Motor) -> None:
+    if p.peak_power < p.peak_torque:
+        raise PowershiftError(f"peak_power = {p.peak_power!r} is in W, and far too small")
 
 
 def envelope(p: Motor, w1: float) -> float:

@@ -1,39 +1,27 @@
 """The driveshaft and the vehicle on its road. Shaft values here are at the gearbox's output."""
 
 from math import copysign, sqrt
-from typing import NamedTuple
 
 from ..kit.arithmetic import clamp, three_digits
 from ..kit.errors import PowershiftError
-from .load_variables import LoadInputs, Vehicle
+from .variables import Inputs, Parameters, State
 
 GRAVITY = 9.80665  # m/s2
 RUNAWAY = 20.0  # a shaft force of this many times the car's weight is no longer physics
 
 
-class Rolling(NamedTuple):
-    """The part of the state that both loads have."""
-
-    M2: float
-    vehicle_speed: float
-    distance: float
-    friction_force: float
-    wheel_angle: float
-    steady_w2: float  # what w2 would be next, less Ts / J2 times (Mout + M2)
-
-
-def radians_per_metre(p: Vehicle) -> float:
+def radians_per_metre(p: Parameters) -> float:
     return (-p.final_drive if p.turns_backwards else p.final_drive) / p.wheel_radius
 
 
-def shaft(p: Vehicle) -> tuple[float, float]:
+def shaft(p: Parameters) -> tuple[float, float]:
     """Return the driveshaft's stiffness and damping."""
     squared = p.final_drive * p.final_drive
     return p.shaft_stiffness / squared, p.shaft_damping / squared
 
 
 def shaft_torque(
-    p: Vehicle, twist: float, twist_rate: float, acceleration: float, Ts: float
+    p: Parameters, twist: float, twist_rate: float, acceleration: float, Ts: float
 ) -> float:
     """Return the torque to hold over a step.
 
@@ -46,7 +34,7 @@ def shaft_torque(
     return stiffness * twist + damping * twist_rate
 
 
-def largest_step(p: Vehicle) -> float:
+def largest_step(p: Parameters) -> float:
     """Return the longest step at which the shaft is stable with both clutches open.
 
     docs/coupling.md gives the bound: (weight k Ts^2 + c Ts) / J <= limit.
@@ -59,19 +47,19 @@ def largest_step(p: Vehicle) -> float:
     return 2.0 * bound / (damping + sqrt(damping * damping + 4.0 * weight * stiffness * bound))
 
 
-def resistance(p: Vehicle, speed: float, grade: float) -> float:
+def resistance(p: Parameters, speed: float, grade: float) -> float:
     """Return the air's and the hill's force against forward motion."""
     air = 0.5 * p.air_density * p.drag_area * speed * abs(speed)
     return air + p.mass * GRAVITY * grade / sqrt(1.0 + grade * grade)
 
 
-def friction_limit(p: Vehicle, brake: float, grade: float) -> float:
+def friction_limit(p: Parameters, brake: float, grade: float) -> float:
     return brake * p.max_brake_force + p.rolling_resistance * p.mass * GRAVITY / sqrt(
         1.0 + grade * grade
     )
 
 
-def steady_torque(p: Vehicle, speed: float, brake: float, grade: float) -> float:
+def steady_torque(p: Parameters, speed: float, brake: float, grade: float) -> float:
     """Return the shaft torque that keeps this speed. A car at rest is left to its brake."""
     if speed == 0.0:
         return 0.0
@@ -80,7 +68,7 @@ def steady_torque(p: Vehicle, speed: float, brake: float, grade: float) -> float
 
 
 def move(
-    p: Vehicle, speed: float, torque: float, brake: float, grade: float, Ts: float
+    p: Parameters, speed: float, torque: float, brake: float, grade: float, Ts: float
 ) -> tuple[float, float]:
     """Return the new speed and the friction force, by the paper's exact-torque method."""
     force = torque * radians_per_metre(p) - resistance(p, speed, grade)
@@ -97,12 +85,12 @@ def require_step(Ts: float, largest: float, cause: str) -> None:
         )
 
 
-def require_stable_shaft(p: Vehicle, Ts: float) -> None:
+def require_stable_shaft(p: Parameters, Ts: float) -> None:
     cause = "the driveshaft's shaft_stiffness and shaft_damping against J2"
     require_step(Ts, largest_step(p), cause)
 
 
-def start(p: Vehicle, u: LoadInputs, M1: float, brake: float) -> Rolling:
+def start(p: Parameters, s: State, u: Inputs, brake: float) -> None:
     """The car rolls with w2. In gear it gains speed steadily under M1; else it keeps its speed."""
     gearing = radians_per_metre(p)
     speed = u.w2 / gearing
@@ -110,14 +98,15 @@ def start(p: Vehicle, u: LoadInputs, M1: float, brake: float) -> Rolling:
     if u.gear_ratio and speed:
         car = p.mass / (gearing * gearing)
         rotating = p.J1 * u.gear_ratio * u.gear_ratio + p.J2
-        torque += (u.gear_ratio * M1 - torque) * car / (car + rotating)
+        torque += (u.gear_ratio * s.M1 - torque) * car / (car + rotating)
     stiffness, _ = shaft(p)
-    return Rolling(0.0 - torque, speed, 0.0, 0.0, u.phi2 - torque / stiffness, u.w2)
+    s.M2, s.vehicle_speed = 0.0 - torque, speed
+    s.wheel_angle, s.steady_w2 = u.phi2 - torque / stiffness, u.w2
 
 
-def roll(p: Vehicle, s: Rolling, u: LoadInputs, brake: float, started: bool, Ts: float) -> Rolling:
+def roll(p: Parameters, s: State, u: Inputs, brake: float, Ts: float) -> None:
     gearing, acceleration = radians_per_metre(p), 0.0
-    if started:  # of w2, in the step that the gearbox is about to take
+    if s.started:  # of w2, in the step that the gearbox is about to take
         acceleration = (u.w2 - s.steady_w2) / Ts if p.lacks_Mout else (u.Mout + s.M2) / p.J2
     twist, twist_rate = u.phi2 - s.wheel_angle, u.w2 - gearing * s.vehicle_speed
     torque = shaft_torque(p, twist, twist_rate, acceleration, Ts)
@@ -128,11 +117,7 @@ def roll(p: Vehicle, s: Rolling, u: LoadInputs, brake: float, started: bool, Ts:
         )
     speed, friction = move(p, s.vehicle_speed, torque, brake, u.grade, Ts)
     travel = Ts * 0.5 * (s.vehicle_speed + speed)
-    return Rolling(
-        M2=0.0 - torque,
-        vehicle_speed=speed,
-        distance=s.distance + travel,
-        friction_force=friction,
-        wheel_angle=s.wheel_angle + gearing * travel,
-        steady_w2=u.w2 + Ts * (torque + s.M2) / p.J2,
-    )
+    s.steady_w2 = u.w2 + Ts * (torque + s.M2) / p.J2
+    s.M2, s.vehicle_speed, s.friction_force = 0.0 - torque, speed, friction
+    s.distance += travel
+    s.wheel_angle += gearing * travel

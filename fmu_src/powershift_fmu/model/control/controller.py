@@ -5,7 +5,7 @@ from math import copysign
 from typing import NamedTuple
 
 from ..kit.declaration import require_below
-from ..kit.records import SizedModel
+from ..kit.model import Model
 from . import capacities, shift_map
 from . import variables as v
 from .capacities import MATCHED, left_gear, slip_in, swap_of
@@ -221,8 +221,8 @@ class ControllerNames(NamedTuple):
 
 def controller_model(
     layout: ShiftTable, names: ControllerNames, renamed: Mapping[str, str] | None = None
-) -> SizedModel:
-    return SizedModel(
+) -> Model:
+    return Model(
         name=names.name,
         description="Launch and clutch-to-clutch shift control",
         family="ShiftController",
@@ -230,8 +230,6 @@ def controller_model(
         recipe=(__name__, "controller_model", (layout, names, renamed)),
         reference_block=100 if names.fingerprint is None else 10_000,
         starts_from_inputs=True,
-        default_step=0.01,
-        default_stop=10.0,
         layout=layout,
         parameter_type=Parameters,
         input_type=Inputs,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Annotated, NamedTuple
 
-from ..car.load_variables import Brake, Direction, Engine, GearRatio, RevLimit, Throttle, TorqueTrim
+from ..car.variables import Brake, Direction, Engine, GearRatio, RevLimit, Throttle, TorqueTrim
 from ..kit.clutch import Command, Started
 from ..kit.declaration import RPM
 from ..kit.declaration import Quantity as Q
@@ -62,11 +62,11 @@ class Parameters:
 
 
 class InputShaft(NamedTuple):
-    speed: Annotated[float, Q("rad/s", "Speed behind the converter or the damper")] = 0.0
+    speed: Annotated[float, Q("rad/s", "Speed behind the converter or the damper", since=2)] = 0.0
 
 
 class Sensor(NamedTuple):
-    slip: Annotated[float, Q("rad/s", "Tells when this element has closed")] = 0.0
+    slip: Annotated[float, Q("rad/s", "Tells when this element has closed", since=2)] = 0.0
 
 
 class Inputs(NamedTuple):

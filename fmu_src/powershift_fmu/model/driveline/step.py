@@ -3,7 +3,7 @@
 from functools import partial
 from typing import NamedTuple
 
-from ..kit.records import SizedModel
+from ..kit.model import Model
 from . import converters, friction, losses, mode, setup, solver, springs, swings
 from . import variables as v
 from .layout import Layout
@@ -90,8 +90,8 @@ class PartNames(NamedTuple):
     start_values: tuple[tuple[str, float], ...]
 
 
-def driveline_model(layout: Layout, names: PartNames) -> SizedModel:
-    return SizedModel(
+def driveline_model(layout: Layout, names: PartNames) -> Model:
+    return Model(
         name=names.name,
         description=names.description,
         family="Driveline",
@@ -99,8 +99,6 @@ def driveline_model(layout: Layout, names: PartNames) -> SizedModel:
         recipe=(__name__, "driveline_model", (layout, names)),
         reference_block=10_000,
         starts_from_inputs=False,
-        default_step=0.01,
-        default_stop=10.0,
         layout=layout,
         parameter_type=Parameters,
         input_type=Inputs,

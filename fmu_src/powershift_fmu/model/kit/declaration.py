@@ -1,11 +1,10 @@
 """How a model declares its variables, and the checks that follow from the declaration."""
 
 import sys
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf, nextafter, pi
-from typing import get_args, get_type_hints
 
 from .errors import PowershiftError
 
@@ -24,7 +23,7 @@ class Quantity:
     min: float | None = None
     max: float | None = None
     internal: bool = False  # part of the state, but not an output
-    since: int = 1  # the first version of the saved state that has it
+    since: int = 1  # the first version of the saved state that has it: 2 in 1.1.0, 3 in 1.2.0
     watched: bool = False  # any overflow in a step reaches one of the fields that have this
 
 
@@ -57,6 +56,9 @@ class Variable:
         kind = "finite" if self.type is float else "whole"
         return f"must be a {kind} number {self.bounds}".rstrip()
 
+    def named(self, name: str) -> "Variable":
+        return self if name == self.name else replace(self, name=name)
+
     def start_in(self, values: Mapping[str, float]) -> float:
         """Return the value that is given for this variable, or else its start value."""
         return values.get(self.name, self.start)
@@ -76,14 +78,9 @@ TIME = Variable("time", float, Quantity("s", "Simulation time"))
 STEP = Variable("step", float, Quantity("s", "Communication step", above=0))
 
 
-def declared(record: type, values: object = None, part: str = "") -> tuple[Variable, ...]:
-    """Return the annotated fields of a record, named "part.field" if it belongs to a part."""
-    variables = []
-    for name, hint in get_type_hints(record, include_extras=True).items():
-        kind, quantity = get_args(hint)
-        start = kind(getattr(values, name)) if values is not None else kind()
-        variables.append(Variable(f"{part}.{name}".lstrip("."), kind, quantity, start))
-    return tuple(variables)
+def newest_last(variables: Iterable[Variable]) -> list[Variable]:
+    """Return them in the order of their value references, so that a new one moves no other."""
+    return sorted(variables, key=lambda variable: variable.quantity.since)
 
 
 def require_below(lower: str, low: float, upper: str, high: float) -> None:

@@ -1,168 +1,102 @@
-"""Models whose number of parts comes from a layout. Their stages change records in place.
+"""A model's records: annotated fields, other records, and lists with a record for each part.
 
-Seen from outside they are like any other model: flat variables, and an immutable state.
+From outside, a record is a flat row of numbers, in the order in which it declares them.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import MISSING, fields, is_dataclass
+from functools import cache
 from operator import attrgetter
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, NamedTuple, get_args, get_origin, get_type_hints
 
-from .declaration import Variable, declared
-from .model import Model
+from .declaration import Variable
 
-Flat = tuple[Any, ...]
+# For each record in a list, the names of its parts. A part named "" gives bare names.
+Parts = Mapping[type, Sequence[str]]
 
 
 @cache
-def _fields(record: type) -> dict[str, Any]:
+def _hints(record: type) -> dict[str, Any]:
     return get_type_hints(record, include_extras=True)
 
 
-def _is_list(hint: Any) -> bool:
-    return get_origin(hint) in (list, tuple)
-
-
 def scalars_of(record: type) -> list[Variable]:
-    """Return the variables of a record that are in none of its lists."""
-    lists = {name: () for name, hint in _fields(record).items() if _is_list(hint)}
-    blank, scalars = record(**lists), []
-    for name, hint in _fields(record).items():
-        if name not in lists:
+    """Return the variables that are the record's own fields."""
+    defaults = getattr(record, "_field_defaults", {})
+    if is_dataclass(record):
+        defaults = {x.name: x.default for x in fields(record) if x.default is not MISSING}
+    scalars = []
+    for name, hint in _hints(record).items():
+        if get_origin(hint) is Annotated:
             kind, quantity = get_args(hint)
-            scalars.append(Variable(name, kind, quantity, getattr(blank, name)))
+            scalars.append(Variable(name, kind, quantity, kind(defaults.get(name, 0))))
     return scalars
 
 
-@dataclass(slots=True)
-class _Prepared:
-    work: Any
-    state: Any  # the mutable twin of `flat`
-    flat: Flat | None = None
+def named_tuple_of(record: type) -> Any:
+    """Return an immutable class with the same fields."""
+    return NamedTuple(record.__name__, list(_hints(record).items()))
 
 
-@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class SizedModel(Model[Any, Flat]):
-    """Each of its three records holds annotated fields, and lists of records of such fields."""
+class _Member(NamedTuple):
+    name: str
+    shape: "Shape | None"  # None for a number
+    container: type | None  # list or tuple, if there is a record for each part
+    parts: Sequence[str]
+    width: int  # of one part
 
-    layout: Any  # immutable
-    parameter_type: type
-    input_type: type
-    state_type: type
-    parts: Mapping[type, Sequence[str]]  # for each record in a list, the names of its parts
-    starts: Mapping[str, float] = field(default_factory=dict)  # in place of the declared ones
-    renamed: Mapping[str, str] = field(default_factory=dict)
-    new_work: Callable[[], Any]  # all zeros
-    check_stage: Callable[[Any, Any, Any], None]  # layout, parameters, work
-    prepare_stage: Callable[[Any, Any, float, Any], None]  # layout, parameters, Ts, work
-    start_stage: Callable[
-        [Any, Any, Any, Any, Any], None
-    ]  # layout, parameters, work, state, inputs
-    step_stage: Callable[[Any, Any, Any, Any, Any], None]  # the same
-    fingerprint: int | None = None  # tells it from other models of the same name
 
-    @property
-    def identity(self) -> int:
-        return super().identity if self.fingerprint is None else self.fingerprint
+class Shape:
+    """Turns one kind of record into a flat row, and back."""
 
-    @cached_property
-    def variables(self) -> tuple[tuple[Variable, ...], ...]:
-        records = self.parameter_type, self.input_type, self.state_type
-        return tuple(
-            tuple(
-                replace(
-                    v, name=self.renamed.get(v.name, v.name), start=v.type(v.start_in(self.starts))
-                )
-                for v in self._declared(record)
-            )
-            for record in records
-        )
+    def __init__(self, record: type, parts: Parts) -> None:
+        self.record = record
+        self.members = [_member(name, hint, parts) for name, hint in _hints(record).items()]
+        self.width = sum(member.width * len(member.parts) for member in self.members)
+        self.is_plain = all(member.shape is None for member in self.members)
+        self.getter = attrgetter(*_hints(record)) if self.is_plain and self.width > 1 else None
 
-    def _declared(self, record: type) -> Iterator[Variable]:
-        scalars = {variable.name: variable for variable in scalars_of(record)}
-        for name, hint in _fields(record).items():
-            if name in scalars:
-                yield scalars[name]
+    def variables(self, prefix: str = "") -> Iterator[Variable]:
+        scalars = {variable.name: variable for variable in scalars_of(self.record)}
+        for member in self.members:
+            if member.shape is None:
+                yield scalars[member.name].named(prefix + member.name)
+                continue
+            for part in member.parts:
+                yield from member.shape.variables(f"{prefix}{part}." if part else prefix)
+
+    def nested(self, values: Sequence[Any]) -> Any:
+        if self.is_plain:
+            return self.record(*values)
+        found, first = [], 0
+        for _, shape, container, parts, width in self.members:
+            end = first + width * len(parts)
+            if shape is None:
+                found.append(values[first])
             else:
-                item = get_args(hint)[0]
-                for part in self.parts[item]:
-                    yield from declared(item, item(), part)
+                items = [shape.nested(values[i : i + width]) for i in range(first, end, width)]
+                found.append(container(items) if container else items[0])
+            first = end
+        return self.record(*found)
 
-    def nested(self, record: type, values: Sequence[Any]) -> Any:
-        """Fill one of the three records from its flat values."""
-        members, position = [], 0
-        for container, item, width, count in self._shapes[record]:
-            if item is None:
-                members.append(values[position])
-            else:
-                starts = range(position, position + width * count, width)
-                members.append(container([item(*values[i : i + width]) for i in starts]))
-            position += width * count
-        return record(*members)
-
-    @cached_property
-    def _shapes(self) -> dict[type, list[tuple[Any, Any, int, int]]]:
-        def shape(hint: Any) -> tuple[Any, Any, int, int]:
-            if not _is_list(hint):
-                return None, None, 1, 1
-            item = get_args(hint)[0]
-            return get_origin(hint), item, len(_fields(item)), len(self.parts[item])
-
-        records = self.parameter_type, self.input_type, self.state_type
-        return {record: [shape(hint) for hint in _fields(record).values()] for record in records}
-
-    @cached_property
-    def _getters(self) -> list[tuple[str, Callable[[Any], Any] | None, int]]:
-        return [
-            (name, item and attrgetter(*_fields(item)), width)
-            for name, (_, item, width, _) in zip(
-                _fields(self.state_type), self._shapes[self.state_type], strict=True
-            )
-        ]
-
-    def flat(self, state: Any) -> Flat:
+    def flat(self, record: Any) -> tuple[Any, ...]:
+        if self.getter:
+            return self.getter(record)
         values: list[Any] = []
-        for name, getter, width in self._getters:
-            member = getattr(state, name)
-            if getter is None:
+        for name, shape, container, _, _ in self.members:
+            member = getattr(record, name)
+            if shape is None:
                 values.append(member)
             else:
-                for part in member:
-                    values += getter(part) if width > 1 else [getter(part)]
+                for item in member if container else [member]:
+                    values += shape.flat(item)
         return tuple(values)
 
-    def parameter_record(self, values: Sequence[float]) -> Any:
-        return self.nested(self.parameter_type, values)
 
-    def state_record(self, values: Sequence[Any]) -> Flat:
-        return tuple(values)
-
-    def check(self, parameters: Any) -> None:
-        self.check_stage(self.layout, parameters, self.new_work())
-
-    def start(self, parameters: Any, inputs: Sequence[float]) -> Flat:
-        state = self.nested(self.state_type, [v.type() for v in self.states])
-        given = self.nested(self.input_type, inputs)
-        self.start_stage(self.layout, parameters, self.new_work(), state, given)
-        return self.flat(state)
-
-    def prepare(self, parameters: Any, Ts: float) -> _Prepared:
-        work = self.new_work()
-        self.prepare_stage(self.layout, parameters, Ts, work)
-        return _Prepared(work, None)
-
-    @property
-    def step(self) -> Callable[[Any, _Prepared, Flat, Sequence[float]], Flat]:
-        return self._step
-
-    def _step(
-        self, parameters: Any, prepared: _Prepared, state: Flat, inputs: Sequence[float]
-    ) -> Flat:
-        if state is not prepared.flat:
-            prepared.state = self.nested(self.state_type, state)
-        prepared.flat = None  # a refusal leaves the twin half changed
-        given = self.nested(self.input_type, inputs)
-        self.step_stage(self.layout, parameters, prepared.work, prepared.state, given)
-        prepared.flat = self.flat(prepared.state)
-        return prepared.flat
+def _member(name: str, hint: Any, parts: Parts) -> _Member:
+    container = get_origin(hint)
+    if container is Annotated:
+        return _Member(name, None, None, [""], 1)
+    record = get_args(hint)[0] if container else hint
+    shape = Shape(record, parts)
+    return _Member(name, shape, container, parts[record] if container else [""], shape.width)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .paper import Constants, Solution, constants, paper_step
-from .variables import GearboxParameters, GearboxState
+from .variables import GearboxParameters, State
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +31,7 @@ def equivalent(p: GearboxParameters, Ts: float) -> Equivalent:
 
 
 def friction_step(
-    p: GearboxParameters, e: Equivalent, s: GearboxState,
+    p: GearboxParameters, e: Equivalent, s: State,
     M1: float, M2: float, Kca: float, Kcb: float,
 ) -> Solution:  # fmt: skip
     """Choose the sliding or the static limit for each clutch, in at most three solves."""
@@ -62,7 +62,7 @@ def friction_step(
 
 
 def viscous_step(
-    p: GearboxParameters, e: Equivalent, s: GearboxState,
+    p: GearboxParameters, e: Equivalent, s: State,
     M1: float, M2: float, Kca: float, Kcb: float,
 ) -> Solution:  # fmt: skip
     """Take the paper's step with implicit drag and damping."""

@@ -25,6 +25,7 @@ from ..kit.clutch import (
 )
 from ..kit.declaration import RPM
 from ..kit.declaration import Quantity as Q
+from ..kit.records import named_tuple_of
 
 Inertia1 = Annotated[float, Q("kg.m2", "Inertia of the gearbox's input shaft", above=0)]
 Inertia2 = Annotated[float, Q("kg.m2", "Inertia of the gearbox's output shaft", above=0)]
@@ -69,14 +70,8 @@ class GearboxInputs(NamedTuple):
     Kcb: Command = 0.0
 
 
-class GearboxState(NamedTuple):
-    """The gearbox at the end of a step. docs/variables.md describes the fields.
-
-    >>> state = Gearbox().step(0.01, Kca=50)
-    >>> state.Mca, state.locked_a
-    (50.0, False)
-    """
-
+@dataclass(slots=True)
+class State:
     w1: Speed1
     w2: Speed2
     phi1: Annotated[float, Q("rad", "Angle of the input shaft", watched=True)]
@@ -98,3 +93,14 @@ class GearboxState(NamedTuple):
     temperature_a: Temperature
     temperature_b: Temperature
     started: Started
+
+
+class GearboxState(named_tuple_of(State)):  # type: ignore[misc]
+    """The gearbox at the end of a step, as a named tuple. docs/variables.md describes the fields.
+
+    >>> state = Gearbox().step(0.01, Kca=50)
+    >>> state.Mca, state.locked_a
+    (50.0, False)
+    """
+
+    __slots__ = ()

@@ -188,13 +188,13 @@ static RARE double *locate(Instance *self, const char *type_name, Type type, uin
     double *place = NULL;
     if (in_block(reference, FIRST_OUTPUT, STATE_COUNT)) {
         *variable = &STATES[reference - FIRST_OUTPUT];
-        place = &self->now.state.at[reference - FIRST_OUTPUT];
+        place = &self->now.state.at[(*variable)->place];
     } else if (in_block(reference, FIRST_INPUT, INPUT_COUNT)) {
         *variable = &INPUTS[reference - FIRST_INPUT];
-        place = &self->now.inputs.at[reference - FIRST_INPUT];
+        place = &self->now.inputs.at[(*variable)->place];
     } else if (in_block(reference, FIRST_PARAMETER, PARAMETER_COUNT)) {
         *variable = &PARAMETERS[reference - FIRST_PARAMETER];
-        place = &self->now.parameters.at[reference - FIRST_PARAMETER];
+        place = &self->now.parameters.at[(*variable)->place];
     }
     if (place && (*variable)->type == type && !(*variable)->internal) return place;
     refuse(self, "no %s has the value reference %lu", type_name, (unsigned long)reference);
@@ -242,7 +242,7 @@ static inline bool set_inputs_quickly(Instance *self, const uint32_t references[
         const uint32_t k = references[i] - FIRST_INPUT;
         if (!in_block(k, 0, INPUT_COUNT)) return false;
         if (!(INPUTS[k].low <= values[i] && values[i] <= INPUTS[k].high)) return false;
-        self->now.inputs.at[k] = values[i];
+        self->now.inputs.at[INPUTS[k].place] = values[i];
     }
     return true;
 }
@@ -252,8 +252,8 @@ static inline bool get_outputs_quickly(const Instance *self, const uint32_t refe
     if (!self || !references || !values || self->now.mode != STEPPING) return false;
     for (size_t i = 0; i < count; i++) {
         const uint32_t k = references[i] - FIRST_OUTPUT;
-        if (k >= STATE_COUNT || !IS_REAL_OUTPUT[k]) return false;
-        values[i] = self->now.state.at[k];
+        if (k >= STATE_COUNT || REAL_OUTPUT_PLACES[k] < 0) return false;
+        values[i] = self->now.state.at[REAL_OUTPUT_PLACES[k]];
     }
     return true;
 }

@@ -21,6 +21,7 @@ typedef enum { TYPE_REAL, TYPE_INTEGER, TYPE_BOOLEAN, TYPE_OTHER } Type;
 
 typedef struct {
     const char *name;
+    size_t place; /* in its struct; the tables are in the order of the value references */
     Type type;
     bool internal;
     double low, high;

@@ -28,10 +28,11 @@ static uint64_t take(const unsigned char **cursor, int size) {
     return value;
 }
 
-static RARE void put_numbers(unsigned char **cursor, const double values[], size_t count) {
+static RARE void put_numbers(unsigned char **cursor, const double values[],
+                             const Variable variables[], size_t count) {
     for (size_t i = 0; i < count; i++) {
         uint64_t bits;
-        memcpy(&bits, &values[i], sizeof bits);
+        memcpy(&bits, &values[variables[i].place], sizeof bits);
         put(cursor, bits, 8);
     }
 }
@@ -45,11 +46,12 @@ static size_t count_in(uint64_t version, const Variable variables[], size_t coun
 static RARE bool take_numbers(const Instance *self, const unsigned char **cursor, uint64_t version,
                               double values[], const Variable variables[], size_t count) {
     for (size_t i = 0; i < count; i++) {
-        values[i] = variables[i].before;
+        double *value = &values[variables[i].place];
+        *value = variables[i].before;
         if (variables[i].since > version) continue;
         const uint64_t bits = take(cursor, 8);
-        memcpy(&values[i], &bits, sizeof bits);
-        if (!within_bounds(self, &variables[i], values[i])) return false;
+        memcpy(value, &bits, sizeof bits);
+        if (!within_bounds(self, &variables[i], *value)) return false;
     }
     return true;
 }
@@ -97,10 +99,10 @@ static bool serialize(const Instance *self, const char *call, const Snapshot *sa
     put(&cursor, STATE_VERSION, 4);
     put(&cursor, MODEL_ID, 4);
     put(&cursor, (uint64_t)saved->mode, 4);
-    put_numbers(&cursor, &saved->time, 1);
-    put_numbers(&cursor, saved->parameters.at, PARAMETER_COUNT);
-    put_numbers(&cursor, saved->inputs.at, INPUT_COUNT);
-    put_numbers(&cursor, saved->state.at, STATE_COUNT);
+    put_numbers(&cursor, &saved->time, &TIME_VARIABLE, 1);
+    put_numbers(&cursor, saved->parameters.at, PARAMETERS, PARAMETER_COUNT);
+    put_numbers(&cursor, saved->inputs.at, INPUTS, INPUT_COUNT);
+    put_numbers(&cursor, saved->state.at, STATES, STATE_COUNT);
     put(&cursor, checksum(bytes, SERIALIZED_SIZE - CHECKSUM_SIZE), CHECKSUM_SIZE);
     return true;
 }

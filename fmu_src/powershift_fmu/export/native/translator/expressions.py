@@ -7,7 +7,7 @@ from collections import ChainMap
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .kinds import SCALARS, Array, Kind, Record, braced, declaration, is_record, literal
+from .kinds import SCALARS, Array, Kind, Record, braced, declaration, is_empty, is_record, literal
 from .source import Source, identifier, local_name
 
 if TYPE_CHECKING:
@@ -174,7 +174,7 @@ class Expressions(ast.NodeVisitor):
         if not hasattr(called, "__globals__") or self.program.is_foreign(called):
             raise self.source.error(node)
 
-        arguments = [self.of(argument) for argument in node.args]
+        arguments = list(map(self.argument, node.args))
         try:
             function = self.program.function(called, [argument.kind for argument in arguments])
         except TypeError as error:
@@ -184,6 +184,13 @@ class Expressions(ast.NodeVisitor):
         self.writes |= function.writes
         self.refuses |= function.refuses
         return function.call(arguments)
+
+    def argument(self, node: ast.expr) -> Code:
+        read = set(self.read)
+        code = self.of(node)
+        if is_empty(code.kind):  # C is not given it
+            self.read = read
+        return code
 
     def record(
         self, node: Any, kind: Kind, values: list[ast.expr], old: Code | None = None

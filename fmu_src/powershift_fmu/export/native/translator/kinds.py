@@ -1,5 +1,6 @@
 """The types of the subset: numbers, text, records and lists of a fixed length."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, is_dataclass
 from math import isinf
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
@@ -89,16 +90,26 @@ def is_empty(kind: Kind) -> bool:
     return isinstance(kind, Array) and (kind.length == 0 or is_empty(kind.item))
 
 
-def typedef(record: Record) -> str:
+def typedef(record: Record, bare: Collection[type] = ()) -> str:
+    """In a list of a `bare` record, the first one's fields can be reached without the list too."""
+    body = indented(_fields(record, bare) or ["double unused;"])
+    return "\n".join(["typedef struct {", *body, f"}} {record.name};"])
+
+
+def _fields(record: Record, bare: Collection[type]) -> list[str]:
     members = []
     for name, field in record.fields.items():
+        item = getattr(field.kind, "item", None)
         if q := field.quantity:
             remark = " ".join(comment(f"[{q.unit or '-'}] {q.description}")).replace("  * ", " ")
             members.append(f"double {identifier(name)}; {remark}")
         elif not is_empty(field.kind):
-            members.append(declaration(field.kind, identifier(name)) + ";")
-    body = indented(members or ["double unused;"])
-    return "\n".join(["typedef struct {", *body, f"}} {record.name};"])
+            member = declaration(field.kind, identifier(name)) + ";"
+            if isinstance(item, Record) and item.origin in bare:
+                names = ", ".join(map(identifier, item.fields))
+                member = f"POWERSHIFT_ALSO({member}, {names})"
+            members.append(member)
+    return members
 
 
 def literal(kind: Kind, value: Any) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, get_type_hints
 
 from .expressions import ATOM, Code, Expressions
-from .kinds import SCALARS, Array, Kind, Kinds, Record, declaration, is_record, literal
+from .kinds import SCALARS, Array, Kind, Kinds, Record, declaration, is_empty, is_record, literal
 from .source import Source, comment, indented, local_name, wrapped
 from .statements import Statements
 
@@ -81,7 +81,7 @@ class Program:
             ):
                 raise TypeError(f"must give a {hint.__name__} for {name}")
             c_name, const = local_name(name), "" if getattr(kind, "mutable", True) else "const "
-            if kind == self.fixed_kind:
+            if kind == self.fixed_kind or is_empty(kind):
                 passing.append("fixed")
                 expressions.scope[name] = Code("layout", kind)
                 continue

@@ -1,4 +1,4 @@
-"""Every variable of the two loads. The start values are a mid-size car's."""
+"""Every variable of the load. The start values are a mid-size car's."""
 
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
@@ -22,6 +22,7 @@ IdleSpeed = Annotated[float, Q("rad/s", "Idle speed of the engine", above=0)]
 RevLimit = Annotated[float, Q("rad/s", "The engine's fuel fades out up to this", above=0)]
 Throttle = Annotated[float, Q("1", "Accelerator pedal", min=0, max=1)]
 Brake = Annotated[float, Q("1", "Brake pedal", min=0, max=1)]
+Grade = Annotated[float, Q("1", "Road grade, rise over run", min=-1, max=1)]
 Direction = Annotated[float, Q("1", "The selector: negative is reverse", since=2)]
 GearRatio = Annotated[
     float, Q("1", "w1 / w2 in gear; a motor gets it in neutral too; else 0", since=2)
@@ -29,17 +30,7 @@ GearRatio = Annotated[
 TorqueTrim = Annotated[float, Q("N.m", "Added to the pedal's torque in a shift", since=2)]
 
 
-@dataclass(frozen=True)
-class Coupling:
-    J1: Inertia1 = GearboxParameters().J1
-    J2: Inertia2 = GearboxParameters().J2
-    coupling_delay: Annotated[
-        float, Q("1", "Steps until the gearbox gets M2: 0 sequential, 1 parallel", min=0, max=1)
-    ] = 1.0
-
-
-@dataclass(frozen=True)
-class Engine(Coupling):
+class Engine(NamedTuple):
     stall_speed: Annotated[float, Q("rad/s", "The engine dies below this", above=0)] = 350 * RPM
     idle_speed: IdleSpeed = 800 * RPM
     peak_torque_speed: Annotated[float, Q("rad/s", "Speed of peak torque", above=0)] = 4000 * RPM
@@ -53,8 +44,7 @@ class Engine(Coupling):
     idle_response: Annotated[float, Q("s", "Time constant of the idle governor", above=0)] = 0.125
 
 
-@dataclass(frozen=True)
-class Motor(Coupling):
+class Motor(NamedTuple):
     peak_torque: Annotated[float, Q("N.m", "The motor's torque at low speed", above=0)] = 310.0
     peak_power: Annotated[float, Q("W", "Its power at high speed", above=0)] = 150e3
     max_speed: Annotated[float, Q("rad/s", "Its drive fades out up to this", above=0)] = 14000 * RPM
@@ -65,8 +55,15 @@ class Motor(Coupling):
     torque_lag: Annotated[float, Q("s", "Time constant of the motor's torque", min=0)] = 0.02
 
 
-@dataclass(frozen=True)
-class Vehicle(Coupling):
+@dataclass(frozen=True, slots=True)
+class Parameters:
+    J1: Inertia1 = GearboxParameters().J1
+    J2: Inertia2 = GearboxParameters().J2
+    coupling_delay: Annotated[
+        float, Q("1", "Steps until the gearbox gets M2: 0 sequential, 1 parallel", min=0, max=1)
+    ] = 1.0
+    engines: tuple[Engine, ...] = ()
+    motors: tuple[Motor, ...] = ()
     final_drive: Annotated[float, Q("1", "Final drive ratio", above=0)] = 2.5
     shaft_stiffness: Annotated[
         float, Q("N.m/rad", "Driveshafts, tyres and mounts together, at the wheels", above=0)
@@ -86,62 +83,53 @@ class Vehicle(Coupling):
     ] = 0.0
 
 
-@dataclass(frozen=True)
-class EngineVehicleParameters(Vehicle, Engine):
-    """The fields of the last base come first."""
+class Selector(NamedTuple):
+    direction: Direction = 1.0
 
 
-@dataclass(frozen=True)
-class ElectricVehicleParameters(Vehicle, Motor):
-    pass
-
-
-@dataclass(frozen=True, slots=True)
-class LoadInputs:
+class Inputs(NamedTuple):
     w1: Speed1 = 0.0
     w2: Speed2 = 0.0
     phi2: Angle2 = 0.0
     Mout: DeliveredTorque = 0.0
     throttle: Throttle = 0.0
     brake: Brake = 0.0
-    grade: Annotated[float, Q("1", "Road grade, rise over run", min=-1, max=1)] = 0.0
+    grade: Grade = 0.0
     gear_ratio: GearRatio = 0.0
     torque_trim: TorqueTrim = 0.0
+    selectors: tuple[Selector, ...] = ()  # one if a motor reverses by turning backwards
 
 
-@dataclass(frozen=True, slots=True)
-class ElectricVehicleInputs(LoadInputs):
-    direction: Direction = 1.0
-
-
-VehicleSpeed = Annotated[float, Q("m/s", "Speed of the vehicle")]
-Distance = Annotated[float, Q("m", "Distance driven")]
-FrictionForce = Annotated[float, Q("N", "Brake and rolling resistance over the last step")]
-WheelAngle = Annotated[float, Q("rad", "The phi2 of an untwisted shaft", internal=True)]
-Remembered = Annotated[float, Q("rad/s", "For finding Mout from w2", internal=True, since=2)]
-
-
-class EngineVehicleState(NamedTuple):
-    M1: Torque1
-    M2: Torque2
-    vehicle_speed: VehicleSpeed
-    distance: Distance
-    friction_force: FrictionForce
+@dataclass(slots=True)
+class EngineState:
     combustion: Annotated[float, Q("N.m", "Engine torque before friction", internal=True)]
-    wheel_angle: WheelAngle
-    started: Started
-    steady_w2: Remembered
     idle_load: Annotated[float, Q("N.m", "The idle governor's integral", internal=True, since=2)]
 
 
-class ElectricVehicleState(NamedTuple):
+@dataclass(slots=True)
+class BatteryState:
+    battery_energy: Annotated[float, Q("J", "Net energy drawn from the battery so far")]
+    recovered_energy: Annotated[float, Q("J", "Energy put back into it so far", min=0)]
+
+
+VehicleSpeed = Annotated[float, Q("m/s", "Speed of the vehicle")]
+
+
+@dataclass(slots=True)
+class State:
     M1: Torque1
     M2: Torque2
     vehicle_speed: VehicleSpeed
-    distance: Distance
-    friction_force: FrictionForce
-    battery_energy: Annotated[float, Q("J", "Net energy drawn from the battery so far")]
-    recovered_energy: Annotated[float, Q("J", "Energy put back into it so far", min=0)]
-    wheel_angle: WheelAngle
+    distance: Annotated[float, Q("m", "Distance driven")]
+    friction_force: Annotated[float, Q("N", "Brake and rolling resistance over the last step")]
+    # What w2 would be next, less Ts / J2 times (Mout + M2).
+    steady_w2: Annotated[float, Q("rad/s", "For finding Mout from w2", internal=True, since=2)]
+    engines: list[EngineState]
+    batteries: list[BatteryState]
+    wheel_angle: Annotated[float, Q("rad", "The phi2 of an untwisted shaft", internal=True)]
     started: Started
-    steady_w2: Remembered
+
+
+@dataclass(slots=True)
+class Work:
+    Ts: float = 0.0

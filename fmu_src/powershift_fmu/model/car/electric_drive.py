@@ -1,0 +1,58 @@
+"""How a motor that drives the car by itself serves the two pedals."""
+
+from math import copysign, sqrt
+
+from . import motor, vehicle
+from .variables import Inputs, Motor, Parameters
+
+# m/s. Between these the friction brake takes over, which can hold the car at rest.
+NO_REGENERATION_BELOW, FULL_REGENERATION_ABOVE = 0.5, 2.0
+OVERRUNS_BELOW = 0.8  # of the gear's speed
+SLOW = 1.0  # rad/s
+SHUFFLE_DAMPING = 0.3  # of the critical one
+
+
+def connection(u: Inputs) -> float:
+    """Return 0 for a motor that falls behind its gear, in neutral or on a freewheel, and else 1."""
+    geared = abs(u.gear_ratio * u.w2)
+    if geared < SLOW:
+        return 1.0
+    return min(max(2.0 * (abs(u.w1) / geared - OVERRUNS_BELOW) / (1.0 - OVERRUNS_BELOW), 0.0), 1.0)
+
+
+def blend(p: Parameters, own: Motor, u: Inputs, rolling: bool, trim: float) -> tuple[float, float]:
+    """Return the motor's torque, and the friction brake's pedal, that serve the two pedals."""
+    torque = copysign(u.throttle * motor.full_load(own, u.w1), u.selectors[0].direction) + 0.0
+    pedal, wanted = u.brake, u.brake * p.max_brake_force
+    # By the shaft's speed: by the car's own, which lags behind it, braking would feed shuffle.
+    speed = abs(u.w2 / vehicle.radians_per_metre(p))
+    fade = (speed - NO_REGENERATION_BELOW) / (FULL_REGENERATION_ABOVE - NO_REGENERATION_BELOW)
+    if rolling and fade > 0.0 and wanted > 0.0 and u.w1:
+        leverage = abs(u.w1) / speed
+        fade = min(fade, connection(u))
+        braking = (
+            own.regeneration * min(fade, 1.0) * min(wanted, leverage * motor.envelope(own, u.w1))
+        )
+        torque -= copysign(braking / leverage, u.w1)
+        pedal -= braking / p.max_brake_force
+
+    # Without regeneration the motor never brakes, and spends nothing while the car coasts.
+    trimmed = torque + trim
+    if not u.throttle:
+        trimmed = torque + own.regeneration * trim
+    elif trimmed * torque < 0.0:
+        trimmed *= own.regeneration
+    return motor.limited(own, u.w1, trimmed), pedal
+
+
+def damping_torque(p: Parameters, own: Motor, Ts: float, speed: float, u: Inputs) -> float:
+    """With no clutch to slip and no friction, the motor itself must damp the shuffle."""
+    if not u.gear_ratio:
+        return 0.0
+    stiffness, _ = vehicle.shaft(p)
+    inertia = p.J1 * u.gear_ratio * u.gear_ratio + p.J2
+    delay = own.torque_lag + (1.0 + p.coupling_delay) * Ts
+    late = stiffness / inertia * delay * delay  # a torque that comes too late would excite it
+    damping = 2.0 * SHUFFLE_DAMPING * sqrt(stiffness * inertia) * max(1.0 - late, 0.0)
+    damping *= connection(u)
+    return damping * (speed * vehicle.radians_per_metre(p) - u.w2) / u.gear_ratio
