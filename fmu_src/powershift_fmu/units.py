@@ -41,8 +41,8 @@ def _units(spellings: dict[str, Fraction | str | int]) -> Units:
 def spelling(text: str) -> str:
     """Reduce "kN·m", "KNM" and "kN-m" to the one spelling that the tables here use."""
     text = unicodedata.normalize("NFKC", text).strip()
-    if re.fullmatch(r"MN\W?m", text):
-        return "meganm"  # not to be taken for mN.m
+    if re.fullmatch(r"M(N\W?m|[Oo]hm|Ω|J|W)", text):
+        text = "mega" + text[1:]  # not to be taken for milli
     text = text.casefold().replace("μ", "u").replace("−", "-")  # noqa: RUF001
     text = re.sub(r"[\s.*·⋅]?([sh])\^?-1$", r"/\1", re.sub(r"^in[\s_]+|\bin_", "", text))
     return re.sub(r"[\s.*·⋅_()\[\]-]", "", text).replace("per", "/").replace("/cent", "%")
@@ -124,6 +124,7 @@ class Kind(NamedTuple):
 KINDS = {
     "1": Kind("a plain number", "%", "", _units({"1": 1, "%": "1/100"})),
     "s": Kind("a time", "s or ms", "s=1", TIME),
+    "1/s": Kind("a rate", "1/s", "s=-1", _units({"1/s /s": 1, "%/s": "1/100"})),
     "m": Kind(
         "a length", "m or mm", "m=1",
         _units({"m": 1, "cm": "0.01", "mm": "0.001", "in inch": "0.0254"}),
@@ -133,7 +134,8 @@ KINDS = {
     "m/s2": Kind("an acceleration", "m/s2", "m=1 s=-2", _units({"m/s2": 1})),
     "kg": Kind("a mass", "kg or t", "kg=1", MASS),
     "kg/s": Kind(
-        "a flow of mass", "g/s or kg/h", "kg=1 s=-1", _per(MASS, _units({"s": 1, "h hr": 3600}))
+        "a flow of mass", "g/s or kg/h", "kg=1 s=-1",
+        _per(MASS, _units({"s sec": 1, "min": 60, "h hr": 3600})),
     ),
     "kg/m3": Kind(
         "a density", "kg/m3 or kg/L", "kg=1 m=-3",
@@ -181,11 +183,18 @@ KINDS = {
     "N.m/Pa": Kind("a torque for each pressure", "N.m/bar", "m=3", _per(TORQUE, PRESSURE)),
     "J": Kind(
         "an energy", "J or kWh", "kg=1 m=2 s=-2",
-        _units({"j": 1, "kj": 1000, "wh": 3600, "kwh": 3_600_000}),
+        _units({"j": 1, "kj": 1000, "megaj": 10**6, "wh": 3600, "kwh": 3_600_000}),
     ),
     "W": Kind(
         "a power", "W or kW", "kg=1 m=2 s=-3",
-        _units({"w": 1, "kw": 1000, "hp": "745.69987158227", "ps": "735.49875"}),
+        _units({"w": 1, "kw": 1000, "megaw": 10**6, "hp": "745.69987158227", "ps": "735.49875"}),
+    ),
+    "A": Kind("a current", "A", "A=1", _units({"a": 1, "ka": 1000})),
+    "A.s": Kind("a charge", "Ah", "s=1 A=1", _units({"as c": 1, "mah": "3.6", "ah": 3600})),
+    "V": Kind("a voltage", "V", "kg=1 m=2 s=-3 A=-1", _units({"v": 1, "mv": "1e-3", "kv": 1000})),
+    "Ohm": Kind(
+        "a resistance", "Ohm or mOhm", "kg=1 m=2 s=-3 A=-2",
+        _units({"ohm ohms ω": 1, "mohm milliohm mω": "1e-3"}),
     ),
     "K": Kind("a temperature", "K or degC", "K=1", _units({"k degc °c": 1, "degf °f": "5/9"})),
     "J/K": Kind(
@@ -243,7 +252,6 @@ def split(value: object) -> tuple[str, str] | None:
 
 def in_si(value: Any, si_unit: str, name: str) -> float:
     """Return a number as it is, and convert a text. `name` is for the message."""
-    kind = KINDS[si_unit or "1"]
     try:
         return float(value)
     except (TypeError, ValueError, OverflowError):
@@ -252,10 +260,19 @@ def in_si(value: Any, si_unit: str, name: str) -> float:
     digits, unit = parts
     if scale := conversion(unit, si_unit):
         return float(scale[0] * (Fraction(digits) + scale[1]))
-    others = [other.meaning for other in KINDS.values() if _spelled(unit) in other.spellings]
-    problem = f"is {others[0]}" if others else f"has the unknown unit {unit!r}"
-    needed = f"it must be {kind.meaning}, as in {kind.suggested}"
-    raise PowershiftError(f"{name} = {value!r} {problem}; {needed}")
+    raise PowershiftError(f"{name} = {value!r} {misfit(unit, si_unit)}")
+
+
+def meaning_of(unit: str) -> str | None:
+    """Return what a unit measures, such as "a torque"."""
+    return next((kind.meaning for kind in KINDS.values() if _spelled(unit) in kind.spellings), None)
+
+
+def misfit(unit: str, si_unit: str) -> str:
+    """Say what is wrong with a value in a unit that has no conversion."""
+    kind, meaning = KINDS[si_unit or "1"], meaning_of(unit)
+    problem = f"is {meaning}" if meaning else f"has the unknown unit {unit!r}"
+    return f"{problem}; it must be {kind.meaning}, as in {kind.suggested}"
 
 
 def number(variable: Variable, value: Any) -> float:
