@@ -5,7 +5,7 @@ import re
 import pytest
 
 from powershift_fmu import Gearbox, PowershiftError, build, cosimulate, drive
-from powershift_fmu.design.transmission import CAR_SETTINGS
+from powershift_fmu.design.car_keys import CAR_SETTINGS
 from powershift_fmu.model.kit.errors import did_you_mean
 
 CYCLE = {"time": [0, 0.05], "speed": [10, 10]}

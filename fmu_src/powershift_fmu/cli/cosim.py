@@ -37,8 +37,8 @@ def cosim(
     plot: Path | None,
 ) -> None:
     """Drive a cycle of time, speed and grade with the whole car; without one, a short cycle."""
+    from ..design.choice import transmission_of
     from ..design.settings import Settings
-    from ..design.transmission import Subject
     from ..driving.result import signal_names
     from ..driving.run import drive
     from ..driving.summary import show_drive
@@ -52,7 +52,7 @@ def cosim(
         plot = output.parent / f"{output.stem}.png"
     check_outputs(output, plot, cycle, gearbox, parameters, Path(model) if model else None)
     if signals and gearbox is None:  # another's FMU may have more outputs
-        check_signals(signals, signal_names(Subject.of(given, model)))
+        check_signals(signals, signal_names(transmission_of(given, model)))
     with progress_bar("Driving") as progress:
         run = drive(
             cycle, given, step=step, gearbox=gearbox, native=native, progress=progress,

@@ -11,9 +11,9 @@ from .options import out_option
 @click.option("--model", metavar="TEMPLATE", help="Run a template; `powershift new` lists them.")
 def demo(out: Path, model: str | None) -> None:
     """Build the FMU and run the paper's scenario with it."""
+    from ..design.choice import transmission_of
     from ..design.driveline.reading import TEMPLATE_FOLDER, TEMPLATES
     from ..design.settings import Settings
-    from ..design.transmission import Subject
     from ..export.build import packer_to_run, picture_of
     from ..files import check_targets, whole_file
     from ..results.terminal import show_written
@@ -30,15 +30,15 @@ def demo(out: Path, model: str | None) -> None:
         if not inputs.is_file():
             hint = did_you_mean(model, TEMPLATES) or f", and no {inputs} has inputs for it"
             raise PowershiftError(f"{model} is no template{hint}")
-    subject = Subject.of(Settings(), model)
+    transmission = transmission_of(Settings(), model)
     suffix, pack = packer_to_run(native=False)
     fmu, output, plot = (
-        out / f"{subject.model.name}{suffix}.fmu",
+        out / f"{transmission.model.name}{suffix}.fmu",
         out / "demo.csv",
         out / "demo.png",
     )
     check_targets([fmu, output, plot])
-    contents = pack(subject.model, {}, picture=picture_of(subject))
+    contents = pack(transmission.model, {}, picture=picture_of(transmission))
     with whole_file(fmu) as stream:
         stream.write(contents)
     run = simulate(inputs, fmu=fmu, model=model)

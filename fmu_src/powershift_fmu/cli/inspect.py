@@ -15,14 +15,13 @@ def inspect(
     model: str, parameters: Path | None, settings: dict[str, str], as_json: bool, plot: Path | None
 ) -> None:
     """Print the shift chart of a driveline file or a template."""
+    from ..design.choice import transmission_of
     from ..design.settings import Settings
-    from ..design.transmission import Subject
     from ..files import check_targets
     from ..results.chart_report import chart_json, show_chart
     from ..results.terminal import show_written
 
-    assembly = Subject.of(Settings.of(parameters, settings), model).assembly
-    assert assembly
+    assembly = transmission_of(Settings.of(parameters, settings), model).assembly
     if plot:
         from ..results.layout_figure import layout_figure
         from ..results.plots import save_figure

@@ -45,12 +45,11 @@ def simulate(
     plot: Path | None,
 ) -> None:
     """Run a gearbox on a table of inputs: time, M1, M2, Kca and Kcb, or a driveline's."""
+    from ..design.choice import gearbox_alone
     from ..design.settings import Settings
-    from ..design.transmission import gearbox_alone
     from ..results.terminal import progress_bar, show_written
     from ..simulation import discrete
     from ..simulation.continuous import simulate_continuous
-    from ..simulation.driveline_result import DrivelineResult
     from ..simulation.gearbox_result import GearboxResult
     from ..simulation.summary import show_run
     from .outputs import check_outputs, check_signals, show_origin, write
@@ -64,7 +63,7 @@ def simulate(
     check_outputs(output, plot, inputs, fmu, parameters, Path(model) if model else None)
     declared = gearbox_alone(given, model).model
     check_signals(signals, [v.name for v in declared.inputs + declared.outputs])
-    run: GearboxResult | DrivelineResult
+    run: GearboxResult
     with progress_bar("Simulating") as progress:
         if continuous:
             step = given.option("step", step, declared.default_step)

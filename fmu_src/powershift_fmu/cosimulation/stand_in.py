@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from ..design.transmission import Transmission
 from ..files import PathLike
 from ..model.kit.declaration import Variable
 from ..model.kit.errors import PowershiftError
@@ -34,6 +35,11 @@ class StandIn:
     model: Interface
     title: str  # what the model is, for "... is no gearbox FMU"
     optional: frozenset[str] = frozenset()  # parameters and outputs that the FMU may lack
+
+    @classmethod
+    def of(cls, path: PathLike, transmission: Transmission) -> "StandIn":
+        title = "gearbox" if transmission.is_the_papers else transmission.model.name
+        return cls(path, transmission.model, title, transmission.optional)
 
     def __fspath__(self) -> str:
         return os.fspath(self.path)

@@ -13,35 +13,38 @@ from ..model.control.variables import Parameters
 from ..model.kit.errors import PowershiftError, did_you_mean
 from ..model.kit.model import Model
 from ..units import number
+from .car_keys import CAR_SETTINGS
 from .plant import Plant
-from .transmission import CAR_SETTINGS, Subject
+from .transmission import Transmission
 from .tuning import tuned
 
 CONTROLLER = "ShiftController"  # its table and its part, whatever its FMU is called
 STEPS = [digit * 10.0**-power for power in range(2, 8) for digit in (1, 0.5, 0.2)]
 
 
-def load_of(subject: Subject, copies: Mapping[str, float]) -> tuple[Model, dict[str, float]]:
+def load_of(
+    transmission: Transmission, copies: Mapping[str, float]
+) -> tuple[Model, dict[str, float]]:
     """Return the load and the values that it is given. Any ElectricVehicle setting chooses that."""
-    electric = any(name.startswith(ELECTRIC_VEHICLE.name) for name in subject.car)
+    electric = any(name.startswith(ELECTRIC_VEHICLE.name) for name in transmission.car)
     load: Model = ELECTRIC_VEHICLE if electric else ENGINE_VEHICLE
     values = {}
-    for name, value in subject.car.items():
+    for name, value in transmission.car.items():
         table, _, key = name.partition(".")
         if table == load.name:
-            values[key] = _checked(subject, load, name, value, copies)
+            values[key] = _checked(transmission, load, name, value, copies)
         elif table == ENGINE_VEHICLE.name:
             # The vehicle stays when a motor takes the engine's place.
-            checked = _checked(subject, ENGINE_VEHICLE, name, value, copies)
+            checked = _checked(transmission, ENGINE_VEHICLE, name, value, copies)
             if key not in Engine._fields:
                 values[key] = checked
-            elif name in subject.given:
+            elif name in transmission.given:
                 warnings.warn(f"{name} has no effect: the car is electric", stacklevel=4)
     return load, values
 
 
 def _checked(
-    subject: Subject, model: Model, name: str, value: Any, copies: Mapping[str, float]
+    transmission: Transmission, model: Model, name: str, value: Any, copies: Mapping[str, float]
 ) -> float:
     table, _, key = name.partition(".")
     known = {f"{table}.{v.name}": v for v in model.parameters + model.inputs}
@@ -50,11 +53,13 @@ def _checked(
         raise PowershiftError(f"there is no parameter or input {name!r}{hint}")
     if key in copies:
         owner = (
-            subject.model.name if key not in ("idle_speed", "rev_limit") else ENGINE_VEHICLE.name
+            transmission.model.name
+            if key not in ("idle_speed", "rev_limit")
+            else ENGINE_VEHICLE.name
         )
         source = (
             f"the file of {owner}"
-            if subject.assembly and owner != ENGINE_VEHICLE.name
+            if not transmission.is_the_papers and owner != ENGINE_VEHICLE.name
             else f"{owner}.{key}"
         )
         raise PowershiftError(f"{name} follows {source}; set that instead")
@@ -73,8 +78,8 @@ class Car:
     @classmethod
     def around(cls, plant: Plant, load_parameters: Mapping[str, float] | None = None) -> "Car":
         """`load_parameters` are those of a user's own load, which the user's settings replace."""
-        subject = plant.subject
-        load, given = load_of(subject, plant.for_load)
+        transmission = plant.transmission
+        load, given = load_of(transmission, plant.for_load)
         own = {v.name for v in load.parameters}
         load_values = {n: x for n, x in (load_parameters or {}).items() if n in own}
         load_values |= given | plant.for_load
@@ -92,8 +97,8 @@ class Car:
             }
 
         chosen = copies | {
-            name.partition(".")[2]: _checked(subject, plant.controller, name, value, copies)
-            for name, value in subject.car.items()
+            name.partition(".")[2]: _checked(transmission, plant.controller, name, value, copies)
+            for name, value in transmission.car.items()
             if name.startswith(CONTROLLER)
         }
         values = tuned(plant, car) | chosen

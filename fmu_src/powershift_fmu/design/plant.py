@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from copy import deepcopy
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -17,9 +16,8 @@ from ..model.powershift.real_clutch import viscous_power
 from .driveline import kinematics
 from .driveline.chart import static_torques
 from .driveline.design import gear_name
-from .settings import Settings
 from .shift_table import Gearing
-from .transmission import Subject
+from .transmission import Transmission
 
 USUAL_STEP = 1.5  # stands in for a second gear that is not there
 
@@ -36,7 +34,7 @@ class SteadyState(NamedTuple):
 
 
 class Plant(ABC):
-    subject: Subject
+    transmission: Transmission
     controller: Model
     names: Mapping[str, str]  # its own for w1, w2, phi1, phi2, M1 and M2
     input_shaft: str  # the speed behind a converter or a damper
@@ -46,8 +44,12 @@ class Plant(ABC):
     for_controller: dict[str, float]
 
     @staticmethod
-    def of(subject: Subject) -> "Plant":
-        return DrivelinePlant(subject) if subject.assembly else PaperPlant(subject)
+    def of(transmission: Transmission) -> "Plant":
+        return (
+            DrivelinePlant(transmission)
+            if not transmission.is_the_papers
+            else PaperPlant(transmission)
+        )
 
     @property
     def table(self) -> ShiftTable:
@@ -64,7 +66,7 @@ class Plant(ABC):
         """Return what the gearbox takes in a steady state, as a torque at its output."""
 
     @abstractmethod
-    def started(self, motion: SteadyState) -> tuple[Subject, dict[str, float]]:
+    def started(self, motion: SteadyState) -> tuple[Transmission, dict[str, float]]:
         """Return a gearbox that does not depend on the motion, and the values that start it so."""
 
     def pump_speed(self, turbine: float, torque: float) -> float:
@@ -76,9 +78,13 @@ class Plant(ABC):
 
 
 class PaperPlant(Plant):
-    def __init__(self, subject: Subject) -> None:
-        p = subject.parameters
-        self.subject, self.controller, self._p = subject, SHIFT_CONTROLLER, GEARBOX.configured(p)
+    def __init__(self, transmission: Transmission) -> None:
+        p = transmission.parameters
+        self.transmission, self.controller, self._p = (
+            transmission,
+            SHIFT_CONTROLLER,
+            GEARBOX.configured(p),
+        )
         self.names = {name: name for name in ("w1", "w2", "phi1", "phi2", "M1", "M2")}
         self.input_shaft, self.clutches, self.ratios = "w1", ["a", "b"], {1: p["Ra"], 2: p["Rb"]}
         self.for_load = {name: p[name] for name in ("J1", "J2")}
@@ -90,17 +96,17 @@ class PaperPlant(Plant):
     def lost_torque(self, gear: int, w2: float, Mout: float) -> float:
         return viscous_power(self._p, self.ratios[gear] * w2, w2) / w2
 
-    def started(self, motion: SteadyState) -> tuple[Subject, dict[str, float]]:
-        return self.subject, {"w1_start": motion.w1, "w2_start": motion.w2}
+    def started(self, motion: SteadyState) -> tuple[Transmission, dict[str, float]]:
+        return self.transmission, {"w1_start": motion.w1, "w2_start": motion.w2}
 
 
 class DrivelinePlant(Plant):
-    def __init__(self, subject: Subject) -> None:
-        assert subject.assembly
-        self.subject, self._design = subject, subject.assembly.design
-        self._gearing = gearing = Gearing(subject.assembly)
+    def __init__(self, transmission: Transmission) -> None:
+        assert transmission.assembly
+        self.transmission, self._design = transmission, transmission.assembly.design
+        self._gearing = gearing = Gearing(transmission.assembly)
         elements, table = tuple(gearing.elements), gearing.table()
-        name, identity = f"{self._design.name}Controller", subject.model.identity ^ 1
+        name, identity = f"{self._design.name}Controller", transmission.model.identity ^ 1
         behind = tuple(gearing.front[1:][-1:])
         self.controller = _controller(
             table, ControllerNames(name, elements, elements, behind, identity)
@@ -134,7 +140,7 @@ class DrivelinePlant(Plant):
     def pump_speed(self, turbine: float, torque: float) -> float:
         if self._gearing.converter is None or torque <= 0:
             return turbine
-        layout = self.subject.model.layout
+        layout = self.transmission.model.layout
         curve = layout.converters[
             self._design.of("converters").index(self._gearing.converter)
         ].drive
@@ -150,17 +156,9 @@ class DrivelinePlant(Plant):
     def require_a_launch(self) -> None:
         self._gearing.require_a_launch()
 
-    def started(self, motion: SteadyState) -> tuple[Subject, dict[str, float]]:
+    def started(self, motion: SteadyState) -> tuple[Transmission, dict[str, float]]:
         gearing, design, gear = self._gearing, self._design, gear_name(motion.gear)
         geared = gearing.assembly.speeds
-        document = deepcopy(dict(design.document))
-        document.pop("start_gear", None)
-        for name, shaft in document["shafts"].items():
-            shaft.pop("start_speed", None)
-            shaft.update({"start_speed": 0.0} if name in geared.free else {})
-        for spring in document.get("springs", {}).values():
-            spring.pop("start_twist", None)
-
         # What slips is the converter or else the launch clutch, and the rest is rigid.
         _, parts = kinematics.closed(design, geared, gearing.facts[gear].elements)
         torques, _ = static_torques(design, parts, {})
@@ -173,4 +171,4 @@ class DrivelinePlant(Plant):
             torque = float(torques[part.name]) * motion.M1
             gap = 0.5 * part["backlash"] * ((torque > 0) - (torque < 0))
             values[f"{part.name}.start_twist"] = torque / part["stiffness"] + gap
-        return Subject.of(Settings(), document, quiet=True), values
+        return self.transmission.started_by(list(geared.free)), values

@@ -45,6 +45,10 @@ class Settings:
             raise PowershiftError("parameters must be values by name, or the path of a TOML file")
         return cls({**(parameters or {}), **(more or {})})  # type: ignore[dict-item]
 
+    @property
+    def folder(self) -> Path:
+        return Path(self.path).parent if self.path else Path()
+
     def error(self, problem: str) -> PowershiftError:
         return PowershiftError(f"{self.path}: {problem}")
 
@@ -68,7 +72,7 @@ class Settings:
         """Return the "input" or the "fmu", and warn if it is not the one of the recorded run."""
         recorded = self._table("run")
         if given is None and self.path and role in recorded:
-            given = Path(self.path).parent / str(recorded[role])
+            given = self.folder / str(recorded[role])
         expected = recorded.get(f"{role}_sha256")
         if (
             expected

@@ -8,7 +8,7 @@ from ..cosimulation.fmu import open_fmu
 from ..cosimulation.participant import Block
 from ..cosimulation.wiring import signals
 from ..design.car import CONTROLLER, Car
-from ..design.transmission import Subject
+from ..design.transmission import Transmission
 from ..files import PathLike
 from ..model.kit.errors import PowershiftError, did_you_mean
 
@@ -42,12 +42,14 @@ class OwnPart:
             # FMI 2 gives parameters only after initialization, which may fail with no inputs yet.
             return cls(source, inputs, outputs, names, fmu.description.parameter_starts())
 
-    def taking(self, values: Mapping[str, float], subject: Subject, table: str) -> dict[str, float]:
+    def taking(
+        self, values: Mapping[str, float], transmission: Transmission, table: str
+    ) -> dict[str, float]:
         """Return the values to set on it: the user's, and the copies; not our tuning."""
         return {
             name: value
             for name, value in values.items()
-            if name in self.settable and (name in COPIES or f"{table}.{name}" in subject.car)
+            if name in self.settable and (name in COPIES or f"{table}.{name}" in transmission.car)
         }
 
 

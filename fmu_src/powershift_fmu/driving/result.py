@@ -7,10 +7,10 @@ import numpy as np
 from ..cosimulation.names import variable_of
 from ..cosimulation.result import CosimResult
 from ..design.car import Car
+from ..design.driveline.resolution import warn_if_inexact
 from ..design.plant import Plant
-from ..design.transmission import Subject
+from ..design.transmission import Transmission
 from ..results.result import Result
-from ..simulation.driveline_result import warn_if_inexact
 from .driver import OUTPUTS
 from .shift_quality import shifts_of
 from .verdict import off_target, problems
@@ -65,8 +65,7 @@ class DriveResult(Result):
         self.shifts = shifts_of(self, car.plant)
         self.on_target = float(np.mean(off_target(self) == 0))
         self.problems = problems(self, car, self.stall_time)
-        if assembly := car.plant.subject.assembly:
-            warn_if_inexact(self, assembly, car.plant.subject.parameters)
+        warn_if_inexact(self, car.plant.transmission, car.plant.transmission.parameters)
 
     def _overview(self) -> "Figure":
         from .figure import drive_figure
@@ -75,9 +74,9 @@ class DriveResult(Result):
         return drive_figure(self, self[self._names["w1"]], heats, self._gears)
 
 
-def signal_names(subject: Subject) -> list[str]:
+def signal_names(transmission: Transmission) -> list[str]:
     """Return the signals that a drive with our own parts will have."""
-    car = Car.around(Plant.of(subject))
-    models = subject.model, car.load, car.plant.controller
+    car = Car.around(Plant.of(transmission))
+    models = transmission.model, car.load, car.plant.controller
     own = [v.name for model in models for v in model.outputs]
     return [*OUTPUTS, *own, "acceleration", car.plant.names["M1"], car.plant.names["M2"]]

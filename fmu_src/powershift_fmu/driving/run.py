@@ -12,15 +12,16 @@ from ..cosimulation.participant import Block
 from ..cosimulation.runner import read_parameters
 from ..cosimulation.stand_in import StandIn
 from ..design.car import CONTROLLER, Car
+from ..design.choice import transmission_of
 from ..design.cruise import steady_cruise
+from ..design.driveline.design import INPUT_KEYS
 from ..design.driveline.reading import ModelSource
 from ..design.plant import Plant
 from ..design.settings import Parameters, Settings
-from ..design.transmission import INPUT_KEYS, Subject
+from ..design.transmission import Transmission
 from ..export.build import packer_to_run
 from ..files import PathLike
 from ..model.kit.errors import PowershiftError
-from ..simulation.gearbox_fmu import gearbox_stand_in
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, Timeline, no_progress
 from .cycle import Cycle, read_cycle, short_cycle
@@ -73,34 +74,29 @@ def drive(
     1.0
     """
     settings = Settings.of(parameters)
-    subject = _without_what_the_run_sets(Subject.of(settings, model))
+    transmission = _without_what_the_run_sets(transmission_of(settings, model))
     reading = {"column": column, "columns": columns, "period": period}
     options = {name: settings.option(name, x) for name, x in reading.items()}
     cycle, gearbox = settings.file("input", cycle), settings.file("fmu", gearbox)
 
-    changed = [name for name in subject.given if not name.startswith(CONTROLLER)]
+    changed = [name for name in transmission.given if not name.startswith(CONTROLLER)]
     if changed and {"run", CONTROLLER} <= settings.filed.keys():
         advice = f"to derive it from {changed[0]} too, delete the table [{CONTROLLER}]"
         warnings.warn(f"the controller keeps its tuning in {settings.path}: {advice}", stacklevel=2)
 
-    stand_in, given = None, subject.values
+    stand_in, given = None, transmission.values
     if gearbox is not None:
-        declared = subject.model
-        stand_in = (
-            StandIn(gearbox, declared, declared.name)
-            if subject.assembly
-            else gearbox_stand_in(gearbox)
-        )
-        subject = replace(subject, values=read_parameters(stand_in, given, 0.0))
+        stand_in = StandIn.of(gearbox, transmission)
+        transmission = replace(transmission, values=read_parameters(stand_in, given, 0.0))
     own_load, own_controller = OwnPart.of(load, "load"), OwnPart.of(controller, "controller")
-    plant = Plant.of(subject)
+    plant = Plant.of(transmission)
     delay = {"coupling_delay": float(parallel)}
     car = Car.around(plant, (own_load.parameters if own_load else {}) | delay)
     table = short_cycle(car) if cycle is None else read_cycle(cycle, Choice.of(**options), car)
     reverses = not plant.has_a_freewheel(1) if car.is_electric else min(plant.ratios) < 0
     if table.columns["speed"].min() < -0.1 and not reverses:
         raise PowershiftError(
-            f"the cycle has negative speeds, but {subject.model.name} has no reverse"
+            f"the cycle has negative speeds, but {transmission.model.name} has no reverse"
         )
 
     options["step"] = step = settings.option("step", step, car.safe_step)
@@ -127,7 +123,7 @@ def drive(
             ports[name] = [v.name for v in declared.inputs], [v.name for v in declared.outputs]
             if part := own.get(name):
                 parts[name], ports[name] = part.source, (part.inputs, part.outputs)
-                values[name] = part.taking(values[name], subject, name)
+                values[name] = part.taking(values[name], transmission, name)
             elif name == "Gearbox" and stand_in:
                 parts[name] = stand_in
             else:
@@ -149,19 +145,20 @@ def drive(
     return result
 
 
-def _without_what_the_run_sets(subject: Subject) -> Subject:
+def _without_what_the_run_sets(transmission: Transmission) -> Transmission:
     """A file may hold these for other commands, but one that is given would be a mistake."""
 
     def setter(name: str) -> str | None:
         return SET_BY_THE_RUN.get(name.rpartition(".")[2])
 
-    for name in filter(setter, subject.given):
-        qualified = name if name in subject.car else f"{subject.model.name}.{name}"
+    for name in filter(setter, transmission.given):
+        qualified = name if name in transmission.car else f"{transmission.model.name}.{name}"
         raise PowershiftError(f"{qualified} is set by {setter(name)}")
     values, car = (
-        {n: x for n, x in each.items() if not setter(n)} for each in (subject.values, subject.car)
+        {n: x for n, x in each.items() if not setter(n)}
+        for each in (transmission.values, transmission.car)
     )
-    return replace(subject, values=values, car=car)
+    return replace(transmission, values=values, car=car)
 
 
 def _settable(car: Car) -> tuple[dict[str, float], dict[str, Any]]:
@@ -169,10 +166,10 @@ def _settable(car: Car) -> tuple[dict[str, float], dict[str, Any]]:
     plant = car.plant
     own = {
         n: x
-        for n, x in plant.subject.parameters.items()
+        for n, x in plant.transmission.parameters.items()
         if n.rpartition(".")[2] not in SET_BY_THE_RUN
     }
-    names, tables = dict(own), plant.subject.tables(own)
+    names, tables = dict(own), plant.transmission.tables(own)
     for table, model, values, copies in (
         (car.load.name, car.load, car.load_values, {*plant.for_load, *SET_BY_THE_RUN}),
         (

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..design.car import CONTROLLER, Car, load_of
+from ..design.choice import transmission_of
 from ..design.cruise import steady_cruise
 from ..design.driveline.reading import ModelSource
 from ..design.plant import Plant
 from ..design.settings import Parameters, Settings
-from ..design.transmission import Subject
+from ..design.transmission import Transmission
 from ..files import PathLike, check_targets, whole_file
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
@@ -54,24 +55,27 @@ def build(
     >>> list(build("fmus", {"J1": 0.2}))
     ['Powershift.fmu', 'EngineVehicle.fmu', 'ShiftController.fmu', 'Powertrain.ssp']
     """
-    subject = Subject.of(Settings.of(parameters), model)
-    subject.model.configured(subject.values)
-    check_targets([Path(out, f"{subject.model.name}.fmu")])
+    transmission = transmission_of(Settings.of(parameters), model)
+    transmission.model.configured(transmission.values)
+    check_targets([Path(out, f"{transmission.model.name}.fmu")])
     packers: dict[str, Packer] = {"": python_fmu}
     if native or platforms:
         commands = compilers(platforms)
         for version, suffix in SUFFIXES.items():
             packers[suffix] = partial(native_fmu, commands=commands, version=version)
 
-    parts, car = [_Part(subject.model, subject.values, picture_of(subject))], _car_or_none(subject)
+    parts, car = (
+        [_Part(transmission.model, transmission.values, picture_of(transmission))],
+        _car_or_none(transmission),
+    )
     if car:
         parts += [
             _Part(car.load, car.load_values),
             _Part(car.plant.controller, car.controller_values),
         ]
-    elif not subject.assembly:
-        copies = {name: subject.parameters[name] for name in ("J1", "J2")}
-        load, values = load_of(subject, copies)
+    elif transmission.is_the_papers:
+        copies = {name: transmission.parameters[name] for name in ("J1", "J2")}
+        load, values = load_of(transmission, copies)
         parts.append(_Part(load, values | copies))
     jobs: dict[str, Callable[[], bytes]] = {}
     for suffix, pack in packers.items():
@@ -92,23 +96,23 @@ def build(
     return paths
 
 
-def _car_or_none(subject: Subject) -> Car | None:
+def _car_or_none(transmission: Transmission) -> Car | None:
     """A gearbox that no car can drive is still built, unless the settings ask for that car."""
-    if subject.assembly:
-        if not subject.assembly.design.gears and not subject.car:
+    if not transmission.is_the_papers:
+        if not transmission.assembly.design.gears and not transmission.car:
             return None
         try:
-            plant = Plant.of(subject)
-            if not subject.car:
+            plant = Plant.of(transmission)
+            if not transmission.car:
                 plant.require_a_launch()
         except PowershiftError as error:
-            if any(name in subject.given for name in subject.car):
+            if any(name in transmission.given for name in transmission.car):
                 raise
             warnings.warn(f"only the gearbox is built: {error}", stacklevel=3)
             return None
     else:
-        plant = Plant.of(subject)
-        asked = any(name.startswith(CONTROLLER) for name in subject.given)
+        plant = Plant.of(transmission)
+        asked = any(name.startswith(CONTROLLER) for name in transmission.given)
         if not (plant.ratios[1] > plant.ratios[2] > 0 or asked):
             message = "ShiftController.fmu and Powertrain.ssp are not built: they need Ra > Rb > 0"
             warnings.warn(message, stacklevel=3)
@@ -125,10 +129,12 @@ def _powertrain(car: Car, parts: list[_Part], suffix: str, pack: Packer) -> byte
     """A launch from rest. That is baked in, because importers differ on parameter bindings."""
     gearbox, load, controller = parts
     at_rest, starts = car.plant.started(steady_cruise(car, 0.0, 0.0).motion)
-    if not at_rest.assembly and not car.is_electric:
+    if at_rest.is_the_papers and not car.is_electric:
         del starts["w1_start"]
     own = {
-        name: x for name, x in gearbox.values.items() if not (at_rest.assembly and "start_" in name)
+        name: x
+        for name, x in gearbox.values.items()
+        if not (not at_rest.is_the_papers and "start_" in name)
     }
     given = {**controller.values, **load.values}
     pedal = {"throttle": given.get("throttle", LAUNCH_THROTTLE)}
@@ -148,12 +154,12 @@ def _powertrain(car: Car, parts: list[_Part], suffix: str, pack: Packer) -> byte
     return ssp(f"Powertrain{suffix}", components, sources)
 
 
-def picture_of(subject: Subject) -> bytes | None:
-    if subject.assembly is None:
+def picture_of(transmission: Transmission) -> bytes | None:
+    if transmission.is_the_papers:
         return None
     from ..results.layout_figure import layout_png
 
-    return layout_png(subject.assembly.design)
+    return layout_png(transmission.assembly.design)
 
 
 def packer_to_run(native: bool) -> tuple[str, Packer]:

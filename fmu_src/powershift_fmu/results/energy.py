@@ -1,10 +1,14 @@
 """Where a run's energy went."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from ..design.driveline.design import FRICTION
+from ..design.transmission import Transmission
+from ..model.driveline.springs import stored_energy
+from ..model.driveline.variables import Spring
 from ..tables.timeline import Floats
 
 
@@ -33,6 +37,34 @@ def port_work(ports: Iterable[tuple[Floats, Floats]]) -> tuple[float, float]:
         into += float(np.maximum(work, 0.0).sum())
         out -= float(np.minimum(work, 0.0).sum())
     return into, out + 0.0
+
+
+def gearbox_energy(
+    run: Mapping[str, Floats],
+    transmission: Transmission,
+    values: Mapping[str, float],
+    internal: Mapping[str, float],
+) -> Energy:
+    """`values` are the parameters, and `internal` the last values of states that are no outputs."""
+    design, name = transmission.design, transmission.variable
+    work = port_work((run[name(p, "torque")], run[name(p, "angle")]) for p in design.ports)
+    heated = [*design.of(*FRICTION, "converters"), *design.lossy]
+    losses = {part.name: float(run[name(part.name, "heat")][-1]) for part in heated}
+    kinetic = springs = 0.0
+    for part in design.names("springs"):
+        spring = Spring(*(values[name(part, key)] for key in Spring._fields))
+        first, last = run[name(part, "twist")][[0, -1]].tolist()
+        springs += stored_energy(spring, last) - stored_energy(spring, first)
+        if loss := internal.get(name(part, "loss")):  # an FMU's ends up in the remainder
+            losses[part] = loss
+    for shaft in design.shafts:
+        speed, angle = run[name(shaft, "speed")], run[name(shaft, "angle")]
+        first, last = speed[[0, -1]].tolist()
+        kinetic += 0.5 * values[name(shaft, "inertia")] * (last - first) * (last + first)
+        if damping := values.get(name(shaft, "damping")):
+            by_steps = float(damping * speed[1:] @ np.diff(angle))
+            losses[shaft] = internal.get(name(shaft, "loss"), by_steps)
+    return Energy(*work, kinetic, springs, {transmission.title(p): x for p, x in losses.items()})
 
 
 def energy_lines(energy: Energy) -> list[str]:

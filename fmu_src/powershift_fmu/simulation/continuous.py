@@ -3,23 +3,25 @@
 from array import array
 from collections import deque
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
+from ..design.choice import gearbox_alone
 from ..design.settings import Parameters, Settings
-from ..design.transmission import gearbox_alone
 from ..model.kit.declaration import Quantity, Variable
 from ..model.kit.errors import PowershiftError
 from ..model.powershift.gearbox import GEARBOX, IDEAL_OUTPUTS, IDEAL_PARAMETERS
-from ..results.energy import port_work
+from ..results.energy import Energy, port_work
 from ..results.result import typed_signals
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.table import Table
 from ..tables.timeline import Progress, Timeline, no_progress
 from .continuous_modes import STUCK, Mechanics
 from .continuous_solver import InputsAt, Stretch, integrate
-from .gearbox_result import GearboxResult, gear_events
+from .events import gear_events
+from .gearbox_result import GearboxResult
 from .inputs import FunctionSource, Inputs, Source, input_source, span
 
 MAX_STEP = Variable("max_step", float, Quantity("s", "Longest solver step", above=0))
@@ -31,10 +33,12 @@ COLUMNS = GEARBOX.inputs + IDEAL_OUTPUTS
 
 
 class _ContinuousResult(GearboxResult):
-    def _work(self) -> tuple[float, float]:
+    @cached_property
+    def energy(self) -> Energy:
         """Its rows have the torques at their time, and not those held over a step."""
         means = (np.convolve(self[f"M{n}"], [0.5, 0.5])[:-1] for n in "12")
-        return port_work(zip(means, (self["phi1"], self["phi2"]), strict=True))
+        into, out = port_work(zip(means, (self["phi1"], self["phi2"]), strict=True))
+        return super().energy._replace(work_in=into, work_out=out)
 
 
 def simulate_continuous(
@@ -60,12 +64,12 @@ def simulate_continuous(
     0.0495
     """
     settings = Settings.of(parameters)
-    subject = gearbox_alone(settings, None)
-    if subject.assembly:
+    transmission = gearbox_alone(settings, None)
+    if not transmission.is_the_papers:
         raise PowershiftError("the continuous model is of the paper's gearbox, and no driveline")
     given = {"step": step, "stop": stop, "column": column, "columns": columns, "period": period}
     options = {name: settings.option(name, value) for name, value in given.items()}
-    values = subject.parameters
+    values = transmission.parameters
     for option in GEARBOX.parameters[len(IDEAL_PARAMETERS) :]:
         if option.start_in(values) != option.start:
             raise PowershiftError(f"the continuous model has ideal clutches, and no {option.name}")
@@ -103,11 +107,11 @@ def simulate_continuous(
     signals |= typed_signals(COLUMNS, rows[:, 1:])
     for heat in ("heat_a", "heat_b"):  # interpolation can dip by round-off
         signals[heat] = np.maximum.accumulate(signals[heat])
-    events = gear_events(start + np.array(change_times), np.array(gears), mechanics.ratios)
-    run = _ContinuousResult(signals, values, events)
+    run = _ContinuousResult(signals, transmission, values)
+    run.events = gear_events(start + np.array(change_times), np.array(gears), values)
     run.origin, run._record = (
         source.origin,
-        (options | {"continuous": True}, subject.tables(values)),
+        (options | {"continuous": True}, transmission.tables(values)),
     )
     return run
 

@@ -3,14 +3,12 @@
 from functools import partial
 
 from ..cosimulation.stand_in import StandIn
+from ..design.choice import gearbox_alone
 from ..design.driveline.reading import ModelSource
 from ..design.settings import Parameters, Settings
-from ..design.transmission import gearbox_alone
 from ..files import PathLike
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, Timeline, no_progress
-from .driveline_result import DrivelineResult
-from .gearbox_fmu import gearbox_stand_in
 from .gearbox_result import GearboxResult
 from .inputs import Inputs, Sample, input_source, sampled, span
 from .runners import run_in_process, signals_of
@@ -29,7 +27,7 @@ def simulate(
     columns: ColumnList | None = None,
     period: float | str | None = None,
     model: ModelSource | None = None,
-) -> GearboxResult | DrivelineResult:
+) -> GearboxResult:
     """Run the paper's gearbox, or a driveline, at a fixed step.
 
     inputs      a file; arrays or numbers by name, with "time"; or a function of time that returns
@@ -48,8 +46,8 @@ def simulate(
     'first gear locks'
     """
     settings = Settings.of(parameters)
-    subject = gearbox_alone(settings, model)
-    declared, fmu = subject.model, settings.file("fmu", fmu)
+    transmission = gearbox_alone(settings, model)
+    declared, fmu = transmission.model, settings.file("fmu", fmu)
     options = {
         "step": settings.option("step", step, declared.default_step),
         "stop": settings.option("stop", stop),
@@ -59,14 +57,16 @@ def simulate(
         "period": settings.option("period", period),
     }
     choice = Choice.of(options["column"], options["columns"], options["period"])
-    source = input_source(settings.file("input", inputs), subject.values, declared.inputs, choice)
+    source = input_source(
+        settings.file("input", inputs), transmission.values, declared.inputs, choice
+    )
     timeline = Timeline.of(*span(source, options["stop"]), options["step"])
     first, hold = (
         source.at(timeline.time[:1])[0],
         partial(sampled, source, sample=options["sample"]),
     )
 
-    values, origin = subject.parameters, source.origin
+    values, origin = transmission.parameters, source.origin
     if fmu is None:
         rows = run_in_process(declared, values, timeline, first, hold, progress)
         del source, hold  # a long table would add to the peak of memory
@@ -74,15 +74,9 @@ def simulate(
     else:
         from ..cosimulation.runner import run_fmu
 
-        stand_in = (
-            StandIn(fmu, declared, declared.name) if subject.assembly else gearbox_stand_in(fmu)
-        )
-        signals, own = run_fmu(stand_in, subject.values, timeline, first, hold, progress)
-        values = own | subject.values
-    run: GearboxResult | DrivelineResult = (
-        DrivelineResult(signals, subject.assembly, values)
-        if subject.assembly
-        else GearboxResult(signals, values)
-    )
-    run.origin, run._record = origin, (options, subject.tables(values))
+        stand_in = StandIn.of(fmu, transmission)
+        signals, own = run_fmu(stand_in, transmission.values, timeline, first, hold, progress)
+        values = own | transmission.values
+    run = GearboxResult(signals, transmission, values)
+    run.origin, run._record = origin, (options, transmission.tables(values))
     return run

@@ -7,12 +7,12 @@ from math import inf
 from types import SimpleNamespace
 from typing import Any
 
+from ..design.choice import gearbox_alone
 from ..design.driveline.chart import GearFacts, gear_facts
 from ..design.driveline.linear import LinearModel, linear_model
 from ..design.driveline.reading import ModelSource
 from ..design.driveline.resolution import fastest_swing, unresolved, usual_modes
 from ..design.settings import Parameters, Settings
-from ..design.transmission import gearbox_alone
 from ..model.kit.declaration import STEP
 from ..model.kit.errors import PowershiftError, did_you_mean
 from ..model.kit.stepper import Stepper, require_finite
@@ -63,11 +63,11 @@ class Driveline:
     """
 
     def __init__(self, model: ModelSource | None, parameters: Parameters = None) -> None:
-        subject = gearbox_alone(Settings.of(parameters), model)
-        if subject.assembly is None:
+        transmission = gearbox_alone(Settings.of(parameters), model)
+        if transmission.is_the_papers:
             raise PowershiftError("a Driveline needs a driveline file, or a template's name")
-        self._assembly = subject.assembly
-        for name in subject.values.keys() & {v.name for v in subject.model.inputs}:
+        self._assembly = transmission.assembly
+        for name in transmission.held_inputs:
             raise PowershiftError(f"{name} is an input: give it to step()")
         self._model = declared = self._assembly.model
         self._stepper = Stepper(declared, declared.configured({}))

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ..design.choice import gearbox_alone
 from ..design.settings import Parameters, Settings
-from ..design.transmission import gearbox_alone
 from ..model.kit.declaration import STEP, Variable
 from ..model.kit.errors import PowershiftError
 from ..model.kit.stepper import Stepper, require_finite
@@ -25,13 +25,13 @@ class Gearbox:
     """
 
     def __init__(self, parameters: Parameters = None, /, **more: Any) -> None:
-        subject = gearbox_alone(Settings.of(parameters, more), None)
-        if subject.assembly:
+        transmission = gearbox_alone(Settings.of(parameters, more), None)
+        if not transmission.is_the_papers:
             raise PowershiftError(f"{parameters} holds a driveline: give it to Driveline")
         for variable in GEARBOX.inputs:
-            if variable.name in subject.values:
+            if variable.name in transmission.values:
                 raise PowershiftError(f"{variable.name} is an input: give it to step()")
-        self._values = subject.parameters
+        self._values = transmission.parameters
         self._stepper = Stepper(GEARBOX, GEARBOX.configured(self._values))
         self.state: GearboxState = GearboxState(*GEARBOX.start(self._stepper.parameters, [0.0] * 4))
         require_finite(self.state)

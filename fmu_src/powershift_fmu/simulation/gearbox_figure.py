@@ -14,7 +14,7 @@ from ..results.plots import (
     stacked_panels,
     thinned,
 )
-from .gearbox_result import gear_names
+from .events import gear_names
 
 
 def gearbox_figure(run: Signals, ratios: tuple[float, float]) -> Figure:

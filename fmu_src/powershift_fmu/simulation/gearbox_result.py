@@ -1,78 +1,48 @@
-"""The result of a run of the paper's gearbox, and its events."""
+"""The result of a run of a gearbox alone."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ..model.powershift.gearbox import GEARBOX
-from ..results.energy import Energy, port_work
+from ..design.driveline.resolution import warn_if_inexact
+from ..design.transmission import Transmission
+from ..results.energy import Energy, gearbox_energy
 from ..results.result import Result, Signals, units_of
-from ..tables.timeline import Floats
+from .events import Event, element_events, gear_events
 
 if TYPE_CHECKING:
     from ..results.plots import Figure
-
-
-class Event(NamedTuple):
-    time: float
-    gear: int  # from then on
-    description: str
 
 
 class GearboxResult(Result):
     """The gearbox's inputs and outputs. A row has the inputs held over the step that ends there."""
 
     def __init__(
-        self, signals: Signals, values: dict[str, float], events: list[Event] | None = None
+        self, signals: Signals, transmission: Transmission, values: dict[str, float]
     ) -> None:
-        signals = {name: signal for name, signal in signals.items() if name != "started"}
-        super().__init__(signals, units_of(GEARBOX.inputs + GEARBOX.outputs))
-        self.parameters, self._ratios = values, (values["Ra"], values["Rb"])
-        time, gear = signals["time"], signals["gear"]
-        self.events = gear_events(time, gear, self._ratios) if events is None else events
+        """`values` are those of the model's parameters."""
+        model = transmission.model
+        internal = {v.name for v in model.states if v.quantity.internal}
+        public = {name: signal for name, signal in signals.items() if name not in internal}
+        super().__init__(public, units_of(model.inputs + model.outputs))
+        self._transmission, self.parameters = transmission, values
+        self._internal = {name: float(signals[name][-1]) for name in internal if name in signals}
+        warn_if_inexact(self, transmission, values)
+
+    @cached_property
+    def events(self) -> list[Event]:
+        """Each time that an element locks or lets go."""
+        if self._transmission.is_the_papers:
+            return gear_events(self["time"], self["gear"], self.parameters)
+        return element_events(self, self._transmission.design)
 
     @cached_property
     def energy(self) -> Energy:
-        p, kinetic = self.parameters, 0.0
-        losses = {f"clutch {c}": float(self[f"heat_{c}"][-1]) for c in "ab"}
-        for n in "12":
-            w = self[f"w{n}"]
-            kinetic += float(0.5 * p[f"J{n}"] * (w[-1] - w[0]) * (w[-1] + w[0]))
-            if damping := p.get(f"damping{n}"):
-                losses[f"damping{n}"] = float(damping * w[1:] @ np.diff(self[f"phi{n}"]))
-        return Energy(*self._work(), kinetic, 0.0, losses)
-
-    def _work(self) -> tuple[float, float]:
-        return port_work((self[f"M{n}"], self[f"phi{n}"]) for n in "12")
+        return gearbox_energy(self, self._transmission, self.parameters, self._internal)
 
     def _overview(self) -> "Figure":
+        from .driveline_figure import driveline_figure
         from .gearbox_figure import gearbox_figure
 
-        return gearbox_figure(self, self._ratios)
-
-
-def gear_names(ratios: tuple[float, float]) -> tuple[str, str]:
-    """Return what to call the gears of clutches a and b."""
-    Ra, Rb = ratios
-    if Ra < 0 and Rb < 0:
-        return "first reverse", "second reverse"
-    return (
-        "reverse" if Ra < 0 else "first",
-        "reverse" if Rb < 0 else "first" if Ra < 0 else "second",
-    )
-
-
-def gear_events(time: Floats, gear: NDArray[Any], ratios: tuple[float, float]) -> list[Event]:
-    first, second = gear_names(ratios)
-    events = []
-    for row in np.flatnonzero(np.diff(gear)) + 1:
-        before, after = int(gear[row - 1]), int(gear[row])
-        released = [
-            f"clutch {c} lets go" for bit, c in ((1, "a"), (2, "b")) if before & ~after & bit
-        ]
-        engaged = {1: f"{first} gear locks", 2: f"{second} gear locks", 3: "full lock"}
-        changes = released + ([engaged[after]] if after & ~before else [])
-        events.append(Event(float(time[row]), after, ", ".join(changes)))
-    return events
+        if self._transmission.is_the_papers:
+            return gearbox_figure(self, (self.parameters["Ra"], self.parameters["Rb"]))
+        return driveline_figure(self, self._transmission.design, self.parameters)

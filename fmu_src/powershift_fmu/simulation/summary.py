@@ -4,17 +4,16 @@ from ..design.driveline.design import FRICTION, gear_name
 from ..model.kit.declaration import RPM
 from ..results.energy import energy_lines
 from ..results.terminal import say, show_table
-from .driveline_result import DrivelineResult
 from .gearbox_result import GearboxResult
 
 
-def show_run(run: GearboxResult | DrivelineResult) -> None:
-    is_driveline = isinstance(run, DrivelineResult)
+def show_run(run: GearboxResult) -> None:
+    is_driveline = not run._transmission.is_the_papers
     name = (lambda gear: gear_name(gear) if gear else "") if is_driveline else str
     if run.events:
         events = ((f"{e.time:.3f}", e.description, name(e.gear)) for e in run.events)
         show_table(("Time [s]", "Event", "Gear"), events)
-    if isinstance(run, DrivelineResult):
+    if is_driveline:
         _show_driveline(run)
     else:
         end = {name: signal[-1] for name, signal in run.items()}
@@ -26,8 +25,8 @@ def show_run(run: GearboxResult | DrivelineResult) -> None:
         say(line)
 
 
-def _show_driveline(run: DrivelineResult) -> None:
-    design = run._design
+def _show_driveline(run: GearboxResult) -> None:
+    design = run._transmission.design
     if clutches := design.names(*FRICTION):
         show_table(
             ("Element", "Most torque [N.m]", "Most capacity [N.m]", "Heat [kJ]", "Hottest [degC]"),

@@ -15,7 +15,7 @@ import psutil
 
 from ..design.driveline.reading import ModelSource
 from ..design.settings import Parameters, Settings
-from ..design.transmission import Subject
+from ..design.transmission import Transmission
 from ..export.native.library import library
 from ..export.native.toolchain import INSTALL_ZIG
 from ..model.kit.declaration import OVERFLOWED
@@ -85,7 +85,9 @@ def sweep(
         {n: np.empty(shape) for n in names},
     )
     tasks = [
-        task for subject, runs in variants.groups.values() for task in job.tasks(subject, runs)
+        task
+        for transmission, runs in variants.groups.values()
+        for task in job.tasks(transmission, runs)
     ]
     with progress_bar("Sweeping", hidden=progress is not None) as bar:
         job.run(tasks, threads or _cores(), progress or bar)
@@ -131,20 +133,20 @@ class _Job:
             self.stopped.set()
             pool.shutdown(cancel_futures=True)
 
-    def tasks(self, subject: Subject, runs: list[int]) -> Iterator[Callable[[], None]]:
+    def tasks(self, transmission: Transmission, runs: list[int]) -> Iterator[Callable[[], None]]:
         steps = len(self.timeline.lengths)
-        cost = python_cost(subject.model, subject.parameters, steps * len(runs))
-        compiled = library(subject.model, "sweep.c") if cost >= REPAYS_LOADING else None
+        cost = python_cost(transmission.model, transmission.parameters, steps * len(runs))
+        compiled = library(transmission.model, "sweep.c") if cost >= REPAYS_LOADING else None
         if compiled is None:
             if cost >= REPAYS_LOADING:
                 advice = f"for a hundred times the speed, install gcc or clang, or {INSTALL_ZIG}"
                 warnings.warn(f"the sweep runs in Python: {advice}", stacklevel=4)
-            yield from (partial(self._one, subject, run) for run in runs)
+            yield from (partial(self._one, transmission, run) for run in runs)
             return
         compiled.lanes_size.restype = compiled.start.restype = compiled.sweep.restype = c_size_t
         size = LANES * max(CHUNK // steps // LANES, 1)
         for first in range(0, len(runs), size):
-            yield partial(self._several, compiled, subject, runs[first : first + size])
+            yield partial(self._several, compiled, transmission, runs[first : first + size])
 
     def _count(self, steps: int) -> None:
         with self.counting:
@@ -158,32 +160,34 @@ class _Job:
             require_finite_rows(self.variants.first.model.inputs, held, self.timeline.time)
         return held
 
-    def _one(self, subject: Subject, run: int) -> None:
+    def _one(self, transmission: Transmission, run: int) -> None:
         def check_in(_share: float) -> None:
             if self.stopped.is_set():
                 raise CancelledError
 
         values, inputs = (
-            self.variants.values(subject, run),
+            self.variants.values(transmission, run),
             self.variants.inputs(run, self.sample, self.timeline),
         )
         with self.variants.blaming(run):
-            arrays = run_in_process(subject.model, values, self.timeline, *inputs, check_in)
-        signals = signals_of(subject.model, self.timeline.time, *arrays)
+            arrays = run_in_process(transmission.model, values, self.timeline, *inputs, check_in)
+        signals = signals_of(transmission.model, self.timeline.time, *arrays)
         for name, rows in self.out.items():
             rows[run] = signals[name]
         self._count(len(self.timeline.lengths))
 
-    def _several(self, compiled: CDLL, subject: Subject, runs: list[int]) -> None:
-        model, lengths, count = subject.model, self.timeline.lengths, c_size_t(len(runs))
-        p = np.tile([float(subject.parameters[v.name]) for v in model.parameters], (len(runs), 1))
+    def _several(self, compiled: CDLL, transmission: Transmission, runs: list[int]) -> None:
+        model, lengths, count = transmission.model, self.timeline.lengths, c_size_t(len(runs))
+        p = np.tile(
+            [float(transmission.parameters[v.name]) for v in model.parameters], (len(runs), 1)
+        )
         for column, variable in enumerate(model.parameters):
             if variable.name in self.variants.columns:
                 p[:, column] = self.variants.columns[variable.name][runs]
         states = np.empty((len(runs), len(model.states)))
         lanes = create_string_buffer(compiled.lanes_size())
         common: tuple[Any, ...] = count, _address(p), _address(states), lanes
-        self._require_all(subject, runs, compiled.start(*common))
+        self._require_all(transmission, runs, compiled.start(*common))
 
         # The C writes straight into the result where these runs are neighbours there.
         adjacent = runs[-1] - runs[0] == len(runs) - 1
@@ -213,7 +217,7 @@ class _Job:
                 _address(now[1]),
                 c_size_t(len(lengths) + 1),
             )
-            self._require_all(subject, runs, done)
+            self._require_all(transmission, runs, done)
             self._count(len(runs) * (end - first))
         for index, target in zip(kept, out, strict=True) if not adjacent else ():
             self.out[model.states[index].name][rows] = target
@@ -221,10 +225,10 @@ class _Job:
             if variable.name in self.out:
                 self.out[variable.name][rows] = [each[:, column] for each in held]
 
-    def _require_all(self, subject: Subject, runs: list[int], done: int) -> None:
+    def _require_all(self, transmission: Transmission, runs: list[int], done: int) -> None:
         """Repeat by itself a run that the C refused, which raises with the reason."""
         if done < len(runs):
-            self._one(subject, runs[done])
+            self._one(transmission, runs[done])
             with self.variants.blaming(runs[done]):
                 raise PowershiftError(f"the state {OVERFLOWED}")
 

@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from ..design.choice import gearbox_alone
 from ..design.driveline.design import CONVERTER_LISTS
 from ..design.driveline.reading import ModelSource
 from ..design.driveline.resolution import fastest_swing, unresolved, usual_modes
 from ..design.settings import Settings
-from ..design.transmission import Subject, gearbox_alone
+from ..design.transmission import Transmission
 from ..model.kit.errors import PowershiftError
 from ..tables.reader import Choice
 from ..tables.timeline import Floats, Timeline
@@ -23,7 +24,7 @@ from .inputs import Inputs, Sample, Source, holding, input_source, sampled, span
 
 
 class Variants:
-    """Runs share a subject unless they differ in what a build fixes, such as a tooth count."""
+    """Runs share a transmission unless they differ in what a build fixes, such as a tooth count."""
 
     def __init__(
         self, inputs: Inputs | Sequence[Inputs], settings: Settings, model: ModelSource | None
@@ -38,23 +39,23 @@ class Variants:
             raise PowershiftError(f"each list needs one value for each run, but {lengths}")
         self.count = max(counts.values(), default=1)
 
-        def subject(run: int) -> Subject:
+        def transmission(run: int) -> Transmission:
             given = {**settings.given, **{name: x[run] for name, x in self.varied.items()}}
             with self.blaming(run):
                 return gearbox_alone(replace(settings, given=given), model)
 
-        self.first = first = subject(0)
+        self.first = first = transmission(0)
         known = {v.name: v for v in first.model.parameters + first.model.inputs}
         named = {name: name if name in known else name.partition(".")[2] for name in self.varied}
         self.columns: dict[str, Floats] = {}  # of the variables that differ from run to run
         for name in (name for name in self.varied if named[name] in known):
             self.columns[named[name]] = self._numbers(known[named[name]], self.varied[name])
 
-        self.groups: dict[str, tuple[Subject, list[int]]] = {}
+        self.groups: dict[str, tuple[Transmission, list[int]]] = {}
         fixed = [x for name, x in self.varied.items() if named[name] not in known]
         for run in range(self.count if fixed else 0):
             if (key := repr([x[run] for x in fixed])) not in self.groups:
-                self.groups[key] = subject(run), []
+                self.groups[key] = transmission(run), []
             self.groups[key][1].append(run)
         self.groups = self.groups or {"": (first, list(range(self.count)))}
 
@@ -77,18 +78,20 @@ class Variants:
             values = ", ".join(f"{name} = {x[run]}" for name, x in self.varied.items())
             raise PowershiftError(f"run {run}{f' ({values})' if values else ''}: {error}") from None
 
-    def values(self, subject: Subject, run: int) -> dict[str, float]:
-        return subject.parameters | {name: float(x[run]) for name, x in self.columns.items()}
+    def values(self, transmission: Transmission, run: int) -> dict[str, float]:
+        return transmission.parameters | {name: float(x[run]) for name, x in self.columns.items()}
 
     def warn_if_unresolved(self, step: float) -> None:
         """Look at the runs in which a parameter is at its least or its most."""
-        for subject, runs in self.groups.values():
-            if not subject.assembly:
+        for transmission, runs in self.groups.values():
+            if not transmission.design.of("springs"):
                 continue
             ends = (f(x[runs]) for x in self.columns.values() for f in (np.argmin, np.argmax))
             for run in sorted({runs[0], *(runs[end] for end in ends)}):
-                values = self.values(subject, run)
-                swing = fastest_swing(subject.assembly, values, usual_modes(subject.assembly))
+                values = self.values(transmission, run)
+                swing = fastest_swing(
+                    transmission.assembly, values, usual_modes(transmission.assembly)
+                )
                 if note := unresolved(swing, step, values["substeps"]):
                     warnings.warn(f"in run {run}, {note}", stacklevel=4)
                     return

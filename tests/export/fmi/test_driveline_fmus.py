@@ -15,10 +15,10 @@ from fmpy.validation import validate_fmu
 
 from layouts import random_layout, rig
 from powershift_fmu import Driveline, build, simulate
+from powershift_fmu.design.choice import transmission_of
 from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER, TEMPLATES
 from powershift_fmu.design.plant import Plant
 from powershift_fmu.design.settings import Settings
-from powershift_fmu.design.transmission import Subject
 from powershift_fmu.export.build import picture_of
 from powershift_fmu.export.fmi.python_fmu import python_fmu
 from powershift_fmu.export.native.native_fmu import native_fmu
@@ -78,12 +78,12 @@ INPUTS = [{"double.torque": 150.0, "time.torque": -5.0, "if.command": 4.0 * k} f
 @pytest.fixture(scope="module")
 def files(common_folder):
     needs(shutil.which("cc"), "a C compiler")
-    subject, paths = Subject.of(Settings(), EVERY_PART), {}
+    transmission, paths = transmission_of(Settings(), EVERY_PART), {}
     for kind in ("", *TWINS):
         paths[kind] = path = common_folder / f"int{kind}.fmu"
         with FileLock(f"{path}.lock"):
             if not path.exists():
-                model, picture = subject.model, picture_of(subject)
+                model, picture = transmission.model, picture_of(transmission)
                 version = 3 if kind.endswith("3") else 2
                 twin = kind and native_fmu(model, {}, compilers([]), version, picture)
                 path.write_bytes(twin or python_fmu(model, {}, picture))
@@ -270,10 +270,10 @@ def models_of_every_shape():
     for name, part in SINGLE_PARTS.items():
         yield name, Driveline(rig({"x": 1, "y": 2}, **part))._model
     for name in TEMPLATES:
-        subject = Subject.of(Settings(), name)
-        yield name, subject.model
+        transmission = transmission_of(Settings(), name)
+        yield name, transmission.model
         if name != "power-split":
-            yield f"{name} controller", Plant.of(subject).controller
+            yield f"{name} controller", Plant.of(transmission).controller
     for seed in range(6):
         yield (
             f"random {seed}",
@@ -309,7 +309,7 @@ def test_the_c_of_every_shape_has_no_warnings_no_globals_and_survives_the_saniti
 @pytest.mark.parametrize("platform", ["aarch64-linux", "x86_64-windows"])
 def test_every_kind_of_model_gives_the_same_bits_on_other_platforms(platform, launch, tmp_path):
     needs(find_spec("ziglang"), "the native extra")
-    controller = Plant.of(Subject.of(Settings(), "eight-speed")).controller
+    controller = Plant.of(transmission_of(Settings(), "eight-speed")).controller
     for model in (Driveline(EVERY_PART)._model, controller, ENGINE_VEHICLE, ELECTRIC_VEHICLE):
         (tmp_path / "x.fmu").write_bytes(native_fmu(model, {}, {}))
         sources = fmpy.extract(tmp_path / "x.fmu", tmp_path / model.name) / "sources"

@@ -76,12 +76,13 @@ def _fingerprint(design: Design) -> int:
 
     def meaning(part: Part) -> list[object]:
         # A parameter at its default says nothing, unless naming it is what makes it one.
+        # A role is for the controller alone.
         usual = TABLES[part.table].parameters
         plain = {k: v.start for k, v in usual.items() if k not in ("start_speed", "efficiency")}
         return [
             part.table,
             part.name,
-            sorted(x for x in part.values.items() if x not in plain.items()),
+            sorted(x for x in part.values.items() if x not in plain.items() and x[0] != "role"),
         ]
 
     parts = list(map(meaning, design.of(*TABLES)))

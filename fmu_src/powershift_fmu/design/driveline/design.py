@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...model.driveline import variables as v
@@ -11,7 +12,10 @@ from ...model.kit.records import scalars_of
 from ...units import split
 
 HOUSING = "housing"
-CAR_TABLES = ("EngineVehicle", "ElectricVehicle", "ShiftController")
+CAR_FMUS = ("EngineVehicle", "ElectricVehicle", "ShiftController")
+CAR_TABLES = (*CAR_FMUS, "motors", "battery", "schedule")
+INPUT_KEYS = (".torque", ".command")
+ROLES = ("launch", "lockup", "disconnect", "shift", "synchroniser")  # of a clutch or a brake
 
 
 class Keys(NamedTuple):
@@ -46,8 +50,8 @@ TABLES = {
         ("sun", "carrier", "ring"), TEETH, (*TEETH, "double_pinion"), _parameters(v.LossyGear)
     ),
     "differentials": Keys(("case", "left", "right"), (), (), {}),
-    "clutches": Keys(("a", "b"), (), ("ratio", "friction"), _parameters(v.Clutch)),
-    "brakes": Keys(("shaft",), (), ("ratio", "friction"), _parameters(v.Clutch)),
+    "clutches": Keys(("a", "b"), (), ("ratio", "friction", "role"), _parameters(v.Clutch)),
+    "brakes": Keys(("shaft",), (), ("ratio", "friction", "role"), _parameters(v.Clutch)),
     "freewheels": Keys(("a", "b"), (), (), {}),
     "springs": Keys(("a", "b"), ("stiffness",), (), _parameters(v.Spring)),
     "converters": Keys(
@@ -79,6 +83,7 @@ class Part:
 @dataclass(frozen=True)
 class Design:
     source: str  # for messages
+    folder: Path  # of the files that it names
     name: str
     description: str
     input: str | None

@@ -20,11 +20,13 @@ from ...model.kit.records import scalars_of
 from ...toml_file import flattened, read_toml
 from ...units import in_si, number
 from .design import (
+    CAR_FMUS,
     CAR_TABLES,
     CONVERTER_LISTS,
     FRICTION,
     HOUSING,
     LOCKING,
+    ROLES,
     TABLES,
     TEETH,
     Design,
@@ -61,12 +63,18 @@ def read_document(model: ModelSource) -> tuple[str, dict[str, Any]]:
     return str(model), read_toml(_path(model))
 
 
-def read_design(source: str, document: dict[str, Any], settings: Mapping[str, Any]) -> Design:
+def folder_of(model: ModelSource) -> Path:
+    return Path() if isinstance(model, Mapping) else Path(_path(model)).parent
+
+
+def read_design(
+    source: str, document: dict[str, Any], settings: Mapping[str, Any], folder: Path
+) -> Design:
     """`settings`, named like "C.lag" or "substeps", go into the document first."""
     for name, value in settings.items():
         _apply(document, name, value)
     try:
-        return _design(source, document)
+        return _design(source, folder, document)
     except PowershiftError as error:
         raise PowershiftError(f"{source}, {error}") from None
 
@@ -118,7 +126,7 @@ def _identifier(name: Any) -> str:
             f"the name {name!r} must be up to 64 ASCII letters, digits and underscores, and not "
             "start with a digit"
         )
-    if name in (HOUSING, *CAR_TABLES):
+    if name in (HOUSING, *CAR_FMUS):
         raise PowershiftError(f"the name {name} is taken: choose another")
     return name
 
@@ -129,7 +137,7 @@ def _table(value: Any, example: str) -> dict[str, Any]:
     return value
 
 
-def _design(source: str, document: dict[str, Any]) -> Design:
+def _design(source: str, folder: Path, document: dict[str, Any]) -> Design:
     tables = {}
     for table in (*TABLES, "gears", *CAR_TABLES):
         with _entry(table):
@@ -187,7 +195,7 @@ def _design(source: str, document: dict[str, Any]) -> Design:
     description = " ".join("".join(c if c.isprintable() else " " for c in description).split())
     car = dict(flattened({table: tables[table] for table in CAR_TABLES}))
     return Design(
-        source, name, description or f"The driveline {name}", ends.get("input"),
+        source, folder, name, description or f"The driveline {name}", ends.get("input"),
         ends.get("output"), start_gear, values, parts, gears, car, document,
     )  # fmt: skip
 
@@ -228,6 +236,8 @@ def _fixed(key: str, value: Any) -> Any:
         if str(value).lower() not in ("true", "false", "0", "1", "0.0", "1.0"):
             raise PowershiftError(f"{key} = {value!r} must be true or false")
         return str(value).lower() in ("true", "1", "1.0")
+    if key == "role":
+        return _known(value, ROLES, "role")
     if key == "ratio":
         return _ratio(value)
     if key in TEETH:

@@ -1,5 +1,6 @@
 """Finds the swings that a step is too long for, and would damp away without a sign."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from math import ceil
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..transmission import Transmission
 from .assembly import Assembly
 from .design import LOCKING
 from .linear import linear_model, modes
@@ -59,3 +61,19 @@ def unresolved(swing: tuple[float, float], step: float, substeps: float) -> str:
         f"{frequency:.3g} Hz, which dies away faster than its {damping:.1%} of damping would make "
         f"it: set substeps = {needed}"
     )
+
+
+def warn_if_inexact(
+    run: Mapping[str, NDArray[Any]], transmission: Transmission, values: Mapping[str, float]
+) -> None:
+    if transmission.design.of("springs") and len(time := run["time"]) > 1:
+        assembly = transmission.assembly
+        swing = fastest_swing(assembly, values, modes_in(assembly, run))
+        if note := unresolved(swing, time[1] - time[0], values["substeps"]):
+            warnings.warn(note, stacklevel=4)
+    if count := run.get("unfinished_steps", [0])[-1]:
+        warnings.warn(
+            f"the solver met its cap in {count} steps, whose torques are within their "
+            "limits but not exact: try a shorter step",
+            stacklevel=4,
+        )
