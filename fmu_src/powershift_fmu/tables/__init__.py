@@ -1,1 +1,1 @@
-"""Signals over time: their grid, their units, and the files that hold them."""
+"""Signals over time, curves and maps: their grids, and the files that hold them."""

@@ -4,6 +4,7 @@ import re
 import struct
 from collections.abc import Sequence
 from pathlib import Path
+from types import ModuleType
 
 from ...files import PathLike
 from ...model.kit.errors import PowershiftError
@@ -32,29 +33,39 @@ _UNREAD = {
 def read_table(path: PathLike, columns: Sequence[Column], choice: Choice = AUTOMATIC) -> Table:
     """Read the time and the given columns. Anything doubtful is refused, with its place."""
     path = Path(path)
-    place, data = Place(str(path)), _content(path)
-    named = _FORMATS.get(path.suffix.lower(), (None,))[0]
-    # The content decides: a CSV file may have been saved under any name.
-    marked = (each for each, mark in _FORMATS.values() if re.match(mark, data, re.DOTALL))
-    reader = next(marked, matlab if _is_matlab_4(data) else None)
-    if reader:
+    place, data = Place(str(path)), content(path)
+    if reader := binary_format(path, data):
         table: Table = reader.read(place, data, columns, choice)
         return table
+    try:
+        return read_text(place, data, columns, choice)
+    except NoHeader:
+        if path.suffix.lower() not in _FORMATS:
+            raise
+    raise _unreadable(path)
+
+
+def binary_format(path: Path, data: bytes) -> ModuleType | None:
+    """Return the module that reads a file, or None for text."""
+    # The content decides: a CSV file may have been saved under any name.
+    marked = (each for each, mark in _FORMATS.values() if re.match(mark, data, re.DOTALL))
+    if reader := next(marked, matlab if _is_matlab_4(data) else None):
+        return reader
     for mark, kind in _UNREAD.items():
         if re.match(mark, data):
             raise PowershiftError(f"{path} is {kind}")
-    if is_text(data):
-        try:
-            return read_text(place, data, columns, choice)
-        except NoHeader:
-            if not named:
-                raise
-    if named:
-        raise PowershiftError(f"{path} is damaged, or it is not {named.KIND}")
-    raise PowershiftError(f"{path} is a binary file, and none of {', '.join(_FORMATS)}")
+    if not is_text(data):
+        raise _unreadable(path)
+    return None
 
 
-def _content(path: Path) -> bytes:
+def _unreadable(path: Path) -> PowershiftError:
+    if named := _FORMATS.get(path.suffix.lower()):
+        return PowershiftError(f"{path} is damaged, or it is not {named[0].KIND}")
+    return PowershiftError(f"{path} is a binary file, and none of {', '.join(_FORMATS)}")
+
+
+def content(path: Path) -> bytes:
     """Read once, so that a pipe works too."""
     try:
         with path.open("rb") as stream:

@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from ....model.kit.errors import PowershiftError
@@ -23,6 +23,25 @@ _STALE = re.compile(rb'fullCalcOnLoad="(1|true)"')  # its writer leaves the calc
 
 def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -> Table:
     """Read the first sheet that has the columns. A fault in that sheet is not passed over."""
+    misses: list[PowershiftError] = []
+    remarks = ""
+    for title, file, remark in sheets(place, data):
+        remarks += remark
+        try:
+            table = read_rows(file, columns, choice)
+        except NotThere as miss:
+            misses.append(miss)
+            continue
+        return Table(table.time, table.columns, f"{table.origin}; on sheet {title!r}{remarks}")
+    if not misses:
+        raise place.error("there is no sheet of cells")
+    nearest = min(misses, key=lambda miss: isinstance(miss, NoHeader))
+    others = ". No other sheet fits either" if len(misses) > 1 else ""
+    raise PowershiftError(f"{nearest}{others}{remarks}")
+
+
+def sheets(place: Place, data: bytes) -> Iterator[tuple[str, TextFile, str]]:
+    """Yield each sheet's title, its cells as text, and a remark for the summary."""
     with refusing_damage(place, KIND):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             place.check_unpacked(sum(member.file_size for member in archive.infolist()))
@@ -31,31 +50,16 @@ def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -
             is_stale = any(_STALE.search(archive.read(x)) for x in parts if "workbook" in x)
         book = _open(data, saved_values=True)
         formulas = _open(data, saved_values=False) if has_formulas else None
-    misses: list[PowershiftError] = []
-    remarks = ""
     for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
         with refusing_damage(place, KIND):
             unsaved = _unsaved(sheet, formulas[sheet.title], is_stale) if formulas else set()
             text = _as_text(place, shown_rows(sheet, unsaved))
+        remark = ""
         if unsaved:  # one of them may have been a heading
             row, column = min(unsaved)
-            remarks += (
-                f"; row {row}, column {column} of {sheet.title!r} has a formula with no value"
-            )
+            remark = f"; row {row}, column {column} of {sheet.title!r} has a formula with no value"
         file = TextFile(place.at(f"sheet {sheet.title!r}"), text, ("\t",), line_name="row")
-        try:
-            table = read_rows(file, columns, choice)
-        except NotThere as miss:
-            misses.append(miss)
-            continue
-        return Table(
-            table.time, table.columns, f"{table.origin}; on sheet {sheet.title!r}{remarks}"
-        )
-    if not misses:
-        raise place.error("there is no sheet of cells")
-    nearest = min(misses, key=lambda miss: isinstance(miss, NoHeader))
-    others = ". No other sheet fits either" if len(misses) > 1 else ""
-    raise PowershiftError(f"{nearest}{others}{remarks}")
+        yield sheet.title, file, remark
 
 
 def _open(data: bytes, saved_values: bool) -> Any:

@@ -24,20 +24,13 @@ _WIDEST_MATRIX = 1000  # that --column can pick from
 
 
 def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -> Table:
-    variables = _load(place, data)
+    variables = load(place, data)
     by_position = choice.names or any(" of data" in pick.heading for pick in choice.picks)
     if modelica.is_result(variables) and not by_position:
         return modelica.read(place, variables, columns, choice)
     with refusing_damage(place, KIND):
         legend = _legend(variables.pop(LEGEND, np.empty((0, 3))))
-        arrays = dict(each for name, value in variables.items() for each in _numeric(name, value))
-    vectors = {name: x.ravel() for name, x in arrays.items() if x.size == max(x.shape)}
-    matrices = {name: x for name, x in arrays.items() if x.ndim == 2 and min(x.shape) > 1}
-    if not vectors and not matrices:
-        raise place.error(
-            "it holds no vector or matrix of numbers. A table, timetable or timeseries cannot be "
-            "read: save its columns as vectors, or use writetable"
-        )
+    vectors, matrices = vectors_and_matrices(place, variables)
     if matrices and choice.names:
         name, rows = _matrix(place, matrices, len(choice.names))
         return read_matrix(place.at(f"matrix {name}"), rows, columns, choice)
@@ -56,7 +49,22 @@ def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -
     return read_vectors(place, named, columns, choice)
 
 
-def _load(place: Place, data: bytes) -> dict[str, Any]:
+def vectors_and_matrices(
+    place: Place, variables: dict[str, Any]
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    with refusing_damage(place, KIND):
+        arrays = dict(each for name, value in variables.items() for each in _numeric(name, value))
+    vectors = {name: x.ravel() for name, x in arrays.items() if x.size == max(x.shape)}
+    matrices = {name: x for name, x in arrays.items() if x.ndim == 2 and min(x.shape) > 1}
+    if not vectors and not matrices:
+        raise place.error(
+            "it holds no vector or matrix of numbers. A table, timetable or timeseries cannot be "
+            "read: save its columns as vectors, or use writetable"
+        )
+    return vectors, matrices
+
+
+def load(place: Place, data: bytes) -> dict[str, Any]:
     from scipy.io.matlab import loadmat, matfile_version
 
     with refusing_damage(place, KIND):

@@ -25,7 +25,7 @@ def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -
     with refusing_damage(place, KIND):
         file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
         fields = list(file.schema_arrow)
-        headings = [Heading(field.name, _unit(field.metadata or {})) for field in fields]
+        headings = [heading_of(field) for field in fields]
         counter = _range_index(file.schema_arrow.metadata or {}, file.metadata.num_rows)
     names = [heading.name for heading in headings]
     if counter and counter[0] not in names and len(choice.names) != len(names):
@@ -79,5 +79,7 @@ def _range_index(metadata: dict[bytes, bytes], rows: int) -> tuple[str, range] |
     return None
 
 
-def _unit(metadata: dict[bytes, Any]) -> str:
-    return str((metadata.get(b"unit") or metadata.get(b"units") or b"").decode(errors="replace"))
+def heading_of(field: Any) -> Heading:
+    metadata = field.metadata or {}
+    unit = metadata.get(b"unit") or metadata.get(b"units") or b""
+    return Heading(field.name, unit.decode(errors="replace"))

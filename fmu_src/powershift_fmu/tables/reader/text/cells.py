@@ -50,6 +50,10 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return None
 
 
+def usual_mark(separator: str) -> str:
+    return "," if separator == ";" else "."
+
+
 def number(cell: str, mark: str | None, usual: str) -> float:
     """Return a cell's value, or raise a ValueError that says what is wrong with it."""
     text = tidy(cell)

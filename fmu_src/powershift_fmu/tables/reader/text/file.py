@@ -11,6 +11,7 @@ from ..place import Place
 
 SPACES = " "
 SEPARATORS = (",", ";", "\t", "|", SPACES)
+SUREST_FIRST = (";", "\t", "|", ",", SPACES)  # a comma or a space may be part of a number
 
 Row = tuple[int, list[str]]  # the line number and the cells
 

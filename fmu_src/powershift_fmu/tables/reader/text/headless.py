@@ -6,10 +6,8 @@ from ..choice import Choice
 from ..fields import wrong_count
 from ..place import NotThere
 from .cells import is_value
-from .file import NUMBERS, SPACES, TextFile, cells_of, unmarked
+from .file import NUMBERS, SUREST_FIRST, TextFile, cells_of, unmarked
 from .header_row import head_of
-
-_SUREST_FIRST = (";", "\t", "|", ",", SPACES)  # a comma or a space may be part of a number
 
 
 def find_first_row(
@@ -20,7 +18,7 @@ def find_first_row(
     `used` are the indices of the wanted columns, with the time's first if there is one.
     """
     head, width = head_of(file), len(choice.names)
-    separators = [each for each in _SUREST_FIRST if each in file.separators]
+    separators = [each for each in SUREST_FIRST if each in file.separators]
     if width == 1:  # nothing is separated, so nothing speaks for a decimal comma
         separators = ["\t"]
     for line, text in enumerate(head, 1):

@@ -20,7 +20,7 @@ from ..names import TIME, Column
 from ..place import NotThere
 from ..signals import checked_table, origin
 from . import bulk
-from .cells import UNSAVED_FORMULA, Clock, decimal_mark, is_date, number, without_unit
+from .cells import UNSAVED_FORMULA, Clock, decimal_mark, is_date, number, usual_mark, without_unit
 from .file import NUMBERS, SPACES, Row, TextFile
 from .header import Header
 from .header_row import SEARCHED_LINES
@@ -54,7 +54,7 @@ class CellReader:
     def __init__(self, file: TextFile, header: Header) -> None:
         self.file, self.header = file, header
         self.indices = [field.index for field in header.fields]
-        self.usual_mark = "," if header.separator == ";" else "."
+        self.usual_mark = usual_mark(header.separator)
         self.mark: str | None = None
         self.clock = Clock()
 
