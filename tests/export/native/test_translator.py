@@ -20,6 +20,7 @@ from support import WARNINGS, bits
 
 PRELUDE = """\
 from dataclasses import dataclass
+from enum import IntEnum
 import math
 from math import copysign, e, hypot, sqrt, tau
 from typing import NamedTuple
@@ -27,6 +28,14 @@ from powershift_fmu import PowershiftError
 class Pair(NamedTuple):
     a: float
     b: float
+class Phase(IntEnum):
+    OPEN = 0
+    FILL = 3
+GAINS, ROWS, MIXED = (0.5, -2.0, 7.0), ((1, 2), (3, 4)), (1, 2.0)
+def after(phase: Phase) -> Phase:
+    return Phase.FILL if phase == Phase.OPEN else Phase.OPEN
+def last(values: tuple[float, ...]) -> float:
+    return values[len(values) - 1]
 def positive(x: float) -> float:
     if x <= 0.0:
         raise PowershiftError(f"{x!r} is 100% wrong")
@@ -75,6 +84,8 @@ TRICKY = [
     "k_end, round0 = 4, 7\nfor k in range(k_end - 1):\n    for _ in range(2):\n"
     "        x += y * k_end + round0\nreturn x",
     "double, double_ = x, y\nif x > y:\n    int_ = double\n    x = int_\nreturn x - double_",
+    "phase = Phase.OPEN\nif x > y:\n    phase = after(phase)\nreturn x * phase",
+    "for gain in GAINS:\n    x += gain * y\nreturn x * ROWS[1][int(x > y)] + last(GAINS)",
     "# a comment with */ and /* and ??/ in it\nreturn x",
 ]
 VALUES = [0.0, -0.0, 0.1, -0.3, 3.0, 1e16, 5e-324, inf, -inf, nan]
@@ -114,6 +125,7 @@ def test_what_differs_between_the_languages_gives_the_same_bits(tmp_path):
         ("z = [x, y]", "outside the subset"),
         ("z = lambda: x", "outside the subset"),
         ("try:\n    return x\nfinally:\n    pass", "outside the subset"),
+        ("return MIXED[0]", "is no constant"),
         ("x = 0", "keeps its type"),
         ("x, y = y, x", "reads what it sets"),
         ("if x: z = y\nreturn z", "is not set on every way"),

@@ -4,10 +4,22 @@ import ast
 import builtins
 import math
 from collections import ChainMap
+from enum import IntEnum
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .kinds import SCALARS, Array, Kind, Record, braced, declaration, is_empty, is_record, literal
+from .kinds import (
+    SCALARS,
+    Array,
+    Kind,
+    Record,
+    braced,
+    constant_kind,
+    declaration,
+    is_empty,
+    is_record,
+    literal,
+)
 from .source import Source, identifier, local_name
 
 if TYPE_CHECKING:
@@ -80,7 +92,9 @@ class Expressions(ast.NodeVisitor):
 
     def constant(self, node: ast.AST, name: str) -> Code:
         value = self.outer(node)
-        if value is None or type(value) not in SCALARS:
+        if isinstance(value, IntEnum):
+            name, value = f"{type(value).__name__}_{value.name}".upper(), int(value)
+        if (kind := constant_kind(value)) is None:
             raise self.source.error(node, "is no constant, and is not set on every way to here")
         if value == math.inf:
             return Code("HUGE_VAL", float)
@@ -89,7 +103,7 @@ class Expressions(ast.NodeVisitor):
             name += "_"
         if repr(self.program.constants.setdefault(name, value)) != repr(value):
             raise self.source.error(node, "has another value in another module")
-        return Code(name, type(value))
+        return Code(name, kind)
 
     def visit_Attribute(self, node: ast.Attribute) -> Code:
         if self.outer(node) is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, is_dataclass
+from enum import EnumMeta, IntEnum
 from math import isinf
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
@@ -39,6 +40,21 @@ def is_record(cls: Any) -> bool:
     return isinstance(cls, type) and (is_dataclass(cls) or hasattr(cls, "_fields"))
 
 
+def constant_kind(value: Any) -> Kind | None:
+    """Return the kind of a number, a text or a table: a tuple of items that are all of one kind."""
+    if type(value) is tuple:
+        item, *others = {constant_kind(item) for item in value} or {None}
+        return None if others or item in (None, str) else Array(item, len(value), mutable=False)
+    if isinstance(value, IntEnum):
+        return int
+    return type(value) if type(value) in (float, int, bool, str) else None
+
+
+def plain(hint: Any) -> Any:
+    """To C, an IntEnum is an int."""
+    return int if isinstance(hint, EnumMeta) and issubclass(hint, int) else hint
+
+
 class Kinds:
     """The records that a program uses, in an order that C can declare them in."""
 
@@ -48,8 +64,8 @@ class Kinds:
 
     def of_hint(self, hint: Any, example: Any = None) -> Kind:
         """Lists take their lengths from `example`, or from an earlier one of the same record."""
-        if hint in SCALARS:
-            return hint  # type: ignore[no-any-return]
+        if plain(hint) in SCALARS:
+            return plain(hint)  # type: ignore[no-any-return]
         if hint in self.records:
             return self.records[hint]
         origin, items = get_origin(hint), get_args(hint)

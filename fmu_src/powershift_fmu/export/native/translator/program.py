@@ -1,12 +1,25 @@
 """A set of Python functions, with all that they call, as one C file."""
 
 import inspect
+import re
 import sys
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, get_type_hints
 
 from .expressions import ATOM, Code, Expressions
-from .kinds import SCALARS, Array, Kind, Kinds, Record, declaration, is_empty, is_record, literal
+from .kinds import (
+    SCALARS,
+    Array,
+    Kind,
+    Kinds,
+    Record,
+    constant_kind,
+    declaration,
+    is_empty,
+    is_record,
+    literal,
+    plain,
+)
 from .source import Source, comment, indented, local_name, wrapped
 from .statements import Statements
 
@@ -73,7 +86,7 @@ class Program:
 
         passing, parameters, scope = [], [], {}
         for name, kind in zip(names, kinds, strict=True):
-            hint, given = hints[name], getattr(kind, "origin", kind)
+            hint, given = plain(hints[name]), getattr(kind, "origin", kind)
             if (
                 kind != hint
                 if hint in SCALARS
@@ -107,8 +120,9 @@ class Program:
         """Return the constants and the functions. The records' typedefs must come before."""
         functions = [function.text for function in self.functions.values() if function]
         constants = [
-            f"static const {declaration(type(value), name)} = {literal(type(value), value)};"
+            f"static const {declaration(kind, name)} = {literal(kind, value)};"
             for name, value in self.constants.items()
+            if (kind := constant_kind(value)) and re.search(rf"\b{name}\b", "".join(functions))
         ]
         parts = ["\n".join(constants).replace("const const char *", "const char *const ")]
         if self.fixed is not None and "layout." in "".join(functions):
