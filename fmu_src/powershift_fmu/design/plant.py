@@ -9,12 +9,12 @@ from typing import NamedTuple
 from ..model.control.controller import ControllerNames, controller_model
 from ..model.control.table import ShiftTable
 from ..model.control.two_gears import SHIFT_CONTROLLER
-from ..model.driveline.layout import interpolated
 from ..model.kit.model import Model
 from ..model.powershift.gearbox import GEARBOX
 from ..model.powershift.real_clutch import viscous_power
 from .driveline import kinematics
 from .driveline.chart import static_torques
+from .driveline.converter_table import at_speed_ratio
 from .driveline.design import gear_name
 from .shift_table import Gearing
 from .transmission import Transmission
@@ -140,17 +140,11 @@ class DrivelinePlant(Plant):
     def pump_speed(self, turbine: float, torque: float) -> float:
         if self._gearing.converter is None or torque <= 0:
             return turbine
-        layout = self.transmission.model.layout
-        curve = layout.converters[
-            self._design.of("converters").index(self._gearing.converter)
-        ].drive
         low, high = turbine, turbine + 1e4
         for _ in range(60):
             pump = 0.5 * (low + high)
-            point = interpolated(layout, curve, turbine / pump)
-            low, high = (
-                (low, pump) if point.y * point.torque_ratio * pump**2 > torque else (pump, high)
-            )
+            capacity, ratio = at_speed_ratio(self._gearing.converter, turbine / pump)
+            low, high = (low, pump) if capacity * ratio * pump**2 > torque else (pump, high)
         return high
 
     def require_a_launch(self) -> None:

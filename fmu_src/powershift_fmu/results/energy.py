@@ -7,8 +7,7 @@ import numpy as np
 
 from ..design.driveline.design import FRICTION
 from ..design.transmission import Transmission
-from ..model.driveline.springs import stored_energy
-from ..model.driveline.variables import Spring
+from ..model.driveline.springs import Spring, stored_energy
 from ..tables.timeline import Floats
 
 

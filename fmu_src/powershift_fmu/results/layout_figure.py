@@ -13,11 +13,6 @@ COLOURS = {
     "meshes": INK, "planetary": INK, "differentials": INK, "clutches": "#0072b2",
     "brakes": "#d55e00", "freewheels": "#009e73", "springs": "#b0578c", "converters": "#b57b00",
 }  # fmt: skip
-KINDS = {
-    "meshes": "mesh", "planetary": "planetary", "differentials": "differential",
-    "clutches": "clutch", "brakes": "brake", "freewheels": "freewheel", "springs": "spring",
-    "converters": "converter",
-}  # fmt: skip
 COLUMN, ROW = 0.85, 0.55  # inches
 STUB = 0.68  # of a row, from a shaft down to the housing
 MOST_PIXELS = 2400
@@ -93,7 +88,7 @@ def _caption(part: Part) -> str:
         detail = f"a = {float(part['ratio']):.4g} b"
     elif part.values.get("backlash"):
         detail = "backlash"
-    return f"{KINDS[part.table]}\n{detail}"
+    return f"{TABLES[part.table].noun}\n{detail}"
 
 
 def _symbol(axes: Axes, x: float, y: float, table: str, downwards: bool) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..design.choice import gearbox_alone
-from ..design.driveline.design import CONVERTER_LISTS
+from ..design.driveline.converter_table import CONVERTER_LISTS
 from ..design.driveline.reading import ModelSource
 from ..design.driveline.resolution import fastest_swing, unresolved, usual_modes
 from ..design.settings import Settings

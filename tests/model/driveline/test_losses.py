@@ -6,7 +6,7 @@ from pytest import approx
 
 from layouts import EIGHT_SPEED, rig, run
 from powershift_fmu import Driveline
-from powershift_fmu.model.driveline import losses
+from powershift_fmu.model.driveline import torques
 
 LOSSY = {f"P{k}.efficiency": 0.98 for k in range(1, 5)}
 PUBLISHED = [0.9460, 0.9843, 0.9776, 0.9896, 0.9867, 0.9903, 1, 0.9947, 0.9932]
@@ -48,7 +48,7 @@ def test_the_first_step_is_right_whichever_side_drives(efficiency, inertias, dri
 
 
 def test_a_step_whose_loads_do_not_settle_is_counted(monkeypatch):
-    monkeypatch.setattr(losses, "MOST_ROUNDS", 1)
+    monkeypatch.setattr(torques, "MOST_ROUNDS", 1)
     with pytest.warns(UserWarning, match="met its cap in 1 steps"):
         run(train(0.3, speed=100), {"s1.torque": -10}, stop=0.01)
 

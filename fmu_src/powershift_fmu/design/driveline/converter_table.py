@@ -2,19 +2,33 @@
 
 from itertools import pairwise
 from math import isfinite, pi
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ...model.driveline.layout import Point
 from ...model.kit.declaration import RPM
 from ...model.kit.errors import PowershiftError
-from .design import CONVERTER_LISTS, Part
 
+if TYPE_CHECKING:
+    from .design import Part
+
+CONVERTER_LISTS = {  # and the unit of their bare numbers
+    "speed_ratio": "1",
+    "torque_ratio": "1",
+    "capacity": "N.m.s2/rad2",
+    "k_factor": "rpm/sqrt(N.m)",
+    "mp1000": "N.m",
+}
 SIZES = ("capacity", "k_factor", "mp1000")  # three ways to give the pump's torque
 STALL_SPEED = 2000 * RPM
 # The pump's torque in N.m at that speed: from a small car to a heavy truck, and of any converter.
 USUAL_STALL, POSSIBLE_STALL = (10.0, 6000.0), (1.0, 100_000.0)
+
+
+class Point(NamedTuple):
+    x: float  # the speed ratio
+    y: float  # the capacity
+    torque_ratio: float
 
 
 class Curves(NamedTuple):
@@ -23,7 +37,7 @@ class Curves(NamedTuple):
     notes: list[str]  # what was done to the table
 
 
-def curves(part: Part) -> Curves:
+def curves(part: "Part") -> Curves:
     points, notes = _points(part), []
     drive = [point for point in points if point.x < 1]
     if not drive or drive[0].x < -1 or drive[0].y < 0 or stall(part)[0] < 0:
@@ -60,14 +74,21 @@ def curves(part: Part) -> Curves:
     return Curves(drive, [drive[0], *coast], notes)
 
 
-def stall(part: Part) -> tuple[float, float]:
+def at_speed_ratio(part: "Part", speed_ratio: float) -> tuple[float, float]:
+    """Return the capacity and the torque ratio that the model has while the pump drives."""
+    x, capacities, torque_ratios = zip(*curves(part).drive, strict=True)
+    capacity, torque_ratio = (np.interp(speed_ratio, x, y) for y in (capacities, torque_ratios))
+    return float(capacity), float(torque_ratio)
+
+
+def stall(part: "Part") -> tuple[float, float]:
     """Return the torques of the pump and of the held turbine, with the pump at STALL_SPEED."""
     ratios, capacities, torque_ratios = zip(*_points(part), strict=True)
     pump = float(np.interp(0.0, ratios, capacities)) * STALL_SPEED**2
     return pump, pump * float(np.interp(0.0, ratios, torque_ratios))
 
 
-def doubts(part: Part, has_units: bool) -> list[str]:
+def doubts(part: "Part", has_units: bool) -> list[str]:
     """A table that was pasted in other units is off by a factor of a hundred or more."""
     key, (pump, _) = next(key for key in SIZES if key in part.values), stall(part)
     least, most = POSSIBLE_STALL if has_units or key == "mp1000" else USUAL_STALL
@@ -86,7 +107,7 @@ def doubts(part: Part, has_units: bool) -> list[str]:
     ]
 
 
-def _points(part: Part) -> list[Point]:
+def _points(part: "Part") -> list[Point]:
     given = part.values
     if sum(key in given for key in SIZES) != 1:
         raise PowershiftError("it needs either capacity or k_factor or mp1000")

@@ -1,63 +1,20 @@
-"""A driveline as its file describes it, and the keys that such a file may have."""
+"""A driveline as its file describes it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from ...model.driveline import variables as v
-from ...model.kit.declaration import Variable
 from ...model.kit.errors import PowershiftError
-from ...model.kit.records import scalars_of
 from ...units import split
+from .elements import TABLES as TABLES
+from .elements.clutches import ROLES as ROLES
+from .keys import HOUSING as HOUSING
 
-HOUSING = "housing"
 CAR_FMUS = ("EngineVehicle", "ElectricVehicle", "ShiftController")
 CAR_TABLES = (*CAR_FMUS, "motors", "battery", "schedule")
 INPUT_KEYS = (".torque", ".command")
-ROLES = ("launch", "lockup", "disconnect", "shift", "synchroniser")  # of a clutch or a brake
 
-
-class Keys(NamedTuple):
-    """Of the entries of one table."""
-
-    shafts: tuple[str, ...]  # each names a shaft, and must be there
-    required: tuple[str, ...]
-    fixed: tuple[str, ...]  # by the build; the others are parameters of the FMU
-    parameters: dict[str, Variable]
-
-    @property
-    def all(self) -> list[str]:
-        return [*self.shafts, *self.fixed, *self.parameters]
-
-
-def _parameters(*records: type) -> dict[str, Variable]:
-    return {x.name: x for record in records for x in scalars_of(record)}
-
-
-TEETH = ("sun_teeth", "ring_teeth")
-CONVERTER_LISTS = {  # and the unit of their bare numbers
-    "speed_ratio": "1",
-    "torque_ratio": "1",
-    "capacity": "N.m.s2/rad2",
-    "k_factor": "rpm/sqrt(N.m)",
-    "mp1000": "N.m",
-}
-TABLES = {
-    "shafts": Keys((), (), ("port",), _parameters(v.Shaft, v.StartSpeed)),
-    "meshes": Keys(("a", "b"), ("ratio",), ("ratio",), _parameters(v.LossyGear)),
-    "planetary": Keys(
-        ("sun", "carrier", "ring"), TEETH, (*TEETH, "double_pinion"), _parameters(v.LossyGear)
-    ),
-    "differentials": Keys(("case", "left", "right"), (), (), {}),
-    "clutches": Keys(("a", "b"), (), ("ratio", "friction", "role"), _parameters(v.Clutch)),
-    "brakes": Keys(("shaft",), (), ("ratio", "friction", "role"), _parameters(v.Clutch)),
-    "freewheels": Keys(("a", "b"), (), (), {}),
-    "springs": Keys(("a", "b"), ("stiffness",), (), _parameters(v.Spring)),
-    "converters": Keys(
-        ("pump", "turbine"), ("speed_ratio", "torque_ratio"), (*CONVERTER_LISTS,), {}
-    ),
-}
 GEARING = ("meshes", "planetary", "differentials")
 FRICTION = ("clutches", "brakes")
 LOCKING = (*FRICTION, "freewheels")
@@ -77,7 +34,7 @@ class Part:
     @property
     def shafts(self) -> list[str]:
         ends = [self[key] for key in TABLES[self.table].shafts]
-        return [*ends, HOUSING] if self.table == "brakes" else ends
+        return [*ends, HOUSING] if len(ends) == 1 else ends
 
 
 @dataclass(frozen=True)

@@ -4,34 +4,56 @@ It takes the torque M from the pump and gives ratio * M to the turbine, and M ha
 pump speed - ratio * turbine speed at the end of the step. So it cannot create energy.
 """
 
-from .layout import Layout, interpolated
-from .variables import State
-from .work import Work
+from dataclasses import dataclass
+from typing import Annotated
+
+from ..kit.curves import locate, past
+from ..kit.declaration import Quantity as Q
+from .layout import ConverterCurve, Layout, Link
+from .work import Work, join
 
 NEARLY_ONE = 1.0 - 1e-6  # at equal speeds the torque over the slip is 0 / 0
+
+
+@dataclass(slots=True)
+class ConverterState:
+    pump_torque: Annotated[float, Q("N.m", "Torque taken from the pump over the last step")] = 0.0
+    turbine_torque: Annotated[float, Q("N.m", "Torque given to the turbine over it")] = 0.0
+    heat: Annotated[float, Q("J", "Work lost in the oil so far", min=0, watched=True)] = 0.0
+
+
+def prepare(layout: Layout, work: Work) -> None:
+    for k, converter in enumerate(layout.converters):
+        join(work, layout.compliant.converters + k, Link(converter.pump, converter.turbine, 1.0))
+
+
+def looked_up(layout: Layout, curve: ConverterCurve, speed_ratio: float) -> tuple[float, float]:
+    """Return the capacity and the torque ratio."""
+    points = curve.capacity.points
+    k, share = locate(layout.numbers, curve.capacity.first, points, speed_ratio)
+    capacity = past(layout.numbers, curve.capacity.first + points + k, share)
+    return capacity, past(layout.numbers, curve.torque_ratio.first + points + k, share)
 
 
 def set_rows(layout: Layout, work: Work) -> None:
     """Make each row give its table's torque at the speeds from the start of the step."""
     for k, converter in enumerate(layout.converters):
-        element = work.compliant[2 * len(layout.springs) + k]
+        element = work.compliant[layout.compliant.converters + k]
         pump, turbine = work.speed[converter.pump], work.speed[converter.turbine]
         element.acts = pump != 0.0 or turbine != 0.0
         if abs(turbine) > abs(pump):
             ratio = min(pump / turbine, NEARLY_ONE)
-            point = interpolated(layout, converter.coast, ratio)
-            element.ratio = point.torque_ratio
-            element.conductance = point.y * abs(turbine) / (point.torque_ratio - ratio)
+            capacity, element.ratio = looked_up(layout, converter.coast, ratio)
+            element.conductance = capacity * abs(turbine) / (element.ratio - ratio)
         elif element.acts:
             ratio = min(turbine / pump, NEARLY_ONE)
-            point = interpolated(layout, converter.drive, ratio)
-            element.ratio = point.torque_ratio
-            element.conductance = point.y * abs(pump) / (1.0 - point.torque_ratio * ratio)
+            capacity, element.ratio = looked_up(layout, converter.drive, ratio)
+            element.conductance = capacity * abs(pump) / (1.0 - element.ratio * ratio)
 
 
-def record(layout: Layout, work: Work, s: State) -> None:
-    for k, state in enumerate(s.converters):
-        element = work.compliant[2 * len(layout.springs) + k]
+def record(layout: Layout, work: Work, s: list[ConverterState]) -> None:
+    for k, state in enumerate(s):
+        element = work.compliant[layout.compliant.converters + k]
         if element.acts:
             pump = work.speed[element.a] + work.end[element.a]
             turbine = work.speed[element.b] + work.end[element.b]

@@ -5,6 +5,8 @@ Shafts go by their index. The housing is the one after the last.
 
 from typing import NamedTuple
 
+from ..kit.curves import Curve, Numbers
+
 
 class Link(NamedTuple):
     """Its slip is speed[a] - ratio * speed[b]. A positive torque brakes a, and drives b."""
@@ -14,31 +16,40 @@ class Link(NamedTuple):
     ratio: float
 
 
-class Point(NamedTuple):
-    """Of a friction table or a converter's table."""
+class Rows(NamedTuple):
+    """The first row of each kind. Redundant rows take a load in this order."""
 
-    x: float
-    y: float
-    torque_ratio: float
+    clutches: int  # 0, and brakes are clutches
+    freewheels: int
+    losses: int
+    starts: int  # hold the start speeds, and are idle after that
+    flanks: int  # two for each spring; all rows before them are rigid
 
 
-class Curve(NamedTuple):
-    """A run of the layout's points, with both ends."""
+class Compliants(NamedTuple):
+    """The first compliant torque of each kind. The springs' flanks come before them."""
 
-    first: int
-    last: int
+    converters: int
+    drags: int  # one for each clutch
+
+
+class ConverterCurve(NamedTuple):
+    """Both have the same speed ratios."""
+
+    capacity: Curve
+    torque_ratio: Curve
 
 
 class Converter(NamedTuple):
     pump: int
     turbine: int
-    drive: Curve  # capacity over turbine speed / pump speed, from -1 to 1
-    coast: Curve  # the same over pump speed / turbine speed
+    drive: ConverterCurve  # over turbine speed / pump speed, from -1 to 1
+    coast: ConverterCurve  # over pump speed / turbine speed
 
 
 class Engagement(NamedTuple):
     number: int
-    closes: tuple[bool, ...]  # for each clutch and freewheel
+    closes: tuple[bool, ...]  # for each of the first rows: those that a gear can list
 
 
 class Layout(NamedTuple):
@@ -48,28 +59,14 @@ class Layout(NamedTuple):
     motions: tuple[tuple[float, ...], ...]
     leaders: tuple[int, ...]
     ports: tuple[int, ...]
-    # Clutches and brakes, freewheels, gear losses, start speeds: in this order they take a load.
     rigid: tuple[Link, ...]
+    rows: Rows
+    compliant: Compliants
+    numbers: Numbers  # of all curves and maps
+    gears: tuple[Engagement, ...]
+    start_gear: tuple[bool, ...]  # as in an engagement
     friction: tuple[Curve, ...]  # for each clutch: a factor over the slip
     springs: tuple[Link, ...]
     converters: tuple[Converter, ...]
     # For each lossy gear: its tooth torque, for each unit of unbalanced torque on each shaft.
     reactions: tuple[tuple[float, ...], ...]
-    points: tuple[Point, ...]
-    gears: tuple[Engagement, ...]
-    start_gear: tuple[bool, ...]  # for each clutch and freewheel
-
-
-def interpolated(layout: Layout, curve: Curve, x: float) -> Point:
-    """Linear between the points, and level beyond both ends."""
-    left = layout.points[curve.first]
-    for k in range(curve.first + 1, curve.last + 1):
-        if x <= left.x:
-            break
-        right = layout.points[k]
-        if x < right.x:
-            share = (x - left.x) / (right.x - left.x)
-            torque_ratio = left.torque_ratio + share * (right.torque_ratio - left.torque_ratio)
-            return Point(x, left.y + share * (right.y - left.y), torque_ratio)
-        left = right
-    return left

@@ -105,9 +105,9 @@ def add_compliant(layout: Layout, work: Work) -> None:
     This is an LDL factorization. It stays accurate however stiff they are.
     """
     for k in range(2 * len(layout.springs)):
-        work.compliant[k].acts = work.rows[len(layout.rigid) + k].held
+        work.compliant[k].acts = work.rows[layout.rows.flanks + k].held
     for k in range(len(layout.friction)):
-        drag = work.compliant[2 * len(layout.springs) + len(layout.converters) + k]
+        drag = work.compliant[layout.compliant.drags + k]
         drag.acts = drag.conductance > 0.0 and not work.rows[k].stuck
 
     for k, element in enumerate(work.compliant):
@@ -142,7 +142,7 @@ def add_compliant(layout: Layout, work: Work) -> None:
             work.net[element.a] -= element.torque
             work.net[element.b] += element.ratio * element.torque
     for k in range(2 * len(layout.springs)):
-        work.rows[len(layout.rigid) + k].demand = work.compliant[k].torque
+        work.rows[layout.rows.flanks + k].demand = work.compliant[k].torque
 
 
 def approach_demands(layout: Layout, work: Work) -> int:
@@ -193,7 +193,7 @@ def most_contradicted(layout: Layout, work: Work, released: int) -> int:
             if against >= most:
                 found, most = r, against
     for k in range(2 * len(layout.springs)):
-        r = len(layout.rigid) + k
+        r = layout.rows.flanks + k
         row = work.rows[r]
         if row.low < row.high and not row.held and r != released:
             torque = free_torque(work.compliant[k], work)

@@ -1,12 +1,32 @@
 """Springs with damping and backlash. Each has two rows: its forward and its backward flank."""
 
+from dataclasses import dataclass
 from math import copysign, inf
+from typing import Annotated, NamedTuple
 
+from ..kit.clutch import Torque
+from ..kit.declaration import Quantity as Q
 from .layout import Layout
-from .variables import Parameters, Spring, State
-from .work import Weights, Work
+from .shafts import Loss, Shaft
+from .work import Weights, Work, join
 
 MOST_GAIN = 1e-4  # the share of the driveline's energy that a step may create
+
+
+class Spring(NamedTuple):
+    stiffness: Annotated[float, Q("N.m/rad", "Stiffness of the spring", min=0)] = 0.0
+    damping: Annotated[float, Q("N.m.s/rad", "Damping across the spring", min=0)] = 0.0
+    backlash: Annotated[
+        float, Q("rad", "The whole gap, with a twist of 0 in its middle", min=0)
+    ] = 0.0
+    start_twist: Annotated[float, Q("rad", "Initial twist")] = 0.0
+
+
+@dataclass(slots=True)
+class SpringState:
+    torque: Torque = 0.0
+    twist: Annotated[float, Q("rad", "How far a is ahead of b", watched=True)] = 0.0
+    loss: Loss = 0.0
 
 
 def compression(spring: Spring, twist: float) -> float:
@@ -17,20 +37,32 @@ def stored_energy(spring: Spring, twist: float) -> float:
     return 0.5 * spring.stiffness * compression(spring, twist) * compression(spring, twist)
 
 
-def set_rows(layout: Layout, p: Parameters, work: Work, s: State) -> None:
+def start(p: tuple[Spring, ...], s: list[SpringState]) -> None:
+    for k, spring in enumerate(p):
+        s[k].twist = spring.start_twist
+        s[k].torque = spring.stiffness * compression(spring, spring.start_twist)
+
+
+def prepare(layout: Layout, work: Work) -> None:
     for k, link in enumerate(layout.springs):
-        spring, weights = p.springs[k], work.weights[k]
+        for flank in range(2):
+            join(work, 2 * k + flank, link)
+
+
+def set_rows(layout: Layout, work: Work, p: tuple[Spring, ...], s: list[SpringState]) -> None:
+    for k, link in enumerate(layout.springs):
+        spring, weights = p[k], work.weights[k]
         speed = work.speed[link.a] - work.speed[link.b]
         for flank in range(2):
             side = 1.0 if flank == 0 else -1.0
-            depth = side * s.springs[k].twist - 0.5 * spring.backlash
+            depth = side * s[k].twist - 0.5 * spring.backlash
             push, elastic, viscous = flank_law(spring, weights, depth, side * speed, work.Ts)
             element = work.compliant[2 * k + flank]
             early = elastic * (1.0 - weights.spring) + viscous * (1.0 - weights.damper)
             element.bias = side * push + early * speed
             element.conductance = elastic * weights.spring + viscous * weights.damper
 
-            row = work.rows[len(layout.rigid) + 2 * k + flank]
+            row = work.rows[layout.rows.flanks + 2 * k + flank]
             row.torque = 0.0
             if spring.backlash > 0.0:  # a flank only pushes
                 row.low, row.high = min(side * inf, 0.0), max(side * inf, 0.0)
@@ -60,27 +92,33 @@ def flank_law(
     return c * depth, c * weight * Ts, damping
 
 
-def end_twist(layout: Layout, work: Work, s: State, k: int) -> float:
+def end_twist(layout: Layout, work: Work, s: list[SpringState], k: int) -> float:
     link, weight = layout.springs[k], work.weights[k].spring
     before = work.speed[link.a] - work.speed[link.b]
     after = work.end[link.a] - work.end[link.b]
-    return s.springs[k].twist + work.Ts * (weight * after + (1.0 - weight) * before)
+    return s[k].twist + work.Ts * (weight * after + (1.0 - weight) * before)
 
 
-def create_energy(layout: Layout, p: Parameters, work: Work, s: State) -> bool:
+def create_energy(
+    layout: Layout,
+    work: Work,
+    shafts: tuple[Shaft, ...],
+    p: tuple[Spring, ...],
+    s: list[SpringState],
+) -> bool:
     """Return whether the step that was solved would gain energy that no port has given.
 
     That can happen where a slip ends or reverses within it, or where the weights differ.
     """
     before, after, late_work, early_work = 0.0, 0.0, 0.0, 0.0
-    for i, shaft in enumerate(p.shafts):
+    for i, shaft in enumerate(shafts):
         before += 0.5 * shaft.inertia * work.speed[i] * work.speed[i]
         after += 0.5 * shaft.inertia * work.end[i] * work.end[i]
         applied = work.Ts * (work.external[i] + shaft.damping * work.speed[i])
         early_work += applied * work.speed[i]
         late_work += applied * work.end[i]
-    for k, spring in enumerate(p.springs):
-        before += stored_energy(spring, s.springs[k].twist)
+    for k, spring in enumerate(p):
+        before += stored_energy(spring, s[k].twist)
         after += stored_energy(spring, end_twist(layout, work, s, k))
     return after - before - max(early_work, late_work) > MOST_GAIN * before
 
@@ -92,14 +130,14 @@ def weigh_alike(work: Work, weight: float) -> None:
     work.has_weights = False
 
 
-def record(layout: Layout, p: Parameters, work: Work, s: State) -> None:
+def record(layout: Layout, work: Work, p: tuple[Spring, ...], s: list[SpringState]) -> None:
     for k, link in enumerate(layout.springs):
-        state, first = s.springs[k], len(layout.rigid) + 2 * k
+        state, first = s[k], layout.rows.flanks + 2 * k
         before = work.speed[link.a] - work.speed[link.b]
         after = work.end[link.a] - work.end[link.b]
         torque = work.rows[first].torque + work.rows[first + 1].torque
         twist = end_twist(layout, work, s, k)
-        gained = stored_energy(p.springs[k], twist) - stored_energy(p.springs[k], state.twist)
+        gained = stored_energy(p[k], twist) - stored_energy(p[k], state.twist)
         state.loss += torque * work.Ts * 0.5 * (before + after) - gained
         state.torque += work.share * torque
         state.twist = twist

@@ -1,11 +1,10 @@
 """One step of a driveline, and the model that runs it."""
 
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, get_args, get_type_hints
 
 from ..kit.model import Model
-from . import converters, friction, losses, mode, setup, solver, springs, swings
-from . import variables as v
+from . import clutches, converters, freewheels, losses, setup, shafts, springs, torques
 from .layout import Layout
 from .variables import MOST_UNFINISHED, Inputs, Parameters, State
 from .work import Work, new_work
@@ -15,52 +14,38 @@ def step(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None
     clear_means(s)
     work.unfinished = False
     for _ in range(p.substeps):
-        substep(layout, p, work, s, u)
+        set_laws(layout, p, work, s, u)
+        torques.find(layout, p, work, s)
+        record(layout, p, work, s)
     if work.unfinished and s.unfinished_steps < MOST_UNFINISHED:
         s.unfinished_steps += 1
 
 
-def substep(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None:
-    for i, shaft in enumerate(s.shafts):
-        work.speed[i] = shaft.speed
-        work.external[i] = 0.0 - p.shafts[i].damping * shaft.speed if work.viscous else 0.0
-    for k, port in enumerate(u.ports):
-        work.external[layout.ports[k]] += port.torque
+def set_laws(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None:
+    """Here and below, a test of a length spares Python the call. The C has neither."""
+    shafts.set_torques(layout, work, p.shafts, s.shafts, u.ports)
+    clutches.set_limits(layout, work, p.clutches, s.clutches, u.clutches, s.started)
+    if len(s.freewheels):
+        freewheels.set_limits(layout, work, s.freewheels)
+    if len(s.converters):
+        converters.set_rows(layout, work)
 
-    friction.set_limits(layout, p, work, s, u)
-    converters.set_rows(layout, work)
-    if len(layout.springs):
-        losses.set_limits(layout, p, work, s)
-        solver.guess(layout, work)
-        mode.update(layout, work)
-        swings.update_weights(layout, p, work)
-    solve(layout, p, work, s)
-    # Equal weights gain energy only where a slip ends, and backward Euler never does.
-    if len(layout.springs) and springs.create_energy(layout, p, work, s):
-        springs.weigh_alike(work, swings.TRAPEZOIDAL)
-        solve(layout, p, work, s)
-        if springs.create_energy(layout, p, work, s):
-            springs.weigh_alike(work, swings.BACKWARD_EULER)
-            solve(layout, p, work, s)
 
-    friction.record(layout, p, work, s)
-    springs.record(layout, p, work, s)
-    converters.record(layout, work, s)
-    losses.record(layout, work, s)
-    # Torques are constant over a step, so the mean speeds close the energy balance exactly.
-    for i, shaft in enumerate(s.shafts):
-        turn = work.Ts * 0.5 * (work.speed[i] + work.end[i])
-        shaft.speed = work.end[i]
-        shaft.angle += turn
-        if work.viscous:
-            shaft.loss += p.shafts[i].damping * work.end[i] * turn
+def record(layout: Layout, p: Parameters, work: Work, s: State) -> None:
+    work.shifted = not s.started
+    shafts.record(work, p.shafts, s.shafts)
+    clutches.record(layout, work, p.clutches, s.clutches, p.oil_temperature)
+    if len(s.freewheels):
+        freewheels.record(layout, work, s.freewheels)
+    if len(s.springs):
+        springs.record(layout, work, p.springs, s.springs)
+    if len(s.converters):
+        converters.record(layout, work, s.converters)
+    if len(s.losses):
+        losses.record(layout, work, s.losses)
+    if work.shifted:
+        s.gear = locked_gear(layout, work, s.gear)
     s.started = True
-
-
-def solve(layout: Layout, p: Parameters, work: Work, s: State) -> None:
-    springs.set_rows(layout, p, work, s)
-    friction.solve_with_peaks(layout, p, work, s)
-    mode.find_end_speeds(layout, work)
 
 
 def clear_means(s: State) -> None:
@@ -75,22 +60,31 @@ def clear_means(s: State) -> None:
         converter.pump_torque, converter.turbine_torque = 0.0, 0.0
 
 
+def locked_gear(layout: Layout, work: Work, before: int) -> int:
+    """Return a gear whose elements are all locked: the one it was, or else the table's first."""
+    found = 0
+    for gear in layout.gears:
+        engaged = True
+        for r, closes in enumerate(gear.closes):
+            engaged = engaged and (not closes or (work.rows[r].stuck and work.rows[r].high > 0.0))
+        if engaged and (found == 0 or gear.number == before):
+            found = gear.number
+    return found
+
+
 class PartNames(NamedTuple):
     """What a driveline file adds to the layout."""
 
     name: str
     description: str
     fingerprint: int
-    clutches: tuple[str, ...]
-    freewheels: tuple[str, ...]
-    springs: tuple[str, ...]
-    converters: tuple[str, ...]
-    losses: tuple[str, ...]
-    started_shafts: tuple[str, ...]
+    parts: tuple[tuple[str, tuple[str, ...]], ...]  # by the name of each record that they have
     start_values: tuple[tuple[str, float], ...]
 
 
 def driveline_model(layout: Layout, names: PartNames) -> Model:
+    hints = (x for whole in (Parameters, Inputs, State) for x in get_type_hints(whole).values())
+    records = (get_args(hint)[0] for hint in hints if get_args(hint))
     return Model(
         name=names.name,
         description=names.description,
@@ -103,16 +97,7 @@ def driveline_model(layout: Layout, names: PartNames) -> Model:
         parameter_type=Parameters,
         input_type=Inputs,
         state_type=State,
-        parts={
-            **dict.fromkeys((v.Shaft, v.ShaftState), layout.shafts),
-            **dict.fromkeys((v.Clutch, v.Actuator, v.ClutchState), names.clutches),
-            **dict.fromkeys((v.Spring, v.SpringState), names.springs),
-            **dict.fromkeys((v.LossyGear, v.LossState), names.losses),
-            v.StartSpeed: names.started_shafts,
-            v.Port: [layout.shafts[i] for i in layout.ports],
-            v.FreewheelState: names.freewheels,
-            v.ConverterState: names.converters,
-        },
+        parts={record: dict(names.parts)[record.__name__] for record in records},
         starts=dict(names.start_values),
         new_work=partial(new_work, layout),
         check_stage=setup.check,

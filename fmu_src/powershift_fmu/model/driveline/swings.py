@@ -8,7 +8,7 @@ from math import copysign, sqrt
 
 from . import mode
 from .layout import Layout
-from .variables import Parameters, Spring
+from .springs import Spring
 from .work import Motion, Weights, Work
 
 TRAPEZOIDAL, BACKWARD_EULER = 0.5, 1.0
@@ -27,21 +27,21 @@ def unresolved(x: float) -> float:
     return 1.0 - 1.0 / (1.0 + squared * squared)
 
 
-def update_weights(layout: Layout, p: Parameters, work: Work) -> None:
+def update_weights(layout: Layout, work: Work, p: tuple[Spring, ...]) -> None:
     """The mode at the start of the step must be known."""
     if not work.has_weights:
-        find_swings(layout, p, work)
+        find_swings(layout, work, p)
         for k in range(len(layout.springs)):
-            weigh(layout, p, work, k)
+            weigh(layout, work, p, k)
         work.has_weights = True
 
 
-def weigh(layout: Layout, p: Parameters, work: Work, k: int) -> None:
+def weigh(layout: Layout, work: Work, p: tuple[Spring, ...], k: int) -> None:
     """A spring is as implicit as its own swing needs, and as the slower swings through it allow.
 
     A half shaft meets only a light side gear by itself, but shuffles with the whole gearbox.
     """
-    spring, weights = p.springs[k], work.weights[k]
+    spring, weights = p[k], work.weights[k]
     mobility = mode.mobility(work, layout.springs[k])
     euler = unresolved(spring.stiffness * work.Ts * mobility)
     resolved, resolved_x = 0.0, 0.0
@@ -73,13 +73,13 @@ def weigh_damper(spring: Spring, weights: Weights, mobility: float, x: float, Ts
         weights.damper = weights.spring
 
 
-def find_swings(layout: Layout, p: Parameters, work: Work) -> None:
+def find_swings(layout: Layout, work: Work, p: tuple[Spring, ...]) -> None:
     """Turn pairs of free motions until each swings by itself: the one-sided method of Jacobi."""
     for motion in work.motions:
         for k, link in enumerate(layout.springs):
             motion.twists[k] = 0.0
             if motion.row == mode.FREE:
-                scale = sqrt(p.springs[k].stiffness * work.Ts * motion.mobility)
+                scale = sqrt(p[k].stiffness * work.Ts * motion.mobility)
                 motion.twists[k] = scale * mode.slip_in(motion.shape, link)
     for _ in range(MOST_SWEEPS):
         turned = False

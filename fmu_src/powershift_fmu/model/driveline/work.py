@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .layout import Layout
+from .layout import Layout, Link
 
 Speeds = list[float]  # or torques: one for each shaft, and a last one for the housing
 
@@ -83,9 +83,9 @@ class Work:
     external: Speeds
     net: Speeds
     unit: Speeds
-    rows: list[Row]  # the layout's rigid ones, then the two flanks of each spring
+    rows: list[Row]
     motions: list[Motion]
-    compliant: list[Compliant]  # those flanks, then the converters, then each clutch's drag
+    compliant: list[Compliant]
     frictions: list[Friction]
     weights: list[Weights]
     rounds: list[Round]
@@ -96,19 +96,27 @@ class Work:
     any_compliant: bool = False
     has_mode: bool = False
     has_weights: bool = False  # for that mode
+    shifted: bool = False  # an element has locked or let go
     unfinished: bool = False
+
+
+def join(work: Work, k: int, link: Link) -> None:
+    """Put a compliant torque between two shafts."""
+    element = work.compliant[k]
+    element.a, element.b, element.ratio = link.a, link.b, link.ratio
+    work.any_compliant = True
 
 
 def new_work(layout: Layout) -> Work:
     def zeros() -> Speeds:
         return [0.0] * (len(layout.shafts) + 1)
 
-    flanks = 2 * len(layout.springs)
-    compliant = flanks + len(layout.converters) + len(layout.friction)
+    rows = layout.rows.flanks + 2 * len(layout.springs)
+    compliant = layout.compliant.drags + len(layout.friction)
     # C has no empty arrays. A spare row or element has no torque, and does nothing.
     return Work(
         *(zeros(), zeros(), zeros(), zeros(), zeros(), zeros(), zeros()),
-        rows=[Row() for _ in range(max(len(layout.rigid) + flanks, 1))],
+        rows=[Row() for _ in range(max(rows, 1))],
         motions=[
             Motion(zeros(), 0, zeros(), 0.0, [0.0] * len(layout.springs)) for _ in layout.motions
         ],

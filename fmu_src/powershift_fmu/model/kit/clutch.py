@@ -13,6 +13,8 @@ HeatCapacity = Annotated[float, Q("J/K", "Heat capacity of the clutch pack", abo
 Cooling = Annotated[float, Q("W/K", "Conductance from the clutch pack to the oil", min=0)]
 OilTemperature = Annotated[float, Q("K", "Oil, and the packs at the start", above=0)]
 ClutchTorque = Annotated[float, Q("N.m", "Torque that the clutch carried over the last step")]
+Torque = Annotated[float, Q("N.m", "Torque from a to b over the last step", watched=True)]
+Slip = Annotated[float, Q("rad/s", "Speed of a, less the ratio times that of b", watched=True)]
 Locked = Annotated[bool, Q("", "The clutch is closed and does not slip")]
 LossPower = Annotated[float, Q("W", "Mean friction power over the last step", min=0)]
 Heat = Annotated[float, Q("J", "Friction work so far", min=0, watched=True)]

@@ -1,0 +1,27 @@
+from typing import TYPE_CHECKING
+
+from ....model.driveline.layout import Link
+from ....model.driveline.shafts import Port, Shaft, ShaftState, StartSpeed
+from ..keys import HOUSING, Keys, parameters_of, read_flag
+
+if TYPE_CHECKING:
+    from ..plan import Plan
+
+TABLES = {
+    "shafts": Keys(
+        "shaft",
+        fixed={"port": read_flag},
+        parameters=parameters_of(Shaft, StartSpeed),
+        where_given=("start_speed",),
+    )
+}
+
+
+def lay_out(plan: "Plan") -> None:
+    shafts, ports = plan.design.of("shafts"), plan.design.ports
+    started = [part for part in shafts if "start_speed" in part.values]
+    plan.declare(shafts, Shaft, ShaftState)
+    plan.declare((part for part in shafts if part.name in ports), Port)
+    plan.declare(started, StartSpeed)
+    plan.fields["ports"] = tuple(plan.index[port] for port in ports)
+    plan.rows["starts"] = [Link(plan.index[x.name], plan.index[HOUSING], 1.0) for x in started]

@@ -1,0 +1,133 @@
+"""Friction clutches and brakes. Each is a row whose limits are plus and minus its capacity."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..kit import clutch as kit
+from ..kit.curves import curve_at
+from . import mode
+from .layout import Layout
+from .work import Work, join
+
+
+class Clutch(NamedTuple):
+    peak: kit.Peak = 1.0
+    friction_slope: kit.Slope = 0.0
+    drag: kit.Drag = 0.0
+    lag: kit.Lag = 0.0
+    heat_capacity: kit.HeatCapacity = kit.HEAT_CAPACITY
+    cooling: kit.Cooling = kit.COOLING
+
+
+class Actuator(NamedTuple):
+    command: kit.Command = 0.0
+
+
+@dataclass(slots=True)
+class ClutchState:
+    torque: kit.ClutchTorque = 0.0
+    slip: kit.Slip = 0.0
+    locked: kit.Locked = False
+    capacity: kit.Capacity = 0.0
+    loss_power: kit.LossPower = 0.0
+    heat: kit.Heat = 0.0
+    temperature: kit.Temperature = 0.0
+
+
+def start(layout: Layout, work: Work, s: list[ClutchState], oil_temperature: float) -> None:
+    for k, state in enumerate(s):
+        state.slip = 0.0 if layout.start_gear[k] else mode.slip_in(work.change, layout.rigid[k])
+        state.temperature = oil_temperature
+
+
+def prepare(layout: Layout, work: Work, p: tuple[Clutch, ...]) -> None:
+    for k, clutch in enumerate(p):
+        work.frictions[k].memory = clutch.lag / (clutch.lag + work.Ts)
+        work.frictions[k].warming = work.Ts / (clutch.heat_capacity + work.Ts * clutch.cooling)
+        if clutch.lag or clutch.peak > 1.0 or clutch.friction_slope or layout.friction[k].points:
+            work.real_clutches = True
+        if clutch.drag:
+            join(work, layout.compliant.drags + k, layout.rigid[k])
+            work.compliant[layout.compliant.drags + k].conductance = clutch.drag
+
+
+def set_limits(
+    layout: Layout,
+    work: Work,
+    p: tuple[Clutch, ...],
+    s: list[ClutchState],
+    u: tuple[Actuator, ...],
+    started: bool,
+) -> None:
+    for k, state in enumerate(s):
+        capacity = max(0.0, u[k].command)
+        sliding = capacity
+        if work.real_clutches:
+            clutch, friction, curve = p[k], work.frictions[k], layout.friction[k]
+            if clutch.lag and started:
+                capacity = kit.lagged(capacity, state.capacity, friction.memory)
+            sliding = capacity * max(1.0 + clutch.friction_slope * abs(state.slip), 0.0)
+            friction.holding = clutch.peak * capacity
+            if curve.points:
+                friction.holding *= curve_at(layout.numbers, curve, 0.0)
+                sliding *= curve_at(layout.numbers, curve, abs(state.slip))
+            friction.sliding = sliding
+        state.capacity = capacity
+        row = work.rows[k]
+        row.slip, row.low, row.high = state.slip, 0.0 - sliding, sliding
+
+
+def offer_peaks(work: Work) -> tuple[bool, bool]:
+    """Static friction gets its chance wherever the slip starts at zero or reaches it in this step.
+
+    Return whether a clutch has a peak, and whether such a clutch slips. Then only a trial with
+    the sliding torques tells whether that slip reaches zero.
+    """
+    peaks, trial = False, False
+    for k, friction in enumerate(work.frictions):
+        friction.static = friction.holding > friction.sliding
+        peaks = peaks or friction.static
+        trial = trial or (friction.static and work.rows[k].slip != 0.0)
+    return peaks, trial
+
+
+def set_peaks(work: Work, trial: bool) -> None:
+    for k, friction in enumerate(work.frictions):
+        limit = friction.holding if friction.static and not trial else friction.sliding
+        work.rows[k].low, work.rows[k].high = 0.0 - limit, limit
+
+
+def break_away(layout: Layout, work: Work, trial: bool) -> bool:
+    """Take the peak from each clutch that slides, and return whether to solve again."""
+    again = False
+    for k, friction in enumerate(work.frictions):
+        row, link = work.rows[k], layout.rigid[k]
+        if friction.static and not (row.stuck and row.high > 0.0):
+            slip = row.slip + (work.change[link.a] - link.ratio * work.change[link.b])
+            friction.static = trial and (row.stuck or row.slip * slip <= 0.0)
+            again = again or friction.static or not trial
+    return again
+
+
+def record(
+    layout: Layout, work: Work, p: tuple[Clutch, ...], s: list[ClutchState], oil_temperature: float
+) -> None:
+    for k, state in enumerate(s):
+        row, link = work.rows[k], layout.rigid[k]
+        slip, torque = 0.0, row.torque
+        if not row.stuck:
+            slip = work.end[link.a] - link.ratio * work.end[link.b]
+            torque += p[k].drag * slip
+        if (row.stuck and row.high > 0.0) != state.locked:
+            state.locked = not state.locked
+            work.shifted = True
+        state.torque += work.share * torque
+        net = p[k].cooling * (oil_temperature - state.temperature)
+        power = torque * 0.5 * (state.slip + slip)
+        # Where the slip ends or reverses, its mean can oppose the torque; friction never cools.
+        if power > 0.0:
+            state.loss_power += work.share * power
+            state.heat += work.Ts * power
+            net += power
+        state.temperature += net * work.frictions[k].warming
+        state.slip = slip

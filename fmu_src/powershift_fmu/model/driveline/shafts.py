@@ -1,0 +1,97 @@
+"""Shafts: their inertia and damping, the torques on their ports, and their start speeds."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Annotated, NamedTuple
+
+from ..kit.declaration import Quantity as Q
+from ..kit.errors import PowershiftError
+from . import mode
+from .layout import Layout
+from .work import Work
+
+CONTRADICTION = 1e-9  # relative to the fastest shaft
+
+Loss = Annotated[float, Q("J", "Energy lost in it so far", internal=True)]
+
+
+class Shaft(NamedTuple):
+    inertia: Annotated[float, Q("kg.m2", "Inertia of the shaft", min=0)] = 0.0
+    damping: Annotated[float, Q("N.m.s/rad", "Viscous loss of the shaft", min=0)] = 0.0
+
+
+class StartSpeed(NamedTuple):
+    start_speed: Annotated[float, Q("rad/s", "Initial speed of the shaft")] = 0.0
+
+
+class Port(NamedTuple):
+    torque: Annotated[float, Q("N.m", "External torque on the shaft; a load is negative")] = 0.0
+
+
+@dataclass(slots=True)
+class ShaftState:
+    speed: Annotated[float, Q("rad/s", "Speed of the shaft")] = 0.0
+    angle: Annotated[float, Q("rad", "Angle of the shaft", watched=True)] = 0.0
+    loss: Loss = 0.0
+
+
+def check(layout: Layout, work: Work, p: tuple[Shaft, ...]) -> None:
+    for i, shaft in enumerate(p):
+        work.mass[i] = shaft.inertia
+    mode.find(layout, work)
+    for j, motion in enumerate(work.motions):
+        if motion.mobility == 0.0:
+            name = layout.shafts[layout.leaders[j]]
+            raise PowershiftError(f"{name} can turn with no inertia: give {name}.inertia a value")
+
+
+def hold_at_start(layout: Layout, work: Work, p: tuple[StartSpeed, ...]) -> None:
+    for k, given in enumerate(p):
+        row = work.rows[layout.rows.starts + k]
+        row.low, row.high, row.held, row.slip = -inf, inf, True, -given.start_speed
+
+
+def start(layout: Layout, work: Work, p: tuple[StartSpeed, ...], s: list[ShaftState]) -> float:
+    """Take the speeds that were solved for, and return how much of a speed is round-off."""
+    speeds, tolerance = work.change, 0.0
+    for i in range(len(layout.shafts)):
+        tolerance = max(tolerance, CONTRADICTION * abs(speeds[i]))
+    for k, given in enumerate(p):
+        i = layout.rigid[layout.rows.starts + k].a
+        if abs(speeds[i] - given.start_speed) > tolerance:
+            raise PowershiftError(
+                f"{layout.shafts[i]}.start_speed = {given.start_speed:.12g} contradicts the "
+                f"gearing, which gives it {speeds[i]:.12g} rad/s: leave it out"
+            )
+        speeds[i] = given.start_speed
+    for i, shaft in enumerate(s):
+        shaft.speed = speeds[i] + 0.0  # never -0.0
+    return tolerance
+
+
+def prepare(work: Work, p: tuple[Shaft, ...], step: float) -> None:
+    for i, shaft in enumerate(p):
+        work.mass[i] = shaft.inertia / work.Ts + shaft.damping
+        work.viscous = work.viscous or shaft.damping > 0.0
+        if work.mass[i] == inf:
+            raise PowershiftError(f"step = {step!r} is too short for these parameters")
+
+
+def set_torques(
+    layout: Layout, work: Work, p: tuple[Shaft, ...], s: list[ShaftState], u: tuple[Port, ...]
+) -> None:
+    for i, shaft in enumerate(s):
+        work.speed[i] = shaft.speed
+        work.external[i] = 0.0 - p[i].damping * shaft.speed if work.viscous else 0.0
+    for k, port in enumerate(u):
+        work.external[layout.ports[k]] += port.torque
+
+
+def record(work: Work, p: tuple[Shaft, ...], s: list[ShaftState]) -> None:
+    """Torques are constant over a step, so the mean speeds close the energy balance exactly."""
+    for i, shaft in enumerate(s):
+        turn = work.Ts * 0.5 * (work.speed[i] + work.end[i])
+        shaft.speed = work.end[i]
+        shaft.angle += turn
+        if work.viscous:
+            shaft.loss += p[i].damping * work.end[i] * turn
