@@ -5,6 +5,7 @@ import unicodedata
 import warnings
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from math import inf, pi, sqrt
 from typing import Any, NamedTuple
 
@@ -238,6 +239,7 @@ def _spelled(unit: str) -> str:
     return spelling(unit).replace("^", "")
 
 
+@lru_cache(maxsize=256)
 def conversion(unit: str, si_unit: str) -> tuple[Fraction, Fraction] | None:
     """Return the factor and the zero point in `si = factor * (value + zero)`, if there are any."""
     found = KINDS[si_unit or "1"].spellings.get(_spelled(unit))

@@ -19,13 +19,17 @@ def read_points(source: Source, axes: Sequence[Axis]) -> Points:
     """Read the one sheet that has the axes. A fault in a sheet is not passed over."""
     found: dict[str, Points] = {}
     misses: list[PowershiftError] = []
-    for title, file in _texts(source, axes):
+    texts = dict(_texts(source, axes))
+    for title, file in texts.items():
         try:
             sheet = Sheet.of_text(file)
             read = read_matrix if len(axes) == 3 and is_matrix(sheet, source) else read_long_form
             found[title] = read(sheet, source, axes)
         except NotThere as miss:
             misses.append(miss)
+        except PowershiftError as fault:
+            hint = '. If another sheet is meant, say so with sheet = "NAME"' * (len(texts) > 1)
+            raise PowershiftError(f"{fault}{hint}") from None
     if len(found) > 1:
         first, second, *_ = found
         problem = f"the sheets {first!r} and {second!r} both fit"

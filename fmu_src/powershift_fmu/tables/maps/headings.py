@@ -10,8 +10,9 @@ from ..reader.names import Column, plain, split_unit
 from ..reader.place import NotThere, Place
 from .shapes import Axis, Scale
 
-# Points for a heading. A fitting unit outweighs any name.
-FITTING_UNIT, IS_A_NAME, HAS_A_NAME, IS_THE_KEY, HAS_THE_KEY = 10, 8, 6, 4, 2
+# Points for a heading. A name outweighs a unit, so that "air [kg/h]" never stands in for
+# "fuel [L/h]".
+IS_A_NAME, HAS_A_NAME, IS_THE_KEY, HAS_THE_KEY, FITTING_UNIT = 16, 14, 6, 4, 3
 MOST_RIVALS = 6  # of the headings for one axis, that are tried
 
 
@@ -34,7 +35,10 @@ def name_points(heading: str, axis: Axis) -> int:
 
 
 def assign(place: Place, headings: Sequence[str], axes: Sequence[Axis], cure: str) -> list[int]:
-    """Return the index of each axis's heading: the one way that fits best as a whole."""
+    """Return the index of each axis's heading: the one way that fits best as a whole.
+
+    So a heading that says nothing is right if it is the only one left.
+    """
     points = [[_points(heading, axis) for heading in headings] for axis in axes]
     rivals = [sorted(range(len(row)), key=lambda k: -row[k])[:MOST_RIVALS] for row in points]
     ways = {
@@ -50,7 +54,7 @@ def assign(place: Place, headings: Sequence[str], axes: Sequence[Axis], cure: st
     tied = [way for way in others if sum(ways[way]) == sum(ways[best])]
     for position, axis in enumerate(axes):
         rival = next((way[position] for way in tied if way[position] != best[position]), None)
-        if rival is None:  # a heading that says nothing is right if it is the only one left
+        if rival is None:
             continue
         if not ways[best][position]:
             raise place.error(f"none of {listed} is known as the {axis.key}: {cure}", NotThere)

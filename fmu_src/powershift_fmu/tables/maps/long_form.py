@@ -11,7 +11,7 @@ from ..reader.names import plain
 from ..reader.place import NotThere, Place
 from .headings import assign, example, name_and_unit, scale_of, usual_unit
 from .shapes import Axis, Points, Scale
-from .sheet import Sheet, filled_part, is_hole, is_number, unit_in
+from .sheet import Sheet, cell_of, filled_part, is_hole, is_number, unit_in
 from .source import Source
 
 
@@ -21,25 +21,26 @@ def read_long_form(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points
     if _lies_on_its_side(sheet):
         sheet = sheet.transposed()
     place, own = _header(sheet)
+    if any(map(is_number, own)):  # a first point with a bad cell must not be passed over
+        raise place.error("this is neither a header nor a row of numbers")
     naming = f"columns = [{', '.join(map(example, axes))}]"
     if not own and not source.columns:
         raise place.error(f"no header names the columns: add one, or give {naming}", NotThere)
     width = len(own) or sheet.width
-    if source.columns and len(source.columns) != width:
-        raise place.error(f"columns has {len(source.columns)} names for {width} columns")
-    indices = _indices(sheet, place, source.columns or own, source, axes)
+    named = _given_headings(sheet, source.columns, width) if source.columns else []
+    indices = _indices(sheet, place, named or own, source, axes)
 
     scales: list[Scale] = []
     for index, axis in zip(indices, axes, strict=True):
         is_value = len(scales) == len(axes) - 1
         stated = name_and_unit(own[index], axis)[1] if own else ""
-        given = name_and_unit(source.columns[index], axis)[1] if source.columns else ""
+        given = name_and_unit(named[index], axis)[1] if named else ""
         cure = f'unit = "{usual_unit(axis)}"' if is_value else naming
         scales.append(
             scale_of(
-                place.at(repr((own or source.columns)[index])),
+                place.at(repr((own or named)[index])),
                 axis,
-                stated or unit_in("".join(sheet.body[0][1][index : index + 1])),
+                stated or unit_in(cell_of(sheet.body[0], index)),
                 (source.unit if is_value else "") or given,
                 f"write it in the header, or give it as in {cure}",
             )
@@ -81,6 +82,14 @@ def _header(sheet: Sheet) -> tuple[Place, list[str]]:
     return sheet.at(line), headings[: max(len(filled_part(headings)), sheet.width)]
 
 
+def _given_headings(sheet: Sheet, names: Sequence[str], width: int) -> list[str]:
+    """The empty columns left of a table need no names."""
+    margin = width - len(names)
+    if margin < 0 or any(cell_of(row, k) for row in sheet.body for k in range(margin)):
+        raise sheet.place.error(f"columns has {len(names)} names for {width} columns")
+    return [""] * margin + list(names)
+
+
 def _is_a_unit(cell: str) -> bool:
     return is_hole(cell) or cell.strip().startswith(("[", "(")) or bool(meaning_of(cell))
 
@@ -93,8 +102,7 @@ def _indices(
     free = [
         index
         for index in range(len(headings))
-        if index not in picked
-        and any(is_number(cells[index]) for _, cells in sheet.body if index < len(cells))
+        if index not in picked and any(is_number(cell_of(row, index)) for row in sheet.body)
     ]
     cure = 'pick the values with column = "HEADING", or name every column with columns = [...]'
     found = assign(place, [headings[k] for k in free], axes[: len(axes) - len(picked)], cure)

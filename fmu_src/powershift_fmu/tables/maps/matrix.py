@@ -6,10 +6,11 @@ import numpy as np
 
 from ...model.kit.errors import PowershiftError
 from ...units import conversion
+from ..reader.place import NotThere
 from .grids import check_order, matrix_numbers
 from .headings import assign, example, name_and_unit, name_points, scale_of, usual_unit
 from .shapes import Axis, Points, Scale
-from .sheet import Sheet, filled_part, is_number, unit_in
+from .sheet import Sheet, cell_of, filled_part, is_number, unit_in
 from .source import Source
 
 
@@ -17,13 +18,19 @@ def is_matrix(sheet: Sheet, source: Source) -> bool:
     """A matrix has no number in its corner, unless the user says that it is one."""
     if source.rows or len(source.columns) == 1:
         return True
-    return not is_number(_corner(sheet)) and not source.columns
+    corner = _corner(sheet)
+    if source.columns or is_number(corner):
+        return False
+    # Below a heading for each column, it is a long form with a bad first cell.
+    return "\\" in corner or all(sum(map(bool, cells)) != sheet.width for _, cells in sheet.head)
 
 
 def read_matrix(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points:
     if source.column or len(source.columns) > 1:
         raise sheet.place.error("a matrix takes one heading for rows and one for columns")
     top, *rows = sheet.body
+    if not rows:
+        raise sheet.at(top[0]).error("this is the only row of numbers", NotThere)
     left, width = _axis_column(sheet), len(filled_part(top[1]))
     columns = range(left + 1, width)
     across, down, x_is_across = _axis_scales(sheet, source, axes)
@@ -52,52 +59,45 @@ def read_matrix(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points:
 
 def _axis_column(sheet: Sheet) -> int:
     """Return the first column with numbers below the top row."""
-    numbered = (
-        column
-        for column in range(sheet.width)
-        if any(is_number(cells[column]) for _, cells in sheet.body[1:] if column < len(cells))
-    )
-    return next(numbered, 0)
+    columns = range(sheet.width)
+    return next((k for k in columns if any(is_number(cell_of(r, k)) for r in sheet.body[1:])), 0)
 
 
 def _corner(sheet: Sheet) -> str:
-    column = _axis_column(sheet)
-    return "".join(sheet.body[0][1][column : column + 1]).strip()
+    return cell_of(sheet.body[0], _axis_column(sheet))
 
 
 def _own_headings(sheet: Sheet) -> tuple[str, str]:
     """Return what the file says of the axis across and of the one down."""
     corner, left = _corner(sheet), _axis_column(sheet)
     down, slash, across = corner.partition("\\")
-    if slash:
-        return across.strip(), down.strip()
-    above = [cell for _, cells in sheet.head[-1:] for cell in cells[left + 1 :] if cell.strip()]
-    beside = [cell for _, cells in sheet.body[1:] for cell in cells[:left] if cell.strip()]
-    # Alone, a heading in the corner could mean either axis, or the values.
-    across = above[0] if len(above) == 1 else ""
-    return across, beside[0] if len(beside) == 1 else corner if across else ""
+    if not slash:
+        above = [cell for _, cells in sheet.head[-1:] for cell in cells[left + 1 :] if cell]
+        beside = [cell for _, cells in sheet.body[1:] for cell in cells[:left] if cell]
+        across = above[0] if len(above) == 1 else ""
+        # Alone, a heading in the corner could mean either axis, or the values.
+        down = beside[0] if len(beside) == 1 else corner if across else ""
+    top, first = sheet.body[:2]
+    return _with_unit_of(cell_of(top, left + 1), across), _with_unit_of(cell_of(first, left), down)
+
+
+def _with_unit_of(cell: str, heading: str) -> str:
+    return f"{heading} [{unit_in(cell)}]" if unit_in(cell) else heading.strip()
 
 
 def _axis_scales(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> tuple[Scale, Scale, bool]:
     """Return the scale across, the scale down, and whether x is the one across."""
     x, y, _ = axes
-    place, left = sheet.at(sheet.body[0][0]), _axis_column(sheet)
-    firsts = [cells[left + 1 - k :][:1] for k, (_, cells) in enumerate(sheet.body[:2])]
-    units = [unit_in("".join(cell)) for cell in [*firsts, []]]
-    own = [text or f"[{unit}]" for text, unit in zip(_own_headings(sheet), units, strict=False)]
-    given = ["".join(source.columns), source.rows]
+    place = sheet.at(sheet.body[0][0])
+    own, given = _own_headings(sheet), ("".join(source.columns), source.rows)
     headings = [ours or theirs for ours, theirs in zip(given, own, strict=True)]
     cure = f"give them as in rows = {example(y)}, columns = {example(x)}, or the other way round"
-    if headings == ["[]", "[]"]:
+    if not any(headings):
         raise place.error(f"the matrix does not name its axes: {cure}")
     x_is_across = assign(place, headings, (x, y), cure)[0] == 0
     across, down = (
-        scale_of(
-            place, axis, name_and_unit(theirs, axis)[1] or unit, name_and_unit(ours, axis)[1], cure
-        )
-        for axis, ours, theirs, unit in zip(
-            (x, y) if x_is_across else (y, x), given, own, units, strict=False
-        )
+        scale_of(place, axis, name_and_unit(theirs, axis)[1], name_and_unit(ours, axis)[1], cure)
+        for axis, theirs, ours in zip((x, y) if x_is_across else (y, x), own, given, strict=True)
     )
     return across, down, x_is_across
 

@@ -33,10 +33,13 @@ class Scale(NamedTuple):
     axis: Axis
     unit: str
 
+    def from_si(self, values: ArrayLike) -> Floats:
+        factor, zero = conversion(self.unit, self.axis.unit) or (1, 0)
+        return np.asarray(values, np.float64) / float(factor) - float(zero)
+
     def text(self, value: float) -> str:
         """Give an SI value back in the user's unit."""
-        factor, zero = conversion(self.unit, self.axis.unit) or (1, 0)
-        digits = f"{value / float(factor) - float(zero):.6g}"
+        digits = f"{self.from_si(value):.6g}"
         return f"{self.axis.key} {digits}" if self.unit == "1" else f"{digits} {self.unit}"
 
 

@@ -19,6 +19,7 @@ SAMPLED_LINES = 200  # for the separator
 MAX_CELLS = 8 * MAX_VALUES  # a long form has its axes, and may have columns that are not used
 
 _HOLE = re.compile(r"(?i)|-+|[\N{EN DASH}\N{EM DASH}]|nan|#?n/?a|#nv|null|none")
+_THOUSANDS_POINT = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
 _NUMBER_AND_UNIT = re.compile(
     r"([-+]?[.,]?\d(?:[\d.,]|[ '\u2019]\d{3})*(?:[eE][-+]?\d+)?)\s*((?:[a-zA-Z%°]|1/)[\w/.·^]*)?"
 )
@@ -51,7 +52,13 @@ class Sheet:
 
     @cached_property
     def mark(self) -> str | None:
-        return decimal_mark(_parts(cell)[0] for _, cells in self.body for cell in cells)
+        cells = [cell.strip() for _, cells in self.body for cell in cells]
+        mark = decimal_mark(_parts(cell)[0] for cell in cells)
+        # An axis is easily left with its points when the values get commas.
+        if mark == "," and (cell := next(filter(_THOUSANDS_POINT.fullmatch, cells), "")):
+            whole = cell.replace(".", "")
+            self.place.warn(f"{cell} is read as {whole}, since the decimal mark is a comma")
+        return mark
 
     def transposed(self) -> "Sheet":
         """Turn rows that start with their headings into columns."""
@@ -79,17 +86,15 @@ class Sheet:
 
     def value(self, row: Row, column: int, scale: Scale, may_be_empty: bool = False) -> float:
         """Return a cell in SI units. Its own unit, if it has one, comes before the scale's."""
-        line, cells = row
-        cell = cells[column] if column < len(cells) else ""
+        cell = cell_of(row, column)
         if may_be_empty and is_hole(cell):
             return nan
         digits, unit = _parts(cell)
         try:
-            return in_si(
-                f"{self._number(digits)!r} {unit or scale.unit}", scale.axis.unit, scale.axis.key
-            )
+            text = f"{self._number(digits)!r} {unit or scale.unit}"
+            return in_si(text, scale.axis.unit, scale.axis.key)
         except ValueError as error:
-            raise self.at(line, column).error(str(error)) from None
+            raise self.at(row[0], column).error(str(error)) from None
 
     def _number(self, digits: str) -> float:
         if self.mark == "." and "_" not in digits:  # the usual case, many times as fast
@@ -97,6 +102,11 @@ class Sheet:
                 if isfinite(value := float(digits)):
                     return value
         return number(digits, self.mark, usual_mark(self.separator))
+
+
+def cell_of(row: Row, column: int) -> str:
+    _, cells = row
+    return cells[column].strip() if column < len(cells) else ""
 
 
 def is_hole(cell: str) -> bool:
@@ -128,19 +138,16 @@ def _holds_numbers(cells: Sequence[str]) -> bool:
     """Tell a row of the table from a title or a setting, which may have numbers too."""
     written = [cell for cell in cells if not is_hole(cell)]
     numbers = sum(map(is_number, written))
-    if numbers == 1:
-        return len(written) == 1 < len(cells) and not unit_in(written[0])
-    return 2 * numbers > len(written) or (numbers > 1 and is_number(written[0]))
+    if numbers < 2:  # one will do beside holes
+        return numbers == len(written) == 1 < len(cells) and not unit_in(written[0])
+    return 2 * numbers > len(written) or is_number(written[0]) or all(map(is_number, written[-2:]))
 
 
 def _is_a_note(cells: Sequence[str], separator: str) -> bool:
     """Words below the table, such as its source."""
-    first, *others = [cell for cell in cells if cell.strip()] or [""]
-    return (
-        not is_number(first)
-        and not (separator != SPACES and any(map(is_number, others)))
-        and not _holds_numbers(cells)
-    )
+    if separator == SPACES:  # any number in a sentence is a cell of its own
+        return not is_number(cells[0]) and not _holds_numbers(cells)
+    return not any(map(is_number, cells))
 
 
 def _separator(file: TextFile) -> str:

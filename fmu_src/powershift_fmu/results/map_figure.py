@@ -1,0 +1,146 @@
+"""A map as contours, with its limits and the points at which a run worked."""
+
+from collections.abc import Mapping
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..tables.maps import Axis, Curve, Map
+from ..tables.timeline import Floats
+from ..units import DISPLAY_UNITS
+from .plots import CLUTCH_COLOURS, INK, Axes
+
+UNMEASURED, CONTOUR = "#e4e4e4", "#3c5a78"
+LEVELS = 14  # at most
+BINS = (40, 28)  # across and up, in which the operating points are gathered
+LARGEST_DOT, SMALLEST_DOT = 220.0, 3.0  # areas, in points squared
+
+
+class OperatingPoints(NamedTuple):
+    """In SI units. `seconds` is the time spent at each point, or one time for all."""
+
+    x: ArrayLike
+    y: ArrayLike
+    seconds: ArrayLike
+
+
+def draw_map(
+    axes: Axes,
+    grid: Map,
+    label: str = "",
+    *,
+    values: ArrayLike | None = None,
+    levels: ArrayLike | None = None,
+    limits: Mapping[str, Curve] | None = None,
+    points: OperatingPoints | None = None,
+) -> None:
+    """Draw the map's values in the user's unit, or other `values` on its grid, as they are.
+
+    `label` is the title, and `limits` are curves by their names in the legend.
+    """
+    (x_axis, _), (y_axis, _), value = grid.scales
+    if values is None:
+        values, label = value.from_si(grid.values), label or _label(value.axis, value.unit)
+    _draw_contours(axes, grid, np.ma.masked_invalid(values), levels)
+    for (name, curve), style in zip((limits or {}).items(), cycle(("-", "--", ":"))):
+        x, y = _shown(x_axis, curve.x), _shown(y_axis, curve.y)
+        axes.plot(x, y, style, color=INK, linewidth=1.6, label=_as_text(name))
+    if points is not None:
+        _draw_points(axes, grid, points)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.set(xlabel=_label(x_axis, _display(x_axis)[0]), ylabel=_label(y_axis, _display(y_axis)[0]))
+    axes.set_title(_as_text(label), loc="left")
+    if axes.get_legend_handles_labels()[1]:
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+
+
+def _draw_contours(axes: Axes, grid: Map, values: Floats, levels: ArrayLike | None) -> None:
+    from matplotlib import colormaps
+    from matplotlib.colors import ListedColormap
+    from matplotlib.patches import Polygon
+
+    x_axis, y_axis, _ = (scale.axis for scale in grid.scales)
+    x, y = _shown(x_axis, grid.x), _shown(y_axis, grid.y)
+    low, high = (_shown(y_axis, edge) for edge in grid.outline)
+    if (low > y[0]).any() or (high < y[-1]).any():
+        axes.fill_between(x, y[0], y[-1], color=UNMEASURED, linewidth=0, label="Not measured")
+    corners = np.column_stack([np.append(x, x[::-1]), np.append(low, high[::-1])])
+    outline = Polygon(corners, facecolor="white", linewidth=0)
+    axes.add_patch(outline)
+    axes.use_sticky_edges = False  # leaves a margin for the dots and the limits
+    axes.autoscale_view()
+
+    measured = np.ma.compressed(values[np.array(grid.measured)])
+    if not measured.size or np.allclose(measured, measured[0], rtol=1e-12, atol=0):
+        text = f"{measured[0]:g} everywhere" if measured.size else "no values"
+        axes.text(0.5, 0.5, text, color=CONTOUR, ha="center", transform=axes.transAxes)
+        return
+    levels = _levels(measured) if levels is None else levels
+    pale = ListedColormap(colormaps["Blues"](np.linspace(0.03, 0.55, 256)))
+    bands = axes.contourf(x, y, values, levels, cmap=pale, extend="both")
+    lines = axes.contour(x, y, values, levels, colors=CONTOUR, linewidths=0.6, linestyles="-")
+    bands.set_clip_path(outline)
+    lines.set_clip_path(outline)
+    # Each level is labelled on the part that shows, and neighbours at different places along it.
+    places = []
+    for path, share in zip(lines.get_paths(), cycle((0.5, 0.3, 0.7))):
+        vertices = np.asarray(path.vertices)
+        across, up = vertices.T
+        shown = vertices[(np.interp(across, x, low) < up) & (up < np.interp(across, x, high))]
+        if len(shown):
+            places.append(shown[int(share * len(shown))])
+    if places:
+        axes.clabel(lines, fmt="%g", fontsize=8, manual=places)
+
+
+def _levels(values: Floats) -> ArrayLike:
+    """Spend the levels on the bulk of the values: an efficiency plunges at the map's edges."""
+    from matplotlib.ticker import MaxNLocator
+
+    least, lower, upper, greatest = np.percentile(values, (0, 25, 75, 100))
+    reach = 1.5 * (upper - lower) or np.inf
+    locator = MaxNLocator(LEVELS, steps=(1, 2, 5, 10))
+    return locator.tick_values(max(least, lower - reach), min(greatest, upper + reach))
+
+
+def _draw_points(axes: Axes, grid: Map, points: OperatingPoints) -> None:
+    """Draw one dot for each bin, at the mean of its points. Its area is the time spent there."""
+    x, y, seconds = (each.ravel() for each in np.broadcast_arrays(*points))
+    if not seconds.sum() > 0:
+        return
+    spans = [(min(a.min(), b[0]), max(a.max(), b[-1])) for a, b in ((x, grid.x), (y, grid.y))]
+    time, x_sum, y_sum = (
+        np.histogram2d(x, y, BINS, spans, weights=weights)[0]
+        for weights in (seconds, seconds * x, seconds * y)
+    )
+    used = time > 0
+    axes.scatter(
+        _shown(grid.scales[0].axis, x_sum[used] / time[used]),
+        _shown(grid.scales[1].axis, y_sum[used] / time[used]),
+        s=np.maximum(LARGEST_DOT * time[used] / time.max(), SMALLEST_DOT),
+        color=CLUTCH_COLOURS["b"],
+        alpha=0.7,
+        linewidths=0,
+        zorder=3,
+        label=f"Time spent,\nlargest dot {time.max():,.4g} s",
+    )
+
+
+def _display(axis: Axis) -> tuple[str, float, float]:
+    return DISPLAY_UNITS.get(axis.unit, (axis.unit, 1.0, 0.0))
+
+
+def _shown(axis: Axis, values: ArrayLike) -> Floats:
+    _, factor, offset = _display(axis)
+    return factor * np.asarray(values, np.float64) + offset
+
+
+def _label(axis: Axis, unit: str) -> str:
+    name = axis.key.replace("_", " ").capitalize()
+    return name if unit == "1" else f"{name} [{unit}]"
+
+
+def _as_text(text: str) -> str:
+    return text.replace("$", r"\$")
