@@ -2,11 +2,14 @@
 
 from pathlib import Path
 
+from powershift_fmu.design.choice import transmission_of
+from powershift_fmu.design.plant import Plant
+from powershift_fmu.design.settings import Settings
 from powershift_fmu.export.fmi.documentation import HEADINGS, variable_rows
 from powershift_fmu.model.car.load import ELECTRIC_VEHICLE, ENGINE_VEHICLE
-from powershift_fmu.model.control.two_gears import SHIFT_CONTROLLER
 from powershift_fmu.model.powershift.gearbox import GEARBOX
 
+SHIFT_CONTROLLER = Plant(transmission_of(Settings())).controller
 MODELS = GEARBOX, ENGINE_VEHICLE, ELECTRIC_VEHICLE, SHIFT_CONTROLLER
 INTRODUCTION = """\
 # Variables

@@ -44,7 +44,9 @@ def test_simulate_with_every_option(powershift):
 
 
 def test_a_baked_in_gearbox_is_what_simulate_runs(powershift):
-    assert powershift("build --set J1=0.2 --set Rb=-1")[2].startswith("Note: ShiftController.fmu")
+    assert powershift("build --set J1=0.2 --set Rb=-1")[2].startswith(
+        "Note: only the gearbox and its"
+    )
     powershift("simulate in.csv --fmu fmus/Powershift.fmu --set J2=1 --output there.csv")
     powershift("simulate in.csv --set J1=0.2 --set Rb=-1 --set J2=1 --output here.csv")
     assert Path("here.csv").read_bytes() == Path("there.csv").read_bytes()

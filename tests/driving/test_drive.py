@@ -6,12 +6,15 @@ from pytest import approx
 
 from cars import drive
 from powershift_fmu import PowershiftError, build, cosimulate
+from powershift_fmu.design.choice import transmission_of
+from powershift_fmu.design.plant import Plant
+from powershift_fmu.design.settings import Settings
 from powershift_fmu.model.car.load import ENGINE_VEHICLE
-from powershift_fmu.model.control.two_gears import SHIFT_CONTROLLER
 from powershift_fmu.model.powershift.gearbox import GEARBOX
 from support import REAL_CLUTCHES, bits
 
 RPM = np.pi / 30
+SHIFT_CONTROLLER = Plant(transmission_of(Settings())).controller
 MODELS = GEARBOX, ENGINE_VEHICLE, SHIFT_CONTROLLER
 
 

@@ -2,9 +2,6 @@
 
 from enum import IntEnum
 
-from ..model.car.load import ELECTRIC_VEHICLE, ENGINE_VEHICLE
-from ..model.control.two_gears import SHIFT_CONTROLLER
-
 
 class Added(IntEnum):
     AT_FIRST = 0  # and every variable of a user's part
@@ -12,13 +9,8 @@ class Added(IntEnum):
     LATER = 2
 
 
-# Release 1.1.0 brought version 2 of these models' saved state. Its FMUs do not say so themselves.
-SIGNALS_OF_1_1 = frozenset(
-    variable.name
-    for model in (ENGINE_VEHICLE, ELECTRIC_VEHICLE, SHIFT_CONTROLLER)
-    for variable in model.inputs + model.outputs
-    if variable.quantity.since == 2
-)
+# The FMUs of that release do not say themselves that it added these.
+SIGNALS_OF_1_1 = frozenset({"direction", "gear_ratio", "torque_trim"})
 
 
 def when_added(name: str, since: int) -> Added:

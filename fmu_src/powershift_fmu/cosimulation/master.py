@@ -1,6 +1,6 @@
 """A fixed-step co-simulation master. docs/master.md describes what it does, in which order."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import ExitStack
 from typing import Any
 
@@ -11,8 +11,11 @@ from ..results.result import Signals
 from ..tables.timeline import Progress, Timeline, no_progress
 from ..units import in_si
 from . import schedule, settings, wiring
+from .compiled import CompiledLoop
 from .conversion import Conversion
+from .embedded import Embedded, ModelParticipant
 from .fmu import Fmu, open_fmu
+from .frame import Rows
 from .initialization import settle
 from .names import all_ports, part_of, variable_of
 from .participant import Block, BlockParticipant, Participant
@@ -21,6 +24,8 @@ from .result import CosimResult
 from .shafts import Shaft
 from .stand_in import StandIn
 from .stepping import Stepper
+
+Part = PathLike | Block | Embedded
 
 
 def cosimulate(
@@ -50,8 +55,22 @@ def cosimulate(
     >>> cosimulate({"clock": clock}, step=0.5, stop=1)["clock.t"].tolist()
     [0.0, 0.5, 1.0]
     """
-    parameters = Settings.of(parameters).of_parts()
     timeline = Timeline.of(start, in_si(stop, "s", "stop"), in_si(step, "s", "step"))
+    values = Settings.of(parameters).of_parts()
+    return run_together(parts, values, timeline, connections, shafts, parallel, progress)
+
+
+def run_together(
+    parts: Mapping[str, Part],
+    parameters: Mapping[str, Any],
+    timeline: Timeline,
+    connections: Iterable[tuple[str, str]],
+    shafts: Iterable[tuple[str, str]],
+    parallel: bool,
+    progress: Progress,
+    kept: Collection[str] | None = None,
+) -> CosimResult:
+    """`kept` has the outputs to return, without their parts' names; by default all."""
     with ExitStack() as cleanup:
         running = {name: _opened(name, part, cleanup) for name, part in parts.items()}
         fmus = {name: part for name, part in running.items() if isinstance(part, Fmu)}
@@ -75,10 +94,16 @@ def cosimulate(
         for part in running.values():
             part.exit_initialization()
         at_start = _parameters(fmus) | held
-        rows = stepper.run(timeline, parallel, progress)
+        outputs = [n for n in wiring.signals(ports, "output") if not kept or variable_of(n) in kept]
+        rows: Signals | Rows
+        if compiled := CompiledLoop.of(running, wires):
+            rows, time = compiled.run(timeline, parallel, progress, outputs, stepper), timeline.time
+        else:
+            rows = stepper.run(timeline, parallel, progress)
+            time = timeline.time[: len(rows)]
 
-    units = {name: ports[name].unit.name for name in wiring.signals(ports, "output")}
-    signals: Signals = {"time": timeline.time[: len(rows)]}
+    units = {name: ports[name].unit.name for name in outputs}
+    signals: Signals = {"time": time}
     signals |= {name: rows[name].astype(_recorded_type(ports[name]), copy=False) for name in units}
     order = [] if parallel else list(parts)
     energy = {shaft.torque: shaft.created_energy(signals, order) for shaft in couplings}
@@ -91,11 +116,13 @@ def cosimulate(
     return result
 
 
-def _opened(name: str, part: PathLike | Block, cleanup: ExitStack) -> Participant:
+def _opened(name: str, part: Part, cleanup: ExitStack) -> Participant:
     if "." in name:
         raise PowershiftError(f"the part name {name!r} must not contain a dot")
     if isinstance(part, Block):
         return BlockParticipant(name, part)
+    if isinstance(part, Embedded):
+        return ModelParticipant(name, part)
     if callable(part):
         raise PowershiftError(f"{name} is a function: wrap it in a Block")
     return cleanup.enter_context(open_fmu(part, name))
@@ -112,7 +139,7 @@ def _configure(fmus: Mapping[str, Fmu], parameters: Mapping[str, Any]) -> dict[s
 
 
 def _declared_units(
-    parts: Mapping[str, PathLike | Block], fmus: Mapping[str, Fmu]
+    parts: Mapping[str, Part], fmus: Mapping[str, Fmu]
 ) -> dict[str, tuple[Conversion, str]]:
     """For the variables of each `StandIn`, return the way to its model's unit, and that unit."""
     return {

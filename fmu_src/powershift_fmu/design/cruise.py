@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ..model.car import engine, motor, vehicle
-from ..model.car.variables import Parameters as Vehicle
+from ..model.car import vehicle
+from ..model.car.pedals import pedals
 from ..model.control import capacities, controller, shift_map
 from ..model.control.table import NONE, lowest, upwards
 from ..model.control.variables import Inputs
@@ -20,29 +20,13 @@ class Cruise(NamedTuple):
     lost_force: float = 0.0  # in the gearbox, along the direction of travel
 
 
-def pedals(car: Vehicle, force: float, w1: float, leverage: float) -> tuple[float, float]:
-    """Return the pedals for a force at the road. `leverage` is that of 1 N.m at the engine."""
-    if not car.engines:
-        coasting, friction, most = 0.0, 0.0, motor.full_load(car.motors[0], w1)
-    else:
-        own = car.engines[0]
-        friction, most = engine.friction(own, w1), engine.most_combustion(own, w1)
-        coasting = min(engine.demand(own, car.J1, w1, 0.0, 0.0, 0.0) - friction, 0.0)
-        most *= engine.fuel(own, w1)
-    if force > coasting * leverage:
-        needed = force / leverage + friction
-        return needed / most if needed < most else 1.0, 0.0
-    needed = coasting * leverage - force
-    return 0.0, needed / car.max_brake_force if needed < car.max_brake_force else 1.0
-
-
 def steady_cruise(car: Car, speed: float, grade: float, direction: float = 1.0) -> Cruise:
     plant, p, table = car.plant, car.control, car.plant.table
-    g = lowest(table, 1.0 if car.is_electric else direction)
+    g = lowest(table, 1.0 if car.load.is_electric else direction)
     if speed == 0.0:
         return Cruise(SteadyState(table.gears[g].number, p.idle_speed, 0.0))
-    gearing = vehicle.radians_per_metre(car.vehicle)
-    w2, load = speed * gearing, vehicle.steady_torque(car.vehicle, speed, 0.0, grade)
+    gearing = vehicle.radians_per_metre(car.load.parameters)
+    w2, load = speed * gearing, vehicle.steady_torque(car.load.parameters, speed, 0.0, grade)
     work = plant.controller.new_work()
     controller.prepare(table, p, 0.0, work)
 
@@ -50,7 +34,9 @@ def steady_cruise(car: Car, speed: float, grade: float, direction: float = 1.0) 
         number, ratio = table.gears[g].number, work.ratios[g]
         lost = plant.lost_torque(number, w2, load)
         force = (load + lost) * gearing * direction
-        throttle, brake = pedals(car.vehicle, force, w1, abs(ratio * gearing))
+        throttle, brake = pedals(
+            car.load.model.layout, car.load.parameters, force, w1, abs(ratio * gearing)
+        )
         motion = SteadyState(number, w1, w2, (load + lost) / ratio if throttle else 0.0)
         return Cruise(motion, throttle, brake, lost * gearing * direction)
 
@@ -68,7 +54,7 @@ def steady_cruise(car: Car, speed: float, grade: float, direction: float = 1.0) 
         if table.lockup != NONE and capacities.wants_lockup(p, work, seen(found), g, False):
             return found
         return cruise(g, max(plant.pump_speed(geared, found.motion.M1), p.idle_speed))
-    if car.is_electric or shift_map.may_close(p, work, seen(found), g):
+    if car.load.is_electric or shift_map.may_close(p, work, seen(found), g):
         return found
     found = cruise(g, p.idle_speed)
     for _ in range(PASSES if found.throttle else 0):

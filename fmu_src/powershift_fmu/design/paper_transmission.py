@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
+from ..model.kit.errors import PowershiftError
 from ..model.powershift.gearbox import GEARBOX, IDEAL_OUTPUTS, IDEAL_PARAMETERS
 from .driveline.assembly import Assembly, assemble
 from .driveline.design import TABLES, Design, Part
@@ -49,6 +50,12 @@ class PaperTransmission(Transmission):
 
     @cached_property
     def assembly(self) -> Assembly:
+        """Only the car asks for it."""
+        Ra, Rb = self.parameters["Ra"], self.parameters["Rb"]
+        if not Ra > Rb > 0:
+            raise PowershiftError(
+                f"for ShiftController, Ra = {Ra!r} and Rb = {Rb!r} fail: a car needs Ra > Rb > 0"
+            )
         return assemble(self.design)
 
     @property

@@ -1,8 +1,8 @@
 """The controller's table for a driveline, from its gears and its kinematics."""
 
-from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise, product
+from math import copysign
 
 import numpy as np
 
@@ -11,32 +11,17 @@ from ..model.kit.errors import PowershiftError
 from .driveline import kinematics
 from .driveline.assembly import Assembly
 from .driveline.chart import gear_facts
-from .driveline.design import FRICTION, HOUSING, LOCKING, Part, gear_name, gear_number
+from .driveline.design import FRICTION, gear_name, gear_number
+from .roles import LOCKUP, SYNCHRONISER, Roles, with_a_gear
 
-SYNCHRONISER_PEAK = 3.0  # an element with a higher peak only closes with no load on it
 SYNCHRONISER_RESERVE = 2.0  # its teeth hold so many times what a clutch in its place would
-
-
-def _with_a_gear(assembly: Assembly) -> Assembly:
-    """With no shift table, the one gear closes nothing, or else the one clutch that there is."""
-    design = assembly.design
-    if design.gears:
-        return assembly
-    if not (design.input and design.output):
-        raise design.error("top level", 'a car needs input = "..." and output = "..."')
-    lockable = tuple(design.names(*LOCKING))
-    for elements in [(), lockable] if len(lockable) == 1 else [()]:
-        speeds, _ = kinematics.closed(design, assembly.speeds, elements)
-        if speeds.ratio({design.input: Fraction(1)}, design.output):
-            return replace(assembly, design=replace(design, gears={"1": elements}))
-    return assembly
 
 
 class Gearing:
     """What a car needs to know of a driveline. Springs and converters count as rigid."""
 
     def __init__(self, assembly: Assembly) -> None:
-        self.assembly = assembly = _with_a_gear(assembly)
+        self.assembly = assembly = with_a_gear(assembly)
         self.design = assembly.design
         design, facts = assembly.design, gear_facts(assembly)
         if "1" not in facts:
@@ -45,15 +30,11 @@ class Gearing:
         self.input, self.output = str(design.input), str(design.output)
         self.elements = [part.name for part in design.of(*FRICTION)]
         self._check_order()
+        self.sized = [gear for gear in self.facts if gear_number(gear) > 0][:2]
 
-        # The engine reaches the gearbox through dampers, and perhaps a converter.
-        self.front, self.converter = [self.input], None
-        for _ in design.of("springs", "converters"):
-            for part in design.of("springs", "converters"):
-                beyond = set(part.shafts) - {*self.front, HOUSING, self.output}
-                if self.front[-1] in part.shafts and beyond:
-                    self.front += beyond
-                    self.converter = part if part.table == "converters" else self.converter
+        self.roles = roles = Roles(assembly)
+        self.front, self.converter = roles.front, roles.converter
+        self.ratio, self.launcher = roles.ratio, roles.launcher
         self.J1 = self.inertia(self.input, ())
 
     def _check_order(self) -> None:
@@ -71,11 +52,6 @@ class Gearing:
 
     def closed(self, names: list[str] | tuple[str, ...]) -> kinematics.Speeds:
         return kinematics.closed(self.design, self.assembly.speeds, names)[0]
-
-    def ratio(self, names: list[str]) -> float | None:
-        speeds = self.closed(names)
-        ratio = speeds.ratio({self.input: Fraction(1)}, self.output)
-        return float(ratio) if ratio else None
 
     def inertia(self, shaft: str, names: list[str] | tuple[str, ...] | None) -> float:
         """Return the inertia that a torque on a shaft meets, with these elements closed.
@@ -113,33 +89,20 @@ class Gearing:
         return ShiftTable(gears, first, tuple(clamps), self.converter is not None, lockup)
 
     def _is_synchroniser(self, name: str) -> bool:
-        return name in self.elements and self.design.parts[name]["peak"] >= SYNCHRONISER_PEAK
+        return name in self.elements and self.roles.of[name].name == SYNCHRONISER
 
     def _is_lockup(self, name: str) -> bool:
-        part: Part = self.design.parts[name]
-        in_a_gear = any(name in facts.elements for facts in self.facts.values())
-        return bool(self.converter) and set(part.shafts) <= set(self.front) and not in_a_gear
+        return self.roles.of[name].name == LOCKUP
 
     def _index(self, name: str | None) -> int:
         return self.elements.index(name) if name in self.elements else NONE
-
-    def launcher(self, gear: str) -> str | None:
-        """Prefer a clutch that the other direction does not share, and then a large one."""
-        elements = self.facts[gear].elements
-        opposite = self.facts.get("1" if gear.startswith("R") else "R")
-
-        def fitness(name: str) -> tuple[bool, bool, float]:
-            own = not opposite or name not in opposite.elements
-            return not self._is_synchroniser(name), own, self.design.parts[name]["heat_capacity"]
-
-        opening = (n for n in elements if self.ratio([x for x in elements if x != n]) is None)
-        return max((name for name in opening if name in self.elements), key=fitness, default=None)
 
     def _gear(self, gear: str) -> Gear:
         facts = self.facts[gear]
         return Gear(
             gear_number(gear),
-            facts.ratio,
+            # Ra and Rb give these their size, so that the table suits any two ratios.
+            copysign(1.0, facts.ratio) if gear in self.sized else facts.ratio,
             tuple(name in facts.elements for name in self.elements),
             tuple(abs(facts.torques.get(name, 0.0)) for name in self.elements),
             self._index(self.launcher(gear)),

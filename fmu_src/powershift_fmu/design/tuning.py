@@ -3,8 +3,7 @@
 from math import pi, sqrt
 
 from ..model.car import vehicle
-from ..model.car.variables import Engine
-from ..model.car.variables import Parameters as Vehicle
+from ..model.car.variables import Engine, LoadParameters
 from ..model.control.variables import Parameters
 from .plant import Plant
 
@@ -16,7 +15,7 @@ MOTOR_MATCHING = 0.6  # of its peak torque
 MANY_GEARS = 0.875  # with more than two, an upshift with no pedal lands this much lower
 
 
-def shuffle_frequency(plant: Plant, car: Vehicle) -> float:
+def shuffle_frequency(plant: Plant, car: LoadParameters) -> float:
     """Return the lowest one, in rad/s: the whole gearbox against the car, in its lowest gear."""
     ratio = max(map(abs, plant.ratios.values()))
     rotating = plant.for_controller["J1"] * ratio**2 + car.J2
@@ -24,7 +23,7 @@ def shuffle_frequency(plant: Plant, car: Vehicle) -> float:
     return sqrt(vehicle.shaft(car)[0] * (1 / rotating + 1 / rolling))
 
 
-def tuned(plant: Plant, car: Vehicle) -> dict[str, float]:
+def tuned(plant: Plant, car: LoadParameters) -> dict[str, float]:
     copies = plant.for_controller
     lag = max((x for name, x in copies.items() if "lag" in name), default=0.0)
     values = {

@@ -52,16 +52,21 @@ GRADE = Column(
 )
 
 
+def name_of(cycle: Cycle | None) -> str:
+    return os.fspath(cycle) if isinstance(cycle, str | os.PathLike) else "the cycle"
+
+
 def read_cycle(cycle: Cycle, choice: Choice = AUTOMATIC, car: Car | None = None) -> Table:
     """Return the columns speed and grade. Arrays with no unit in their names are in SI units."""
     speed = _or_shaft_speed(car) if car and _may_be_shaft_speed(choice) else SPEED
     if isinstance(cycle, str | os.PathLike):
-        name, table = str(cycle), read_table(cycle, [speed, GRADE], choice)
+        table = read_table(cycle, [speed, GRADE], choice)
     else:
-        name = "the cycle"
         table = read_arrays(cycle, [replace(speed, bare_unit="m/s"), GRADE], choice)
     if table.time[0] == table.time[-1]:
-        raise PowershiftError(f"{name} lasts no time: a cycle needs a first and a last row")
+        raise PowershiftError(
+            f"{name_of(cycle)} lasts no time: a cycle needs a first and a last row"
+        )
     level = np.zeros(len(table.time))
     columns = {name: table.columns.get(name, level) for name in ("speed", "grade")}
     return Table(table.time, columns, table.origin)
@@ -75,7 +80,7 @@ def _may_be_shaft_speed(choice: Choice) -> bool:
 
 def _or_shaft_speed(car: Car) -> Column:
     """Return the column speed, which also takes the output shaft's units. Positive is forwards."""
-    metres_per_radian = 1 / abs(vehicle.radians_per_metre(car.vehicle))
+    metres_per_radian = 1 / abs(vehicle.radians_per_metre(car.load.parameters))
     remark = (
         "that is the speed of the gearbox's output shaft, where 1000 rpm is "
         f"{3.6 * 1000 * RPM * metres_per_radian:.1f} km/h"
@@ -92,7 +97,7 @@ def short_cycle(car: Car) -> Table:
     """Return the built-in minute, slowed down for a vehicle that is not geared for its speeds."""
     table = read_cycle(SHORT_CYCLE)
     ratio = min(abs(ratio) for gear, ratio in car.plant.ratios.items() if gear > 0)
-    top = car.control.rev_limit / ratio / abs(vehicle.radians_per_metre(car.vehicle))
+    top = car.control.rev_limit / ratio / abs(vehicle.radians_per_metre(car.load.parameters))
     speed = table.columns["speed"]
     if top > speed.max():
         return Table(table.time, table.columns)

@@ -1,22 +1,17 @@
-"""A user's own load or controller in the car, and the wiring of all the parts."""
+"""A user's own gearbox FMU, load or controller in the car."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from math import isclose
 
-from ..cosimulation.ages import SIGNALS_OF_1_1
 from ..cosimulation.fmu import open_fmu
 from ..cosimulation.participant import Block
 from ..cosimulation.wiring import signals
-from ..design.car import CONTROLLER, Car
+from ..design.car_keys import COPIES
+from ..design.plant import Plant, SteadyState
 from ..design.transmission import Transmission
 from ..files import PathLike
-from ..model.kit.errors import PowershiftError, did_you_mean
-
-# What such a part must follow, whatever it was built with.
-COPIES = ("J1", "J2", "Ra", "Rb", "coupling_delay", "turns_backwards", "lacks_Mout")
-LOAD_OUTPUTS = ("M1", "M2", "vehicle_speed")
-
-Ports = Mapping[str, tuple[Collection[str], Collection[str]]]  # each part's inputs and outputs
+from ..model.kit.errors import PowershiftError
 
 
 @dataclass(frozen=True)
@@ -53,37 +48,17 @@ class OwnPart:
         }
 
 
-def connections(
-    car: Car, ports: Ports, own_controller: bool
-) -> tuple[list[tuple[str, str]], dict[str, float]]:
-    """Return the wires that are not left to equal names, and the inputs to hold."""
-    plant, load = car.plant, car.load.name
-    for name in LOAD_OUTPUTS:
-        if name not in ports[load][1]:
-            hint = did_you_mean(name, (n for n in ports[load][1] if n not in LOAD_OUTPUTS))
-            raise PowershiftError(f"the load has no output {name}{hint}")
-    commands = [v.name for v in plant.controller.outputs[: len(plant.clutches)]]
-    if own_controller and commands and not set(commands) & set(ports[CONTROLLER][1]):
-        raise PowershiftError(f"the controller has none of the outputs {', '.join(commands)}")
-
-    wires = [(f"{load}.{name}", f"Gearbox.{plant.names[name]}") for name in ("M1", "M2")]
-    for part, (inputs, _) in ports.items():
-        for name in ("w1", "w2", "phi1", "phi2"):
-            if name in inputs and part != "Gearbox":
-                wires.append((f"Gearbox.{plant.names[name]}", f"{part}.{name}"))
-    held = {}
-    if "gear_ratio" in ports[load][0] and not car.is_electric:
-        held[f"{load}.gear_ratio"] = 0.0  # so that the car starts at a steady speed, losses and all
-    if car.is_electric and not own_controller:
-        held[f"{CONTROLLER}.direction"] = 1.0  # a motor needs no reverse gear
-    wires += [wire for wire in _to_added_inputs(ports, load) if wire[1] not in held]
-    return wires, held
-
-
-def _to_added_inputs(ports: Ports, load: str) -> Iterator[tuple[str, str]]:
-    """To the master, our driver and a user's controller are strangers to these inputs."""
-    for part, givers in ((CONTROLLER, ["Driver"]), (load, ["Driver", CONTROLLER])):
-        for name in ports[part][0]:
-            sources = [giver for giver in givers if name in ports[giver][1]]
-            if sources and name in SIGNALS_OF_1_1:
-                yield f"{sources[0]}.{name}", f"{part}.{name}"
+def require_the_start(plant: Plant, values: Mapping[str, float], motion: SteadyState) -> None:
+    """A gearbox FMU can start only those shafts at a speed that its file gave a start_speed."""
+    model = plant.transmission.model
+    try:
+        state = model.start(model.configured(values), [0.0] * len(model.inputs))
+    except PowershiftError as error:
+        raise PowershiftError(f"the gearbox FMU cannot start as the cycle does: {error}") from None
+    started = {v.name: x for v, x in zip(model.states, state, strict=True)}
+    for name, speed in ((plant.names["w1"], motion.w1), (plant.names["w2"], motion.w2)):
+        if not isclose(started[name], speed, abs_tol=1e-6):
+            raise PowershiftError(
+                f"the gearbox FMU cannot start with {name} = {speed:.6g} rad/s, as the cycle "
+                "needs: give that shaft a start_speed in the file, and build the FMU again"
+            )

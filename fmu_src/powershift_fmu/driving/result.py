@@ -8,10 +8,9 @@ from ..cosimulation.names import variable_of
 from ..cosimulation.result import CosimResult
 from ..design.car import Car
 from ..design.driveline.resolution import warn_if_inexact
-from ..design.plant import Plant
 from ..design.transmission import Transmission
 from ..results.result import Result
-from .driver import OUTPUTS
+from .rig import Rig
 from .shift_quality import shifts_of
 from .verdict import off_target, problems
 
@@ -44,15 +43,14 @@ class DriveResult(Result):
         for torque in ("M1", "M2"):
             signals[names[torque]], units[names[torque]] = signals[torque], "N.m"
         super().__init__(signals, units)
-        self._clutches = {c: car.plant.signal(c, "{}") for c in car.plant.clutches}
-        self._names, self._gears = dict(names), sorted(car.plant.ratios)
+        self._car = car
 
         self.wiring = run.wiring
         self.coupling_energy = {variable_of(n): x for n, x in run.coupling_energy.items()}
         work = self["M1"][1:] * np.diff(self[names["phi1"]])
         self.engine_work = float(np.sum(np.maximum(work, 0.0)))
         self.stall_time = None
-        for engine in car.vehicle.engines:
+        for engine in car.load.parameters.engines:
             stalled = self[names["w1"]] <= engine.stall_speed
             self.stall_time = next(map(float, time[stalled]), None)
         self._travelled = float(np.abs(self["vehicle_speed"][1:]) @ np.diff(time))
@@ -70,13 +68,16 @@ class DriveResult(Result):
     def _overview(self) -> "Figure":
         from .figure import drive_figure
 
-        heats = {clutch: self[name.format("heat")] for clutch, name in self._clutches.items()}
-        return drive_figure(self, self[self._names["w1"]], heats, self._gears)
+        plant = self._car.plant
+        heats = {clutch: self[plant.signal(clutch, "heat")] for clutch in plant.clutches}
+        return drive_figure(self, self[plant.names["w1"]], heats, sorted(plant.ratios))
 
 
 def signal_names(transmission: Transmission) -> list[str]:
     """Return the signals that a drive with our own parts will have."""
-    car = Car.around(Plant.of(transmission))
-    models = transmission.model, car.load, car.plant.controller
-    own = [v.name for model in models for v in model.outputs]
-    return [*OUTPUTS, *own, "acceleration", car.plant.names["M1"], car.plant.names["M2"]]
+    rig = Rig.of(transmission, None, None, None, parallel=False, native=False)
+    own, names = (
+        [name for _, outputs in rig.ports.values() for name in outputs],
+        rig.car.plant.names,
+    )
+    return [*own, "acceleration", names["M1"], names["M2"]]

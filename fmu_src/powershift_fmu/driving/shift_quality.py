@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..design.plant import Plant
+from ..model.car.driver import CREEPING
 from ..model.control.variables import IN_GEAR, LAUNCH
 from ..results.result import Result
 from ..tables.timeline import Floats
-from .driver import CREEPING
 
 # Signals are put on one grid and smoothed by a Gaussian, so that the figures do not depend on the
 # step. Its gain is halved at 3.7 Hz.

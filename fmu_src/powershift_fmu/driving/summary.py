@@ -35,12 +35,13 @@ def show_drive(run: DriveResult) -> None:
         f"{np.sqrt(np.mean(error**2)):.2f} km/h rms, {np.abs(error).max():.2f} km/h at most; "
         f"within 2 mph and 1 s for {run.on_target:.1%} of the time",
     )
-    for clutch, name in run._clutches.items():
-        text = f"{run[name.format('heat')][-1] / 1000:.1f} kJ of heat"
-        if name.format("temperature") in run:
-            text += f", peak temperature {run[name.format('temperature')].max() - 273.15:.1f} degC"
+    plant = run._car.plant
+    for clutch in plant.clutches:
+        text = f"{run[plant.signal(clutch, 'heat')][-1] / 1000:.1f} kJ of heat"
+        if (temperature := run.get(plant.signal(clutch, "temperature"))) is not None:
+            text += f", peak temperature {temperature.max() - 273.15:.1f} degC"
         _line(f"Clutch {clutch}", text)
-    w1, is_electric = run[run._names["w1"]] / RPM, "battery_energy" in run
+    w1, is_electric = run[plant.names["w1"]] / RPM, "battery_energy" in run
     work = f"{run.engine_work / 1000:.1f} kJ of work"
     _line("Motor" if is_electric else "Engine", f"{w1.min():.0f} to {w1.max():.0f} rpm, {work}")
     if is_electric:

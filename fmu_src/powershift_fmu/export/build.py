@@ -8,10 +8,12 @@ from os import cpu_count
 from pathlib import Path
 from typing import NamedTuple
 
-from ..design.car import CONTROLLER, Car, load_of
+from ..design.car import GEARBOX, Car, ports_of
+from ..design.car_keys import CONTROLLER
 from ..design.choice import transmission_of
 from ..design.cruise import steady_cruise
 from ..design.driveline.reading import ModelSource
+from ..design.load import Load
 from ..design.plant import Plant
 from ..design.settings import Parameters, Settings
 from ..design.transmission import Transmission
@@ -64,19 +66,15 @@ def build(
         for version, suffix in SUFFIXES.items():
             packers[suffix] = partial(native_fmu, commands=commands, version=version)
 
-    parts, car = (
-        [_Part(transmission.model, transmission.values, picture_of(transmission))],
-        _car_or_none(transmission),
-    )
-    if car:
+    parts = [_Part(transmission.model, transmission.values, picture_of(transmission))]
+    if car := _car_or_none(transmission):
         parts += [
-            _Part(car.load, car.load_values),
+            _Part(car.load.model, car.load.values),
             _Part(car.plant.controller, car.controller_values),
         ]
-    elif transmission.is_the_papers:
-        copies = {name: transmission.parameters[name] for name in ("J1", "J2")}
-        load, values = load_of(transmission, copies)
-        parts.append(_Part(load, values | copies))
+    elif transmission.is_the_papers:  # its load suits any ratios
+        load = Load.of(transmission, {J: transmission.parameters[J] for J in ("J1", "J2")}, {})
+        parts.append(_Part(load.model, load.values))
     jobs: dict[str, Callable[[], bytes]] = {}
     for suffix, pack in packers.items():
         for part in parts:
@@ -98,59 +96,54 @@ def build(
 
 def _car_or_none(transmission: Transmission) -> Car | None:
     """A gearbox that no car can drive is still built, unless the settings ask for that car."""
-    if not transmission.is_the_papers:
-        if not transmission.assembly.design.gears and not transmission.car:
-            return None
-        try:
-            plant = Plant.of(transmission)
-            if not transmission.car:
-                plant.require_a_launch()
-        except PowershiftError as error:
-            if any(name in transmission.given for name in transmission.car):
-                raise
-            warnings.warn(f"only the gearbox is built: {error}", stacklevel=3)
-            return None
-    else:
-        plant = Plant.of(transmission)
-        asked = any(name.startswith(CONTROLLER) for name in transmission.given)
-        if not (plant.ratios[1] > plant.ratios[2] > 0 or asked):
-            message = "ShiftController.fmu and Powertrain.ssp are not built: they need Ra > Rb > 0"
-            warnings.warn(message, stacklevel=3)
-            return None
-    car = Car.around(plant)
+    if not transmission.design.gears and not transmission.car:
+        return None
     try:
-        car.load.prepare(car.vehicle, car.load.default_step)
+        plant = Plant(transmission)
+        if not transmission.car:
+            plant.require_a_launch()
     except PowershiftError as error:
-        warnings.warn(f"for {car.load.name}.fmu and Powertrain.ssp, {error}", stacklevel=3)
+        needs_it = CONTROLLER if transmission.is_the_papers else ""
+        if any(name.startswith(needs_it) for name in transmission.car.keys() & transmission.given):
+            raise
+        built = "the gearbox and its load are" if transmission.is_the_papers else "the gearbox is"
+        warnings.warn(f"only {built} built: {error}", stacklevel=3)
+        return None
+    car = Car.around(plant)
+    load = car.load.model
+    try:
+        load.prepare(car.load.parameters, load.default_step)
+    except PowershiftError as error:
+        warnings.warn(f"for {load.name}.fmu and Powertrain.ssp, {error}", stacklevel=3)
     return car
 
 
 def _powertrain(car: Car, parts: list[_Part], suffix: str, pack: Packer) -> bytes:
     """A launch from rest. That is baked in, because importers differ on parameter bindings."""
     gearbox, load, controller = parts
-    at_rest, starts = car.plant.started(steady_cruise(car, 0.0, 0.0).motion)
-    if at_rest.is_the_papers and not car.is_electric:
-        del starts["w1_start"]
-    own = {
-        name: x
-        for name, x in gearbox.values.items()
-        if not (not at_rest.is_the_papers and "start_" in name)
+    at_rest, starts = car.plant.startable, car.plant.start_values(steady_cruise(car, 0, 0).motion)
+    if at_rest.is_the_papers and not car.load.is_electric:
+        del starts["w1_start"]  # it keeps the paper's 1000 rpm
+    own = {v.name: starts[v.name] for v in at_rest.model.parameters if v.name in starts}
+    pedal = {"throttle": {**controller.values, **load.values}.get("throttle", LAUNCH_THROTTLE)}
+    by_role = {
+        GEARBOX: _Part(at_rest.model, own | at_rest.values, gearbox.picture),
+        load.model.name: _Part(load.model, pedal | {**load.values}),
+        CONTROLLER: _Part(controller.model, pedal | {**controller.values}),
     }
-    given = {**controller.values, **load.values}
-    pedal = {"throttle": given.get("throttle", LAUNCH_THROTTLE)}
     components = [
         Component(model, f"{model.name}{suffix}.fmu", pack(model, values, picture=picture))
-        for model, values, picture in (
-            (at_rest.model, starts | own, gearbox.picture),
-            (load.model, pedal | {**load.values}, None),
-            (controller.model, pedal | {**controller.values}, None),
-        )
+        for model, values, picture in by_role.values()
     ]
-    outputs = {v.name: f"{p.model.name}.{v.name}" for p in parts for v in p.model.outputs}
-    for usual, name in car.plant.names.items():
-        outputs |= {usual: outputs[name]} if name in outputs else {name: outputs[usual]}
-    inputs = [(part.model.name, v.name) for part in parts for v in part.model.inputs]
-    sources = {f"{model}.{name}": outputs[name] for model, name in inputs if name in outputs}
+    ports = {role: ports_of(part.model) for role, part in by_role.items()}
+    outputs = {name: f"{role}.{name}" for role in ports for name in ports[role][1]}
+    wires = {f"{role}.{n}": outputs[n] for role in ports for n in ports[role][0] if n in outputs}
+
+    def in_the_ssp(name: str) -> str:
+        role, _, variable = name.partition(".")
+        return f"{by_role[role].model.name}.{variable}"
+
+    sources = {in_the_ssp(n): in_the_ssp(x) for n, x in (wires | car.shaft_wires(ports)).items()}
     return ssp(f"Powertrain{suffix}", components, sources)
 
 

@@ -273,7 +273,7 @@ def models_of_every_shape():
         transmission = transmission_of(Settings(), name)
         yield name, transmission.model
         if name != "power-split":
-            yield f"{name} controller", Plant.of(transmission).controller
+            yield f"{name} controller", Plant(transmission).controller
     for seed in range(6):
         yield (
             f"random {seed}",
@@ -309,7 +309,7 @@ def test_the_c_of_every_shape_has_no_warnings_no_globals_and_survives_the_saniti
 @pytest.mark.parametrize("platform", ["aarch64-linux", "x86_64-windows"])
 def test_every_kind_of_model_gives_the_same_bits_on_other_platforms(platform, launch, tmp_path):
     needs(find_spec("ziglang"), "the native extra")
-    controller = Plant.of(transmission_of(Settings(), "eight-speed")).controller
+    controller = Plant(transmission_of(Settings(), "eight-speed")).controller
     for model in (Driveline(EVERY_PART)._model, controller, ENGINE_VEHICLE, ELECTRIC_VEHICLE):
         (tmp_path / "x.fmu").write_bytes(native_fmu(model, {}, {}))
         sources = fmpy.extract(tmp_path / "x.fmu", tmp_path / model.name) / "sources"

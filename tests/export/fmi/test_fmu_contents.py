@@ -140,7 +140,7 @@ def test_start_values_are_baked_in_exactly_and_shared(fmus, tmp_path):
 
 
 def test_a_reverse_gear_builds_without_the_controller(tmp_path):
-    with pytest.warns(UserWarning, match="need Ra > Rb > 0"):
+    with pytest.warns(UserWarning, match="needs Ra > Rb > 0"):
         assert list(build(tmp_path, {"Rb": -2})) == ["Powershift.fmu", "EngineVehicle.fmu"]
 
 

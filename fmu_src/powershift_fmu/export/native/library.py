@@ -44,7 +44,9 @@ def library(model: Model, main: str, may_compile: bool = True) -> ctypes.CDLL | 
 @lru_cache(maxsize=32)
 def _sources(model: Model, main: str) -> tuple[Files, bytes]:
     sources = model_sources(model, None)
-    sources |= {name: package_file(f"export/native/c/{name}") for name in ("run.c", main)}
+    sources |= {
+        name: package_file(f"export/native/c/{name}") for name in ("stepping.h", "run.c", main)
+    }
     return sources, sha256(repr(sorted(sources.items())).encode()).digest()
 
 

@@ -3,7 +3,7 @@
 from math import copysign, sqrt
 
 from . import motor, vehicle
-from .variables import Inputs, Motor, Parameters
+from .variables import Inputs, LoadParameters, Motor
 
 # m/s. Between these the friction brake takes over, which can hold the car at rest.
 NO_REGENERATION_BELOW, FULL_REGENERATION_ABOVE = 0.5, 2.0
@@ -20,7 +20,9 @@ def connection(u: Inputs) -> float:
     return min(max(2.0 * (abs(u.w1) / geared - OVERRUNS_BELOW) / (1.0 - OVERRUNS_BELOW), 0.0), 1.0)
 
 
-def blend(p: Parameters, own: Motor, u: Inputs, rolling: bool, trim: float) -> tuple[float, float]:
+def blend(
+    p: LoadParameters, own: Motor, u: Inputs, rolling: bool, trim: float
+) -> tuple[float, float]:
     """Return the motor's torque, and the friction brake's pedal, that serve the two pedals."""
     torque = copysign(u.throttle * motor.full_load(own, u.w1), u.selectors[0].direction) + 0.0
     pedal, wanted = u.brake, u.brake * p.max_brake_force
@@ -45,7 +47,7 @@ def blend(p: Parameters, own: Motor, u: Inputs, rolling: bool, trim: float) -> t
     return motor.limited(own, u.w1, trimmed), pedal
 
 
-def damping_torque(p: Parameters, own: Motor, Ts: float, speed: float, u: Inputs) -> float:
+def damping_torque(p: LoadParameters, own: Motor, Ts: float, speed: float, u: Inputs) -> float:
     """With no clutch to slip and no friction, the motor itself must damp the shuffle."""
     if not u.gear_ratio:
         return 0.0

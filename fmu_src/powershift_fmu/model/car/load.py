@@ -3,17 +3,17 @@
 from ..kit.model import Model, NoTables
 from . import electric_drive, engine, motor, vehicle
 from . import variables as v
-from .variables import Inputs, Parameters, State, Work
+from .variables import Inputs, LoadParameters, State, Work
 
 
-def check(_layout: NoTables, p: Parameters, _work: Work) -> None:
+def check(_layout: NoTables, p: LoadParameters, _work: Work) -> None:
     for own_engine in p.engines:
         engine.check(own_engine)
     for own_motor in p.motors:
         motor.check(own_motor)
 
 
-def prepare(_layout: NoTables, p: Parameters, Ts: float, work: Work) -> None:
+def prepare(_layout: NoTables, p: LoadParameters, Ts: float, work: Work) -> None:
     for own in p.engines:
         largest = engine.largest_step(own, p.J1)
         if largest < vehicle.largest_step(p):
@@ -22,7 +22,7 @@ def prepare(_layout: NoTables, p: Parameters, Ts: float, work: Work) -> None:
     work.Ts = Ts
 
 
-def start(_layout: NoTables, p: Parameters, _work: Work, s: State, u: Inputs) -> None:
+def start(_layout: NoTables, p: LoadParameters, _work: Work, s: State, u: Inputs) -> None:
     """Settle for these inputs."""
     brake = u.brake
     for k, own_engine in enumerate(p.engines):
@@ -32,7 +32,7 @@ def start(_layout: NoTables, p: Parameters, _work: Work, s: State, u: Inputs) ->
     vehicle.start(p, s, u, brake)
 
 
-def step(layout: NoTables, p: Parameters, work: Work, s: State, u: Inputs) -> None:
+def step(layout: NoTables, p: LoadParameters, work: Work, s: State, u: Inputs) -> None:
     if not s.started:
         start(layout, p, work, s, u)  # again, for hosts that pass no values while they initialize
     brake, Ts = u.brake, work.Ts
@@ -59,7 +59,7 @@ def load_model(is_electric: bool) -> Model:
         family=name,
         recipe=(__name__, "load_model", (is_electric,)),
         starts_from_inputs=True,
-        parameter_type=Parameters,
+        parameter_type=LoadParameters,
         input_type=Inputs,
         state_type=State,
         parts={

@@ -56,7 +56,7 @@ class Motor(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Parameters:
+class LoadParameters:
     J1: Inertia1 = GearboxParameters().J1
     J2: Inertia2 = GearboxParameters().J2
     coupling_delay: Annotated[

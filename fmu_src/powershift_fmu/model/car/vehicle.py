@@ -4,24 +4,24 @@ from math import copysign, sqrt
 
 from ..kit.arithmetic import clamp, three_digits
 from ..kit.errors import PowershiftError
-from .variables import Inputs, Parameters, State
+from .variables import Inputs, LoadParameters, State
 
 GRAVITY = 9.80665  # m/s2
 RUNAWAY = 20.0  # a shaft force of this many times the car's weight is no longer physics
 
 
-def radians_per_metre(p: Parameters) -> float:
+def radians_per_metre(p: LoadParameters) -> float:
     return (-p.final_drive if p.turns_backwards else p.final_drive) / p.wheel_radius
 
 
-def shaft(p: Parameters) -> tuple[float, float]:
+def shaft(p: LoadParameters) -> tuple[float, float]:
     """Return the driveshaft's stiffness and damping."""
     squared = p.final_drive * p.final_drive
     return p.shaft_stiffness / squared, p.shaft_damping / squared
 
 
 def shaft_torque(
-    p: Parameters, twist: float, twist_rate: float, acceleration: float, Ts: float
+    p: LoadParameters, twist: float, twist_rate: float, acceleration: float, Ts: float
 ) -> float:
     """Return the torque to hold over a step.
 
@@ -34,7 +34,7 @@ def shaft_torque(
     return stiffness * twist + damping * twist_rate
 
 
-def largest_step(p: Parameters) -> float:
+def largest_step(p: LoadParameters) -> float:
     """Return the longest step at which the shaft is stable with both clutches open.
 
     docs/coupling.md gives the bound: (weight k Ts^2 + c Ts) / J <= limit.
@@ -47,19 +47,19 @@ def largest_step(p: Parameters) -> float:
     return 2.0 * bound / (damping + sqrt(damping * damping + 4.0 * weight * stiffness * bound))
 
 
-def resistance(p: Parameters, speed: float, grade: float) -> float:
+def resistance(p: LoadParameters, speed: float, grade: float) -> float:
     """Return the air's and the hill's force against forward motion."""
     air = 0.5 * p.air_density * p.drag_area * speed * abs(speed)
     return air + p.mass * GRAVITY * grade / sqrt(1.0 + grade * grade)
 
 
-def friction_limit(p: Parameters, brake: float, grade: float) -> float:
+def friction_limit(p: LoadParameters, brake: float, grade: float) -> float:
     return brake * p.max_brake_force + p.rolling_resistance * p.mass * GRAVITY / sqrt(
         1.0 + grade * grade
     )
 
 
-def steady_torque(p: Parameters, speed: float, brake: float, grade: float) -> float:
+def steady_torque(p: LoadParameters, speed: float, brake: float, grade: float) -> float:
     """Return the shaft torque that keeps this speed. A car at rest is left to its brake."""
     if speed == 0.0:
         return 0.0
@@ -68,7 +68,7 @@ def steady_torque(p: Parameters, speed: float, brake: float, grade: float) -> fl
 
 
 def move(
-    p: Parameters, speed: float, torque: float, brake: float, grade: float, Ts: float
+    p: LoadParameters, speed: float, torque: float, brake: float, grade: float, Ts: float
 ) -> tuple[float, float]:
     """Return the new speed and the friction force, by the paper's exact-torque method."""
     force = torque * radians_per_metre(p) - resistance(p, speed, grade)
@@ -85,12 +85,12 @@ def require_step(Ts: float, largest: float, cause: str) -> None:
         )
 
 
-def require_stable_shaft(p: Parameters, Ts: float) -> None:
+def require_stable_shaft(p: LoadParameters, Ts: float) -> None:
     cause = "the driveshaft's shaft_stiffness and shaft_damping against J2"
     require_step(Ts, largest_step(p), cause)
 
 
-def start(p: Parameters, s: State, u: Inputs, brake: float) -> None:
+def start(p: LoadParameters, s: State, u: Inputs, brake: float) -> None:
     """The car rolls with w2. In gear it gains speed steadily under M1; else it keeps its speed."""
     gearing = radians_per_metre(p)
     speed = u.w2 / gearing
@@ -104,7 +104,7 @@ def start(p: Parameters, s: State, u: Inputs, brake: float) -> None:
     s.wheel_angle, s.steady_w2 = u.phi2 - torque / stiffness, u.w2
 
 
-def roll(p: Parameters, s: State, u: Inputs, brake: float, Ts: float) -> None:
+def roll(p: LoadParameters, s: State, u: Inputs, brake: float, Ts: float) -> None:
     gearing, acceleration = radians_per_metre(p), 0.0
     if s.started:  # of w2, in the step that the gearbox is about to take
         acceleration = (u.w2 - s.steady_w2) / Ts if p.lacks_Mout else (u.Mout + s.M2) / p.J2

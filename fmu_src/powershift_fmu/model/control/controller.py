@@ -1,6 +1,5 @@
 """The phases of a launch and a shift, and the model that runs them."""
 
-from collections.abc import Mapping
 from math import copysign
 from typing import NamedTuple
 
@@ -217,17 +216,16 @@ class ControllerNames(NamedTuple):
     sensors: tuple[str, ...]
     input_shafts: tuple[str, ...]
     fingerprint: int | None
+    renamed: tuple[tuple[str, str], ...]
 
 
-def controller_model(
-    layout: ShiftTable, names: ControllerNames, renamed: Mapping[str, str] | None = None
-) -> Model:
+def controller_model(layout: ShiftTable, names: ControllerNames) -> Model:
     return Model(
         name=names.name,
         description="Launch and clutch-to-clutch shift control",
         family="ShiftController",
         fingerprint=names.fingerprint,
-        recipe=(__name__, "controller_model", (layout, names, renamed)),
+        recipe=(__name__, "controller_model", (layout, names)),
         reference_block=100 if names.fingerprint is None else 10_000,
         starts_from_inputs=True,
         layout=layout,
@@ -239,7 +237,7 @@ def controller_model(
             v.Sensor: names.sensors,
             v.InputShaft: names.input_shafts,
         },
-        renamed=renamed or {},
+        renamed=dict(names.renamed),
         new_work=lambda: Work([0.0] * len(layout.gears), [0.0] * len(layout.clamps)),
         check_stage=check,
         prepare_stage=prepare,

@@ -87,9 +87,3 @@ def same_slips(w1: float, w2: float, Ra: float, Rb: float, new_Ra: float, new_Rb
     slip_a = w1 - Ra * w2
     slip_b = w1 - Rb * w2
     return new_Ra * w2 + slip_a if abs(slip_a) < abs(slip_b) else new_Rb * w2 + slip_b
-
-
-def viscous_power(p: GearboxParameters, w1: float, w2: float) -> float:
-    """Return the power that drag and damping take at steady speeds."""
-    slip_a, slip_b = w1 - p.Ra * w2, w1 - p.Rb * w2
-    return p.damping1 * w1**2 + p.damping2 * w2**2 + p.drag_a * slip_a**2 + p.drag_b * slip_b**2

@@ -1,29 +1,5 @@
 /* Many steps in one call, for `simulate`. */
-#include "model.h"
-
-#include <stddef.h>
-#include <string.h>
-
-#if defined(_WIN32)
-#define EXPORT __declspec(dllexport)
-#else
-#define EXPORT __attribute__((visibility("default")))
-#endif
-#define RARE __attribute__((noinline))
-#define HOT __attribute__((flatten))
-
-typedef struct {
-    double length; /* of the step that it is prepared for; 0 at first */
-    Prepared prepared;
-} Memory;
-
-EXPORT size_t memory_size(void) { return sizeof(Memory); }
-
-static RARE bool prepare(const Parameters *p, double length, Memory *memory) {
-    PowershiftRefusal refusal;
-    memory->length = model_prepare(p, length, &memory->prepared, &refusal) ? length : 0.0;
-    return memory->length != 0.0;
-}
+#include "stepping.h"
 
 /* Starts from rows[0] and fills the rows after it. Returns the number of steps that it took: fewer
  * than `count` if the model refused one. */

@@ -1,0 +1,131 @@
+"""The master's loop in C, for parts that are all compiled models. It gives the same bits."""
+
+from collections.abc import Collection, Mapping
+from ctypes import CDLL, addressof, c_size_t, c_void_p, cast, create_string_buffer
+from typing import NoReturn
+
+import numpy as np
+
+from ..export.native.library import library
+from ..model.kit.errors import PowershiftError
+from ..results.result import Signals
+from ..tables.timeline import BATCH, Floats, Progress, Timeline
+from .embedded import ModelParticipant
+from .names import part_of, variable_of
+from .participant import Participant
+from .stepping import Stepper
+from .wire import Wires
+
+# loop.c has these as structs.
+WIRE = np.dtype([("from", np.uintp), ("to", np.uintp), ("low", float), ("high", float)], align=True)
+ADDRESS = np.uintp
+
+
+class CompiledLoop:
+    """Make it once the parts are initialized."""
+
+    @classmethod
+    def of(cls, parts: Mapping[str, Participant], wires: Wires) -> "CompiledLoop | None":
+        models = {name: part for name, part in parts.items() if isinstance(part, ModelParticipant)}
+        if len(models) < len(parts) or not all(wire.is_plain for wire in wires.values()):
+            return None
+        found = [library(part.model, "loop.c") for part in models.values()]
+        libraries = [each for each in found if each]
+        return cls(models, libraries, wires) if len(libraries) == len(parts) else None
+
+    def __init__(
+        self, parts: Mapping[str, ModelParticipant], libraries: list[CDLL], wires: Wires
+    ) -> None:
+        self.parts, self.libraries = parts, libraries
+        self.inputs: dict[str, int] = {}  # each part's first cell
+        self.states: dict[str, int] = {}
+        values: list[float] = []
+        for name, part in parts.items():
+            self.inputs[name], self.states[name] = len(values), len(values) + len(part.inputs)
+            values += [*part.inputs, *(part.state or ())]
+        self.cells = np.array(values, dtype=float)
+        self.parameters = [
+            np.array([v.start_in(part.part.values) for v in part.model.parameters], dtype=float)
+            for part in parts.values()
+        ]
+        self.wires = [
+            np.array(
+                [self._wire(x.source, n) for n, x in wires.items() if part_of(n) == name], WIRE
+            )
+            for name in parts
+        ]
+        for each in libraries:
+            each.memory_size.restype = each.loop.restype = each.block_rows.restype = c_size_t
+
+    def _output_cell(self, name: str) -> int:
+        part = part_of(name)
+        return self.states[part] + self.parts[part].state_places[variable_of(name)]
+
+    def _wire(self, source: str, sink: str) -> tuple[int, int, float, float]:
+        part = self.parts[part_of(sink)]
+        place = part.input_places[variable_of(sink)]
+        cell = self.inputs[part.name] + place
+        return self._output_cell(source), cell, *part.model.inputs[place].limits
+
+    def run(
+        self, timeline: Timeline, parallel: bool, progress: Progress, recorded: Collection[str],
+        in_python: Stepper,
+    ) -> Signals:  # fmt: skip
+        """Return the `recorded` outputs. `in_python` repeats a refused step, for its message."""
+        columns = np.empty((len(recorded), len(timeline.time)))
+        cells = [self._output_cell(name) for name in recorded]
+        columns[:, 0] = self.cells[cells]
+        record = list(zip(cells, columns, strict=True))
+        for batch in timeline.batches(progress, 8 * BATCH):
+            before = self.cells.copy()
+            reached = self._loop(timeline, parallel, record, batch.start, batch.stop)
+            if reached < batch.stop:
+                self.cells[:] = before  # the refused step has changed some
+                self._loop(timeline, parallel, [], batch.start, reached)
+                self._refuse(timeline, parallel, reached, in_python)
+        return dict(zip(recorded, columns, strict=True))
+
+    def _loop(
+        self, timeline: Timeline, parallel: bool, record: list[tuple[int, Floats]], first: int,
+        last: int,
+    ) -> int:  # fmt: skip
+        memories = [create_string_buffer(each.memory_size()) for each in self.libraries]
+        parts = [
+            (
+                cast(compiled.advance, c_void_p).value, p.ctypes.data, addressof(memory),
+                self.cells[self.states[name] :].ctypes.data,
+                self.cells[self.inputs[name] :].ctypes.data, *_span(wires),
+            )
+            for name, compiled, p, memory, wires in zip(
+                self.parts, self.libraries, self.parameters, memories, self.wires, strict=True
+            )
+        ]  # fmt: skip
+        scheduled = [
+            (self.inputs[name] + part.input_places[variable], np.ascontiguousarray(values, float))
+            for name, part in self.parts.items()
+            for variable, values in part.part.scheduled.items()
+        ]
+        tables = [np.array(parts, ADDRESS), _columns(scheduled), _columns(record)]
+        spans = (address for table in tables for address in _span(table))
+        plan = [self.cells.ctypes.data, timeline.lengths.ctypes.data, *spans, parallel]
+        packed, compiled = np.array(plan, ADDRESS), self.libraries[0]
+        block = np.empty((len(record), compiled.block_rows()))
+        steps = c_size_t(first), c_size_t(last)
+        return int(compiled.loop(c_void_p(packed.ctypes.data), *steps, c_void_p(block.ctypes.data)))
+
+    def _refuse(self, timeline: Timeline, parallel: bool, k: int, in_python: Stepper) -> NoReturn:
+        for name, part in self.parts.items():
+            numbers = self.cells[self.states[name] :].tolist()
+            part.state = tuple(v.type(x) for v, x in zip(part.model.states, numbers, strict=False))
+            part.row = k
+        one_step = Timeline(timeline.time[k : k + 2], timeline.lengths[k : k + 1])
+        in_python.run(one_step, parallel, lambda _done: None)
+        raise PowershiftError(f"the compiled step failed at {timeline.time[k]:.10g} s")
+
+
+def _columns(columns: list[tuple[int, Floats]]) -> np.typing.NDArray[np.uintp]:
+    return np.array([(cell, rows.ctypes.data) for cell, rows in columns], ADDRESS)
+
+
+def _span(table: np.typing.NDArray[np.generic]) -> tuple[int, int]:
+    return table.ctypes.data, table.ctypes.data + table.nbytes

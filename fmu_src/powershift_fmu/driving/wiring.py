@@ -1,0 +1,50 @@
+"""Which output feeds which input in a drive, where equal names do not say it."""
+
+from collections.abc import Mapping
+
+from ..cosimulation.ages import SIGNALS_OF_1_1
+from ..design.car import GEARBOX, Car, Ports
+from ..design.car_keys import CONTROLLER
+from ..model.kit.errors import PowershiftError, did_you_mean
+
+DRIVER = "Driver"
+LOAD_OUTPUTS = ("M1", "M2", "vehicle_speed")
+
+
+def connections(
+    car: Car, ports: Ports, own_controller: bool
+) -> tuple[dict[str, str], dict[str, float]]:
+    """Return the source of each such input, and the inputs to hold."""
+    load = car.load.model.name
+    _require_outputs(car, ports, own_controller)
+    held = {}
+    if "gear_ratio" in ports[load][0] and not car.load.is_electric:
+        held[f"{load}.gear_ratio"] = 0.0  # so that the car starts at a steady speed, losses and all
+    if car.load.is_electric and not own_controller:
+        held[f"{CONTROLLER}.direction"] = 1.0  # a motor needs no reverse gear
+    wires = car.shaft_wires(ports)
+    # To the master, a user's controller is a stranger to the inputs that were added to ours.
+    for part, givers in ((CONTROLLER, [DRIVER]), (load, [DRIVER, CONTROLLER])):
+        for name in SIGNALS_OF_1_1.intersection(ports[part][0]):
+            sources = [giver for giver in givers if name in ports[giver][1]]
+            if sources and f"{part}.{name}" not in held:
+                wires[f"{part}.{name}"] = f"{sources[0]}.{name}"
+    return wires, held
+
+
+def _require_outputs(car: Car, ports: Ports, own_controller: bool) -> None:
+    outputs = ports[car.load.model.name][1]
+    for name in LOAD_OUTPUTS:
+        if name not in outputs:
+            hint = did_you_mean(name, (n for n in outputs if n not in LOAD_OUTPUTS))
+            raise PowershiftError(f"the load has no output {name}{hint}")
+    commands = [v.name for v in car.plant.controller.outputs if v.name in ports[GEARBOX][0]]
+    if own_controller and commands and not set(commands) & set(ports[CONTROLLER][1]):
+        raise PowershiftError(f"the controller has none of the outputs {', '.join(commands)}")
+
+
+def fed_inputs(ports: Ports, wires: Mapping[str, str], held: Mapping[str, float]) -> set[str]:
+    """Return the inputs that a user's setting cannot hold, because the run gives them."""
+    outputs = {name for _, names in ports.values() for name in names}
+    by_name = (f"{part}.{n}" for part, (names, _) in ports.items() for n in names if n in outputs)
+    return {*by_name, *wires, *held}

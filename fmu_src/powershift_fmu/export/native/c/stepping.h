@@ -1,0 +1,26 @@
+/* What the loops that Python calls have in common. */
+#include "model.h"
+
+#include <stddef.h>
+#include <string.h>
+
+#if defined(_WIN32)
+#define EXPORT __declspec(dllexport)
+#else
+#define EXPORT __attribute__((visibility("default")))
+#endif
+#define RARE __attribute__((noinline))
+#define HOT __attribute__((flatten))
+
+typedef struct {
+    double length; /* of the step that it is prepared for; 0 at first */
+    Prepared prepared;
+} Memory;
+
+EXPORT size_t memory_size(void) { return sizeof(Memory); }
+
+static RARE bool prepare(const Parameters *p, double length, Memory *memory) {
+    PowershiftRefusal refusal;
+    memory->length = model_prepare(p, length, &memory->prepared, &refusal) ? length : 0.0;
+    return memory->length != 0.0;
+}

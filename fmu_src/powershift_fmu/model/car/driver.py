@@ -1,0 +1,193 @@
+"""A driver who follows a cycle with two pedals and a selector, and knows the car.
+
+The pedals come from the force that the cycle needs. Feedback only trims that, and is too slow and
+too late to feed the driveline's shuffle.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from math import copysign
+from typing import Annotated, NamedTuple
+
+from ..kit.arithmetic import clamp
+from ..kit.declaration import Quantity as Q
+from ..kit.model import Model, NoTables
+from ..powershift.variables import Speed1, Torque2
+from . import vehicle
+from .pedals import brake_pedal, pedals
+from .variables import Brake, Grade, LoadParameters, Throttle, VehicleSpeed, Work
+
+LOOK_AHEAD = 0.5  # s
+MOST_GAIN = 1.5  # 1/s
+GAIN_BELOW_SHUFFLE = 6.0  # times
+# Two lags of this many radians each put the feedback over a quarter turn behind the shuffle.
+FEEDBACK_LAG = 1.2
+LEVERAGE_TIME = 0.3  # s to notice the engine's speed, and so the gear
+MOST_LEARNED = 1.5  # m/s2
+STOPPING, HOLDING = 0.5, 2.5  # m/s2
+LATE = 0.5  # m/s too fast, with a stop just ahead
+BRAKE_RATE, BRAKE_RELEASE = 4.0, 0.5  # of the pedal, each second
+CREEPING = 0.1  # m/s; a slower car counts as standing
+SHUTTLE_BELOW = 3.0  # m/s; at a higher speed the selector stays as it is
+
+Leverage = Annotated[float, Q("1/m", "The force of 1 N.m at the engine", above=0)]
+Target = Annotated[float, Q("m/s", "The cycle's speed")]
+Selector = Annotated[float, Q("1", "The selector: negative is reverse")]
+
+
+@dataclass(frozen=True, slots=True)
+class Parameters:
+    car: LoadParameters
+    inertia: Annotated[float, Q("kg.m2", "Of all that turns with the engine", min=0)] = 0.0
+    shuffle: Annotated[float, Q("rad/s", "The car's lowest frequency", above=0)] = 10.0
+    top_gear: Leverage = 1.0
+    first_gear: Leverage = 1.0
+    top_reverse: Leverage = 1.0
+    first_reverse: Leverage = 1.0
+    start_throttle: Throttle = 0.0
+    start_brake: Brake = 0.0
+    start_w1: Speed1 = 0.0
+    start_loss: Annotated[float, Q("N", "What the gearbox takes at the start")] = 0.0
+
+
+class Inputs(NamedTuple):
+    """The cycle's are those at the step's end, but for the look ahead."""
+
+    vehicle_speed: VehicleSpeed = 0.0
+    w1: Speed1 = 0.0
+    M2: Torque2 = 0.0
+    cycle_speed: Target = 0.0
+    cycle_grade: Grade = 0.0
+    cycle_ahead: Target = 0.0
+    cycle_direction: Selector = 1.0
+
+
+@dataclass(slots=True)
+class State:
+    throttle: Throttle
+    brake: Brake
+    grade: Grade
+    target_speed: Target
+    direction: Selector
+    noticed: Annotated[float, Q("m/s", "The error in the speed, after one lag", internal=True)]
+    error: Annotated[float, Q("m/s", "The same after two", internal=True)]
+    learned: Annotated[float, Q("m/s2", "The integral of the error", internal=True)]
+    felt_w1: Annotated[float, Q("rad/s", "The engine's speed, noticed late", internal=True)]
+    felt_speed: Annotated[float, Q("m/s", "The car's, as late", internal=True)]
+
+
+def check(_layout: NoTables, _p: Parameters, _work: Work) -> None:
+    """The load checks the car."""
+
+
+def prepare(_layout: NoTables, _p: Parameters, Ts: float, work: Work) -> None:
+    work.Ts = Ts
+
+
+def start(_layout: NoTables, p: Parameters, _work: Work, s: State, u: Inputs) -> None:
+    """Start from the pedals that keep the cycle's first speed."""
+    s.target_speed, s.grade, s.direction = u.cycle_speed, u.cycle_grade, u.cycle_direction
+    s.felt_w1, s.felt_speed = p.start_w1, u.cycle_speed
+    s.learned = s.direction * p.start_loss / moved_mass(p)
+    s.throttle = p.start_throttle
+    s.brake = (
+        p.start_brake if u.cycle_speed else holding(p, vehicle.resistance(p.car, 0.0, s.grade))
+    )
+
+
+def step(layout: NoTables, p: Parameters, work: Work, s: State, u: Inputs) -> None:
+    if u.cycle_direction * u.vehicle_speed > -SHUTTLE_BELOW and u.cycle_direction != s.direction:
+        s.direction, s.learned = u.cycle_direction, 0.0
+    notice(p, s, u, work.Ts)
+    is_late = s.direction * (u.vehicle_speed - s.target_speed) > LATE
+    if not u.cycle_ahead and (is_late or not s.target_speed):
+        s.throttle, s.learned = 0.0, 0.0
+        brake = max(stopping(p, s, u), s.brake - BRAKE_RELEASE * work.Ts)
+    else:
+        brake = follow(layout, p, s, u, work.Ts)
+    s.brake = min(brake, s.brake + BRAKE_RATE * work.Ts)
+    s.target_speed, s.grade = u.cycle_speed, u.cycle_grade
+
+
+def notice(p: Parameters, s: State, u: Inputs, Ts: float) -> None:
+    share = Ts / (Ts + FEEDBACK_LAG / p.shuffle)
+    s.noticed += share * (s.target_speed - u.vehicle_speed - s.noticed)
+    s.error += share * (s.noticed - s.error)
+    share = Ts / (Ts + LEVERAGE_TIME)
+    s.felt_w1 += share * (u.w1 - s.felt_w1)
+    s.felt_speed += share * (u.vehicle_speed - s.felt_speed)
+
+
+def moved_mass(p: Parameters) -> float:
+    gearing = vehicle.radians_per_metre(p.car)
+    return p.car.mass + p.car.J2 * gearing * gearing
+
+
+def driving_force(p: Parameters, s: State, u: Inputs) -> float:
+    """Return the driveshaft's force, in the selector's direction."""
+    return -s.direction * u.M2 * vehicle.radians_per_metre(p.car)
+
+
+def holding(p: Parameters, pushing: float) -> float:
+    return brake_pedal(p.car, abs(pushing) + HOLDING * moved_mass(p))
+
+
+def stopping(p: Parameters, s: State, u: Inputs) -> float:
+    """Return the brake that stops the car and holds it, against a hill and a converter."""
+    pushing = abs(vehicle.resistance(p.car, 0.0, s.grade)) + max(driving_force(p, s, u), 0.0)
+    if s.direction * u.vehicle_speed < CREEPING:
+        return max(holding(p, pushing), s.brake)
+    slowing = STOPPING + MOST_GAIN * abs(u.vehicle_speed)
+    return brake_pedal(p.car, moved_mass(p) * slowing + pushing)
+
+
+def follow(layout: NoTables, p: Parameters, s: State, u: Inputs, Ts: float) -> float:
+    """Set the throttle, and return the brake."""
+    least = p.top_gear if s.direction > 0.0 else p.top_reverse
+    most = p.first_gear if s.direction > 0.0 else p.first_reverse
+    is_launching = abs(s.felt_w1) >= most * abs(s.felt_speed)
+    leverage = most if is_launching else max(abs(s.felt_w1 / s.felt_speed), least)
+    mass = moved_mass(p)
+    if not is_launching or s.felt_speed * s.direction > 0.0:
+        mass += p.inertia * leverage * leverage
+
+    gain = min(MOST_GAIN, p.shuffle / GAIN_BELOW_SHUFFLE)
+    planned = (u.cycle_ahead - s.target_speed) / LOOK_AHEAD
+    rolling = vehicle.friction_limit(p.car, 0.0, s.grade)
+    force = vehicle.resistance(p.car, s.target_speed, s.grade)
+    force += copysign(rolling, s.target_speed if s.target_speed else u.cycle_ahead)
+    force += mass * (planned + gain * s.error) + moved_mass(p) * s.learned
+    throttle, brake = pedals(layout, p.car, s.direction * force, s.felt_w1, leverage)
+    s.throttle = throttle if u.cycle_ahead else 0.0
+
+    speed = s.direction * u.vehicle_speed
+    if speed < CREEPING:  # the brake gives what the drive does not yet
+        hill = vehicle.resistance(p.car, 0.0, s.grade)
+        needed = s.direction * (force if speed < -CREEPING else hill)
+        if needed > 0.0:
+            brake = max(brake, brake_pedal(p.car, needed - driving_force(p, s, u)))
+    elif s.throttle < 1.0 and brake < 1.0:  # a floored pedal teaches nothing
+        s.learned = clamp(s.learned + 0.25 * gain * gain * s.error * Ts, MOST_LEARNED)
+    return brake
+
+
+@lru_cache(maxsize=32)
+def driver_model(car: Model) -> Model:
+    return Model(
+        name="Driver",
+        description="Follows a cycle with two pedals and a selector",
+        family="Driver",
+        recipe=(__name__, "driver_model", (car,)),
+        starts_from_inputs=False,
+        layout=car.layout,
+        parameter_type=Parameters,
+        input_type=Inputs,
+        state_type=State,
+        parts=car.parts,
+        renamed=car.renamed,
+        new_work=Work,
+        check_stage=check,
+        prepare_stage=prepare,
+        start_stage=start,
+        step_stage=step,
+    )
