@@ -67,7 +67,7 @@ class Car:
     def shaft_wires(self, ports: Ports) -> dict[str, str]:
         """Return the source of each input on a shaft, whose variables the gearbox names itself."""
         wires = {}
-        for usual, own in self.plant.names.items():
+        for usual, own in (self.plant.names | self.load.names).items():
             if own in ports[GEARBOX][0]:
                 wires[f"{GEARBOX}.{own}"] = f"{self.load.model.name}.{usual}"
             else:

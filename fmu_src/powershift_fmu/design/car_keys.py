@@ -45,6 +45,8 @@ def check_the_car(design: Design) -> None:
         f"{table}.{v.name}": v for table in _PARAMETERS for v in _PARAMETERS[table] + _INPUTS[table]
     }
     for name, value in design.car.items():
+        if name.startswith("schedule."):  # it is checked against the gears
+            continue
         if name not in known:
             hint = did_you_mean(name, CAR_SETTINGS)
             raise design.error(name, f"there is no such parameter{hint}")

@@ -2,10 +2,10 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from ..model.car import engine, vehicle
+from ..model.car import engine, motor, vehicle
 from ..model.car.load import ELECTRIC_VEHICLE, ENGINE_VEHICLE
 from ..model.car.variables import Engine, LoadParameters
 from ..model.kit.model import Model
@@ -20,6 +20,8 @@ class Load:
     model: Model
     values: dict[str, float]  # all that differ from the declared ones
     parameters: LoadParameters
+    # The gearbox's own names for the speeds and the torques of further motors.
+    names: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -54,6 +56,11 @@ class Load:
         p = self.parameters
         largest = min([vehicle.largest_step(p), *(engine.largest_step(e, p.J1) for e in p.engines)])
         return next((float(f"{step:.1g}") for step in STEPS if step <= largest), STEPS[-1])
+
+    def full_load(self, w1: float) -> float:
+        """Return the most torque of the source on the input, short of its limiter."""
+        p = self.parameters
+        return engine.full_load(p.engines[0], w1) if p.engines else motor.envelope(p.motors[0], w1)
 
     def tables(self) -> dict[str, dict[str, Any]]:
         """Return the tables of a parameter file that gives this load."""
