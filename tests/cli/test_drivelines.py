@@ -46,6 +46,8 @@ def test_the_chart_as_json(powershift):
         ("power-split", set()),
         pytest.param("eight-speed", set(range(1, 9)), marks=pytest.mark.soak),
         pytest.param("dual-clutch", set(range(1, 7)), marks=pytest.mark.soak),
+        pytest.param("truck", {1, 2, 3}, marks=pytest.mark.soak),
+        pytest.param("hydraulic-two-speed", {1, 2}, marks=pytest.mark.soak),
         pytest.param("shuttle", {1, 2, -2}, marks=pytest.mark.soak),
         pytest.param("electric-two-speed", {1, 2}, marks=pytest.mark.soak),
     ],

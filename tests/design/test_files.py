@@ -75,7 +75,7 @@ def test_as_notepad_saves_it(encoding, tmp_path):
         (
             '1 = ["A", "B", "C"]',
             '1 = ["A", "B", "P1"]',
-            "there is no clutch, brake or freewheel 'P1'",
+            "there is no clutch, brake, dog or freewheel 'P1'",
         ),
         ('1 = ["A", "B", "C"]', 'first = ["A"]', "a gear is named 1, 2, 3"),
         ("input =", "start_gear = 9\ninput =", "start_gear: there is no gear '9'"),

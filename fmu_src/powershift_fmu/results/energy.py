@@ -47,7 +47,7 @@ def gearbox_energy(
     """`values` are the parameters, and `internal` the last values of states that are no outputs."""
     design, name = transmission.design, transmission.variable
     work = port_work((run[name(p, "torque")], run[name(p, "angle")]) for p in design.ports)
-    heated = [*design.of(*FRICTION, "converters"), *design.lossy]
+    heated = [*design.of(*FRICTION, "dogs", "converters"), *design.lossy]
     losses = {part.name: float(run[name(part.name, "heat")][-1]) for part in heated}
     kinetic = springs = 0.0
     for part in design.names("springs"):

@@ -12,6 +12,7 @@ from .plots import GREY, INK, Axes, Figure
 COLOURS = {
     "meshes": INK, "planetary": INK, "differentials": INK, "clutches": "#0072b2",
     "brakes": "#d55e00", "freewheels": "#009e73", "springs": "#b0578c", "converters": "#b57b00",
+    "dogs": "#7f5f3f",
 }  # fmt: skip
 COLUMN, ROW = 0.85, 0.55  # inches
 STUB = 0.68  # of a row, from a shaft down to the housing

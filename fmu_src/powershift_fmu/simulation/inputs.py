@@ -22,6 +22,12 @@ InputFunction = Callable[[float], Mapping[str, float]]
 Inputs = PathLike | Mapping[str, ArrayLike] | NDArray[np.void] | InputFunction
 Sample = Literal["mean", "start", "end"]
 
+SHOWN_UNITS = {
+    "N.m": ("N.m", "kN.m", "lbf.ft"),
+    "Pa": ("Pa", "bar", "kPa", "psi"),
+    "rad/s": ("rad/s", "rpm"),
+    "1": ("1", "%"),
+}
 PAPER_INPUTS = str(files("powershift_fmu") / "data" / "paper_inputs.csv")
 
 
@@ -73,7 +79,7 @@ def input_source(
             raise PowershiftError("column, columns and period are for a table, not for a function")
         return FunctionSource(inputs, variables, constants)
     wanted = [name for name in names if name not in constants]
-    sought = [_column(name) for name in wanted]
+    sought = [_column(variable) for variable in variables if variable.name in wanted]
     if isinstance(inputs, str | os.PathLike):
         table = read_table(inputs, sought, choice.without(constants))
     elif choice != AUTOMATIC:
@@ -110,9 +116,10 @@ def sampled(source: Source, edges: Floats, sample: Sample) -> Floats:
     return source.at(edges[:-1], "right") if sample == "start" else source.at(edges[1:], "left")
 
 
-def _column(name: str) -> Column:
-    advice = f" (or hold it constant: --set {name}=0)"
-    return Column((name,), units.TORQUE, ("N.m", "kN.m", "lbf.ft"), "N.m", advice)
+def _column(variable: Variable) -> Column:
+    unit = variable.quantity.unit
+    advice = f" (or hold it constant: --set {variable.name}=0)"
+    return Column((variable.name,), units.KINDS[unit].spellings, SHOWN_UNITS[unit], unit, advice)
 
 
 def _require(given: Mapping[str, Any], names: Collection[str]) -> None:

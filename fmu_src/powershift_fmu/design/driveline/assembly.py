@@ -9,6 +9,7 @@ from zlib import crc32
 from ...model.driveline.step import PartNames, driveline_model
 from ...model.kit.errors import PowershiftError
 from ...model.kit.model import Model
+from ...tables.maps import Curve, Map
 from . import kinematics
 from .design import TABLES, Design, Part
 from .elements import ELEMENTS
@@ -83,4 +84,8 @@ def _fingerprint(design: Design) -> int:
     parts = list(map(meaning, design.of(*TABLES)))
     values = sorted((k, x) for k, x in design.values.items() if x != TOP_PARAMETERS[k].start)
     top = design.name, design.input, design.output, design.start_gear, values
-    return crc32(json.dumps([top, parts, design.gears], default=str).encode())
+    return crc32(json.dumps([top, parts, design.gears], default=_spelled).encode())
+
+
+def _spelled(value: object) -> object:
+    return value.inline() if isinstance(value, Curve | Map) else str(value)

@@ -88,9 +88,9 @@ def _output_torque(design: Design, speeds: Speeds, closed: list[Part]) -> Fracti
 
 
 def tie_ups(assembly: Assembly) -> TieUps:
-    """Return the sets of clutches and brakes that stop the input or the output."""
+    """Return the sets of clutches, brakes and dogs that stop the input or the output."""
     design, found = assembly.design, list[tuple[str, ...]]()
-    names = design.names(*FRICTION)
+    names = design.names(*FRICTION, "dogs")
     level = {tuple[str, ...](): kinematics.closed(design, assembly.speeds, ())[0]}
     tried = 0
     for size in range(len(names)):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,11 @@ from .keys import HOUSING as HOUSING
 
 CAR_FMUS = ("EngineVehicle", "ElectricVehicle", "ShiftController")
 CAR_TABLES = (*CAR_FMUS, "motors", "battery", "schedule")
-INPUT_KEYS = (".torque", ".command")
+INPUT_KEYS = (".torque", ".command", ".pressure", ".engage")
 
 GEARING = ("meshes", "planetary", "differentials")
 FRICTION = ("clutches", "brakes")
-LOCKING = (*FRICTION, "freewheels")
+LOCKING = (*FRICTION, "freewheels", "dogs")  # what a gear can list
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,13 @@ class Part:
     def __getitem__(self, key: str) -> Any:
         if key in self.values:
             return self.values[key]
-        return TABLES[self.table].parameters[key].start
+        if key == "preload_pressure":
+            return self["kiss_pressure"]
+        return Fraction(1) if key == "ratio" else TABLES[self.table].parameters[key].start
+
+    @property
+    def is_hydraulic(self) -> bool:
+        return "gain" in self.values
 
     @property
     def shafts(self) -> list[str]:

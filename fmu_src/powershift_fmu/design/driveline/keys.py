@@ -1,7 +1,8 @@
 """What the entries of a table may say, and the readers of values that several tables have."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -34,6 +35,15 @@ class Keys(NamedTuple):
 
 def parameters_of(*records: type) -> dict[str, Variable]:
     return {x.name: x for record in records for x in scalars_of(record)}
+
+
+@contextmanager
+def named(name: str) -> Iterator[None]:
+    """Put the name of an entry or a key before the message of a refusal."""
+    try:
+        yield
+    except PowershiftError as error:
+        raise PowershiftError(f"{name}: {error}") from None
 
 
 def known(name: Any, choices: Iterable[str], noun: str) -> str:

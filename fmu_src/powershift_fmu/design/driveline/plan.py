@@ -1,12 +1,13 @@
 """A model's layout while it is put together. Each kind of element adds its share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
 from itertools import accumulate, chain
 from typing import Any
 
 from ...model.driveline.layout import Compliants, Engagement, Layout, Link, Rows
 from ...model.kit.curves import Curve, Tables
+from ...tables import maps
 from . import kinematics
 from .design import GEARING, HOUSING, LOCKING, Design, Part, gear_number
 
@@ -30,7 +31,10 @@ class Plan:
         a, b, *_ = *part.shafts, HOUSING
         return Link(self.index[a], self.index[b], float(part.values.get("ratio", 1)))
 
-    def curve(self, points: Sequence[Sequence[float]]) -> Curve:
+    def curve(self, part: Part, key: str) -> Curve:
+        """Store a part's curve, which has no points if the part lacks the key."""
+        given = part.values.get(key, ())
+        points = given.inline() if isinstance(given, maps.Curve) else given
         return self.tables.curve([x for x, _ in points], [y for _, y in points])
 
     def rolling(self, part: Part) -> Link:

@@ -2,8 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from copy import deepcopy
 from importlib.resources import files
 from pathlib import Path
@@ -14,10 +13,11 @@ from ...model.driveline.variables import Parameters
 from ...model.kit.declaration import Variable
 from ...model.kit.errors import PowershiftError, did_you_mean
 from ...model.kit.records import scalars_of
+from ...tables.maps import Curve, Map
 from ...toml_file import flattened, read_toml
 from ...units import number
 from .design import CAR_FMUS, CAR_TABLES, GEARING, HOUSING, LOCKING, TABLES, Design, Part
-from .keys import known
+from .keys import known, named
 
 # A path, the name of a template, or the content of a file.
 ModelSource = PathLike | Mapping[str, Any]
@@ -25,14 +25,14 @@ ModelSource = PathLike | Mapping[str, Any]
 TEMPLATE_FOLDER = Path(str(files("powershift_fmu"))) / "design" / "templates"
 TEMPLATES = (
     "two-speed", "eight-speed", "four-speed", "dual-clutch", "shuttle", "power-split",
-    "electric-two-speed",
+    "electric-two-speed", "hydraulic-two-speed", "truck",
 )  # fmt: skip
 
 TOP_PARAMETERS = {variable.name: variable for variable in scalars_of(Parameters)}
 TOP_KEYS = ("name", "description", "input", "output", "start_gear", *TOP_PARAMETERS)
 LIMITS = {  # the tables, what to call them, and how many entries they may have together
     ("shafts",): ("shafts", 96),
-    LOCKING: ("clutches, brakes and freewheels", 64),
+    LOCKING: ("clutches, brakes, freewheels and dogs", 64),
     GEARING: ("meshes, sets and differentials", 128),
     ("springs", "converters"): ("springs and converters", 96),
     ("gears",): ("gears", 128),
@@ -89,14 +89,6 @@ def _apply(document: dict[str, Any], name: str, value: Any) -> None:
     (entries[part][1] if part else document)[key] = value
 
 
-@contextmanager
-def _entry(name: str) -> Iterator[None]:
-    try:
-        yield
-    except PowershiftError as error:
-        raise PowershiftError(f"{name}: {error}") from None
-
-
 def _identifier(name: Any) -> str:
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]{0,63}", name):
         raise PowershiftError(
@@ -117,9 +109,9 @@ def _table(value: Any, example: str) -> dict[str, Any]:
 def _design(source: str, folder: Path, document: dict[str, Any]) -> Design:
     tables = {}
     for table in (*TABLES, "gears", *CAR_TABLES):
-        with _entry(table):
+        with named(table):
             tables[table] = _table(document.get(table, {}), f"[{table}] with one entry a line")
-    with _entry("top level"):
+    with named("top level"):
         for key in document:
             known(key, [*TOP_KEYS, *tables], "key or table")
         for names, (noun, most) in LIMITS.items():
@@ -130,7 +122,7 @@ def _design(source: str, folder: Path, document: dict[str, Any]) -> Design:
     shafts, parts = list(tables["shafts"]), dict[str, Part]()
     for table in (table for table in document if table in TABLES):
         for name, entry in tables[table].items():
-            with _entry(f"{table}.{name}"):
+            with named(f"{table}.{name}"):
                 if name in TOP_KEYS and not isinstance(entry, dict):
                     raise PowershiftError(f"move it to the top of the file, above [{table}]")
                 if _identifier(name) in parts:
@@ -140,26 +132,26 @@ def _design(source: str, folder: Path, document: dict[str, Any]) -> Design:
     lockable = [part.name for part in parts.values() if part.table in LOCKING]
     gears = {}
     for name, elements in tables["gears"].items():
-        with _entry(f"gears.{name}"):
+        with named(f"gears.{name}"):
             if not re.fullmatch(r"R|R?[1-9]\d{0,2}", str(name)) or name == "R1":
                 raise PowershiftError("a gear is named 1, 2, 3 and so on, or R, R2, R3 in reverse")
             if not isinstance(elements, list):
                 raise PowershiftError('it must be a list of elements, such as ["A", "B"]')
-            found = (known(each, lockable, "clutch, brake or freewheel") for each in elements)
+            found = (known(each, lockable, "clutch, brake, dog or freewheel") for each in elements)
             gears[str(name)] = tuple(dict.fromkeys(found))
 
     ends: dict[str, str] = {}
     for key in ("input", "output"):
-        with _entry(key):
+        with named(key):
             if key in document:
                 ends[key] = known(document[key], shafts, "shaft")
             elif gears:
                 raise PowershiftError(f'the gears need it for their ratios: add {key} = "..."')
-    with _entry("start_gear"):
+    with named("start_gear"):
         start = document.get("start_gear")
         start = f"{start:g}" if isinstance(start, int | float) else start
         start_gear = None if start is None else known(start, gears, "gear")
-    with _entry("top level"):
+    with named("top level"):
         name, description = _identifier(document["name"]), document.get("description", "")
         if name in ("run", "driveline"):  # tables of a parameter file
             raise PowershiftError(f"the name {name} is taken: choose another")
@@ -189,6 +181,8 @@ def _part(table: str, name: str, entry: Any, shafts: list[str], folder: Path) ->
             values[key] = _strict_number(keys.parameters[key], value)
         else:
             values[key] = keys.fixed[key](key, value, folder)
+            if isinstance(values[key], Curve | Map):  # a run's record holds it, and not its file
+                entry[key] = values[key].inline()
     for key in (*keys.shafts, *keys.required):
         if key not in values:
             raise PowershiftError(f"it lacks the key {key}")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from ..kit import clutch as kit
 from ..kit.curves import curve_at
 from . import mode
-from .layout import Layout
-from .work import Work, join
+from .layout import NONE, Layout, Lining
+from .work import Friction, Work, join
 
 
 class Clutch(NamedTuple):
@@ -42,9 +42,11 @@ def start(layout: Layout, work: Work, s: list[ClutchState], oil_temperature: flo
 
 def prepare(layout: Layout, work: Work, p: tuple[Clutch, ...]) -> None:
     for k, clutch in enumerate(p):
-        work.frictions[k].memory = clutch.lag / (clutch.lag + work.Ts)
-        work.frictions[k].warming = work.Ts / (clutch.heat_capacity + work.Ts * clutch.cooling)
-        if clutch.lag or clutch.peak > 1.0 or clutch.friction_slope or layout.friction[k].points:
+        friction, lining = work.frictions[k], layout.linings[k]
+        friction.has_curves = lining.over_slip.points + lining.over_temperature.points > 0
+        friction.memory = clutch.lag / (clutch.lag + work.Ts)
+        friction.warming = work.Ts / (clutch.heat_capacity + work.Ts * clutch.cooling)
+        if clutch.lag or clutch.peak > 1.0 or clutch.friction_slope or friction.has_curves:
             work.real_clutches = True
         if clutch.drag:
             join(work, layout.compliant.drags + k, layout.rigid[k])
@@ -60,21 +62,31 @@ def set_limits(
     started: bool,
 ) -> None:
     for k, state in enumerate(s):
-        capacity = max(0.0, u[k].command)
+        command = layout.commands[k]  # a piston has set its clutch's capacity already
+        capacity = state.capacity if command == NONE else max(0.0, u[command].command)
         sliding = capacity
         if work.real_clutches:
-            clutch, friction, curve = p[k], work.frictions[k], layout.friction[k]
-            if clutch.lag and started:
+            clutch, friction = p[k], work.frictions[k]
+            if clutch.lag and started and command != NONE:
                 capacity = kit.lagged(capacity, state.capacity, friction.memory)
-            sliding = capacity * max(1.0 + clutch.friction_slope * abs(state.slip), 0.0)
+            friction.sliding = capacity * max(1.0 + clutch.friction_slope * abs(state.slip), 0.0)
             friction.holding = clutch.peak * capacity
-            if curve.points:
-                friction.holding *= curve_at(layout.numbers, curve, 0.0)
-                sliding *= curve_at(layout.numbers, curve, abs(state.slip))
-            friction.sliding = sliding
+            if friction.has_curves:
+                scale_by_curves(layout, layout.linings[k], state, friction)
+            sliding = friction.sliding
         state.capacity = capacity
         row = work.rows[k]
         row.slip, row.low, row.high = state.slip, 0.0 - sliding, sliding
+
+
+def scale_by_curves(layout: Layout, lining: Lining, state: ClutchState, friction: Friction) -> None:
+    if lining.over_slip.points:
+        friction.holding *= curve_at(layout.numbers, lining.over_slip, 0.0)
+        friction.sliding *= curve_at(layout.numbers, lining.over_slip, abs(state.slip))
+    if lining.over_temperature.points:
+        factor = curve_at(layout.numbers, lining.over_temperature, state.temperature)
+        friction.holding *= factor
+        friction.sliding *= factor
 
 
 def offer_peaks(work: Work) -> tuple[bool, bool]:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from ..kit.curves import Curve, Numbers
 
+NONE = -1  # in place of an index
+
 
 class Link(NamedTuple):
     """Its slip is speed[a] - ratio * speed[b]. A positive torque brakes a, and drives b."""
@@ -21,6 +23,7 @@ class Rows(NamedTuple):
 
     clutches: int  # 0, and brakes are clutches
     freewheels: int
+    dogs: int
     losses: int
     starts: int  # hold the start speeds, and are idle after that
     flanks: int  # two for each spring; all rows before them are rigid
@@ -31,6 +34,22 @@ class Compliants(NamedTuple):
 
     converters: int
     drags: int  # one for each clutch
+
+
+class Lining(NamedTuple):
+    """Of a clutch: factors on its friction."""
+
+    over_slip: Curve
+    over_temperature: Curve
+
+
+class Cylinder(NamedTuple):
+    """Of a hydraulic clutch."""
+
+    name: str
+    clutch: int
+    spring: int  # among the return springs, or NONE if its pressure is the same over the stroke
+    fill: Curve  # a factor on the fill time, over the oil's temperature
 
 
 class ConverterCurve(NamedTuple):
@@ -65,7 +84,9 @@ class Layout(NamedTuple):
     numbers: Numbers  # of all curves and maps
     gears: tuple[Engagement, ...]
     start_gear: tuple[bool, ...]  # as in an engagement
-    friction: tuple[Curve, ...]  # for each clutch: a factor over the slip
+    linings: tuple[Lining, ...]
+    commands: tuple[int, ...]  # for each clutch: its place among the commands, or NONE if hydraulic
+    pistons: tuple[Cylinder, ...]
     springs: tuple[Link, ...]
     converters: tuple[Converter, ...]
     # For each lossy gear: its tooth torque, for each unit of unbalanced torque on each shaft.

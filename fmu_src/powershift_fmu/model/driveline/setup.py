@@ -2,7 +2,7 @@
 
 from math import inf
 
-from . import clutches, converters, freewheels, shafts, solver, springs
+from . import clutches, converters, dogs, freewheels, pistons, shafts, solver, springs
 from .layout import Layout
 from .variables import Inputs, Parameters, State
 from .work import Work
@@ -10,6 +10,7 @@ from .work import Work
 
 def check(layout: Layout, p: Parameters, work: Work) -> None:
     shafts.check(layout, work, p.shafts)
+    pistons.check(layout, p.pistons, p.return_springs)
 
 
 def start(layout: Layout, p: Parameters, work: Work, s: State, _u: Inputs) -> None:
@@ -26,6 +27,8 @@ def start(layout: Layout, p: Parameters, work: Work, s: State, _u: Inputs) -> No
     tolerance = shafts.start(layout, work, p.starts, s.shafts)
     clutches.start(layout, work, s.clutches, p.oil_temperature)
     freewheels.start(layout, work, s.freewheels, tolerance)
+    pistons.start(layout, s.pistons)
+    dogs.start(layout, work, s.dogs)
     springs.start(p.springs, s.springs)
 
 
@@ -33,5 +36,6 @@ def prepare(layout: Layout, p: Parameters, step: float, work: Work) -> None:
     work.Ts, work.share = step / p.substeps, 1 / p.substeps
     shafts.prepare(work, p.shafts, step)
     clutches.prepare(layout, work, p.clutches)
+    pistons.prepare(layout, work, p.pistons, p.return_springs, p.oil_temperature)
     springs.prepare(layout, work)
     converters.prepare(layout, work)

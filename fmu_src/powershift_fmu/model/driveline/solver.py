@@ -6,11 +6,10 @@ It starts from the slips alone. So equal loads give equal torques, whatever came
 from math import inf
 
 from . import mode
-from .layout import Layout
+from .layout import NONE, Layout
 from .mode import FREE
 from .work import Compliant, Speeds, Work
 
-NONE = -1
 PASSES_PER_ROW = 8  # the cap; random systems have needed less than half of it
 
 # Relative. A demand that equals a limit must hold, whichever way its last bits were rounded.
@@ -106,7 +105,7 @@ def add_compliant(layout: Layout, work: Work) -> None:
     """
     for k in range(2 * len(layout.springs)):
         work.compliant[k].acts = work.rows[layout.rows.flanks + k].held
-    for k in range(len(layout.friction)):
+    for k in range(len(layout.linings)):
         drag = work.compliant[layout.compliant.drags + k]
         drag.acts = drag.conductance > 0.0 and not work.rows[k].stuck
 

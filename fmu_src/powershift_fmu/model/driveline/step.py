@@ -4,7 +4,18 @@ from functools import partial
 from typing import NamedTuple, get_args, get_type_hints
 
 from ..kit.model import Model
-from . import clutches, converters, freewheels, losses, setup, shafts, springs, torques
+from . import (
+    clutches,
+    converters,
+    dogs,
+    freewheels,
+    losses,
+    pistons,
+    setup,
+    shafts,
+    springs,
+    torques,
+)
 from .layout import Layout
 from .variables import MOST_UNFINISHED, Inputs, Parameters, State
 from .work import Work, new_work
@@ -24,9 +35,13 @@ def step(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None
 def set_laws(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None:
     """Here and below, a test of a length spares Python the call. The C has neither."""
     shafts.set_torques(layout, work, p.shafts, s.shafts, u.ports)
+    if len(s.pistons):
+        pistons.set_capacities(layout, work, p.pistons, s.pistons, u.pistons, s.clutches, s.started)
     clutches.set_limits(layout, work, p.clutches, s.clutches, u.clutches, s.started)
     if len(s.freewheels):
         freewheels.set_limits(layout, work, s.freewheels)
+    if len(s.dogs):
+        dogs.set_limits(layout, work, p.dogs, s.dogs, u.dogs)
     if len(s.converters):
         converters.set_rows(layout, work)
 
@@ -37,6 +52,8 @@ def record(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     clutches.record(layout, work, p.clutches, s.clutches, p.oil_temperature)
     if len(s.freewheels):
         freewheels.record(layout, work, s.freewheels)
+    if len(s.dogs):
+        dogs.record(layout, work, p.dogs, s.dogs)
     if len(s.springs):
         springs.record(layout, work, p.springs, s.springs)
     if len(s.converters):
@@ -54,6 +71,8 @@ def clear_means(s: State) -> None:
         clutch.torque, clutch.loss_power = 0.0, 0.0
     for freewheel in s.freewheels:
         freewheel.torque = 0.0
+    for dog in s.dogs:
+        dog.torque = 0.0
     for spring in s.springs:
         spring.torque = 0.0
     for converter in s.converters:

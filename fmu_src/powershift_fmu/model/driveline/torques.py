@@ -1,6 +1,6 @@
 """A substep's torques. Some limits depend on the result, so each loop here may solve again."""
 
-from . import clutches, losses, mode, solver, springs, swings
+from . import clutches, dogs, losses, mode, solver, springs, swings
 from .layout import Layout
 from .variables import Parameters, State
 from .work import Work
@@ -10,10 +10,16 @@ MOST_ROUNDS = 16
 
 def find(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     """Find every torque, and the speeds at the end."""
-    if len(s.springs):
-        with_springs(layout, p, work, s)
-    else:
-        with_peaks(layout, p, work, s)
+    for _ in range(len(s.dogs) + 1):
+        if len(s.springs):
+            with_springs(layout, p, work, s)
+        else:
+            with_peaks(layout, p, work, s)
+        caught = False
+        if len(s.dogs):
+            caught = dogs.catch(layout, work)
+        if not caught:
+            return
 
 
 def with_springs(layout: Layout, p: Parameters, work: Work, s: State) -> None:
@@ -34,16 +40,16 @@ def with_peaks(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     peaks, trial = False, False
     if work.real_clutches:
         peaks, trial = clutches.offer_peaks(work)
-    if peaks:
-        for _ in range(len(s.clutches) + 2):
+    for _ in range(len(s.clutches) + 2):
+        if peaks:
             clutches.set_peaks(work, trial)
-            with_loads(layout, p, work, s)
-            again = clutches.break_away(layout, work, trial)
-            if not again:
-                break
-            trial = False
-    else:
         with_loads(layout, p, work, s)
+        again = False
+        if peaks:
+            again = clutches.break_away(layout, work, trial)
+        if not again:
+            break
+        trial = False
     mode.find_end_speeds(layout, work)
 
 
@@ -64,3 +70,5 @@ def guess(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     if len(s.losses):
         losses.set_limits(layout, work, p.losses, s.losses)
     solver.guess(layout, work)
+    if len(s.dogs):
+        dogs.guess(layout, work)

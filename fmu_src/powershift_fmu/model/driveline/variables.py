@@ -10,8 +10,10 @@ from ..kit import clutch
 from ..kit.declaration import Quantity as Q
 from .clutches import Actuator, Clutch, ClutchState
 from .converters import ConverterState
+from .dogs import Dog, DogState, Fork
 from .freewheels import FreewheelState
 from .losses import LossState, LossyGear
+from .pistons import Piston, PistonState, ReturnSpring, Valve
 from .shafts import Port, Shaft, ShaftState, StartSpeed
 from .springs import Spring, SpringState
 
@@ -27,11 +29,16 @@ class Parameters:
     clutches: tuple[Clutch, ...] = ()
     springs: tuple[Spring, ...] = ()
     losses: tuple[LossyGear, ...] = ()
+    pistons: tuple[Piston, ...] = ()
+    return_springs: tuple[ReturnSpring, ...] = ()
+    dogs: tuple[Dog, ...] = ()
 
 
 class Inputs(NamedTuple):
     ports: tuple[Port, ...] = ()
     clutches: tuple[Actuator, ...] = ()
+    pistons: tuple[Valve, ...] = ()
+    dogs: tuple[Fork, ...] = ()
 
 
 @dataclass(slots=True)
@@ -42,6 +49,8 @@ class State:
     springs: list[SpringState]
     converters: list[ConverterState]
     losses: list[LossState]
+    pistons: list[PistonState]
+    dogs: list[DogState]
     gear: Annotated[
         int, Q("", "The gear that is locked, negative in reverse, or 0", min=-999, max=999)
     ] = 0

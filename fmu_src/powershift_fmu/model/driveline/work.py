@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from .layout import Layout, Link
 
+END_OF_TRAVEL = 1e-12  # ten steps of 0.1 arrive, though their sum is less than 1
+
 Speeds = list[float]  # or torques: one for each shaft, and a last one for the housing
 
 
@@ -52,9 +54,23 @@ class Compliant:
 class Friction:
     memory: float = 0.0  # of the actuator
     warming: float = 0.0  # K for each watt in one implicit step
+    has_curves: bool = False
     sliding: float = 0.0
     holding: float = 0.0
     static: bool = False
+
+
+@dataclass(slots=True)
+class Fill:
+    share: float = 0.0  # of the fill time in a substep
+    spring: float = 0.0  # the rise of the return spring's pressure over the stroke
+
+
+@dataclass(slots=True)
+class Sleeve:
+    pushed: bool = False  # towards the teeth
+    waits: bool = False  # pushed, and at the end of its travel
+    meshed: bool = False
 
 
 @dataclass(slots=True)
@@ -87,17 +103,32 @@ class Work:
     motions: list[Motion]
     compliant: list[Compliant]
     frictions: list[Friction]
+    fills: list[Fill]
+    sleeves: list[Sleeve]
     weights: list[Weights]
     rounds: list[Round]
     Ts: float = 0.0  # of a substep
     share: float = 0.0  # of a substep in a step
     viscous: bool = False  # a shaft has damping
-    real_clutches: bool = False  # one has a lag, a peak, or friction that depends on the slip
+    real_clutches: bool = False  # one has a lag, a peak, or friction that varies
     any_compliant: bool = False
     has_mode: bool = False
     has_weights: bool = False  # for that mode
     shifted: bool = False  # an element has locked or let go
     unfinished: bool = False
+
+
+def hold(row: Row) -> None:
+    """Guess that a row closes its slip."""
+    row.held, row.torque = True, 0.0
+
+
+def within_travel(position: float, way: float) -> float:
+    """Move a piston or a sleeve between its stops at 0 and 1."""
+    moved = position + way
+    if way > 0.0:
+        return 1.0 if moved > 1.0 - END_OF_TRAVEL else moved
+    return 0.0 if moved < END_OF_TRAVEL else moved
 
 
 def join(work: Work, k: int, link: Link) -> None:
@@ -112,7 +143,7 @@ def new_work(layout: Layout) -> Work:
         return [0.0] * (len(layout.shafts) + 1)
 
     rows = layout.rows.flanks + 2 * len(layout.springs)
-    compliant = layout.compliant.drags + len(layout.friction)
+    compliant = layout.compliant.drags + len(layout.linings)
     # C has no empty arrays. A spare row or element has no torque, and does nothing.
     return Work(
         *(zeros(), zeros(), zeros(), zeros(), zeros(), zeros(), zeros()),
@@ -121,7 +152,9 @@ def new_work(layout: Layout) -> Work:
             Motion(zeros(), 0, zeros(), 0.0, [0.0] * len(layout.springs)) for _ in layout.motions
         ],
         compliant=[Compliant(zeros()) for _ in range(max(compliant, 1))],
-        frictions=[Friction() for _ in layout.friction],
+        frictions=[Friction() for _ in layout.linings],
+        fills=[Fill() for _ in layout.pistons],
+        sleeves=[Sleeve() for _ in range(layout.rows.losses - layout.rows.dogs)],
         weights=[Weights() for _ in layout.springs],
         rounds=[Round() for _ in layout.reactions],
     )

@@ -1,19 +1,28 @@
-"""Friction clutches and brakes."""
+"""Friction clutches and brakes, commanded by a torque or by a pressure."""
 
+import warnings
 from itertools import pairwise
 from math import inf, isfinite
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ....model.driveline.clutches import Actuator, Clutch, ClutchState
+from ....model.driveline.layout import NONE, Cylinder, Lining
+from ....model.driveline.pistons import Piston, PistonState, ReturnSpring, Valve
 from ....model.kit.errors import PowershiftError
+from ....tables.maps import Axis, Curve, read_curve
 from ....units import in_si
-from ..keys import Keys, known, listed, parameters_of, read_ratio
+from ..keys import Keys, known, listed, named, parameters_of, read_ratio
 
 if TYPE_CHECKING:
+    from ..design import Part
     from ..plan import Plan
 
 ROLES = ("launch", "lockup", "disconnect", "shift", "synchroniser")
+TEMPERATURE, FACTOR = Axis("temperature", "K"), Axis("factor", "1")
+COLDEST = 150.0  # K; a temperature below it was meant in degC
+
+_PISTON, _RETURN_SPRING = parameters_of(Piston), parameters_of(ReturnSpring)
 
 
 def _read_role(key: str, value: Any, _folder: Path) -> str:
@@ -34,20 +43,70 @@ def _read_friction(key: str, rows: Any, _folder: Path) -> list[tuple[float, floa
     return points
 
 
+def _read_factors(key: str, source: Any, folder: Path) -> Curve:
+    """Read factors over a temperature."""
+    with named(key), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* is taken in K")  # refused below
+        curve = read_curve(source, folder, TEMPERATURE, FACTOR)
+        if (coldest := curve.x[0]) < COLDEST:
+            raise PowershiftError(f'a bare temperature is in K: write "{coldest:g} degC"')
+        for point, factor in enumerate(curve.y):
+            if factor <= 0:
+                raise PowershiftError(f"the factor {curve.place(point)} must be above 0")
+    return curve
+
+
+def _check(values: dict[str, Any]) -> None:
+    given = [key for key in (*_PISTON, *_RETURN_SPRING, "fill_temperature") if key in values]
+    if given and (lacking := [key for key in _PISTON if key not in values]):
+        raise PowershiftError(f"{given[0]} makes it hydraulic, so add {' and '.join(lacking)}")
+    if values.get("preload_pressure", 0) > values.get("kiss_pressure", 0):
+        raise PowershiftError("preload_pressure must not exceed kiss_pressure; are they swapped?")
+
+
 _CLUTCH = Keys(
     "clutch",
     shafts=("a", "b"),
-    fixed={"ratio": read_ratio, "friction": _read_friction, "role": _read_role},
-    parameters=parameters_of(Clutch),
-    misplaced=dict.fromkeys(
-        ("capacity", "command", "torque"), "the capacity is the input {name}.command"
-    ),
+    fixed={
+        "ratio": read_ratio,
+        "friction": _read_friction,
+        "role": _read_role,
+        "friction_temperature": _read_factors,
+        "fill_temperature": _read_factors,
+    },
+    parameters=parameters_of(Clutch) | _PISTON | _RETURN_SPRING,
+    where_given=(*_PISTON, *_RETURN_SPRING),
+    check=_check,
+    misplaced={
+        **dict.fromkeys(
+            ("capacity", "command", "torque"), "the capacity is the input {name}.command"
+        ),
+        "pressure": "with gain, kiss_pressure and fill_time, it is the input {name}.pressure",
+    },
 )
 TABLES = {"clutches": _CLUTCH, "brakes": _CLUTCH._replace(noun="brake", shafts=("shaft",))}
 
 
 def lay_out(plan: "Plan") -> None:
     parts = plan.design.of(*TABLES)
-    plan.declare(parts, Clutch, Actuator, ClutchState)
+    commanded = [part for part in parts if not part.is_hydraulic]
+    hydraulic = [part for part in parts if part.is_hydraulic]
+    sprung = [part for part in parts if "preload_pressure" in part.values]
+    plan.declare(parts, Clutch, ClutchState)
+    plan.declare(commanded, Actuator)
+    plan.declare(hydraulic, Piston, Valve, PistonState)
+    plan.declare(sprung, ReturnSpring)
     plan.rows["clutches"] = list(map(plan.link, parts))
-    plan.fields["friction"] = tuple(plan.curve(part.values.get("friction", ())) for part in parts)
+    plan.fields["commands"] = tuple(_place(part, commanded) for part in parts)
+    plan.fields["linings"] = tuple(
+        Lining(plan.curve(part, "friction"), plan.curve(part, "friction_temperature"))
+        for part in parts
+    )
+    plan.fields["pistons"] = tuple(
+        Cylinder(x.name, parts.index(x), _place(x, sprung), plan.curve(x, "fill_temperature"))
+        for x in hydraulic
+    )
+
+
+def _place(part: "Part", parts: list["Part"]) -> int:
+    return parts.index(part) if part in parts else NONE
