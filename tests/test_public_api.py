@@ -24,6 +24,10 @@ def test_the_public_names_and_arguments_are_pinned():
         "sweep": f"inputs parameters model step stop signals sample threads progress {table}",
         "Block": "function inputs outputs start",
         "Driveline": "model parameters",
+        "Input": "unit description name",
+        "Output": "unit description name",
+        "Parameter": "unit description name min above max",
+        "interpolate": "x xs ys",
     }
     assert {name: arguments(name) for name in functions} == functions
     others = {"PAPER_INPUTS", "Gearbox", "GearboxState", "PowershiftError", "Result"}

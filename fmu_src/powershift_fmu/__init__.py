@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .driving.run import drive
     from .export.build import build
     from .model.kit.errors import PowershiftError
+    from .model.own.ports import Input, Output, Parameter, interpolate
     from .model.powershift.variables import GearboxState
     from .results.result import Result
     from .simulation.continuous import simulate_continuous
@@ -27,11 +28,15 @@ __all__ = [
     "Driveline",
     "Gearbox",
     "GearboxState",
+    "Input",
+    "Output",
+    "Parameter",
     "PowershiftError",
     "Result",
     "build",
     "cosimulate",
     "drive",
+    "interpolate",
     "simulate",
     "simulate_continuous",
     "sweep",
@@ -40,6 +45,7 @@ __all__ = [
 # Imported on first use: NumPy and FMPy would add a second to `powershift --help`.
 _HOMES = {
     "PowershiftError": ".model.kit.errors",
+    **dict.fromkeys(("Input", "Output", "Parameter", "interpolate"), ".model.own.ports"),
     "GearboxState": ".model.powershift.variables",
     "build": ".export.build",
     "simulate_continuous": ".simulation.continuous",

@@ -8,7 +8,7 @@ from uuid import UUID
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from .description import Build
-from .documentation import NEEDS_PYTHON, index_page
+from .documentation import index_page, needs_python
 
 Files = dict[str, bytes]
 
@@ -49,7 +49,7 @@ def documentation(build: Build, licences: Files) -> Files:
     ]
     contents["licenses/license.txt"] = "\n".join([*index, ""]).encode()
     if not build.source_file:
-        contents["externalDependencies.txt"] = f"{NEEDS_PYTHON}\n".encode()
+        contents["externalDependencies.txt"] = f"{needs_python(build)}\n".encode()
     if build.picture:
         contents["layout.png"] = build.picture
     return {f"documentation/{name}": text for name, text in contents.items()}

@@ -1,16 +1,19 @@
 """modelDescription.xml for FMI 2.0 and 3.0, from a model's declaration."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ...model.kit.declaration import TIME, Variable
 from ...model.kit.model import Model
+from ...model.own.model import OwnModel
 from ...units import BASE_UNITS, DISPLAY_UNITS
 from .references import FMI2_TYPES, blocks, interface
 
 TOOL = "powershift-fmu"
+STRUCTURED = re.compile(r"(?!\d)\w+(\.(?!\d)\w+)*", re.ASCII)
 FMI3_TYPES = {float: "Float64", int: "Int32", bool: "Boolean"}
 
 
@@ -24,6 +27,7 @@ class Build:
     start_values: Mapping[str, float]
     source_file: str | None = None  # of a native FMU
     picture: bytes | None = None  # a PNG of the model's layout
+    packages: Sequence[str] = ()  # that a user's class imports, beyond the standard library
 
 
 def xml_bytes(root: Element) -> bytes:
@@ -38,7 +42,7 @@ def fmi2_description(build: Build) -> bytes:
         build,
         canNotUseMemoryManagementFunctions="true",
         canGetAndSetFMUstate="true",
-        canSerializeFMUstate="true",
+        canSerializeFMUstate=str(_is_all_numbers(build)).lower(),
     )
     if build.source_file:
         SubElement(SubElement(cosimulation, "SourceFiles"), "File", name=build.source_file)
@@ -91,8 +95,18 @@ def fmi3_build_description(build: Build) -> bytes:
     return xml_bytes(root)
 
 
+def _is_all_numbers(build: Build) -> bool:
+    model = build.model
+    if not isinstance(model, OwnModel):
+        return True
+    return bool(model.start(model.configured(build.start_values), ())[-1])
+
+
 def _root(build: Build, **identity: str) -> Element:
-    dotted = any("." in variable.name for variable in build.model.states)
+    names = [variable.name for _, _, variable in interface(build.model)]
+    dotted = any("." in v.name for v in build.model.outputs) and all(
+        map(STRUCTURED.fullmatch, names)
+    )
     ours = f"{TOOL} {version('powershift-fmu')}"
     return Element(
         "fmiModelDescription",
@@ -158,6 +172,8 @@ def _value(build: Build, causality: str, variable: Variable) -> dict[str, str]:
         "max": q.max,
         "start": None if causality == "output" else variable.start_in(build.start_values),
     }
+    if variable.type is bool and causality != "output":
+        attributes["start"] = str(bool(attributes["start"])).lower()
     return {name: str(value) for name, value in attributes.items() if value is not None}
 
 

@@ -6,6 +6,7 @@ from importlib.resources import files
 from string import Template
 
 from ...model.kit.model import Model
+from ...model.own.model import OwnModel
 from ...units import DISPLAY_UNITS
 from .description import Build
 from .references import interface
@@ -14,15 +15,25 @@ HEADINGS = ("Name", "Causality", "Reference", "Unit", "Start", "Bounds", "Descri
 
 NEEDS_PYTHON = (
     "It was made with PythonFMU and needs Python 3.10 or later inside the host's process, with "
-    "no other package. Turn debug logging on to see why a call was refused."
+    "{}. Turn debug logging on to see why a call was refused."
 )
 NEEDS_NOTHING = "It is plain C and needs nothing installed. Its sources are in the sources folder."
 
+GEARBOX = """<h2>The gearbox</h2>
+{}
+<p>In each step a clutch either locks, with exactly the torque that takes its slip to zero, or
+slides at its capacity. The method is from Morselli, Tebaldi and Zanasi, <i>Discrete-Time Model of
+a Two-Speed PowerShift suitable for Real-Time Control and Simulation</i>, arXiv 2604.09179.</p>\
+"""
 EQUATIONS = """<pre>
 slip_a = w1 - Ra*w2        J1*dw1/dt = M1 - Mca - Mcb
 slip_b = w1 - Rb*w2        J2*dw2/dt = M2 + Ra*Mca + Rb*Mcb
 </pre>"""
 PICTURE = '<img src="layout.png" alt="The shafts, and what joins them" style="max-width: 100%">'
+
+
+def needs_python(build: Build) -> str:
+    return NEEDS_PYTHON.format(", ".join(build.packages) or "no other package")
 
 
 def variable_rows(model: Model, start_values: Mapping[str, float]) -> Iterator[tuple[str, ...]]:
@@ -42,12 +53,13 @@ def index_page(build: Build, licences: Mapping[str, bytes]) -> bytes:
         return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
     rows = [row("td", cells) for cells in variable_rows(build.model, build.start_values)]
+    layout = PICTURE if build.picture else EQUATIONS
     page = Template(files(__package__).joinpath("index.html").read_text("utf-8"))
     return page.substitute(
         name=escape(build.identifier),
         description=escape(build.model.description.rstrip(".")),
-        needs=NEEDS_NOTHING if build.source_file else NEEDS_PYTHON,
-        layout=PICTURE if build.picture else EQUATIONS,
+        needs=NEEDS_NOTHING if build.source_file else escape(needs_python(build)),
+        gearbox="" if isinstance(build.model, OwnModel) else GEARBOX.format(layout),
         rows="\n".join([row("th", HEADINGS), *rows]),
         licences=", ".join(f'<a href="licenses/{name}">{name}</a>' for name in licences),
     ).encode()

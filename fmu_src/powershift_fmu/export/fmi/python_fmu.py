@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from ...model.kit.model import Model
+from ...model.own.model import OwnModel
 from ...parsing import parsed
 from .archive import Files, documentation, fingerprint, icon, package_file, zipped
 from .description import Build, fmi2_description
+from .own_sources import embedding
 
 PACKAGE = __package__.partition(".")[0]
 ROOT = Path(__file__).parents[2]
@@ -38,7 +40,9 @@ def python_fmu(model: Model, values: Mapping[str, float], picture: bytes | None 
     """Return the FMU, with `values` as its start values."""
     model.configured(values)
     start_values = dict(sorted(model.checked(values).items()))
-    module, name, arguments = model.recipe
+    (module, name, arguments), packages = (
+        embedding(model) if isinstance(model, OwnModel) else (model.recipe, [])
+    )
     names = {(f"{PACKAGE}.export.fmi.slave", "Slave"), (module, name), *_record_classes(arguments)}
     entry = ENTRY.format(
         imports="\n".join(f"from {m.removeprefix(PACKAGE)} import {n}" for m, n in sorted(names)),
@@ -56,7 +60,7 @@ def python_fmu(model: Model, values: Mapping[str, float], picture: bytes | None 
     contents["resources/slavemodule.txt"] = f"{package}_script".encode()
 
     binaries, licence = _pythonfmu_files(model.name)
-    build = Build(model, model.name, str(guid), start_values, picture=picture)
+    build = Build(model, model.name, str(guid), start_values, picture=picture, packages=packages)
     contents |= binaries | documentation(build, {"PythonFMU.txt": licence})
     # PythonFMU's description lacks units, bounds and dependencies, and differs on every build.
     contents |= {"modelDescription.xml": fmi2_description(build), "model.png": icon(build)}

@@ -230,7 +230,7 @@ class Slave(Fmi2Slave):
         if self.mode < STEPPING:
             self.restart()
         parameters, inputs = tuple(self.parameter_values), tuple(self.inputs)
-        return Snapshot(self.mode, self.time, parameters, inputs, self.state)
+        return Snapshot(self.mode, self.time, parameters, inputs, self.model.kept(self.state))
 
     @fmi_call
     def _set_fmu_state(self, saved: Snapshot) -> None:

@@ -34,6 +34,7 @@ def foreign(model: Model) -> str:
 
 
 def to_bytes(model: Model, snapshot: Snapshot) -> bytes:
+    model.require_numbers(snapshot.state)
     numbers, rows = [snapshot.time], (snapshot.parameters, snapshot.inputs, snapshot.state)
     for variables, row in zip(model.variables, rows, strict=True):
         numbers += (row[place] for place in places(variables))

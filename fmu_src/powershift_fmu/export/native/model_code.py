@@ -8,11 +8,14 @@ from typing import Any, NamedTuple
 
 from ...model.kit.declaration import OVERFLOWED
 from ...model.kit.model import Model
+from ...model.own.model import OwnModel
 from ...model.powershift.gearbox import GEARBOX
 from ..fmi.archive import Files, package_file
+from .part_names import part_enums
 from .translator import Program
 from .translator.expressions import Code
 from .translator.kinds import Array, Kind, Record, is_empty, literal, typedef
+from .translator.own import Controller
 from .translator.source import identifier, indented, string, wrapped
 
 # C99 has no anonymous members, but nearly every compiler does.
@@ -26,6 +29,8 @@ ALSO = """\
 #define POWERSHIFT_ALSO(list, ...) list
 #endif"""
 RECORD_NAMES = ("Parameters", "Inputs", "State", "Prepared")
+
+Stages = dict[str, list[str]]
 
 
 class _Translation(NamedTuple):
@@ -91,8 +96,47 @@ def _translated(model: Model) -> _Translation:
     parameters, inputs, state = map(program.kinds.of_hint, records[:3], examples)
     declared = list(program.kinds.records.values())
     prepared = program.kinds.of_hint(type(work), work)
-    program.fix(model.layout)
 
+    if isinstance(model, OwnModel):
+        stages, functions = _own_stages(model)
+    else:
+        stages, functions = _stages(model, program, [parameters, inputs, state, prepared])
+
+    snake = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", family).lower()
+    released = model is GEARBOX  # its files and three functions are a released interface
+    api, stem = ("powershift", "gearbox") if released else (f"powershift_{snake}", snake)
+    others = [typedef(r) for r in program.kinds.records.values() if r not in declared]
+    fields = {name: "\n".join(map(wrapped, indented(lines))) for name, lines in stages.items()} | {
+        "origin": _origin(model),
+        "api": api,
+        "stem": stem,
+        "Type": family,
+        "MACRO": f"POWERSHIFT_{stem.upper()}",
+        "START": f"{api.upper()}_START",
+        "records": "\n\n".join(others),
+        "functions": functions,
+        "more_prototypes": template("gearbox.h", {}).decode() if released else "",
+        "more_functions": template("gearbox.c", {}).decode() if released else "",
+        "parameter_count": str(len(model.parameters)),
+        "input_count": str(len(model.inputs)),
+        "state_count": str(len(model.states)),
+    }
+    bare = {record for record, names in model.parts.items() if list(names[:1]) == [""]}
+    typedefs = [typedef(record, bare) for record in declared]
+    typedefs += part_enums(stem.upper(), declared, model.parts)
+    return _Translation(fields, parameters, inputs, "\n\n".join(typedefs))
+
+
+def _origin(model: Model) -> str:
+    if isinstance(model, OwnModel):
+        return f"the class {model.name}"
+    return model.step_stage.__module__.replace(".", "/") + ".py and what it imports"
+
+
+def _stages(model: Model, program: Program, kinds: list[Kind]) -> tuple[Stages, str]:
+    """Return the body of each function of the interface, and the functions that those call."""
+    parameters, inputs, state, prepared = kinds
+    program.fix(model.layout)
     known = {
         "p": Code("p", parameters, pointer=True),
         "u": Code("u", inputs, pointer=True),
@@ -126,26 +170,24 @@ def _translated(model: Model) -> _Translation:
             "}",
         ],
     }
+    return stages, program.text()
 
-    snake = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", family).lower()
-    released = model is GEARBOX  # its files and three functions are a released interface
-    api, stem = ("powershift", "gearbox") if released else (f"powershift_{snake}", snake)
-    others = [typedef(r) for r in program.kinds.records.values() if r not in declared]
-    fields = {name: "\n".join(map(wrapped, indented(lines))) for name, lines in stages.items()} | {
-        "origin": model.step_stage.__module__.replace(".", "/") + ".py and what it imports",
-        "api": api,
-        "stem": stem,
-        "Type": family,
-        "MACRO": f"POWERSHIFT_{stem.upper()}",
-        "START": f"{api.upper()}_START",
-        "records": "\n\n".join(others),
-        "functions": program.text(),
-        "more_prototypes": template("gearbox.h", {}).decode() if released else "",
-        "more_functions": template("gearbox.c", {}).decode() if released else "",
-        "parameter_count": str(len(model.parameters)),
-        "input_count": str(len(model.inputs)),
-        "state_count": str(len(model.states)),
+
+def _own_stages(model: OwnModel) -> tuple[Stages, str]:
+    controller = _controller(model)
+    stages = {
+        "check": ["(void)p, (void)prepared;"],
+        "prepare": ["(void)p;", "prepared->Ts = Ts;"],
+        "initialize": controller.initialize_stage(),
+        "advance": controller.advance_stage(),
     }
-    bare = {record for record, names in model.parts.items() if list(names[:1]) == [""]}
-    typedefs = (typedef(record, bare) for record in declared)
-    return _Translation(fields, parameters, inputs, "\n\n".join(typedefs))
+    arithmetic = package_file("export/native/c/python.c").decode()
+    return stages, f"{arithmetic}\n{controller.program.text()}"
+
+
+_controller = lru_cache(maxsize=32)(Controller)
+
+
+def is_exact(model: Model) -> bool:
+    """Tell whether the C gives Python's bits on every platform."""
+    return not isinstance(model, OwnModel) or _controller(model).program.is_exact

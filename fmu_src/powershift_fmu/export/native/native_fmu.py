@@ -5,11 +5,13 @@ from collections.abc import Callable, Mapping
 from importlib.resources import files
 
 from ...model.kit.model import Model
+from ...model.own.model import OwnModel
 from ..fmi.archive import Files, documentation, fingerprint, icon, package_file, zipped
 from ..fmi.description import Build, fmi2_description, fmi3_build_description, fmi3_description
 from .interface_code import interface_header
 from .model_code import model_sources, template
 from .platforms import PLATFORMS
+from .self_check import check_against_python
 from .toolchain import FMI_HEADERS, HOST, compile_library
 
 SUFFIXES = {2: "Native", 3: "NativeFmi3"}
@@ -36,6 +38,8 @@ def native_fmu(
     start_values = model.checked(values)
     identifier, main = model.name + SUFFIXES[version], f"fmi{version}.c"
     sources = model_sources(model, start_values)
+    if commands and isinstance(model, OwnModel):
+        check_against_python(model, values)
     for name in (main, "instance.c", "instance.h", "snapshot.c"):
         sources[name] = package_file(f"export/native/c/{name}")
     sources["prefix.h"] = template("prefix.h", {"FMI": f"FMI{version}", "identifier": identifier})

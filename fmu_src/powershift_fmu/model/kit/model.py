@@ -154,6 +154,13 @@ class Model:
         prepared.flat = state = state_shape.flat(prepared.state)
         return state
 
+    def kept(self, state: Flat) -> Flat:
+        """Return the state in a form that can be gone back to. Numbers always can."""
+        return state
+
+    def require_numbers(self, state: Flat) -> None:
+        """Refuse a state that is more than its numbers, as that of a user's class may be."""
+
     def __reduce__(self) -> tuple[Any, ...]:
         return follow, self.recipe
 

@@ -22,7 +22,7 @@ class Stepper:
         self.model, self.parameters = model, parameters
         self.length: float | None = None
         self.prepared: Any = None
-        self.watched = itemgetter(*model.watched)
+        self.watched: Any = itemgetter(*model.watched) if len(model.watched) > 1 else tuple
 
     def advance(self, state: Flat, inputs: Sequence[float], Ts: float) -> Flat:
         """Take one step, refusing a bad length and a result that is not finite."""

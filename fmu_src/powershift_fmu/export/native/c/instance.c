@@ -240,7 +240,7 @@ static inline bool set_inputs_quickly(Instance *self, const uint32_t references[
     }
     for (size_t i = 0; i < count; i++) {
         const uint32_t k = references[i] - FIRST_INPUT;
-        if (!in_block(k, 0, INPUT_COUNT)) return false;
+        if (!in_block(k, 0, INPUT_COUNT) || INPUTS[k].type != TYPE_REAL) return false;
         if (!(INPUTS[k].low <= values[i] && values[i] <= INPUTS[k].high)) return false;
         self->now.inputs.at[INPUTS[k].place] = values[i];
     }

@@ -6,9 +6,9 @@ import io
 import re
 import textwrap
 import tokenize
-from collections.abc import Callable
 from typing import Any
 
+from ....model.kit.errors import PowershiftError
 from ....parsing import parsed
 
 WIDTH = 100
@@ -18,6 +18,13 @@ KEYWORDS = re.compile(
     "register|restrict|short|signed|sizeof|static|struct|switch|true|typedef|union|unsigned|void|"
     "volatile"
 )
+# What else a field cannot be called: macros of C's headers, of the compilers and of our own C.
+RESERVED = re.compile(
+    rf"({KEYWORDS.pattern}|asm|typeof|errno|stdin|stdout|stderr|linux|unix|near|far|NAN|INFINITY|"
+    r"NULL|EOF|BUFSIZ|DOMAIN|SING|(OVER|UNDER)FLOW|[TP]LOSS|HUGE|WIN\d\d|WINNT|GUID|HOT|RARE|EXPORT|"
+    r"math_errhandling|L_tmpnam|P_tmpdir|(fmi[23]|model_|_u[0-9a-f])\w+|[A-Z][A-Z0-9]*_[A-Z0-9_]+|"
+    r"_[A-Z_]\w*)_*"
+)
 # What the generated code calls, or names by itself.
 GENERATED = re.compile(
     rf"({KEYWORDS.pattern}|layout|refusal|fabs|sqrt|copysign|python_\w+|HUGE_VAL|"
@@ -25,28 +32,38 @@ GENERATED = re.compile(
 )
 
 
-class TranslationError(Exception):
+class TranslationError(PowershiftError):
     """A model uses Python that is outside the subset."""
 
 
 class Source:
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.lines, self.first_line = inspect.getsourcelines(function)
-        self.file, self.globals = inspect.getfile(function), function.__globals__
-        text = textwrap.dedent("".join(self.lines))
-        self.tree: Any = parsed(text).body[0]
-        code = function.__code__
-        self.locals = {*code.co_varnames, *code.co_cellvars, *code.co_freevars}
+    def __init__(self, definition: Any) -> None:
+        code = getattr(definition, "__code__", None)  # and not that of a function that it wraps
+        try:
+            self.lines, self.first_line = inspect.getsourcelines(code or definition)
+            indent = self.lines[0].removesuffix(self.lines[0].lstrip())
+            text = "".join(line.removeprefix(indent) for line in self.lines)
+            self.tree: Any = parsed(text).body[0]
+        except (OSError, TypeError, SyntaxError):
+            problem = f"native code needs the source of {definition.__qualname__}"
+            raise TranslationError(f"{problem}: define it with `def`, in a file") from None
+        self.file, self.globals = (
+            inspect.getfile(definition),
+            getattr(definition, "__globals__", {}),
+        )
+        self.locals = {*code.co_varnames, *code.co_cellvars, *code.co_freevars} if code else set()
         self.comments = {
             token.start[0]: token.string.lstrip("# ")
             for token in tokenize.generate_tokens(io.StringIO(text).readline)
             if token.type == tokenize.COMMENT and not re.match(r"# (fmt|noqa|type):", token.string)
         }
 
+    def line(self, node: ast.AST) -> int:
+        return self.first_line + getattr(node, "lineno", 1) - 1
+
     def error(self, node: ast.AST, problem: str = "is outside the subset") -> TranslationError:
-        line = self.first_line + getattr(node, "lineno", 1) - 1
         code = ast.unparse(node).partition("\n")[0]
-        return TranslationError(f"{self.file}, line {line}: `{code}` {problem}")
+        return TranslationError(f"{self.file}, line {self.line(node)}: `{code}` {problem}")
 
     def read_after(self, statement: ast.stmt) -> set[str]:
         names = (node for node in ast.walk(self.tree) if isinstance(node, ast.Name))
@@ -75,7 +92,10 @@ def string(text: str) -> str:
 
 
 def identifier(name: str) -> str:
-    return f"{name}_" if KEYWORDS.fullmatch(name) else name
+    """No two Python names get the same C name."""
+    if not name.isascii():
+        return f"_u{name.encode().hex()}"
+    return f"{name}_" if RESERVED.fullmatch(name) else name
 
 
 def local_name(name: str) -> str:

@@ -1,0 +1,10 @@
+"""Translates a user's controller class; docs/controller-python.md defines the subset.
+
+Our own models are typed and tested, so their C is bare. A user's code is neither: here the types
+are inferred, and whatever can fail in Python is checked. Each layer builds on the one before:
+frame, arithmetic, lists, calls, expressions, statements.
+"""
+
+from .controller import Controller
+
+__all__ = ["Controller"]

@@ -1,0 +1,55 @@
+"""A user's class is never miscompiled: random programs, with Python itself as the judge."""
+
+from collections import Counter
+from random import Random
+
+import pytest
+
+from powershift_fmu import PowershiftError
+from powershift_fmu.design.own_controller import model_of
+from powershift_fmu.export.native.library import library
+from powershift_fmu.export.native.self_check import NATIVE_LIMIT, Compiled
+from programs import FLOATS, INTEGERS, controller_source
+from support import bits
+
+PROGRAMS, STEPS = 100, 25
+SEEDS = [0, 1, *(pytest.param(seed, marks=pytest.mark.soak) for seed in range(2, 6))]
+
+
+def outcome(call, *arguments):
+    try:
+        return list(call(*arguments))
+    except PowershiftError as error:
+        return str(error)
+
+
+@pytest.mark.usefixtures("compiler")
+@pytest.mark.parametrize("seed", SEEDS)
+def test_each_step_gives_the_same_or_fails_in_both(seed, tmp_path):
+    mixes, random, seen = seed % 2, Random(seed), Counter()
+    (tmp_path / "sample.py").write_text(controller_source(seed, PROGRAMS, mixes))
+    model = model_of(f"{tmp_path}/sample.py:Programs")
+    compiled, parameters = Compiled(library(model, "check.c"), model, {}), model.configured({})
+    prepared = model.prepare(parameters, 0.25)
+    for which in range(PROGRAMS):
+        state = model.start(parameters, ())
+        for _ in range(STEPS):
+            x, y = random.choices([*FLOATS, random.uniform(-9, 9), 1e300], k=2)
+            inputs = [which, x, y, random.choice(INTEGERS), random.random() < 0.5]
+            native = outcome(compiled.step, state, inputs, 0.25)
+            python = outcome(model.step, parameters, prepared, state, inputs)
+            case = which, state, inputs, native, python
+            if isinstance(python, str):
+                assert isinstance(native, str), case
+                seen[python.split(": ")[1] if ", line" in python else "output"] += 1
+            elif isinstance(native, str):
+                assert NATIVE_LIMIT in native, case
+                seen["native limit"] += 1
+            else:
+                # An int has no negative zero, so where ints stand for floats that sign may differ.
+                assert native == python if mixes else bits(native) == bits(python), case
+                state = python
+                seen["equal"] += 1
+    assert seen["equal"] > 0.5 * PROGRAMS * STEPS > 10 * seen["native limit"]
+    failures = {"IndexError", "ZeroDivisionError", "ValueError", "output", "native limit"}
+    assert failures <= seen.keys()

@@ -1,0 +1,184 @@
+"""What a native controller may be written in, what is refused, and the build's own check."""
+
+import subprocess
+import sys
+from textwrap import indent
+
+import pytest
+
+from powershift_fmu import PowershiftError
+from powershift_fmu.design.own_controller import model_of
+from powershift_fmu.export.native.library import library
+from powershift_fmu.export.native.model_code import model_sources
+from powershift_fmu.export.native.native_fmu import native_fmu
+from powershift_fmu.export.native.self_check import Compiled, check_against_python
+from powershift_fmu.export.native.toolchain import compilers
+from support import WARNINGS
+
+HEAD = """\
+import functools, math
+import numpy as np
+from enum import Enum
+from typing import Annotated
+from powershift_fmu import Input, Output, Parameter, interpolate
+class Side(Enum):
+    LEFT, RIGHT = 1, 2
+LIMIT, TABLE, BY_NAME = 2.0, [1.0, 2.0], {"a": 1.0}
+@functools.cache
+def cached(x): return x
+class Base:
+    gain: Annotated[float, Parameter()] = 0.5
+    n: Annotated[int, Input()] = 0
+    x: Annotated[float, Input()] = 0.0
+    out: Annotated[float, Output()] = 0.0
+    count, side, last, mode = 0, Side.LEFT, [0.0, 0.0, 0.0], "idle"
+    def shift(self):
+        self.last = self.last[1:] + [self.x]
+        return self.last[0]
+    def step(self, Ts):
+        self.count += 1
+class Own(Base):
+"""
+
+
+def model_with(folder, body, members=""):
+    step = f"def step(self, Ts):\n{indent(body, '    ')}\n"
+    (folder / "own.py").write_text(HEAD + indent(step + members, "    "), encoding="utf-8")
+    return model_of(f"{folder}/own.py:Own")
+
+
+@pytest.mark.parametrize(
+    ("body", "cure"),
+    [
+        ("self.out = np.interp(self.x, TABLE, TABLE)", "use interpolate"),
+        ("self.out = np.clip(self.x, 0, 1)", r"write min\(max"),
+        ("self.out = np.linalg.norm(TABLE)", "call `math`"),
+        ("self.out = cached(self.x)", "plain function"),
+        ("self.out = interpolate(self.x, 1.0, 2.0)", "two lists"),
+        ("self.last.append(self.x)", "keep the length fixed"),
+        ("print(self.x)", "as an Output"),
+        ("self.out = BY_NAME[self.n]", "a constant must be"),
+        ("self.out = self.mode == 'idle'", "use an Enum"),
+        ("y = None", "a bool that says"),
+        ("try: pass\nfinally: pass", "test with `if`"),
+        ("global LIMIT", "attribute of self"),
+        ("f = lambda: 1", "top level"),
+        ("self.out = self.n & 1", "for bits"),
+        ("self.count += Ts", "start it with 0.0"),
+        ("self.side = 1", "keep to one type"),
+        ("self.out = self.side + 1", "give a number"),
+        ("self.out = self.side == 1", "members of one Enum"),
+        ("self.out = self.n is self.count", "numbers with =="),
+        ("self.gain = 1.0", "is a parameter"),
+        ("self.fresh = 1.0", "in the class or in __init__"),
+        ("self.out = self.cuont", "spelling"),
+        ("self.out = self.last[self.x]", r"int\(\)"),
+        ("TABLE[0] = 1.0", "a list of self"),
+        ("self.last = [0.0] * self.n", "use a constant"),
+        ("self.last = self.last[1:]", "starts as a list of 3"),
+        ("y = [1.0, 2.0, 3.0]; self.last = y", r"copy it with list\(\)"),
+        ("old = self.last; self.shift(); self.out = old[0]", "use a copy"),
+        ("for v in self.last: self.out += v * self.shift()", "use a copy"),
+        ("y = [1.0]; y = [self.x]", "its own name"),
+        ("y = [[0.0] * 2] * 2", "names first"),
+        ("y = [v for v in TABLE if v]", "must be fixed"),
+        ("self.out = [1 / self.x, 1.0][1:][0]", "names first"),
+        ("self.out = max([self.shift(), self.out])", "statement of its own"),
+        ("self.out = LIMIT; LIMIT = 1.0", "not set on every way"),
+        ("for k in range(self.n): pass\nself.out = k", "not set on every way"),
+        ("if self.x: y = 1.0\nself.out = y", "before the `if`"),
+        ("self.step(Ts)", "write a loop"),
+        ("self.out = math.copysign(1, -max(0, self.x))", "as in 0.0"),
+    ],
+)
+def test_anything_else_is_refused_with_its_place_and_a_cure(body, cure, tmp_path):
+    line = HEAD.count("\n") + 2 + ("\nself" in body)
+    with pytest.raises(PowershiftError, match=rf"own\.py, line {line}: .*{cure}"):
+        model_sources(model_with(tmp_path, body), {})
+
+
+@pytest.mark.parametrize(
+    ("members", "line", "cure"),
+    [
+        ("seen = {}", 1, "`seen` cannot be native state"),
+        ("def __init__(self):\n    self.best = math.inf", 2, "finite number"),
+        ("def __init__(self):\n    self.a = self.b = [0.0]", 2, "a list of its own"),
+        ("def __init__(self):\n    if self.gain: self.a = 1.0", 1, "may leave `a` unset"),
+        ("def __getattr__(self, name): raise AttributeError", 1, "plain attributes"),
+    ],
+)
+def test_state_that_c_cannot_hold_is_refused(members, line, cure, tmp_path):
+    with pytest.raises(PowershiftError, match=f"line {HEAD.count(chr(10)) + 2 + line}: .*{cure}"):
+        model_sources(model_with(tmp_path, "pass", members), {})
+
+
+def test_a_class_with_no_source_is_refused():
+    exec(f"{HEAD}    pass", typed := {"__name__": "__main__"})
+    with pytest.raises(PowershiftError, match=r"needs the source of Base\.step"):
+        model_sources(model_of(typed["Own"]), {})
+
+
+@pytest.mark.usefixtures("compiler")
+def test_an_engineers_python_gives_the_same_and_compiles_without_warnings(tmp_path):
+    body = """\
+super().step(Ts)
+# A comment with */ in it
+at, sin, t1, refusal, double, ω, NAN, memcpy = 1, self.x, 2, 3, 4, 5, 6, 7
+self.errno = self.ω = self.M_PI = at + math.sin(sin) + t1 + refusal + double + ω + NAN + memcpy
+self.side = Side(1 + self.count % 2)
+self.seed = (self.seed * 1103515245 + 12345) % 2**31
+mean = self.shift() + sum(self.last) / len(self.last)
+rows = [interpolate(self.x, (0, 10 * self.gain + 1), row) for row in self.MAP]
+self.out = max(0, mean) + interpolate(self.n, (0, 5), rows) + self.half(self.alpha)
+self.pair = (self.pair[1], math.hypot(self.x, self.side.value))"""
+    members = """\
+MAP = ((0, 1.5), (2, 4))
+errno = ω = last_0 = 0.0
+def __init__(self):
+    super().__init__()
+    self.reset()
+    self.alpha = 1 / (1 + self.gain)
+def reset(self):
+    self.seed, self.last_0, self.M_PI = 7, self.gain, 0.0
+    self.pair = (0.0, self.gain)
+@staticmethod
+def half(x): return x / 2
+"""
+    model = model_with(tmp_path, body, members)
+    check_against_python(model, {"gain": 3})
+    with pytest.raises(PowershiftError, match=r"own\.py, line \d+: ZeroDivisionError"):
+        Compiled(library(model, "check.c"), model, {"gain": -1}).start()
+    for name, text in model_sources(model, {}).items():
+        (tmp_path / name).write_bytes(text)
+    subprocess.run(["cc", *WARNINGS, "-c", "own_own.c"], cwd=tmp_path, check=True)
+
+
+@pytest.mark.usefixtures("compiler")
+def test_a_failure_names_its_line_and_an_endless_loop_ends(tmp_path):
+    body = """\
+if self.n == 1: self.out = TABLE[int(self.x)]
+if self.n == 2: self.out = 1 // int(self.x)
+if self.n == 3: self.out = math.sqrt(self.x - 1)
+if self.n == 4: self.out = (int(self.x) + 2) ** 70
+if self.n == 5: raise RuntimeError("100%s wrong")
+while self.n == 6: pass
+if self.n == 7: self.count = 2**53"""
+    model = model_with(tmp_path, body)
+    compiled, first = Compiled(library(model, "check.c"), model, {}), HEAD.count("\n") + 1
+    problems = ["IndexError", "ZeroDivision", "ValueError", "OverflowError", "RuntimeError: 100 p"]
+    for n, problem in enumerate([*problems, "a while loop has at most"], 1):
+        with pytest.raises(PowershiftError, match=f"^own.py, line {first + n}: {problem}"):
+            compiled.step(compiled.start(), [n, -3e9 * (n == 1)], 0.1)
+    with pytest.raises(PowershiftError, match=r"self.count = 9007199254740992.0 must be a whole"):
+        compiled.step(compiled.start(), [7, 0.0], 0.1)
+    check_against_python(model, {})
+
+
+@pytest.mark.usefixtures("compiler")
+def test_a_native_build_notices_that_the_python_differs(tmp_path):
+    members = "def __init__(self):\n    self.last = list(np.linspace(0, 1, 3))"  # any Python
+    model = model_with(tmp_path, "self.out = min(self.x, LIMIT) + self.last[1]", members)
+    check_against_python(model, {})
+    sys.modules[model.cls.__module__].LIMIT = 2.0000000001
+    with pytest.raises(PowershiftError, match=r"in step \d+, with n = .*out is 2.5 in C and 2.50"):
+        native_fmu(model, {}, compilers([]))
