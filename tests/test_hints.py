@@ -5,7 +5,8 @@ import re
 import pytest
 
 from powershift_fmu import Gearbox, PowershiftError, build, cosimulate, drive
-from powershift_fmu.design.car_keys import CAR_SETTINGS
+from powershift_fmu.design.car_keys import CAR_SETTINGS, TABLE_KEYS
+from powershift_fmu.design.load import ROAD_LOAD
 from powershift_fmu.model.kit.errors import did_you_mean
 
 CYCLE = {"time": [0, 0.05], "speed": [10, 10]}
@@ -55,7 +56,7 @@ def hint(call, *arguments, **keywords):
 
 @pytest.mark.parametrize(
     "name",
-    ["fuel_map", "EngineVehicle.fuel_map", "EngineVehicle.j1", "EngineVehicle.throtle", "throttle",
+    ["boost", "EngineVehicle.boost", "EngineVehicle.j1", "EngineVehicle.throtle", "throttle",
      "EngineVehicle.coupling_dely", "ShiftController.idle_sped", "ShiftController.ra", "kca", "w1"],
 )  # fmt: skip
 def test_drive_hints_at_nothing_that_it_would_refuse(name):
@@ -76,8 +77,9 @@ def test_the_cars_hints_are_all_that_drive_takes(model, load):
     taken = drive(CYCLE, {f"{load}.mass": 1500}, model=model).parameters
     tables = load, "ShiftController"
     hinted = {name for name in CAR_SETTINGS if name.startswith(tables)}
-    assert hinted <= taken.keys()
-    drive(CYCLE, {name: taken[name] for name in hinted}, model=model)
+    optional = {f"{load}.{key}" for key in (*TABLE_KEYS[load], *ROAD_LOAD)}  # recorded if given
+    assert hinted - taken.keys() == optional
+    drive(CYCLE, {name: taken[name] for name in hinted - optional}, model=model)
 
 
 def test_the_gearbox_alone_gets_hints_at_its_start():

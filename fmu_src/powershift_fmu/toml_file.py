@@ -11,17 +11,17 @@ import tomli
 from .files import PathLike
 from .model.kit.errors import PowershiftError
 
-MAX_BYTES = 1024**2
+MIB = 1024**2
 
 
-def read_toml(path: PathLike) -> dict[str, Any]:
+def read_toml(path: PathLike, most_mib: int = 1) -> dict[str, Any]:
     try:
         with Path(path).open("rb") as stream:
-            data = stream.read(MAX_BYTES + 1)
+            data = stream.read(most_mib * MIB + 1)
     except OSError as error:
         raise PowershiftError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > MAX_BYTES:
-        raise PowershiftError(f"{path} is larger than the limit of 1 MiB for a TOML file")
+    if len(data) > most_mib * MIB:
+        raise PowershiftError(f"{path} is larger than the limit of {most_mib} MiB for a TOML file")
     text = re.sub(r"\r\n?", "\n", _decoded(data))
     try:
         return tomli.loads(text)
@@ -53,6 +53,15 @@ def _advice(line: str) -> str:
         if re.search(pattern, line):
             return f": in `{line}`, {advice}"
     return f": `{line}`" if line else ""
+
+
+def nested(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """Put each table with a dotted name, such as "motors.front", into its parent."""
+    document: dict[str, Any] = {}
+    for name, table in tables.items():
+        parent, _, child = name.partition(".")
+        document[parent] = {**document.get(parent, {}), child: table} if child else table
+    return document
 
 
 def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

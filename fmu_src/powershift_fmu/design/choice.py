@@ -9,7 +9,7 @@ from ..model.kit.errors import PowershiftError, did_you_mean
 from ..model.kit.model import Model
 from ..model.powershift.gearbox import GEARBOX
 from ..units import number
-from .car_keys import car_setting_called, check_the_car
+from .car_keys import car_setting_called, check_the_car, with_whole_tables
 from .driveline.assembly import assemble
 from .driveline.design import CAR_TABLES, INPUT_KEYS, TABLES
 from .driveline.reading import ModelSource, folder_of, read_design, read_document
@@ -34,8 +34,8 @@ def transmission_of(
         key if is_of_a_part(key) else key.removeprefix(f"{name}."): value
         for key, value in settings.given.items()
     }
-    filed = settings.from_file(name)
-    merged = _layered(filed, given)
+    given = with_whole_tables(given)
+    merged = _layered(with_whole_tables(settings.from_file(name)), given)
     car = {k: x for k, x in merged.items() if _is_of_the_car(k) and not is_of_a_part(k)}
     own = {key: x for key, x in merged.items() if key not in car}
     folders = {key: Path() if key in given else settings.folder for key in car}
@@ -55,10 +55,9 @@ def transmission_of(
             raise PowershiftError(f"{shaft}.torque is no input: give that shaft port = true")
     values = {v.name: v.start for v in assembly.model.parameters if v.name in own}
     values |= _numbers(assembly.model, inputs, alone)
-    folders = dict.fromkeys(design.car, folder) | folders
-    return Transmission(
-        assembly.model, values, _layered(design.car, car), folders, (*given,), assembly
-    )
+    car = _layered(with_whole_tables(design.car), car)
+    folders = dict.fromkeys(car, folder) | folders
+    return Transmission(assembly.model, values, car, folders, (*given,), assembly)
 
 
 def gearbox_alone(settings: Settings, model: ModelSource | None) -> Transmission:

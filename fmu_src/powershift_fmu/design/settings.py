@@ -13,12 +13,13 @@ import tomli_w
 
 from ..files import PathLike, whole_file
 from ..model.kit.errors import PowershiftError, did_you_mean
-from ..toml_file import flattened, read_toml
+from ..toml_file import flattened, nested, read_toml
 from ..units import in_si
 from .driveline.design import CAR_TABLES
 from .driveline.reading import ModelSource
 
 PAPER = "Powershift"
+MOST_MIB = 128  # of a parameter file; a run's record holds the values of its maps
 HEADING = "# What made the result beside this file. Give it to --parameters to repeat the run.\n"
 RUN_KEYS = (
     "version", "command", "step", "stop", "sample", "continuous", "input", "input_sha256", "column",
@@ -37,7 +38,7 @@ class Settings:
         if isinstance(parameters, cls):
             return parameters
         if isinstance(parameters, str | os.PathLike):
-            settings = cls(more or {}, parameters, read_toml(parameters))
+            settings = cls(more or {}, parameters, read_toml(parameters, MOST_MIB))
             for key in settings._table("run").keys() - RUN_KEYS:
                 raise settings.error(f"[run] has no key {key!r}{did_you_mean(key, RUN_KEYS)}")
             return settings
@@ -121,8 +122,9 @@ def write_record(result: Path, run: Mapping[str, Any], tables: Mapping[str, Any]
                 facts |= {key: _relative(value, path.parent), f"{key}_sha256": digest}
         elif not _absent(value):
             facts[key] = value
+    text = HEADING + tomli_w.dumps({"run": facts, **nested(tables)})
     with whole_file(path) as stream:
-        stream.write((HEADING + tomli_w.dumps({"run": facts, **tables})).encode(errors="replace"))
+        stream.write(text.encode(errors="replace"))
     return path
 
 

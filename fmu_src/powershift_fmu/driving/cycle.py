@@ -1,10 +1,14 @@
 """Drive cycles: the names and units that published ones use."""
 
 import os
-from collections.abc import Mapping
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,7 +18,9 @@ from ..design.car import Car
 from ..files import PathLike
 from ..model.car import vehicle
 from ..model.kit.errors import PowershiftError
-from ..tables.reader import AUTOMATIC, Choice, Column, read_arrays, read_table
+from ..tables.reader import AUTOMATIC, Choice, Column, read_arrays
+from ..tables.reader.formats import content, table_in
+from ..tables.reader.place import NotThere
 from ..tables.table import Table
 from ..units import RPM, TURNING
 
@@ -48,8 +54,24 @@ GRADE = Column(
     shown_units=("ratio", "%", "deg", "rad"),
     bare_unit="ratio",
     is_optional=True,
-    limits=(-0.4, 0.4),  # steeper is a percentage without its sign
+    limits=(-1.0, 1.0),
+    bare_limits=(-0.4, 0.4),  # steeper is a percentage without its sign
 )
+PLAIN = units.KINDS["1"].spellings
+DRAWBAR = Column(
+    ("drawbar",), units.FORCE, ("N", "kN", "lbf"), "N", is_optional=True, limits=(0.0, np.inf),
+    is_exact=True,
+)  # fmt: skip
+GEAR_REQUEST = Column(
+    ("gear_request",), {"1": PLAIN["1"]}, ("1", "1"), "1", is_optional=True, limits=(-999, 999),
+    is_exact=True, is_stepped=True,
+)  # fmt: skip
+REQUESTS = (DRAWBAR, GEAR_REQUEST)
+PEDALS = [Column((name,), PLAIN, ("1", "%"), "1", limits=(0, 1)) for name in ("throttle", "brake")]
+START_SPEED = Column(
+    ("start_speed",), units.SPEED, SPEED.shown_units, None, is_optional=True, limits=SPEED.limits,
+    is_exact=True,
+)  # fmt: skip
 
 
 def name_of(cycle: Cycle | None) -> str:
@@ -57,19 +79,57 @@ def name_of(cycle: Cycle | None) -> str:
 
 
 def read_cycle(cycle: Cycle, choice: Choice = AUTOMATIC, car: Car | None = None) -> Table:
-    """Return the columns speed and grade. Arrays with no unit in their names are in SI units."""
+    """Return the columns speed and grade, and those of the requests and the pedals that it has.
+
+    With pedals, the speed is the one to start from. Arrays with no unit in their names are in SI.
+    """
     speed = _or_shaft_speed(car) if car and _may_be_shaft_speed(choice) else SPEED
     if isinstance(cycle, str | os.PathLike):
-        table = read_table(cycle, [speed, GRADE], choice)
+        read = partial(table_in, Path(cycle), content(Path(cycle)), choice=choice)
+        table = _speed_or_pedals(read, speed, START_SPEED, choice)
     else:
-        table = read_arrays(cycle, [replace(speed, bare_unit="m/s"), GRADE], choice)
+        speed, start = (replace(column, bare_unit="m/s") for column in (speed, START_SPEED))
+        table = _speed_or_pedals(partial(read_arrays, cycle, choice=choice), speed, start, choice)
     if table.time[0] == table.time[-1]:
         raise PowershiftError(
             f"{name_of(cycle)} lasts no time: a cycle needs a first and a last row"
         )
-    level = np.zeros(len(table.time))
-    columns = {name: table.columns.get(name, level) for name in ("speed", "grade")}
-    return Table(table.time, columns, table.origin)
+    columns, level = dict(table.columns), np.zeros(len(table.time))
+    start = level + columns.pop(START_SPEED.name, level)[0]
+    return Table(table.time, {"speed": start, "grade": level} | columns, table.origin)
+
+
+def has_pedals(cycle: Table) -> bool:
+    return "throttle" in cycle.columns
+
+
+def _speed_or_pedals(
+    read: Callable[[Sequence[Column]], Table], speed: Column, start: Column, choice: Choice
+) -> Table:
+    """A speed wins. A result or a log that has one may well have the pedals too."""
+    with_pedals = [*PEDALS, GRADE, *REQUESTS, start]
+    if any(map(choice.picks_the, (*PEDALS, start))):
+        return read(with_pedals)
+    try:
+        return _with_speed(read, speed, choice)
+    except NotThere:
+        if not choice.picks_the(speed):
+            with suppress(NotThere):
+                return read(with_pedals)
+        raise
+
+
+def _with_speed(read: Callable[[Sequence[Column]], Table], speed: Column, choice: Choice) -> Table:
+    """Release 1.1.0 passed over the requests' columns, so a fault in one does not stop the run."""
+    try:
+        return read([speed, GRADE, *REQUESTS])
+    except PowershiftError as error:
+        if any(map(choice.units_for, REQUESTS)):
+            raise
+        fault = error
+    table = read([speed, GRADE])
+    warnings.warn(f"the cycle's drawbar and gear_request are not used: {fault}", stacklevel=5)
+    return table
 
 
 def _may_be_shaft_speed(choice: Choice) -> bool:

@@ -10,6 +10,7 @@ from ..model.car import vehicle
 from ..model.car.driver import CREEPING, LOOK_AHEAD, driver_model
 from ..tables.table import Table
 from ..tables.timeline import Floats
+from .cycle import has_pedals
 
 
 def driver_of(car: Car, cycle: Table, time: Floats, cruise: Cruise) -> Embedded:
@@ -21,6 +22,7 @@ def driver_of(car: Car, cycle: Table, time: Floats, cruise: Cruise) -> Embedded:
         "start_brake": cruise.brake,
         "start_w1": cruise.motion.w1,
         "start_loss": cruise.lost_force,
+        "works_pedals": has_pedals(cycle),
     }
     for name, direction in (("gear", 1), ("reverse", -1)):
         ratios = [ratio for gear, ratio in car.plant.ratios.items() if gear * direction > 0]
@@ -32,17 +34,17 @@ def driver_of(car: Car, cycle: Table, time: Floats, cruise: Cruise) -> Embedded:
 
 
 def _scheduled(cycle: Table, time: Floats) -> dict[str, Floats]:
-    speed, grade = cycle.at(time).T
+    now = dict(zip(cycle.columns, cycle.at(time).T, strict=True))
+    speed, gear = now["speed"], now.pop("gear_request")
     # The look ahead is from the start of each step.
     ahead = np.append(speed[0], cycle.at(time[:-1] + LOOK_AHEAD)[:, 0])
-    direction = _directions(ahead)
+    if has_pedals(cycle):  # the way of the last gear that was asked for, or else of the start
+        direction = _directions(np.append(speed[0] or gear[0] or 1.0, gear[1:]))
+    else:
+        direction = _directions(ahead)
     direction[0] = -1.0 if speed[0] < 0 else 1.0
-    return {
-        "cycle_speed": speed,
-        "cycle_grade": grade,
-        "cycle_ahead": ahead,
-        "cycle_direction": direction,
-    }
+    columns = now | {"ahead": ahead, "direction": direction, "gear": gear.astype(int)}
+    return {f"cycle_{name}": values for name, values in columns.items()}
 
 
 def _directions(ahead: Floats) -> Floats:

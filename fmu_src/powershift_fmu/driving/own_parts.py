@@ -7,7 +7,7 @@ from math import isclose
 from ..cosimulation.fmu import open_fmu
 from ..cosimulation.participant import Block
 from ..cosimulation.wiring import signals
-from ..design.car_keys import COPIES
+from ..design.car_keys import COPIES, MOTORS
 from ..design.plant import Plant, SteadyState
 from ..design.transmission import Transmission
 from ..files import PathLike
@@ -41,10 +41,15 @@ class OwnPart:
         self, values: Mapping[str, float], transmission: Transmission, table: str
     ) -> dict[str, float]:
         """Return the values to set on it: the user's, and the copies; not our tuning."""
+
+        def is_the_users(name: str) -> bool:
+            keys = f"{table}.{name}", f"{MOTORS}.{name}", name.replace("open_circuit_", "")
+            return any(key in transmission.car for key in keys)
+
         return {
             name: value
             for name, value in values.items()
-            if name in self.settable and (name in COPIES or f"{table}.{name}" in transmission.car)
+            if name in self.settable and (name in COPIES or is_the_users(name))
         }
 
 

@@ -1,15 +1,15 @@
 """The result of a drive cycle, and the figures that sum it up."""
 
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..cosimulation.names import variable_of
 from ..cosimulation.result import CosimResult
-from ..design.car import Car
 from ..design.driveline.resolution import warn_if_inexact
 from ..design.transmission import Transmission
-from ..results.result import Result
+from ..results.result import Result, Signals
 from .rig import Rig
 from .shift_quality import shifts_of
 from .verdict import off_target, problems
@@ -32,18 +32,10 @@ class DriveResult(Result):
     consumption      of an electric car, Wh/km from the battery; else None
     """
 
-    def __init__(self, run: CosimResult, car: Car) -> None:
-        signals, units = {}, {"acceleration": "m/s2"}
-        for full, unit in run.units.items():
-            name = variable_of(full) or full
-            name = full if name in signals else name  # two parts of a user's may share a name
-            signals[name], units[name] = run[full], unit
+    def __init__(self, run: CosimResult, rig: Rig) -> None:
+        self._car = car = rig.car
+        super().__init__(*_by_own_names(run, rig))
         time, names = run["time"], car.plant.names
-        signals["acceleration"] = np.append(0.0, np.diff(signals["vehicle_speed"]) / np.diff(time))
-        for torque in ("M1", "M2"):
-            signals[names[torque]], units[names[torque]] = signals[torque], "N.m"
-        super().__init__(signals, units)
-        self._car = car
 
         self.wiring = run.wiring
         self.coupling_energy = {variable_of(n): x for n, x in run.coupling_energy.items()}
@@ -73,6 +65,31 @@ class DriveResult(Result):
         return drive_figure(self, self[plant.names["w1"]], heats, sorted(plant.ratios))
 
 
+def _by_own_names(run: CosimResult, rig: Rig) -> tuple[Signals, dict[str, str]]:
+    """Return the signals and their units: the released ones first, and in their released order."""
+    signals: Signals = {}
+    units: dict[str, str] = {}
+    unit_of, newest = run.units, rig.newest_outputs
+
+    def take(names: Iterable[str]) -> None:
+        for full in names:
+            name = variable_of(full) or full
+            name = full if name in signals else name  # two parts of a user's may share a name
+            signals[name], units[name] = run[full], unit_of[full]
+
+    def repeat_torques(names: Mapping[str, str]) -> None:
+        for usual, own in names.items():
+            signals[own], units[own] = signals[usual], "N.m"
+
+    take(name for name in run if name not in newest)
+    change = np.diff(signals["vehicle_speed"]) / np.diff(run["time"])
+    signals["acceleration"], units["acceleration"] = np.append(0.0, change), "m/s2"
+    repeat_torques({torque: rig.car.plant.names[torque] for torque in ("M1", "M2")})
+    take(name for name in run if name in newest)
+    repeat_torques({n: own for n, own in rig.car.load.names.items() if n.endswith(".torque")})
+    return signals, units
+
+
 def signal_names(transmission: Transmission) -> list[str]:
     """Return the signals that a drive with our own parts will have."""
     rig = Rig.of(transmission, None, None, None, parallel=False, native=False)
@@ -80,4 +97,4 @@ def signal_names(transmission: Transmission) -> list[str]:
         [name for _, outputs in rig.ports.values() for name in outputs],
         rig.car.plant.names,
     )
-    return [*own, "acceleration", names["M1"], names["M2"]]
+    return [*own, "acceleration", names["M1"], names["M2"], *rig.car.load.names.values()]

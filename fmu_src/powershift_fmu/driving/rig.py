@@ -5,13 +5,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 from ..cosimulation.embedded import Embedded
 from ..cosimulation.master import Part, run_together
+from ..cosimulation.participant import Block
 from ..cosimulation.result import CosimResult
 from ..cosimulation.runner import read_parameters
 from ..cosimulation.stand_in import StandIn
 from ..design.car import GEARBOX, Car, Ports, ports_of
-from ..design.car_keys import CONTROLLER
+from ..design.car_keys import CONTROLLER, MOTORS
 from ..design.cruise import Cruise, steady_cruise
 from ..design.plant import Plant
 from ..design.transmission import Transmission, is_a_start
@@ -22,9 +25,10 @@ from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
 from ..tables.table import Table
 from ..tables.timeline import Progress, Timeline
+from .cycle import has_pedals
 from .driver import driver_of
 from .own_parts import OwnPart, require_the_start
-from .wiring import DRIVER, connections, fed_inputs
+from .wiring import DRIVER, connections, fed_inputs, newer_than_1_1
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,17 @@ class Rig:
         ours = {name: ports_of(model) for name, model in models.items()}
         return {**ours, **{name: (part.inputs, part.outputs) for name, part in self.own.items()}}
 
+    @property
+    def newest_outputs(self) -> set[str]:
+        """Those that came after release 1.1.0, and so stand last in a result."""
+        models = {DRIVER: driver_model(self.car.load.model)} | self.models
+        blocks = [name for name, part in self.own.items() if isinstance(part.source, Block)]
+        return {
+            f"{part}.{name}"
+            for part in models.keys() - blocks
+            for name in newer_than_1_1(models[part].outputs)
+        }
+
     def run(
         self, cycle: Table, title: str, step: float, progress: Progress,
         kept: Collection[str] | None = None,
@@ -73,9 +88,10 @@ class Rig:
         timeline = Timeline.of(float(cycle.time[0]), float(cycle.time[-1]), step)
         if load.model.name not in self.own:
             load.model.prepare(load.parameters, step)
+        cycle, constant = self._with_held_requests(cycle)
         cruise = self._start(cycle, title)
         wires, held = connections(car, ports, CONTROLLER in self.own)
-        values = self._values(cruise, fed_inputs(ports, wires, held))
+        values = self._values(cruise, fed_inputs(ports, wires, held), constant)
         speeds = {f"{load.model.name}.M{n}": f"{load.model.name}.w{n}" for n in (1, 2)}
         shafts = [(torque, wires[speed]) for torque, speed in speeds.items() if speed in wires]
 
@@ -87,23 +103,40 @@ class Rig:
                 unset = ports[name][0] if isinstance(part, Embedded) else values[name]
                 settings |= {f"{name}.{n}": x for n, x in values[name].items() if n in unset}
             pairs = [(source, sink) for sink, source in wires.items()]
-            return run_together(
+            run = run_together(
                 parts, settings, timeline, pairs, shafts, self.parallel, progress, kept
             )
+        target, speed = f"{DRIVER}.target_speed", f"{load.model.name}.vehicle_speed"
+        if has_pedals(cycle) and target in run and speed in run:
+            run[target] = run[speed].copy()  # the driver's own is a step old
+        return run
+
+    def _with_held_requests(self, cycle: Table) -> tuple[Table, set[str]]:
+        """Fill in the columns that the cycle lacks from the settings, and name those settings."""
+        car, columns, constant = self.car, dict(cycle.columns), set[str]()
+        for name, values in (("drawbar", car.load.values), ("gear_request", car.controller_values)):
+            if name not in columns:
+                columns[name] = np.full(len(cycle.time), float(values.get(name, 0.0)))
+                constant |= {key for key in car.plant.transmission.car if key.endswith(f".{name}")}
+        return replace(cycle, columns=columns), constant
 
     def _start(self, cycle: Table, title: str) -> Cruise:
         car = self.car
         if cycle.columns["speed"].min() < -CREEPING and not car.can_reverse:
             name = car.plant.transmission.model.name
             raise PowershiftError(f"the cycle has negative speeds, but {name} has no reverse")
-        speed, grade = cycle.at(cycle.time[:1])[0].tolist()
-        cruise = steady_cruise(car, speed, grade, -1.0 if speed < 0 else 1.0)
+        first = dict(zip(cycle.columns, cycle.at(cycle.time[:1])[0].tolist(), strict=True))
+        speed, grade = first["speed"], first["grade"]
+        laden = replace(car, load=car.load.pulling(first["drawbar"], grade))
+        cruise = steady_cruise(laden, speed, grade, -1.0 if speed < 0 else 1.0)
         if abs(cruise.motion.w1) > car.control.rev_limit:
             limit = "the motor's max_speed" if car.load.is_electric else "the engine's rev_limit"
             raise PowershiftError(f"{title} starts faster than {limit} allows")
         return cruise
 
-    def _values(self, cruise: Cruise, fed: set[str]) -> dict[str, dict[str, float]]:
+    def _values(
+        self, cruise: Cruise, fed: set[str], constant: set[str]
+    ) -> dict[str, dict[str, float]]:
         """Return each part's parameters, and the inputs that the user holds."""
         car, transmission = self.car, self.car.plant.transmission
         starts = car.plant.start_values(cruise.motion)
@@ -115,8 +148,9 @@ class Rig:
         values |= {name: x.taking(values[name], transmission, name) for name, x in self.own.items()}
         values[GEARBOX] = gearbox
         # A file may hold these for other commands, but one that is given would be a mistake.
-        for name in transmission.given:
-            if (name if name in transmission.car else f"{GEARBOX}.{name}") in fed:
+        for name in (name for name in transmission.given if name not in constant):
+            of_the_car = name.replace(f"{MOTORS}.", f"{car.load.model.name}.", 1)
+            if (of_the_car if name in transmission.car else f"{GEARBOX}.{name}") in fed:
                 raise PowershiftError(
                     f"{_qualified(transmission, name)} is set by the co-simulation"
                 )

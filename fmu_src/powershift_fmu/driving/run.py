@@ -60,7 +60,7 @@ def drive(
     cycle, car = settings.file("input", cycle), rig.car
     table = short_cycle(car) if cycle is None else read_cycle(cycle, Choice.of(**options), car)
     options["step"] = settings.option("step", step, car.load.safe_step)
-    result = DriveResult(rig.run(table, name_of(cycle), options["step"], progress), car)
+    result = DriveResult(rig.run(table, name_of(cycle), options["step"], progress), rig)
     result.origin = table.origin
     result.parameters, tables = car.settable()
     result._record = options, tables

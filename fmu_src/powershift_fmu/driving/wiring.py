@@ -1,10 +1,11 @@
 """Which output feeds which input in a drive, where equal names do not say it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
-from ..cosimulation.ages import SIGNALS_OF_1_1
+from ..cosimulation.ages import SIGNALS_OF_1_1, Added, when_added
 from ..design.car import GEARBOX, Car, Ports
 from ..design.car_keys import CONTROLLER
+from ..model.kit.declaration import Variable
 from ..model.kit.errors import PowershiftError, did_you_mean
 
 DRIVER = "Driver"
@@ -22,19 +23,28 @@ def connections(
         held[f"{load}.gear_ratio"] = 0.0  # so that the car starts at a steady speed, losses and all
     if car.load.is_electric and not own_controller:
         held[f"{CONTROLLER}.direction"] = 1.0  # a motor needs no reverse gear
-    wires = car.shaft_wires(ports)
-    # To the master, a user's controller is a stranger to the inputs that were added to ours.
-    for part, givers in ((CONTROLLER, [DRIVER]), (load, [DRIVER, CONTROLLER])):
-        for name in SIGNALS_OF_1_1.intersection(ports[part][0]):
+    wires = {}
+    # To the master, a user's part is a stranger to the inputs that were added to ours.
+    for part, model, givers in (
+        (CONTROLLER, car.plant.controller, [DRIVER, load, GEARBOX]),
+        (load, car.load.model, [DRIVER, CONTROLLER]),
+    ):
+        added = SIGNALS_OF_1_1 | newer_than_1_1(model.inputs)
+        for name in (name for name in ports[part][0] if name in added):
             sources = [giver for giver in givers if name in ports[giver][1]]
             if sources and f"{part}.{name}" not in held:
                 wires[f"{part}.{name}"] = f"{sources[0]}.{name}"
-    return wires, held
+    return wires | car.shaft_wires(ports), held
+
+
+def newer_than_1_1(variables: Iterable[Variable]) -> set[str]:
+    return {v.name for v in variables if when_added(v.name, v.quantity.since) == Added.LATER}
 
 
 def _require_outputs(car: Car, ports: Ports, own_controller: bool) -> None:
     outputs = ports[car.load.model.name][1]
-    for name in LOAD_OUTPUTS:
+    of_motors = [name for name in car.load.names if name.endswith(".torque")]
+    for name in (*LOAD_OUTPUTS, *of_motors):
         if name not in outputs:
             hint = did_you_mean(name, (n for n in outputs if n not in LOAD_OUTPUTS))
             raise PowershiftError(f"the load has no output {name}{hint}")

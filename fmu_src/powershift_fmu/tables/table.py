@@ -31,6 +31,15 @@ class Table:
         values = np.insert(right, jumps, left[:, jumps], axis=1)
         return cls(np.insert(time, jumps, time[jumps]), dict(zip(names, values, strict=True)))
 
+    def with_steps(self, name: str) -> "Table":
+        """Return it with a jump wherever this signal changes, so that it holds between rows."""
+        rows = 1 + np.flatnonzero(np.diff(self.columns[name]))
+        columns = {
+            each: np.insert(y, rows, y[rows - 1 if each == name else rows])
+            for each, y in self.columns.items()
+        }
+        return Table(np.insert(self.time, rows, self.time[rows]), columns, self.origin)
+
     def at(self, times: Floats, side: Side = "right") -> Floats:
         """Return one row a time. At a jump, `side` picks the value before or after it."""
         return np.ascontiguousarray(self._values(times, side).T)

@@ -1,1 +1,1 @@
-"""The car around a gearbox: engine, vehicle and shift control."""
+"""The car around a gearbox: its engine, motors and battery, the vehicle, and the driver."""

@@ -11,11 +11,12 @@ from typing import Annotated, NamedTuple
 
 from ..kit.arithmetic import clamp
 from ..kit.declaration import Quantity as Q
-from ..kit.model import Model, NoTables
+from ..kit.model import Model
 from ..powershift.variables import Speed1, Torque2
 from . import vehicle
+from .layout import Layout
 from .pedals import brake_pedal, pedals
-from .variables import Brake, Grade, LoadParameters, Throttle, VehicleSpeed, Work
+from .variables import Brake, Drawbar, Grade, LoadParameters, Throttle, VehicleSpeed, Work
 
 LOOK_AHEAD = 0.5  # s
 MOST_GAIN = 1.5  # 1/s
@@ -33,6 +34,9 @@ SHUTTLE_BELOW = 3.0  # m/s; at a higher speed the selector stays as it is
 Leverage = Annotated[float, Q("1/m", "The force of 1 N.m at the engine", above=0)]
 Target = Annotated[float, Q("m/s", "The cycle's speed")]
 Selector = Annotated[float, Q("1", "The selector: negative is reverse")]
+GearRequest = Annotated[
+    int, Q("", "The gear to take; 0 is automatic, negative reverse", min=-999, max=999, since=3)
+]
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +52,7 @@ class Parameters:
     start_brake: Brake = 0.0
     start_w1: Speed1 = 0.0
     start_loss: Annotated[float, Q("N", "What the gearbox takes at the start")] = 0.0
+    works_pedals: Annotated[bool, Q("", "The cycle gives the pedals, and no speed")] = False
 
 
 class Inputs(NamedTuple):
@@ -60,6 +65,10 @@ class Inputs(NamedTuple):
     cycle_grade: Grade = 0.0
     cycle_ahead: Target = 0.0
     cycle_direction: Selector = 1.0
+    cycle_drawbar: Drawbar = 0.0
+    cycle_gear: GearRequest = 0
+    cycle_throttle: Throttle = 0.0
+    cycle_brake: Brake = 0.0
 
 
 @dataclass(slots=True)
@@ -74,30 +83,39 @@ class State:
     learned: Annotated[float, Q("m/s2", "The integral of the error", internal=True)]
     felt_w1: Annotated[float, Q("rad/s", "The engine's speed, noticed late", internal=True)]
     felt_speed: Annotated[float, Q("m/s", "The car's, as late", internal=True)]
+    drawbar: Drawbar
+    gear_request: GearRequest
 
 
-def check(_layout: NoTables, _p: Parameters, _work: Work) -> None:
+def check(_layout: Layout, _p: Parameters, _work: Work) -> None:
     """The load checks the car."""
 
 
-def prepare(_layout: NoTables, _p: Parameters, Ts: float, work: Work) -> None:
+def prepare(_layout: Layout, _p: Parameters, Ts: float, work: Work) -> None:
     work.Ts = Ts
 
 
-def start(_layout: NoTables, p: Parameters, _work: Work, s: State, u: Inputs) -> None:
+def start(_layout: Layout, p: Parameters, _work: Work, s: State, u: Inputs) -> None:
     """Start from the pedals that keep the cycle's first speed."""
-    s.target_speed, s.grade, s.direction = u.cycle_speed, u.cycle_grade, u.cycle_direction
+    s.direction = u.cycle_direction
     s.felt_w1, s.felt_speed = p.start_w1, u.cycle_speed
     s.learned = s.direction * p.start_loss / moved_mass(p)
     s.throttle = p.start_throttle
     s.brake = (
-        p.start_brake if u.cycle_speed else holding(p, vehicle.resistance(p.car, 0.0, s.grade))
+        p.start_brake
+        if u.cycle_speed
+        else holding(p, vehicle.resistance(p.car, 0.0, u.cycle_grade))
     )
+    read_cycle(p, s, u)
 
 
-def step(layout: NoTables, p: Parameters, work: Work, s: State, u: Inputs) -> None:
+def step(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None:
     if u.cycle_direction * u.vehicle_speed > -SHUTTLE_BELOW and u.cycle_direction != s.direction:
         s.direction, s.learned = u.cycle_direction, 0.0
+    if p.works_pedals:
+        read_cycle(p, s, u)
+        s.target_speed = u.vehicle_speed
+        return
     notice(p, s, u, work.Ts)
     is_late = s.direction * (u.vehicle_speed - s.target_speed) > LATE
     if not u.cycle_ahead and (is_late or not s.target_speed):
@@ -106,7 +124,14 @@ def step(layout: NoTables, p: Parameters, work: Work, s: State, u: Inputs) -> No
     else:
         brake = follow(layout, p, s, u, work.Ts)
     s.brake = min(brake, s.brake + BRAKE_RATE * work.Ts)
+    read_cycle(p, s, u)
+
+
+def read_cycle(p: Parameters, s: State, u: Inputs) -> None:
     s.target_speed, s.grade = u.cycle_speed, u.cycle_grade
+    s.drawbar, s.gear_request = u.cycle_drawbar, u.cycle_gear
+    if p.works_pedals:
+        s.throttle, s.brake = u.cycle_throttle, u.cycle_brake
 
 
 def notice(p: Parameters, s: State, u: Inputs, Ts: float) -> None:
@@ -141,7 +166,7 @@ def stopping(p: Parameters, s: State, u: Inputs) -> float:
     return brake_pedal(p.car, moved_mass(p) * slowing + pushing)
 
 
-def follow(layout: NoTables, p: Parameters, s: State, u: Inputs, Ts: float) -> float:
+def follow(layout: Layout, p: Parameters, s: State, u: Inputs, Ts: float) -> float:
     """Set the throttle, and return the brake."""
     least = p.top_gear if s.direction > 0.0 else p.top_reverse
     most = p.first_gear if s.direction > 0.0 else p.first_reverse
@@ -153,7 +178,7 @@ def follow(layout: NoTables, p: Parameters, s: State, u: Inputs, Ts: float) -> f
 
     gain = min(MOST_GAIN, p.shuffle / GAIN_BELOW_SHUFFLE)
     planned = (u.cycle_ahead - s.target_speed) / LOOK_AHEAD
-    rolling = vehicle.friction_limit(p.car, 0.0, s.grade)
+    rolling = vehicle.friction_limit(p.car, 0.0, s.grade) + s.drawbar
     force = vehicle.resistance(p.car, s.target_speed, s.grade)
     force += copysign(rolling, s.target_speed if s.target_speed else u.cycle_ahead)
     force += mass * (planned + gain * s.error) + moved_mass(p) * s.learned

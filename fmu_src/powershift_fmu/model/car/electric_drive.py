@@ -3,6 +3,8 @@
 from math import copysign, sqrt
 
 from . import motor, vehicle
+from .layout import Layout
+from .motor import Range
 from .variables import Inputs, LoadParameters, Motor
 
 # m/s. Between these the friction brake takes over, which can hold the car at rest.
@@ -20,11 +22,24 @@ def connection(u: Inputs) -> float:
     return min(max(2.0 * (abs(u.w1) / geared - OVERRUNS_BELOW) / (1.0 - OVERRUNS_BELOW), 0.0), 1.0)
 
 
-def blend(
-    p: LoadParameters, own: Motor, u: Inputs, rolling: bool, trim: float
+def serve(
+    layout: Layout, p: LoadParameters, speed: float, u: Inputs, allowed: Range, Ts: float
 ) -> tuple[float, float]:
-    """Return the motor's torque, and the friction brake's pedal, that serve the two pedals."""
-    torque = copysign(u.throttle * motor.full_load(own, u.w1), u.selectors[0].direction) + 0.0
+    """Return the motor's torque and the friction brake's pedal. With Ts = 0, for a steady start."""
+    if not Ts:
+        return blend(layout, p, u, allowed, True, 0.0)
+    rolling = speed * u.w2 * vehicle.radians_per_metre(p) > 0.0
+    trim = u.torque_trim + damping_torque(p, p.motors[0], Ts, speed, u)
+    return blend(layout, p, u, allowed, rolling, trim)
+
+
+def blend(
+    layout: Layout, p: LoadParameters, u: Inputs, allowed: Range, rolling: bool, trim: float
+) -> tuple[float, float]:
+    """The brake pedal asks the motor first, and the friction brake gives the rest."""
+    own = p.motors[0]
+    driving = u.throttle * motor.full_load(layout, 0, own, u.w1)
+    torque = copysign(driving, u.selectors[0].direction) + 0.0
     pedal, wanted = u.brake, u.brake * p.max_brake_force
     # By the shaft's speed: by the car's own, which lags behind it, braking would feed shuffle.
     speed = abs(u.w2 / vehicle.radians_per_metre(p))
@@ -32,9 +47,8 @@ def blend(
     if rolling and fade > 0.0 and wanted > 0.0 and u.w1:
         leverage = abs(u.w1) / speed
         fade = min(fade, connection(u))
-        braking = (
-            own.regeneration * min(fade, 1.0) * min(wanted, leverage * motor.envelope(own, u.w1))
-        )
+        most = -allowed.least if u.w1 > 0.0 else allowed.most
+        braking = own.regeneration * min(fade, 1.0) * min(wanted, leverage * most)
         torque -= copysign(braking / leverage, u.w1)
         pedal -= braking / p.max_brake_force
 
@@ -44,7 +58,7 @@ def blend(
         trimmed = torque + own.regeneration * trim
     elif trimmed * torque < 0.0:
         trimmed *= own.regeneration
-    return motor.limited(own, u.w1, trimmed), pedal
+    return motor.limited(trimmed, allowed), pedal
 
 
 def damping_torque(p: LoadParameters, own: Motor, Ts: float, speed: float, u: Inputs) -> float:

@@ -1,71 +1,105 @@
-"""An engine or a motor, and the vehicle: the load on both shafts of the gearbox."""
+"""An engine, motors and the vehicle: the load on the gearbox's shafts."""
 
-from ..kit.model import Model, NoTables
-from . import electric_drive, engine, motor, vehicle
+from functools import lru_cache
+from zlib import crc32
+
+from ..kit.model import Model
+from . import electrics, engine, motor, vehicle
 from . import variables as v
+from .layout import Layout, MotorTables, Seat
 from .variables import Inputs, LoadParameters, State, Work
 
+BATTERY = "battery"
 
-def check(_layout: NoTables, p: LoadParameters, _work: Work) -> None:
+
+def check(layout: Layout, p: LoadParameters, _work: Work) -> None:
     for own_engine in p.engines:
-        engine.check(own_engine)
+        engine.check(layout, own_engine)
     for own_motor in p.motors:
         motor.check(own_motor)
 
 
-def prepare(_layout: NoTables, p: LoadParameters, Ts: float, work: Work) -> None:
-    for own in p.engines:
-        largest = engine.largest_step(own, p.J1)
+def prepare(_layout: Layout, p: LoadParameters, Ts: float, work: Work) -> None:
+    if len(p.engines):
+        largest = engine.largest_step(p)
         if largest < vehicle.largest_step(p):
             vehicle.require_step(Ts, largest, "the engine's friction against J1")
     vehicle.require_stable_shaft(p, Ts)
     work.Ts = Ts
 
 
-def start(_layout: NoTables, p: LoadParameters, _work: Work, s: State, u: Inputs) -> None:
+def start(layout: Layout, p: LoadParameters, _work: Work, s: State, u: Inputs) -> None:
     """Settle for these inputs."""
-    brake = u.brake
-    for k, own_engine in enumerate(p.engines):
-        s.M1 = engine.start(own_engine, p.J1, s.engines[k], u)
-    for own_motor in p.motors:
-        s.M1, brake = electric_drive.blend(p, own_motor, u, True, 0.0)
-    vehicle.start(p, s, u, brake)
+    for n, pack in enumerate(p.packs):
+        s.packs[n].charge = pack.start_charge
+    for each in s.motors:
+        each.power = 0.0
+    brake = step_sources(layout, p, s, u, 0.0)
+    vehicle.start(p, s, u, brake, motor_torque(layout, s, Seat.OUTPUT))
 
 
-def step(layout: NoTables, p: LoadParameters, work: Work, s: State, u: Inputs) -> None:
+def step(layout: Layout, p: LoadParameters, work: Work, s: State, u: Inputs) -> None:
     if not s.started:
         start(layout, p, work, s, u)  # again, for hosts that pass no values while they initialize
-    brake, Ts = u.brake, work.Ts
-    for k, own_engine in enumerate(p.engines):
-        s.M1 = engine.step(own_engine, p.J1, s.engines[k], u, Ts)
-    for own in p.motors:
-        rolling = s.vehicle_speed * u.w2 * vehicle.radians_per_metre(p) > 0.0
-        trim = u.torque_trim + electric_drive.damping_torque(p, own, Ts, s.vehicle_speed, u)
-        demand, brake = electric_drive.blend(p, own, u, rolling, trim)
-        s.M1 = demand + (s.M1 - demand) * own.torque_lag / (own.torque_lag + Ts)
-        drawn = Ts * motor.battery_power(own, s.M1 * u.w1)
-        s.batteries[0].battery_energy += drawn
-        s.batteries[0].recovered_energy += max(-drawn, 0.0)
-    vehicle.roll(p, s, u, brake, Ts)
+    if len(u.selectors) and len(p.motors) == 1:
+        s.motors[0].torque = s.M1  # a state that release 1.1.0 saved has only M1
+    brake = step_sources(layout, p, s, u, work.Ts)
+    vehicle.roll(p, s, u, brake, motor_torque(layout, s, Seat.OUTPUT), work.Ts)
     s.started = True
 
 
-def load_model(is_electric: bool) -> Model:
+def step_sources(layout: Layout, p: LoadParameters, s: State, u: Inputs, Ts: float) -> float:
+    """Return the friction brake's pedal. With Ts = 0, settle for these inputs."""
+    brake, from_the_engine, torque = u.brake, 0.0, 0.0
+    for k, own in enumerate(p.engines):
+        if not len(p.motors) or engine.is_firing(own, u):
+            from_the_engine = p.accessory_power
+        torque = engine.step(layout, p, s.engines[k], u, from_the_engine, Ts)
+    if len(p.motors):
+        brake = electrics.step(layout, p, s, u, p.accessory_power - from_the_engine, Ts)
+        torque += motor_torque(layout, s, Seat.INPUT)
+    s.M1 = torque
+    if u.brake_relief and p.max_brake_force:
+        return max(brake - u.brake_relief / p.max_brake_force, 0.0)
+    return brake
+
+
+def motor_torque(layout: Layout, s: State, seat: int) -> float:
+    torque = 0.0
+    for k, each in enumerate(s.motors):
+        if layout.motors[k].seat == seat:
+            torque += each.torque
+    return torque
+
+
+@lru_cache(maxsize=32)  # the same object, so that its C is kept too
+def load_model(
+    is_electric: bool, further_motors: tuple[str, ...], has_battery: bool, layout: Layout
+) -> Model:
     name, source = ("ElectricVehicle", "Motor") if is_electric else ("EngineVehicle", "Engine")
-    engines, motors = ([], [""]) if is_electric else ([""], [])
+    engines, first_motor = ([], [""]) if is_electric else ([""], [])
+    motors, packs = [*first_motor, *further_motors], [BATTERY] * has_battery
     return Model(
         name=name,
         description=f"{source}, driveshaft and vehicle: the load on both shafts of the gearbox",
         family=name,
-        recipe=(__name__, "load_model", (is_electric,)),
+        recipe=(__name__, "load_model", (is_electric, further_motors, has_battery, layout)),
+        # Tables add no variable, so they leave the saved states as they are.
+        fingerprint=crc32(" ".join([name, *further_motors, *packs]).encode()),
         starts_from_inputs=True,
+        layout=layout,
         parameter_type=LoadParameters,
         input_type=Inputs,
         state_type=State,
         parts={
-            **dict.fromkeys((v.Engine, v.EngineState), engines),
-            **dict.fromkeys((v.Motor, v.Selector, v.BatteryState), motors),
+            **dict.fromkeys((v.Engine, v.EngineInputs, v.EngineState), engines),
+            **dict.fromkeys((v.Motor, v.MotorState), motors),
+            **dict.fromkeys((v.Battery, v.PackState), packs),
+            v.Selector: first_motor,
+            v.MotorInputs: further_motors,
+            v.BatteryState: [""] if motors else [],
         },
+        renamed={"torque": "motor_torque", "power": "motor_power"},
         new_work=Work,
         check_stage=check,
         prepare_stage=prepare,
@@ -74,4 +108,5 @@ def load_model(is_electric: bool) -> Model:
     )
 
 
-ENGINE_VEHICLE, ELECTRIC_VEHICLE = load_model(is_electric=False), load_model(is_electric=True)
+ENGINE_VEHICLE = load_model(False, (), False, Layout())
+ELECTRIC_VEHICLE = load_model(True, (), False, Layout(motors=(MotorTables(),)))

@@ -1,9 +1,24 @@
-"""An electric motor as a source of torque. Its inertia is the gearbox's J1."""
+"""An electric motor with its inverter, as a source of torque. Its inertia is its shaft's."""
 
+from math import copysign
+from typing import NamedTuple
+
+from ..kit.curves import curve_at, map_at
 from ..kit.errors import PowershiftError
+from .layout import Layout
 from .variables import Motor
 
 FADE = 0.05  # the share of max_speed over which the drive fades out
+LEAST_EFFICIENCY = 1e-3  # a map may say 0 where the power is 0
+SLOW = 1.0  # rad/s; a slower motor must have the power for this speed, or it could not start
+MOST_ROUNDS, CLOSE_ENOUGH = 20, 1e-3  # W
+
+
+class Range(NamedTuple):
+    """Of a torque or a power. It includes zero."""
+
+    least: float
+    most: float
 
 
 def check(p: Motor) -> None:
@@ -11,19 +26,69 @@ def check(p: Motor) -> None:
         raise PowershiftError(f"peak_power = {p.peak_power!r} is in W, and far too small")
 
 
-def envelope(p: Motor, w1: float) -> float:
-    """Constant torque, and then constant power."""
-    return p.peak_torque if p.peak_torque * abs(w1) <= p.peak_power else p.peak_power / abs(w1)
+def envelope(layout: Layout, k: int, p: Motor, speed: float) -> float:
+    """The user's curve for motor k; or else constant torque, and then constant power."""
+    if layout.motors[k].full_load.points:
+        return curve_at(layout.numbers, layout.motors[k].full_load, abs(speed))
+    is_slow = p.peak_torque * abs(speed) <= p.peak_power
+    return p.peak_torque if is_slow else p.peak_power / abs(speed)
 
 
-def full_load(p: Motor, w1: float) -> float:
-    return envelope(p, w1) * min(max((p.max_speed - abs(w1)) / (FADE * p.max_speed), 0.0), 1.0)
+def fade(p: Motor, speed: float) -> float:
+    return min(max((p.max_speed - abs(speed)) / (FADE * p.max_speed), 0.0), 1.0)
 
 
-def limited(p: Motor, w1: float, torque: float) -> float:
-    most = full_load(p, w1) if torque * w1 >= 0.0 else envelope(p, w1)
-    return min(max(torque, -most), most)
+def full_load(layout: Layout, k: int, p: Motor, speed: float) -> float:
+    return envelope(layout, k, p, speed) * fade(p, speed)
 
 
-def battery_power(p: Motor, shaft_power: float) -> float:
-    return shaft_power / p.efficiency if shaft_power > 0.0 else shaft_power * p.efficiency
+def torque_range(layout: Layout, k: int, p: Motor, speed: float, braking_share: float) -> Range:
+    """Return the torques that it can give, whatever the battery."""
+    most = envelope(layout, k, p, speed)
+    driving = most * fade(p, speed)
+    braking = most * braking_share if speed else driving
+    return Range(-braking, driving) if speed >= 0.0 else Range(-driving, braking)
+
+
+def limited(torque: float, allowed: Range) -> float:
+    return min(max(torque, allowed.least), allowed.most)
+
+
+def electrical_power(layout: Layout, k: int, p: Motor, speed: float, torque: float) -> float:
+    tables, shaft_power, efficiency = layout.motors[k], torque * speed, p.efficiency
+    if tables.losses.rows:
+        # What the map leaves out is the mirror image of what it has.
+        x, y = speed, torque
+        if speed < 0.0 and not tables.has_reverse:
+            x, y = -speed, -torque
+        found = map_at(layout.numbers, tables.losses, x, y if tables.has_braking else abs(y))
+        if not tables.is_efficiency:
+            return shaft_power + found
+        efficiency = max(found, LEAST_EFFICIENCY)
+    return shaft_power / efficiency if shaft_power > 0.0 else shaft_power * efficiency
+
+
+def affordable(
+    layout: Layout, k: int, p: Motor, speed: float, torque: float, power: Range
+) -> float:
+    """Return as much of the torque as keeps the electrical power in its range."""
+    w = speed if abs(speed) >= SLOW else copysign(SLOW, torque)
+    needed = electrical_power(layout, k, p, w, torque)
+    limit = limited(needed, power)
+    if needed == limit:
+        return torque
+    near, far = 0.0, torque
+    near_miss, far_miss = electrical_power(layout, k, p, w, 0.0) - limit, needed - limit
+    if near_miss * far_miss >= 0.0:
+        return 0.0
+    between = near
+    for _ in range(MOST_ROUNDS):  # regula falsi, since the power is nearly linear in the torque
+        between = near + (far - near) * near_miss / (near_miss - far_miss)
+        miss = electrical_power(layout, k, p, w, between) - limit
+        if abs(miss) < CLOSE_ENOUGH:
+            break
+        if miss * far_miss > 0.0:
+            far, far_miss = between, miss
+        else:
+            near, near_miss = between, miss
+    return between

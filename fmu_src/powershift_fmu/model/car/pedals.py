@@ -1,7 +1,7 @@
 """The pedals that give a force at the road."""
 
-from ..kit.model import NoTables
 from . import engine, motor
+from .layout import Layout
 from .variables import LoadParameters
 
 
@@ -10,17 +10,19 @@ def brake_pedal(p: LoadParameters, force: float) -> float:
 
 
 def pedals(
-    _layout: NoTables, p: LoadParameters, force: float, w1: float, leverage: float
+    layout: Layout, p: LoadParameters, force: float, w1: float, leverage: float
 ) -> tuple[float, float]:
     """Return the throttle and the brake. `leverage` is the force of 1 N.m at the engine."""
-    coasting, friction, most = 0.0, 0.0, 0.0
-    for own_motor in p.motors:
-        most = motor.full_load(own_motor, w1)
+    coasting, lost, most = 0.0, 0.0, 0.0
+    if not len(p.engines):
+        most = motor.full_load(layout, 0, p.motors[0], w1)
     for own in p.engines:
-        friction = engine.friction(own, w1)
-        most = engine.most_combustion(own, w1) * engine.fuel(own, w1)
-        coasting = min(engine.demand(own, p.J1, w1, 0.0, 0.0, 0.0) - friction, 0.0)
+        drag = engine.friction(layout, own, w1)
+        combustion = engine.full_load(layout, own, w1) + drag
+        idling = min(max(engine.governor(layout, p, w1, 0.0), 0.0), combustion)
+        lost = drag + engine.accessories(own, p.accessory_power, w1)
+        most, coasting = combustion * engine.fuel_share(own, w1), min(idling - lost, 0.0)
     if force <= coasting * leverage:
         return 0.0, brake_pedal(p, coasting * leverage - force)
-    needed = force / leverage + friction
+    needed = force / leverage + lost
     return needed / most if needed < most else 1.0, 0.0

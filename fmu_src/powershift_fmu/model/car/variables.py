@@ -28,6 +28,24 @@ GearRatio = Annotated[
     float, Q("1", "w1 / w2 in gear; a motor gets it in neutral too; else 0", since=2)
 ]
 TorqueTrim = Annotated[float, Q("N.m", "Added to the pedal's torque in a shift", since=2)]
+Drawbar = Annotated[
+    float, Q("N", "Pull of a trailer or a tool, against the motion", min=0, since=3)
+]
+Ignition = Annotated[float, Q("1", "0 cuts the fuel and the idle governor", min=0, max=1, since=3)]
+FollowsRequest = Annotated[
+    float, Q("1", "1 gives torque_request, in place of the pedal's torque", min=0, max=1, since=3)
+]
+TorqueRequest = Annotated[float, Q("N.m", "The net torque that a controller asks for", since=3)]
+BrakeRelief = Annotated[
+    float, Q("N", "Braking by a controller's motors, taken off the brake", min=0, since=3)
+]
+RoadTorque = Annotated[
+    float, Q("N.m", "What air, hill, rolling and drawbar ask of the gearbox's output", since=3)
+]
+MostTorque = Annotated[float, Q("N.m", "The highest net torque that it can give now", since=3)]
+LeastTorque = Annotated[float, Q("N.m", "The most negative torque that it can give now", since=3)]
+MotorSpeed = Annotated[float, Q("rad/s", "Speed of the motor's shaft", since=3)]
+Charge = Annotated[float, Q("1", "State of charge", min=0, max=1, since=3)]
 
 
 class Engine(NamedTuple):
@@ -42,6 +60,7 @@ class Engine(NamedTuple):
     engine_damping: Annotated[float, Q("N.m.s/rad", "Viscous engine friction", min=0)] = 0.04
     torque_lag: Annotated[float, Q("s", "Time constant of the engine's torque", min=0)] = 0.08
     idle_response: Annotated[float, Q("s", "Time constant of the idle governor", above=0)] = 0.125
+    fuel_density: Annotated[float, Q("kg/m3", "For the fuel in litres", above=0, since=3)] = 745.0
 
 
 class Motor(NamedTuple):
@@ -53,6 +72,16 @@ class Motor(NamedTuple):
         float, Q("1", "The share of the possible motor braking that is used", min=0, max=1)
     ] = 1.0
     torque_lag: Annotated[float, Q("s", "Time constant of the motor's torque", min=0)] = 0.02
+
+
+class Battery(NamedTuple):
+    capacity: Annotated[float, Q("J", "Energy from full to empty", above=0, since=3)] = 180e6
+    open_circuit_voltage: Annotated[
+        float, Q("V", "With no current; the mean, if it is a curve", above=0, since=3)
+    ] = 350.0
+    resistance: Annotated[float, Q("Ohm", "Internal resistance", min=0, since=3)] = 0.0
+    start_charge: Charge = 0.8
+    max_power: Annotated[float, Q("W", "At the terminals, out or in", above=0, since=3)] = 1e9
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,10 +110,27 @@ class LoadParameters:
     lacks_Mout: Annotated[
         float, Q("1", "1 if Mout is not connected; it is then found from w2", min=0, max=1, since=2)
     ] = 0.0
+    # If any of these three is not zero, they replace rolling_resistance and drag_area.
+    road_load_a: Annotated[float, Q("N", "Coast-down force, a + b v + c v^2", min=0, since=3)] = 0.0
+    road_load_b: Annotated[float, Q("N.s/m", "Its linear part", since=3)] = 0.0
+    road_load_c: Annotated[float, Q("N.s2/m2", "Its quadratic part", min=0, since=3)] = 0.0
+    accessory_power: Annotated[
+        float, Q("W", "Taken from the engine, or else from the battery", min=0, since=3)
+    ] = 0.0
+    packs: tuple[Battery, ...] = ()  # with none, the motors' supply has no limit and no loss
 
 
 class Selector(NamedTuple):
     direction: Direction = 1.0
+
+
+class MotorInputs(NamedTuple):
+    speed: MotorSpeed = 0.0
+    request: TorqueRequest = 0.0
+
+
+class EngineInputs(NamedTuple):
+    ignition: Ignition = 1.0
 
 
 class Inputs(NamedTuple):
@@ -98,12 +144,38 @@ class Inputs(NamedTuple):
     gear_ratio: GearRatio = 0.0
     torque_trim: TorqueTrim = 0.0
     selectors: tuple[Selector, ...] = ()  # one if a motor reverses by turning backwards
+    drawbar: Drawbar = 0.0
+    brake_relief: BrakeRelief = 0.0
+    follows_request: FollowsRequest = 0.0
+    torque_request: TorqueRequest = 0.0
+    engines: tuple[EngineInputs, ...] = ()
+    motors: tuple[MotorInputs, ...] = ()  # the further ones
 
 
 @dataclass(slots=True)
 class EngineState:
     combustion: Annotated[float, Q("N.m", "Engine torque before friction", internal=True)]
     idle_load: Annotated[float, Q("N.m", "The idle governor's integral", internal=True, since=2)]
+    most_torque: MostTorque
+    engine_torque: Annotated[float, Q("N.m", "Its torque before the accessories", since=3)]
+    fuel_rate: Annotated[float, Q("kg/s", "Fuel flow over the last step", min=0, since=3)]
+    fuel: Annotated[float, Q("kg", "Fuel burnt so far", min=0, since=3)]
+
+
+@dataclass(slots=True)
+class MotorState:
+    most_torque: MostTorque
+    least_torque: LeastTorque
+    torque: Annotated[float, Q("N.m", "The motor's torque", since=3)]
+    power: Annotated[float, Q("W", "The electrical power that it takes", since=3)]
+
+
+@dataclass(slots=True)
+class PackState:
+    charge: Charge
+    voltage: Annotated[float, Q("V", "At the terminals", since=3)]
+    current: Annotated[float, Q("A", "Positive while it discharges", since=3)]
+    limiting: Annotated[bool, Q("", "It lets a motor give less than is asked", since=3)]
 
 
 @dataclass(slots=True)
@@ -121,13 +193,16 @@ class State:
     M2: Torque2
     vehicle_speed: VehicleSpeed
     distance: Annotated[float, Q("m", "Distance driven")]
-    friction_force: Annotated[float, Q("N", "Brake and rolling resistance over the last step")]
+    friction_force: Annotated[float, Q("N", "Brake, rolling and drawbar over the last step")]
     # What w2 would be next, less Ts / J2 times (Mout + M2).
     steady_w2: Annotated[float, Q("rad/s", "For finding Mout from w2", internal=True, since=2)]
     engines: list[EngineState]
     batteries: list[BatteryState]
     wheel_angle: Annotated[float, Q("rad", "The phi2 of an untwisted shaft", internal=True)]
     started: Started
+    road_torque: RoadTorque
+    motors: list[MotorState]
+    packs: list[PackState]
 
 
 @dataclass(slots=True)

@@ -1,6 +1,6 @@
 """The driveshaft and the vehicle on its road. Shaft values here are at the gearbox's output."""
 
-from math import copysign, sqrt
+from math import sqrt
 
 from ..kit.arithmetic import clamp, three_digits
 from ..kit.errors import PowershiftError
@@ -47,33 +47,49 @@ def largest_step(p: LoadParameters) -> float:
     return 2.0 * bound / (damping + sqrt(damping * damping + 4.0 * weight * stiffness * bound))
 
 
+def has_road_load(p: LoadParameters) -> bool:
+    return p.road_load_a != 0.0 or p.road_load_b != 0.0 or p.road_load_c != 0.0
+
+
+def air_resistance(p: LoadParameters, speed: float) -> float:
+    """Return the part of the road load that grows with the speed."""
+    if has_road_load(p):
+        return (p.road_load_b + p.road_load_c * abs(speed)) * speed
+    return 0.5 * p.air_density * p.drag_area * speed * abs(speed)
+
+
+def rolling_force(p: LoadParameters) -> float:
+    """On a level road."""
+    return p.road_load_a if has_road_load(p) else p.rolling_resistance * p.mass * GRAVITY
+
+
 def resistance(p: LoadParameters, speed: float, grade: float) -> float:
     """Return the air's and the hill's force against forward motion."""
-    air = 0.5 * p.air_density * p.drag_area * speed * abs(speed)
-    return air + p.mass * GRAVITY * grade / sqrt(1.0 + grade * grade)
+    return air_resistance(p, speed) + p.mass * GRAVITY * grade / sqrt(1.0 + grade * grade)
 
 
 def friction_limit(p: LoadParameters, brake: float, grade: float) -> float:
-    return brake * p.max_brake_force + p.rolling_resistance * p.mass * GRAVITY / sqrt(
-        1.0 + grade * grade
-    )
+    return brake * p.max_brake_force + rolling_force(p) / sqrt(1.0 + grade * grade)
 
 
 def steady_torque(p: LoadParameters, speed: float, brake: float, grade: float) -> float:
     """Return the shaft torque that keeps this speed. A car at rest is left to its brake."""
-    if speed == 0.0:
-        return 0.0
-    force = resistance(p, speed, grade) + copysign(friction_limit(p, brake, grade), speed)
+    return road_torque(p, speed, friction_limit(p, brake, grade), grade) if speed else 0.0
+
+
+def road_torque(p: LoadParameters, speed: float, friction: float, grade: float) -> float:
+    """Return the shaft torque that keeps this speed against a friction force, or that moves off."""
+    force = resistance(p, speed, grade) + (-friction if speed < 0.0 else friction)
     return force / radians_per_metre(p)
 
 
 def move(
-    p: LoadParameters, speed: float, torque: float, brake: float, grade: float, Ts: float
+    p: LoadParameters, speed: float, torque: float, limit: float, grade: float, Ts: float
 ) -> tuple[float, float]:
     """Return the new speed and the friction force, by the paper's exact-torque method."""
     force = torque * radians_per_metre(p) - resistance(p, speed, grade)
     stop = force + p.mass * speed / Ts
-    friction = clamp(stop, friction_limit(p, brake, grade))
+    friction = clamp(stop, limit)
     return Ts * (stop - friction) / p.mass, friction
 
 
@@ -90,21 +106,27 @@ def require_stable_shaft(p: LoadParameters, Ts: float) -> None:
     require_step(Ts, largest_step(p), cause)
 
 
-def start(p: LoadParameters, s: State, u: Inputs, brake: float) -> None:
-    """The car rolls with w2. In gear it gains speed steadily under M1; else it keeps its speed."""
+def start(p: LoadParameters, s: State, u: Inputs, brake: float, assist: float) -> None:
+    """The car rolls with w2. In gear it gains speed steadily under M1; else it keeps its speed.
+
+    `assist` is the torque of the motors on the gearbox's output.
+    """
     gearing = radians_per_metre(p)
     speed = u.w2 / gearing
-    torque = steady_torque(p, speed, brake, u.grade)
+    unbraked = friction_limit(p, 0.0, u.grade) + u.drawbar
+    limit = friction_limit(p, brake, u.grade) + u.drawbar
+    torque = road_torque(p, speed, limit, u.grade) if speed else 0.0
     if u.gear_ratio and speed:
         car = p.mass / (gearing * gearing)
         rotating = p.J1 * u.gear_ratio * u.gear_ratio + p.J2
-        torque += (u.gear_ratio * s.M1 - torque) * car / (car + rotating)
+        torque += (u.gear_ratio * s.M1 + assist - torque) * car / (car + rotating)
     stiffness, _ = shaft(p)
-    s.M2, s.vehicle_speed = 0.0 - torque, speed
+    s.M2, s.vehicle_speed = assist - torque, speed
+    s.road_torque = road_torque(p, speed, unbraked, u.grade)
     s.wheel_angle, s.steady_w2 = u.phi2 - torque / stiffness, u.w2
 
 
-def roll(p: LoadParameters, s: State, u: Inputs, brake: float, Ts: float) -> None:
+def roll(p: LoadParameters, s: State, u: Inputs, brake: float, assist: float, Ts: float) -> None:
     gearing, acceleration = radians_per_metre(p), 0.0
     if s.started:  # of w2, in the step that the gearbox is about to take
         acceleration = (u.w2 - s.steady_w2) / Ts if p.lacks_Mout else (u.Mout + s.M2) / p.J2
@@ -115,9 +137,12 @@ def roll(p: LoadParameters, s: State, u: Inputs, brake: float, Ts: float) -> Non
             f"the driveshaft torque ran away to {torque:.3g} N.m: check that w2 and phi2 are "
             "connected, that J2 is the gearbox's and that coupling_delay fits the master"
         )
-    speed, friction = move(p, s.vehicle_speed, torque, brake, u.grade, Ts)
+    unbraked = friction_limit(p, 0.0, u.grade) + u.drawbar
+    limit = brake * p.max_brake_force + unbraked
+    speed, friction = move(p, s.vehicle_speed, torque, limit, u.grade, Ts)
     travel = Ts * 0.5 * (s.vehicle_speed + speed)
-    s.steady_w2 = u.w2 + Ts * (torque + s.M2) / p.J2
-    s.M2, s.vehicle_speed, s.friction_force = 0.0 - torque, speed, friction
+    s.steady_w2 = u.w2 + Ts * (torque - assist + s.M2) / p.J2
+    s.M2, s.vehicle_speed, s.friction_force = assist - torque, speed, friction
+    s.road_torque = road_torque(p, speed, unbraked, u.grade)
     s.distance += travel
     s.wheel_angle += gearing * travel

@@ -45,6 +45,10 @@ class Field:
     unit_name: str
     unit_is_stated: bool
 
+    @property
+    def limits(self) -> tuple[float, float]:
+        return (None if self.unit_is_stated else self.column.bare_limits) or self.column.limits
+
 
 def locate(
     place: Place, headings: Sequence[Heading], columns: Sequence[Column], choice: Choice

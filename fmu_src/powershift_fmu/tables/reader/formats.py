@@ -32,8 +32,12 @@ _UNREAD = {
 
 def read_table(path: PathLike, columns: Sequence[Column], choice: Choice = AUTOMATIC) -> Table:
     """Read the time and the given columns. Anything doubtful is refused, with its place."""
-    path = Path(path)
-    place, data = Place(str(path)), content(path)
+    return table_in(Path(path), content(Path(path)), columns, choice)
+
+
+def table_in(path: Path, data: bytes, columns: Sequence[Column], choice: Choice) -> Table:
+    """The same, for a file's content."""
+    place = Place(str(path))
     if reader := binary_format(path, data):
         table: Table = reader.read(place, data, columns, choice)
         return table

@@ -25,6 +25,9 @@ class Column:
     implied_units: dict[str, str] = field(default_factory=dict)  # names that state their unit
     customary_units: dict[str, str] = field(default_factory=dict)  # of a tool's own headings
     symbols: tuple[str, ...] = ()  # those of its names that other quantities go by too
+    bare_limits: tuple[float, float] | None = None  # narrower ones, where no unit is stated
+    is_exact: bool = False  # read only under its very name, and not missed where it is absent
+    is_stepped: bool = False  # a whole number, which holds until the next row
 
     @property
     def name(self) -> str:
@@ -80,7 +83,7 @@ def plain(name: str) -> str:
 
 def match(cell: str, column: Column) -> Match | None:
     """Match "M1", "m1 [kN.m]", "M1_Nm", "M1/Nm" or an FMI tool's "gearbox.M1"."""
-    if column.is_dotted:
+    if column.is_dotted or column.is_exact:
         return _match_exactly(cell.strip(), column)
     cell = re.sub(r"^<(\w+)>", r"\1", cell.strip()[:120])
     path = _PATH.match(cell)

@@ -26,18 +26,29 @@ def checked_table(
     for field, raw in zip(fields, numbers, strict=True):
         with np.errstate(over="ignore", invalid="ignore"):
             signals.append(values := field.unit.to_si(raw))
-        low, high = field.column.limits
+        low, high = field.limits
         for row in np.flatnonzero(~np.isfinite(values) | (values < low) | (values > high))[:1]:
             raise place_of(row).at(field.label).error(_out_of_range(field, raw[row]))
+        if field.column.is_stepped:
+            for row in np.flatnonzero(values != np.round(values))[:1]:
+                raise place_of(row).at(field.label).error(f"{raw[row]:g} is not a whole number")
     if period:
         # The unit's exact factor makes the fourth row of 0.1 s read 0.3.
         time = Unit(Fraction(repr(period))).to_si(np.arange(len(signals[0]), dtype=float))
-        return Table(time, {f.column.name: y for f, y in zip(fields, signals, strict=True)})
+        return _table(time, fields, signals)
     time, raw = signals[0], numbers[0]
     for row in np.flatnonzero(time[1:] < time[:-1])[:1]:
         problem = f"time goes backwards, from {raw[row]:.15g} to {raw[row + 1]:.15g}"
         raise place_of(row + 1).at(fields[0].label).error(problem)
-    return Table(time, {f.column.name: y for f, y in zip(fields[1:], signals[1:], strict=True)})
+    return _table(time, fields[1:], signals[1:])
+
+
+def _table(time: Floats, fields: Sequence[Field], signals: Sequence[Floats]) -> Table:
+    table = Table(time, {f.column.name: y for f, y in zip(fields, signals, strict=True)})
+    for field in fields:
+        if field.column.is_stepped:
+            table = table.with_steps(field.column.name)
+    return table
 
 
 def origin(fields: Sequence[Field], columns: Sequence[Column], period: float | None = None) -> str:
@@ -47,7 +58,7 @@ def origin(fields: Sequence[Field], columns: Sequence[Column], period: float | N
         parts.append(f"{', '.join(map(_source, run))} in {unit}{'' if is_stated else ' (assumed)'}")
     parts += [field.unit.remark for field in fields if field.unit.remark]
     found = {field.column for field in fields}
-    if absent := [column.name for column in columns if column not in found]:
+    if absent := [c.name for c in columns if c not in found and not c.is_exact]:
         parts.append(f"no {', '.join(absent)}")
     if period:
         parts.append(f"a row every {period:g} s")
@@ -63,7 +74,7 @@ def _out_of_range(field: Field, value: float) -> str:
     if not isfinite(value):
         return f"{value} is not a finite number"
     name, (si, other, *_) = field.column.name, field.column.shown_units
-    low, high = field.column.limits
+    low, high = field.limits
     problem = f"{value:g} is outside {low:g} to {high:g} ({si})"
     if field.unit_is_stated:
         return problem

@@ -180,7 +180,7 @@ def _above_the_numbers(head: list[str], allowed: Sequence[str]) -> HeaderRow | N
 
 
 def _no_header(file: TextFile, columns: Sequence[Column], row: HeaderRow | None) -> PowershiftError:
-    names = ",".join(column.example for column in columns)
+    names = ",".join(column.example for column in columns if not column.is_exact)
     if row is None:
         return file.at(1).error(
             f"no header names the columns; the first line should read {names}, or name them in "

@@ -1,0 +1,63 @@
+"""Which shaft each further motor turns."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ..model.car.layout import Seat
+from ..model.car.load import BATTERY
+from ..model.kit.errors import PowershiftError, did_you_mean
+from .car_keys import MOTORS
+from .driveline.design import Design
+
+MOST_MOTORS = 8  # the load's value references have room for these
+
+
+def shafts_of(design: Design, given: Mapping[str, Any]) -> dict[str, str]:
+    """`given` has each motor's key `shaft`, or None. A motor named like a shaft needs none."""
+    if len(given) > MOST_MOTORS:
+        raise PowershiftError(f"there are {len(given)} motors, and the limit is {MOST_MOTORS}")
+    shafts: dict[str, str] = {}
+    for name, shaft in given.items():
+        try:
+            shaft = _port(design, name, shaft)
+            _require_a_free_name(design, name, shaft)
+            if seat_of(design, shaft) == Seat.OTHER_PORT and shaft in shafts.values():
+                raise PowershiftError(
+                    f"another motor is on {shaft} already: give this one a shaft of its own, "
+                    f"with port = true, and join that to {shaft} by a mesh"
+                )
+        except PowershiftError as error:
+            raise PowershiftError(f"{MOTORS}.{name}: {error}") from None
+        shafts[name] = shaft
+    return shafts
+
+
+def seat_of(design: Design, shaft: str) -> Seat:
+    return {design.input: Seat.INPUT, design.output: Seat.OUTPUT}.get(shaft, Seat.OTHER_PORT)
+
+
+def _port(design: Design, name: str, given: Any) -> str:
+    ports = f"; the ports are {', '.join(design.ports)}"
+    if given is None and name not in design.shafts:
+        raise PowershiftError(f'it needs the key shaft = "..."{ports}')
+    shaft = name if given is None else str(given)
+    if shaft not in design.shafts:
+        hint = did_you_mean(shaft, design.ports) or ports
+        raise PowershiftError(f"there is no shaft {shaft!r}{hint}")
+    if shaft not in design.ports:
+        raise PowershiftError(f"{shaft} takes no torque: give that shaft port = true")
+    return shaft
+
+
+def _require_a_free_name(design: Design, name: str, shaft: str) -> None:
+    """Its variables stand beside the gearbox's, as in NAME.torque."""
+    if not re.fullmatch(r"[A-Za-z_]\w{0,63}", name, re.ASCII):
+        raise PowershiftError(
+            "its name must be up to 64 ASCII letters, digits and underscores, and not start with "
+            "a digit"
+        )
+    is_all_that_acts_on_it = name == shaft and seat_of(design, shaft) == Seat.OTHER_PORT
+    if name == BATTERY or (name in design.parts and not is_all_that_acts_on_it):
+        owner = "the battery" if name == BATTERY else f"{design.parts[name].table}.{name}"
+        raise PowershiftError(f"{owner} has that name too: rename the motor")

@@ -1,0 +1,100 @@
+"""All motors of the load, on one battery. What one generates, another may use."""
+
+from math import inf
+
+from . import battery, electric_drive, motor
+from .layout import Layout
+from .motor import Range
+from .variables import Inputs, LoadParameters, State
+
+
+def speed_of(u: Inputs, k: int) -> float:
+    """An electric car's own motor is the first, and the only one with a selector."""
+    return u.w1 if k < len(u.selectors) else u.motors[k - len(u.selectors)].speed
+
+
+def step(
+    layout: Layout, p: LoadParameters, s: State, u: Inputs, accessories: float, Ts: float
+) -> float:
+    """Return what is left of the brake pedal. With Ts = 0, settle for these inputs."""
+    supply = Range(-inf, inf)
+    for n, pack in enumerate(p.packs):
+        supply = battery.power_range(layout, pack, s.packs[n].charge)
+        s.packs[n].limiting = False
+    supplied = min(accessories, supply.most)
+    budget = Range(supply.least - supplied, supply.most - supplied)
+
+    brake = u.brake
+    for k in range(len(p.motors)):
+        left = follow(layout, p, s, u, k, budget, Ts)
+        brake = min(brake, left)
+    for k in reversed(range(len(p.motors) if len(p.packs) else 0)):
+        keep_within(layout, p, s, u, k, budget)
+
+    power = total_power(s) + supplied
+    for n, pack in enumerate(p.packs):
+        power = battery.draw(layout, pack, s.packs[n], power, Ts)
+    s.batteries[0].battery_energy += Ts * power
+    s.batteries[0].recovered_energy += max(-Ts * power, 0.0)
+    return brake
+
+
+def total_power(s: State) -> float:
+    power = 0.0
+    for each in s.motors:
+        power += each.power
+    return power
+
+
+def left_for(s: State, k: int, budget: Range) -> Range:
+    """Return the power that the other motors leave for this one."""
+    others = total_power(s) - s.motors[k].power
+    return Range(min(budget.least - others, 0.0), max(budget.most - others, 0.0))
+
+
+def follow(
+    layout: Layout, p: LoadParameters, s: State, u: Inputs, k: int, budget: Range, Ts: float
+) -> float:
+    """Move a motor's torque towards what is asked of it, and return the friction brake's pedal."""
+    own, state, speed = p.motors[k], s.motors[k], speed_of(u, k)
+    braking_share = 1.0 if has_the_pedals(u, k) else own.regeneration  # the blend applies it itself
+    allowed = motor.torque_range(layout, k, own, speed, braking_share)
+    demand, brake = asked(layout, p, s, u, k, allowed, Ts)
+    for pack in s.packs:
+        power, unlimited = left_for(s, k, budget), demand
+        least = motor.affordable(layout, k, own, speed, allowed.least, power)
+        most = motor.affordable(layout, k, own, speed, allowed.most, power)
+        if least > allowed.least or most < allowed.most:
+            allowed = Range(least, most)
+            demand, brake = asked(layout, p, s, u, k, allowed, Ts)
+        pack.limiting = pack.limiting or demand != unlimited
+
+    state.least_torque, state.most_torque = allowed.least, allowed.most
+    behind = (state.torque - demand) * own.torque_lag / (own.torque_lag + Ts) if Ts else 0.0
+    state.torque = demand + behind
+    state.power = motor.electrical_power(layout, k, own, speed, state.torque)
+    return brake
+
+
+def has_the_pedals(u: Inputs, k: int) -> bool:
+    return k < len(u.selectors) and not u.follows_request
+
+
+def asked(
+    layout: Layout, p: LoadParameters, s: State, u: Inputs, k: int, allowed: Range, Ts: float
+) -> tuple[float, float]:
+    """Return the torque that the pedals or a controller ask for, and the friction brake's pedal."""
+    if has_the_pedals(u, k):
+        return electric_drive.serve(layout, p, s.vehicle_speed, u, allowed, Ts)
+    request = u.torque_request if k < len(u.selectors) else u.motors[k - len(u.selectors)].request
+    return motor.limited(request, allowed), u.brake
+
+
+def keep_within(
+    layout: Layout, p: LoadParameters, s: State, u: Inputs, k: int, budget: Range
+) -> None:
+    """A lagging torque may outlast the power for it. Then the inverter cuts it at once."""
+    state, power = s.motors[k], left_for(s, k, budget)
+    if not power.least <= state.power <= power.most:
+        state.torque = motor.affordable(layout, k, p.motors[k], speed_of(u, k), state.torque, power)
+        state.power = motor.limited(state.power, power)

@@ -1,0 +1,36 @@
+"""What a build fixes of the load: its curves and maps, and where its motors sit."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from ..kit.curves import Curve, Map, Numbers
+
+
+class Seat(IntEnum):
+    """The gearbox takes one torque a shaft, so a motor on its input or output adds to M1 or M2."""
+
+    INPUT = 0
+    OUTPUT = 1
+    OTHER_PORT = 2
+
+
+class EngineTables(NamedTuple):
+    full_load: Curve = Curve()
+    drag: Curve = Curve()  # positive
+    fuel: Map = Map()
+
+
+class MotorTables(NamedTuple):
+    seat: int = int(Seat.INPUT)
+    full_load: Curve = Curve()
+    losses: Map = Map()  # in W, or else the efficiency
+    is_efficiency: bool = False
+    has_braking: bool = False  # the map has negative torques
+    has_reverse: bool = False  # the map has negative speeds
+
+
+class Layout(NamedTuple):
+    numbers: Numbers = ()
+    engine: EngineTables = EngineTables()
+    motors: tuple[MotorTables, ...] = ()
+    voltage: Curve = Curve()  # with an open circuit, over the charge
