@@ -136,7 +136,7 @@ class Writer:
             text = self.pick(
                 *["self.line[$I] = $F", "shared[$I] += $F", "self.marks[$I] -= $I"],
                 *["self.grid[$I][$B] = $F", "i, shared[i] = $I, $F"],
-                "own# = [$F, $F]\ntwin# = own#\ntwin#[$I] = $F\nb = own#[0] - own#[1]",
+                "own# = [float($N), $F]\ntwin# = own#\ntwin#[$I] = $F\nb = own#[0] - own#[1]",
                 "own# = shared[::-1] + [$F]\nshared[0] = $F\nb = own#[2] + own#[$I]",
                 depth=2,
             )  # fmt: skip
@@ -171,7 +171,8 @@ class Writer:
 
     def program(self, number):
         first = "a, b, i, j, flag = self.x, self.y, self.n, 2, self.on\nshared = self.line\n"
-        last = self.pick("self.real = a - b + $F\nself.whole = i + j\nself.truth = flag", depth=2)
+        last = self.pick("self.real = a - b + $F\nself.truth = flag\n", depth=2)
+        last += "self.whole = i + j" if number % 10 else "self.whole = i * 2**29"  # may not fit
         body = f"{indent(first, '    ')}{self.block(2)}\n{indent(last, '    ')}"
         return f"def program{number}(self, Ts):\n{body}\n"
 

@@ -1,11 +1,13 @@
 """A user's class as a Python FMU and its native twins."""
 
+from typing import Annotated
+
 import fmpy
 import pytest
 from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 
-from powershift_fmu import PowershiftError
+from powershift_fmu import Output, PowershiftError
 from powershift_fmu.design.own_controller import model_of
 from powershift_fmu.export.fmi.python_fmu import python_fmu
 from powershift_fmu.export.native.native_fmu import native_fmu
@@ -16,13 +18,13 @@ CONTROLLER = """\
 from __future__ import annotations
 from enum import IntEnum
 from typing import Annotated
-import scipy.optimize
+import math, scipy.optimize
 from powershift_fmu import Input, Output, Parameter, drive
 from laws.gains import scaled
 
 class Phase(IntEnum):
     OPEN, FILL = 0, 5
-STEPS = [1.0]
+STEPS = [math.cos(0)]
 STEPS.append(10.0)
 
 class Fill:
@@ -122,6 +124,7 @@ def test_a_script_builds_its_own_class_into_an_fmu_that_needs_none_of_its_tools(
         tmp_path,
         "from powershift_fmu.design.own_controller import model_of\n"
         "from powershift_fmu.export.fmi.python_fmu import python_fmu\n"
+        "run = open('own.log', 'x')\nmath.floor(run.fileno())\n"
         "with open('own.fmu', 'xb') as file:\n    file.write(python_fmu(model_of(Fill), {}))\n",
     )
     run_python(f"import runpy; runpy.run_path({str(script)!r}, run_name='__main__')", cwd=tmp_path)
@@ -140,8 +143,27 @@ def test_what_an_fmu_could_not_repeat_is_refused(tmp_path):
     with pytest.raises(PowershiftError, match="STEPS has changed since it was defined"):
         python_fmu(model_of(f"{file}:Fill"), {})
 
+    model = model_of(f"{file}:Fill")
+    file.write_text(CONTROLLER.replace("C.pressure", "D.pressure"))
+    with pytest.raises(PowershiftError, match="has changed since it was imported"):
+        python_fmu(model, {})
+
     class Local(model_of(f"{file}:Fill").cls):
         pass
 
     with pytest.raises(PowershiftError, match="needs the source of Local"):
         python_fmu(model_of(Local), {})
+
+
+class Clock:
+    elapsed: Annotated[float, Output()] = 0.0
+
+    def step(self, Ts):
+        self.elapsed += Ts
+
+
+@pytest.mark.usefixtures("compiler")
+def test_a_class_with_no_parameter_input_or_unit(tmp_path):
+    (path := tmp_path / "clock.fmu").write_bytes(native_fmu(model_of(Clock), {}, compilers([])))
+    assert validate_fmu(str(path)) == []
+    assert fmpy.simulate_fmu(path, stop_time=1, output_interval=0.25)["elapsed"][-1] == 1.0

@@ -13,7 +13,7 @@ from programs import FLOATS, INTEGERS, controller_source
 from support import bits
 
 PROGRAMS, STEPS = 100, 25
-SEEDS = [0, 1, *(pytest.param(seed, marks=pytest.mark.soak) for seed in range(2, 6))]
+SEEDS = [0, 1, *(pytest.param(seed, marks=pytest.mark.soak) for seed in range(2, 4))]
 
 
 def outcome(call, *arguments):

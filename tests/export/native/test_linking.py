@@ -4,15 +4,17 @@ import re
 import shutil
 import subprocess
 import sys
+from math import pi
 
 import fmpy
 import pytest
 
-from powershift_fmu import Gearbox
+from powershift_fmu import Driveline, Gearbox
+from powershift_fmu.export.native.model_code import model_sources
 from powershift_fmu.export.native.native_fmu import native_fmu
 from powershift_fmu.export.native.toolchain import FMI_HEADERS
 from powershift_fmu.model.powershift.gearbox import GEARBOX
-from support import WARNINGS, bits
+from support import ROOT, WARNINGS, bits
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's tools")
 
@@ -106,3 +108,35 @@ def test_the_released_c_interface(built, tmp_path):
     for k in range(500):
         box.step(0.001 if k % 2 else 0.002, M1=40, M2=-60, Kca=80)
     assert subprocess.check_output([tmp_path / "a.out"]) == bits(box.state)
+
+
+def c_program_prints(model, main, folder):
+    for name, text in (model_sources(model, {}) | {"main.c": main.encode()}).items():
+        (folder / name).write_bytes(text)
+    subprocess.run(["cc", *WARNINGS, "main.c", "driveline.c", "-lm"], cwd=folder, check=True)
+    return subprocess.check_output([folder / "a.out"], text=True)
+
+
+@pytest.mark.usefixtures("compiler")
+def test_the_docs_call_a_driveline_from_c(tmp_path):
+    (main,) = re.findall(r"```c\n(.*?)```", (ROOT / "docs/generated-c.md").read_text(), re.DOTALL)
+    # The clutch of ratio 3 leaves 3*J1*w1 + J2*w2 as it is, and 40 N.m act for 1 s.
+    momentum = 3 * 0.1 * 1000 * pi / 30 + 0.9 * 100 * pi / 30 + 3 * 40
+    expected = f"gear 1, {momentum / (9 * 0.1 + 0.9):.6f} rad/s\n"
+    assert c_program_prints(Driveline("two-speed")._model, main, tmp_path) == expected
+
+
+@pytest.mark.usefixtures("compiler")
+def test_each_part_has_a_constant_of_its_own(tmp_path):
+    inertias = {"a": 1, "A": 2, "a_": 3, "int": 4, "NULL": 5}
+    shafts = "".join(f"{name} = {{ inertia = {value} }}\n" for name, value in inertias.items())
+    (tmp_path / "odd.toml").write_text(f'name = "Odd"\n[shafts]\n{shafts}')
+    prints = "".join(
+        f'printf("%g ", p.shafts[DRIVELINE_SHAFT_{name}].inertia);'
+        for name in ("a", "A", "A_", "INT", "NULL")
+    )
+    main = (
+        '#include <stdio.h>\n#include "driveline.h"\nint main(void) {'
+        f"DrivelineParameters p = POWERSHIFT_DRIVELINE_START_PARAMETERS; {prints} return 0; }}\n"
+    )
+    assert c_program_prints(Driveline(tmp_path / "odd.toml")._model, main, tmp_path) == "1 2 3 4 5 "

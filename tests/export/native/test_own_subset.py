@@ -1,10 +1,14 @@
 """What a native controller may be written in, what is refused, and the build's own check."""
 
+import math
+import re
 import subprocess
 import sys
+from itertools import product
 from textwrap import indent
 
 import pytest
+from pytest import approx
 
 from powershift_fmu import PowershiftError
 from powershift_fmu.design.own_controller import model_of
@@ -13,7 +17,8 @@ from powershift_fmu.export.native.model_code import model_sources
 from powershift_fmu.export.native.native_fmu import native_fmu
 from powershift_fmu.export.native.self_check import Compiled, check_against_python
 from powershift_fmu.export.native.toolchain import compilers
-from support import WARNINGS
+from powershift_fmu.export.native.translator.own.calls import LIBRARY
+from support import ROOT, WARNINGS
 
 HEAD = """\
 import functools, math
@@ -182,3 +187,34 @@ def test_a_native_build_notices_that_the_python_differs(tmp_path):
     sys.modules[model.cls.__module__].LIMIT = 2.0000000001
     with pytest.raises(PowershiftError, match=r"in step \d+, with n = .*out is 2.5 in C and 2.50"):
         native_fmu(model, {}, compilers([]))
+
+
+@pytest.mark.usefixtures("compiler")
+def test_the_class_in_the_docs_is_native_and_they_name_every_function(tmp_path):
+    page = (ROOT / "docs/controller-python.md").read_text()
+    (tmp_path / "launch.py").write_text(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0])
+    model = model_of(f"{tmp_path}/launch.py:Launch")
+    compiled = Compiled(library(model, "check.c"), model, {"gain": 2})
+    assert compiled.step(compiled.start(), [200.0], 0.25)[0] == 2 * 0.25 * 180
+    assert [name for name in LIBRARY.values() if f"`{name}`" not in page] == []
+
+
+@pytest.mark.usefixtures("compiler")
+def test_each_function_of_math_agrees_at_the_edges(tmp_path):
+    of_two = ("copysign", "fmod", "atan2", "pow", "hypot")
+    calls = [f"math.{f}({'x, y' if f in of_two else 'x'})" for f in LIBRARY.values()]
+    calls += ["x // y", "x % y", "abs(x) ** y", "round(x / 1e300 + y % 4)", "math.radians(x)"]
+    lines = "".join(f"if self.n == {n}: z = {call}\n" for n, call in enumerate(calls))
+    body = f"x, y, z = self.x, self.gain, 0.0\n{lines}self.out = z if math.isfinite(z) else 7.0"
+    model = model_with(tmp_path, body)
+    binary, edges = library(model, "check.c"), [0.0, 1.0, -1.0, 0.5, -2.5, 800.0, 1.7e308, math.inf]
+    for (n, call), x, y in product(enumerate(calls), edges, edges):
+        compiled = Compiled(binary, model, {"gain": y})
+        try:
+            expected = eval(call)
+        except (ArithmeticError, ValueError):
+            with pytest.raises(PowershiftError):
+                compiled.step(compiled.start(), [n, x], 0.1)
+        else:
+            got = compiled.step(compiled.start(), [n, x], 0.1)[0]
+            assert got == approx(expected if math.isfinite(expected) else 7.0, rel=4e-16), call

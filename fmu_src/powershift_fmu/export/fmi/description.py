@@ -144,6 +144,8 @@ def _definitions(root: Element, build: Build) -> None:
                 shown, factor, offset = DISPLAY_UNITS[name]
                 scale = {"factor": repr(factor), "offset": repr(offset)}
                 SubElement(unit, "DisplayUnit", {"name": shown} | scale)
+    if len(units) == 0:  # which the schema forbids
+        root.remove(units)
     # PythonFMU reports every refusal as fatal.
     category = "logStatusError" if build.source_file else "logStatusFatal"
     categories = SubElement(root, "LogCategories")

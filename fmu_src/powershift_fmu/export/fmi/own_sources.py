@@ -46,7 +46,10 @@ def embedding(model: OwnModel) -> Embedding:
     main = read_module(path)
     text, needed = _needed_part(main.text, cls.__qualname__.partition(".")[0])
     files, packages = _with_imports(name, main._replace(text=text), find)
-    _require_same_data(home, modules.embedded(files).run(name), needed, path)
+    twin = modules.embedded_model(files, name, cls.__qualname__)
+    if twin.variables != model.variables:
+        raise PowershiftError(f"{path} has changed since it was imported: import it again")
+    _require_same_data(home, sys.modules[twin.cls.__module__], needed, path)
     recipe = modules.__name__, modules.embedded_model.__name__, (files, name, cls.__qualname__)
     return Embedding(recipe, sorted(packages - sys.stdlib_module_names - {"powershift_fmu"}))
 
@@ -85,8 +88,11 @@ def _imports(text: str, package: str) -> Iterator[str]:
 def _needed_part(text: str, name: str) -> tuple[str, set[str]]:
     """Blank the top-level statements that `name` does not need; lines keep their numbers."""
     body = [node for node in parsed(text).body if not _is_main_guard(node)]
+    imports = (node for node in body if isinstance(node, ast.Import))
+    packages = {_bound(node, alias) for node in imports for alias in node.names}
+    changes = {node: set(_changed(node, packages)) for node in body}
     needed, kept = {name, "*"}, list[ast.stmt]()
-    while more := [node for node in body if node not in kept and needed & set(_changed(node))]:
+    while more := [node for node in body if node not in kept and needed & changes[node]]:
         kept += more
         for node in more:
             needed |= _globals_in(symtable.symtable(ast.unparse(node), "", "exec"))
@@ -107,7 +113,7 @@ def _is_main_guard(node: ast.stmt) -> bool:
     return isinstance(node, ast.If) and ast.unparse(node.test) == "__name__ == '__main__'"
 
 
-def _changed(node: ast.AST) -> Iterator[str]:
+def _changed(node: ast.AST, packages: set[str]) -> Iterator[str]:
     """Yield the global names that a statement sets, or whose objects it may change."""
     if isinstance(node, DEFINITIONS):
         yield node.name
@@ -116,11 +122,11 @@ def _changed(node: ast.AST) -> Iterator[str]:
     elif isinstance(getattr(node, "ctx", None), ast.Store | ast.Del):
         yield from _first_name(node)
     elif isinstance(node, ast.Expr) and isinstance(node.value, ast.Call):
-        if isinstance(method := node.value.func, ast.Attribute):  # TABLE.append(...)
-            yield from _first_name(method)
+        if isinstance(method := node.value.func, ast.Attribute):  # TABLE.append, but not np.savetxt
+            yield from set(_first_name(method)) - packages
     elif not isinstance(node, ast.expr):
         for child in ast.iter_child_nodes(node):
-            yield from _changed(child)
+            yield from _changed(child, packages)
 
 
 def _first_name(node: ast.AST) -> Iterator[str]:

@@ -1,5 +1,11 @@
 /* Single calls that say why they fail, for checking a controller against its Python. */
-#include "run.c"
+#include "model.h"
+
+#if defined(_WIN32)
+#define EXPORT __declspec(dllexport)
+#else
+#define EXPORT __attribute__((visibility("default")))
+#endif
 
 EXPORT bool start(const Parameters *p, const Inputs *u, State *s, PowershiftRefusal *refusal) {
     Prepared prepared;
