@@ -100,6 +100,7 @@ class Writer:
             *["($I ** ($I % 5 - 2))"] * self.mixes,
             *["math.copysign(1, $F)", "math.atan2($F, $N)"] * (not self.mixes),
             *["self.bump($F)", "scale(shared, $F)", "scale(self.line, 0.5)"] * self.has_effects,
+            *["(self.level - self.bump($F))", "max(self.bump($F), self.level)"] * self.has_effects,
             depth=depth,
         )  # fmt: skip
 
@@ -114,7 +115,8 @@ class Writer:
             *["math.ceil($F)", "min($I, $B)", "max($I, $I)", "($I or $I)", "($B and $I)"],
             *["($I if $B else $B)", "self.marks[$I]", "WHOLES[$I]", "globally($I)", "len(shared)"],
             *["sum(self.marks[1:])", "sum(m * i for m in WHOLES)", "Phase($I).value"],
-            *["self.tick()"] * 2 * self.has_effects,
+            *["self.tick()", "(self.tick() - self.count)", "(self.count - self.tick())"]
+            * self.has_effects,
             depth=depth,
         )  # fmt: skip
 

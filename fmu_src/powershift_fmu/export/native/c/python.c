@@ -1,7 +1,8 @@
 /* Python's arithmetic, for a user's controller. What Python refuses fails the step here too.
  *
  * The first failure is kept, and the step runs on to its end with harmless values. An int has 64
- * bits, less the most negative one. Each message with "in native code" is a limit that Python lacks. */
+ * bits, without the most negative value. A message with "in native code" names a limit that Python
+ * does not have. */
 
 #define PYTHON_LARGEST 9223372036854775807LL
 #define PYTHON_EXACT 9007199254740992.0 /* a double holds every integer below */

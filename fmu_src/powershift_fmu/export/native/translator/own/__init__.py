@@ -2,7 +2,7 @@
 
 Our own models are typed and tested, so their C is bare. A user's code is neither: here the types
 are inferred, and whatever can fail in Python is checked. Each layer builds on the one before:
-frame, arithmetic, lists, calls, expressions, statements.
+frame, arithmetic, lists, calls, expressions, assignments, statements.
 """
 
 from .controller import Controller
