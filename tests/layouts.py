@@ -9,6 +9,7 @@ from powershift_fmu import Driveline, PowershiftError, simulate
 from support import ROOT
 
 EIGHT_SPEED = ROOT / "tests" / "data" / "eight_speed.toml"  # with no converter and no losses
+INPUT_SCALES = {"pressure": 1000, "request": 0.01, "speed": 0.1}
 
 
 def rig(shafts, **tables):
@@ -28,8 +29,11 @@ def run(model, inputs=None, parameters=None, **options):
     return simulate(table, parameters, model=model, **options)
 
 
-def random_layout(rng, extras=False, decades=6):
-    """Few shafts and many elements, so that most have redundant ones. Ratios repeat on purpose."""
+def random_layout(rng, extras=False, decades=6, actuators=False):
+    """Few shafts and many elements, so that most have redundant ones. Ratios repeat on purpose.
+
+    `actuators` adds pistons, dogs, variators and dynamometers; with `extras`, every kind of loss.
+    """
     while True:
         names = [f"s{i}" for i in range(rng.integers(1, 8))]
         inertias = 10 ** rng.uniform(-decades / 2, decades / 2, len(names))
@@ -39,7 +43,9 @@ def random_layout(rng, extras=False, decades=6):
 
         def add(table, most, keys, options=dict, names=names, model=model):
             for k in range(rng.integers(0, most + 1) if len(names) + 1 >= len(keys) else 0):
-                pool = names if table in ("meshes", "brakes") else [*names, "housing"]
+                pool = (
+                    names if table in ("meshes", "brakes", "dynamometers") else [*names, "housing"]
+                )
                 if len(pool) >= len(keys):
                     ends = dict(
                         zip(keys, rng.choice(pool, len(keys), replace=False).tolist(), strict=True)
@@ -81,11 +87,56 @@ def random_layout(rng, extras=False, decades=6):
             add("springs", 3, "ab", spring)
             for shaft in model["shafts"].values():
                 shaft |= maybe(damping=(0, 0.1))
+        if actuators:
+            add("dogs", 3, "ab", lambda: ratio() | random_dog(rng))
+            add("variators", 2, "ab", lambda: random_variator(rng) | maybe(efficiency=(0.7, 1)))
+            add("dynamometers", 2, ["shaft"], lambda: sometimes(rng, max_torque=(0, 500)))
+            for entry in [*model.get("clutches", {}).values(), *model.get("brakes", {}).values()]:
+                entry |= random_piston(rng, extras) if rng.random() < 0.4 else {}
+        if actuators and extras:
+            add_measured_losses(rng, model)
         try:
             Driveline(model)
         except PowershiftError:
             continue
         return model
+
+
+def sometimes(rng, **ranges):
+    return {key: float(rng.uniform(*x)) for key, x in ranges.items() if rng.random() < 0.6}
+
+
+def random_dog(rng):
+    return {"travel_time": float(rng.choice([0, 0.002, 0.02]))} | sometimes(
+        rng, max_slip=(0, 50), release_torque=(0, 300), cone=(0, 200)
+    )
+
+
+def random_variator(rng):
+    ends = {"min_ratio": float(rng.choice([-2, 0, 0.5])), "max_ratio": float(rng.choice([1, 2.5]))}
+    return ends | sometimes(rng, rate=(0.5, 50), capacity=(0, 500))
+
+
+def random_piston(rng, extras):
+    piston = {"gain": 1e-3, "kiss_pressure": 1e5, "fill_time": float(10 ** rng.uniform(-3, -1))}
+    curves = {
+        "fill_temperature": [[300, 3], [400, 1]],
+        "friction_temperature": [[350, 1], [360, 0.8]],
+    }
+    return piston | sometimes(rng, preload_pressure=(0, 1e5)) | (curves if extras else {})
+
+
+def add_measured_losses(rng, model):
+    for mesh in model.get("meshes", {}).values():
+        if (kind := rng.integers(3)) == 0:
+            mesh["back_efficiency"] = float(rng.choice([0, rng.uniform(0.2, 1)]))
+        elif kind == 1:
+            mesh.pop("efficiency", None)
+            losses = rng.uniform(0, 2, (3, 2)) + np.array([[20], [0], [30]])
+            axes = {"speed": [0, 200], "torque": [-500, 0, 500]}
+            mesh["loss_map"] = axes | {"values": losses.tolist()}
+    for differential in model.get("differentials", {}).values():
+        differential |= sometimes(rng, bias_ratio=(1, 5), preload=(0, 50))
 
 
 def random_inputs(rng, names, steps, step, hold=8):
@@ -97,7 +148,8 @@ def random_inputs(rng, names, steps, step, hold=8):
             rng.uniform(-100, 100, count) if "torque" in name else rng.uniform(-100, 400, count)
         )
         values = np.where(rng.random(count) < 0.5, 50 * np.round(values / 50), values)
-        table[name] = (values * (rng.random(count) < 0.7)).repeat(2)
+        scale = INPUT_SCALES.get(name.partition(".")[2], 1)
+        table[name] = (scale * values * (rng.random(count) < 0.7)).repeat(2)
     return table
 
 
@@ -119,7 +171,7 @@ class Equations:
         self.T = null_space(self.gearing) if gearing else np.eye(len(self.shafts))
         self.slips = {
             name: self.row({x.get("a") or x["shaft"]: 1, x.get("b"): -x.get("ratio", 1)})
-            for table in ("clutches", "brakes", "freewheels")
+            for table in ("clutches", "brakes", "freewheels", "dogs")
             for name, x in model.get(table, {}).items()
         }
         self.G = np.reshape(list(self.slips.values()), (-1, len(self.shafts)))

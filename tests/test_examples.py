@@ -21,6 +21,10 @@ EXPECTED = {
         r"(?s)Tie-up.*flare 0 rpm.*Flare.*flare \d{3} rpm.*timed.*flare 0 rpm",
         1,
     ),
+    "upshift_fills": (
+        r"(?s)flare \d{3} rpm, jolt 0 .*Right: flare 0 rpm, jolt \d .* 0 rpm, jolt 1\d\d ",
+        1,
+    ),
     "shift_map": (r"(?s)Least heat: ramp 0\.1.*Least jerk: ramp 0\.[4-7]", 1),
     "fit_a_trace": (r"(?s)J1 = 0\.1(39|40).*friction = 0\.8(4[6-9]|5[0-3])", 1),
     "tip_in": (r"Shuffle at 3\.6\d Hz", 1),  # sqrt(10000 * (1 / 22.1 + 1 / 140)) / (2 pi)

@@ -48,6 +48,8 @@ def test_the_chart_as_json(powershift):
         pytest.param("dual-clutch", set(range(1, 7)), marks=pytest.mark.soak),
         pytest.param("truck", {1, 2, 3}, marks=pytest.mark.soak),
         pytest.param("hydraulic-two-speed", {1, 2}, marks=pytest.mark.soak),
+        pytest.param("hydrostatic-split", set(), marks=pytest.mark.soak),
+        pytest.param("four-wheel-drive", set(), marks=pytest.mark.soak),
         pytest.param("shuttle", {1, 2, -2}, marks=pytest.mark.soak),
         pytest.param("electric-two-speed", {1, 2}, marks=pytest.mark.soak),
     ],
@@ -148,3 +150,45 @@ def test_a_record_says_what_does_not_follow_a_change(powershift):
     again = "cosim c.csv --parameters c_result.csv.toml --output again.csv"
     assert "keeps its tuning" in "".join(powershift(f"{again} --set EngineVehicle.mass=2t")[1:])
     assert "replaces the [driveline]" in "".join(powershift(f"{again} --model two-speed")[1:])
+
+
+BENCH = """
+name = "Bench"
+input = "x"
+output = "y"
+shafts = { x = { inertia = 1 }, y = { inertia = 1 }, z = { inertia = 1 }, w = { inertia = 1 } }
+meshes.m = { a = "z", b = "w", ratio = 2, loss_map = "loss.csv" }
+variators.V = { a = "x", b = "y", min_ratio = 2, max_ratio = 4 }
+converters.C = { pump = "y", turbine = "z", table = "converter.csv" }
+brakes.B = { shaft = "w", gain = "9 N.m/bar", kiss_pressure = "1 bar", fill_time = 0.1, fill_temperature = "fill.csv" }
+dynamometers.D = { shaft = "x", max_torque = 300 }
+"""  # noqa: E501
+BENCH_FILES = {
+    "box.toml": BENCH,
+    "loss.csv": "speed [rpm],torque [Nm],loss [Nm]\n0,0,1\n0,500,9\n5000,0,2\n5000,500,12\n",
+    "converter.csv": "speed ratio,torque ratio,MP1000\n0,2,90\n0.8,1,70\n1,1,0\n",
+    "fill.csv": "temperature [degC],factor\n0,4\n100,1.5\n",
+}
+
+
+def test_files_beside_a_driveline_are_shown_and_its_record_holds_their_values(powershift):
+    Path("box").mkdir()
+    for name, text in BENCH_FILES.items():
+        Path("box", name).write_text(text)
+    status, out, _ = powershift("inspect box/box.toml --plot layout.png")
+    fill = f"fills in {1000 * 0.1 * 2 / 2**0.5:.0f} ms"
+    shown = "0.500   0.250", "a loss map from 0 to 5000 rpm", fill, "sets the speed of x"
+    assert (status, [text for text in shown if text not in out]) == (0, [])
+
+    Path("log.csv").write_text(
+        "time,D.speed [rpm],B.pressure [bar]\n0,900,0\n0.2,3000,3\n1,3000,3\n"
+    )
+    held = "--set x.torque=0 --set y.torque=0 --set V.request=3"
+    status, out, err = powershift(
+        f"simulate log.csv --model box/box.toml {held} --output a.csv --plot a.png"
+    )
+    assert (status, err, "D was at its max_torque for" in out) == (0, "", True)
+    for name in BENCH_FILES:
+        Path("box", name).unlink()
+    assert powershift("simulate log.csv --parameters a.csv.toml --output b.csv")[::2] == (0, "")
+    assert Path("a.csv").read_bytes() == Path("b.csv").read_bytes()

@@ -4,11 +4,13 @@ import json
 from collections.abc import Mapping
 
 from ..design.driveline.assembly import Assembly
-from ..design.driveline.chart import GearFacts, gear_facts, tie_ups
+from ..design.driveline.chart import GearFacts, gear_facts, tie_ups, variator_ranges
 from ..design.driveline.converter_table import STALL_SPEED, stall
-from ..design.driveline.design import LOCKING
+from ..design.driveline.design import LOCKING, Part
 from ..design.driveline.linear import linear_model, modes
+from ..model.kit.clutch import OIL_TEMPERATURE
 from ..model.kit.declaration import RPM
+from .element_notes import described
 from .terminal import say, show_table
 
 COLUMNS = 8  # of elements in one table, so that it fits a terminal
@@ -24,6 +26,7 @@ def chart_json(assembly: Assembly) -> str:
         "gears": {gear: facts._asdict() for gear, facts in gear_facts(assembly).items()},
         "all_open": {"frequencies": frequencies, "damping": damping},
         "stall_torques": {part.name: stall(part) for part in design.of("converters")},
+        "variator_ranges": {x.name: variator_ranges(assembly, x) for x in design.of("variators")},
         "tie_ups": found.combinations,
         "tie_ups_complete_up_to": found.complete_up_to,
     }
@@ -62,6 +65,11 @@ def show_chart(assembly: Assembly) -> None:
             f"{part.name} at stall, with its pump at {STALL_SPEED / RPM:.0f} rpm: the pump takes "
             f"{pump:.4g} N.m, and the turbine gives {turbine:.4g} N.m\n"
         )
+    for part in design.of("variators"):
+        _show_range(assembly, part)
+    oil = design.values.get("oil_temperature", OIL_TEMPERATURE)
+    if lines := [f"{x.name}: {text}" for x in design.parts.values() if (text := described(x, oil))]:
+        say("\n".join(lines) + "\n")
     if design.of("springs"):
         _show_modes(assembly, gears)
     found = tie_ups(assembly)
@@ -91,6 +99,15 @@ def _show_speeds(assembly: Assembly) -> None:
             )
             say(f"{shaft} = {total.replace('+ -', '- ')}")
     say("")
+
+
+def _show_range(assembly: Assembly, variator: Part) -> None:
+    design = assembly.design
+    if ranges := variator_ranges(assembly, variator):
+        say(f"Speed of {design.output} for 1 rad/s at {design.input}, by {variator.name}'s ratio:")
+        ends = (f"At {variator[end]:g}" for end in ("min_ratio", "max_ratio"))
+        rows = ([gear or "-", *(_cell(x, "free") for x in row)] for gear, row in ranges.items())
+        show_table(("Gear", *ends), rows, most=None)
 
 
 def _show_modes(assembly: Assembly, gears: Mapping[str, GearFacts]) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..design.driveline.design import FRICTION
+from ..design.driveline.design import FRICTION, GEARING
 from ..design.transmission import Transmission
 from ..model.driveline.springs import Spring, stored_energy
 from ..tables.timeline import Floats
@@ -14,7 +14,7 @@ from ..tables.timeline import Floats
 class Energy(NamedTuple):
     """In joules, over the whole run."""
 
-    work_in: float  # by the external torques, while they drive
+    work_in: float  # by the external torques and the dynamometers, while they drive
     work_out: float  # against them
     kinetic: float  # gained
     springs: float  # gained
@@ -46,9 +46,12 @@ def gearbox_energy(
 ) -> Energy:
     """`values` are the parameters, and `internal` the last values of states that are no outputs."""
     design, name = transmission.design, transmission.variable
-    work = port_work((run[name(p, "torque")], run[name(p, "angle")]) for p in design.ports)
-    heated = [*design.of(*FRICTION, "dogs", "converters"), *design.lossy]
-    losses = {part.name: float(run[name(part.name, "heat")][-1]) for part in heated}
+    driven = {port: port for port in design.ports}
+    driven |= {part.name: part["shaft"] for part in design.of("dynamometers")}
+    work = port_work((run[name(p, "torque")], run[name(s, "angle")]) for p, s in driven.items())
+    parts = design.of(*FRICTION, "dogs", "variators", "converters", *GEARING)
+    heats = {part.name: name(part.name, "heat") for part in parts}
+    losses = {part: float(run[heat][-1]) for part, heat in heats.items() if heat in run}
     kinetic = springs = 0.0
     for part in design.names("springs"):
         spring = Spring(*(values[name(part, key)] for key in Spring._fields))

@@ -12,7 +12,11 @@ from .plots import GREY, INK, Axes, Figure
 COLOURS = {
     "meshes": INK, "planetary": INK, "differentials": INK, "clutches": "#0072b2",
     "brakes": "#d55e00", "freewheels": "#009e73", "springs": "#b0578c", "converters": "#b57b00",
-    "dogs": "#7f5f3f",
+    "dogs": "#7f5f3f", "variators": "#5b4bb0", "dynamometers": "#666666",
+}  # fmt: skip
+REMARKS = {  # by the key that earns it
+    "backlash": "backlash", "gain": "hydraulic", "cone": "with a cone", "loss_map": "loss map",
+    "bias_ratio": "limited slip",
 }  # fmt: skip
 COLUMN, ROW = 0.85, 0.55  # inches
 STUB = 0.68  # of a row, from a shaft down to the housing
@@ -61,11 +65,13 @@ def _column(axes: Axes, x: int, part: Part, rows: dict[str, float], slanted: boo
     style: dict[str, Any] = {"rotation": 35, "ha": "left"} if slanted else {"ha": "center"}
     axes.text(x - 0.2 * slanted, -1.35, part.name, size=10, weight="bold", color=colour, **style)
     axes.text(x, -1.22, _caption(part), ha="center", va="top", size=7.5, color="#555555")
-    _line(axes, [x, x], [-0.55, min(ys)], "#dddddd", 0.8)
+    _line(axes, [x, x], [-0.4, min(ys)], "#dddddd", 0.8)
     is_gearing = colour == INK
     _line(axes, [x, x], [min(ys), max(ys)], colour, 3 if is_gearing else 1.6)
 
-    lettered = is_gearing or part.table == "converters" or part.values.get("ratio", 1) != 1
+    lettered = (
+        is_gearing or part.table in ("converters", "variators") or part.values.get("ratio", 1) != 1
+    )
     for shaft, y, key in zip(part.shafts, ys, (*TABLES[part.table].shafts, ""), strict=False):
         if shaft == HOUSING:
             _ground(axes, x, y)
@@ -85,11 +91,12 @@ def _caption(part: Part) -> str:
     if part.table == "planetary":
         detail = f"{part['sun_teeth']} / {part['ring_teeth']}"
         detail += ", double" * bool(part.values.get("double_pinion"))
+    elif part.table == "variators":
+        detail = f"{part['min_ratio']:.3g} to {part['max_ratio']:.3g}"
     elif part.table == "meshes" or part.values.get("ratio", Fraction(1)) != 1:
         detail = f"a = {float(part['ratio']):.4g} b"
-    elif part.values.get("backlash"):
-        detail = "backlash"
-    return f"{TABLES[part.table].noun}\n{detail}"
+    remarks = [remark for key, remark in REMARKS.items() if part.values.get(key)]
+    return "\n".join(filter(None, [TABLES[part.table].noun, detail, *remarks]))
 
 
 def _symbol(axes: Axes, x: float, y: float, table: str, downwards: bool) -> None:
@@ -99,6 +106,16 @@ def _symbol(axes: Axes, x: float, y: float, table: str, downwards: bool) -> None
     elif table == "converters":
         halves: dict[str, Any] = {"fillstyle": "top", "mfc": colour, "mfcalt": "white"}
         axes.plot(x, y, "o", ms=15, mec=colour, zorder=3, **halves)
+    elif table == "dynamometers":
+        axes.plot(x, y, "o", ms=14, mfc=colour, mec=colour, zorder=3)
+        axes.text(x, y, "M", color="white", ha="center", va="center_baseline", size=8, zorder=5)
+    elif table == "variators":  # the arrow of anything that can be adjusted
+        arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 1.6}
+        axes.annotate("", (x + 0.3, y - 0.24), (x - 0.28, y + 0.22), arrowprops=arrow)
+    elif table == "dogs":
+        _line(axes, [x, x], [y - 0.09, y + 0.09], "white", 3)
+        teeth = x + np.linspace(-0.2, 0.2, 6).repeat(2)[1:-1]
+        _line(axes, teeth, y + 0.09 * np.array([-1, -1, 1, 1, -1, -1, 1, 1, -1, -1]), colour, 1.8)
     elif table == "springs":
         _line(axes, [x, x], [y - 0.22, y + 0.22], "white", 3)
         zigzag = x + 0.11 * np.array([0, 1, -1, 1, -1, 1, -1, 0])

@@ -7,6 +7,7 @@ from ..design.choice import gearbox_alone
 from ..design.driveline.reading import ModelSource
 from ..design.settings import Parameters, Settings
 from ..files import PathLike
+from ..model.kit.declaration import newest_last
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, Timeline, no_progress
 from .gearbox_result import GearboxResult
@@ -63,7 +64,7 @@ def simulate(
     timeline = Timeline.of(*span(source, options["stop"]), options["step"])
     first, hold = (
         source.at(timeline.time[:1])[0],
-        partial(sampled, source, sample=options["sample"]),
+        partial(sampled, source, sample=options["sample"], variables=declared.inputs),
     )
 
     values, origin = transmission.parameters, source.origin
@@ -76,6 +77,8 @@ def simulate(
 
         stand_in = StandIn.of(fmu, transmission)
         signals, own = run_fmu(stand_in, transmission.values, timeline, first, hold, progress)
+        order = ("time", *(v.name for v in newest_last(declared.inputs + declared.outputs)))
+        signals = {name: signals[name] for name in order if name in signals}
         values = own | transmission.values
     run = GearboxResult(signals, transmission, values)
     run.origin, run._record = origin, (options, transmission.tables(values))

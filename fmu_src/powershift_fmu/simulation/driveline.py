@@ -134,6 +134,7 @@ class Driveline:
         """Return (A, B, C, D), with names, for a gear or for any elements that are locked.
 
         Each other clutch's torque is an input. Backlash is closed, and gears lose nothing. A
-        converter is rigid in a gear or if it is named, and else passes no torque.
+        converter, or a variator at its start ratio, is rigid in a gear or if it is named, and else
+        passes no torque. A dynamometer holds its shaft if it is named.
         """
         return linear_model(self._assembly, locked)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from ..design.driveline.design import LOCKING, Design, gear_name, gear_number
+from ..model.driveline.pistons import BAR
 from ..model.kit.declaration import RPM
 from ..results.plots import (
     GREY,
@@ -19,12 +20,20 @@ from ..results.plots import (
 )
 
 MOST_PANELS = 10  # of torques
+WITH_A_TORQUE = (*LOCKING, "variators", "dynamometers", "springs", "converters")
+# The signals that get a panel together: their unit in SI, and the panel's label.
+ACTUATORS = {
+    "pressure": (BAR, "Pressure [bar]"),
+    "stroke": (1.0, "Piston stroke"),
+    "travel": (1.0, "Sleeve travel"),
+    "ratio": (1.0, "Ratio"),
+}
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#b0578c", "#e69f00", "#56b4e9", "#7f5f3f"]
 
 
 def driveline_figure(run: Signals, design: Design, parameters: Mapping[str, float]) -> Figure:
     time = run["time"]
-    elements = [design.parts[name] for name in design.names(*LOCKING, "springs", "converters")]
+    elements = [design.parts[name] for name in design.names(*WITH_A_TORQUE)]
     torque_names = {
         part.name: f"{part.name}.{'turbine_' * (part.table == 'converters')}torque"
         for part in elements
@@ -36,11 +45,20 @@ def driveline_figure(run: Signals, design: Design, parameters: Mapping[str, floa
     heats = {name: run[f"{name}.heat"] / 1000 for name in design.parts if f"{name}.heat" in run}
     heats = {name: heat for name, heat in heats.items() if heat[-1] > 1e-6}
     shown = loaded[:MOST_PANELS]
+    groups = {
+        label: {
+            n: run[f"{n}.{key}"] / unit for n in design.parts if np.any(run.get(f"{n}.{key}", 0))
+        }
+        for key, (unit, label) in ACTUATORS.items()
+    }
+    groups["Heat [kJ]"] = dict(sorted(heats.items(), key=lambda item: -item[1][-1]))
+    groups = {label: lines for label, lines in groups.items() if lines}
 
-    heights = [3.0, *[1.0] * len(shown), *[1.9] * bool(heats), *[1.6] * bool(design.gears)]
+    heights = [3.0, *[1.0] * len(shown), *[1.9] * len(groups), *[1.6] * bool(design.gears)]
     figure, (speeds, *panels) = stacked_panels(time, heights, 9, 0.6 + 0.75 * sum(heights))
     turbines = [part["turbine"] for part in design.of("converters")]
-    main = [s for s in design.shafts if s in (*design.ports, *turbines)] or design.shafts
+    benches = [part["shaft"] for part in design.of("dynamometers")]
+    main = [s for s in design.shafts if s in (*design.ports, *turbines, *benches)] or design.shafts
     for shaft in (shaft for shaft in design.shafts if shaft not in main):
         draw_line(speeds, time, run[f"{shaft}.speed"] / RPM, "#d0d0d0", width=0.7)
     draw_named(speeds, time, {shaft: run[f"{shaft}.speed"] / RPM for shaft in main})
@@ -58,10 +76,9 @@ def driveline_figure(run: Signals, design: Design, parameters: Mapping[str, floa
         axes.set_ylabel(f"{name}\n[N·m]")
     if len(loaded) > len(shown):
         panels[0].set_title(f"The first {len(shown)} of {len(loaded)} torques", size=9)
-    if heats:
-        hottest = sorted(heats, key=lambda name: -heats[name][-1])
-        draw_named(panels[len(shown)], time, {name: heats[name] for name in hottest})
-        label_panel(panels[len(shown)], "Heat [kJ]")
+    for (label, lines), axes in zip(groups.items(), panels[len(shown) :], strict=False):
+        draw_named(axes, time, lines)
+        label_panel(axes, label)
     if design.gears:
         draw_gears(panels[-1], time, run["gear"], map(gear_number, design.gears))
     return figure

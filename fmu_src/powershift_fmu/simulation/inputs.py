@@ -1,17 +1,21 @@
 """A model's inputs over time, from a file, a mapping of arrays or a function."""
 
 import os
+import warnings
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib.resources import files
+from pathlib import Path
 from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import units
+from ..design.driveline.elements.clutches import LEAST_PRESSURE
 from ..files import PathLike
-from ..model.kit.declaration import Variable
+from ..model.kit.declaration import Quantity, Variable
 from ..model.kit.errors import PowershiftError, did_you_mean
 from ..model.powershift.gearbox import GEARBOX
 from ..tables.reader import AUTOMATIC, Choice, Column, read_arrays, read_table
@@ -28,6 +32,7 @@ SHOWN_UNITS = {
     "rad/s": ("rad/s", "rpm"),
     "1": ("1", "%"),
 }
+PAPER_SHAFTS = {"M1": ("input", "w1"), "M2": ("output", "w2")}  # as a driveline's, and its speed
 PAPER_INPUTS = str(files("powershift_fmu") / "data" / "paper_inputs.csv")
 
 
@@ -78,15 +83,19 @@ def input_source(
         if choice != AUTOMATIC:
             raise PowershiftError("column, columns and period are for a table, not for a function")
         return FunctionSource(inputs, variables, constants)
-    wanted = [name for name in names if name not in constants]
-    sought = [_column(variable) for variable in variables if variable.name in wanted]
-    if isinstance(inputs, str | os.PathLike):
-        table = read_table(inputs, sought, choice.without(constants))
-    elif choice != AUTOMATIC:
-        table = read_arrays(inputs, sought, choice.without(constants))
-    else:
-        table = _from_arrays(inputs, wanted)
+    wanted = [variable for variable in variables if variable.name not in constants]
+    choice = choice.without(constants)
+    try:
+        table = _read(inputs, wanted, choice)
+    except PowershiftError as error:
+        raise PowershiftError(
+            f"{error}{_dynamometer_hint(inputs, wanted, choice, error)}"
+        ) from None
     given = table.columns
+    for name in (variable.name for variable in wanted if variable.quantity.unit == "Pa"):
+        if 0 < (most := given[name].max()) < LEAST_PRESSURE:
+            advice = f'if you mean bar, head its column "{name} [bar]"'
+            warnings.warn(f"{name} is at most {most:g} Pa; {advice}", stacklevel=3)
     columns = {n: given[n] if n in given else np.full(len(table.time), constants[n]) for n in names}
     return Table(table.time, columns, table.origin)
 
@@ -107,13 +116,55 @@ def span(source: Source, stop: float | None) -> tuple[float, float]:
     return checked_span(start, end if stop is None else stop)
 
 
-def sampled(source: Source, edges: Floats, sample: Sample) -> Floats:
-    """Return the inputs to hold over each step between two edges."""
+def sampled(source: Source, edges: Floats, sample: Sample, variables: Sequence[Variable]) -> Floats:
+    """Return the inputs to hold over each step between two edges.
+
+    A dynamometer reaches its speed at the end of a step, so a speed is always taken there.
+    """
     if sample not in get_args(Sample):
         raise PowershiftError(f"sample = {sample!r} must be one of {', '.join(get_args(Sample))}")
-    if sample == "mean":
-        return source.means(edges)
-    return source.at(edges[:-1], "right") if sample == "start" else source.at(edges[1:], "left")
+    if sample == "end":
+        return source.at(edges[1:], "left")
+    held = source.means(edges) if sample == "mean" else source.at(edges[:-1], "right")
+    if speeds := [k for k, variable in enumerate(variables) if variable.quantity.unit == "rad/s"]:
+        held[:, speeds] = source.at(edges[1:], "left")[:, speeds]
+    return held
+
+
+def _read(inputs: Any, wanted: Sequence[Variable], choice: Choice) -> Table:
+    sought = list(map(_column, wanted))
+    if isinstance(inputs, str | os.PathLike):
+        return read_table(inputs, sought, choice)
+    if choice != AUTOMATIC:
+        return read_arrays(inputs, sought, choice)
+    return _from_arrays(inputs, [variable.name for variable in wanted])
+
+
+def _dynamometer_hint(
+    inputs: Any, wanted: Sequence[Variable], choice: Choice, error: PowershiftError
+) -> str:
+    """Return a message's suffix, if it is about a torque whose shaft has a speed in its place."""
+    if isinstance(inputs, str | os.PathLike) and not Path(inputs).is_file():
+        return ""  # a pipe cannot be read twice
+
+    def has(variable: Variable) -> bool:
+        with warnings.catch_warnings(), suppress(PowershiftError):
+            warnings.simplefilter("ignore")
+            return bool(_read(inputs, [variable], replace(choice, picks=())).columns)
+        return False
+
+    for torque in (variable for variable in wanted if variable.name in str(error)):
+        shaft, _, key = torque.name.rpartition(".")
+        speed = f"{shaft}.speed" if key == "torque" else ""
+        shaft, speed = PAPER_SHAFTS.get(torque.name, (shaft, speed))
+        if speed and has(Variable(speed, float, Quantity("rad/s", ""))) and not has(torque):
+            file = "the driveline file" if key == "torque" else "the template two-speed"
+            return (
+                f". It has {speed}: to impose that, add [dynamometers] with bench = "
+                f'{{ shaft = "{shaft}" }} to {file}, and give --column bench.speed={speed} '
+                f"--set {shaft}.torque=0"
+            )
+    return ""
 
 
 def _column(variable: Variable) -> Column:

@@ -1,5 +1,7 @@
 """What the terminal shows of a run."""
 
+import numpy as np
+
 from ..design.driveline.design import FRICTION, gear_name
 from ..model.kit.declaration import RPM
 from ..results.energy import energy_lines
@@ -42,5 +44,23 @@ def _show_driveline(run: GearboxResult) -> None:
             ),
             most=None,
         )
+    others = design.names("dogs", "variators", "dynamometers")
+    if others:
+        show_table(
+            ("Element", "Most torque [N.m]", "Heat [kJ]"),
+            (
+                (
+                    name,
+                    f"{abs(run[f'{name}.torque']).max():.1f}",
+                    f"{run[f'{name}.heat'][-1] / 1000:.2f}" if f"{name}.heat" in run else "",
+                )
+                for name in others
+            ),
+            most=None,
+        )
+    for name in design.names("dynamometers"):
+        at_limit = np.isclose(abs(run[f"{name}.torque"][1:]), run.parameters[f"{name}.max_torque"])
+        if duration := np.diff(run["time"])[at_limit].sum():
+            say(f"{name} was at its max_torque for {duration:.3g} s, and did not keep its speed")
     speeds = (f"{s} {run[f'{s}.speed'][-1] / RPM:.6g} rpm" for s in design.ports or design.shafts)
     say(f"At {run['time'][-1]:.12g} s: {', '.join(speeds)}")

@@ -188,6 +188,11 @@ class _Job:
         lanes = create_string_buffer(compiled.lanes_size())
         common: tuple[Any, ...] = count, _address(p), _address(states), lanes
         self._require_all(transmission, runs, compiled.start(*common))
+        held = [self._inputs(run) if self.shared is None else self.shared for run in runs]
+        for k, run in enumerate(runs if model.starts_from_inputs else ()):  # the C took them as 0
+            with self.variants.blaming(run):
+                parameters = model.configured(self.variants.values(transmission, run))
+                states[k] = model.start(parameters, held[k][0].tolist())
 
         # The C writes straight into the result where these runs are neighbours there.
         adjacent = runs[-1] - runs[0] == len(runs) - 1
@@ -196,7 +201,6 @@ class _Job:
         out = [self.out[model.states[i].name][rows] for i in kept]
         for index, target in zip(kept, out, strict=True):
             target[:, 0] = states[:, index]
-        held = [self._inputs(run) if self.shared is None else self.shared for run in runs]
         indices, inputs, outputs = np.array(kept, np.uintp), _addresses(held), _addresses(out)
 
         last = len(lengths) - int(lengths[-1] != lengths[0])  # a short step needs its own call

@@ -124,13 +124,18 @@ class Variants:
         source = self.sources[run if len(self.sources) > 1 else 0]
         held = {v.name for v in self.first.model.inputs} & self.columns.keys()
         source = holding(source, {name: float(self.columns[name][run]) for name in held})
-        return source.at(timeline.time[:1])[0], partial(sampled, source, sample=sample)
+        hold = partial(sampled, source, sample=sample, variables=self.first.model.inputs)
+        return source.at(timeline.time[:1])[0], hold
 
 
 def _varies(name: str, value: Any) -> bool:
     """A list is one value for each run, except where a single value is a list already."""
     key = name.rpartition(".")[2]
-    own_depth = 2 if key == "friction" else key in CONVERTER_LISTS
+    own_depth = (
+        2
+        if key in ("friction", "friction_temperature", "fill_temperature")
+        else key in CONVERTER_LISTS
+    )
     depth = 0
     while isinstance(value, list | tuple | range) or np.ndim(value):
         depth, value = depth + 1, next(iter(value), 0)

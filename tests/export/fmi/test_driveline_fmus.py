@@ -13,7 +13,7 @@ from filelock import FileLock
 from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 
-from layouts import random_layout, rig
+from layouts import random_inputs, random_layout, rig
 from powershift_fmu import Driveline, build, simulate
 from powershift_fmu.design.choice import transmission_of
 from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER, TEMPLATES
@@ -21,6 +21,7 @@ from powershift_fmu.design.plant import Plant
 from powershift_fmu.design.settings import Settings
 from powershift_fmu.export.build import picture_of
 from powershift_fmu.export.fmi.python_fmu import python_fmu
+from powershift_fmu.export.fmi.references import interface
 from powershift_fmu.export.native.native_fmu import native_fmu
 from powershift_fmu.export.native.toolchain import FMI_HEADERS, HOST, compilers, zig_compiler
 from powershift_fmu.model.car.load import ELECTRIC_VEHICLE, ENGINE_VEHICLE
@@ -241,6 +242,65 @@ def test_the_cars_twins_give_the_same_bits(built, name, kind):
 
 
 ENDS = {"a": "x", "b": "y"}
+WITH_NO_CAR = ("power-split", "hydrostatic-split", "four-wheel-drive")
+WARM = [[250, 2], [400, 1]]
+LATER_PARTS = {
+    "clutches": {
+        "C": ENDS | {"friction_temperature": WARM},
+        "H": ENDS
+        | {"ratio": 2, "gain": 1e-3, "kiss_pressure": 1e5, "fill_time": 0.05}
+        | {"preload_pressure": 5e4, "fill_temperature": WARM, "lag": 0.01},
+    },
+    "dogs": {"D": {"a": "y", "b": "z", "cone": 30}},
+    "variators": {
+        "V": {"a": "v", "b": "x", "min_ratio": -1, "max_ratio": 2, "rate": 3, "efficiency": 0.9}
+    },
+    "dynamometers": {"B": {"shaft": "x", "max_torque": 400}},
+    "differentials": {"L": {"case": "z", "left": "l", "right": "r", "bias_ratio": 2}},
+    "meshes": {
+        "W": {"a": "l", "b": "w", "ratio": 3, "efficiency": 0.5, "back_efficiency": 0},
+        "M": {"a": "r", "b": "m", "ratio": 2}
+        | {"loss_map": {"speed": [0, 900], "torque": [0, 9000], "values": [[1, 2], [90, 99]]}},
+    },
+}
+EVERY_LATER_PART = rig(dict.fromkeys("xyzvlrwm", 0.1), **LATER_PARTS)
+
+
+def test_the_later_parts_come_after_all_released_variables():
+    model = Driveline(EVERY_LATER_PART)._model
+    names = " ".join(v.name for _, _, v in interface(model))
+    assert (
+        "H.cooling H.gain H.kiss_pressure H.fill_time H.preload_pressure D.travel_time D.max_slip "
+        "D.release_torque D.cone V.min_ratio V.max_ratio V.start_ratio V.rate V.capacity "
+        "V.efficiency B.max_torque L.bias_ratio L.preload W.efficiency W.back_efficiency x.torque"
+    ) in names
+    assert "m.torque C.command H.pressure D.engage V.request B.speed x.speed" in names
+    assert names.endswith(
+        "gear unfinished_steps H.stroke D.torque D.slip D.locked D.travel D.heat V.ratio V.torque "
+        "V.slip V.heat B.torque L.heat W.heat M.heat M.load"
+    )
+
+
+@pytest.mark.usefixtures("compiler")
+@pytest.mark.parametrize("native", [False, True])
+def test_the_later_parts_give_the_same_bits_in_an_fmu_and_after_a_rollback(native, tmp_path):
+    box = Driveline(EVERY_LATER_PART)
+    twin = native and native_fmu(box._model, {}, compilers([]))
+    (tmp_path / "x.fmu").write_bytes(twin or python_fmu(box._model, {}))
+    assert validate_fmu(str(tmp_path / "x.fmu")) == []
+    table = random_inputs(np.random.default_rng(0), box.inputs, 160, 0.01)
+    rows = [{name: table[name][k // 4] for name in box.inputs} for k in range(160)]
+    with instance(tmp_path / "x.fmu") as fmu:
+        fmu.start()
+        for k, u in enumerate(rows):
+            state, saved = box.step(0.01, u), fmu.saved()
+            if k % 3 == 0:  # a detour must leave no trace
+                fmu.step(0.01, **rows[-k])
+                fmu.load(saved)
+            assert bits(fmu.step(0.01, **u)) == bits([state[v.name] for v in box._model.outputs])
+    assert min(state[f"{name}.heat"] for name in "CHDVLWM") > 0
+
+
 SINGLE_PARTS = {
     "nothing": {},
     "a clutch": {"clutches": {"k": ENDS}},
@@ -266,18 +326,21 @@ def test_a_driveline_that_lacks_most_kinds_of_part_has_a_twin(part, tmp_path):
 
 def models_of_every_shape():
     yield "every part", Driveline(EVERY_PART)._model
+    yield "every later part", Driveline(EVERY_LATER_PART)._model
     yield "electric", ELECTRIC_VEHICLE
     for name, part in SINGLE_PARTS.items():
         yield name, Driveline(rig({"x": 1, "y": 2}, **part))._model
     for name in TEMPLATES:
         transmission = transmission_of(Settings(), name)
         yield name, transmission.model
-        if name != "power-split":
+        if name not in WITH_NO_CAR:
             yield f"{name} controller", Plant(transmission).controller
     for seed in range(6):
         yield (
             f"random {seed}",
-            Driveline(random_layout(np.random.default_rng(seed), extras=True))._model,
+            Driveline(
+                random_layout(np.random.default_rng(seed), extras=True, actuators=seed > 3)
+            )._model,
         )
 
 
@@ -336,5 +399,5 @@ def test_each_template_builds_with_twins_that_give_the_same_bits(name, tmp_path)
             == expected
         )
     assert [validate_fmu(str(path)) for path in fmus.values() if path.suffix == ".fmu"] == [[]] * (
-        3 if name == "power-split" else 9
+        3 if name in WITH_NO_CAR else 9
     )

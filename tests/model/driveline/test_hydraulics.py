@@ -86,6 +86,11 @@ def test_a_table_gives_the_pressure_in_any_unit(tmp_path):
     assert simulate(tmp_path / "in.csv", model=braked(**PISTON))["B.torque"][-1] == approx(200)
 
 
+def test_a_bare_column_that_was_meant_in_bar_gets_a_warning():
+    with pytest.warns(UserWarning, match=r'at most 6 Pa; .* "B\.pressure \[bar\]"'):
+        run(braked(**PISTON), {"B.pressure": 6}, stop=0.01)
+
+
 def test_a_preload_above_the_kiss_pressure_is_refused_as_a_parameter_too():
     model = Driveline(braked(**PISTON, preload_pressure="1 bar"))._model
     with pytest.raises(PowershiftError, match=r"B\.preload_pressure must not exceed B\.kiss"):

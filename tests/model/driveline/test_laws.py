@@ -82,20 +82,74 @@ def test_steady_loads_give_steady_torques_even_where_they_are_redundant(seed):
         assert np.abs(np.diff(torque[1:], axis=0)[steady]).max(initial=0) < 1e-6
 
 
+def stored_energy(model, r, e):
+    energy = 0.5 * e.columns(r, "speed") ** 2 @ e.J
+    for name, spring in model.get("springs", {}).items():
+        depth = np.maximum(np.abs(r[f"{name}.twist"]) - spring.get("backlash", 0) / 2, 0)
+        energy += 0.5 * spring["stiffness"] * depth**2
+    return energy
+
+
 @pytest.mark.parametrize("seed", FAMILIES)
 def test_with_every_option_a_driveline_left_alone_gains_no_energy(seed):
     for model, step, inputs in random_runs(3000 + seed, steps=8, extras=True):
         kicked = {name: np.append(x, x[-1] * ("command" in name)) for name, x in inputs.items()}
         kicked["time"][-1] = kicked["time"][-2]
         r, e = simulate(kicked, model=model, step=step, stop=300 * step), Equations(model)
-        energy = 0.5 * e.columns(r, "speed") ** 2 @ e.J
-        for name, spring in model.get("springs", {}).items():
-            depth = np.maximum(np.abs(r[f"{name}.twist"]) - spring.get("backlash", 0) / 2, 0)
-            energy += 0.5 * spring["stiffness"] * depth**2
         assert not r["unfinished_steps"].any()
-        alone = energy[9:]  # from the first step with no torque on a port
+        alone = stored_energy(model, r, e)[9:]  # from the first step with no torque on a port
         assert (np.diff(alone) <= 1e-4 * alone[:-1] + 1e-12).all()
         assert (alone - np.minimum.accumulate(alone)).max() <= 1e-3 * alone.max() + 1e-12
+
+
+def actuated_rows(model, r, e):
+    """Yield for each element its torque, its row at each step's end, its slip and its limits."""
+    steps, w = len(r["time"]) - 1, e.columns(r, "speed")[1:]
+    for name, row in e.slips.items():
+        low, high = (limit[1:, 0] for limit in limits(r, [name]))
+        if dog := model.get("dogs", {}).get(name):
+            meshed = r[f"{name}.locked"][1:] | r[f"{name}.locked"][:-1]
+            high = np.where(meshed, np.inf, dog.get("cone", 0) * (r[f"{name}.travel"][1:] == 1))
+            low = -high
+        yield r[f"{name}.torque"][1:], np.tile(row, (steps, 1)), w @ row, low, high
+    for name, x in model.get("variators", {}).items():
+        rows = e.row({x["a"]: 1}) - np.outer(r[f"{name}.ratio"][1:], e.row({x["b"]: 1}))
+        most = x.get("capacity", 1e9)
+        yield r[f"{name}.torque"][1:], rows, (w * rows).sum(axis=1), -most, most
+    for name, x in model.get("dynamometers", {}).items():
+        row, most = e.row({x["shaft"]: 1}), x.get("max_torque", 1e9)
+        slip = w @ row - r[f"{name}.speed"][1:]
+        yield -r[f"{name}.torque"][1:], np.tile(row, (steps, 1)), slip, -most, most
+
+
+@pytest.mark.parametrize("seed", FAMILIES[:20])
+def test_pistons_dogs_variators_and_dynamometers_obey_the_same_laws(seed):
+    for model, step, inputs in random_runs(6000 + seed, actuators=True):
+        r, e = simulate(inputs, model=model, step=step), Equations(model)
+        assert not r["unfinished_steps"].any()
+        w = e.columns(r, "speed")
+        unbalanced = e.J * np.diff(w, axis=0) / step - e.columns(r, "torque")[1:]
+        speed_noise, largest = 1e-9 * (1e-3 + np.abs(w).max()), (e.J * np.abs(w)).max() / step
+        for torque, rows, slip, low, high in actuated_rows(model, r, e):
+            assert ((low <= torque) & (torque <= high)).all()
+            assert (torque == high)[slip > speed_noise].all()
+            assert (torque == low)[slip < -speed_noise].all()
+            unbalanced += torque[:, None] * rows
+            largest = max(largest, np.abs(torque).max())
+        moving = np.diff(e.columns(r, "ratio", model.get("variators", ())), axis=0).any(axis=1)
+        assert np.abs(unbalanced @ e.T)[~moving].max(initial=0) < 1e-7 + 1e-12 * largest
+
+
+@pytest.mark.filterwarnings("ignore:.*(too long|outside its loss_map|met its cap)")
+@pytest.mark.parametrize("seed", FAMILIES[:32])
+def test_whatever_the_actuators_do_no_element_creates_energy(seed):
+    """After a kick, the ports are left alone and the dynamometers only brake."""
+    for model, step, inputs in random_runs(7000 + seed, extras=True, actuators=True):
+        for name in (name for name in inputs if name.endswith((".torque", ".speed"))):
+            inputs[name][2:] = 0
+        r, e = simulate(inputs, model=model, step=step), Equations(model)
+        alone = stored_energy(model, r, e)[9:]
+        assert (np.diff(alone) <= 1e-4 * alone[:-1] + 1e-12).all()
 
 
 def run_compiled(monkeypatch, *arguments, **options):
@@ -106,9 +160,11 @@ def run_compiled(monkeypatch, *arguments, **options):
 
 
 @pytest.mark.usefixtures("compiler")
+@pytest.mark.filterwarnings("ignore:.*(too long|outside its loss_map|met its cap)")
 @pytest.mark.parametrize("seed", range(12 if EVERYTHING else 2))
-def test_the_c_gives_the_same_bits(seed, monkeypatch):
-    model, step, inputs = next(random_runs(4000 + seed, steps=400, extras=True))
+@pytest.mark.parametrize("actuators", [False, True])
+def test_the_c_gives_the_same_bits(seed, actuators, monkeypatch):
+    model, step, inputs = next(random_runs(4000 + seed, 400, extras=True, actuators=actuators))
     options = {"model": model, "step": step, "parameters": {"substeps": 1 + seed % 2}}
     compiled = run_compiled(monkeypatch, inputs, **options)
     assert bits(list(compiled.values())) == bits(list(simulate(inputs, **options).values()))
@@ -116,8 +172,8 @@ def test_the_c_gives_the_same_bits(seed, monkeypatch):
 
 @pytest.mark.soak
 @pytest.mark.usefixtures("compiler")
-@pytest.mark.parametrize("extras", [False, True])
-def test_a_million_random_steps_all_finish(extras, monkeypatch):
-    for model, step, inputs in random_runs(5000, steps=100_000, extras=extras):
+@pytest.mark.parametrize("kind", [{}, {"extras": True}, {"actuators": True}], ids=str)
+def test_a_million_random_steps_all_finish(kind, monkeypatch):
+    for model, step, inputs in random_runs(5000, steps=100_000, **kind):
         r = run_compiled(monkeypatch, inputs, model=model, step=step)
         assert (len(r["time"]), r["unfinished_steps"][-1]) == (100_001, 0)

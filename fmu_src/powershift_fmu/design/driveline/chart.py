@@ -1,5 +1,6 @@
 """The shift chart: what each gear does, and which elements tie the gearbox up."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ MOST_COMBINATIONS = 3000  # that the search for tie-ups tries
 
 
 class GearFacts(NamedTuple):
-    """Springs and converters count as rigid, except that springs give the frequencies."""
+    """Springs, converters and variators count as rigid, but springs give the frequencies."""
 
     elements: tuple[str, ...]
     ratio: float  # input speed over output speed
@@ -74,17 +75,38 @@ def static_torques(
 def _output_torque(design: Design, speeds: Speeds, closed: list[Part]) -> Fraction:
     """Each gear's friction depends on which way its power flows, so repeat until that stays."""
     friction: dict[str, Fraction] = {}
-    for _ in range(2 + 2 * len(design.lossy)):
+    lossy = design.lossy + [part for part in closed if part.table == "variators"]
+    for _ in range(2 + 2 * len(lossy)):
         torques, output = static_torques(design, closed, friction)
         before, friction = friction, {}
-        for part in design.lossy:
+        for part in lossy:
             rolling = speeds.ratio(kinematics.rolling(part), str(design.input)) or 0
             efficiency = Fraction(repr(part["efficiency"]))
+            back = Fraction(repr(part.values.get("back_efficiency", part["efficiency"])))
             if power := torques[part.name] * rolling:
-                friction[part.name] = 1 / efficiency - 1 if power > 0 else efficiency - 1
+                friction[part.name] = 1 / efficiency - 1 if power > 0 else back - 1
         if friction == before:
             break
     return output
+
+
+def variator_ranges(assembly: Assembly, variator: Part) -> dict[str, list[float | None]]:
+    """Return for each gear the output's speed for 1 rad/s at the input, at both ends of the range.
+
+    With no shift table, the one gear "" closes nothing. None is a speed that is not decided.
+    """
+    design = assembly.design
+
+    def output_speed(elements: tuple[str, ...], ratio: float) -> float | None:
+        others = {name: part for name, part in design.parts.items() if part is not variator}
+        speeds, _ = kinematics.closed(replace(design, parts=others), assembly.speeds, elements)
+        speeds = speeds.requiring(kinematics.slip(kinematics.at_ratio(variator, ratio)))
+        speed = speeds.ratio({str(design.output): Fraction(1)}, str(design.input))
+        return None if speed is None else float(speed)
+
+    gears = (design.gears or {"": ()}) if design.input and design.output else {}
+    ends = variator["min_ratio"], variator["max_ratio"]
+    return {gear: [output_speed(closed, end) for end in ends] for gear, closed in gears.items()}
 
 
 def tie_ups(assembly: Assembly) -> TieUps:

@@ -14,7 +14,7 @@ from .keys import HOUSING as HOUSING
 
 CAR_FMUS = ("EngineVehicle", "ElectricVehicle", "ShiftController")
 CAR_TABLES = (*CAR_FMUS, "motors", "battery", "schedule")
-INPUT_KEYS = (".torque", ".command", ".pressure", ".engage")
+INPUT_KEYS = (".torque", ".command", ".pressure", ".engage", ".request", ".speed")
 
 GEARING = ("meshes", "planetary", "differentials")
 FRICTION = ("clutches", "brakes")

@@ -25,12 +25,13 @@ class Keys(NamedTuple):
     fixed: Mapping[str, Reader] = {}  # by the build
     parameters: Mapping[str, Variable] = {}  # of the FMU
     where_given: tuple[str, ...] = ()  # parameters that the FMU has only if the file names them
+    files: Mapping[str, Callable[[Any, Path], dict[str, Any]]] = {}  # each gives several keys
     check: Callable[[dict[str, Any]], None] = lambda _: None  # of an entry's values together
     misplaced: Mapping[str, str] = {}  # keys that users try, and what to do instead
 
     @property
     def all(self) -> list[str]:
-        return [*self.shafts, *self.fixed, *self.parameters]
+        return [*self.shafts, *self.fixed, *self.files, *self.parameters]
 
 
 def parameters_of(*records: type) -> dict[str, Variable]:

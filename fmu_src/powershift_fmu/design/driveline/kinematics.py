@@ -1,6 +1,7 @@
 """How the shafts of a design can turn, and the torques that hold them in balance."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 
 from .design import GEARING, HOUSING, Design, Part
@@ -28,8 +29,10 @@ def slip(part: Part) -> Factors:
 
 
 def rolling_ends(part: Part) -> tuple[str, str]:
-    """A gear loses in proportion to this speed: of a mesh's a, or of a sun against its carrier."""
-    return (part["a"], HOUSING) if part.table == "meshes" else (part["sun"], part["carrier"])
+    """Friction acts across these: a sun and its carrier, two sides, or a and the housing."""
+    if part.table == "planetary":
+        return part["sun"], part["carrier"]
+    return (part["left"], part["right"]) if part.table == "differentials" else (part["a"], HOUSING)
 
 
 def rolling(part: Part) -> Factors:
@@ -61,14 +64,23 @@ def turns(design: Design, speeds: Speeds) -> bool:
 
 
 def closed(design: Design, speeds: Speeds, names: Iterable[str]) -> tuple[Speeds, list[Part]]:
-    """Lock these elements, and then each spring and converter that the drive can go through."""
+    """Lock these elements, and then each other one that the drive can go through.
+
+    A variator has its start ratio, or an end of its range if that ratio stops the drive.
+    """
     parts = [design.parts[name] for name in names]
     speeds = speeds.requiring(*map(slip, parts))
-    for part in design.of("springs", "converters"):
-        rigid = speeds.requiring(slip(part))
-        if turns(design, rigid):
-            speeds, parts = rigid, [*parts, part]
+    for part in design.of("variators", "springs", "converters"):
+        ends = ("max_ratio", "min_ratio") if part.table == "variators" else ()
+        for choice in (part, *(at_ratio(part, part[end]) for end in ends)):
+            if turns(design, rigid := speeds.requiring(slip(choice))):
+                speeds, parts = rigid, [*parts, choice]
+                break
     return speeds, parts
+
+
+def at_ratio(variator: Part, ratio: float) -> Part:
+    return replace(variator, values={**variator.values, "ratio": Fraction(repr(ratio))})
 
 
 def balancing(rows: list[Factors], loads: list[Factors]) -> list[list[Fraction]]:

@@ -13,6 +13,7 @@ from .assembly import Assembly
 from .design import FRICTION, LOCKING, Part, gear_name
 
 Matrix = NDArray[np.float64]
+RIGID_IN_A_GEAR = ("converters", "variators")
 
 
 class LinearModel(tuple[Matrix, Matrix, Matrix, Matrix]):
@@ -86,10 +87,10 @@ def _wide(matrix: Matrix, columns: int) -> Matrix:
 
 def _locked_parts(assembly: Assembly, locked: Any) -> list[Part]:
     design = assembly.design
-    lockable = {part.name: part for part in design.of(*LOCKING, "converters")}
+    lockable = {part.name: part for part in design.of(*LOCKING, *RIGID_IN_A_GEAR, "dynamometers")}
     gear = gear_name(int(locked)) if isinstance(locked, int | np.integer) else str(locked)
     if gear in design.gears:
-        return [design.parts[name] for name in design.gears[gear]] + design.of("converters")
+        return [design.parts[name] for name in design.gears[gear]] + design.of(*RIGID_IN_A_GEAR)
     several = isinstance(locked, Iterable) and not isinstance(locked, str)
     names = [str(name) for name in (locked if several else [locked])]
     for name in names:

@@ -25,7 +25,8 @@ ModelSource = PathLike | Mapping[str, Any]
 TEMPLATE_FOLDER = Path(str(files("powershift_fmu"))) / "design" / "templates"
 TEMPLATES = (
     "two-speed", "eight-speed", "four-speed", "dual-clutch", "shuttle", "power-split",
-    "electric-two-speed", "hydraulic-two-speed", "truck",
+    "electric-two-speed", "hydraulic-two-speed", "truck", "hydrostatic-split",
+    "four-wheel-drive",
 )  # fmt: skip
 
 TOP_PARAMETERS = {variable.name: variable for variable in scalars_of(Parameters)}
@@ -35,6 +36,7 @@ LIMITS = {  # the tables, what to call them, and how many entries they may have 
     LOCKING: ("clutches, brakes, freewheels and dogs", 64),
     GEARING: ("meshes, sets and differentials", 128),
     ("springs", "converters"): ("springs and converters", 96),
+    ("variators", "dynamometers"): ("variators and dynamometers", 16),
     ("gears",): ("gears", 128),
 }
 
@@ -172,7 +174,13 @@ def _design(source: str, folder: Path, document: dict[str, Any]) -> Design:
 def _part(table: str, name: str, entry: Any, shafts: list[str], folder: Path) -> Part:
     keys, values = TABLES[table], dict[str, Any]()
     first = next(iter([*keys.shafts, *keys.parameters]))
-    for key, value in _table(entry, f"{name} = {{ {first} = ... }}").items():
+    for key in keys.files.keys() & _table(entry, f"{name} = {{ {first} = ... }}").keys():
+        with named(key):
+            filed = keys.files[key](entry.pop(key), folder)
+        for twice in sorted(filed.keys() & entry.keys()):
+            raise PowershiftError(f"{key} gives {twice} too: leave one out")
+        entry |= filed
+    for key, value in entry.items():
         if key in keys.misplaced:
             raise PowershiftError(f"leave {key} out: {keys.misplaced[key].format(name=name)}")
         if known(key, keys.all, "key") in keys.shafts:

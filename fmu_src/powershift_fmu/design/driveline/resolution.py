@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..transmission import Transmission
 from .assembly import Assembly
 from .design import LOCKING
+from .elements.gearing import is_covered
 from .linear import linear_model, modes
 
 STEPS_A_PERIOD = 6
@@ -28,13 +29,14 @@ def usual_modes(assembly: Assembly) -> list[Locked]:
 def modes_in(assembly: Assembly, run: Mapping[str, NDArray[Any]]) -> list[Locked]:
     """Return the sets of elements that were locked together in a run."""
     names = [name for name in assembly.design.names(*LOCKING) if f"{name}.locked" in run]
+    held = assembly.design.names("variators", "dynamometers")
     if not names or not assembly.design.of("springs"):
-        return [()]
+        return [held]
     locked = np.column_stack([run[f"{name}.locked"][1:] for name in names])
     firsts = np.flatnonzero(np.append(True, np.diff(locked, axis=0).any(axis=1)))
     sets, which = np.unique(locked[firsts], axis=0, return_inverse=True)
     rows = np.bincount(which.ravel(), np.diff(firsts, append=len(locked)))
-    return [np.compress(sets[k], names).tolist() for k in np.argsort(-rows)[:MOST_MODES]]
+    return [np.compress(sets[k], names).tolist() + held for k in np.argsort(-rows)[:MOST_MODES]]
 
 
 def fastest_swing(
@@ -71,6 +73,15 @@ def warn_if_inexact(
         swing = fastest_swing(assembly, values, modes_in(assembly, run))
         if note := unresolved(swing, time[1] - time[0], values["substeps"]):
             warnings.warn(note, stacklevel=4)
+    for mesh in (part for part in transmission.design.of("meshes") if "loss_map" in part.values):
+        if (speed := f"{mesh['a']}.speed") in run and (load := f"{mesh.name}.load") in run:
+            covered = is_covered(mesh["loss_map"], run[speed][:-1], run[load][1:])
+            if outside := np.diff(run["time"])[~covered].sum():
+                warnings.warn(
+                    f"{mesh.name} spent {outside:.3g} s outside its loss_map, where the loss at "
+                    "the map's edge was used",
+                    stacklevel=4,
+                )
     if count := run.get("unfinished_steps", [0])[-1]:
         warnings.warn(
             f"the solver met its cap in {count} steps, whose torques are within their "

@@ -5,7 +5,7 @@ Shafts go by their index. The housing is the one after the last.
 
 from typing import NamedTuple
 
-from ..kit.curves import Curve, Numbers
+from ..kit.curves import Curve, Map, Numbers
 
 NONE = -1  # in place of an index
 
@@ -24,7 +24,13 @@ class Rows(NamedTuple):
     clutches: int  # 0, and brakes are clutches
     freewheels: int
     dogs: int
+    variators: int
+    dynamometers: int
+    differentials: int  # from here on, friction that grows with a load
     losses: int
+    worms: int
+    loss_maps: int
+    variator_losses: int
     starts: int  # hold the start speeds, and are idle after that
     flanks: int  # two for each spring; all rows before them are rigid
 
@@ -89,5 +95,8 @@ class Layout(NamedTuple):
     pistons: tuple[Cylinder, ...]
     springs: tuple[Link, ...]
     converters: tuple[Converter, ...]
-    # For each lossy gear: its tooth torque, for each unit of unbalanced torque on each shaft.
+    variators: tuple[str, ...]
+    dynamometers: tuple[int, ...]  # their shafts
+    loss_maps: tuple[Map, ...]
+    # For each gear with friction: its tooth torque, for each unit of torque left on each shaft.
     reactions: tuple[tuple[float, ...], ...]

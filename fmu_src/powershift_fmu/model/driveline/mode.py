@@ -4,7 +4,7 @@ Which rows are redundant follows from the gearing alone, so no inertia and no sl
 """
 
 from .layout import Layout, Link
-from .work import Motion, Speeds, Work
+from .work import UNLIMITED, Motion, Speeds, Work
 
 FREE = -1
 CANCELLED = 1e-10  # two gear ratios that are this close, relatively, are the same
@@ -18,6 +18,25 @@ def difference(x: float, y: float) -> float:
 
 def slip_in(speeds: Speeds, link: Link) -> float:
     return difference(speeds[link.a], link.ratio * speeds[link.b])
+
+
+def set_ratios(layout: Layout, work: Work) -> None:
+    for r, link in enumerate(layout.rigid):
+        work.rows[r].ratio = link.ratio
+
+
+def link_of(layout: Layout, work: Work, r: int) -> Link:
+    """Return a row's link, with the ratio that it has now."""
+    link = layout.rigid[r]
+    return Link(link.a, link.b, work.rows[r].ratio) if len(layout.variators) else link
+
+
+def hold_if_free(layout: Layout, work: Work, r: int) -> None:
+    """At the start, hold a row unless the rows that are held already decide its slip."""
+    find(layout, work)
+    row = work.rows[r]
+    if not row.tied:
+        row.low, row.high, row.held = -UNLIMITED, UNLIMITED, True
 
 
 def update(layout: Layout, work: Work) -> None:
@@ -34,20 +53,23 @@ def find(layout: Layout, work: Work) -> None:
         motion.row = FREE
         for i in range(len(layout.shafts)):
             motion.speeds[i] = layout.motions[j][i]
-    for r, link in enumerate(layout.rigid):
+    for r in range(len(layout.rigid)):
         row = work.rows[r]
         row.held_in_mode = row.held
         row.carries = False
         if row.held:
-            taken = slipping_most(work, link)
+            taken = slipping_most(work, link_of(layout, work, r))
             if taken != FREE:
                 row.carries = True
                 take(layout, work, work.motions[taken], r)
-    for r, link in enumerate(layout.rigid):
-        work.rows[r].stuck = work.rows[r].carries or slipping_most(work, link) == FREE
+    for r in range(len(layout.rigid)):
+        row = work.rows[r]
+        row.tied = row.carries or slipping_most(work, link_of(layout, work, r)) == FREE
+        row.stuck = row.tied
     for j, motion in enumerate(work.motions):
-        if motion.row == FREE:
+        if motion.row == FREE or len(layout.dynamometers):
             equalize(layout, motion)
+        if motion.row == FREE:
             separate(layout, work, j)
     work.has_mode, work.has_weights = True, False
 
@@ -64,12 +86,12 @@ def slipping_most(work: Work, link: Link) -> int:
 
 def take(layout: Layout, work: Work, pivot: Motion, r: int) -> None:
     """One step of Gauss and Jordan: leave this row's slip in one motion only."""
-    pivot.row = r
-    scale = slip_in(pivot.speeds, layout.rigid[r])
+    pivot.row, link = r, link_of(layout, work, r)
+    scale = slip_in(pivot.speeds, link)
     for i in range(len(layout.shafts)):
         pivot.speeds[i] /= scale
     for motion in work.motions:
-        slip = slip_in(motion.speeds, layout.rigid[r])
+        slip = slip_in(motion.speeds, link)
         if motion.row != r and slip != 0.0:
             for i in range(len(layout.shafts)):
                 motion.speeds[i] = difference(motion.speeds[i], slip * pivot.speeds[i])
@@ -142,3 +164,6 @@ def find_end_speeds(layout: Layout, work: Work) -> None:
             speed = work.speed[layout.leaders[j]] + work.change[layout.leaders[j]]
             for i in range(len(layout.shafts)):
                 work.end[i] += speed * motion.speeds[i]
+        elif len(layout.dynamometers):
+            for i in range(len(layout.shafts)):
+                work.end[i] += work.rows[motion.row].target * motion.speeds[i]

@@ -2,18 +2,32 @@
 
 from math import inf
 
-from . import clutches, converters, dogs, freewheels, pistons, shafts, solver, springs
+from . import (
+    clutches,
+    converters,
+    dogs,
+    dynamometers,
+    freewheels,
+    mode,
+    pistons,
+    shafts,
+    solver,
+    springs,
+    variators,
+)
 from .layout import Layout
 from .variables import Inputs, Parameters, State
 from .work import Work
 
 
 def check(layout: Layout, p: Parameters, work: Work) -> None:
+    mode.set_ratios(layout, work)
     shafts.check(layout, work, p.shafts)
     pistons.check(layout, p.pistons, p.return_springs)
+    variators.check(layout, p.variators)
 
 
-def start(layout: Layout, p: Parameters, work: Work, s: State, _u: Inputs) -> None:
+def start(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None:
     """The least kinetic energy is what impulses on the given shafts leave, starting from rest."""
     check(layout, p, work)
     freewheels.set_limits(layout, work, s.freewheels)
@@ -22,6 +36,8 @@ def start(layout: Layout, p: Parameters, work: Work, s: State, _u: Inputs) -> No
             row = work.rows[r]
             row.low, row.high, row.held = -inf, inf, True
     shafts.hold_at_start(layout, work, p.starts)
+    variators.hold_at_start(layout, work, p.variators)
+    dynamometers.hold_at_start(layout, work, u.dynamometers)
     solver.solve(layout, work)
 
     tolerance = shafts.start(layout, work, p.starts, s.shafts)
@@ -29,11 +45,13 @@ def start(layout: Layout, p: Parameters, work: Work, s: State, _u: Inputs) -> No
     freewheels.start(layout, work, s.freewheels, tolerance)
     pistons.start(layout, s.pistons)
     dogs.start(layout, work, s.dogs)
+    variators.start(layout, work, s.variators)
     springs.start(p.springs, s.springs)
 
 
 def prepare(layout: Layout, p: Parameters, step: float, work: Work) -> None:
     work.Ts, work.share = step / p.substeps, 1 / p.substeps
+    mode.set_ratios(layout, work)
     shafts.prepare(work, p.shafts, step)
     clutches.prepare(layout, work, p.clutches)
     pistons.prepare(layout, work, p.pistons, p.return_springs, p.oil_temperature)

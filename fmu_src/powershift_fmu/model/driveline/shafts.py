@@ -49,6 +49,7 @@ def hold_at_start(layout: Layout, work: Work, p: tuple[StartSpeed, ...]) -> None
     for k, given in enumerate(p):
         row = work.rows[layout.rows.starts + k]
         row.low, row.high, row.held, row.slip = -inf, inf, True, -given.start_speed
+        row.target = given.start_speed
 
 
 def start(layout: Layout, work: Work, p: tuple[StartSpeed, ...], s: list[ShaftState]) -> float:

@@ -5,7 +5,7 @@ It starts from the slips alone. So equal loads give equal torques, whatever came
 
 from math import inf
 
-from . import mode
+from . import dynamometers, mode
 from .layout import NONE, Layout
 from .mode import FREE
 from .work import Compliant, Speeds, Work
@@ -25,7 +25,7 @@ def guess(layout: Layout, work: Work) -> None:
         elif row.slip > 0.0 and row.high < inf:
             row.held, row.torque = False, row.high
         else:
-            row.held, row.torque = row.high > 0.0, 0.0
+            row.held, row.torque = row.high > row.low, 0.0
 
 
 def solve(layout: Layout, work: Work) -> None:
@@ -33,8 +33,12 @@ def solve(layout: Layout, work: Work) -> None:
     released = NONE
     for _ in range(PASSES_PER_ROW * len(work.rows) + 1):
         mode.update(layout, work)
+        if len(layout.dynamometers):
+            dynamometers.find_stuck(layout, work)
         balance(layout, work)
         overloaded = approach_demands(layout, work)
+        if len(layout.dynamometers) and overloaded == NONE:
+            overloaded = dynamometers.oppose_forced_slips(layout, work)
         if overloaded != NONE:
             work.rows[overloaded].held = False
             released = overloaded
@@ -65,9 +69,12 @@ def balance(layout: Layout, work: Work) -> None:
         row = work.rows[r]
         if not row.carries:
             row.demand = row.torque
-            if row.high > 0.0:
+            if row.high > row.low:
                 net[link.a] -= row.torque
-                net[link.b] += link.ratio * row.torque
+                net[link.b] += row.ratio * row.torque
+    if len(layout.variators):
+        for k, extra in enumerate(work.extras):
+            net[layout.rigid[layout.rows.variators + k].b] += extra.torque
 
     # First close the held rows' slips, then restore the momentum with the motions that are left.
     for motion in work.motions:
@@ -186,8 +193,8 @@ def most_contradicted(layout: Layout, work: Work, released: int) -> int:
     found, most = NONE, 0.0
     for r, link in enumerate(layout.rigid):
         row = work.rows[r]
-        if not row.stuck and row.high > 0.0 and r != released:
-            slip = row.slip + (work.change[link.a] - link.ratio * work.change[link.b])
+        if not row.stuck and row.high > row.low and r != released:
+            slip = row.slip + (work.change[link.a] - row.ratio * work.change[link.b])
             against = -slip if row.torque == row.high else slip
             if against >= most:
                 found, most = r, against

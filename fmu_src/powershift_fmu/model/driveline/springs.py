@@ -117,6 +117,10 @@ def create_energy(
         applied = work.Ts * (work.external[i] + shaft.damping * work.speed[i])
         early_work += applied * work.speed[i]
         late_work += applied * work.end[i]
+    for k, driven in enumerate(layout.dynamometers):
+        row = work.rows[layout.rows.dynamometers + k]
+        early_work -= work.Ts * row.torque * (work.speed[driven] if row.stuck else row.target)
+        late_work -= work.Ts * row.torque * row.target
     for k, spring in enumerate(p):
         before += stored_energy(spring, s[k].twist)
         after += stored_energy(spring, end_twist(layout, work, s, k))

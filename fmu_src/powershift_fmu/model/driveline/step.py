@@ -7,14 +7,19 @@ from ..kit.model import Model
 from . import (
     clutches,
     converters,
+    differentials,
     dogs,
+    dynamometers,
     freewheels,
+    loss_maps,
     losses,
     pistons,
     setup,
     shafts,
     springs,
     torques,
+    variators,
+    worms,
 )
 from .layout import Layout
 from .variables import MOST_UNFINISHED, Inputs, Parameters, State
@@ -24,15 +29,15 @@ from .work import Work, new_work
 def step(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None:
     clear_means(s)
     work.unfinished = False
-    for _ in range(p.substeps):
-        set_laws(layout, p, work, s, u)
+    for done in range(p.substeps):
+        set_laws(layout, p, work, s, u, p.substeps - done)
         torques.find(layout, p, work, s)
         record(layout, p, work, s)
     if work.unfinished and s.unfinished_steps < MOST_UNFINISHED:
         s.unfinished_steps += 1
 
 
-def set_laws(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None:
+def set_laws(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs, left: int) -> None:
     """Here and below, a test of a length spares Python the call. The C has neither."""
     shafts.set_torques(layout, work, p.shafts, s.shafts, u.ports)
     if len(s.pistons):
@@ -42,6 +47,10 @@ def set_laws(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> 
         freewheels.set_limits(layout, work, s.freewheels)
     if len(s.dogs):
         dogs.set_limits(layout, work, p.dogs, s.dogs, u.dogs)
+    if len(s.variators):
+        variators.set_limits(layout, work, p.variators, s.variators, u.variators)
+    if len(s.dynamometers):
+        dynamometers.set_limits(layout, work, p.dynamometers, u.dynamometers, left)
     if len(s.converters):
         converters.set_rows(layout, work)
 
@@ -54,12 +63,19 @@ def record(layout: Layout, p: Parameters, work: Work, s: State) -> None:
         freewheels.record(layout, work, s.freewheels)
     if len(s.dogs):
         dogs.record(layout, work, p.dogs, s.dogs)
+    if len(s.variators):
+        variators.record(layout, work, s.variators)
+    if len(s.dynamometers):
+        dynamometers.record(layout, work, s.dynamometers)
     if len(s.springs):
         springs.record(layout, work, p.springs, s.springs)
     if len(s.converters):
         converters.record(layout, work, s.converters)
-    if len(s.losses):
+    if len(layout.reactions):
+        differentials.record(layout, work, s.differentials)
         losses.record(layout, work, s.losses)
+        worms.record(layout, work, s.worms)
+        loss_maps.record(layout, work, s.loss_maps)
     if work.shifted:
         s.gear = locked_gear(layout, work, s.gear)
     s.started = True
@@ -73,6 +89,10 @@ def clear_means(s: State) -> None:
         freewheel.torque = 0.0
     for dog in s.dogs:
         dog.torque = 0.0
+    for variator in s.variators:
+        variator.torque = 0.0
+    for dynamometer in s.dynamometers:
+        dynamometer.torque = 0.0
     for spring in s.springs:
         spring.torque = 0.0
     for converter in s.converters:
@@ -111,7 +131,7 @@ def driveline_model(layout: Layout, names: PartNames) -> Model:
         fingerprint=names.fingerprint,
         recipe=(__name__, "driveline_model", (layout, names)),
         reference_block=10_000,
-        starts_from_inputs=False,
+        starts_from_inputs=bool(layout.dynamometers),
         layout=layout,
         parameter_type=Parameters,
         input_type=Inputs,

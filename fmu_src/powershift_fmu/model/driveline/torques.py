@@ -1,6 +1,20 @@
 """A substep's torques. Some limits depend on the result, so each loop here may solve again."""
 
-from . import clutches, dogs, losses, mode, solver, springs, swings
+from . import (
+    clutches,
+    differentials,
+    dogs,
+    dynamometers,
+    loads,
+    loss_maps,
+    losses,
+    mode,
+    solver,
+    springs,
+    swings,
+    variators,
+    worms,
+)
 from .layout import Layout
 from .variables import Parameters, State
 from .work import Work
@@ -24,6 +38,7 @@ def find(layout: Layout, p: Parameters, work: Work, s: State) -> None:
 
 def with_springs(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     """Equal weights gain energy only where a slip ends, and backward Euler never does."""
+    work.attempt = 0
     guess(layout, p, work, s)
     mode.update(layout, work)
     swings.update_weights(layout, work, p.springs)
@@ -54,21 +69,39 @@ def with_peaks(layout: Layout, p: Parameters, work: Work, s: State) -> None:
 
 
 def with_loads(layout: Layout, p: Parameters, work: Work, s: State) -> None:
-    """Solve until each gear's friction is that of the load which results."""
+    """Solve until each friction is that of the load which results."""
     for attempt in range(MOST_ROUNDS):
+        work.attempt, work.settled = attempt, True
         guess(layout, p, work, s)
         solver.solve(layout, work)
-        settled = True
-        if len(s.losses):
-            settled = losses.update_loads(layout, work, p.losses, s.losses, attempt)
-        if settled:
+        if len(work.rounds):
+            update_loads(layout, p, work, s)
+        if work.settled:
             return
     work.unfinished = True
 
 
 def guess(layout: Layout, p: Parameters, work: Work, s: State) -> None:
-    if len(s.losses):
+    """Set the friction of the loads that are assumed, and choose the rows to hold at first."""
+    if len(work.rounds):
+        differentials.set_limits(layout, work, p.differentials, s.differentials)
         losses.set_limits(layout, work, p.losses, s.losses)
+        worms.set_limits(layout, work, p.worms, s.worms)
+        loss_maps.set_limits(layout, work, s.loss_maps)
+        variators.set_losses(layout, work, p.variators, s.variators)
     solver.guess(layout, work)
     if len(s.dogs):
         dogs.guess(layout, work)
+    if len(s.variators):
+        variators.guess(layout, work, s.variators)
+    if len(s.dynamometers):
+        dynamometers.guess(layout, work)
+
+
+def update_loads(layout: Layout, p: Parameters, work: Work, s: State) -> None:
+    loads.leave_to_the_teeth(layout, work)
+    differentials.update_loads(layout, work, p.differentials, s.differentials)
+    losses.update_loads(layout, work, p.losses, s.losses)
+    worms.update_loads(layout, work, p.worms, s.worms)
+    loss_maps.update_loads(layout, work, s.loss_maps)
+    variators.update_loads(layout, work, p.variators, s.variators)

@@ -10,12 +10,17 @@ from ..kit import clutch
 from ..kit.declaration import Quantity as Q
 from .clutches import Actuator, Clutch, ClutchState
 from .converters import ConverterState
+from .differentials import LimitedSlip, LimitedSlipState
 from .dogs import Dog, DogState, Fork
+from .dynamometers import Dynamometer, DynamometerState, Setpoint
 from .freewheels import FreewheelState
+from .loss_maps import LossMapState
 from .losses import LossState, LossyGear
 from .pistons import Piston, PistonState, ReturnSpring, Valve
 from .shafts import Port, Shaft, ShaftState, StartSpeed
 from .springs import Spring, SpringState
+from .variators import Request, Variator, VariatorState
+from .worms import Worm, WormState
 
 MOST_UNFINISHED = 2**31 - 1
 
@@ -32,6 +37,10 @@ class Parameters:
     pistons: tuple[Piston, ...] = ()
     return_springs: tuple[ReturnSpring, ...] = ()
     dogs: tuple[Dog, ...] = ()
+    variators: tuple[Variator, ...] = ()
+    dynamometers: tuple[Dynamometer, ...] = ()
+    differentials: tuple[LimitedSlip, ...] = ()
+    worms: tuple[Worm, ...] = ()
 
 
 class Inputs(NamedTuple):
@@ -39,6 +48,8 @@ class Inputs(NamedTuple):
     clutches: tuple[Actuator, ...] = ()
     pistons: tuple[Valve, ...] = ()
     dogs: tuple[Fork, ...] = ()
+    variators: tuple[Request, ...] = ()
+    dynamometers: tuple[Setpoint, ...] = ()
 
 
 @dataclass(slots=True)
@@ -51,6 +62,11 @@ class State:
     losses: list[LossState]
     pistons: list[PistonState]
     dogs: list[DogState]
+    variators: list[VariatorState]
+    dynamometers: list[DynamometerState]
+    differentials: list[LimitedSlipState]
+    worms: list[WormState]
+    loss_maps: list[LossMapState]
     gear: Annotated[
         int, Q("", "The gear that is locked, negative in reverse, or 0", min=-999, max=999)
     ] = 0

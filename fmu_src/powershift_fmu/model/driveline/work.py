@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from .layout import Layout, Link
 
+UNLIMITED = 1e9  # a limit that plays no part; a parameter must be finite
 END_OF_TRAVEL = 1e-12  # ten steps of 0.1 arrive, though their sum is less than 1
 
 Speeds = list[float]  # or torques: one for each shaft, and a last one for the housing
@@ -15,13 +16,16 @@ class Row:
 
     low: float = 0.0
     high: float = 0.0
+    ratio: float = 0.0  # its link's, unless it is a variator
+    target: float = 0.0  # the speed across its link at which it has no slip
     slip: float = 0.0  # at the start of the step
     torque: float = 0.0  # always within the limits
     held: bool = False
     demand: float = 0.0  # the torque that it would take to stay held
-    stuck: bool = False  # the held rows leave it no slip
+    tied: bool = False  # the held rows decide its slip
+    stuck: bool = False  # and that is 0
     carries: bool = False  # held, and no consequence of earlier held rows
-    held_in_mode: bool = False  # when those two were found
+    held_in_mode: bool = False  # when those three were found
 
 
 @dataclass(slots=True)
@@ -84,10 +88,18 @@ class Weights:
 
 @dataclass(slots=True)
 class Round:
-    """A lossy gear in the last solve."""
+    """The last solve, for a torque that depends on the result."""
 
-    assumed: float = 0.0  # load
+    assumed: float = 0.0
     found: float = 0.0
+
+
+@dataclass(slots=True)
+class Extra:
+    """The torque that a variator adds on its shaft b while its ratio moves."""
+
+    last: Round
+    torque: float = 0.0
 
 
 @dataclass(slots=True)
@@ -107,6 +119,7 @@ class Work:
     sleeves: list[Sleeve]
     weights: list[Weights]
     rounds: list[Round]
+    extras: list[Extra]
     Ts: float = 0.0  # of a substep
     share: float = 0.0  # of a substep in a step
     viscous: bool = False  # a shaft has damping
@@ -114,6 +127,8 @@ class Work:
     any_compliant: bool = False
     has_mode: bool = False
     has_weights: bool = False  # for that mode
+    attempt: int = 0  # to find the loads
+    settled: bool = False  # they are those that it assumed
     shifted: bool = False  # an element has locked or let go
     unfinished: bool = False
 
@@ -154,7 +169,8 @@ def new_work(layout: Layout) -> Work:
         compliant=[Compliant(zeros()) for _ in range(max(compliant, 1))],
         frictions=[Friction() for _ in layout.linings],
         fills=[Fill() for _ in layout.pistons],
-        sleeves=[Sleeve() for _ in range(layout.rows.losses - layout.rows.dogs)],
+        sleeves=[Sleeve() for _ in range(layout.rows.variators - layout.rows.dogs)],
         weights=[Weights() for _ in layout.springs],
-        rounds=[Round() for _ in layout.reactions],
+        rounds=[Round() for _ in range(layout.rows.starts - layout.rows.differentials)],
+        extras=[Extra(Round()) for _ in layout.variators],
     )

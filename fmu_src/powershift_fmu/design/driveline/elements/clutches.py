@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 ROLES = ("launch", "lockup", "disconnect", "shift", "synchroniser")
 TEMPERATURE, FACTOR = Axis("temperature", "K"), Axis("factor", "1")
 COLDEST = 150.0  # K; a temperature below it was meant in degC
+LEAST_PRESSURE, MOST_GAIN = 1000.0, 1.0  # Pa and N.m/Pa; beyond them, bar was meant
 
 _PISTON, _RETURN_SPRING = parameters_of(Piston), parameters_of(ReturnSpring)
 
@@ -92,6 +93,10 @@ def lay_out(plan: "Plan") -> None:
     commanded = [part for part in parts if not part.is_hydraulic]
     hydraulic = [part for part in parts if part.is_hydraulic]
     sprung = [part for part in parts if "preload_pressure" in part.values]
+    for part in hydraulic:
+        plan.notes += [
+            f"{plan.design.source}, {part.table}.{part.name}: {x}" for x in _doubts(part)
+        ]
     plan.declare(parts, Clutch, ClutchState)
     plan.declare(commanded, Actuator)
     plan.declare(hydraulic, Piston, Valve, PistonState)
@@ -106,6 +111,16 @@ def lay_out(plan: "Plan") -> None:
         Cylinder(x.name, parts.index(x), _place(x, sprung), plan.curve(x, "fill_temperature"))
         for x in hydraulic
     )
+
+
+def _doubts(part: "Part") -> list[str]:
+    pressures = (key for key in ("kiss_pressure", "preload_pressure") if key in part.values)
+    doubted = [(key, "Pa", "bar") for key in pressures if 0 < part[key] < LEAST_PRESSURE]
+    doubted += [("gain", "N.m/Pa", "N.m/bar")] * (part["gain"] > MOST_GAIN)
+    return [
+        f'{key} = {part[key]:g} is taken in {si}; if you mean {unit}, write "{part[key]:g} {unit}"'
+        for key, si, unit in doubted
+    ]
 
 
 def _place(part: "Part", parts: list["Part"]) -> int:
