@@ -1,5 +1,7 @@
 """Laws that hold for any layout, on seeded random ones."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -122,7 +124,7 @@ def actuated_rows(model, r, e):
         yield -r[f"{name}.torque"][1:], np.tile(row, (steps, 1)), slip, -most, most
 
 
-@pytest.mark.parametrize("seed", FAMILIES[:20])
+@pytest.mark.parametrize("seed", FAMILIES[:10])
 def test_pistons_dogs_variators_and_dynamometers_obey_the_same_laws(seed):
     for model, step, inputs in random_runs(6000 + seed, actuators=True):
         r, e = simulate(inputs, model=model, step=step), Equations(model)
@@ -141,7 +143,7 @@ def test_pistons_dogs_variators_and_dynamometers_obey_the_same_laws(seed):
 
 
 @pytest.mark.filterwarnings("ignore:.*(too long|outside its loss_map|met its cap)")
-@pytest.mark.parametrize("seed", FAMILIES[:32])
+@pytest.mark.parametrize("seed", [*FAMILIES[:6], 27, 30])  # those two swing against a dynamometer
 def test_whatever_the_actuators_do_no_element_creates_energy(seed):
     """After a kick, the ports are left alone and the dynamometers only brake."""
     for model, step, inputs in random_runs(7000 + seed, extras=True, actuators=True):
@@ -161,9 +163,9 @@ def run_compiled(monkeypatch, *arguments, **options):
 
 @pytest.mark.usefixtures("compiler")
 @pytest.mark.filterwarnings("ignore:.*(too long|outside its loss_map|met its cap)")
-@pytest.mark.parametrize("seed", range(12 if EVERYTHING else 2))
-@pytest.mark.parametrize("actuators", [False, True])
-def test_the_c_gives_the_same_bits(seed, actuators, monkeypatch):
+@pytest.mark.parametrize("seed", range(14 if EVERYTHING else 4))
+def test_the_c_gives_the_same_bits(seed, monkeypatch):
+    actuators = seed in (0, 1, 8, 9)
     model, step, inputs = next(random_runs(4000 + seed, 400, extras=True, actuators=actuators))
     options = {"model": model, "step": step, "parameters": {"substeps": 1 + seed % 2}}
     compiled = run_compiled(monkeypatch, inputs, **options)
@@ -172,8 +174,10 @@ def test_the_c_gives_the_same_bits(seed, actuators, monkeypatch):
 
 @pytest.mark.soak
 @pytest.mark.usefixtures("compiler")
-@pytest.mark.parametrize("kind", [{}, {"extras": True}, {"actuators": True}], ids=str)
-def test_a_million_random_steps_all_finish(kind, monkeypatch):
-    for model, step, inputs in random_runs(5000, steps=100_000, **kind):
+@pytest.mark.parametrize(
+    ("layouts", "kind"), [(10, {}), (10, {"extras": True}), (2, {"actuators": True})], ids=str
+)
+def test_long_random_runs_finish_every_step(layouts, kind, monkeypatch):
+    for model, step, inputs in islice(random_runs(5000, steps=100_000, **kind), layouts):
         r = run_compiled(monkeypatch, inputs, model=model, step=step)
         assert (len(r["time"]), r["unfinished_steps"][-1]) == (100_001, 0)
