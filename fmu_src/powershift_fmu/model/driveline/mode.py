@@ -43,7 +43,9 @@ def update(layout: Layout, work: Work) -> None:
     """Find the mode of the held rows, unless it is known."""
     known = work.has_mode
     for r in range(len(layout.rigid)):
-        known = known and work.rows[r].held == work.rows[r].held_in_mode
+        row = work.rows[r]
+        if row.held != row.held_in_mode:
+            known = False
     if not known:
         find(layout, work)
 
@@ -135,11 +137,12 @@ def momentum(layout: Layout, work: Work, speeds: Speeds, along: Speeds) -> float
 
 def accelerate(layout: Layout, work: Work, torque: Speeds, change: Speeds) -> None:
     """Add free motion to the speeds' change, until the torques balance along each."""
+    mass = work.mass
     for motion in work.motions:
         if motion.row == FREE:
             shape, unbalanced = motion.shape, 0.0
             for i in range(len(layout.shafts)):
-                unbalanced += shape[i] * (torque[i] - work.mass[i] * change[i])
+                unbalanced += shape[i] * (torque[i] - mass[i] * change[i])
             amount = unbalanced * motion.mobility
             for i in range(len(layout.shafts)):
                 change[i] += amount * shape[i]
@@ -157,13 +160,15 @@ def mobility(work: Work, link: Link) -> float:
 
 def find_end_speeds(layout: Layout, work: Work) -> None:
     """Every speed follows from the leaders'. So gears never drift, and a held shaft is at 0.0."""
+    end = work.end
     for i in range(len(layout.shafts)):
-        work.end[i] = 0.0
+        end[i] = 0.0
     for j, motion in enumerate(work.motions):
+        speeds = motion.speeds
         if motion.row == FREE:
             speed = work.speed[layout.leaders[j]] + work.change[layout.leaders[j]]
             for i in range(len(layout.shafts)):
-                work.end[i] += speed * motion.speeds[i]
+                end[i] += speed * speeds[i]
         elif len(layout.dynamometers):
             for i in range(len(layout.shafts)):
-                work.end[i] += work.rows[motion.row].target * motion.speeds[i]
+                end[i] += work.rows[motion.row].target * speeds[i]

@@ -90,9 +90,9 @@ def balance(layout: Layout, work: Work) -> None:
         net[i] -= work.mass[i] * change[i]
     for motion in work.motions:
         if motion.row != FREE:
-            demand = 0.0
+            speeds, demand = motion.speeds, 0.0
             for i in range(len(layout.shafts)):
-                demand += motion.speeds[i] * net[i]
+                demand += speeds[i] * net[i]
             work.rows[motion.row].demand = demand
 
 
@@ -120,13 +120,13 @@ def add_compliant(layout: Layout, work: Work) -> None:
         element.torque = 0.0
         if not element.acts:
             continue
-        response = element.response
+        response, unit = element.response, work.unit
         for i in range(len(layout.shafts)):
             response[i] = 0.0
-            work.unit[i] = 0.0
-        work.unit[element.a] = 1.0
-        work.unit[element.b] = -element.ratio
-        mode.accelerate(layout, work, work.unit, response)
+            unit[i] = 0.0
+        unit[element.a] = 1.0
+        unit[element.b] = -element.ratio
+        mode.accelerate(layout, work, unit, response)
         for before in range(k):
             other = work.compliant[before]
             if other.acts:

@@ -71,9 +71,10 @@ def record(layout: Layout, p: Parameters, work: Work, s: State) -> None:
         springs.record(layout, work, p.springs, s.springs)
     if len(s.converters):
         converters.record(layout, work, s.converters)
-    if len(layout.reactions):
-        differentials.record(layout, work, s.differentials)
+    if len(s.losses):
         losses.record(layout, work, s.losses)
+    if len(layout.reactions) > len(s.losses):
+        differentials.record(layout, work, s.differentials)
         worms.record(layout, work, s.worms)
         loss_maps.record(layout, work, s.loss_maps)
     if work.shifted:

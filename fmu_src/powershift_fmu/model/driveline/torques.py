@@ -84,11 +84,16 @@ def with_loads(layout: Layout, p: Parameters, work: Work, s: State) -> None:
 def guess(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     """Set the friction of the loads that are assumed, and choose the rows to hold at first."""
     if len(work.rounds):
-        differentials.set_limits(layout, work, p.differentials, s.differentials)
-        losses.set_limits(layout, work, p.losses, s.losses)
-        worms.set_limits(layout, work, p.worms, s.worms)
-        loss_maps.set_limits(layout, work, s.loss_maps)
-        variators.set_losses(layout, work, p.variators, s.variators)
+        if len(s.differentials):
+            differentials.set_limits(layout, work, p.differentials, s.differentials)
+        if len(s.losses):
+            losses.set_limits(layout, work, p.losses, s.losses)
+        if len(s.worms):
+            worms.set_limits(layout, work, p.worms, s.worms)
+        if len(s.loss_maps):
+            loss_maps.set_limits(layout, work, s.loss_maps)
+        if len(s.variators):
+            variators.set_losses(layout, work, p.variators, s.variators)
     solver.guess(layout, work)
     if len(s.dogs):
         dogs.guess(layout, work)
@@ -100,8 +105,13 @@ def guess(layout: Layout, p: Parameters, work: Work, s: State) -> None:
 
 def update_loads(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     loads.leave_to_the_teeth(layout, work)
-    differentials.update_loads(layout, work, p.differentials, s.differentials)
-    losses.update_loads(layout, work, p.losses, s.losses)
-    worms.update_loads(layout, work, p.worms, s.worms)
-    loss_maps.update_loads(layout, work, s.loss_maps)
-    variators.update_loads(layout, work, p.variators, s.variators)
+    if len(s.differentials):
+        differentials.update_loads(layout, work, p.differentials, s.differentials)
+    if len(s.losses):
+        losses.update_loads(layout, work, p.losses, s.losses)
+    if len(s.worms):
+        worms.update_loads(layout, work, p.worms, s.worms)
+    if len(s.loss_maps):
+        loss_maps.update_loads(layout, work, s.loss_maps)
+    if len(s.variators):
+        variators.update_loads(layout, work, p.variators, s.variators)
