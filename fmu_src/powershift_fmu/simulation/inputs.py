@@ -84,13 +84,11 @@ def input_source(
             raise PowershiftError("column, columns and period are for a table, not for a function")
         return FunctionSource(inputs, variables, constants)
     wanted = [variable for variable in variables if variable.name not in constants]
-    choice = choice.without(constants)
     try:
-        table = _read(inputs, wanted, choice)
+        table = _read(inputs, wanted, choice, constants)
     except PowershiftError as error:
-        raise PowershiftError(
-            f"{error}{_dynamometer_hint(inputs, wanted, choice, error)}"
-        ) from None
+        hint = _dynamometer_hint(inputs, wanted, choice, error)
+        raise PowershiftError(f"{error}{hint}") from None
     given = table.columns
     for name in (variable.name for variable in wanted if variable.quantity.unit == "Pa"):
         if 0 < (most := given[name].max()) < LEAST_PRESSURE:
@@ -131,12 +129,14 @@ def sampled(source: Source, edges: Floats, sample: Sample, variables: Sequence[V
     return held
 
 
-def _read(inputs: Any, wanted: Sequence[Variable], choice: Choice) -> Table:
+def _read(
+    inputs: Any, wanted: Sequence[Variable], choice: Choice, held: Collection[str] = ()
+) -> Table:
     sought = list(map(_column, wanted))
     if isinstance(inputs, str | os.PathLike):
-        return read_table(inputs, sought, choice)
+        return read_table(inputs, sought, choice.without(held))
     if choice != AUTOMATIC:
-        return read_arrays(inputs, sought, choice)
+        return read_arrays(inputs, sought, choice.without(held))
     return _from_arrays(inputs, [variable.name for variable in wanted])
 
 
