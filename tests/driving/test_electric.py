@@ -9,6 +9,7 @@ from powershift_fmu import PowershiftError, build
 from support import instance
 
 MODEL = "electric-two-speed"
+FLAT = {"ElectricVehicle.efficiency": 0.9}  # in place of the template's map
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +45,7 @@ def test_the_motor_and_the_brake_together_give_what_the_pedal_asks(motor, share,
 
 @pytest.mark.soak
 def test_udds_agrees_with_a_backward_calculation(shared_data):
-    r = drive(shared_data("udds.csv"), {"ElectricVehicle.regeneration": 0}, model=MODEL)
+    r = drive(shared_data("udds.csv"), FLAT | {"ElectricVehicle.regeneration": 0}, model=MODEL)
     speed = np.loadtxt(shared_data("udds.csv"), delimiter=",", skiprows=1)[:, 1]
     mean, gearing = 0.5 * (speed[1:] + speed[:-1]), 7.5 / 0.34
     # The second gear takes over at about 45 km/h.
@@ -58,7 +59,7 @@ def test_udds_agrees_with_a_backward_calculation(shared_data):
 
 def test_regeneration_recovers_what_a_stop_has_to_give():
     stop = {"time": [0, 1, 21, 23], "speed": [20, 20, 0, 0]}
-    r, half = (drive(stop, {"ElectricVehicle.regeneration": x}, model=MODEL) for x in (1, 0.5))
+    r, half = (drive(stop, FLAT | {"ElectricVehicle.regeneration": x}, model=MODEL) for x in (1, 0.5))
     kinetic = 0.5 * (1900 + 0.11 * (7.5 / 0.34) ** 2) * 20**2
     road = 0.01 * 1900 * 9.80665 * 200 + 0.348 * 20**3 * 20 / 4
     assert r["recovered_energy"][-1] == approx(0.9 * (kinetic - road), rel=0.04)

@@ -13,6 +13,7 @@ from ..model.car.variables import Engine, LoadParameters, Motor
 from ..model.kit.curves import Tables
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
+from ..tables.maps import Map
 from . import sources
 from .car_keys import COPIES, MOTORS, TABLE_KEYS, parts_of, refuse_a_copy
 from .motor_shafts import seat_of, shafts_of
@@ -80,6 +81,18 @@ class Load:
     @property
     def is_hybrid(self) -> bool:
         return bool(self.parameters.engines and self.motors)
+
+    @property
+    def motor_names(self) -> list[str]:
+        """In the order of `parameters.motors`; "" is an electric car's own."""
+        return [*[""] * self.is_electric, *self.motors]
+
+    def title_of(self, name: str) -> str:
+        return f"motor {name}".strip() if name or self.is_electric else "engine"
+
+    def map_of(self, name: str) -> Map | None:
+        """Return the user's map of a source's fuel, efficiency or loss."""
+        return next(filter(None, map(self.sources[name].map, self.sources[name].tables)), None)
 
     @property
     def safe_step(self) -> float:

@@ -1,6 +1,7 @@
 """The result of a drive cycle, and the figures that sum it up."""
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +11,8 @@ from ..cosimulation.result import CosimResult
 from ..design.driveline.resolution import warn_if_inexact
 from ..design.transmission import Transmission
 from ..results.result import Result, Signals
+from . import sources
+from .energy import DriveEnergy, drive_energy
 from .rig import Rig
 from .shift_quality import shifts_of
 from .verdict import off_target, problems
@@ -29,11 +32,16 @@ class DriveResult(Result):
     coupling_energy  J created by the coupling, for "M1" and "M2"
     wiring           the output that fed each input, or None
     stall_time       when the engine died, or None
-    consumption      of an electric car, Wh/km from the battery; else None
+    consumption      of a car with a motor, Wh/km from the battery; else None
+    fuel_consumption of a car with an engine, L/100 km; else None. A hybrid's is corrected for the
+                     change of charge, and raw_fuel_consumption is not
+    outside_maps     the seconds spent outside each map, by the name of its setting
+    energy           J, `supplied` and `spent` by name, and the `remainder`
     """
 
     def __init__(self, run: CosimResult, rig: Rig) -> None:
         self._car = car = rig.car
+        self._has_our_load = car.load.model.name not in rig.own
         super().__init__(*_by_own_names(run, rig))
         time, names = run["time"], car.plant.names
 
@@ -41,28 +49,47 @@ class DriveResult(Result):
         self.coupling_energy = {variable_of(n): x for n, x in run.coupling_energy.items()}
         work = self["M1"][1:] * np.diff(self[names["phi1"]])
         self.engine_work = float(np.sum(np.maximum(work, 0.0)))
-        self.stall_time = None
-        for engine in car.load.parameters.engines:
-            stalled = self[names["w1"]] <= engine.stall_speed
-            self.stall_time = next(map(float, time[stalled]), None)
+        switch = run.wiring.get(f"{car.load.model.name}.ignition")
+        ignition = run[switch] if switch else np.full(len(time), car.load.values.get("ignition", 1))
+        self.stall_time = sources.stall_time(self, car, ignition)
         self._travelled = float(np.abs(self["vehicle_speed"][1:]) @ np.diff(time))
-        drawn = self.get("battery_energy")
-        self.consumption = (
-            None
-            if drawn is None or not self._travelled
-            else float(drawn[-1] / 3.6 / self._travelled)
-        )
+        self._sum_up_the_consumption()
+        self.outside_maps = sources.time_outside_maps(self, car) if self._has_our_load else {}
         self.shifts = shifts_of(self, car.plant)
         self.on_target = float(np.mean(off_target(self) == 0))
-        self.problems = problems(self, car, self.stall_time)
+        self.problems = sources.battery_problems(self) + problems(self, car, self.stall_time)
         warn_if_inexact(self, car.plant.transmission, car.plant.transmission.parameters)
 
+    def _sum_up_the_consumption(self) -> None:
+        self.consumption: float | None = None
+        self.fuel_consumption: float | None = None
+        self.raw_fuel_consumption: float | None = None
+        if not self._travelled:
+            return
+        load, kilometres, drawn = self._car.load, self._travelled / 1000, 0.0
+        if "battery_energy" in self:
+            drawn = float(self["battery_energy"][-1])
+            self.consumption = drawn / 3.6 / self._travelled
+        if self.units.get("fuel") == "kg" and not load.is_electric:
+            fuel, for_each_kg = float(self["fuel"][-1]), 100 * sources.litres(load, 1) / kilometres
+            self.raw_fuel_consumption = for_each_kg * fuel
+            self.fuel_consumption = for_each_kg * (fuel + sources.fuel_for(drawn))
+
+    @cached_property
+    def energy(self) -> DriveEnergy | None:
+        """None if a part of the user's does not tell where its energy goes."""
+        gearbox = self._car.plant.transmission.model
+        tells_all = self._has_our_load and all(v.name in self for v in gearbox.outputs)
+        return drive_energy(self, self._car) if tells_all else None
+
     def _overview(self) -> "Figure":
+        from ..results.map_figure import OperatingPoints
         from .figure import drive_figure
 
-        plant = self._car.plant
-        heats = {clutch: self[plant.signal(clutch, "heat")] for clutch in plant.clutches}
-        return drive_figure(self, self[plant.names["w1"]], heats, sorted(plant.ratios))
+        load = self._car.load
+        worked = sources.operating_points(self, self._car) if self._has_our_load else {}
+        points = {name: OperatingPoints(*x) for name, x in worked.items() if load.map_of(name)}
+        return drive_figure(self, self._car, points)
 
 
 def _by_own_names(run: CosimResult, rig: Rig) -> tuple[Signals, dict[str, str]]:

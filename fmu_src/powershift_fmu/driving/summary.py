@@ -5,7 +5,11 @@ import numpy as np
 from ..design.driveline.design import gear_name
 from ..model.kit.declaration import RPM
 from ..results.terminal import say, show_table
+from .energy import DriveEnergy
 from .result import DriveResult
+from .sources import litres
+
+LEAST_SHOWN = 1e-4  # of the largest item of the energy account
 
 
 def show_drive(run: DriveResult) -> None:
@@ -41,15 +45,17 @@ def show_drive(run: DriveResult) -> None:
         if (temperature := run.get(plant.signal(clutch, "temperature"))) is not None:
             text += f", peak temperature {temperature.max() - 273.15:.1f} degC"
         _line(f"Clutch {clutch}", text)
-    w1, is_electric = run[plant.names["w1"]] / RPM, "battery_energy" in run
+    is_electric, w1 = run._car.load.is_electric, run[plant.names["w1"]] / RPM
     work = f"{run.engine_work / 1000:.1f} kJ of work"
     _line("Motor" if is_electric else "Engine", f"{w1.min():.0f} to {w1.max():.0f} rpm, {work}")
-    if is_electric:
-        text = f"{run['battery_energy'][-1] / 3600:.1f} Wh drawn"
-        text += "" if run.consumption is None else f", {run.consumption:.1f} Wh/km"
-        if "recovered_energy" in run:
-            text += f"; {run['recovered_energy'][-1] / 3600:.1f} Wh recovered"
-        _line("Battery", text)
+    if run.units.get("fuel") == "kg" and not is_electric:
+        _line("Fuel", _fuel(run))
+    if "battery_energy" in run:
+        _line("Battery", _battery(run))
+    for name, seconds in run.outside_maps.items():
+        _line("Outside a map", f"{seconds:.1f} s beyond the data of {name}")
+    if run.energy:
+        _show_energy(run.energy)
     places = {"M1": "the motor" if is_electric else "the engine", "M2": "the shaft"}
     if created := run.coupling_energy:
         text = ", ".join(f"{x:+.0f} J at {places[torque]}" for torque, x in created.items())
@@ -59,6 +65,40 @@ def show_drive(run: DriveResult) -> None:
         _line("Coupling energy", text)
     for problem in run.problems:
         say(problem)
+
+
+def _fuel(run: DriveResult) -> str:
+    load = run._car.load
+    text = f"{litres(load, run['fuel'][-1]):.3f} L"
+    if run.raw_fuel_consumption is not None:
+        text += f", {run.raw_fuel_consumption:.2f} L/100 km"
+        if load.is_hybrid:
+            text += f"; {run.fuel_consumption:.2f} when corrected for the change of charge"
+    is_generic = run._has_our_load and not load.map_of("")
+    return text + (", by the generic fuel map" if is_generic else "")
+
+
+def _battery(run: DriveResult) -> str:
+    text = f"{run['battery_energy'][-1] / 3600:.1f} Wh drawn"
+    text += "" if run.consumption is None else f", {run.consumption:.1f} Wh/km"
+    if "recovered_energy" in run:
+        text += f"; {run['recovered_energy'][-1] / 3600:.1f} Wh recovered"
+    if "battery.charge" in run:
+        text += f"; charge from {run['battery.charge'][0]:.1%} to {run['battery.charge'][-1]:.1%}"
+    return text
+
+
+def _show_energy(energy: DriveEnergy) -> None:
+    turnover = max(map(abs, [*energy.supplied.values(), *energy.spent.values()]))
+
+    def listed(account: dict[str, float]) -> str:
+        shown = {name: x for name, x in account.items() if abs(x) >= LEAST_SHOWN * turnover}
+        return ", ".join(f"{name} {x / 1000:.1f}" for name, x in shown.items())
+
+    if turnover:
+        remainder = f"remainder {abs(energy.remainder) / turnover:.3%}"
+        _line("Energy in [kJ]", listed(energy.supplied) or "none")
+        _line("Spent [kJ]", f"{listed(energy.spent)}; {remainder}")
 
 
 def _line(label: str, text: str) -> None:

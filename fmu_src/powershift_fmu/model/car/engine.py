@@ -81,6 +81,10 @@ def friction(layout: Layout, p: Engine, w1: float) -> float:
     return p.engine_friction * fade + p.engine_damping * w1
 
 
+def most_combustion(layout: Layout, p: Engine, w1: float) -> float:
+    return full_load(layout, p, w1) + friction(layout, p, w1)
+
+
 def accessories(p: Engine, power: float, w1: float) -> float:
     """Return their torque. Below the idle speed they get less than their power."""
     return power / max(w1, p.idle_speed) * clamp(w1 / p.stall_speed, 1.0) if power else 0.0

@@ -17,10 +17,9 @@ def pedals(
     if not len(p.engines):
         most = motor.full_load(layout, 0, p.motors[0], w1)
     for own in p.engines:
-        drag = engine.friction(layout, own, w1)
-        combustion = engine.full_load(layout, own, w1) + drag
+        combustion = engine.most_combustion(layout, own, w1)
         idling = min(max(engine.governor(layout, p, w1, 0.0), 0.0), combustion)
-        lost = drag + engine.accessories(own, p.accessory_power, w1)
+        lost = engine.friction(layout, own, w1) + engine.accessories(own, p.accessory_power, w1)
         most, coasting = combustion * engine.fuel_share(own, w1), min(idling - lost, 0.0)
     if force <= coasting * leverage:
         return 0.0, brake_pedal(p, coasting * leverage - force)

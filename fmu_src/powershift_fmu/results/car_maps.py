@@ -1,0 +1,109 @@
+"""The efficiency of a load's engine and motors as contours, with their limits."""
+
+from collections.abc import Callable, Mapping
+from math import ceil
+
+import numpy as np
+
+from ..design.car_tables import FUEL, LOSS, SPEED, TORQUE, engine_efficiency
+from ..design.load import Load
+from ..model.car import engine, motor
+from ..model.car.load import BATTERY
+from ..tables.maps import Axis, Curve, Map
+from ..tables.maps.shapes import Scale
+from ..tables.timeline import Floats
+from .map_figure import OperatingPoints, draw_map
+from .plots import INK, Axes, Figure
+
+SAMPLES = 121  # along each axis of what the model computes
+PANEL_WIDTH, PANEL_HEIGHT = 7.0, 4.4  # inches
+ENGINE_LEVELS = (10, 20, 25, 28, 30, 32, 34, 36, 38, 40, 42, 44, 46, 48, 50)  # %
+MOTOR_LEVELS = (50, 70, 80, 85, 88, 90, 92, 93, 94, 95, 96, 97, 98)
+
+
+def car_maps_figure(load: Load, points: Mapping[str, OperatingPoints] | None = None) -> Figure:
+    """Draw a panel for each source, and the battery's curve. `points` are by the source's name."""
+    voltage = load.sources[BATTERY].curve("voltage") if BATTERY in load.sources else None
+    names = ["", *load.motors]
+    count = len(names) + bool(voltage)
+    columns, rows = min(count, 2), ceil(count / 2)
+    figure = Figure(figsize=(columns * PANEL_WIDTH, rows * PANEL_HEIGHT), layout="constrained")
+    panels = [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
+    for name, axes in zip(names, panels, strict=False):
+        draw_source(axes, load, name, (points or {}).get(name))
+    if voltage:
+        panels[-1].plot(100 * np.array(voltage.x), voltage.y, color=INK, marker=".")
+        panels[-1].spines[["top", "right"]].set_visible(False)
+        panels[-1].set(xlabel="Charge [%]", ylabel="Open-circuit voltage [V]")
+        panels[-1].set_title("Battery", loc="left")
+    return figure
+
+
+def draw_source(axes: Axes, load: Load, name: str, points: OperatingPoints | None) -> None:
+    """`name` is a further motor's, or "" for the source on the gearbox's input."""
+    if name or load.is_electric:
+        _draw_motor(axes, load, name, points)
+    else:
+        _draw_engine(axes, load, points)
+
+
+def _draw_engine(axes: Axes, load: Load, points: OperatingPoints | None) -> None:
+    layout, p, grid = load.model.layout, load.parameters.engines[0], load.map_of("")
+    speeds = np.linspace(p.idle_speed, p.rev_limit, SAMPLES)
+    drag = _curve(speeds, lambda w: -engine.friction(layout, p, w))
+    full = _curve(
+        speeds,
+        lambda w: (
+            engine.fuel_share(p, w) * engine.most_combustion(layout, p, w)
+            - engine.friction(layout, p, w)
+        ),
+    )
+    title = "Engine: efficiency [%]" + ("" if grid else ", by the generic fuel map")
+    if grid is None:
+        torques = np.linspace(min(drag.y), max(full.y), SAMPLES)
+        grid = _map(speeds, torques, FUEL, lambda w, torque: engine.fuel_rate(layout, p, w, torque))
+    limits, values = {"Full load": full, "Drag": drag}, 100 * engine_efficiency(grid)
+    draw_map(axes, grid, title, values=values, levels=ENGINE_LEVELS, limits=limits, points=points)
+
+
+def _draw_motor(axes: Axes, load: Load, name: str, points: OperatingPoints | None) -> None:
+    layout, k = load.model.layout, load.motor_names.index(name)
+    p, grid = load.parameters.motors[k], load.map_of(name)
+    speeds = np.linspace(0.0, p.max_speed, SAMPLES)
+    limits = {"Full load": _curve(speeds, lambda w: motor.full_load(layout, k, p, w))}
+    if grid is None or grid.y[0] < 0:
+        limits["Braking"] = _curve(speeds, lambda w: -motor.envelope(layout, k, p, w))
+    if grid is None:
+        torques = np.array([-p.peak_torque, p.peak_torque])
+        grid = _map(speeds, torques, LOSS, lambda _w, _torque: 0.0)
+        efficiency = np.full(np.shape(grid.values), p.efficiency)
+    elif layout.motors[k].is_efficiency:
+        efficiency = np.array(grid.values)
+    else:
+        efficiency = _efficiency_by_losses(grid)
+    title, values = f"Motor {name}".strip() + ": efficiency [%]", 100 * efficiency
+    draw_map(axes, grid, title, values=values, levels=MOTOR_LEVELS, limits=limits, points=points)
+
+
+def _efficiency_by_losses(grid: Map) -> Floats:
+    shaft = np.outer(grid.y, grid.x)
+    electrical = shaft + np.array(grid.values)
+    given, taken = np.where(shaft > 0, (shaft, electrical), (-electrical, -shaft))
+    return np.asarray(np.divide(given, taken, np.zeros_like(shaft), where=given > 0))
+
+
+def _curve(speeds: Floats, torque_at: Callable[[float], float]) -> Curve:
+    x = tuple(speeds.tolist())
+    return Curve(x, tuple(map(torque_at, x)), _in_si(SPEED, TORQUE))
+
+
+def _map(
+    speeds: Floats, torques: Floats, value: Axis, value_at: Callable[[float, float], float]
+) -> Map:
+    x, y = tuple(speeds.tolist()), tuple(torques.tolist())
+    values = tuple(tuple(value_at(speed, torque) for speed in x) for torque in y)
+    return Map(x, y, values, ((True,) * len(x),) * len(y), _in_si(SPEED, TORQUE, value))
+
+
+def _in_si(*axes: Axis) -> tuple[Scale, ...]:
+    return tuple(Scale(axis, axis.unit) for axis in axes)
