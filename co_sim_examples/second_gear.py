@@ -80,8 +80,9 @@ labels = {
 }
 figure = Figure(figsize=(9, 6), layout="constrained")
 for axes, (name, label) in zip(figure.subplots(2, 2).flat, labels.items(), strict=True):
-    for (title, rows), colour in zip(results.items(), ("#0072b2", "#d55e00"), strict=True):
-        axes.plot(RATIOS, [x[name] for x in rows.values()], ".-", color=colour, label=title)
+    for title, line, colour in (("One gear", "-", "#0072b2"), ("Two gears", ".--", "#d55e00")):
+        rows = results[title]
+        axes.plot(RATIOS, [x[name] for x in rows.values()], line, color=colour, label=title)
         axes.plot(best[title], rows[best[title]][name], "o", color=colour, mfc="none", ms=11)
     axes.set(xlabel="Ratio of the top gear", ylabel=label)
     axes.spines[["top", "right"]].set_visible(False)

@@ -61,8 +61,8 @@ def car(data):
     return {f"EngineVehicle.{key}": x for key, x in keys.items()}
 
 
-def mpg(data, cycle, changes=None):
-    run = drive(data / cycle, car(data) | (changes or {}), model=GEARBOX)
+def mpg(cycle, parameters, model=GEARBOX):
+    run = drive(cycle, parameters, model=model)
     return MPG_AT_1_L / run.fuel_consumption, run
 
 
@@ -86,21 +86,25 @@ def variations(base):
 
 
 def main(data):
-    base = {}
+    base, mazda = {}, car(data)
     for cycle, measured in MEASURED.items():
-        base[cycle], run = mpg(data, cycle)
+        base[cycle], run = mpg(data / cycle, mazda)
         print(
             f"{cycle}: {base[cycle]:.1f} mpg against {measured}, {base[cycle] / measured - 1:+.1%};"
-            f" on target {run.on_target:.1%}; outside the map {run.outside_maps};"
-            f" energy remainder {run.energy.remainder / run.energy.supplied['fuel']:.4%}"
+            f" on target {run.on_target:.1%}; locked up {run['lockup.locked'].mean():.0%};"
+            f" outside the map {sum(run.outside_maps.values()):.1f} s;"
+            f" energy remainder {abs(run.energy.remainder) / run.energy.supplied['fuel']:.5%}"
         )
+
+    def show(title, *car_and_model):
+        moved = (f"{mpg(data / cycle, *car_and_model)[0] / base[cycle] - 1:+.1%}" for cycle in base)
+        print(f"{title:36} city and highway: {', '.join(moved)}")
+
     for title, changes in variations(run.parameters):
-        moved = (f"{mpg(data, cycle, changes)[0] / base[cycle] - 1:+.1%}" for cycle in MEASURED)
-        print(f"{title:40} city and highway: {', '.join(moved)}")
-    for cycle in MEASURED:
-        generic = {k: x for k, x in car(data).items() if not k.endswith("fuel_map")}
-        found = MPG_AT_1_L / drive(data / cycle, generic, model=GEARBOX).fuel_consumption
-        print(f"With the generic fuel map, {cycle}: {found / base[cycle] - 1:+.1%}")
+        show(title, mazda | changes)
+    in_gears = {name: x for name, x in GEARBOX["clutches"].items() if name != "lockup"}
+    show("No lock-up", mazda, GEARBOX | {"clutches": in_gears})
+    show("The generic fuel map", {name: x for name, x in mazda.items() if "fuel_map" not in name})
 
 
 if __name__ == "__main__":

@@ -59,7 +59,9 @@ def test_udds_agrees_with_a_backward_calculation(shared_data):
 
 def test_regeneration_recovers_what_a_stop_has_to_give():
     stop = {"time": [0, 1, 21, 23], "speed": [20, 20, 0, 0]}
-    r, half = (drive(stop, FLAT | {"ElectricVehicle.regeneration": x}, model=MODEL) for x in (1, 0.5))
+    r, half = (
+        drive(stop, FLAT | {"ElectricVehicle.regeneration": x}, model=MODEL) for x in (1, 0.5)
+    )
     kinetic = 0.5 * (1900 + 0.11 * (7.5 / 0.34) ** 2) * 20**2
     road = 0.01 * 1900 * 9.80665 * 200 + 0.348 * 20**3 * 20 / 4
     assert r["recovered_energy"][-1] == approx(0.9 * (kinetic - road), rel=0.04)

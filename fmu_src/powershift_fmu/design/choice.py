@@ -9,7 +9,7 @@ from ..model.kit.errors import PowershiftError, did_you_mean
 from ..model.kit.model import Model
 from ..model.powershift.gearbox import GEARBOX
 from ..units import number
-from .car_keys import car_setting_called, check_the_car, with_whole_tables
+from .car_keys import MOTORS, car_setting_called, check_the_car, with_whole_tables
 from .driveline.assembly import assemble
 from .driveline.design import CAR_TABLES, INPUT_KEYS, TABLES
 from .driveline.reading import ModelSource, folder_of, read_design, read_document
@@ -35,7 +35,8 @@ def transmission_of(
         for key, value in settings.given.items()
     }
     given = with_whole_tables(given)
-    merged = _layered(with_whole_tables(settings.from_file(name)), given)
+    filed = with_whole_tables(settings.from_file(name)) | _motors_with_no_keys(settings.filed)
+    merged = _layered(filed, given)
     car = {k: x for k, x in merged.items() if _is_of_the_car(k) and not is_of_a_part(k)}
     own = {key: x for key, x in merged.items() if key not in car}
     folders = {key: Path() if key in given else settings.folder for key in car}
@@ -55,7 +56,7 @@ def transmission_of(
             raise PowershiftError(f"{shaft}.torque is no input: give that shaft port = true")
     values = {v.name: v.start for v in assembly.model.parameters if v.name in own}
     values |= _numbers(assembly.model, inputs, alone)
-    car = _layered(with_whole_tables(design.car), car)
+    car = _layered(with_whole_tables(design.car) | _motors_with_no_keys(design.document), car)
     folders = dict.fromkeys(car, folder) | folders
     return Transmission(assembly.model, values, car, folders, (*given,), assembly)
 
@@ -76,6 +77,11 @@ def _of_the_car(name: str) -> PowershiftError:
 
 def _is_of_the_car(name: str) -> bool:
     return name.partition(".")[0] in CAR_TABLES
+
+
+def _motors_with_no_keys(document: Mapping[str, Any]) -> dict[str, str]:
+    """An empty table is a motor too: the standard one, on the shaft of its name."""
+    return {f"{MOTORS}.{n}.shaft": n for n, keys in document.get(MOTORS, {}).items() if keys == {}}
 
 
 def _layered(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:

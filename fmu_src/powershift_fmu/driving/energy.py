@@ -112,7 +112,8 @@ class _Account:
         speed, travel = run["vehicle_speed"], np.diff(run["distance"])
         shaft_torque = -self.without_motors("M2", Seat.OUTPUT)
         taken = self.work(shaft_torque, self.car.plant.transmission.design.output)
-        self.spend("driveshaft", taken - vehicle.radians_per_metre(p) * np.dot(shaft_torque[1:], travel))
+        given = vehicle.radians_per_metre(p) * np.dot(shaft_torque[1:], travel)
+        self.spend("driveshaft", taken - given)
 
         grade = self.felt(run["grade"])
         cosine = 1 / np.hypot(1.0, grade)

@@ -58,7 +58,7 @@ def drive_figure(run: Signals, car: Car, points: Mapping[str, OperatingPoints]) 
     last.tick_params(labelbottom=True)
     for shared, name in zip(for_maps, points, strict=True):  # a map has no time axis
         if place := shared.get_subplotspec():
-            shared.remove()
+            shared.set_visible(False)
             draw_source(figure.add_subplot(place), car.load, name, points[name])
     return figure
 

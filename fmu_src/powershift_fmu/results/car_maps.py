@@ -48,7 +48,7 @@ def draw_source(axes: Axes, load: Load, name: str, points: OperatingPoints | Non
 
 
 def _draw_engine(axes: Axes, load: Load, points: OperatingPoints | None) -> None:
-    layout, p, grid = load.model.layout, load.parameters.engines[0], load.map_of("")
+    layout, p, grid = load.model.layout, load.parameters.engines[0], _refined(load.map_of(""))
     speeds = np.linspace(p.idle_speed, p.rev_limit, SAMPLES)
     drag = _curve(speeds, lambda w: -engine.friction(layout, p, w))
     full = _curve(
@@ -68,7 +68,7 @@ def _draw_engine(axes: Axes, load: Load, points: OperatingPoints | None) -> None
 
 def _draw_motor(axes: Axes, load: Load, name: str, points: OperatingPoints | None) -> None:
     layout, k = load.model.layout, load.motor_names.index(name)
-    p, grid = load.parameters.motors[k], load.map_of(name)
+    p, grid = load.parameters.motors[k], _refined(load.map_of(name))
     speeds = np.linspace(0.0, p.max_speed, SAMPLES)
     limits = {"Full load": _curve(speeds, lambda w: motor.full_load(layout, k, p, w))}
     if grid is None or grid.y[0] < 0:
@@ -83,6 +83,17 @@ def _draw_motor(axes: Axes, load: Load, name: str, points: OperatingPoints | Non
         efficiency = _efficiency_by_losses(grid)
     title, values = f"Motor {name}".strip() + ": efficiency [%]", 100 * efficiency
     draw_map(axes, grid, title, values=values, levels=MOTOR_LEVELS, limits=limits, points=points)
+
+
+def _refined(grid: Map | None) -> Map | None:
+    """An efficiency is far from linear between the points of a coarse map of fuel or loss."""
+    if grid is None:
+        return None
+    x, y = (np.union1d(axis, np.linspace(axis[0], axis[-1], SAMPLES)) for axis in (grid.x, grid.y))
+    rows = np.array([np.interp(x, grid.x, row) for row in grid.values])
+    values = np.transpose([np.interp(y, grid.y, column) for column in rows.T])
+    measured = grid.covers(*np.meshgrid(x, y))
+    return Map(tuple(x), tuple(y), (*map(tuple, values),), (*map(tuple, measured),), grid.scales)
 
 
 def _efficiency_by_losses(grid: Map) -> Floats:

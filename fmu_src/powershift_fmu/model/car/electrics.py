@@ -28,8 +28,9 @@ def step(
     for k in range(len(p.motors)):
         left = follow(layout, p, s, u, k, budget, Ts)
         brake = min(brake, left)
-    for k in reversed(range(len(p.motors) if len(p.packs) else 0)):
-        keep_within(layout, p, s, u, k, budget)
+    if len(p.packs):
+        for k in reversed(range(len(p.motors))):
+            keep_within(layout, p, s, u, k, budget)
 
     power = total_power(s) + supplied
     for n, pack in enumerate(p.packs):

@@ -77,18 +77,18 @@ def affordable(
     limit = limited(needed, power)
     if needed == limit:
         return torque
-    near, far = 0.0, torque
-    near_miss, far_miss = electrical_power(layout, k, p, w, 0.0) - limit, needed - limit
-    if near_miss * far_miss >= 0.0:
+    inner, outer = 0.0, torque
+    inner_miss, outer_miss = electrical_power(layout, k, p, w, 0.0) - limit, needed - limit
+    if inner_miss * outer_miss >= 0.0:
         return 0.0
-    between = near
+    between = inner
     for _ in range(MOST_ROUNDS):  # regula falsi, since the power is nearly linear in the torque
-        between = near + (far - near) * near_miss / (near_miss - far_miss)
+        between = inner + (outer - inner) * inner_miss / (inner_miss - outer_miss)
         miss = electrical_power(layout, k, p, w, between) - limit
         if abs(miss) < CLOSE_ENOUGH:
             break
-        if miss * far_miss > 0.0:
-            far, far_miss = between, miss
+        if miss * outer_miss > 0.0:
+            outer, outer_miss = between, miss
         else:
-            near, near_miss = between, miss
+            inner, inner_miss = between, miss
     return between
