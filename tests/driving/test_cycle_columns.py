@@ -76,6 +76,13 @@ def test_pedals_are_worked_as_the_cycle_has_them():
     assert (r["vehicle_speed"][100], r["vehicle_speed"][-1] > 4, r.problems) == (0, True, [])
 
 
+def test_with_pedals_the_gear_request_works_the_selector():
+    backing = {"time": [0, 2], "throttle": 0.2, "brake": 0, "gear_request": -1}
+    assert drive(backing, {"ElectricVehicle.mass": 1500})["vehicle_speed"][-1] < -1
+    with pytest.raises(PowershiftError, match="Powershift has no reverse"):
+        drive(backing)
+
+
 def test_a_cycle_with_a_speed_reads_as_before(written):
     table = written("time,speed [m/s],throttle,brake,gear,drawbar_pull\n0,0,x,7,1.5,-1\n1,2,,7,2,3")
     assert list(table.columns) == ["speed", "grade"]

@@ -75,11 +75,12 @@ def _may_be_a_table(name: str) -> bool:
 def is_a_table(name: str, value: Any) -> bool:
     if name != f"{BATTERY}.voltage":
         return _may_be_a_table(name)
-    # A text that is no number, with or without a unit, names a file.
-    is_text = isinstance(value, str) and not value.replace(".", "", 1).strip().isdigit()
-    if is_text and (with_unit := split(value)):
-        return "." in with_unit[1]
-    return is_text or not isinstance(value, str | int | float)
+    try:
+        float(value)
+    except (TypeError, ValueError, OverflowError):
+        with_unit = split(value)
+        return with_unit is None or "." in with_unit[1]  # 400V.csv is a file
+    return False
 
 
 def with_whole_tables(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -104,6 +105,8 @@ def variable_of(name: str) -> Variable:
     kind = table.partition(".")[0]
     if kind == MOTORS and not key:
         raise PowershiftError(f"{name} must be the table of a motor, such as [{MOTORS}.front]")
+    if not key:
+        raise PowershiftError(f'{name} is a table: set each of its keys, as in "{name}.KEY"')
     for variable in (*_PARAMETERS.get(kind, ()), *_INPUTS.get(kind, ())):
         if variable.name == key and not entry:
             return variable.named(name) if kind in (MOTORS, BATTERY) else variable

@@ -51,7 +51,7 @@ class Load:
         further = _further_motors(transmission)
         shafts = shafts_of(design, {name: car.get(f"{MOTORS}.{name}.shaft") for name in further})
         parts = {"": own, **further}
-        if any(name.startswith(f"{BATTERY}.") for name in car):
+        if any(parts_of(name)[0] == BATTERY for name in car):
             parts[BATTERY] = _source(transmission, BATTERY, "capacity")
         if BATTERY in parts and not (is_electric or further):
             raise PowershiftError(f"the battery has no motor to supply: add [{MOTORS}.NAME]")

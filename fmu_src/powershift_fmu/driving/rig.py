@@ -122,9 +122,12 @@ class Rig:
 
     def _start(self, cycle: Table, title: str) -> Cruise:
         car = self.car
-        if cycle.columns["speed"].min() < -CREEPING and not car.can_reverse:
-            name = car.plant.transmission.model.name
-            raise PowershiftError(f"the cycle has negative speeds, but {name} has no reverse")
+        if not car.can_reverse:
+            lack = f"but {car.plant.transmission.model.name} has no reverse"
+            if cycle.columns["speed"].min() < -CREEPING:
+                raise PowershiftError(f"the cycle has negative speeds, {lack}")
+            if has_pedals(cycle) and cycle.columns["gear_request"].min() < 0:
+                raise PowershiftError(f"the cycle has a negative gear_request, {lack}")
         first = dict(zip(cycle.columns, cycle.at(cycle.time[:1])[0].tolist(), strict=True))
         speed, grade = first["speed"], first["grade"]
         laden = replace(car, load=car.load.pulling(first["drawbar"], grade))

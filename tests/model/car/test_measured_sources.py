@@ -174,6 +174,9 @@ def square(*values, **more):
         ("ElectricVehicle.loss_map", square(5, 5, -5, 5), "at 100 rad/s and 100 N.m, a loss"),
         ("ElectricVehicle.fuel_map", square(1, 1, 1, 1), "no parameter or input"),
         ("battery.voltage", [[0, 300], [100, 400]], "from 0 to 1"),
+        ("battery.voltage", "-3e2", "must be a finite number > 0"),
+        ("battery.voltage", "400V.csv", "cannot read 400V.csv"),
+        ("battery", {"voltage": 400}, "set each of its keys"),
     ],
 )  # fmt: skip
 def test_tables_that_no_real_source_has(name, value, message):
