@@ -15,7 +15,8 @@ from .table_options import column_options, selection_options
 @parameters_option
 @set_option("FMU.NAME=VALUE", "Set a parameter; a bare name is the gearbox's.")
 @click.option("--gearbox", type=PATH, metavar="FILE", help="Any FMU with the gearbox's interface.")
-@click.option("--native", is_flag=True, help="Drive with the C FMUs: quicker, and the same bits.")
+@click.option("--controller", metavar="FILE.py:Class | FILE.fmu", help="Your own, in place of ours.")
+@click.option("--native", is_flag=True, help="Drive in C: quicker, and the same bits.")
 @column_options
 @output_option
 @selection_options
@@ -27,6 +28,7 @@ def cosim(
     parameters: Path | None,
     settings: dict[str, str],
     gearbox: Path | None,
+    controller: str | None,
     native: bool,
     column: dict[str, str],
     columns: str | None,
@@ -51,12 +53,12 @@ def cosim(
     if plot is None and (output.is_file() or not output.exists()):  # not beside a device
         plot = output.parent / f"{output.stem}.png"
     check_outputs(output, plot, cycle, gearbox, parameters, Path(model) if model else None)
-    if signals and gearbox is None:  # another's FMU may have more outputs
+    if signals and gearbox is None and controller is None:  # another's FMU may have more outputs
         check_signals(signals, signal_names(transmission_of(given, model)))
     with progress_bar("Driving") as progress:
         run = drive(
             cycle, given, step=step, gearbox=gearbox, native=native, progress=progress,
-            column=column, columns=columns, period=period, model=model,
+            column=column, columns=columns, period=period, model=model, controller=controller,
         )  # fmt: skip
     written = write(run, output, plot, signals, every, command="cosim", input=cycle, fmu=gearbox)
     show_origin(run)

@@ -8,10 +8,11 @@ from ..model.control.variables import Parameters
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
 from .car_keys import CONTROLLER, COPIES_OF_THE_LOAD, setting
+from .hybrid import sharing_of
 from .load import Load
 from .plant import Plant
 from .transmission import is_a_start
-from .tuning import tuned
+from .tuning import known_car, tuned
 
 GEARBOX = "Gearbox"  # its part, whatever its FMU is called
 
@@ -28,6 +29,7 @@ class Car:
     load: Load
     controller_values: dict[str, float]  # all that differ from the declared ones
     control: Parameters
+    copies: frozenset[str]  # those of the controller's parameters that follow another part
 
     @classmethod
     def around(cls, plant: Plant, load_values: Mapping[str, float] | None = None) -> "Car":
@@ -35,19 +37,22 @@ class Car:
         transmission = plant.transmission
         load = Load.of(transmission, plant.for_load, load_values or {})
         p = load.parameters
-        if load.is_electric:
-            copies = {"idle_speed": 0.0, "rev_limit": p.motors[0].max_speed}
-        else:
+        if not load.is_electric:
             plant.require_a_launch()
-            copies = {"idle_speed": p.engines[0].idle_speed, "rev_limit": p.engines[0].rev_limit}
-        originals = {key: f"EngineVehicle.{key}" for key in copies}
+        copies = known_car(load)
+        originals = {
+            key: f"{load.model.name}.{key}" if key in COPIES_OF_THE_LOAD else load.model.name
+            for key in copies
+        }
         originals |= {key: transmission.where_to_set(key) for key in plant.for_controller}
         chosen = copies | plant.for_controller
         for name, value in transmission.car.items():
             if name.startswith(CONTROLLER):
                 chosen[name.partition(".")[2]] = setting(plant.controller, name, value, originals)
 
-        values = tuned(plant, p) | chosen
+        values = (
+            tuned(plant, p) | plant.fills | sharing_of(load, plant.table, plant.ratios[1]) | chosen
+        )
         try:
             try:
                 control = plant.controller.configured(values)
@@ -56,13 +61,14 @@ class Car:
                 control = plant.controller.configured(values)
         except PowershiftError as error:
             raise PowershiftError(f"for {CONTROLLER}, {error}") from None
-        return cls(plant, load, values, control)
+        return cls(plant, load, values, control, frozenset(originals))
 
     @property
     def can_reverse(self) -> bool:
         """A motor just turns backwards, unless a freewheel is in its way."""
         plant = self.plant
-        return not plant.has_a_freewheel(1) if self.load.is_electric else min(plant.ratios) < 0
+        has_a_motor = self.load.is_electric or plant.gearing.is_split
+        return min(plant.ratios) < 0 or (has_a_motor and not plant.has_a_freewheel(1))
 
     def shaft_wires(self, ports: Ports) -> dict[str, str]:
         """Return the source of each input on a shaft, whose variables the gearbox names itself."""
@@ -79,9 +85,10 @@ class Car:
         """Return each value that a user can set in a drive, by name and as the tables of a file."""
         transmission, controller = self.plant.transmission, self.plant.controller
         own = {name: x for name, x in transmission.parameters.items() if not is_a_start(name)}
-        copies = {*self.plant.for_controller, *COPIES_OF_THE_LOAD}
-        tuning = (v for v in controller.parameters if v.name not in copies)
+        tuning = (v for v in controller.parameters if v.name not in self.copies)
         tables = self.load.tables()
         tables[CONTROLLER] = {v.name: v.start_in(self.controller_values) for v in tuning}
         names = {f"{table}.{key}": x for table in tables for key, x in tables[table].items()}
+        if self.plant.schedule.lines:
+            tables["schedule"] = self.plant.schedule.table()
         return own | names, transmission.tables(own) | tables

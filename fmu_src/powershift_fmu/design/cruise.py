@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from ..model.car import vehicle
-from ..model.car.pedals import pedals
-from ..model.control import capacities, controller, shift_map
-from ..model.control.table import NONE, lowest, upwards
-from ..model.control.variables import Inputs
+from ..model.car.pedals import pedals, shared_pedals
+from ..model.control import choice, launch, lockup, schedule
+from ..model.control.table import NONE, has_converter, lowest
+from ..model.control.variables import Inputs, State
 from .car import Car
 from .plant import SteadyState
 
@@ -24,11 +24,11 @@ def steady_cruise(car: Car, speed: float, grade: float, direction: float = 1.0) 
     plant, p, table = car.plant, car.control, car.plant.table
     g = lowest(table, 1.0 if car.load.is_electric else direction)
     if speed == 0.0:
-        return Cruise(SteadyState(table.gears[g].number, p.idle_speed, 0.0))
+        is_off = plant.gearing.disconnect or plant.gearing.is_split
+        return Cruise(SteadyState(table.gears[g].number, 0.0 if is_off else p.idle_speed, 0.0))
     gearing = vehicle.radians_per_metre(car.load.parameters)
     w2, load = speed * gearing, vehicle.steady_torque(car.load.parameters, speed, 0.0, grade)
-    work = plant.controller.new_work()
-    controller.prepare(table, p, 0.0, work)
+    work = plant.controller.prepare(p, 0.0).work
 
     def cruise(g: int, w1: float) -> Cruise:
         number, ratio = table.gears[g].number, work.ratios[g]
@@ -37,26 +37,32 @@ def steady_cruise(car: Car, speed: float, grade: float, direction: float = 1.0) 
         throttle, brake = pedals(
             car.load.model.layout, car.load.parameters, force, w1, abs(ratio * gearing)
         )
+        for sharing in p.sharing:
+            most = sharing.pedal_torque * abs(gearing), sharing.pedal_power
+            throttle, brake = shared_pedals(car.load.parameters, force, speed, *most)
         motion = SteadyState(number, w1, w2, (load + lost) / ratio if throttle else 0.0)
         return Cruise(motion, throttle, brake, lost * gearing * direction)
 
     def seen(found: Cruise) -> Inputs:
-        return Inputs(found.motion.w1, w2, 0.0, found.throttle, found.brake, direction)
+        work.pedal, work.pedal_share = schedule.place_of(table, found.throttle)
+        return Inputs(
+            found.motion.w1, w2, 0.0, found.throttle, found.brake, direction, road_torque=load
+        )
 
-    found, up = cruise(g, work.ratios[g] * w2), upwards(table, g)
-    while 0 <= g + up < len(table.gears):
-        if not shift_map.shifts_up(p, work, seen(found), g, g + up, True):
-            break
-        g += up
-        found = cruise(g, work.ratios[g] * w2)
+    state = State(orders=[])
+    found = cruise(g, work.ratios[g] * w2)
+    while (higher := choice.higher_gear(table, p, work, state, seen(found), g, True)) != g:
+        g, found = higher, cruise(higher, work.ratios[higher] * w2)
+    if plant.gearing.disconnect or plant.gearing.is_split:  # a hybrid starts on its motor
+        return found._replace(motion=SteadyState(found.motion.gear, 0.0, w2))
     geared = found.motion.w1
-    if table.has_converter:
-        if table.lockup != NONE and capacities.wants_lockup(p, work, seen(found), g, False):
+    if has_converter(table):
+        if table.converter.lockup != NONE and lockup.may_close(p, work, seen(found), g):
             return found
         return cruise(g, max(plant.pump_speed(geared, found.motion.M1), p.idle_speed))
-    if car.load.is_electric or shift_map.may_close(p, work, seen(found), g):
+    if launch.may_close(p, work, seen(found), g):
         return found
     found = cruise(g, p.idle_speed)
     for _ in range(PASSES if found.throttle else 0):
-        found = cruise(g, max(shift_map.launch_target(p, found.throttle), geared))
+        found = cruise(g, max(launch.launch_target(p, found.throttle), geared))
     return found

@@ -123,7 +123,11 @@ class Load:
 
     def tables(self) -> dict[str, dict[str, Any]]:
         """Return the tables of a parameter file that gives this load, by their dotted names."""
-        unused = (*COPIES, *(() if vehicle.has_road_load(self.parameters) else ROAD_LOAD))
+        unused = (
+            *COPIES,
+            "start_idle_load",
+            *(() if vehicle.has_road_load(self.parameters) else ROAD_LOAD),
+        )
         values: dict[str, dict[str, Any]] = {name: {} for name in self.sources}
         for name, (shaft, _) in self.motors.items():
             values[name]["shaft"] = shaft

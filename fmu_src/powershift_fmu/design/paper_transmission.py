@@ -78,7 +78,7 @@ class PaperTransmission(Transmission):
     def with_values(self, values: Mapping[str, float]) -> Transmission:
         return replace(self, values=self.values | dict(values))
 
-    def started_by(self, shafts: list[str]) -> Transmission:
+    def started_by(self, shafts: list[str], disconnect: str | None) -> Transmission:
         return self
 
     def tables(self, values: Mapping[str, float]) -> dict[str, Any]:

@@ -3,14 +3,21 @@
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple
+from zlib import crc32
 
-from ..model.control.controller import ControllerNames, controller_model
+import numpy as np
+
+from ..model.control.model import ControllerNames, controller_model
 from ..model.control.table import ShiftTable
+from ..model.control.variables import Fill
 from .driveline import kinematics
 from .driveline.chart import static_torques
 from .driveline.converter_table import at_speed_ratio
 from .driveline.design import FRICTION, gear_name, gear_number
-from .shift_table import Gearing
+from .gearing import gearing_of
+from .roles import LOCKUP
+from .schedule import read_schedule
+from .shift_table import shift_table
 from .transmission import Transmission
 
 USUAL_STEP = 1.5  # stands in for a second gear that is not there
@@ -25,12 +32,23 @@ class SteadyState(NamedTuple):
     M1: float = 0.0
 
 
+def _motor_shafts(transmission: Transmission) -> dict[str, str]:
+    """Return the shaft of each further motor. The load refuses one that is not there."""
+    keys = (name.split(".") for name in transmission.car)
+    shafts = {
+        key[1]: transmission.car[".".join(key)] for key in keys if key[::2] == ["motors", "shaft"]
+    }
+    return {motor: shaft for motor, shaft in shafts.items() if shaft in transmission.design.shafts}
+
+
 class Plant:
     def __init__(self, transmission: Transmission) -> None:
         self.transmission, self.signal = transmission, transmission.variable
-        self._gearing = gearing = Gearing(transmission.assembly)
+        self.motors = _motor_shafts(transmission)
+        self.gearing = gearing = gearing_of(transmission.assembly, tuple(self.motors.values()))
         self._design, self.clutches = gearing.design, gearing.elements
-        self.table: ShiftTable = gearing.table()
+        self.schedule = read_schedule(transmission.car, gearing)
+        self.table: ShiftTable = shift_table(gearing, self.schedule)
         self.controller = _controller(self.table, self._controller_names())
         # The gearbox's own names for the load's w1, w2, phi1, phi2, M1 and M2.
         self.names = {
@@ -38,15 +56,15 @@ class Plant:
             for n, shaft in ((1, gearing.input), (2, gearing.output))
             for symbol, key in (("w", "speed"), ("phi", "angle"), ("M", "torque"))
         }
-        self.input_shaft = self.signal(gearing.front[-1], "speed")  # behind a converter or a damper
+        self.input_shaft = self.signal(gearing.gearbox_input, "speed")
         self.ratios = {gear_number(gear): facts.ratio for gear, facts in gearing.facts.items()}
 
         # The parameters of which the load and the controller have copies.
-        J1, J2 = (gearing.inertia(shaft, None) for shaft in (gearing.input, gearing.output))
+        J1, J2 = gearing.free_inertias
         lacks_Mout = all(v.name != "Mout" for v in transmission.model.outputs)
         self.for_load = {"J1": J1, "J2": J2, "turns_backwards": float(self.ratios[1] < 0)}
         self.for_load["lacks_Mout"] = float(lacks_Mout)
-        Ra, *higher = (abs(gearing.facts[gear].ratio) for gear in gearing.sized)
+        Ra, *higher = (abs(ratio) for gear, ratio in self.ratios.items() if gear > 0)
         Rb = higher[0] if higher else Ra / USUAL_STEP
         self.for_controller = {"J1": gearing.J1, "J2": J2, "Ra": Ra, "Rb": Rb} | {
             self.signal(part.name, "lag"): part["lag"] for part in self._design.of(*FRICTION)
@@ -54,13 +72,26 @@ class Plant:
 
     def _controller_names(self) -> ControllerNames:
         elements, model = tuple(self.clutches), self.transmission.model
+        has_battery = any(name.startswith("battery.") for name in self.transmission.car)
+        sources = tuple(self.motors), ("battery",) if self.motors and has_battery else ()
         if self.transmission.is_the_papers:  # it needs no sensor, and has the paper's symbols
             keys = [(element, key) for element in elements for key in ("command", "lag")]
             renamed = tuple((".".join(key), self.signal(*key)) for key in keys)
-            return ControllerNames("ShiftController", elements, (), (), None, renamed)
-        behind = tuple(self._gearing.front[1:][-1:])
+            return ControllerNames("ShiftController", elements, False, (), *sources, None, renamed)
+        behind = tuple(self.gearing.front[1:][-1:])
         name = f"{model.name}Controller"
-        return ControllerNames(name, elements, elements, behind, model.identity ^ 1, ())
+        identity = model.identity ^ 1 ^ crc32(" ".join([*sources[0], *sources[1]]).encode())
+        return ControllerNames(name, elements, True, behind, *sources, identity, ())
+
+    @property
+    def fills(self) -> dict[str, float]:
+        """What a controller is told of each piston, unless the user tells it something else."""
+        values, oil = dict[str, float](), self.transmission.parameters["oil_temperature"]
+        for part in (part for part in self._design.of(*FRICTION) if part.is_hydraulic):
+            values |= {f"{part.name}.{key}": part[key] for key in Fill._fields}
+            if curve := part.values.get("fill_temperature"):
+                values[f"{part.name}.fill_time"] *= float(np.interp(oil, curve.x, curve.y))
+        return values
 
     def has_a_freewheel(self, gear: int) -> bool:
         elements = self._design.gears[gear_name(gear)]
@@ -68,47 +99,62 @@ class Plant:
 
     def lost_torque(self, gear: int, w2: float, Mout: float) -> float:
         """Return what the teeth and the oil take in a steady state, as a torque at the output."""
-        design, facts = self._design, self._gearing.facts[gear_name(gear)]
+        design, facts = self._design, self.gearing.facts[gear_name(gear)]
         teeth = 1 / facts.efficiency - 1 if Mout * w2 > 0 else facts.efficiency - 1
-        speeds = self._gearing.closed(facts.elements)
+        speeds = self.gearing.closed(facts.elements)
         viscous = [(part["drag"], kinematics.slip(part)) for part in design.of(*FRICTION)]
         viscous += [(part["damping"], {part.name: Fraction(1)}) for part in design.of("shafts")]
-        oil = sum(
-            d * (speeds.ratio(row, self._gearing.output) or 0) ** 2 for d, row in viscous if d
-        )
+        oil = sum(d * (speeds.ratio(row, self.gearing.output) or 0) ** 2 for d, row in viscous if d)
         return Mout * teeth + oil * w2
 
     def pump_speed(self, turbine: float, torque: float) -> float:
         """Return the engine's speed at which an open converter delivers this torque."""
-        if self._gearing.converter is None or torque <= 0:
+        if self.gearing.converter is None or torque <= 0:
             return turbine
         low, high = turbine, turbine + 1e4
         for _ in range(60):
             pump = 0.5 * (low + high)
-            capacity, ratio = at_speed_ratio(self._gearing.converter, turbine / pump)
+            capacity, ratio = at_speed_ratio(self.gearing.converter, turbine / pump)
             low, high = (low, pump) if capacity * ratio * pump**2 > torque else (pump, high)
         return high
 
+    def idle_load(self, motion: SteadyState, idle_speed: float) -> float:
+        """Return the torque that a converter takes from an idling engine."""
+        if self.gearing.converter is None or not 0 < motion.w1 <= idle_speed:
+            return 0.0
+        speed_ratio = self.ratios[motion.gear] * motion.w2 / motion.w1
+        return at_speed_ratio(self.gearing.converter, speed_ratio)[0] * motion.w1**2
+
     def require_a_launch(self) -> None:
-        self._gearing.require_a_launch()
+        self.gearing.require_a_launch()
 
     @cached_property
     def startable(self) -> Transmission:
         """The same gearbox, with a start speed for each way in which it can turn."""
-        return self.transmission.started_by(self._gearing.assembly.speeds.free)
+        return self.transmission.started_by(
+            self.gearing.assembly.speeds.free, self.gearing.disconnect
+        )
 
     def start_values(self, motion: SteadyState) -> dict[str, float]:
-        """Return the start speed of every shaft, and the start twist of each loaded spring."""
-        gearing, design, gear = self._gearing, self._design, gear_name(motion.gear)
+        """Return how each shaft, spring, piston and dog starts, be that a parameter or not."""
+        gearing, design, gear = self.gearing, self._design, gear_name(motion.gear)
         geared = gearing.assembly.speeds
-        # What slips is the converter or else the launch clutch, and the rest is rigid.
+        # A disconnect clutch, the converter or the launch clutch slips, and the rest is rigid.
         _, parts = kinematics.closed(design, geared, design.gears[gear])
         torques, _ = static_torques(design, parts, {})
         slipping = gearing.converter.name if gearing.converter else gearing.launcher(gear)
+        slipping = gearing.disconnect or slipping
         rigid = [kinematics.slip(part) for part in parts if part.name != slipping]
         given = {gearing.output: motion.w2, gearing.input: motion.w1}
         speeds = geared.requiring(*rigid).values({k: Fraction(x) for k, x in given.items()})
         values = {self.signal(shaft, "start_speed"): float(x) for shaft, x in speeds.items()}
+        closed = set(design.gears[gear])
+        if gearing.converter and motion.w1 == self.ratios[motion.gear] * motion.w2:
+            closed.add(gearing.having(LOCKUP) or "")
+        closed.add(gearing.disconnect or "")  # it is kept filled
+        for part in design.of(*FRICTION, "dogs"):
+            key = "start_meshed" if part.table == "dogs" else "start_stroke"
+            values[self.signal(part.name, key)] = float(part.name in closed)
         for part in (part for part in parts if part.table == "springs" and part["stiffness"]):
             torque = float(torques[part.name]) * motion.M1
             gap = 0.5 * part["backlash"] * ((torque > 0) - (torque < 0))

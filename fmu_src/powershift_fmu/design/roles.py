@@ -1,6 +1,6 @@
 """What each clutch and brake is for. What a file leaves open is inferred here, and only here."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -12,7 +12,7 @@ from .driveline.chart import static_torques
 from .driveline.design import FRICTION, HOUSING, LOCKING, Part, gear_number
 
 LAUNCH, LOCKUP, DISCONNECT = "launch", "lockup", "disconnect"
-SHIFT, SYNCHRONISER = "shift", "synchroniser"
+SHIFT, SYNCHRONISER, INERTIA_BRAKE = "shift", "synchroniser", "inertia_brake"
 
 # Before files had roles and dogs, they wrote a synchroniser as a clutch with so high a peak.
 SYNCHRONISER_PEAK = 3.0
@@ -41,10 +41,12 @@ def with_a_gear(assembly: Assembly) -> Assembly:
 class Roles:
     """For a driveline that has gears."""
 
-    def __init__(self, assembly: Assembly) -> None:
+    def __init__(self, assembly: Assembly, motor_shafts: tuple[str, ...] = ()) -> None:
+        self.motor_shafts = motor_shafts
         self.assembly, self.design = assembly, assembly.design
         self.input, self.output = str(self.design.input), str(self.design.output)
         self.front, self.converter = self._front()
+        self._closed: dict[frozenset[str], kinematics.Speeds] = {}
 
     def _front(self) -> tuple[list[str], Part | None]:
         """Follow the drive from the input through dampers and a converter, not into a pulley."""
@@ -63,7 +65,7 @@ class Roles:
         return front, converter
 
     @cached_property
-    def of(self) -> Mapping[str, Role]:
+    def roles(self) -> Mapping[str, Role]:
         """The role of each clutch and brake."""
         roles = {part.name: self._own(part) for part in self.design.of(*FRICTION)}
         for gear in () if self.converter else self.design.gears.keys() & {"1", "R"}:
@@ -72,11 +74,17 @@ class Roles:
                 roles[name] = Role(LAUNCH, "opening it takes the lowest gear out")
         return roles
 
+    def having(self, role: str) -> str | None:
+        """Return the first clutch or brake with this role."""
+        return next((name for name, own in self.roles.items() if own.name == role), None)
+
     def _own(self, part: Part) -> Role:
         if "role" in part.values:
             return Role(part["role"])
         if self._bridges_the_converter(part):
             return Role(LOCKUP, "it bridges the converter, and is in no gear")
+        if self._disconnects(part):
+            return Role(DISCONNECT, "it is in every gear, between the input and a motor")
         if part["peak"] >= SYNCHRONISER_PEAK:
             return Role(SYNCHRONISER, f"its peak is {SYNCHRONISER_PEAK:g} or more")
         return Role(SHIFT, _USUAL)
@@ -88,10 +96,24 @@ class Roles:
         speeds = self.assembly.speeds.requiring(*map(kinematics.slip, (part, *springs)))
         return bool(speeds.solved[self.input]) and not speeds.value(kinematics.slip(self.converter))
 
-    def ratio(self, closed: list[str]) -> float | None:
+    def _disconnects(self, part: Part) -> bool:
+        gears, output = self.design.gears.values(), self.output
+        if not self.motor_shafts or not all(part.name in gear for gear in gears):
+            return False
+        opened = [self.closed(set(gear) - {part.name}) for gear in gears]
+        if any(speeds.ratio({self.input: Fraction(1)}, output) for speeds in opened):
+            return False
+        ratios = ({x.ratio({m: Fraction(1)}, output) for x in opened} for m in self.motor_shafts)
+        return any(None not in own and len(own) > 1 for own in ratios)
+
+    def closed(self, names: Collection[str]) -> kinematics.Speeds:
+        if (key := frozenset(names)) not in self._closed:
+            self._closed[key] = kinematics.closed(self.design, self.assembly.speeds, sorted(key))[0]
+        return self._closed[key]
+
+    def ratio(self, closed: Collection[str]) -> float | None:
         """Return the input's speed over the output's with these elements closed, if they fix it."""
-        speeds, _ = kinematics.closed(self.design, self.assembly.speeds, closed)
-        ratio = speeds.ratio({self.input: Fraction(1)}, self.output)
+        ratio = self.closed(closed).ratio({self.input: Fraction(1)}, self.output)
         return float(ratio) if ratio else None
 
     def launcher(self, gear: str) -> str | None:
@@ -110,6 +132,8 @@ class Roles:
 
         opening = (n for n in elements if self.ratio([x for x in elements if x != n]) is None)
         candidates = [design.parts[n] for n in opening if design.parts[n].table in FRICTION]
+        if self.motor_shafts:
+            candidates = [part for part in candidates if self._own(part).name != DISCONNECT]
         return max(candidates, key=fitness).name if candidates else None
 
 

@@ -1,135 +1,174 @@
 """The controller's table for a driveline, from its gears and its kinematics."""
 
-from fractions import Fraction
-from itertools import pairwise, product
-from math import copysign
+from collections.abc import Mapping
+from functools import lru_cache
+from itertools import permutations, product
+from math import copysign, log
 
 import numpy as np
 
-from ..model.control.table import NONE, Gear, ShiftTable, Swap
-from ..model.kit.errors import PowershiftError
+from ..model.control import table
+from ..model.control.table import NONE, Converter, Element, Gear, GivenLines, Pair, ShiftTable, Swap
+from ..model.kit.curves import Curve, Tables
 from .driveline import kinematics
-from .driveline.assembly import Assembly
-from .driveline.chart import gear_facts
-from .driveline.design import FRICTION, gear_name, gear_number
-from .roles import LOCKUP, SYNCHRONISER, Roles, with_a_gear
+from .driveline.chart import static_torques
+from .driveline.converter_table import at_speed_ratio
+from .driveline.design import gear_number
+from .gearing import Gearing
+from .hybrid import hybrid_of
+from .roles import INERTIA_BRAKE, LOCKUP, SYNCHRONISER
+from .schedule import LINES, Schedule
 
 SYNCHRONISER_RESERVE = 2.0  # its teeth hold so many times what a clutch in its place would
+INERTIA_BRAKE_CLAMP = 0.04  # of the clamp at the input
+PEDALS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)  # of the derived schedule
+SPEED_RATIOS = np.linspace(-1.0, 1.0, 81).tolist()  # at which the converter's torque is kept
+NO_PAIR = Pair(NONE, NONE)
+NO_SWAP = Swap(False, NO_PAIR, 1.0, NO_PAIR, 0.0, 0.0)
 
 
-class Gearing:
-    """What a car needs to know of a driveline. Springs and converters count as rigid."""
+@lru_cache(maxsize=32)
+def shift_table(gearing: Gearing, schedule: Schedule) -> ShiftTable:
+    return _Builder(gearing, schedule).table()
 
-    def __init__(self, assembly: Assembly) -> None:
-        self.assembly = assembly = with_a_gear(assembly)
-        self.design = assembly.design
-        design, facts = assembly.design, gear_facts(assembly)
-        if "1" not in facts:
-            raise design.error("gears", "a car needs a shift table with a gear 1")
-        self.facts = {gear: facts[gear] for gear in sorted(facts, key=gear_number)}
-        self.input, self.output = str(design.input), str(design.output)
-        self.elements = [part.name for part in design.of(*FRICTION)]
-        self._check_order()
-        self.sized = [gear for gear in self.facts if gear_number(gear) > 0][:2]
 
-        self.roles = roles = Roles(assembly)
-        self.front, self.converter = roles.front, roles.converter
-        self.ratio, self.launcher = roles.ratio, roles.launcher
-        self.J1 = self.inertia(self.input, ())
-
-    def _check_order(self) -> None:
-        forward = self.facts["1"].ratio
-        for sign in (1, -1):
-            gears = sorted((gear_number(g) * sign, f.ratio) for g, f in self.facts.items())
-            ratios = [(n, sign * ratio / forward) for n, ratio in gears if n > 0]
-            for (_, below), (number, ratio) in pairwise([(0, np.inf), *ratios]):
-                if not 0 < ratio < below:
-                    raise self.design.error(
-                        f"gears.{gear_name(sign * number)}",
-                        "a car needs each gear's ratio to be less than that of the gear below, "
-                        "and reverse gears alone to turn the output the other way",
-                    )
-
-    def closed(self, names: list[str] | tuple[str, ...]) -> kinematics.Speeds:
-        return kinematics.closed(self.design, self.assembly.speeds, names)[0]
-
-    def inertia(self, shaft: str, names: list[str] | tuple[str, ...] | None) -> float:
-        """Return the inertia that a torque on a shaft meets, with these elements closed.
-
-        With None, springs and converters pass nothing on either. Otherwise the output is held,
-        unless that stops the shaft.
-        """
-        speeds = self.assembly.speeds if names is None else self.closed(names)
-        if (
-            names is not None
-            and (held := speeds.requiring({self.output: Fraction(1)})).solved[shaft]
-        ):
-            speeds = held
-        shafts = self.design.of("shafts")
-        T = np.array(
-            [[float(speeds.solved[s.name].get(x, 0)) for x in speeds.free] for s in shafts]
-        )
-        mass, row = T.T * [s["inertia"] for s in shafts] @ T, T[self.design.shafts.index(shaft)]
-        return float(f"{1 / (row @ np.linalg.solve(mass, row)):.12g}")
+class _Builder:
+    def __init__(self, gearing: Gearing, schedule: Schedule) -> None:
+        self.gearing, self.schedule, self.tables = gearing, schedule, Tables()
+        self.design, self.facts, self.elements = gearing.design, gearing.facts, gearing.elements
 
     def table(self) -> ShiftTable:
         gears = tuple(map(self._gear, self.facts))
-        lockup = next((k for k, name in enumerate(self.elements) if self._is_lockup(name)), NONE)
-        boost = max(self.converter["torque_ratio"]) if self.converter else 1.0
-        clamps = []
-        for k, name in enumerate(self.elements):
-            # A converter multiplies the torque in the gears that launch.
-            most = max(g.shares[k] * (boost if abs(g.number) == 1 else 1.0) for g in gears)
-            # One that carries nothing in its gears must still hold its shafts in a shift.
-            most = max(most, 0.5 * any(g.closes[k] for g in gears), k == lockup)
-            if self._is_synchroniser(name):
-                most *= SYNCHRONISER_RESERVE / self.design.parts[name]["peak"]
-            clamps.append(float(most))
-        first = list(self.facts).index("1")
-        return ShiftTable(gears, first, tuple(clamps), self.converter is not None, lockup)
-
-    def _is_synchroniser(self, name: str) -> bool:
-        return name in self.elements and self.roles.of[name].name == SYNCHRONISER
-
-    def _is_lockup(self, name: str) -> bool:
-        return self.roles.of[name].name == LOCKUP
+        return ShiftTable(
+            gears=gears,
+            first=list(self.facts).index("1"),
+            elements=tuple(self._element(name, gears) for name in self.elements),
+            converter=self._converter(),
+            shaft_brake=self._index(self.gearing.having(INERTIA_BRAKE)),
+            hybrid=hybrid_of(self.gearing),
+            pedals=tuple(sorted({*PEDALS, *self.schedule.pedals})),
+            numbers=self.tables.numbers,
+        )
 
     def _index(self, name: str | None) -> int:
         return self.elements.index(name) if name in self.elements else NONE
 
+    def _role(self, name: str) -> str | None:
+        return self.gearing.roles[name].name if name in self.gearing.roles else None
+
+    def _slips_under_load(self, name: str) -> bool:
+        return self.design.parts[name].table != "dogs" and self._role(name) != SYNCHRONISER
+
+    def _kind(self, name: str) -> int:
+        part = self.design.parts[name]
+        if part.table == "dogs":
+            return table.DOG
+        return table.HYDRAULIC if part.is_hydraulic else table.COMMANDED
+
+    def _element(self, name: str, gears: tuple[Gear, ...]) -> Element:
+        k, part, kind = self.elements.index(name), self.design.parts[name], self._kind(name)
+        # A converter multiplies the torque in the gears that launch.
+        boost = at_speed_ratio(self.gearing.converter, 0.0)[1] if self.gearing.converter else 1.0
+        clamp = max(abs(g.torques[k]) * (boost if abs(g.number) == 1 else 1.0) for g in gears)
+        # One that carries nothing in its gears must still hold its shafts in a shift.
+        clamp = max(clamp, 0.5 * any(g.closes[k] for g in gears), self._role(name) == LOCKUP)
+        if self._role(name) == SYNCHRONISER:
+            clamp *= SYNCHRONISER_RESERVE / part["peak"]
+        elif self._role(name) == INERTIA_BRAKE:
+            clamp = INERTIA_BRAKE_CLAMP
+        slot = [self._kind(other) for other in self.elements[:k]].count(kind)
+        matches_itself = kind != table.DOG or part["cone"] > 0
+        return Element(kind, slot, float(clamp), self._slips_under_load(name), matches_itself)
+
+    def _converter(self) -> Converter:
+        gearing, part = self.gearing, self.gearing.converter
+        if part is None:
+            return Converter(Curve(), 0.0, NONE, False)
+        torques = [float(np.prod(at_speed_ratio(part, ratio))) for ratio in SPEED_RATIOS]
+        return Converter(
+            self.tables.curve(SPEED_RATIOS, torques),
+            gearing.free_inertias[0] / gearing.J1,
+            self._index(gearing.having(LOCKUP)),
+            any(line == "lock" for line, _, _ in self.schedule.lines),
+        )
+
     def _gear(self, gear: str) -> Gear:
-        facts = self.facts[gear]
+        facts, number, names = self.facts[gear], gear_number(gear), list(self.facts)
+        g, up, first = names.index(gear), 1 if number > 0 else -1, names.index("1")
+        given = {line: speeds for line, own, speeds in self.schedule.lines if own == gear}
         return Gear(
-            gear_number(gear),
-            # Ra and Rb give these their size, so that the table suits any two ratios.
-            copysign(1.0, facts.ratio) if gear in self.sized else facts.ratio,
-            tuple(name in facts.elements for name in self.elements),
-            tuple(abs(facts.torques.get(name, 0.0)) for name in self.elements),
-            self._index(self.launcher(gear)),
-            tuple(self._swap(gear, other) for other in self.facts),
+            number=number,
+            # Ra and Rb give the first two their size, so that the table suits any such ratios.
+            ratio=copysign(1.0, facts.ratio) if g - first in (0, 1) else facts.ratio,
+            efficiency=facts.efficiency,
+            lower=NONE if g in (first, first - 1) else g - up,
+            higher=g + up if 0 <= g + up < len(names) else NONE,
+            closes=tuple(
+                name in facts.elements and name != self.gearing.disconnect for name in self.elements
+            ),
+            torques=tuple(facts.torques.get(name, 0.0) for name in self.elements),
+            launcher=self._index(self.gearing.launcher(gear)),
+            swaps=tuple(self._swap(gear, other) for other in names),
+            given=GivenLines(
+                *(
+                    self.tables.curve(self.schedule.pedals, given[line])
+                    if line in given
+                    else Curve()
+                    for line in LINES
+                )
+            ),
         )
 
     def _swap(self, old: str, new: str) -> Swap:
         before, after = self.facts[old], self.facts[new]
         if old == new:  # from neutral
-            launcher = self.launcher(new)
-            staying = [name for name in after.elements if name != launcher]
-            return Swap(
-                True, self._index(launcher), NONE, self.inertia(self.input, staying) / self.J1
-            )
+            launcher = self.gearing.launcher(new)
+            return self._made(list(after.elements), launcher, None, after.torques, {})
         both = list(dict.fromkeys(before.elements + after.elements))
-        leaving = [n for n in both if n not in after.elements and not self._is_synchroniser(n)]
-        coming = [n for n in both if n not in before.elements and not self._is_synchroniser(n)]
-        for off, on in product(leaving, coming) if before.ratio * after.ratio > 0 else ():
-            ratios = [self.ratio([name for name in both if name != open_]) for open_ in (on, off)]
-            if ratios == [before.ratio, after.ratio] and after.torques[on]:
-                staying = [name for name in both if name not in (on, off)]
-                inertia = self.inertia(self.input, staying) / self.J1
-                return Swap(True, self._index(on), self._index(off), inertia)
-        return Swap(False, NONE, NONE, 1.0)
+        able = list(filter(self._slips_under_load, both))
+        leaving = [name for name in able if name not in after.elements]
+        coming = [name for name in able if name not in before.elements]
+        if before.ratio * after.ratio < 0:
+            return NO_SWAP
+        for off, on in product(leaving, coming):
+            if not after.torques[on] or self.gearing.ratio(set(both) - {on}) != before.ratio:
+                continue
+            if self.gearing.ratio(set(both) - {off}) == after.ratio:
+                return self._made(both, on, off, after.torques, before.torques)
+        are_neighbours = abs(list(self.facts).index(old) - list(self.facts).index(new)) == 1
+        is_double = len(leaving) == len(coming) == 2 and len(both) == len(before.elements) + 2
+        is_double = is_double and set(leaving + coming) <= set(self.elements)
+        return self._double(old, new, leaving, coming) if are_neighbours and is_double else NO_SWAP
 
-    def require_a_launch(self) -> None:
-        for gear in (gear for gear in ("1", "R") if gear in self.facts and not self.converter):
-            if self.launcher(gear) is None:
-                problem = "an engine needs a clutch or a converter to launch with"
-                raise PowershiftError(f"{self.design.source}, gears.{gear}: {problem}")
+    def _double(self, old: str, new: str, leaving: list[str], coming: list[str]) -> Swap:
+        """The pair that by itself goes furthest towards the new ratio makes the shift."""
+        before, after = self.facts[old], self.facts[new]
+        found = []
+        for (off, off2), (on, on2) in product(permutations(leaving), permutations(coming)):
+            first = {*before.elements, on} - {off}
+            second = {*before.elements, on2} - {off2}
+            ratios = [(self.gearing.ratio(x) or 0.0) / before.ratio for x in (first, second)]
+            if min(ratios) > 0:
+                furthest = log(ratios[0]) / log(after.ratio / before.ratio)
+                found.append((furthest, on, off, on2, off2, sorted(first), sorted(second)))
+        if not found:
+            return NO_SWAP
+        _, on, off, on2, off2, early, late = max(found)
+        swap = self._made(
+            [*after.elements, off], on, off, self._torques(early), self._torques(late)
+        )
+        return swap._replace(second=Pair(self._index(on2), self._index(off2)))
+
+    def _torques(self, closed: list[str]) -> dict[str, float]:
+        _, parts = kinematics.closed(self.design, self.gearing.assembly.speeds, closed)
+        return {name: float(x) for name, x in static_torques(self.design, parts, {})[0].items()}
+
+    def _made(
+        self, closed: list[str], on: str | None, off: str | None, with_on: Mapping[str, float],
+        with_off: Mapping[str, float],
+    ) -> Swap:  # fmt: skip
+        """`with_on` and `with_off` have the torques while each of the two carries the drive."""
+        staying = [name for name in closed if name not in (on, off)]
+        inertia = self.gearing.inertia(self.gearing.input, staying) / self.gearing.J1
+        shares = abs(with_on.get(on or "", 0.0)), abs(with_off.get(off or "", 0.0))
+        return Swap(True, Pair(self._index(on), self._index(off)), inertia, NO_PAIR, *shares)

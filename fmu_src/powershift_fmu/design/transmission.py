@@ -68,10 +68,18 @@ class Transmission:
         built = assemble(read_design(self.design.source, document, {}, self.design.folder))
         return replace(self, values=self.values | dict(values), built=built)
 
-    def started_by(self, shafts: list[str]) -> "Transmission":
+    def in_a_car(self) -> "Transmission":
+        """A shaft that stands for the whole car on the bench leaves that mass to the load."""
+        shafts = (part for part in self.design.of("shafts") if "inertia_in_car" in part.values)
+        inertias = {f"{part.name}.inertia": part["inertia_in_car"] for part in shafts}
+        return self.with_values(inertias) if inertias else self
+
+    def started_by(self, shafts: list[str], disconnect: str | None) -> "Transmission":
         """Return it with no start of its own, and with these shafts' start speeds to be set."""
         document = self._document({})
         document.pop("start_gear", None)
+        if disconnect:  # so that `gear` shows the gear while a motor drives alone
+            document["clutches"][disconnect]["role"] = "disconnect"
         for name, shaft in document["shafts"].items():
             shaft.pop("start_speed", None)
             shaft.update({"start_speed": 0.0} if name in shafts else {})
@@ -96,10 +104,9 @@ class Transmission:
 
 
 def is_a_start(name: str) -> bool:
-    return name.rpartition(".")[2] in (
-        "w1_start",
-        "w2_start",
-        "start_speed",
-        "start_gear",
-        "start_twist",
-    )
+    """Return whether a gearbox's setting is one like start_speed, start_gear or w1_start."""
+    key = name.rpartition(".")[2]
+    return key.endswith("_start") or key.removeprefix("start_") in _STARTS
+
+
+_STARTS = ("speed", "gear", "twist", "stroke", "meshed")

@@ -2,9 +2,12 @@
 
 from math import pi, sqrt
 
-from ..model.car import vehicle
+import numpy as np
+
+from ..model.car import engine, vehicle
 from ..model.car.variables import Engine, LoadParameters
-from ..model.control.variables import Parameters
+from ..model.control.variables import FULL_LOAD_POINTS, Parameters
+from .load import Load
 from .plant import Plant
 
 STANDARD, STANDARD_ENGINE = Parameters(), Engine()
@@ -12,6 +15,7 @@ STANDARD, STANDARD_ENGINE = Parameters(), Engine()
 # A motor's map, as shares of its top speed: upshifts and downshifts, with no and with full pedal.
 MOTOR_MAP = 0.35, 0.85, 0.2, 0.6
 MOTOR_MATCHING = 0.6  # of its peak torque
+SLOWEST_HANDOVER = 0.3  # s, for a car that shuffles slowly
 MANY_GEARS = 0.875  # with more than two, an upshift with no pedal lands this much lower
 
 
@@ -26,12 +30,15 @@ def shuffle_frequency(plant: Plant, car: LoadParameters) -> float:
 def tuned(plant: Plant, car: LoadParameters) -> dict[str, float]:
     copies = plant.for_controller
     lag = max((x for name, x in copies.items() if "lag" in name), default=0.0)
+    period = 2 * pi / shuffle_frequency(plant, car)
     values = {
-        "torque_phase_time": max(STANDARD.torque_phase_time, 3 * lag),
+        "torque_phase_time": max(
+            STANDARD.torque_phase_time, 3 * lag, min(0.6 * period, SLOWEST_HANDOVER)
+        ),
         "braking_rate": round(
             car.max_brake_force / car.mass * abs(vehicle.radians_per_metre(car)), 0
         ),
-        "settling_time": max(STANDARD.settling_time, 0.9 * pi / shuffle_frequency(plant, car)),
+        "settling_time": max(STANDARD.settling_time, 0.45 * period),
     }
     if not car.engines:
         peak, top = car.motors[0].peak_torque, car.motors[0].max_speed
@@ -74,3 +81,30 @@ def _like(engine: Engine, speed: float) -> float:
     return engine.idle_speed + (speed - idle) / (limit - idle) * (
         engine.rev_limit - engine.idle_speed
     )
+
+
+def known_car(load: Load) -> dict[str, float]:
+    """Return the controller's copies of what the load has."""
+    car, layout = load.parameters, load.model.layout
+    gearing = abs(vehicle.radians_per_metre(car))
+    if load.is_electric:
+        idle_speed, rev_limit, lag = 0.0, car.motors[0].max_speed, car.motors[0].torque_lag
+        drag = load.full_load(0.5 * rev_limit)
+    else:
+        own = car.engines[0]
+        idle_speed, rev_limit, lag = own.idle_speed, own.rev_limit, own.torque_lag
+        drag = engine.friction(layout, own, 0.5 * (idle_speed + rev_limit))
+    speeds = np.linspace(idle_speed, rev_limit, FULL_LOAD_POINTS).tolist()
+    values = {
+        "idle_speed": idle_speed,
+        "rev_limit": rev_limit,
+        "is_electric": float(load.is_electric),
+        "source_lag": lag,
+        "source_drag": max(drag, 0.0),
+        "car_inertia": car.mass / gearing**2,
+        "shaft_stiffness": vehicle.shaft(car)[0],
+        "radians_per_metre": gearing,
+    }
+    values |= {f"full_load_{n}.torque": max(load.full_load(w), 0.0) for n, w in enumerate(speeds)}
+    values |= {f"{name}.max_speed": x.parameters.max_speed for name, x in load.motors.items()}
+    return values | ({"brake_torque": car.max_brake_force / gearing} if load.motors else {})

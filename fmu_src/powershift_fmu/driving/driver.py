@@ -24,6 +24,9 @@ def driver_of(car: Car, cycle: Table, time: Floats, cruise: Cruise) -> Embedded:
         "start_loss": cruise.lost_force,
         "works_pedals": has_pedals(cycle),
     }
+    for sharing in car.control.sharing:
+        values["most_force"] = sharing.pedal_torque * car.control.radians_per_metre
+        values["most_power"] = sharing.pedal_power
     for name, direction in (("gear", 1), ("reverse", -1)):
         ratios = [ratio for gear, ratio in car.plant.ratios.items() if gear * direction > 0]
         if direction < 0 and (car.load.is_electric or not ratios):

@@ -45,7 +45,7 @@ class Rig:
         cls, transmission: Transmission, gearbox: PathLike | None, load: OwnPart | None,
         controller: OwnPart | None, parallel: bool, native: bool,
     ) -> "Rig":  # fmt: skip
-        transmission = _without_what_the_run_sets(transmission)
+        transmission = _without_what_the_run_sets(transmission).in_a_car()
         given, stand_in = transmission.values, None
         if gearbox is not None:
             stand_in = StandIn.of(gearbox, transmission)
@@ -148,6 +148,8 @@ class Rig:
         if self.stand_in:
             require_the_start(car.plant, transmission.values | gearbox, cruise.motion)
         values = {car.load.model.name: car.load.values, CONTROLLER: car.controller_values}
+        if load := car.plant.idle_load(cruise.motion, car.control.idle_speed):
+            values[car.load.model.name] = {**car.load.values, "start_idle_load": load}
         values |= {name: x.taking(values[name], transmission, name) for name, x in self.own.items()}
         values[GEARBOX] = gearbox
         # A file may hold these for other commands, but one that is given would be a mistake.

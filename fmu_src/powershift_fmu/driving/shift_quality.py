@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..design.plant import Plant
 from ..model.car.driver import CREEPING
@@ -16,11 +17,16 @@ from ..tables.timeline import Floats
 GRID, SMOOTHING = 0.002, 0.05  # s
 AFTERMATH = 0.3  # s after a shift in which its jerk still counts
 MARGIN = 5 * SMOOTHING
+LOST_FOR = 0.5  # s out of gear under power, to count as a shift though no other gear follows
+LAUNCHING_BELOW = 1.5  # times the idle speed
+
+
+Span = tuple[int, int, int, int, bool]  # its first and last row, its gears, and whether it ended
 
 
 class _Timing(NamedTuple):
     time: float
-    gear: int  # the one that it leads to
+    gear: int  # the one that it leads to; 0 if a user's controller did not say, and reached none
     duration: float
     completed: bool  # False if the clutches opened, or the run ended, first
 
@@ -35,11 +41,14 @@ class Shift(_Timing):
     peak_jerk: float  # m/s3
 
 
-def shifts_of(run: Result, plant: Plant) -> list[Shift]:
-    time, shifts = run["time"], []
-    spans = _commanded(run) if "phase" in run and "target_gear" in run else _observed(run)
-    for first, last, old, new, completed in spans:
-        if old not in plant.ratios or new not in plant.ratios or old * new < 0:
+def shifts_of(run: Result, plant: Plant, idle_speed: float) -> list[Shift]:
+    time, shifts, gearing = run["time"], [], _radians_per_metre(run, plant)
+    spans = list(_commanded(run) if "phase" in run and "target_gear" in run else _observed(run))
+    lost = [
+        gap for gap in _lost(run, plant, idle_speed) if not any(_overlap(gap, x) for x in spans)
+    ]
+    for first, last, old, new, completed in sorted(spans + lost):
+        if old not in plant.ratios or (new and new not in plant.ratios) or old * new < 0:
             continue
         if completed and not plant.has_a_freewheel(new):
             after = np.searchsorted(time, time[last] + AFTERMATH)
@@ -49,21 +58,27 @@ def shifts_of(run: Result, plant: Plant) -> list[Shift]:
         heats = (run[plant.signal(clutch, "heat")] for clutch in plant.clutches)
         # An unloaded output rings, so the car's own speed counts too.
         w2, speed = run[plant.names["w2"]][rows], run["vehicle_speed"][rows]
-        rolling = speed * (w2[0] / speed[0]) if abs(speed[0]) > CREEPING else w2
-        geared = np.vstack([plant.ratios[g] * w for g in (old, new) for w in (w2, rolling)])
+        rolling = speed * gearing if gearing else w2
+        geared = np.vstack([plant.ratios[g] * w for g in (old, new or old) for w in (w2, rolling)])
         shift.from_gear, shift.heat = old, float(sum(heat[last] - heat[first] for heat in heats))
         shift.flare = float(max((run[plant.input_shaft][rows] - geared.max(axis=0)).max(), 0.0))
 
         grid = np.arange(-MARGIN, shift.duration + AFTERMATH + MARGIN, GRID)
         inner = slice(round(MARGIN / GRID), len(grid) - round(MARGIN / GRID))
         jerk = _smoothed(time, run["acceleration"], shift.time + grid, derivative=True)[inner]
-        torque = -_smoothed(time, run["M2"], shift.time + grid)[inner] * np.sign(plant.ratios[new])
+        torque = -_smoothed(time, run["M2"], shift.time + grid)[inner] * np.sign(plant.ratios[old])
         # A hole is a loss of the torque that was there, whether that drove or braked the car.
         torque *= 1.0 if torque[0] >= 0 else -1.0
         shift.peak_jerk = float(np.abs(jerk).max())
         shift.torque_hole = float(min(torque[0], torque[-1]) - torque.min())
         shifts.append(shift)
     return shifts
+
+
+def _radians_per_metre(run: Result, plant: Plant) -> float:
+    """From the signals, since the load may be a user's. 0 if the car hardly moves."""
+    w2, speed = run[plant.names["w2"]], run["vehicle_speed"]
+    return float(w2 @ speed / (speed @ speed)) if np.abs(speed).max() > CREEPING else 0.0
 
 
 def _smoothed(time: Floats, signal: Floats, grid: Floats, derivative: bool = False) -> Floats:
@@ -77,7 +92,7 @@ def _smoothed(time: Floats, signal: Floats, grid: Floats, derivative: bool = Fal
     return np.asarray(np.gradient(smooth, GRID) if derivative else smooth)
 
 
-def _commanded(run: Result) -> Iterator[tuple[int, int, int, int, bool]]:
+def _commanded(run: Result) -> Iterator[Span]:
     """From the controller's decision until the new gear is fully closed."""
     phase, gear = run["phase"], run["target_gear"]
     in_gear, end = np.flatnonzero(phase == IN_GEAR), len(phase) - 1
@@ -93,9 +108,33 @@ def _commanded(run: Result) -> Iterator[tuple[int, int, int, int, bool]]:
             yield before, last, int(gear[before]), new, completed
 
 
-def _observed(run: Result) -> Iterator[tuple[int, int, int, int, bool]]:
+def _observed(run: Result) -> Iterator[Span]:
     """If the controller does not tell: from the old gear's last step to the new one's first."""
     locked = np.flatnonzero(run["gear"])
     gears = run["gear"][locked]
     for k in np.flatnonzero(np.diff(gears)).tolist():
         yield int(locked[k]), int(locked[k + 1]), int(gears[k]), int(gears[k + 1]), True
+
+
+def _lost(run: Result, plant: Plant, idle_speed: float) -> Iterator[Span]:
+    """A gear lets go under power, well above a launch, and the same one or none comes next."""
+    gear, time = run["gear"], run["time"]
+    for first, after in stretches(~np.isin(gear, list(plant.ratios))):
+        old, last = int(gear[first - 1]), min(after, len(gear) - 1)
+        if not first or time[last] - time[first] < LOST_FOR or plant.has_a_freewheel(old):
+            continue
+        geared = plant.ratios[old] * run[plant.names["w2"]][first]
+        is_driven = run["throttle"][first] > 0
+        goes_on = run["direction"][first] == run["direction"][last]
+        if is_driven and goes_on and geared > LAUNCHING_BELOW * idle_speed:
+            yield first - 1, last, old, 0, False
+
+
+def _overlap(one: Span, other: Span) -> bool:
+    return one[0] <= other[1] and other[0] <= one[1]
+
+
+def stretches(condition: NDArray[np.bool_]) -> list[list[int]]:
+    """Return the first row of each stretch in which it holds, and the row after its last."""
+    edges = np.flatnonzero(np.diff(condition, prepend=False, append=False))
+    return list(edges.reshape(-1, 2).tolist())

@@ -5,11 +5,15 @@ from numpy.typing import NDArray
 
 from ..design.car import Car
 from ..results.result import Result
+from ..tables.timeline import Floats
+from .ideal_car import ideal_speed
+from .shift_faults import failed_shifts, hunting, lasting_slip, refused_requests
+from .shift_quality import Shift
 
 # The tolerance of the US EPA's dynamometer tests: 2 mph around the target's range over ±1 s.
 BAND_SPEED, BAND_TIME = 0.89408, 1.0
-HOTTEST = 180.0  # degC
-NOTICEABLE = 1.0  # s off the target with a pedal floored
+HOTTEST, ZERO_CELSIUS = 180.0, 273.15  # degC, K
+NOTICEABLE = 1.0  # s off the target
 # An oscillation is what the acceleration has above about 1 Hz, in each of some seconds in a row.
 SLOW, STRONG, LASTING = 0.15, 0.35, 4  # s of smoothing, m/s2 rms, s
 
@@ -19,11 +23,14 @@ def _rows(run: Result, seconds: float) -> int:
     return min(round(seconds / float(time[1] - time[0])), len(time))
 
 
-def off_target(run: Result) -> NDArray[np.int_]:
-    """Return for each row -1 below the band, 1 above it, and 0 in it."""
+def off_target(run: Result, speed: Floats | None = None) -> NDArray[np.int_]:
+    """Return for each row -1 if the speed is below the band, 1 if above it, and else 0."""
+    target, speed = run["target_speed"], run["vehicle_speed"] if speed is None else speed
+    if np.abs(speed - target).max() <= BAND_SPEED:
+        return np.zeros(len(target), int)
     from scipy.ndimage import maximum_filter1d, minimum_filter1d  # slow to import
 
-    target, speed, window = run["target_speed"], run["vehicle_speed"], 2 * _rows(run, BAND_TIME) + 1
+    window = 2 * _rows(run, BAND_TIME) + 1
     low = minimum_filter1d(target, window, mode="nearest") - BAND_SPEED
     high = maximum_filter1d(target, window, mode="nearest") + BAND_SPEED
     return np.asarray((speed > high).astype(int) - (speed < low))
@@ -47,29 +54,55 @@ def oscillation(run: Result) -> tuple[float, float] | None:
     return found if lasting[worst] > STRONG else None
 
 
-def problems(run: Result, car: Car, stall_time: float | None) -> list[str]:
-    time, plant, found = run["time"], car.plant, []
-    if stall_time is not None:
-        found.append(f"The engine STALLED at {stall_time:.2f} s.")
-    for clutch in plant.clutches:
-        temperature = run.get(plant.signal(clutch, "temperature"), np.zeros(1)) - 273.15
-        if temperature.max() > HOTTEST:
-            found.append(
-                f"Clutch {clutch} overheats: it passes {HOTTEST:.0f} degC at "
-                f"{time[np.argmax(temperature > HOTTEST)]:.1f} s and reaches "
-                f"{temperature.max():.0f} degC. A lower first gear would slip less."
-            )
+def problems(run: Result, car: Car, shifts: list[Shift], stall_time: float | None) -> list[str]:
+    found = [] if stall_time is None else [f"The engine STALLED at {stall_time:.2f} s."]
+    found += failed_shifts(run, shifts) + hunting(run, shifts) + refused_requests(run)
+    for clutch in car.plant.clutches:
+        found += _overheating(run, car, clutch) + lasting_slip(
+            run, car.plant, clutch, car.control.idle_speed
+        )
     if swing := oscillation(run):
         found.append(
             f"The driveline oscillates from {swing[0]:.0f} s, by {swing[1]:.2g} m/s2 rms. Look at "
             "shaft_damping, and at the clutches' friction_slope."
         )
-    behind = off_target(run) * run["direction"]
-    for pedal, side, lack in (("throttle", -1, "power"), ("brake", 1, "brakes")):
-        rows = np.flatnonzero((run[pedal] == 1.0) & (behind == side))
-        if len(rows) > _rows(run, NOTICEABLE):
+    return found + _off_target_and_why(run, car)
+
+
+def _overheating(run: Result, car: Car, clutch: str) -> list[str]:
+    temperature = run.get(car.plant.signal(clutch, "temperature"), np.zeros(1))
+    if temperature.max() <= HOTTEST + ZERO_CELSIUS:
+        return []
+    return [
+        f"Clutch {clutch} overheats: it passes {HOTTEST:.0f} degC at "
+        f"{run['time'][np.argmax(temperature > HOTTEST + ZERO_CELSIUS)]:.1f} s and reaches "
+        f"{temperature.max() - ZERO_CELSIUS:.0f} degC. A lower first gear would slip less."
+    ]
+
+
+def _off_target_and_why(run: Result, car: Car) -> list[str]:
+    """The power is to blame only where a car with no shifts, always in its best gear, fails too."""
+    time, least, found = run["time"], _rows(run, NOTICEABLE), []
+
+    def when(rows: NDArray[np.bool_]) -> str:
+        return f"for {rows.sum() * (time[1] - time[0]):.1f} s, first at {time[rows.argmax()]:.1f} s"
+
+    ahead = off_target(run) * run["direction"]
+    if (behind := ahead < 0).sum() > least:
+        ideal = off_target(run, ideal_speed(run, car)) * run["direction"]
+        if (weak := behind & (ideal < 0)).sum() > least:
             found.append(
-                f"The car lacks the {lack} for this cycle: at full {pedal} it is off target for "
-                f"{len(rows) * (time[1] - time[0]):.1f} s, first at {time[rows[0]]:.1f} s."
+                f"The car lacks the power for this cycle: in any gear it is off target "
+                f"{when(weak)}."
             )
+        if (failing := behind & (ideal == 0)).sum() > least:
+            found.append(
+                f"The car falls behind {when(failing)}, although a gear could follow the cycle. "
+                "Look at the shifts and the clutches there."
+            )
+    if (too_fast := (ahead > 0) & (run["brake"] == 1.0)).sum() > least:
+        found.append(
+            f"The car lacks the brakes for this cycle: at full brake it is off target "
+            f"{when(too_fast)}."
+        )
     return found

@@ -21,7 +21,7 @@ def connections(
     held = {}
     if "gear_ratio" in ports[load][0] and not car.load.is_electric:
         held[f"{load}.gear_ratio"] = 0.0  # so that the car starts at a steady speed, losses and all
-    if car.load.is_electric and not own_controller:
+    if car.load.is_electric and not (own_controller or car.load.motors):
         held[f"{CONTROLLER}.direction"] = 1.0  # a motor needs no reverse gear
     wires = {}
     # To the master, a user's part is a stranger to the inputs that were added to ours.

@@ -99,7 +99,7 @@ def _car_or_none(transmission: Transmission) -> Car | None:
     if not transmission.design.gears and not transmission.car:
         return None
     try:
-        plant = Plant(transmission)
+        plant = Plant(transmission.in_a_car())
         if not transmission.car:
             plant.require_a_launch()
     except PowershiftError as error:

@@ -20,6 +20,9 @@ from .reading import TOP_PARAMETERS
 _model = lru_cache(maxsize=32)(driveline_model)  # the same object, so that its C is kept too
 
 
+FOR_THE_CAR = ("role", "inertia_in_car")  # keys that leave the gearbox itself as it is
+
+
 @dataclass(frozen=True)
 class Assembly:
     design: Design
@@ -72,13 +75,14 @@ def _fingerprint(design: Design) -> int:
 
     def meaning(part: Part) -> list[object]:
         # A parameter at its default says nothing, unless naming it is what makes it one.
-        # A role is for the controller alone.
         keys = TABLES[part.table]
         plain = {k: v.start for k, v in keys.parameters.items() if k not in keys.where_given}
         return [
             part.table,
             part.name,
-            sorted(x for x in part.values.items() if x not in plain.items() and x[0] != "role"),
+            sorted(
+                x for x in part.values.items() if x not in plain.items() and x[0] not in FOR_THE_CAR
+            ),
         ]
 
     parts = list(map(meaning, design.of(*TABLES)))

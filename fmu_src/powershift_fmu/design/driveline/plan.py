@@ -52,9 +52,11 @@ class Plan:
         rigid = [self.rows[kind] for kind in Rows._fields[:-1]]
         flanks = 2 * len(fields["springs"])
 
-        def closes(gear: str | None) -> tuple[bool, ...]:
+        def closes(gear: str | None, but_for: str = "") -> tuple[bool, ...]:
             closed = design.gears.get(gear or "", ())
-            return tuple(part.name in closed for part in design.of(*LOCKING))
+            return tuple(
+                x.name in closed and x.values.get("role") != but_for for x in design.of(*LOCKING)
+            )
 
         return Layout(
             shafts=tuple(design.shafts),
@@ -67,7 +69,8 @@ class Plan:
             rows=Rows(*accumulate(map(len, rigid), initial=0)),
             compliant=Compliants(flanks, flanks + len(fields["converters"])),
             numbers=self.tables.numbers,
-            gears=tuple(Engagement(gear_number(gear), closes(gear)) for gear in design.gears),
+            # A motor drives in gear while its disconnect clutch is open.
+            gears=tuple(Engagement(gear_number(g), closes(g, "disconnect")) for g in design.gears),
             start_gear=closes(design.start_gear),
             **fields,
         )

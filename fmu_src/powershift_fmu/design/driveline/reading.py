@@ -25,7 +25,7 @@ ModelSource = PathLike | Mapping[str, Any]
 TEMPLATE_FOLDER = Path(str(files("powershift_fmu"))) / "design" / "templates"
 TEMPLATES = (
     "two-speed", "eight-speed", "four-speed", "dual-clutch", "shuttle", "power-split",
-    "electric-two-speed", "hydraulic-two-speed", "truck", "hydrostatic-split",
+    "electric-two-speed", "parallel-hybrid", "hydraulic-two-speed", "truck", "hydrostatic-split",
     "four-wheel-drive",
 )  # fmt: skip
 

@@ -15,7 +15,7 @@ from ..kit.model import Model
 from ..powershift.variables import Speed1, Torque2
 from . import vehicle
 from .layout import Layout
-from .pedals import brake_pedal, pedals
+from .pedals import brake_pedal, pedals, shared_pedals
 from .variables import Brake, Drawbar, Grade, LoadParameters, Throttle, VehicleSpeed, Work
 
 LOOK_AHEAD = 0.5  # s
@@ -52,6 +52,8 @@ class Parameters:
     start_brake: Brake = 0.0
     start_w1: Speed1 = 0.0
     start_loss: Annotated[float, Q("N", "What the gearbox takes at the start")] = 0.0
+    most_force: Annotated[float, Q("N", "At full pedal, with several sources; else 0", min=0)] = 0.0
+    most_power: Annotated[float, Q("W", "The same at speed", min=0)] = 0.0
     works_pedals: Annotated[bool, Q("", "The cycle gives the pedals, and no speed")] = False
 
 
@@ -173,7 +175,7 @@ def follow(layout: Layout, p: Parameters, s: State, u: Inputs, Ts: float) -> flo
     is_launching = abs(s.felt_w1) >= most * abs(s.felt_speed)
     leverage = most if is_launching else max(abs(s.felt_w1 / s.felt_speed), least)
     mass = moved_mass(p)
-    if not is_launching or s.felt_speed * s.direction > 0.0:
+    if not p.most_force and (not is_launching or s.felt_speed * s.direction > 0.0):
         mass += p.inertia * leverage * leverage
 
     gain = min(MOST_GAIN, p.shuffle / GAIN_BELOW_SHUFFLE)
@@ -182,7 +184,12 @@ def follow(layout: Layout, p: Parameters, s: State, u: Inputs, Ts: float) -> flo
     force = vehicle.resistance(p.car, s.target_speed, s.grade)
     force += copysign(rolling, s.target_speed if s.target_speed else u.cycle_ahead)
     force += mass * (planned + gain * s.error) + moved_mass(p) * s.learned
-    throttle, brake = pedals(layout, p.car, s.direction * force, s.felt_w1, leverage)
+    if p.most_force:
+        throttle, brake = shared_pedals(
+            p.car, s.direction * force, u.vehicle_speed, p.most_force, p.most_power
+        )
+    else:
+        throttle, brake = pedals(layout, p.car, s.direction * force, s.felt_w1, leverage)
     s.throttle = throttle if u.cycle_ahead else 0.0
 
     speed = s.direction * u.vehicle_speed

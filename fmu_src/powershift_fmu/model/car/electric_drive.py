@@ -27,18 +27,24 @@ def serve(
 ) -> tuple[float, float]:
     """Return the motor's torque and the friction brake's pedal. With Ts = 0, for a steady start."""
     if not Ts:
-        return blend(layout, p, u, allowed, True, 0.0)
+        return blend(layout, p, u, allowed, True, 1.0, 0.0)
     rolling = speed * u.w2 * vehicle.radians_per_metre(p) > 0.0
     trim = u.torque_trim + damping_torque(p, p.motors[0], Ts, speed, u)
-    return blend(layout, p, u, allowed, rolling, trim)
+    return blend(layout, p, u, allowed, rolling, u.torque_share, trim)
 
 
 def blend(
-    layout: Layout, p: LoadParameters, u: Inputs, allowed: Range, rolling: bool, trim: float
+    layout: Layout,
+    p: LoadParameters,
+    u: Inputs,
+    allowed: Range,
+    rolling: bool,
+    share: float,
+    trim: float,
 ) -> tuple[float, float]:
     """The brake pedal asks the motor first, and the friction brake gives the rest."""
     own = p.motors[0]
-    driving = u.throttle * motor.full_load(layout, 0, own, u.w1)
+    driving = share * u.throttle * motor.full_load(layout, 0, own, u.w1)
     torque = copysign(driving, u.selectors[0].direction) + 0.0
     pedal, wanted = u.brake, u.brake * p.max_brake_force
     # By the shaft's speed: by the car's own, which lags behind it, braking would feed shuffle.
@@ -48,13 +54,16 @@ def blend(
         leverage = abs(u.w1) / speed
         fade = min(fade, connection(u))
         most = -allowed.least if u.w1 > 0.0 else allowed.most
-        braking = own.regeneration * min(fade, 1.0) * min(wanted, leverage * most)
+        braking = share * own.regeneration * min(fade, 1.0) * min(wanted, leverage * most)
         torque -= copysign(braking / leverage, u.w1)
         pedal -= braking / p.max_brake_force
 
     # Without regeneration the motor never brakes, and spends nothing while the car coasts.
+    # Off the road's load, it still brings itself to the next gear's speed.
     trimmed = torque + trim
-    if not u.throttle:
+    if not share:
+        trimmed = trim
+    elif not u.throttle:
         trimmed = torque + own.regeneration * trim
     elif trimmed * torque < 0.0:
         trimmed *= own.regeneration

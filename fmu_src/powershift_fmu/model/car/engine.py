@@ -44,12 +44,14 @@ def step(
     if u.follows_request:
         asked = u.torque_request + drag + taken
     else:
-        asked = u.throttle * most + (u.torque_trim if Ts else 0.0)
+        asked = u.throttle * most
+        if Ts:
+            asked += (1.0 - u.torque_share) * (drag + taken - asked) + u.torque_trim
 
     wanted, share = 0.0, fuel_share(p, w1)
     s.most_torque = share * most - drag - taken
     if u.engines[0].ignition:
-        s.idle_load = learned_idle_load(p, car.J1, w1, s.idle_load, Ts) if Ts else 0.0
+        s.idle_load = learned_idle_load(p, car.J1, w1, s.idle_load, Ts) if Ts else p.start_idle_load
         wanted = min(max(max(asked, governor(layout, car, w1, s.idle_load)), 0.0), most)
     else:
         s.idle_load, share = 0.0, 0.0

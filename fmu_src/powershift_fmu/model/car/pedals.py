@@ -25,3 +25,11 @@ def pedals(
         return 0.0, brake_pedal(p, coasting * leverage - force)
     needed = force / leverage + lost
     return needed / most if needed < most else 1.0, 0.0
+
+
+def shared_pedals(
+    p: LoadParameters, force: float, speed: float, most_force: float, most_power: float
+) -> tuple[float, float]:
+    """The same where a controller shares the work, and the throttle asks it for a force."""
+    most = most_power / abs(speed) if most_force * abs(speed) > most_power else most_force
+    return min(max(force, 0.0) / most, 1.0), brake_pedal(p, -force)

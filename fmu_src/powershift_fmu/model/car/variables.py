@@ -31,6 +31,9 @@ TorqueTrim = Annotated[float, Q("N.m", "Added to the pedal's torque in a shift",
 Drawbar = Annotated[
     float, Q("N", "Pull of a trailer or a tool, against the motion", min=0, since=3)
 ]
+TorqueShare = Annotated[
+    float, Q("1", "Of the pedals' torque; a shift takes it out", min=0, max=1, since=3)
+]
 Ignition = Annotated[float, Q("1", "0 cuts the fuel and the idle governor", min=0, max=1, since=3)]
 FollowsRequest = Annotated[
     float, Q("1", "1 gives torque_request, in place of the pedal's torque", min=0, max=1, since=3)
@@ -60,6 +63,9 @@ class Engine(NamedTuple):
     engine_damping: Annotated[float, Q("N.m.s/rad", "Viscous engine friction", min=0)] = 0.04
     torque_lag: Annotated[float, Q("s", "Time constant of the engine's torque", min=0)] = 0.08
     idle_response: Annotated[float, Q("s", "Time constant of the idle governor", above=0)] = 0.125
+    start_idle_load: Annotated[
+        float, Q("N.m", "What a converter takes from it at the start", min=0, since=3)
+    ] = 0.0
     fuel_density: Annotated[float, Q("kg/m3", "For the fuel in litres", above=0, since=3)] = 745.0
 
 
@@ -146,6 +152,7 @@ class Inputs(NamedTuple):
     selectors: tuple[Selector, ...] = ()  # one if a motor reverses by turning backwards
     drawbar: Drawbar = 0.0
     brake_relief: BrakeRelief = 0.0
+    torque_share: TorqueShare = 1.0
     follows_request: FollowsRequest = 0.0
     torque_request: TorqueRequest = 0.0
     engines: tuple[EngineInputs, ...] = ()

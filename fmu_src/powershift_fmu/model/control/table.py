@@ -2,33 +2,98 @@
 
 from typing import NamedTuple
 
+from ..kit.curves import Curve, Numbers
+
 NONE = -1
+
+# An element's kind, which says what commands it.
+COMMANDED, HYDRAULIC, DOG = range(3)
+
+
+class Element(NamedTuple):
+    """A clutch, a brake or a dog. The dogs come last."""
+
+    kind: int
+    slot: int  # among those of its kind
+    clamp: float  # its capacity when closed, in times clamp_torque
+    slips_under_load: bool  # unlike a dog or a synchroniser
+    matches_itself: bool  # it has friction or a cone; a plain dog needs its speeds matched
+
+
+class Pair(NamedTuple):
+    """Two elements that hand the torque over."""
+
+    oncoming: int  # NONE for a freewheel
+    offgoing: int
 
 
 class Swap(NamedTuple):
     """A shift under power. With all else that is closed taken as rigid, it is the paper's."""
 
     possible: bool
-    oncoming: int  # NONE for a freewheel
-    offgoing: int
+    pair: Pair
     inertia: float  # that the input then has, in times J1
+    # In a double swap a second pair changes while the first slips, and that changes its shares.
+    second: Pair
+    oncoming_share_before: float
+    offgoing_share_after: float
+
+
+class GivenLines(NamedTuple):
+    """The user's schedule for one gear: road speeds over the pedal. Some may be left out."""
+
+    up: Curve
+    down: Curve
+    lock: Curve
+    unlock: Curve
 
 
 class Gear(NamedTuple):
     number: int  # negative in reverse
     ratio: float  # input speed over output speed
+    efficiency: float
+    lower: int  # the neighbours in the same direction, or NONE
+    higher: int
     closes: tuple[bool, ...]
-    shares: tuple[float, ...]  # each element's torque for 1 N.m at the input, without its sign
+    torques: tuple[float, ...]  # of each element, for 1 N.m at the input
     launcher: int  # the element that slips in a launch, and opens for neutral
-    swaps: tuple[Swap, ...]  # to each gear
+    swaps: tuple[Swap, ...]  # to each gear; to itself, from neutral
+    given: GivenLines
+
+
+class Converter(NamedTuple):
+    """Over the turbine's speed as a share of the pump's. With no points, there is none."""
+
+    torque: Curve  # at the turbine, over the square of the pump's speed
+    pump_inertia: float  # in times J1
+    lockup: int  # the clutch beside it, or NONE
+    has_given_lines: bool
+
+
+class Motor(NamedTuple):
+    """A further one. Its speed is per_input * the input's + per_output * the output's."""
+
+    per_input: float
+    per_output: float
+    is_in_M1: bool  # it sits on the input shaft, so the load adds its torque to the engine's
+
+
+class Hybrid(NamedTuple):
+    motors: tuple[Motor, ...]
+    disconnect: int  # the clutch between the engine and a motor, or NONE; J1 is all before it
+    is_split: bool  # the gearing leaves the engine's speed free, and two motors set it
+    cross_inertia: float  # kg.m2: the output's torque that 1 rad/s2 of such an engine takes
 
 
 class ShiftTable(NamedTuple):
     gears: tuple[Gear, ...]  # in the order of their numbers
     first: int  # gear 1
-    clamps: tuple[float, ...]  # each element's capacity when closed, in times clamp_torque
-    has_converter: bool
-    lockup: int  # the clutch beside it, or NONE
+    elements: tuple[Element, ...]
+    converter: Converter
+    shaft_brake: int  # that slows the shafts before a plain dog, or NONE
+    hybrid: Hybrid
+    pedals: tuple[float, ...]  # at which the schedule has its points
+    numbers: Numbers
 
 
 def index_of(layout: ShiftTable, number: int) -> int:
@@ -42,6 +107,18 @@ def lowest(layout: ShiftTable, direction: float) -> int:
     return layout.first - 1 if direction < 0.0 and layout.first > 0 else layout.first
 
 
-def upwards(layout: ShiftTable, g: int) -> int:
-    """Return the step in the index to the next higher gear."""
-    return 1 if g >= layout.first else -1
+def rank(layout: ShiftTable, g: int) -> int:
+    """Return 1 for the lowest gear of either direction, 2 for the next, and so on."""
+    return g - layout.first + 1 if g >= layout.first else layout.first - g
+
+
+def same_direction(layout: ShiftTable, g: int, h: int) -> bool:
+    return (g >= layout.first) == (h >= layout.first)
+
+
+def share(layout: ShiftTable, g: int, k: int) -> float:
+    return abs(layout.gears[g].torques[k])
+
+
+def has_converter(layout: ShiftTable) -> bool:
+    return layout.converter.torque.points > 0

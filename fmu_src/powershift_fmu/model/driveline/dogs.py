@@ -17,6 +17,9 @@ class Dog(NamedTuple):
         float, Q("N.m", "The most at which it can be pulled out", min=0, since=3)
     ] = 50.0
     cone: Annotated[float, Q("N.m", "Friction while it waits to mesh", min=0, since=3)] = 0.0
+    start_meshed: Annotated[
+        float, Q("1", "1 if it starts meshed, as in start_gear", min=0, max=1, since=3)
+    ] = 0.0
 
 
 class Fork(NamedTuple):
@@ -32,12 +35,12 @@ class DogState:
     heat: Annotated[float, Q("J", "Of the cone and of meshing", min=0, watched=True, since=3)]
 
 
-def start(layout: Layout, work: Work, s: list[DogState]) -> None:
+def start(layout: Layout, work: Work, p: tuple[Dog, ...], s: list[DogState]) -> None:
     for k, state in enumerate(s):
         r = layout.rows.dogs + k
-        state.locked = layout.start_gear[r]
+        state.locked = layout.start_gear[r] or p[k].start_meshed > 0.5
         state.travel = 1.0 if state.locked else 0.0
-        state.slip = 0.0 if state.locked else mode.slip_in(work.change, layout.rigid[r])
+        state.slip = 0.0 if layout.start_gear[r] else mode.slip_in(work.change, layout.rigid[r])
 
 
 def travel_in_a_step(dog: Dog, Ts: float) -> float:

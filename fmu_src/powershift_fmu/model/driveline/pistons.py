@@ -25,6 +25,9 @@ class Piston(NamedTuple):
     fill_time: Annotated[
         float, Q("s", "Of the whole stroke, at 1 bar above the return spring", above=0, since=3)
     ]
+    start_stroke: Annotated[float, Q("1", "Unless start_gear fills it", min=0, max=1, since=3)] = (
+        0.0
+    )
 
 
 class ReturnSpring(NamedTuple):
@@ -57,9 +60,9 @@ def check(layout: Layout, p: tuple[Piston, ...], springs: tuple[ReturnSpring, ..
             raise PowershiftError(f"{name}.preload_pressure must not exceed {name}.kiss_pressure")
 
 
-def start(layout: Layout, s: list[PistonState]) -> None:
+def start(layout: Layout, p: tuple[Piston, ...], s: list[PistonState]) -> None:
     for k, piston in enumerate(layout.pistons):
-        s[k].stroke = 1.0 if layout.start_gear[piston.clutch] else 0.0
+        s[k].stroke = 1.0 if layout.start_gear[piston.clutch] else p[k].start_stroke
 
 
 def prepare(

@@ -43,8 +43,8 @@ def start(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> Non
     tolerance = shafts.start(layout, work, p.starts, s.shafts)
     clutches.start(layout, work, s.clutches, p.oil_temperature)
     freewheels.start(layout, work, s.freewheels, tolerance)
-    pistons.start(layout, s.pistons)
-    dogs.start(layout, work, s.dogs)
+    pistons.start(layout, p.pistons, s.pistons)
+    dogs.start(layout, work, p.dogs, s.dogs)
     variators.start(layout, work, s.variators)
     springs.start(p.springs, s.springs)
 

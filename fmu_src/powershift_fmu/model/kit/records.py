@@ -53,6 +53,7 @@ class Shape:
         self.record = record
         self.members = [_member(name, hint, parts) for name, hint in _hints(record).items()]
         self.width = sum(member.width * len(member.parts) for member in self.members)
+        self.filled = [member for member in self.members if member.parts]
         self.is_plain = all(member.shape is None for member in self.members)
         self.getter = attrgetter(*_hints(record)) if self.is_plain and self.width > 1 else None
 
@@ -70,6 +71,9 @@ class Shape:
             return self.record(*values)
         found, first = [], 0
         for _, shape, container, parts, width in self.members:
+            if container and not parts:
+                found.append(container())
+                continue
             end = first + width * len(parts)
             if shape is None:
                 found.append(values[first])
@@ -83,7 +87,7 @@ class Shape:
         if self.getter:
             return self.getter(record)
         values: list[Any] = []
-        for name, shape, container, _, _ in self.members:
+        for name, shape, container, _, _ in self.filled:
             member = getattr(record, name)
             if shape is None:
                 values.append(member)

@@ -18,12 +18,13 @@ if TYPE_CHECKING:
     from ..design import Part
     from ..plan import Plan
 
-ROLES = ("launch", "lockup", "disconnect", "shift", "synchroniser")
+ROLES = ("launch", "lockup", "disconnect", "shift", "synchroniser", "inertia_brake")
 TEMPERATURE, FACTOR = Axis("temperature", "K"), Axis("factor", "1")
 COLDEST = 150.0  # K; a temperature below it was meant in degC
 LEAST_PRESSURE, MOST_GAIN = 1000.0, 1.0  # Pa and N.m/Pa; beyond them, bar was meant
 
 _PISTON, _RETURN_SPRING = parameters_of(Piston), parameters_of(ReturnSpring)
+_NEEDED = [key for key in _PISTON if key != "start_stroke"]
 
 
 def _read_role(key: str, value: Any, _folder: Path) -> str:
@@ -59,7 +60,7 @@ def _read_factors(key: str, source: Any, folder: Path) -> Curve:
 
 def _check(values: dict[str, Any]) -> None:
     given = [key for key in (*_PISTON, *_RETURN_SPRING, "fill_temperature") if key in values]
-    if given and (lacking := [key for key in _PISTON if key not in values]):
+    if given and (lacking := [key for key in _NEEDED if key not in values]):
         raise PowershiftError(f"{given[0]} makes it hydraulic, so add {' and '.join(lacking)}")
     if values.get("preload_pressure", 0) > values.get("kiss_pressure", 0):
         raise PowershiftError("preload_pressure must not exceed kiss_pressure; are they swapped?")

@@ -1,16 +1,23 @@
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from ....model.driveline.layout import Link
 from ....model.driveline.shafts import Port, Shaft, ShaftState, StartSpeed
+from ....units import number
 from ..keys import HOUSING, Keys, parameters_of, read_flag
 
 if TYPE_CHECKING:
     from ..plan import Plan
 
+
+def _read_inertia(key: str, value: Any, _folder: Path) -> float:
+    return number(parameters_of(Shaft)["inertia"].named(key), value)
+
+
 TABLES = {
     "shafts": Keys(
         "shaft",
-        fixed={"port": read_flag},
+        fixed={"port": read_flag, "inertia_in_car": _read_inertia},
         parameters=parameters_of(Shaft, StartSpeed),
         where_given=("start_speed",),
     )

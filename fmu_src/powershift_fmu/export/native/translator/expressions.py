@@ -99,10 +99,11 @@ class Expressions(ast.NodeVisitor):
         if value == math.inf:
             return Code("HUGE_VAL", float)
         name = local_name(name) if name.isupper() else f"{name}_constant"
-        while name in map(local_name, self.source.locals):  # which would hide it in C
+        constants, hidden = self.program.constants, set(map(local_name, self.source.locals))
+        if repr(constants.get(name, value)) != repr(value):  # another module has that name too
+            name = f"{self.source.globals['__name__'].rpartition('.')[2].upper()}_{name}"
+        while name in hidden or repr(constants.setdefault(name, value)) != repr(value):
             name += "_"
-        if repr(self.program.constants.setdefault(name, value)) != repr(value):
-            raise self.source.error(node, "has another value in another module")
         return Code(name, kind)
 
     def visit_Attribute(self, node: ast.Attribute) -> Code:

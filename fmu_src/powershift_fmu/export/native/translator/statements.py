@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any
 
 from ....model.kit.errors import PowershiftError
-from .expressions import ARITHMETIC, ATOM, Code, Expressions, member
+from .expressions import SUM, ARITHMETIC, ATOM, Code, Expressions, member
 from .kinds import Array, Kind, Record, declaration, is_empty
 from .source import indented, local_name, string
 
@@ -159,7 +159,7 @@ class Statements:
         counter, array, first, read = names[0], None, "0", set(self.x.read)
         counter_name = local_name(counter)
         if isinstance(over, ast.Call) and self.x.outer(over.func) is range and len(over.args) < 3:
-            *_, first, end = "0", *(self.x.of(bound, int).text for bound in over.args)
+            *_, first, end = "0", *(self.x.of(bound, int).within(SUM) for bound in over.args)
         elif isinstance((array := self.x.of(over)).kind, Array):
             assert isinstance(array.kind, Array)
             end = "0" if is_empty(array.kind) else str(array.kind.length)

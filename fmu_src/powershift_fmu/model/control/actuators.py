@@ -1,0 +1,137 @@
+"""From the capacity that is wanted of each element to its command, pressure or fork."""
+
+from ..driveline.pistons import BAR, stroke_in_a_step
+from ..kit.arithmetic import between
+from ..kit.clutch import lagged
+from .sensing import MATCHED
+from .table import COMMANDED, DOG, HYDRAULIC, ShiftTable
+from .variables import Fill, Inputs, Parameters, State, Valve, Work
+
+HOLD_FACTOR, HOLD_RESERVE = 1.5, 10.0 / 450.0  # to stay locked: of the torque, and of the clamp
+LET_GO, PRESSED = 0.01, 0.7  # of an element's clamp
+LAG_LEFT = 0.2  # the share of an actuator's lag that its command does not make up for
+
+# The pressure above the return spring in a fill. It falls with the stroke that is left.
+MOST_FILL, FILL_TAPER, LANDING = 2.5 * BAR, 6.0 * BAR, 0.03 * BAR
+
+
+def clamp_of(layout: ShiftTable, p: Parameters, k: int) -> float:
+    return layout.elements[k].clamp * p.clamp_torque
+
+
+def holding(p: Parameters, work: Work) -> float:
+    """Return the capacity at the input that is just enough to stay locked."""
+    return HOLD_FACTOR * abs(work.torque) + HOLD_RESERVE * p.clamp_torque
+
+
+def capacity(layout: ShiftTable, p: Parameters, s: State, k: int) -> float:
+    """Of a clutch or a brake."""
+    element = layout.elements[k]
+    if element.kind == COMMANDED and not p.actuators[k].lag:
+        return s.orders[element.slot].command
+    return s.estimates[k].estimate
+
+
+def is_commanded(layout: ShiftTable, s: State, k: int) -> bool:
+    element = layout.elements[k]
+    if element.kind == COMMANDED:
+        return s.orders[element.slot].command > 0.0
+    if element.kind == HYDRAULIC:
+        return s.valves[element.slot].pressure > 0.0
+    return s.forks[element.slot].engage > 0.0
+
+
+def is_filled(layout: ShiftTable, s: State, k: int) -> bool:
+    return layout.elements[k].kind != HYDRAULIC or s.valves[layout.elements[k].slot].filled == 1.0
+
+
+def has_let_go(layout: ShiftTable, p: Parameters, s: State, u: Inputs, k: int) -> bool:
+    if layout.elements[k].kind == DOG:
+        return u.sleeves[layout.elements[k].slot].travel < 1.0
+    return capacity(layout, p, s, k) <= LET_GO * clamp_of(layout, p, k)
+
+
+def holds(layout: ShiftTable, p: Parameters, s: State, u: Inputs, k: int) -> bool:
+    if layout.elements[k].kind == DOG:
+        return u.sleeves[layout.elements[k].slot].travel == 1.0 and not u.sensors[k].slip
+    slips = len(u.sensors) > 0 and abs(u.sensors[k].slip) > MATCHED
+    return capacity(layout, p, s, k) >= PRESSED * clamp_of(layout, p, k) and not slips
+
+
+def others_let_go(layout: ShiftTable, p: Parameters, s: State, u: Inputs, g: int, h: int) -> bool:
+    """Only once those of neither gear have, may another element close without a tie-up."""
+    for k in range(len(layout.elements)):
+        belongs = layout.gears[g].closes[k] or layout.gears[h].closes[k]
+        is_apart = (
+            k == layout.converter.lockup or k == layout.shaft_brake or k == layout.hybrid.disconnect
+        )
+        if not (belongs or is_apart or has_let_go(layout, p, s, u, k)):
+            return False
+    return True
+
+
+def preselected(
+    layout: ShiftTable, p: Parameters, s: State, u: Inputs, g: int, last: int, also_last: int
+) -> bool:
+    """Return whether all of a gear's elements hold, but for one or two that close last."""
+    for k in range(len(layout.elements)):
+        is_due = layout.gears[g].closes[k] and k != last and k != also_last
+        if is_due and not holds(layout, p, s, u, k):
+            return False
+    return True
+
+
+def want_gear(layout: ShiftTable, p: Parameters, work: Work, g: int) -> None:
+    for k in range(len(layout.elements)):
+        work.wanted[k] = clamp_of(layout, p, k) if layout.gears[g].closes[k] else 0.0
+        work.armed[k] = False
+
+
+def command(layout: ShiftTable, p: Parameters, work: Work, s: State) -> None:
+    for k, element in enumerate(layout.elements):
+        most = clamp_of(layout, p, k)
+        wanted = min(max(0.0, work.wanted[k]), most)
+        if element.kind == DOG:
+            s.forks[element.slot].engage = 1.0 if wanted else 0.0
+        elif element.kind == HYDRAULIC:
+            fill, valve = p.fills[element.slot], s.valves[element.slot]
+            is_used = wanted > 0.0 or work.armed[k]
+            press(fill, valve, wanted, most, is_used, p.actuators[k].lag, work.Ts, s.started)
+            is_pressed = valve.filled == 1.0 and valve.lagged > fill.kiss_pressure
+            clamping = valve.lagged - fill.kiss_pressure if is_pressed else 0.0
+            s.estimates[k].estimate = fill.gain * clamping
+        elif p.actuators[k].lag and s.started:
+            lag, now = p.actuators[k].lag, s.estimates[k].estimate
+            order = s.orders[element.slot]
+            order.command = leading(now, wanted, most, lag, work.Ts)
+            s.estimates[k].estimate = lagged(order.command, now, lag / (lag + work.Ts))
+        else:
+            s.orders[element.slot].command, s.estimates[k].estimate = wanted, wanted
+
+
+def leading(now: float, wanted: float, most: float, lag: float, Ts: float) -> float:
+    """Overshoot the command, so that a lagging actuator follows sooner."""
+    return min(max(0.0, between(now, wanted, (lag + Ts) / (LAG_LEFT * lag + Ts))), most)
+
+
+def press(
+    p: Fill, s: Valve, wanted: float, most: float, is_used: bool, lag: float, Ts: float,
+    started: bool,
+) -> None:  # fmt: skip
+    """Fill the piston quickly, land it softly, and then command the capacity's pressure."""
+    pressure = p.kiss_pressure + wanted / p.gain if is_used else 0.0
+    if not started:
+        s.pressure, s.lagged, s.filled = pressure, pressure, 1.0 if is_used else 0.0
+        return
+    rise = p.kiss_pressure - p.preload_pressure
+    spring = p.preload_pressure + rise * s.filled
+    if is_used and s.filled < 1.0:
+        # The pressure must be down again by the time that the plates touch.
+        taper = FILL_TAPER * p.fill_time / (p.fill_time + 4.0 * (lag + Ts))
+        pressure = spring + min(LANDING + taper * (1.0 - s.filled), MOST_FILL)
+    highest = p.kiss_pressure + max(most / p.gain, MOST_FILL)
+    s.pressure = leading(s.lagged, pressure, highest, lag, Ts)
+    s.lagged = lagged(s.pressure, s.lagged, lag / (lag + Ts))
+    if s.lagged < p.kiss_pressure - LANDING or s.filled < 1.0:
+        stroke = stroke_in_a_step(s.lagged - spring, rise, Ts / p.fill_time)
+        s.filled = min(max(s.filled + stroke, 0.0), 1.0)

@@ -1,0 +1,75 @@
+"""What the pedals ask of a car with several sources, and the rule that shares it out.
+
+    the engine's power = the power that the pedal asks for + charge_gain * the missing charge
+
+The engine runs while that is above engine_on_power. The motors give the rest, or take it.
+"""
+
+from math import copysign, sqrt
+
+from ..kit.arithmetic import clamp
+from .table import ShiftTable
+from .variables import EngineOrder, Inputs, Parameters, Work
+
+# m/s. Between these the friction brake takes over, which can hold the car at rest.
+NO_REGENERATION_BELOW, FULL_REGENERATION_ABOVE = 0.5, 2.0
+SHUFFLE_DAMPING = 0.3  # of the critical one
+MOTOR_DELAY = 0.02  # s, besides the steps
+POWER_TIME = 0.4  # s over which the engine's power follows the rule
+STOPS_BELOW = 0.5  # of engine_on_power
+LEAST_RUNNING, LEAST_REST = 4.0, 1.0  # s
+
+
+def forwards(layout: ShiftTable, work: Work) -> float:
+    """Return the sign of the output's speed when the car drives forward."""
+    return copysign(1.0, work.ratios[layout.first])
+
+
+def driving(layout: ShiftTable, p: Parameters, work: Work, u: Inputs) -> float:
+    """Return the torque at the output that the throttle asks for."""
+    most = p.sharing[0].pedal_torque
+    if most * abs(u.w2) > p.sharing[0].pedal_power:
+        most = p.sharing[0].pedal_power / abs(u.w2)
+    return copysign(u.throttle * most, u.direction * forwards(layout, work))
+
+
+def braking(p: Parameters, u: Inputs) -> float:
+    """Return the torque at the output that the brake pedal would like from the motors."""
+    speed = abs(u.w2) / p.radians_per_metre
+    fade = (speed - NO_REGENERATION_BELOW) / (FULL_REGENERATION_ABOVE - NO_REGENERATION_BELOW)
+    return -copysign(min(max(fade, 0.0), 1.0) * u.brake * p.sharing[0].brake_torque, u.w2)
+
+
+def damping(layout: ShiftTable, p: Parameters, work: Work, u: Inputs, inertia: float) -> float:
+    """With no clutch to slip and no friction, the motors must damp the shuffle of this inertia."""
+    delay = MOTOR_DELAY + 2.0 * work.Ts
+    late = p.shaft_stiffness / inertia * delay * delay  # a torque that is too late would excite it
+    gain = 2.0 * SHUFFLE_DAMPING * sqrt(p.shaft_stiffness * inertia) * max(1.0 - late, 0.0)
+    rolling = forwards(layout, work) * p.radians_per_metre * u.speedometers[0].vehicle_speed
+    return clamp(gain * (rolling - u.w2), 0.2 * p.sharing[0].pedal_torque)
+
+
+def charging(p: Parameters, u: Inputs) -> float:
+    """Return the power that holds the battery's charge."""
+    power = 0.0
+    for gauge in u.gauges:
+        power = p.sharing[0].charge_gain * (p.sharing[0].target_charge - gauge.charge)
+    return power
+
+
+def follow_the_rule(p: Parameters, work: Work, s: EngineOrder, u: Inputs, torque: float) -> None:
+    power = torque * u.w2 + charging(p, u)
+    s.wanted_power += (power - s.wanted_power) * work.Ts / (work.Ts + POWER_TIME)
+    s.engine_timer += work.Ts
+
+
+def wants_the_engine(p: Parameters, s: EngineOrder, is_running: bool) -> bool:
+    least = p.sharing[0].engine_on_power
+    if is_running:
+        return s.engine_timer < LEAST_RUNNING or s.wanted_power > STOPS_BELOW * least
+    return s.engine_timer >= LEAST_REST and s.wanted_power > least
+
+
+def enter(s: EngineOrder, state: int) -> None:
+    if state != s.engine_state:
+        s.engine_state, s.engine_timer = state, 0.0

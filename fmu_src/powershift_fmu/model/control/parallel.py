@@ -1,0 +1,132 @@
+"""Shares the torque in a car that has gears, and motors before or behind them."""
+
+from math import copysign
+
+from ..kit.arithmetic import between, clamp
+from . import demand, disconnect, swap
+from .interruption import SPEED_GAIN
+from .sensing import coupled_inertia, giver, origin, target
+from .table import NONE, ShiftTable
+from .variables import (
+    CLOSING,
+    IN_GEAR,
+    INERTIA_PHASE,
+    LAUNCH,
+    NEUTRAL,
+    OFF,
+    PREPARING,
+    RUNNING,
+    TORQUE_PHASE,
+    UNLOADING,
+    Inputs,
+    Parameters,
+    State,
+    Work,
+)
+
+LOADING_TIME = 0.5  # s in which an engine that has just started takes up its torque
+
+
+def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
+    """The shift's torque_share and torque_trim apply to all that drives the gearbox's input."""
+    own, ratio = s.engines[0], carrying_ratio(layout, p, work, s)
+    driving = demand.driving(layout, p, work, u)
+    demand.follow_the_rule(p, work, own, u, driving)
+    if layout.hybrid.disconnect == NONE:
+        own.engine_state = RUNNING
+    else:
+        disconnect.control(layout, p, work, s, u, layout.hybrid.disconnect)
+
+    # A motor before an open or a slipping launch clutch cannot brake the car.
+    reach = 0.0 if s.phase == LAUNCH or s.phase == NEUTRAL else s.torque_share
+    braking = demand.braking(p, u)
+    braking = copysign(min(abs(braking), available(layout, u, reach * ratio, braking)), braking)
+    own.brake_relief = abs(braking) * p.radians_per_metre
+
+    engine = engine_share(layout, p, work, s, u, driving, ratio)
+    own.torque_request = s.torque_share * engine
+    delivered = work.engine_torque
+    if own.engine_state != RUNNING:
+        behind = p.J1 * (work.speed - u.w1)
+        own.torque_request = SPEED_GAIN * (behind - p.source_lag * u.M1)
+    rest = driving + braking
+    if s.phase == IN_GEAR:
+        inertia = coupled_inertia(layout, p, work, target(layout, s)) * ratio * ratio + p.J2
+        rest += demand.damping(layout, p, work, u, inertia)
+    if has_a_motor_before(layout) and s.phase != LAUNCH:
+        rest = s.torque_share * rest + ratio * (s.torque_trim - delivered)
+        share_among_motors(layout, s, u, ratio, rest)
+    else:
+        own.torque_request += s.torque_trim
+        share_among_motors(layout, s, u, 0.0, rest - ratio * s.torque_share * engine)
+    own.follows_request, own.ignition = 1.0, 0.0 if own.engine_state == OFF else 1.0
+
+
+def carrying_ratio(layout: ShiftTable, p: Parameters, work: Work, s: State) -> float:
+    """Return the output's torque for 1 N.m at the input. In a shift it goes from old to new."""
+    old, new = work.ratios[giver(layout, s)], work.ratios[target(layout, s)]
+    if s.phase == PREPARING or s.phase == UNLOADING:
+        return work.ratios[origin(layout, s)]
+    if s.phase == TORQUE_PHASE:
+        return between(old, new, swap.progress(p, s, TORQUE_PHASE))
+    if work.torque * s.first_slip > 0.0:  # the oncoming clutch has taken it
+        return new
+    if s.phase == CLOSING:
+        return between(old, new, swap.progress(p, s, CLOSING))
+    return old if s.phase == INERTIA_PHASE else new
+
+
+def engine_share(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, driving: float, ratio: float
+) -> float:
+    """Return the engine's torque by the rule, as far as the motors can make up the difference."""
+    whole = driving / ratio
+    if not work.has_engine:  # then all motors work equally hard
+        own = abs(ratio) * u.most_torque
+        return whole * own / (own + available(layout, u, ratio, driving)) if own else 0.0
+    if not u.throttle:
+        return 0.0 if s.phase == LAUNCH else -p.clamp_torque  # so that its fuel is cut
+    if s.phase == LAUNCH:
+        return whole
+    extra = demand.charging(p, u) / max(u.w1, p.idle_speed)
+    most = available(layout, u, ratio, -extra * ratio) / abs(ratio)
+    torque = min(max(whole + clamp(extra, most), 0.0), u.most_torque)
+    if layout.hybrid.disconnect == NONE:
+        return torque
+    return torque * min(s.engines[0].engine_timer / LOADING_TIME, 1.0)
+
+
+def has_a_motor_before(layout: ShiftTable) -> bool:
+    found = False
+    for motor in layout.hybrid.motors:
+        found = found or motor.per_input != 0.0
+    return found
+
+
+def leverage(layout: ShiftTable, m: int, ratio: float) -> float:
+    """Return the output's torque for 1 N.m of a motor."""
+    return layout.hybrid.motors[m].per_input * ratio + layout.hybrid.motors[m].per_output
+
+
+def limit(layout: ShiftTable, u: Inputs, m: int, ratio: float, sign: float) -> float:
+    """Return the motor's greatest torque that turns the output this way."""
+    is_positive = leverage(layout, m, ratio) * sign > 0.0
+    return u.motors[m].most_torque if is_positive else u.motors[m].least_torque
+
+
+def available(layout: ShiftTable, u: Inputs, ratio: float, sign: float) -> float:
+    total = 0.0
+    for m in range(len(layout.hybrid.motors)):
+        total += abs(leverage(layout, m, ratio) * limit(layout, u, m, ratio, sign))
+    return total
+
+
+def share_among_motors(
+    layout: ShiftTable, s: State, u: Inputs, ratio: float, torque: float
+) -> None:
+    """Each gives the same share of what it can."""
+    most = available(layout, u, ratio, torque)
+    effort = min(abs(torque) / most, 1.0) if most else 0.0
+    for m, order in enumerate(s.motors):
+        is_geared = leverage(layout, m, ratio) != 0.0
+        order.request = effort * limit(layout, u, m, ratio, torque) if is_geared else 0.0

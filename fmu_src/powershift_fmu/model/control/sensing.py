@@ -1,0 +1,108 @@
+"""What the controller makes of its inputs."""
+
+from math import copysign, pi, sqrt
+
+from ..kit.arithmetic import clamp
+from ..kit.curves import curve_at
+from .table import NONE, ShiftTable, Swap, has_converter, index_of
+from .variables import Inputs, Parameters, State, Work
+
+MATCHED = 2.0  # rad/s of slip
+COASTING = 0.06  # the brake pedal that slows a car about as much as no throttle does
+RELEASE_TIME = 0.2  # s for a clutch with no lag to open, and for the governor to catch the engine
+
+
+def sense(layout: ShiftTable, work: Work, s: State, u: Inputs) -> None:
+    work.speed, work.torque, work.uncoupled = u.w1, u.M1, 0.0
+    for shaft in u.input_shafts:
+        work.speed = shaft.speed
+    if layout.hybrid.disconnect != NONE:
+        pass_the_disconnect(layout, work, s, u, layout.hybrid.disconnect)
+    add_the_motors(layout, work, u)
+    if has_converter(layout):
+        k, slip = layout.converter.lockup, u.w1 - work.speed
+        bridging = 0.0 if k == NONE else s.estimates[k].estimate
+        if not bridging or abs(slip) > MATCHED:
+            work.torque = turbine_torque(layout, u.w1, work.speed) + copysign(bridging, slip)
+            work.uncoupled = layout.converter.pump_inertia
+
+
+def pass_the_disconnect(layout: ShiftTable, work: Work, s: State, u: Inputs, k: int) -> None:
+    slip, capacity = u.sensors[k].slip, s.estimates[k].estimate
+    work.speed -= slip
+    if abs(slip) < MATCHED and capacity:
+        work.torque = clamp(u.M1, capacity)
+    else:
+        work.torque, work.uncoupled = copysign(capacity, slip), 1.0
+
+
+def add_the_motors(layout: ShiftTable, work: Work, u: Inputs) -> None:
+    work.engine_torque = work.torque
+    for m, motor in enumerate(layout.hybrid.motors):
+        if motor.is_in_M1:
+            work.engine_torque -= u.motors[m].torque
+        else:
+            work.torque += motor.per_input * u.motors[m].torque
+
+
+def turbine_torque(layout: ShiftTable, pump: float, turbine: float) -> float:
+    """In the overrun the two wheels swap their parts."""
+    if pump > abs(turbine):
+        return curve_at(layout.numbers, layout.converter.torque, turbine / pump) * pump * pump
+    if not turbine:
+        return 0.0
+    return (
+        -curve_at(layout.numbers, layout.converter.torque, pump / turbine) * turbine * abs(turbine)
+    )
+
+
+def target(layout: ShiftTable, s: State) -> int:
+    return index_of(layout, s.target_gear)
+
+
+def origin(layout: ShiftTable, s: State) -> int:
+    """Return the gear that the last shift began in; its target if that was neutral."""
+    if s.last_gear == 0 and len(layout.gears) == 2 and s.target_gear > 0:
+        return 1 - target(layout, s)  # as in a state that version 1 saved
+    return index_of(layout, s.last_gear)
+
+
+def giver(layout: ShiftTable, s: State) -> int:
+    """Return the gear that hands the torque over; the target itself after a neutral."""
+    return target(layout, s) if s.through_neutral else origin(layout, s)
+
+
+def swap_of(layout: ShiftTable, s: State) -> Swap:
+    return layout.gears[giver(layout, s)].swaps[target(layout, s)]
+
+
+def coupled_inertia(layout: ShiftTable, p: Parameters, work: Work, g: int) -> float:
+    """Return the inertia before a gear's launcher that turns with the input."""
+    return p.J1 * (layout.gears[g].swaps[g].inertia - work.uncoupled)
+
+
+def slip_in(work: Work, u: Inputs, g: int) -> float:
+    return work.speed - work.ratios[g] * u.w2
+
+
+def pace(work: Work, u: Inputs, g: int) -> float:
+    """Return the output's speed, in the direction in which a gear drives."""
+    return u.w2 if work.ratios[g] > 0.0 else -u.w2
+
+
+def speed_after(p: Parameters, work: Work, u: Inputs, g: int, seconds: float) -> float:
+    """Return the input's speed in a gear, after the brake has acted for so long."""
+    ratio, brake = work.ratios[g], u.brake if u.throttle else u.brake + COASTING
+    return ratio * u.w2 - abs(ratio) * p.braking_rate * brake * seconds
+
+
+def release_time(work: Work) -> float:
+    return RELEASE_TIME + 2.0 * work.lag
+
+
+def shuffle_period(p: Parameters, work: Work, g: int) -> float:
+    """Return 0 if the car is not known."""
+    if not (p.car_inertia and p.shaft_stiffness):
+        return 0.0
+    rotating = p.J1 * work.ratios[g] * work.ratios[g] + p.J2
+    return 2.0 * pi / sqrt(p.shaft_stiffness * (1.0 / rotating + 1.0 / p.car_inertia))
