@@ -29,6 +29,7 @@ EXPECTED = {
     "fit_a_trace": (r"(?s)J1 = 0\.1(39|40).*friction = 0\.8(4[6-9]|5[0-3])", 1),
     "tip_in": (r"Shuffle at 3\.6\d Hz", 1),  # sqrt(10000 * (1 / 22.1 + 1 / 140)) / (2 pi)
     "judder": (r"(?s)changes 0\.4[01] .*changes 1\.00 .*changes 2\.4[5-7] ", 1),  # exp(+-0.9)
+    "second_gear": (r"(?s)one gear of 9.*motorway's Wh/km by -[1-4]\.", 1),
     "paper_study": (r"(?s)start .* order [01]\..*mean .* order (1\.[89]|2\.[0-2])", 7),
 }
 QUICK = ("plain_fmpy", "own_controller")

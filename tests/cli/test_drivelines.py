@@ -48,6 +48,7 @@ def test_the_chart_as_json(powershift):
         pytest.param("dual-clutch", set(range(1, 7)), marks=pytest.mark.soak),
         pytest.param("truck", {1, 2, 3}, marks=pytest.mark.soak),
         pytest.param("hydraulic-two-speed", {1, 2}, marks=pytest.mark.soak),
+        pytest.param("parallel-hybrid", {1}, marks=pytest.mark.soak),
         pytest.param("hydrostatic-split", set(), marks=pytest.mark.soak),
         pytest.param("four-wheel-drive", set(), marks=pytest.mark.soak),
         pytest.param("shuttle", {1, 2, -2}, marks=pytest.mark.soak),
@@ -133,7 +134,7 @@ def test_a_record_notices_another_input_and_replaces_no_other_file(powershift):
         ("simulate in.csv --model two-speed --continuous", "--model"),
         ("simulate in.csv --parameters missing.toml", "missing.toml"),
         ("simulate in.csv --step 3rpm", "--step = '3rpm' is a speed of rotation"),
-        ("cosim --model power-split", "a shift table"),
+        ("cosim --model hydrostatic-split", "a shift table"),
         ("cosim --model shuttle --signals low.torq", "low.torque"),
     ],
 )

@@ -41,7 +41,8 @@ def unmarked(fmu, folder):
     with ZipFile(fmu) as archive:
         root = fromstring(archive.read("modelDescription.xml"))
     for variable in root.findall(".//*[Annotations]"):
-        variable.remove(variable.find("Annotations"))
+        if variable.find(".//*[@since='3']") is None:  # that release had no later ones
+            variable.remove(variable.find("Annotations"))
     return with_description(fmu, tostring(root), folder / fmu.name)
 
 
@@ -96,7 +97,9 @@ def test_a_namesake_that_cannot_be_wired_stops_no_run(ours, users, sink, cause):
 
 def test_two_of_our_controllers_stop_no_run(ours):
     parts = {"car": ours["car"], "a": ours["control"], "b": ours["control"]}
-    with pytest.warns(UserWarning, match="car.(gear_ratio|torque_trim) keeps its start value"):
+    with pytest.warns(
+        UserWarning, match="car.(gear_ratio|torque_trim|torque_share) keeps its start value"
+    ):
         assert run(parts).wiring["car.gear_ratio"] is None
 
 

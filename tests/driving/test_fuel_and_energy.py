@@ -26,7 +26,6 @@ AXES = {"speed": [0, 900], "torque": [0, 400]}
 PACK = {"capacity": "0.5 kWh", "voltage": [[0, 250], [1, 330]], "resistance": 0.2}
 MOTORS = {"motor": {"peak_torque": 100}, "belt": {"shaft": "engine"}, "axle": {"shaft": "output"}}
 HYBRID = hybrid(motors=MOTORS, battery=PACK)
-COMMANDS = {"motors.motor.request": 15, "motors.belt.request": -10, "motors.axle.request": 25}
 
 
 def summary(run, capsys):
@@ -56,7 +55,7 @@ def test_a_run_tells_its_time_outside_a_map(capsys):
     [
         (None, {"EngineVehicle.accessory_power": 900, "damping1": 0.02}),
         ("electric-two-speed", {"ElectricVehicle.accessory_power": 900, "battery.resistance": 0.1}),
-        (HYBRID, COMMANDS | {"EngineVehicle.accessory_power": 900}),
+        (HYBRID, {"EngineVehicle.accessory_power": 900}),
         pytest.param("eight-speed", {"EngineVehicle.accessory_power": 900}, marks=pytest.mark.soak),
         pytest.param("dual-clutch", {"EngineVehicle.accessory_power": 900}, marks=pytest.mark.soak),
     ],
@@ -110,7 +109,7 @@ def test_the_summary_names_an_empty_or_a_full_battery(charge, speeds, word):
 @pytest.mark.usefixtures("compiler")
 def test_python_and_c_give_the_same_bits():
     loss = {"speed": [0, 900], "torque": [0, 100], "values": [[0, 400], [900, 1500]]}
-    settings = COMMANDS | {"battery.max_power": 3000, "motors.motor.loss_map": loss}
+    settings = {"battery.max_power": 3000, "motors.motor.loss_map": loss}
     settings |= {"EngineVehicle.fuel_map": FUEL, "EngineVehicle.full_load": [[0, 150], [600, 250]]}
     runs = [powershift_fmu.drive(HILLS, settings, model=HYBRID, native=x) for x in (False, True)]
     assert bits(list(runs[0].values())) == bits(list(runs[1].values()))

@@ -15,7 +15,9 @@ from .table_options import column_options, selection_options
 @parameters_option
 @set_option("FMU.NAME=VALUE", "Set a parameter; a bare name is the gearbox's.")
 @click.option("--gearbox", type=PATH, metavar="FILE", help="Any FMU with the gearbox's interface.")
-@click.option("--controller", metavar="FILE.py:Class | FILE.fmu", help="Your own, in place of ours.")
+@click.option(
+    "--controller", metavar="FILE.py:Class | FILE.fmu", help="Your own, in place of ours."
+)
 @click.option("--native", is_flag=True, help="Drive in C: quicker, and the same bits.")
 @column_options
 @output_option

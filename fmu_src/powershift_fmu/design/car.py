@@ -7,7 +7,7 @@ from typing import Any
 from ..model.control.variables import Parameters
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
-from .car_keys import CONTROLLER, COPIES_OF_THE_LOAD, setting
+from .car_keys import CONTROLLER, setting
 from .hybrid import sharing_of
 from .load import Load
 from .plant import Plant
@@ -41,7 +41,9 @@ class Car:
             plant.require_a_launch()
         copies = known_car(load)
         originals = {
-            key: f"{load.model.name}.{key}" if key in COPIES_OF_THE_LOAD else load.model.name
+            key: f"{load.model.name}.{key}"
+            if key in ("idle_speed", "rev_limit")
+            else load.model.name
             for key in copies
         }
         originals |= {key: transmission.where_to_set(key) for key in plant.for_controller}

@@ -18,7 +18,12 @@ MOTORS = "motors"
 
 # Copies of what the gearbox or the master has. A user's own part gets them too.
 COPIES = ("J1", "J2", "Ra", "Rb", "coupling_delay", "turns_backwards", "lacks_Mout")
-COPIES_OF_THE_LOAD = ("idle_speed", "rev_limit")  # that the controller has
+# What the controller has of the load, and the load of the run.
+COPIES_OF_THE_LOAD = (
+    "idle_speed", "rev_limit", "is_electric", "source_lag", "source_drag", "car_inertia",
+    "shaft_stiffness", "radians_per_metre", "brake_torque",
+)  # fmt: skip
+START_IDLE_LOAD = "start_idle_load"
 
 _MOTOR_TABLES = ("full_load", "efficiency_map", "loss_map")
 # The keys that hold a curve or a map. A battery's voltage may be a number too.
@@ -30,7 +35,7 @@ TABLE_KEYS = {
 }
 _PARAMETERS = {
     **{load.name: load.parameters for load in (ENGINE_VEHICLE, ELECTRIC_VEHICLE)},
-    CONTROLLER: (*scalars_of(control.Parameters),),
+    CONTROLLER: (*scalars_of(control.Parameters), *scalars_of(control.Sharing)),
     MOTORS: (*scalars_of(Motor),),
     BATTERY: (*(v.named(v.name.removeprefix("open_circuit_")) for v in scalars_of(Battery)),),
 }
@@ -44,8 +49,9 @@ _INPUTS = {
 def _settings_of(table: str) -> list[str]:
     """Return the names in a table such as "battery" or "motors.front" that a hint may give."""
     kind = table.partition(".")[0]
-    copies = (*COPIES, *COPIES_OF_THE_LOAD) if kind == CONTROLLER else COPIES
+    copies = (*COPIES, *COPIES_OF_THE_LOAD) if kind == CONTROLLER else (*COPIES, START_IDLE_LOAD)
     keys = [v.name for v in _PARAMETERS.get(kind, ()) if v.name not in copies]
+    keys = [key for key in keys if key not in control.Sharing._fields]  # only a hybrid has those
     keys += [*TABLE_KEYS.get(kind, ()), *["shaft"] * (kind == MOTORS)]
     return [f"{table}.{key}" for key in keys]
 

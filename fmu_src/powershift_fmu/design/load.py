@@ -15,7 +15,7 @@ from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
 from ..tables.maps import Map
 from . import sources
-from .car_keys import COPIES, MOTORS, TABLE_KEYS, parts_of, refuse_a_copy
+from .car_keys import COPIES, MOTORS, START_IDLE_LOAD, TABLE_KEYS, parts_of, refuse_a_copy
 from .motor_shafts import seat_of, shafts_of
 from .sources import Source
 from .transmission import Transmission
@@ -49,7 +49,7 @@ class Load:
         is_electric = any(name.startswith(ELECTRIC_VEHICLE.name) for name in car)
         own = _vehicle(transmission, is_electric, copies)
         further = _further_motors(transmission)
-        shafts = shafts_of(design, {name: car.get(f"{MOTORS}.{name}.shaft") for name in further})
+        shafts = shafts_of(transmission)
         parts = {"": own, **further}
         if any(parts_of(name)[0] == BATTERY for name in car):
             parts[BATTERY] = _source(transmission, BATTERY, "capacity")
@@ -125,7 +125,7 @@ class Load:
         """Return the tables of a parameter file that gives this load, by their dotted names."""
         unused = (
             *COPIES,
-            "start_idle_load",
+            START_IDLE_LOAD,
             *(() if vehicle.has_road_load(self.parameters) else ROAD_LOAD),
         )
         values: dict[str, dict[str, Any]] = {name: {} for name in self.sources}

@@ -1,20 +1,23 @@
 """Which shaft each further motor turns."""
 
 import re
-from collections.abc import Mapping
 from typing import Any
 
 from ..model.car.layout import Seat
 from ..model.car.load import BATTERY
 from ..model.kit.errors import PowershiftError, did_you_mean
-from .car_keys import MOTORS
+from .car_keys import MOTORS, parts_of
 from .driveline.design import Design
+from .transmission import Transmission
 
 MOST_MOTORS = 8  # the load's value references have room for these
 
 
-def shafts_of(design: Design, given: Mapping[str, Any]) -> dict[str, str]:
-    """`given` has each motor's key `shaft`, or None. A motor named like a shaft needs none."""
+def shafts_of(transmission: Transmission) -> dict[str, str]:
+    """Return each motor's. One that is named like a shaft needs no key `shaft`."""
+    design, car = transmission.design, transmission.car
+    tables = dict.fromkeys(parts_of(name)[0] for name in car if name.startswith(f"{MOTORS}."))
+    given = {table.partition(".")[2]: car.get(f"{table}.shaft") for table in tables}
     if len(given) > MOST_MOTORS:
         raise PowershiftError(f"there are {len(given)} motors, and the limit is {MOST_MOTORS}")
     shafts: dict[str, str] = {}

@@ -15,6 +15,7 @@ from .driveline.chart import static_torques
 from .driveline.converter_table import at_speed_ratio
 from .driveline.design import FRICTION, gear_name, gear_number
 from .gearing import gearing_of
+from .motor_shafts import shafts_of
 from .roles import LOCKUP
 from .schedule import read_schedule
 from .shift_table import shift_table
@@ -32,19 +33,10 @@ class SteadyState(NamedTuple):
     M1: float = 0.0
 
 
-def _motor_shafts(transmission: Transmission) -> dict[str, str]:
-    """Return the shaft of each further motor. The load refuses one that is not there."""
-    keys = (name.split(".") for name in transmission.car)
-    shafts = {
-        key[1]: transmission.car[".".join(key)] for key in keys if key[::2] == ["motors", "shaft"]
-    }
-    return {motor: shaft for motor, shaft in shafts.items() if shaft in transmission.design.shafts}
-
-
 class Plant:
     def __init__(self, transmission: Transmission) -> None:
         self.transmission, self.signal = transmission, transmission.variable
-        self.motors = _motor_shafts(transmission)
+        self.motors = shafts_of(transmission)
         self.gearing = gearing = gearing_of(transmission.assembly, tuple(self.motors.values()))
         self._design, self.clutches = gearing.design, gearing.elements
         self.schedule = read_schedule(transmission.car, gearing)

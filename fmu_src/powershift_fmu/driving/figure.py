@@ -77,13 +77,13 @@ def _supplies(run: Signals, car: Car) -> Signals:
 def _draw_shafts(axes: Axes, run: Signals, car: Car) -> None:
     time, plant, load = run["time"], car.plant, car.load
     others = {name: run[load.names[f"{name}.speed"]] / RPM for name in load.motors}
-    if plant.table.has_converter:
+    if plant.gearing.converter:
         others = {"turbine": run[plant.input_shaft] / RPM} | others
     draw_named(axes, time, others)
     source = load.title_of("")
     draw_line(axes, time, run[plant.names["w1"]] / RPM, INK, source if others else "", width=1)
-    if plant.table.lockup != NONE:
-        lockup = plant.clutches[plant.table.lockup]
+    if plant.table.converter.lockup != NONE:
+        lockup = plant.clutches[plant.table.converter.lockup]
         t, locked = thinned(time, run[plant.signal(lockup, "locked")].astype(float))
         axes.fill_between(
             t, 0, np.asarray(locked), step="pre", color=CLUTCH_COLOURS["a"], alpha=0.12,

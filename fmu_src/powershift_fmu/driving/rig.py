@@ -14,7 +14,7 @@ from ..cosimulation.result import CosimResult
 from ..cosimulation.runner import read_parameters
 from ..cosimulation.stand_in import StandIn
 from ..design.car import GEARBOX, Car, Ports, ports_of
-from ..design.car_keys import CONTROLLER, MOTORS
+from ..design.car_keys import CONTROLLER, MOTORS, START_IDLE_LOAD
 from ..design.cruise import Cruise, steady_cruise
 from ..design.plant import Plant
 from ..design.transmission import Transmission, is_a_start
@@ -149,7 +149,7 @@ class Rig:
             require_the_start(car.plant, transmission.values | gearbox, cruise.motion)
         values = {car.load.model.name: car.load.values, CONTROLLER: car.controller_values}
         if load := car.plant.idle_load(cruise.motion, car.control.idle_speed):
-            values[car.load.model.name] = {**car.load.values, "start_idle_load": load}
+            values[car.load.model.name] = {**car.load.values, START_IDLE_LOAD: load}
         values |= {name: x.taking(values[name], transmission, name) for name, x in self.own.items()}
         values[GEARBOX] = gearbox
         # A file may hold these for other commands, but one that is given would be a mistake.

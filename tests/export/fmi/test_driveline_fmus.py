@@ -235,6 +235,8 @@ def test_the_cars_twins_give_the_same_bits(built, name, kind):
                     "w1": rng.choice([2, 3]) * w2,
                     "w2": w2,
                 }
+                if "gear_request" in inputs:
+                    inputs["gear_request"] = rng.choice([0, 0, 1, 2, 3])
             for fmu in (reference, twin):
                 fmu.time = k / 100
                 fmu.step(0.01, **inputs)
@@ -242,7 +244,7 @@ def test_the_cars_twins_give_the_same_bits(built, name, kind):
 
 
 ENDS = {"a": "x", "b": "y"}
-WITH_NO_CAR = ("power-split", "hydrostatic-split", "four-wheel-drive")
+WITH_NO_CAR = ("hydrostatic-split", "four-wheel-drive")
 WARM = [[250, 2], [400, 1]]
 LATER_PARTS = {
     "clutches": {
@@ -270,8 +272,9 @@ def test_the_later_parts_come_after_all_released_variables():
     model = Driveline(EVERY_LATER_PART)._model
     names = " ".join(v.name for _, _, v in interface(model))
     assert (
-        "H.cooling H.gain H.kiss_pressure H.fill_time H.preload_pressure D.travel_time D.max_slip "
-        "D.release_torque D.cone V.min_ratio V.max_ratio V.start_ratio V.rate V.capacity "
+        "H.cooling H.gain H.kiss_pressure H.fill_time H.start_stroke H.preload_pressure "
+        "D.travel_time D.max_slip D.release_torque D.cone D.start_meshed "
+        "V.min_ratio V.max_ratio V.start_ratio V.rate V.capacity "
         "V.efficiency B.max_torque L.bias_ratio L.preload W.efficiency W.back_efficiency x.torque"
     ) in names
     assert "m.torque C.command H.pressure D.engage V.request B.speed x.speed" in names

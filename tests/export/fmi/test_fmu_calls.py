@@ -147,14 +147,19 @@ def test_a_state_of_each_version_still_loads(built, name):
     model = name.partition("Native")[0]
     files = list((ROOT / "tests" / "data").glob(f"{model}.state*.hex"))
     assert len(files) == (1 if model == "Powershift" else 2)
-    parameters, inputs = SCENARIOS[name.partition("Native")[0]]
+    parameters, inputs = SCENARIOS[model]
     with instance(built(name)) as fmu, instance(built(name)) as restored:
-        fmu.start(**parameters)
+        # The controller that saved these knew nothing of the car.
+        fmu.start(**parameters, **{"car_inertia": 0.0} if model == "ShiftController" else {})
         expected = [fmu.step(0.01, **u) for u in inputs]
         for file in files:
             restored.load(bytes.fromhex(file.read_text()))  # saved after 12 steps
             for u, outputs in zip(inputs[12:], expected[12:], strict=True):
-                assert restored.step(0.01, **u) == pytest.approx(outputs), file.name
+                found, wanted = (
+                    dict(zip(fmu.outputs, row, strict=True)) | {"fuel": 0}  # it restarts at zero
+                    for row in (restored.step(0.01, **u), outputs)
+                )
+                assert found == pytest.approx(wanted), file.name
 
 
 def patched(data, offset, layout, value):

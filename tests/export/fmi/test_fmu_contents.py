@@ -29,23 +29,29 @@ REFERENCES = {
         0: "J1 J2 coupling_delay stall_speed idle_speed peak_torque_speed rev_limit idle_torque "
         "peak_torque rev_limit_torque engine_friction engine_damping torque_lag idle_response "
         "final_drive shaft_stiffness shaft_damping wheel_radius mass drag_area air_density "
-        "rolling_resistance max_brake_force turns_backwards lacks_Mout",
-        100: "w1 w2 phi2 Mout throttle brake grade gear_ratio torque_trim",
+        "rolling_resistance max_brake_force turns_backwards lacks_Mout start_idle_load "
+        "fuel_density road_load_a road_load_b road_load_c accessory_power",
+        100: "w1 w2 phi2 Mout throttle brake grade gear_ratio torque_trim drawbar brake_relief "
+        "torque_share follows_request torque_request ignition",
         200: "M1 M2 vehicle_speed distance friction_force",
+        210: "most_torque engine_torque fuel_rate fuel road_torque",
     },
     "ShiftController": {
         0: "J1 Ra Rb idle_speed rev_limit clamp_torque launch_speed upshift_no_pedal "
         "upshift_full_pedal downshift_no_pedal downshift_full_pedal torque_phase_time "
         "inertia_phase_time inertia_torque min_time_in_gear J2 braking_rate settling_time "
-        "trim_share lag_a lag_b",
-        100: "w1 w2 M1 throttle brake direction",
+        "trim_share lag_a lag_b comfortable_jerk is_electric source_lag source_drag car_inertia "
+        "shaft_stiffness radians_per_metre " + " ".join(f"full_load_{n}.torque" for n in range(12)),
+        100: "w1 w2 M1 throttle brake direction gear_request road_torque most_torque",
         200: "Kca Kcb target_gear phase",
         208: "gear_ratio torque_trim",
+        213: "torque_share",
     },
 }
 for model, blocks in list(REFERENCES.items()):
     REFERENCES |= {f"{model}Native": blocks, f"{model}NativeFmi3": blocks | {1000: "time"}}
-CAUSALITIES = {0: "parameter", 100: "input", 200: "output", 208: "output", 1000: "independent"}
+CAUSALITIES = {0: "parameter", 100: "input", 1000: "independent"}
+CAUSALITIES |= dict.fromkeys((200, 208, 210, 213), "output")
 
 every_fmu = pytest.mark.parametrize("name", GEARBOX_FMUS + CAR_FMUS)
 
@@ -69,7 +75,7 @@ def test_the_description_is_valid_and_complete(built, name):
         assert v.unit or v.type not in ("Real", "Float64")
         assert v.unit != "rad/s" or v.displayUnit == "rpm"
     assert [unknown.dependencies for unknown in description.outputs] == [[]] * len(
-        f"{REFERENCES[name][200]} {REFERENCES[name].get(208, '')}".split()
+        " ".join(REFERENCES[name].get(first, "") for first in (200, 208, 210, 213)).split()
     )
     assert float(description.modelVariables[0].min) == 0
     assert not description.coSimulation.canHandleVariableCommunicationStepSize
@@ -161,4 +167,4 @@ def test_the_ssp_follows_the_schema(built, name):
     with ZipFile(built(name)) as archive:
         system = etree.fromstring(archive.read("SystemStructure.ssd"))
     etree.XMLSchema(file=str(schema)).assertValid(system)
-    assert len(system.findall(".//{*}Connection")) == 13
+    assert len(system.findall(".//{*}Connection")) == 16

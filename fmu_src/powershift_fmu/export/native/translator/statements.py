@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any
 
 from ....model.kit.errors import PowershiftError
-from .expressions import SUM, ARITHMETIC, ATOM, Code, Expressions, member
+from .expressions import ARITHMETIC, ATOM, SUM, Code, Expressions, member
 from .kinds import Array, Kind, Record, declaration, is_empty
 from .source import indented, local_name, string
 
