@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from itertools import pairwise
 from math import inf
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from ..units import in_si
 from .driveline.design import gear_name, gear_number
 from .gearing import Gearing
 from .roles import LOCKUP
+
+if TYPE_CHECKING:
+    from .car import Car
 
 TABLE = "schedule"
 LINES = ("up", "down", "lock", "unlock")
@@ -47,6 +50,18 @@ def read_schedule(settings: Mapping[str, Any], gearing: Gearing) -> Schedule:
     return Schedule(
         pedals, tuple((key.split(".")[0], key.split(".")[1], x) for key, x in lines.items())
     )
+
+
+def schedule_in_use(car: "Car") -> Schedule:
+    """Return the user's lines, and the derived ones in place of any that the user left out."""
+    table, work = car.plant.table, car.plant.controller.prepare(car.control, 0.0).work
+    lines = []
+    for line in LINES:
+        for gear, own in zip(table.gears, work.lines, strict=True):
+            name, speeds = gear_name(gear.number), getattr(own, line)
+            if f"{line}.{name}" in _keys(car.plant.gearing) and speeds[0] < inf:
+                lines.append((line, name, tuple(x / car.control.radians_per_metre for x in speeds)))
+    return Schedule(table.pedals, tuple(lines))
 
 
 def _neighbours(gearing: Gearing) -> list[tuple[str, str]]:

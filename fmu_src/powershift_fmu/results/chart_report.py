@@ -16,7 +16,7 @@ from .terminal import say, show_table
 COLUMNS = 8  # of elements in one table, so that it fits a terminal
 
 
-def chart_json(assembly: Assembly) -> str:
+def chart_json(assembly: Assembly, more: Mapping[str, object]) -> str:
     design, found = assembly.design, tie_ups(assembly)
     frequencies, damping = modes(linear_model(assembly))
     content = {
@@ -30,7 +30,7 @@ def chart_json(assembly: Assembly) -> str:
         "tie_ups": found.combinations,
         "tie_ups_complete_up_to": found.complete_up_to,
     }
-    return json.dumps(content, indent=2)
+    return json.dumps({**content, **more}, indent=2)
 
 
 def show_chart(assembly: Assembly) -> None:

@@ -1,0 +1,63 @@
+"""What `powershift inspect` shows of the car around a driveline: the roles, and the schedule."""
+
+from typing import Any
+
+import numpy as np
+
+from ..design.car import Car
+from ..design.schedule import Schedule, schedule_in_use
+from .plots import Axes, Figure
+from .terminal import say, show_table
+
+KMH = 3.6
+
+
+def car_json(car: Car) -> dict[str, Any]:
+    roles = {name: role._asdict() for name, role in car.plant.gearing.roles.items()}
+    return {"roles": roles, "schedule": schedule_in_use(car).table()}
+
+
+def show_car(car: Car) -> None:
+    if roles := car.plant.gearing.roles:
+        say("")
+        rows = (
+            (name, role.name, f"inferred: {role.reason}" if role.reason else "stated")
+            for name, role in roles.items()
+        )
+        show_table(("Element", "Role", "From"), rows, most=None)
+    if (schedule := schedule_in_use(car)).lines:
+        say("# The shift schedule. Paste it into the file to change it.")
+        say("\n".join(_as_toml(schedule)))
+
+
+def _as_toml(schedule: Schedule) -> list[str]:
+    lines = ["[schedule]", f"pedal = [{', '.join(f'{pedal:g}' for pedal in schedule.pedals)}]"]
+    for line, gear, speeds in schedule.lines:
+        texts = ", ".join(f'"{KMH * speed:.4g} km/h"' for speed in speeds)
+        lines.append(f"{line}.{gear} = [{texts}]")
+    return lines
+
+
+def schedule_figure(schedule: Schedule) -> Figure:
+    """Forward gears only. A line that leaves a gear is solid, and the one back is dashed."""
+    pairs = [("up", "down", "Shifts: up solid, down dashed")]
+    if any(line == "lock" for line, _, _ in schedule.lines):
+        pairs.append(("lock", "unlock", "Lock-up: closing solid, opening dashed"))
+    figure = Figure(figsize=(9, 3.8 * len(pairs)), layout="constrained")
+    for place, (forth, back, title) in enumerate(pairs, 1):
+        axes = figure.add_subplot(len(pairs), 1, place)
+        _draw_lines(axes, schedule, forth, back)
+        axes.set(xlabel="Speed [km/h]", ylabel="Pedal", xlim=(0, None), ylim=(0, 1.1))
+        axes.set_title(title, loc="left")
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure
+
+
+def _draw_lines(axes: Axes, schedule: Schedule, forth: str, back: str) -> None:
+    forward = [entry for entry in schedule.lines if not entry[1].startswith("R")]
+    for line, style in ((forth, "-"), (back, "--")):
+        own = [(gear, speeds) for name, gear, speeds in forward if name == line]
+        for k, (gear, speeds) in enumerate(own):
+            axes.plot(KMH * np.array(speeds), schedule.pedals, style, color=f"C{k % 10}")
+            if line == forth:
+                axes.text(KMH * speeds[-1], 1.02, gear, color=f"C{k % 10}", ha="center")
