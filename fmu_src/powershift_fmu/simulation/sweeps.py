@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
-from ctypes import CDLL, c_double, c_size_t, c_void_p, create_string_buffer
+from ctypes import c_double, c_size_t, c_void_p, create_string_buffer
 from functools import partial
 from itertools import pairwise
 from threading import Event, Lock
@@ -134,19 +134,18 @@ class _Job:
             pool.shutdown(cancel_futures=True)
 
     def tasks(self, transmission: Transmission, runs: list[int]) -> Iterator[Callable[[], None]]:
-        steps = len(self.timeline.lengths)
-        cost = python_cost(transmission.model, transmission.parameters, steps * len(runs))
-        compiled = library(transmission.model, "sweep.c") if cost >= REPAYS_LOADING else None
-        if compiled is None:
+        """All runs count towards the cost, since they mostly share one compilation."""
+        model, steps = transmission.model, len(self.timeline.lengths)
+        cost = python_cost(model, transmission.parameters, steps * self.variants.count)
+        if cost < REPAYS_LOADING or library(model, "sweep.c") is None:
             if cost >= REPAYS_LOADING:
                 advice = f"for a hundred times the speed, install gcc or clang, or {INSTALL_ZIG}"
                 warnings.warn(f"the sweep runs in Python: {advice}", stacklevel=4)
             yield from (partial(self._one, transmission, run) for run in runs)
             return
-        compiled.lanes_size.restype = compiled.start.restype = compiled.sweep.restype = c_size_t
         size = LANES * max(CHUNK // steps // LANES, 1)
         for first in range(0, len(runs), size):
-            yield partial(self._several, compiled, transmission, runs[first : first + size])
+            yield partial(self._several, transmission, runs[first : first + size])
 
     def _count(self, steps: int) -> None:
         with self.counting:
@@ -176,8 +175,14 @@ class _Job:
             rows[run] = signals[name]
         self._count(len(self.timeline.lengths))
 
-    def _several(self, compiled: CDLL, transmission: Transmission, runs: list[int]) -> None:
+    def _several(self, transmission: Transmission, runs: list[int]) -> None:
         model, lengths, count = transmission.model, self.timeline.lengths, c_size_t(len(runs))
+        # Loaded here, so that a sweep over thousands of ratios does not hold a copy for each.
+        if (compiled := library(model, "sweep.c")) is None:
+            for run in runs:
+                self._one(transmission, run)
+            return
+        compiled.lanes_size.restype = compiled.start.restype = compiled.sweep.restype = c_size_t
         p = np.tile(
             [float(transmission.parameters[v.name]) for v in model.parameters], (len(runs), 1)
         )

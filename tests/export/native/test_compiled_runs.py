@@ -1,16 +1,19 @@
 """`simulate` with the compiled step, and the cache that keeps it."""
 
+import gc
 import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
-from powershift_fmu import PAPER_INPUTS, PowershiftError, simulate
+from powershift_fmu import PAPER_INPUTS, Driveline, PowershiftError, simulate, sweep
 from powershift_fmu.cli import main
 from powershift_fmu.export import build as products
-from powershift_fmu.export.native import cache, library
+from powershift_fmu.export.native import cache, library, model_code
 from powershift_fmu.model.powershift.gearbox import GEARBOX
 from powershift_fmu.simulation import runners
 from support import REAL_CLUTCHES, bits, constant
@@ -43,7 +46,7 @@ def new_process(monkeypatch, tmp_path):
     )
 
     def compiles():
-        monkeypatch.setattr(library, "_loaded", {})
+        monkeypatch.setattr(library, "_binaries", {})
         compiled.clear()
         assert library.library(GEARBOX, "run.c").run
         return bool(compiled)
@@ -88,6 +91,53 @@ def test_the_cache_is_used_and_survives_damage(new_process, tmp_path):
     shutil.rmtree(tmp_path / "cache")
     (tmp_path / "cache").write_text("in the way, so that not even root can write there")
     assert new_process()
+
+
+def geared(ratio, inertia=0.1):
+    return {
+        "name": "Geared", "input": "a", "output": "b",
+        "shafts": {"a": {"inertia": inertia}, "b": {"inertia": 2.0}},
+        "meshes": {"gear": {"a": "a", "b": "b", "ratio": ratio}},
+    }  # fmt: skip
+
+
+PUSHED = {"time": [0, 1], "a.torque": 10, "b.torque": 0}
+
+
+def test_a_sweep_over_ratios_translates_and_compiles_once(new_process, monkeypatch, tmp_path):
+    monkeypatch.setattr(library, "_binaries", {})
+    ratios, before = [1.5 + k / 7 for k in range(40)], model_code._translated.cache_info().misses
+    varied = {"gear.ratio": ratios}
+    runs = sweep(PUSHED, varied, model=geared(2), step=1e-3, signals=["b.speed"], threads=4)
+    assert runs["b.speed"][:, -1] == pytest.approx([10 * i / (0.1 * i**2 + 2) for i in ratios])
+    assert model_code._translated.cache_info().misses <= before + 1
+    assert len(list((tmp_path / "cache").iterdir())) == 1
+
+
+def test_models_that_share_a_binary_keep_their_own_numbers(python_steps, monkeypatch):
+    def speeds(k):
+        return bits(simulate(PUSHED, model=geared(1.1 + k, 0.1 + k), step=1e-3)["b.speed"])
+
+    interpreted = [speeds(k) for k in range(6)]
+    monkeypatch.setattr(runners, "python_cost", lambda *_: runners.REPAYS_COMPILING)
+    python_steps.clear()
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(speeds, range(6))) == interpreted
+    assert not python_steps
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_copies_that_are_no_longer_used_are_unloaded():
+    def copies():
+        gc.collect()
+        lines = Path("/proc/self/maps").read_text().splitlines()
+        return len({line.split()[5] for line in lines if "/step.so" in line})
+
+    before, models = copies(), [Driveline(geared(2 + k))._model for k in range(3 * library.KEPT)]
+    held = [library.library(model, "run.c") for model in models]
+    assert copies() >= len(held)
+    del held
+    assert copies() <= before + library.KEPT
 
 
 def test_two_processes_share_an_empty_cache(tmp_path):

@@ -32,6 +32,7 @@ class Phase(IntEnum):
     OPEN = 0
     FILL = 3
 GAINS, ROWS, MIXED = (0.5, -2.0, 7.0), ((1, 2), (3, 4)), (1, 2.0)
+GAIN = 2.0
 def after(phase: Phase) -> Phase:
     return Phase.FILL if phase == Phase.OPEN else Phase.OPEN
 def last(values: tuple[float, ...]) -> float:
@@ -45,14 +46,26 @@ def swapped(pair: Pair) -> Pair:
 """
 
 
+OTHER = "GAIN = {gain}\ndef {name}(x: float) -> float:\n    return GAIN * x\n"
+
+
+def imported(path, text):
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(text)
+    spec = importlib.util.spec_from_file_location(path.stem, path)
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    return module
+
+
 def module_with(bodies, folder):
     functions = [
         f"def f{i}(x: float, y: float) -> float:\n{textwrap.indent(body, '    ')}\n"
         for i, body in enumerate(bodies)
     ]
-    (folder / "sample.py").write_text(PRELUDE + "".join(functions))
-    spec = importlib.util.spec_from_file_location("sample", folder / "sample.py")
-    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    module = imported(folder / "sample.py", PRELUDE + "".join(functions))
+    for name, gain in {"first_scaled": 3.0, "second_scaled": 0.7, "third_scaled": 2}.items():
+        other = imported(folder / name / "other.py", OTHER.format(gain=gain, name=name))
+        setattr(module, name, getattr(other, name))
     return [getattr(module, f"f{i}") for i in range(len(bodies))]
 
 
@@ -86,6 +99,10 @@ TRICKY = [
     "double, double_ = x, y\nif x > y:\n    int_ = double\n    x = int_\nreturn x - double_",
     "phase = Phase.OPEN\nif x > y:\n    phase = after(phase)\nreturn x * phase",
     "for gain in GAINS:\n    x += gain * y\nreturn x * ROWS[1][int(x > y)] + last(GAINS)",
+    "for k in range(1 if x < y else 2, 3 if x > 0.0 else 5):\n    x += k * y\nreturn x",
+    "for k in reversed(range(3 if x < y else 1)):\n    x = x * k + y\nreturn x",
+    # Four modules have a GAIN, and three of them have the same name too.
+    "return GAIN * x + first_scaled(y) + second_scaled(x) + third_scaled(y)",
     "# a comment with */ and /* and ??/ in it\nreturn x",
 ]
 VALUES = [0.0, -0.0, 0.1, -0.3, 3.0, 1e16, 5e-324, inf, -inf, nan]

@@ -1,57 +1,117 @@
-"""A model's compiled step, loaded into this process."""
+"""A model's compiled step, loaded into this process.
 
+Models of one structure share a binary. Each loads a copy of it, and fills in its layout's floats.
+"""
+
+import _ctypes
 import ctypes
+import shutil
+import sys
 import warnings
+import weakref
+from array import array
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 from threading import Lock
+from typing import Any
 
 from ...model.kit.errors import PowershiftError
-from ...model.kit.model import Model
+from ...model.kit.model import Model, NoTables
 from ..fmi.archive import Files, package_file
 from .cache import cached, cached_or_compiled
-from .model_code import model_sources
+from .layout_numbers import blanked, numbers_of
+from .model_code import layout_kind, model_sources
 from .platforms import PLATFORMS
 from .toolchain import HOST, compilers
 
-_loaded: dict[bytes, ctypes.CDLL | None] = {}  # by the sources' hash; None where that failed
+NAME = "step" + (PLATFORMS[HOST].suffix if HOST in PLATFORMS else "")
+KEPT = 32  # of each thing that is remembered; a library also lives as long as it is used
+
+_binaries: dict[bytes, bytes | None] = {}  # by the sources' hash; None where that failed
 _lock = Lock()
 
 
+@dataclass(frozen=True)
+class _Structure:
+    """Equal for models whose C differs only in the floats of their layouts."""
+
+    key: Any
+    example: Model = field(compare=False)
+
+
 def library(model: Model, main: str, may_compile: bool = True) -> ctypes.CDLL | None:
-    """Return native/c/`main` compiled for this model, or None where that cannot be had."""
+    """Return native/c/`main` compiled for this model, or None where that cannot be had.
+
+    Keep it for as long as you use the address of one of its functions.
+    """
     try:
         compiler = compilers([])[HOST]
     except PowershiftError:
         return None
-    sources, key = _sources(model, main)
-    key += repr(compiler).encode()
     with _lock:
-        if key not in _loaded:
-            if not may_compile and cached(compiler, sources, main) is None:
-                return None
-            try:
-                name = f"step{PLATFORMS[HOST].suffix}"
-                _loaded[key] = _load(cached_or_compiled(compiler, sources, main, name), name)
-            except (PowershiftError, OSError) as error:
-                _loaded[key] = None
-                warnings.warn(f"stepping in Python, which is slower: {error}", stacklevel=2)
-        return _loaded[key]
+        blank, numbers = _taken_apart(model)
+        sources, key = _sources(blank, main)
+        key += repr(compiler).encode()
+        try:
+            if key not in _binaries:
+                if not may_compile and cached(compiler, sources, main) is None:
+                    return None
+                _binaries[key] = cached_or_compiled(compiler, sources, main, NAME)
+            binary = _binaries[key]
+            return None if binary is None else _load(binary, numbers)
+        except (PowershiftError, OSError) as error:
+            _binaries[key] = None
+            warnings.warn(f"stepping in Python, which is slower: {error}", stacklevel=2)
+            return None
 
 
-@lru_cache(maxsize=32)
-def _sources(model: Model, main: str) -> tuple[Files, bytes]:
-    sources = model_sources(model, None)
+@lru_cache(KEPT)
+def _taken_apart(model: Model) -> tuple[Model, bytes]:
+    """Return the one model that stands for all of this structure, and this one's floats."""
+    if isinstance(model.layout, NoTables):
+        return model, b""
+    stages = model.check_stage, model.prepare_stage, model.start_stage, model.step_stage
+    records = model.parameter_type, model.input_type, model.state_type
+    parts = tuple((record, *names) for record, names in model.parts.items())
+    blank = _blank(_Structure((model.family, stages, records, parts, blanked(model.layout)), model))
+    return blank, array("d", numbers_of(layout_kind(blank), model.layout)).tobytes()
+
+
+@lru_cache(KEPT)
+def _blank(structure: _Structure) -> Model:
+    return replace(structure.example, layout=blanked(structure.example.layout))
+
+
+@lru_cache(KEPT)
+def _sources(blank: Model, main: str) -> tuple[Files, bytes]:
+    sources = model_sources(blank, None)
     sources |= {
         name: package_file(f"export/native/c/{name}") for name in ("stepping.h", "run.c", main)
     }
     return sources, sha256(repr(sorted(sources.items())).encode()).digest()
 
 
-def _load(binary: bytes, name: str) -> ctypes.CDLL:
-    """Load a copy of its own, so that nothing that happens to the cache can reach it."""
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        Path(folder, name).write_bytes(binary)
-        return ctypes.CDLL(str(Path(folder, name)))
+@lru_cache(KEPT)
+def _load(binary: bytes, numbers: bytes) -> ctypes.CDLL:
+    """Load a copy of its own, which neither another model nor damage to the cache can reach."""
+    folder = mkdtemp()
+    try:
+        Path(folder, NAME).write_bytes(binary)
+        loaded = ctypes.CDLL(str(Path(folder, NAME)))
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+    weakref.finalize(loaded, _unload, loaded._handle, folder).atexit = False
+    if numbers:
+        loaded.set_layout(numbers)
+    return loaded
+
+
+def _unload(handle: int, folder: str) -> None:
+    if sys.platform == "win32":
+        _ctypes.FreeLibrary(handle)
+        shutil.rmtree(folder, ignore_errors=True)  # which Windows refuses while it is loaded
+    else:
+        _ctypes.dlclose(handle)

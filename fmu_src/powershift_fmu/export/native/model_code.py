@@ -11,10 +11,11 @@ from ...model.kit.model import Model
 from ...model.own.model import OwnModel
 from ...model.powershift.gearbox import GEARBOX
 from ..fmi.archive import Files, package_file
+from .layout_numbers import filling
 from .part_names import part_enums
 from .translator import Program
 from .translator.expressions import Code
-from .translator.kinds import Array, Kind, Record, is_empty, literal, typedef
+from .translator.kinds import Array, Kind, Kinds, Record, is_empty, literal, typedef
 from .translator.own import Controller
 from .translator.source import identifier, indented, string, wrapped
 
@@ -46,8 +47,12 @@ def template(name: str, fields: Mapping[str, object]) -> bytes:
 
 
 def model_sources(model: Model, start_values: Mapping[str, float] | None) -> Files:
-    """Return the model's own three files, and model.h. With None, the start values are zeros."""
-    fields, parameters, inputs, declared = _translated(model)
+    """Return the model's own three files, and model.h.
+
+    With None they are for any numbers: the start values are zeros, and `fill_layout` sets the
+    layout's floats.
+    """
+    fields, parameters, inputs, declared = _translated(model, start_values is None)
     macros = []
     for name, kind, variables in (
         ("PARAMETERS", parameters, model.parameters),
@@ -88,7 +93,12 @@ def _members(kind: Kind, path: str = "") -> list[str]:
 
 
 @lru_cache(maxsize=32)
-def _translated(model: Model) -> _Translation:
+def layout_kind(model: Model) -> Kind:
+    return Kinds(model.family, {}).of_hint(type(model.layout), model.layout)
+
+
+@lru_cache(maxsize=32)
+def _translated(model: Model, any_numbers: bool) -> _Translation:
     family, work = model.family, model.new_work()
     records = model.parameter_type, model.input_type, model.state_type, type(work)
     examples = [*(shape.nested([0.0] * shape.width) for shape in model.shapes), work]
@@ -100,7 +110,9 @@ def _translated(model: Model) -> _Translation:
     if isinstance(model, OwnModel):
         stages, functions = _own_stages(model)
     else:
-        stages, functions = _stages(model, program, [parameters, inputs, state, prepared])
+        stages = _stages(model, program, [parameters, inputs, state, prepared])
+        fill = filling(program.fixed_kind) if any_numbers else ""
+        functions = f"{program.text(writable_layout=bool(fill))}\n\n{fill}".rstrip()
 
     snake = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", family).lower()
     released = model is GEARBOX  # its files and three functions are a released interface
@@ -133,8 +145,8 @@ def _origin(model: Model) -> str:
     return model.step_stage.__module__.replace(".", "/") + ".py and what it imports"
 
 
-def _stages(model: Model, program: Program, kinds: list[Kind]) -> tuple[Stages, str]:
-    """Return the body of each function of the interface, and the functions that those call."""
+def _stages(model: Model, program: Program, kinds: list[Kind]) -> Stages:
+    """Return the body of each function of the interface. The program gets what those call."""
     parameters, inputs, state, prepared = kinds
     program.fix(model.layout)
     known = {
@@ -152,7 +164,7 @@ def _stages(model: Model, program: Program, kinds: list[Kind]) -> tuple[Stages, 
 
     clear, members = "memset(prepared, 0, sizeof *prepared);", _members(state)
     watched = " + ".join(f"s->{members[index][1:]}" for index in model.watched)
-    stages = {
+    return {
         "check": [clear, call(model.check_stage, "layout p prepared")],
         "prepare": [clear, call(model.prepare_stage, "layout p Ts prepared")],
         "initialize": [
@@ -170,7 +182,6 @@ def _stages(model: Model, program: Program, kinds: list[Kind]) -> tuple[Stages, 
             "}",
         ],
     }
-    return stages, program.text()
 
 
 def _own_stages(model: OwnModel) -> tuple[Stages, str]:

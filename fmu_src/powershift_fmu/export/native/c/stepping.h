@@ -19,6 +19,11 @@ typedef struct {
 
 EXPORT size_t memory_size(void) { return sizeof(Memory); }
 
+#ifdef FILLS_LAYOUT
+/* Called once, before any other function of this copy of the library. */
+EXPORT void set_layout(const double *numbers) { fill_layout(numbers); }
+#endif
+
 static RARE bool prepare(const Parameters *p, double length, Memory *memory) {
     PowershiftRefusal refusal;
     memory->length = model_prepare(p, length, &memory->prepared, &refusal) ? length : 0.0;

@@ -116,7 +116,7 @@ class Program:
         text = "\n".join(map(wrapped, [*lines, *indented(body), "}"]))
         return Function(name, kinds, passing, result, expressions.writes, expressions.refuses, text)
 
-    def text(self) -> str:
+    def text(self, writable_layout: bool = False) -> str:
         """Return the constants and the functions. The records' typedefs must come before."""
         functions = [function.text for function in self.functions.values() if function]
         constants = [
@@ -125,9 +125,10 @@ class Program:
             if (kind := constant_kind(value)) and re.search(rf"\b{name}\b", "".join(functions))
         ]
         parts = ["\n".join(constants).replace("const const char *", "const char *const ")]
-        if self.fixed is not None and "layout." in "".join(functions):
+        if writable_layout or (self.fixed is not None and "layout." in "".join(functions)):
             data = literal(self.fixed_kind, self.fixed)
-            parts.append(f"static const {declaration(self.fixed_kind, 'layout')} = {data};")
+            storage = "static" if writable_layout else "static const"
+            parts.append(f"{storage} {declaration(self.fixed_kind, 'layout')} = {data};")
         parts += [text for name, text in HELPERS.items() if name in "".join(functions)]
         return "\n\n".join(filter(None, parts + functions))
 
