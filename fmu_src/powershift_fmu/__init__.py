@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .cosimulation.master import cosimulate
     from .cosimulation.participant import Block
     from .driving.run import drive
+    from .driving.sweeps import sweep_drives
     from .export.build import build
     from .model.kit.errors import PowershiftError
     from .model.own.ports import Input, Output, Parameter, interpolate
@@ -40,6 +41,7 @@ __all__ = [
     "simulate",
     "simulate_continuous",
     "sweep",
+    "sweep_drives",
 ]
 
 # Imported on first use: NumPy and FMPy would add a second to `powershift --help`.
@@ -54,6 +56,7 @@ _HOMES = {
     "sweep": ".simulation.sweeps",
     "simulate": ".simulation.discrete",
     "drive": ".driving.run",
+    "sweep_drives": ".driving.sweeps",
     "PAPER_INPUTS": ".simulation.inputs",
     "cosimulate": ".cosimulation.master",
     "Block": ".cosimulation.participant",

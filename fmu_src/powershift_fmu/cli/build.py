@@ -13,6 +13,7 @@ from .options import model_option, out_option, parameters_option, set_option
 @set_option("NAME=VALUE", "Bake in a start value: the gearbox's, or FMU.NAME for another FMU's.")
 @click.option("--native", is_flag=True, help="Also build each FMU in C, for FMI 2.0 and 3.0.")
 @click.option("--platforms", metavar="LIST|all", help=f"Native targets: {', '.join(PLATFORMS)}.")
+@click.option("--controller", metavar="FILE.py:Class", help="Your own, in place of ours.")
 def build(
     model: str | None,
     out: Path,
@@ -20,6 +21,7 @@ def build(
     settings: dict[str, str],
     native: bool,
     platforms: str | None,
+    controller: str | None,
 ) -> None:
     """Build the FMUs of a gearbox and its car, and Powertrain.ssp."""
     from ..design.settings import Settings
@@ -28,5 +30,7 @@ def build(
 
     targets = [] if platforms is None else [name.strip() for name in platforms.split(",")]
     given = Settings.of(parameters, settings)
-    paths = build_files(out, given, native=native, platforms=targets, model=model)
+    paths = build_files(
+        out, given, native=native, platforms=targets, model=model, controller=controller
+    )
     show_written(*paths.values())

@@ -7,7 +7,9 @@ from typing import NoReturn
 import numpy as np
 
 from ..export.native.library import library
+from ..export.native.self_check import NATIVE_LIMIT, Compiled
 from ..model.kit.errors import PowershiftError
+from ..model.own.model import OwnModel
 from ..results.result import Signals
 from ..tables.timeline import BATCH, Floats, Progress, Timeline
 from .embedded import ModelParticipant
@@ -28,6 +30,8 @@ class CompiledLoop:
     def of(cls, parts: Mapping[str, Participant], wires: Wires) -> "CompiledLoop | None":
         models = {name: part for name, part in parts.items() if isinstance(part, ModelParticipant)}
         if len(models) < len(parts) or not all(wire.is_plain for wire in wires.values()):
+            return None
+        if not all(part.part.may_compile for part in models.values()):
             return None
         found = [library(part.model, "loop.c") for part in models.values()]
         libraries = [each for each in found if each]
@@ -80,8 +84,10 @@ class CompiledLoop:
             before = self.cells.copy()
             reached = self._loop(timeline, parallel, record, batch.start, batch.stop)
             if reached < batch.stop:
+                refused = self.cells.copy()
                 self.cells[:] = before  # the refused step has changed some
                 self._loop(timeline, parallel, [], batch.start, reached)
+                self._name_a_native_limit(timeline, reached, refused)
                 self._refuse(timeline, parallel, reached, in_python)
         return dict(zip(recorded, columns, strict=True))
 
@@ -112,6 +118,21 @@ class CompiledLoop:
         block = np.empty((len(record), compiled.block_rows()))
         steps = c_size_t(first), c_size_t(last)
         return int(compiled.loop(c_void_p(packed.ctypes.data), *steps, c_void_p(block.ctypes.data)))
+
+    def _name_a_native_limit(self, timeline: Timeline, k: int, refused: Floats) -> None:
+        """A user's class may fail in C where its Python would go on, perhaps for ever."""
+        for name, part in self.parts.items():
+            if isinstance(part.model, OwnModel):
+                first = self.states[name]
+                state = self.cells[first : first + len(part.model.states)].tolist()
+                inputs = refused[self.inputs[name] : first].tolist()
+                compiled = Compiled(library(part.model, "check.c"), part.model, part.part.values)
+                try:
+                    compiled.step(state, inputs, timeline.lengths[k])
+                except PowershiftError as error:
+                    if NATIVE_LIMIT in str(error):
+                        when = f"in the step from {timeline.time[k]:g} s"
+                        raise PowershiftError(f"{name}: {error} ({when})") from None
 
     def _refuse(self, timeline: Timeline, parallel: bool, k: int, in_python: Stepper) -> NoReturn:
         for name, part in self.parts.items():

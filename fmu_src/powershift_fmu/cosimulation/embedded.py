@@ -27,6 +27,7 @@ class Embedded:
     values: Mapping[str, float]  # of its parameters
     # Inputs that are no ports. Each has a value for the start, and then one for each step.
     scheduled: Mapping[str, Floats] = field(default_factory=dict)
+    may_compile: bool = True
 
 
 @lru_cache(maxsize=32)
@@ -59,7 +60,8 @@ class ModelParticipant:
 
     def _schedule(self) -> None:
         for name, values in self.part.scheduled.items():
-            self.inputs[self.input_places[name]] = values.item(self.row)
+            place = self.input_places[name]
+            self.inputs[place] = self.model.inputs[place].type(values.item(self.row))
 
     def _started(self) -> Flat:
         if self.state is None:

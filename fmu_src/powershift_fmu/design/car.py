@@ -14,6 +14,7 @@ from .plant import Plant
 from .transmission import is_a_start
 from .tuning import known_car, tuned
 
+DRIVER = "Driver"
 GEARBOX = "Gearbox"  # its part, whatever its FMU is called
 
 Ports = Mapping[str, tuple[Collection[str], Collection[str]]]  # each part's inputs and outputs

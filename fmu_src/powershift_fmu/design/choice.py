@@ -10,12 +10,11 @@ from ..model.kit.model import Model
 from ..model.powershift.gearbox import GEARBOX
 from ..units import number
 from .car_keys import MOTORS, car_setting_called, check_the_car, with_whole_tables
-from .driveline.assembly import assemble
 from .driveline.design import CAR_TABLES, INPUT_KEYS, TABLES
 from .driveline.reading import ModelSource, folder_of, read_design, read_document
 from .paper_transmission import PaperTransmission
 from .settings import Settings
-from .transmission import Transmission, is_a_start
+from .transmission import Transmission, assembled, is_a_start
 
 
 def transmission_of(
@@ -47,7 +46,7 @@ def transmission_of(
     inputs = {key: x for key, x in own.items() if key.endswith(INPUT_KEYS)}
     changes = {key: x for key, x in own.items() if key not in inputs}
     folder = settings.folder if model is None else folder_of(model)
-    assembly = assemble(design := read_design(source, document, changes, folder))
+    assembly = assembled(design := read_design(source, document, changes, folder))
     check_the_car(design)
     for note in assembly.notes:
         warnings.warn(note, stacklevel=3)

@@ -23,7 +23,8 @@ MOST_MIB = 128  # of a parameter file; a run's record holds the values of its ma
 HEADING = "# What made the result beside this file. Give it to --parameters to repeat the run.\n"
 RUN_KEYS = (
     "version", "command", "step", "stop", "sample", "continuous", "input", "input_sha256", "column",
-    "columns", "period", "fmu", "fmu_sha256",
+    "columns", "period", "fmu", "fmu_sha256", "controller", "controller_sha256",
+    "controller_class",
 )  # fmt: skip
 
 
@@ -39,7 +40,7 @@ class Settings:
             return parameters
         if isinstance(parameters, str | os.PathLike):
             settings = cls(more or {}, parameters, read_toml(parameters, MOST_MIB))
-            for key in settings._table("run").keys() - RUN_KEYS:
+            for key in settings.table("run").keys() - RUN_KEYS:
                 raise settings.error(f"[run] has no key {key!r}{did_you_mean(key, RUN_KEYS)}")
             return settings
         if parameters is not None and not hasattr(parameters, "keys"):
@@ -53,7 +54,7 @@ class Settings:
     def error(self, problem: str) -> PowershiftError:
         return PowershiftError(f"{self.path}: {problem}")
 
-    def _table(self, name: str) -> dict[str, Any]:
+    def table(self, name: str) -> dict[str, Any]:
         table = self.filed.get(name, {})
         if not isinstance(table, dict):
             raise self.error(f"{name} must be a table, [{name}]")
@@ -61,17 +62,17 @@ class Settings:
 
     def option(self, name: str, given: Any, default: Any = None) -> Any:
         """Return an option of the run: as it is given, or else as the file has it."""
-        value = self._table("run").get(name, default) if _absent(given) else given
+        value = self.table("run").get(name, default) if _absent(given) else given
         return in_si(value, "s", name) if name in ("step", "stop") and value is not None else value
 
     def model(self, given: ModelSource | None) -> ModelSource | None:
-        if given is not None and self._table("driveline"):
+        if given is not None and self.table("driveline"):
             warnings.warn(f"the given model replaces the [driveline] of {self.path}", stacklevel=4)
-        return self._table("driveline") or None if given is None else given
+        return self.table("driveline") or None if given is None else given
 
     def file(self, role: str, given: Any) -> Any:
-        """Return the "input" or the "fmu", and warn if it is not the one of the recorded run."""
-        recorded = self._table("run")
+        """Return the "input", "fmu" or "controller", and warn if the recorded run had another."""
+        recorded = self.table("run")
         if given is None and self.path and role in recorded:
             given = self.folder / str(recorded[role])
         expected = recorded.get(f"{role}_sha256")
@@ -90,13 +91,16 @@ class Settings:
     def from_file(self, gearbox: str) -> dict[str, Any]:
         """Return the file's values: the gearbox's by bare name, the car's with their table's."""
         values, tables = dict[str, Any](), ("run", "driveline", gearbox, PAPER, *CAR_TABLES)
+        of_a_class = self.table("run").get("controller_class")
         for name, table in self.filed.items():
             if name == gearbox or name in CAR_TABLES:
-                values |= dict(flattened(self._table(name), f"{name}." * (name != gearbox)))
+                values |= dict(flattened(self.table(name), f"{name}." * (name != gearbox)))
             elif not isinstance(table, dict):
                 raise self.error(f"{name} must be in the table of its FMU, such as [{gearbox}]")
-            elif name not in tables:
-                hint = did_you_mean(name, tables) or f"; the gearbox's table is [{gearbox}]"
+            elif name not in tables and name != of_a_class:
+                hint = did_you_mean(name, tables) or (
+                    f"; the gearbox's table is [{gearbox}], and a controller class must be given too"
+                )
                 raise self.error(f"no FMU of this run is named {name}{hint}")
             elif name == PAPER and table:
                 warnings.warn(f"{self.path}: [{PAPER}] does not apply to {gearbox}", stacklevel=3)

@@ -3,10 +3,11 @@
 To all that is above it, the paper's gearbox is the two-speed driveline under other names.
 """
 
+import pickle
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -65,7 +66,7 @@ class Transmission:
     def with_values(self, values: Mapping[str, float]) -> "Transmission":
         """Return it with other values of its parameters, in its design too."""
         document = self._document(values)
-        built = assemble(read_design(self.design.source, document, {}, self.design.folder))
+        built = assembled(read_design(self.design.source, document, {}, self.design.folder))
         return replace(self, values=self.values | dict(values), built=built)
 
     def in_a_car(self) -> "Transmission":
@@ -85,7 +86,7 @@ class Transmission:
             shaft.update({"start_speed": 0.0} if name in shafts else {})
         for spring in document.get("springs", {}).values():
             spring.pop("start_twist", None)
-        built = assemble(read_design(self.design.source, document, {}, self.design.folder))
+        built = assembled(read_design(self.design.source, document, {}, self.design.folder))
         values = {name: x for name, x in self.values.items() if not is_a_start(name)}
         return replace(self, model=built.model, values=values, built=built)
 
@@ -101,6 +102,22 @@ class Transmission:
             part, _, key = name.rpartition(".")
             (document[design.parts[part].table][part] if part else document)[key] = values[name]
         return document
+
+
+@dataclass(frozen=True)
+class _Content:
+    bytes: bytes
+    design: Design = field(compare=False)
+
+
+def assembled(design: Design) -> Assembly:
+    """Checking a design takes longer than a short drive, so the last few are kept."""
+    return _assembled(_Content(pickle.dumps(design), design))
+
+
+@lru_cache(maxsize=32)
+def _assembled(content: _Content) -> Assembly:
+    return assemble(content.design)
 
 
 def is_a_start(name: str) -> bool:

@@ -83,7 +83,7 @@ def read_cycle(cycle: Cycle, choice: Choice = AUTOMATIC, car: Car | None = None)
 
     With pedals, the speed is the one to start from. Arrays with no unit in their names are in SI.
     """
-    speed = _or_shaft_speed(car) if car and _may_be_shaft_speed(choice) else SPEED
+    speed = _or_shaft_speed(car) if car and may_be_shaft_speed(choice) else SPEED
     if isinstance(cycle, str | os.PathLike):
         read = partial(table_in, Path(cycle), content(Path(cycle)), choice=choice)
         table = _speed_or_pedals(read, speed, START_SPEED, choice)
@@ -132,7 +132,7 @@ def _with_speed(read: Callable[[Sequence[Column]], Table], speed: Column, choice
     return table
 
 
-def _may_be_shaft_speed(choice: Choice) -> bool:
+def may_be_shaft_speed(choice: Choice) -> bool:
     """Only the user can say so: a file's own "speed [rpm]" is most often the engine's."""
     chosen = choice.units_for(SPEED)
     return bool(chosen) and not any(units.spelling(unit) in SPEED.units for unit in chosen)

@@ -8,8 +8,11 @@ import numpy as np
 
 from ..cosimulation.names import variable_of
 from ..cosimulation.result import CosimResult
+from ..design.car import GEARBOX
+from ..design.driveline.design import LOCKING
 from ..design.driveline.resolution import warn_if_inexact
 from ..design.transmission import Transmission
+from ..model.kit.errors import PowershiftError
 from ..results.result import Result, Signals
 from . import sources
 from .energy import DriveEnergy, drive_energy
@@ -42,6 +45,7 @@ class DriveResult(Result):
     def __init__(self, run: CosimResult, rig: Rig) -> None:
         self._car = car = rig.car
         self._has_our_load = car.load.model.name not in rig.own
+        self._is_whole = True
         super().__init__(*_by_own_names(run, rig))
         time, names = run["time"], car.plant.names
 
@@ -76,17 +80,28 @@ class DriveResult(Result):
             self.raw_fuel_consumption = for_each_kg * fuel
             self.fuel_consumption = for_each_kg * (fuel + sources.fuel_for(drawn))
 
+    def _keep_only(self, names: list[str]) -> None:
+        """Copies let go of the block in which all were recorded. Runs may share their time."""
+        kept = {name: self[name] if name == "time" else self[name].copy() for name in names}
+        self.clear()
+        self.update(kept)
+        self._is_whole = False
+
     @cached_property
     def energy(self) -> DriveEnergy | None:
-        """None if a part of the user's does not tell where its energy goes."""
+        """None if a part of the user's does not tell where its energy goes, and in a sweep."""
         gearbox = self._car.plant.transmission.model
         tells_all = self._has_our_load and all(v.name in self for v in gearbox.outputs)
-        return drive_energy(self, self._car) if tells_all else None
+        return drive_energy(self, self._car) if tells_all and self._is_whole else None
 
     def _overview(self) -> "Figure":
         from ..results.map_figure import OperatingPoints
         from .figure import drive_figure
 
+        if not self._is_whole:
+            if len(self) == 1:
+                raise PowershiftError("there is nothing to plot: give the sweep some signals")
+            return super()._overview()
         load = self._car.load
         worked = sources.operating_points(self, self._car) if self._has_our_load else {}
         points = {name: OperatingPoints(*x) for name, x in worked.items() if load.map_of(name)}
@@ -120,9 +135,24 @@ def _by_own_names(run: CosimResult, rig: Rig) -> tuple[Signals, dict[str, str]]:
 
 def signal_names(transmission: Transmission) -> list[str]:
     """Return the signals that a drive with our own parts will have."""
-    rig = Rig.of(transmission, None, None, None, parallel=False, native=False)
-    own, names = (
-        [name for _, outputs in rig.ports.values() for name in outputs],
-        rig.car.plant.names,
-    )
-    return [*own, "acceleration", names["M1"], names["M2"], *rig.car.load.names.values()]
+    return signals_of(Rig.of(transmission))[1:]
+
+
+def signals_of(rig: Rig) -> list[str]:
+    own, names = [n for _, outputs in rig.ports.values() for n in outputs], rig.car.plant.names
+    return ["time", *own, "acceleration", names["M1"], names["M2"], *rig.car.load.names.values()]
+
+
+def judged_signals(rig: Rig) -> set[str]:
+    """Return the outputs that the shifts, the problems, the consumption and the warnings need."""
+    car, plant, design = rig.car, rig.car.plant, rig.car.plant.transmission.design
+    names = {"gear", "unfinished_steps", plant.input_shaft, *car.load.names.values()}
+    names |= {plant.names[usual] for usual in ("w1", "w2", "phi1")}
+    for key in ("heat", "temperature", "capacity"):
+        names |= {plant.signal(clutch, key) for clutch in plant.clutches}
+    if design.of("springs"):
+        names |= {f"{name}.locked" for name in design.names(*LOCKING)}
+    for mesh in (part for part in design.of("meshes") if "loss_map" in part.values):
+        names |= {f"{mesh['a']}.speed", f"{mesh.name}.load"}
+    others = {n for part, (_, outputs) in rig.ports.items() if part != GEARBOX for n in outputs}
+    return names | others.difference(rig.ports[GEARBOX][0]) | {"M1", "M2", *car.load.names}

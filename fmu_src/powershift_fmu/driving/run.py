@@ -1,20 +1,26 @@
 """The whole car over a drive cycle."""
 
+import os
 import warnings
+from pathlib import Path
+from typing import Any
 
 from ..cosimulation.participant import Block
 from ..design.car_keys import CONTROLLER
-from ..design.choice import transmission_of
+from ..design.controller_class import ControllerClass, chosen_controller, transmission_and_class
 from ..design.driveline.reading import ModelSource
 from ..design.settings import Parameters, Settings
 from ..design.transmission import Transmission
+from ..export.native.self_check import check_against_python
 from ..files import PathLike
+from ..results.writers.selection import SignalList, kept_names
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, no_progress
-from .cycle import Cycle, name_of, read_cycle, short_cycle
+from .cycle import Cycle
 from .own_parts import OwnPart
-from .result import DriveResult
+from .result import DriveResult, judged_signals, signals_of
 from .rig import Rig
+from .route import Route
 
 
 def drive(
@@ -30,7 +36,7 @@ def drive(
     columns: ColumnList | None = None,
     period: float | str | None = None,
     model: ModelSource | None = None,
-    controller: PathLike | Block | None = None,
+    controller: type | PathLike | Block | None = None,
     load: PathLike | Block | None = None,
 ) -> DriveResult:
     """Follow a drive cycle with the whole car, from a steady start.
@@ -42,7 +48,9 @@ def drive(
     period      the time between the rows of a cycle that has no time
     model       a driveline file, or a template's name
     gearbox     an FMU with the gearbox's interface, to take the place of ours
-    controller, load  a `Block` or an FMU, to take the place of ours
+    controller  a controller class or "FILE.py:Class", with parameters like "Class.gain"; a `Block`;
+                or an FMU
+    load        a `Block` or an FMU, to take the place of ours
     native      run in C, which gives the same bits
 
     >>> run = drive({"time": [0, 10], "speed": [0, 15]}, {"EngineVehicle.mass": "1.8 t"})
@@ -50,24 +58,54 @@ def drive(
     1.0
     """
     settings = Settings.of(parameters)
-    transmission = transmission_of(settings, model)
-    _warn_of_a_frozen_tuning(settings, transmission)
-    own = OwnPart.of(load, "load"), OwnPart.of(controller, "controller")
+    controller = chosen_controller(settings, controller)
+    transmission, of_a_class = transmission_and_class(settings, model, controller)
+    warn_of_idle_settings(settings, transmission, of_a_class)
+    own = OwnPart.of(load, "load"), of_a_class or OwnPart.of(controller, "controller")
     rig = Rig.of(transmission, settings.file("fmu", gearbox), *own, parallel, native)
+    if of_a_class and rig.is_compiled:
+        check_against_python(of_a_class.model, of_a_class.values)
 
     reading = {"column": column, "columns": columns, "period": period}
     options = {name: settings.option(name, x) for name, x in reading.items()}
-    cycle, car = settings.file("input", cycle), rig.car
-    table = short_cycle(car) if cycle is None else read_cycle(cycle, Choice.of(**options), car)
-    options["step"] = settings.option("step", step, car.load.safe_step)
-    result = DriveResult(rig.run(table, name_of(cycle), options["step"], progress), rig)
-    result.origin = table.origin
-    result.parameters, tables = car.settable()
+    route = Route(settings.file("input", cycle), Choice.of(**options))
+    options["step"] = settings.option("step", step, rig.car.load.safe_step)
+    if isinstance(controller, str | os.PathLike):
+        options["controller"] = Path(controller)
+    return follow(rig, route, options, progress)
+
+
+def follow(
+    rig: Rig, route: Route, options: dict[str, Any], progress: Progress,
+    signals: SignalList | None = None,
+) -> DriveResult:  # fmt: skip
+    """`options` has the step, and goes into the record. By default all signals are kept."""
+    names = None if signals is None else kept_names(signals_of(rig), signals)
+    recorded = None if names is None else judged_signals(rig).union(names)
+    course = route.course(rig.car, options["step"])
+    result = DriveResult(rig.run(course, options["step"], progress, recorded), rig)
+    if names is not None:
+        result._keep_only(names)
+    result.origin = course.table.origin
+    result.parameters, tables = rig.car.settable()
+    if own := rig.controller_class:
+        result.parameters |= {f"{own.name}.{name}": x for name, x in own.parameters.items()}
+        options, tables = options | own.for_a_record, tables | {own.name: own.parameters}
     result._record = options, tables
     return result
 
 
-def _warn_of_a_frozen_tuning(settings: Settings, transmission: Transmission) -> None:
+def warn_of_idle_settings(
+    settings: Settings, transmission: Transmission, of_a_class: ControllerClass | None
+) -> None:
+    if of_a_class:
+        for name in (
+            x for x in transmission.given if x.startswith((f"{CONTROLLER}.", "schedule."))
+        ):
+            if name != f"{CONTROLLER}.gear_request":  # the driver passes that on
+                effect = "can change only the gear in which the car starts"
+                warnings.warn(f"with {of_a_class.name}, {name} {effect}", stacklevel=3)
+        return
     changed = [name for name in transmission.given if not name.startswith(CONTROLLER)]
     if changed and {"run", CONTROLLER} <= settings.filed.keys():
         advice = f"to derive it from {changed[0]} too, delete the table [{CONTROLLER}]"

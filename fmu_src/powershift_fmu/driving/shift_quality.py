@@ -17,6 +17,9 @@ from ..tables.timeline import Floats
 GRID, SMOOTHING = 0.002, 0.05  # s
 AFTERMATH = 0.3  # s after a shift in which its jerk still counts
 MARGIN = 5 * SMOOTHING
+REACH = round(4 * SMOOTHING / GRID)  # points of the Gaussian on each side
+BELL = np.exp(-0.5 * (np.arange(-REACH, REACH + 1) * GRID / SMOOTHING) ** 2)
+BELL /= BELL.sum()
 LOST_FOR = 0.5  # s out of gear under power, to count as a shift though no other gear follows
 LAUNCHING_BELOW = 1.5  # times the idle speed
 
@@ -63,10 +66,9 @@ def shifts_of(run: Result, plant: Plant, idle_speed: float) -> list[Shift]:
         shift.from_gear, shift.heat = old, float(sum(heat[last] - heat[first] for heat in heats))
         shift.flare = float(max((run[plant.input_shaft][rows] - geared.max(axis=0)).max(), 0.0))
 
-        grid = np.arange(-MARGIN, shift.duration + AFTERMATH + MARGIN, GRID)
-        inner = slice(round(MARGIN / GRID), len(grid) - round(MARGIN / GRID))
-        jerk = _smoothed(time, run["acceleration"], shift.time + grid, derivative=True)[inner]
-        torque = -_smoothed(time, run["M2"], shift.time + grid)[inner] * np.sign(plant.ratios[old])
+        acceleration, torque = _smoothed(run, shift, "acceleration", "M2")
+        jerk = (acceleration[2:] - acceleration[:-2]) / (2 * GRID)
+        torque = -torque[1:-1] * np.sign(plant.ratios[old])
         # A hole is a loss of the torque that was there, whether that drove or braked the car.
         torque *= 1.0 if torque[0] >= 0 else -1.0
         shift.peak_jerk = float(np.abs(jerk).max())
@@ -81,30 +83,29 @@ def _radians_per_metre(run: Result, plant: Plant) -> float:
     return float(w2 @ speed / (speed @ speed)) if np.abs(speed).max() > CREEPING else 0.0
 
 
-def _smoothed(time: Floats, signal: Floats, grid: Floats, derivative: bool = False) -> Floats:
-    """Both signals are means over the step that ends at their row."""
-    from scipy.ndimage import gaussian_filter1d  # slow to import
-
-    first, last = np.searchsorted(time, grid[[0, -1]]).tolist()
-    rows = slice(max(first - 1, 0), last + 2)
-    values = np.interp(grid, time[rows] - 0.5 * (time[1] - time[0]), signal[rows])
-    smooth = gaussian_filter1d(values, SMOOTHING / GRID, mode="nearest")
-    return np.asarray(np.gradient(smooth, GRID) if derivative else smooth)
+def _smoothed(run: Result, shift: Shift, *names: str) -> Iterator[Floats]:
+    """Yield each signal over a shift and its aftermath, with one more point at each end."""
+    time, spare = run["time"], round(MARGIN / GRID) - REACH - 1
+    grid = shift.time + np.arange(-MARGIN, shift.duration + AFTERMATH + MARGIN, GRID)[spare:-spare]
+    rows = slice(max(time.searchsorted(grid[0]) - 1, 0), time.searchsorted(grid[-1]) + 2)
+    middles = time[rows] - 0.5 * (time[1] - time[0])  # a signal is the mean over the step before
+    for name in names:
+        yield np.correlate(np.interp(grid, middles, run[name][rows]), BELL)
 
 
 def _commanded(run: Result) -> Iterator[Span]:
     """From the controller's decision until the new gear is fully closed."""
     phase, gear = run["phase"], run["target_gear"]
-    in_gear, end = np.flatnonzero(phase == IN_GEAR), len(phase) - 1
-    # A shift may begin in neutral, but it is cut if it falls back there.
-    opening = np.flatnonzero((phase[1:] == LAUNCH) & (phase[:-1] != LAUNCH)) + 1
-    at_rest = np.flatnonzero((run["vehicle_speed"] == 0) & (phase == LAUNCH))
-    settled = np.unique(np.concatenate([in_gear, opening, at_rest, [end]]))
+    is_open = phase == LAUNCH
+    is_settled = (phase == IN_GEAR) | (is_open & (run["vehicle_speed"] == 0))
+    is_settled[1:] |= is_open[1:] & ~is_open[:-1]  # a shift may begin in neutral, but not end there
+    is_settled[-1] = True
     for before in np.flatnonzero((np.diff(gear) != 0) & (phase[:-1] == IN_GEAR)).tolist():
-        last = int(settled[min(int(np.searchsorted(settled, before + 2)), len(settled) - 1)])
+        earliest = min(before + 2, len(phase) - 1)
+        last = earliest + int(is_settled[earliest:].argmax())
         completed = bool(phase[last] == IN_GEAR and gear[last] != gear[before])
         new = int(gear[last if completed else before + 1])
-        if (phase[before + 1 : last + 1] != LAUNCH).any():
+        if not is_open[before + 1 : last + 1].all():
             yield before, last, int(gear[before]), new, completed
 
 

@@ -1,0 +1,87 @@
+"""A cycle as the user gave it, and as the driver meets it at each step."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..design.car import Car
+from ..model.car.driver import CREEPING, LOOK_AHEAD
+from ..tables.reader import Choice
+from ..tables.table import Table
+from ..tables.timeline import Floats, Timeline
+from .cycle import Cycle, has_pedals, may_be_shaft_speed, name_of, read_cycle, short_cycle
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    title: str  # what a message calls it
+    table: Table  # with the requests too
+    held: tuple[str, ...]  # those of the requests that are from the settings
+    timeline: Timeline
+
+    @cached_property
+    def scheduled(self) -> dict[str, Floats]:
+        """The driver's inputs."""
+        cycle, time = self.table, self.timeline.time
+        now = _sampled(cycle, time)
+        speed, gear = now["speed"], now.pop("gear_request")
+        # The look ahead is from the start of each step.
+        speeds = Table(cycle.time, {"speed": cycle.columns["speed"]})
+        ahead = np.append(speed[0], speeds.at(time[:-1] + LOOK_AHEAD))
+        if has_pedals(cycle):  # the way of the last gear that was asked for, or else of the start
+            direction = _directions(np.append(speed[0] or gear[0] or 1.0, gear[1:]))
+        else:
+            direction = _directions(ahead)
+        direction[0] = -1.0 if speed[0] < 0 else 1.0
+        columns = now | {"ahead": ahead, "direction": direction, "gear": np.trunc(gear) + 0.0}
+        return {f"cycle_{name}": values for name, values in columns.items()}
+
+
+class Route:
+    """Cars that follow the same route share the work of reading and sampling it."""
+
+    def __init__(self, cycle: Cycle | None, choice: Choice) -> None:
+        self.cycle, self.choice = cycle, choice
+        self._table: Table | None = None
+        self._last: tuple[object, Course] | None = None
+
+    def course(self, car: Car, step: float) -> Course:
+        table = self._table_for(car)
+        requests = {
+            name: float(values.get(name, 0.0))
+            for name, values in (("drawbar", car.load.values), ("gear_request", car.controller_values))
+            if name not in table.columns
+        }  # fmt: skip
+        if table is self._table and (last := self._last) and last[0] == (step, requests):
+            return last[1]
+        constant = {name: np.full(len(table.time), x) for name, x in requests.items()}
+        timeline = Timeline.of(float(table.time[0]), float(table.time[-1]), step)
+        table = replace(table, columns=table.columns | constant)
+        course = Course(name_of(self.cycle), table, tuple(requests), timeline)
+        self._last = (step, requests), course
+        return course
+
+    def _table_for(self, car: Car) -> Table:
+        if self.cycle is None:
+            return short_cycle(car)
+        if may_be_shaft_speed(self.choice):
+            return read_cycle(self.cycle, self.choice, car)
+        self._table = self._table or read_cycle(self.cycle, self.choice)
+        return self._table
+
+
+def _sampled(cycle: Table, time: Floats) -> dict[str, Floats]:
+    """Most columns of most cycles never change."""
+    columns = {name: np.full(len(time), y[0] + 0.0) for name, y in cycle.columns.items()}
+    if changing := {name: y for name, y in cycle.columns.items() if np.ptp(y)}:
+        rows = np.ascontiguousarray(Table(cycle.time, changing).at(time).T)
+        columns |= zip(changing, rows, strict=True)
+    return columns
+
+
+def _directions(ahead: Floats) -> Floats:
+    """Return the selector for each row: the way that the cycle last went, or first goes."""
+    moving = np.abs(ahead) > CREEPING
+    last = np.maximum.accumulate(np.where(moving, np.arange(len(ahead)), np.argmax(moving)))
+    return np.where(moving[last] & (ahead[last] < 0), -1.0, 1.0)

@@ -1,0 +1,174 @@
+"""Many drives, compiled and on all cores."""
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from dataclasses import replace
+from threading import Event, Lock
+from typing import Any
+
+import numpy as np
+
+from ..design.car_keys import TABLE_KEYS, parts_of
+from ..design.controller_class import chosen_controller, transmission_and_class
+from ..design.driveline.reading import ModelSource
+from ..design.settings import Parameters, Settings
+from ..export.native.self_check import check_against_python
+from ..model.kit.errors import PowershiftError
+from ..model.own.model import OwnModel
+from ..results.terminal import progress_bar
+from ..results.writers.selection import SignalList
+from ..simulation.sweeps import _cores
+from ..simulation.variants import _varies
+from ..tables.reader import Choice, ColumnList, ColumnMap
+from ..tables.timeline import Progress
+from .cycle import Cycle
+from .result import DriveResult
+from .rig import Rig
+from .route import Route
+from .run import follow, warn_of_idle_settings
+
+MOST_NAMED = 3  # of the failed runs, in the warning
+
+
+class Drives(list[DriveResult | None]):
+    """What `drive` returns for each run, or None if it failed. `failures` says why, by index."""
+
+    def __init__(self, runs: Iterable[DriveResult | None], failures: dict[int, str]) -> None:
+        super().__init__(runs)
+        self.failures = failures
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} drives, of which {len(self.failures)} failed>"
+
+
+def sweep_drives(
+    cycle: Cycle | Sequence[Cycle] | None = None,
+    parameters: Parameters = None,
+    *,
+    controller: type | str | os.PathLike[str] | None = None,
+    model: ModelSource | None = None,
+    step: float | str | None = None,
+    signals: SignalList | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    column: ColumnMap | None = None,
+    columns: ColumnList | None = None,
+    period: float | str | None = None,
+) -> Drives:
+    """Drive many variants of a car. Each equals `drive` with the same arguments, bit for bit.
+
+    cycle       one cycle, or a list with one for each run
+    parameters  each is one value, or a list with one for each run
+    controller  a controller class, or "FILE.py:Class"
+    signals     the names to keep beside the time; by default none
+    threads     by default one for each core
+    progress    is told the share that is done; by default a terminal or a notebook shows a bar
+
+    Each run has its shifts, problems and consumption. One that fails is None in the list, a
+    warning names it, and `failures` has its message. If all fail, that is an error.
+
+    >>> runs = sweep_drives({"time": [0, 10], "speed": [0, 15]}, {"EngineVehicle.mass": [1e3, 2e3]})
+    >>> [run.on_target for run in runs]
+    [1.0, 1.0]
+    """
+    if threads is not None and not (isinstance(threads, int) and threads >= 1):
+        raise PowershiftError(f"threads = {threads!r} must be a whole number above 0")
+    settings = Settings.of(parameters)
+    if settings.file("fmu", None):
+        raise settings.error("a sweep cannot drive a gearbox FMU: delete fmu from [run]")
+    own = chosen_controller(settings, controller)
+    if not isinstance(own, OwnModel | None):
+        raise PowershiftError('the controller of a sweep must be a class, or "FILE.py:Class"')
+    given = {"column": column, "columns": columns, "period": period}
+    reading = {name: settings.option(name, x) for name, x in given.items()}
+    sweep = _Sweep(settings.file("input", cycle), settings, model, own, reading, step, signals)
+    if own:
+        check_against_python(own, {})
+    with progress_bar("Sweeping", hidden=progress is not None) as bar:
+        runs = sweep.run(threads or _cores(), progress or bar)
+
+    failures = dict(sorted(sweep.failures.items()))
+    messages = list(failures.values())
+    if len(failures) == len(runs):
+        raise PowershiftError(messages[0] if len(runs) == 1 else f"all runs failed; {messages[0]}")
+    if failures:
+        heading = f"{len(failures)} of {len(runs)} runs failed, and are None (see `failures`):"
+        warnings.warn("\n".join([heading, *messages[:MOST_NAMED]]), stacklevel=2)
+    return Drives(runs, failures)
+
+
+class _Sweep:
+    def __init__(
+        self, cycle: Any, settings: Settings, model: ModelSource | None, controller: OwnModel | None,
+        reading: dict[str, Any], step: float | str | None, signals: SignalList | None,
+    ) -> None:  # fmt: skip
+        self.settings, self.model, self.controller = settings, model, controller
+        self.reading, self.step, self.signals = reading, step, signals or ["time"]
+        self.varied = {name: list(x) for name, x in settings.given.items() if _is_varied(name, x)}
+        counts = {name: len(x) for name, x in self.varied.items()}
+        self.choice, self.cycle = Choice.of(**reading), cycle
+        if isinstance(cycle, list | tuple):
+            self.shared, counts["cycle"] = None, len(cycle)
+        else:
+            self.shared = Route(cycle, self.choice)
+        if len(set(counts.values())) > 1 or 0 in counts.values():
+            lengths = ", ".join(f"{name} has {count}" for name, count in counts.items())
+            raise PowershiftError(f"each list needs one value for each run, but {lengths}")
+        self.done = np.zeros(max(counts.values(), default=1))  # the share of each run
+        self.failures: dict[int, str] = {}
+        self.stopped, self.designing = Event(), Lock()
+
+    def run(self, threads: int, progress: Progress) -> list[DriveResult | None]:
+        pool, runs = ThreadPoolExecutor(threads), []
+        try:
+            for future in [pool.submit(self._one, k) for k in range(len(self.done))]:
+                while not wait([future], timeout=0.1).done:
+                    progress(float(self.done.mean()))
+                runs.append(future.result())
+                progress(float(self.done.mean()))
+        finally:
+            self.stopped.set()
+            pool.shutdown(cancel_futures=True)
+        return runs
+
+    def _one(self, k: int) -> DriveResult | None:
+        def check_in(share: float) -> None:
+            if self.stopped.is_set():
+                raise CancelledError
+            self.done[k] = share
+
+        own = {name: x[k] for name, x in self.varied.items()}
+        settings = replace(self.settings, given={**self.settings.given, **own})
+        try:
+            with self.designing:  # one at a time, so that each finds what the others have cached
+                transmission, of_a_class = transmission_and_class(
+                    settings, self.model, self.controller
+                )
+                if k == 0:
+                    warn_of_idle_settings(settings, transmission, of_a_class)
+                rig = Rig.of(transmission, controller=of_a_class, native=True)
+            route = self.shared or Route(self.cycle[k], self.choice)
+            step = settings.option("step", self.step, rig.car.load.safe_step)
+            return follow(rig, route, self.reading | {"step": step}, check_in, self.signals)
+        except PowershiftError as error:
+            values = ", ".join(f"{name} = {x}" for name, x in own.items())
+            self.failures[k] = f"run {k}{f' ({values})' if values else ''}: {error}"
+            self.done[k] = 1.0
+            return None
+
+
+def _is_varied(name: str, value: Any) -> bool:
+    """A list is one value for each run, except where a single value is a list already."""
+    table, key, entry = parts_of(name)
+    if table == "schedule":
+        own_depth = 1
+    elif key in TABLE_KEYS.get(table.partition(".")[0], ()):
+        own_depth = {"": 2, "values": 2, "file": 0, "unit": 0}.get(entry, 1)  # else a map's axis
+    else:
+        return _varies(name, value)
+    depth = 0
+    while isinstance(value, list | tuple | range) or np.ndim(value):
+        depth, value = depth + 1, next(iter(value), 0)
+    return depth not in (0, own_depth)
