@@ -31,8 +31,8 @@ print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """
 
 
-def first_release(folder):
-    command = ["git", "-C", ROOT, "archive", "--format=zip", FIRST_RELEASE, "fmu_src"]
+def release(commit, folder):
+    command = ["git", "-C", ROOT, "archive", "--format=zip", commit, "fmu_src"]
     zipfile.ZipFile(io.BytesIO(subprocess.check_output(command))).extractall(folder)
     return folder / "fmu_src"
 
@@ -57,7 +57,7 @@ def measure(source, inputs, output, *options):
 
 
 def main(folder, steps):
-    old, new, inputs = first_release(folder), ROOT / "fmu_src", folder / "long.csv"
+    old, new, inputs = release(FIRST_RELEASE, folder), ROOT / "fmu_src", folder / "long.csv"
     write_inputs(inputs, min(steps, 200_000))
     measure(new, inputs, folder / "new.csv")  # compiles the step, which is then cached
     write_inputs(inputs, steps)

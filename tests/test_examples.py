@@ -3,13 +3,19 @@
 import re
 import runpy
 import shutil
+import subprocess
+import sys
 
+import fmpy
+import numpy as np
 import pytest
 
-from support import ROOT, run_python
+from powershift_fmu import drive
+from support import ROOT, needs, run_python
 
 EXAMPLES = ROOT / "co_sim_examples"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+YOUR_CONTROLLER = ROOT / "docs" / "your-controller.md"  # its code has a test of its own
 
 # What each must print, and how many figures it draws.
 EXPECTED = {
@@ -62,8 +68,42 @@ def test_page(page, tmp_path):
             headings = re.findall(r"(?m)^#+ (.*)", file.read_text(encoding="utf-8").lower())
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
     (tmp_path / "my.toml").write_text("".join(re.findall(r"(?s)```toml\n(.*?)```", text)))
-    if code := "".join(re.findall(r"(?s)```python\n(.*?)```", text)):
+    if page != YOUR_CONTROLLER and (code := code_of(page)):
         run_python(code, cwd=tmp_path)
+
+
+def code_of(page, language="python"):
+    return "".join(re.findall(rf"(?s)```{language}\n(.*?)```", page.read_text(encoding="utf-8")))
+
+
+@pytest.mark.soak
+@pytest.mark.skipif(sys.platform != "linux", reason="the page's commands are for Linux")
+def test_the_controller_is_driven_tuned_built_and_run_with_no_python(tmp_path, monkeypatch):
+    needs(shutil.which("cc"), "a C compiler")
+    shutil.copytree(EXAMPLES, tmp_path / EXAMPLES.name)
+    monkeypatch.chdir(tmp_path)
+    assert len((EXAMPLES / "pressure_control" / "shifter.py").read_text().splitlines()) < 100
+    exec(code_of(YOUR_CONTROLLER), page := {})
+    filled = 0.15 * 2 / (np.sqrt(3 - 0.8) + np.sqrt(3 - 1.2))  # by the orifice's law
+    assert 0.7 * filled < page["best"].x[0] < filled
+    assert page["best"].fun < 0.6 * page["cost"](page["run"])
+
+    fmu = page["fmus"]["ShifterNative.fmu"]
+    shutil.unpack_archive(fmu, "shifter", "zip")
+    compiling = code_of(YOUR_CONTROLLER, "sh").splitlines()[1].split()
+    compiling[compiling.index("FMI_HEADERS")] = f"{fmpy.__path__[0]}/c-code"
+    subprocess.run(compiling, check=True)
+    run = drive(page["cycle"], page["tuned"], **page["car"])
+    sensed = (
+        run[name][:-1] for name in ("output.speed", "turbine.speed", "converter.turbine_torque")
+    )
+    np.savetxt("inputs", np.column_stack([run["throttle"][1:], *sensed]))
+    with (tmp_path / "inputs").open() as inputs:
+        command = ["./host", fmpy.read_model_description(fmu).guid]
+        printed = subprocess.check_output(command, stdin=inputs, text=True)
+    pressures = np.column_stack([run[f"{element}.pressure"][1:] for element in "ABCDE"])
+    assert np.array_equal(np.loadtxt(printed.splitlines()), pressures)
+    assert [shift.gear for shift in run.shifts] == [2, 3, 4, 5, 6]
 
 
 def test_the_table_of_variables_is_up_to_date():

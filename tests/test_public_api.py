@@ -15,13 +15,14 @@ def test_the_public_names_and_arguments_are_pinned():
 
     table = "column columns period"
     functions = {
-        "build": "out parameters native platforms model",
+        "build": "out parameters native platforms model controller",
         "cosimulate": "parts parameters step stop start connections shafts parallel progress",
         "drive": f"cycle parameters step gearbox parallel progress native {table} "
         "model controller load",
         "simulate": f"inputs parameters step stop sample fmu progress {table} model",
         "simulate_continuous": f"inputs parameters step stop max_step progress {table}",
         "sweep": f"inputs parameters model step stop signals sample threads progress {table}",
+        "sweep_drives": f"cycle parameters controller model step signals threads progress {table}",
         "Block": "function inputs outputs start",
         "Driveline": "model parameters",
         "Input": "unit description name",

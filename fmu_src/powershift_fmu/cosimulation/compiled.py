@@ -1,7 +1,8 @@
 """The master's loop in C, for parts that are all compiled models. It gives the same bits."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from ctypes import CDLL, addressof, c_size_t, c_void_p, cast, create_string_buffer
+from functools import lru_cache
 from typing import NoReturn
 
 import numpy as np
@@ -9,11 +10,12 @@ import numpy as np
 from ..export.native.library import library
 from ..export.native.self_check import NATIVE_LIMIT, Compiled
 from ..model.kit.errors import PowershiftError
+from ..model.kit.model import Model
 from ..model.own.model import OwnModel
 from ..results.result import Signals
 from ..tables.timeline import BATCH, Floats, Progress, Timeline
 from .embedded import ModelParticipant
-from .names import part_of, variable_of
+from .names import by_part, part_of, variable_of
 from .participant import Participant
 from .stepping import Stepper
 from .wire import Wires
@@ -21,6 +23,19 @@ from .wire import Wires
 # loop.c has these as structs.
 WIRE = np.dtype([("from", np.uintp), ("to", np.uintp), ("low", float), ("high", float)], align=True)
 ADDRESS = np.uintp
+
+
+class _NotCompiled(Exception):
+    pass
+
+
+@lru_cache(maxsize=32)
+def _library(model: Model) -> CDLL:
+    """Looking for the compiler takes as long as a thousand steps, so each success is kept."""
+    if (found := library(model, "loop.c")) is None:
+        raise _NotCompiled
+    found.memory_size.restype = found.loop.restype = found.block_rows.restype = c_size_t
+    return found
 
 
 class CompiledLoop:
@@ -33,9 +48,10 @@ class CompiledLoop:
             return None
         if not all(part.part.may_compile for part in models.values()):
             return None
-        found = [library(part.model, "loop.c") for part in models.values()]
-        libraries = [each for each in found if each]
-        return cls(models, libraries, wires) if len(libraries) == len(parts) else None
+        try:
+            return cls(models, [_library(part.model) for part in models.values()], wires)
+        except _NotCompiled:
+            return None
 
     def __init__(
         self, parts: Mapping[str, ModelParticipant], libraries: list[CDLL], wires: Wires
@@ -52,14 +68,11 @@ class CompiledLoop:
             np.array([v.start_in(part.part.values) for v in part.model.parameters], dtype=float)
             for part in parts.values()
         ]
+        fed = by_part(wires)
         self.wires = [
-            np.array(
-                [self._wire(x.source, n) for n, x in wires.items() if part_of(n) == name], WIRE
-            )
+            np.array([self._wire(wires[n].source, n) for n in fed.get(name, [])], WIRE)
             for name in parts
         ]
-        for each in libraries:
-            each.memory_size.restype = each.loop.restype = each.block_rows.restype = c_size_t
 
     def _output_cell(self, name: str) -> int:
         part = part_of(name)
@@ -73,7 +86,7 @@ class CompiledLoop:
 
     def run(
         self, timeline: Timeline, parallel: bool, progress: Progress, recorded: Collection[str],
-        in_python: Stepper,
+        in_python: Callable[[], Stepper],
     ) -> Signals:  # fmt: skip
         """Return the `recorded` outputs. `in_python` repeats a refused step, for its message."""
         columns = np.empty((len(recorded), len(timeline.time)))
@@ -134,13 +147,15 @@ class CompiledLoop:
                         when = f"in the step from {timeline.time[k]:g} s"
                         raise PowershiftError(f"{name}: {error} ({when})") from None
 
-    def _refuse(self, timeline: Timeline, parallel: bool, k: int, in_python: Stepper) -> NoReturn:
+    def _refuse(
+        self, timeline: Timeline, parallel: bool, k: int, in_python: Callable[[], Stepper]
+    ) -> NoReturn:
         for name, part in self.parts.items():
             numbers = self.cells[self.states[name] :].tolist()
             part.state = tuple(v.type(x) for v, x in zip(part.model.states, numbers, strict=False))
             part.row = k
         one_step = Timeline(timeline.time[k : k + 2], timeline.lengths[k : k + 1])
-        in_python.run(one_step, parallel, lambda _done: None)
+        in_python().run(one_step, parallel, lambda _done: None)
         raise PowershiftError(f"the compiled step failed at {timeline.time[k]:.10g} s")
 
 

@@ -72,7 +72,7 @@ def declared_definition(base_unit: Any) -> Definition | None:
 
 def conversion(source: PortUnit, target: PortUnit) -> Conversion | None:
     """Return None if the two are not known to measure the same thing."""
-    if not source.name or not target.name:
+    if not source.name or not target.name or source == target:
         return SAME
     spelt_alike = len({re.sub(r"[\s.*·]", "", unit.name) for unit in (source, target)}) == 1
     if spelt_alike and not (source.declared and target.declared):

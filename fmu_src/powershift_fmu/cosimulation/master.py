@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import ExitStack
+from functools import cache, partial
 from typing import Any
 
 from ..design.settings import Parameters, Settings
@@ -90,7 +91,9 @@ def run_together(
             part.enter_initialization(float(timeline.time[0]), schedule.stop_time(timeline))
         settings.assign(running, held)
         settle(running, ports, wires, float(timeline.time[0]))
-        stepper = Stepper(running, ports, wires)
+        stepper = cache(partial(Stepper, running, ports, wires))
+        if fmus:
+            stepper()  # an FMU's inputs can be read back only now
         for part in running.values():
             part.exit_initialization()
         at_start = _parameters(fmus) | held
@@ -99,7 +102,7 @@ def run_together(
         if compiled := CompiledLoop.of(running, wires):
             rows, time = compiled.run(timeline, parallel, progress, outputs, stepper), timeline.time
         else:
-            rows = stepper.run(timeline, parallel, progress)
+            rows = stepper().run(timeline, parallel, progress)
             time = timeline.time[: len(rows)]
 
     units = {name: ports[name].unit.name for name in outputs}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Iterator
 from difflib import SequenceMatcher
+from functools import lru_cache
 
 from ..model.kit.errors import PowershiftError
 from .arrays import array_in
@@ -88,6 +89,7 @@ def _warn_of_unfed(ports: Ports, wires: Wires, unfed: list[str]) -> None:
         warn(f"nothing feeds {listed(names)}: connect it, or hold it with a parameter")
 
 
+@lru_cache(maxsize=4096)
 def _letters(name: str) -> str:
     return re.sub(r"[\s_.-]", "", variable_of(name)).casefold()
 

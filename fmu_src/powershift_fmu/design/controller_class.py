@@ -47,7 +47,7 @@ class ControllerClass:
     def wires(self, car: Car, ports: Ports) -> dict[str, str]:
         """Return the source of each input that it has or feeds. It overrules the driver."""
         others = {part: x for part, x in ports.items() if part != self.name}
-        (inputs, outputs), wires = ports[self.name], {}
+        (inputs, outputs), wires = ports[self.name], dict[str, str]()
         for part, (their_inputs, their_outputs) in others.items():
             wires |= {f"{self.name}.{n}": f"{part}.{n}" for n in inputs if n in their_outputs}
             if part != DRIVER:
@@ -78,7 +78,7 @@ class ControllerClass:
 
 
 def chosen_controller(settings: Settings, given: Any) -> Any:
-    """Return the controller that is given or recorded: a class's model, or anything else as it is."""
+    """Return the controller that is given or recorded. A class becomes its model."""
     recorded = settings.option("controller_class", None)
     if given is None and (file := settings.file("controller", None)):
         given = f"{file}:{recorded}" if recorded else file

@@ -14,7 +14,7 @@ from .driveline import kinematics
 from .driveline.chart import static_torques
 from .driveline.converter_table import at_speed_ratio
 from .driveline.design import FRICTION, gear_name, gear_number
-from .gearing import gearing_of
+from .gearing import Gearing, gearing_of
 from .motor_shafts import shafts_of
 from .roles import LOCKUP
 from .schedule import read_schedule
@@ -130,16 +130,8 @@ class Plant:
     def start_values(self, motion: SteadyState) -> dict[str, float]:
         """Return how each shaft, spring, piston and dog starts, be that a parameter or not."""
         gearing, design, gear = self.gearing, self._design, gear_name(motion.gear)
-        geared = gearing.assembly.speeds
-        # A disconnect clutch, the converter or the launch clutch slips, and the rest is rigid.
-        _, parts = kinematics.closed(design, geared, design.gears[gear])
-        torques, _ = static_torques(design, parts, {})
-        slipping = gearing.converter.name if gearing.converter else gearing.launcher(gear)
-        slipping = gearing.disconnect or slipping
-        rigid = [kinematics.slip(part) for part in parts if part.name != slipping]
-        given = {gearing.output: motion.w2, gearing.input: motion.w1}
-        speeds = geared.requiring(*rigid).values({k: Fraction(x) for k, x in given.items()})
-        values = {self.signal(shaft, "start_speed"): float(x) for shaft, x in speeds.items()}
+        speeds, in_springs = _steady_state(gearing, gear, motion.w1, motion.w2)
+        values = {self.signal(shaft, "start_speed"): x for shaft, x in speeds.items()}
         closed = set(design.gears[gear])
         if gearing.converter and motion.w1 == self.ratios[motion.gear] * motion.w2:
             closed.add(gearing.having(LOCKUP) or "")
@@ -147,8 +139,26 @@ class Plant:
         for part in design.of(*FRICTION, "dogs"):
             key = "start_meshed" if part.table == "dogs" else "start_stroke"
             values[self.signal(part.name, key)] = float(part.name in closed)
-        for part in (part for part in parts if part.table == "springs" and part["stiffness"]):
-            torque = float(torques[part.name]) * motion.M1
+        for name, share in in_springs.items():
+            part, torque = design.parts[name], share * motion.M1
             gap = 0.5 * part["backlash"] * ((torque > 0) - (torque < 0))
             values[self.signal(part.name, "start_twist")] = torque / part["stiffness"] + gap
         return values
+
+
+@lru_cache(maxsize=32)
+def _steady_state(
+    gearing: Gearing, gear: str, w1: float, w2: float
+) -> tuple[dict[str, float], dict[str, float]]:
+    """Return each shaft's speed, and each loaded spring's torque for 1 N.m at the input."""
+    design, geared = gearing.design, gearing.assembly.speeds
+    _, parts = kinematics.closed(design, geared, design.gears[gear])
+    springs = [part.name for part in parts if part.table == "springs" and part["stiffness"]]
+    torques = static_torques(design, parts, {})[0] if springs else {}
+    # A disconnect clutch, the converter or the launch clutch slips, and the rest is rigid.
+    slipping = gearing.converter.name if gearing.converter else gearing.launcher(gear)
+    slipping = gearing.disconnect or slipping
+    rigid = [kinematics.slip(part) for part in parts if part.name != slipping]
+    given = {gearing.output: Fraction(w2), gearing.input: Fraction(w1)}
+    speeds = geared.requiring(*rigid).values(given)
+    return {s: float(x) for s, x in speeds.items()}, {s: float(torques[s]) for s in springs}

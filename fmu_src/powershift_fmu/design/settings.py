@@ -98,9 +98,8 @@ class Settings:
             elif not isinstance(table, dict):
                 raise self.error(f"{name} must be in the table of its FMU, such as [{gearbox}]")
             elif name not in tables and name != of_a_class:
-                hint = did_you_mean(name, tables) or (
-                    f"; the gearbox's table is [{gearbox}], and a controller class must be given too"
-                )
+                usual = f"; the gearbox's table is [{gearbox}], and a class's needs that controller"
+                hint = did_you_mean(name, tables) or usual
                 raise self.error(f"no FMU of this run is named {name}{hint}")
             elif name == PAPER and table:
                 warnings.warn(f"{self.path}: [{PAPER}] does not apply to {gearbox}", stacklevel=3)

@@ -77,16 +77,7 @@ class Transmission:
 
     def started_by(self, shafts: list[str], disconnect: str | None) -> "Transmission":
         """Return it with no start of its own, and with these shafts' start speeds to be set."""
-        document = self._document({})
-        document.pop("start_gear", None)
-        if disconnect:  # so that `gear` shows the gear while a motor drives alone
-            document["clutches"][disconnect]["role"] = "disconnect"
-        for name, shaft in document["shafts"].items():
-            shaft.pop("start_speed", None)
-            shaft.update({"start_speed": 0.0} if name in shafts else {})
-        for spring in document.get("springs", {}).values():
-            spring.pop("start_twist", None)
-        built = assembled(read_design(self.design.source, document, {}, self.design.folder))
+        built = _started_by(_Content.of(self.design), tuple(shafts), disconnect)
         values = {name: x for name, x in self.values.items() if not is_a_start(name)}
         return replace(self, model=built.model, values=values, built=built)
 
@@ -97,27 +88,50 @@ class Transmission:
 
     def _document(self, values: Mapping[str, float]) -> dict[str, Any]:
         design = self.design
-        document = deepcopy({k: x for k, x in design.document.items() if k not in CAR_TABLES})
+        document = _without_the_car(design)
         for name in (v.name for v in self.model.parameters if v.name in values):
             part, _, key = name.rpartition(".")
             (document[design.parts[part].table][part] if part else document)[key] = values[name]
         return document
 
 
+def _without_the_car(design: Design) -> dict[str, Any]:
+    return deepcopy({k: x for k, x in design.document.items() if k not in CAR_TABLES})
+
+
 @dataclass(frozen=True)
 class _Content:
-    bytes: bytes
+    """A design as a cache's key. Checking one takes longer than a short drive."""
+
+    pickled: bytes
     design: Design = field(compare=False)
+
+    @classmethod
+    def of(cls, design: Design) -> "_Content":
+        return cls(pickle.dumps(design), design)
 
 
 def assembled(design: Design) -> Assembly:
-    """Checking a design takes longer than a short drive, so the last few are kept."""
-    return _assembled(_Content(pickle.dumps(design), design))
+    return _assembled(_Content.of(design))
 
 
 @lru_cache(maxsize=32)
 def _assembled(content: _Content) -> Assembly:
     return assemble(content.design)
+
+
+@lru_cache(maxsize=32)
+def _started_by(content: _Content, shafts: tuple[str, ...], disconnect: str | None) -> Assembly:
+    design, document = content.design, _without_the_car(content.design)
+    document.pop("start_gear", None)
+    if disconnect:  # so that `gear` shows the gear while a motor drives alone
+        document["clutches"][disconnect]["role"] = "disconnect"
+    for name, shaft in document["shafts"].items():
+        shaft.pop("start_speed", None)
+        shaft.update({"start_speed": 0.0} if name in shafts else {})
+    for spring in document.get("springs", {}).values():
+        spring.pop("start_twist", None)
+    return assemble(read_design(design.source, document, {}, design.folder))
 
 
 def is_a_start(name: str) -> bool:

@@ -17,7 +17,7 @@ from ..results.result import Result, Signals
 from . import sources
 from .energy import DriveEnergy, drive_energy
 from .rig import Rig
-from .shift_quality import shifts_of
+from .shift_quality import dot, shifts_of
 from .verdict import off_target, problems
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ class DriveResult(Result):
         switch = run.wiring.get(f"{car.load.model.name}.ignition")
         ignition = run[switch] if switch else np.full(len(time), car.load.values.get("ignition", 1))
         self.stall_time = sources.stall_time(self, car, ignition)
-        self._travelled = float(np.abs(self["vehicle_speed"][1:]) @ np.diff(time))
+        self._travelled = dot(np.abs(self["vehicle_speed"][1:]), np.diff(time))
         self._sum_up_the_consumption()
         self.outside_maps = sources.time_outside_maps(self, car) if self._has_our_load else {}
         self.shifts = shifts_of(self, car.plant, car.control.idle_speed)

@@ -140,7 +140,7 @@ class Rig:
     def _values(
         self, cruise: Cruise, fed: set[str], requests: Collection[str]
     ) -> dict[str, dict[str, float]]:
-        """Return each part's parameters, and the inputs that the user holds, as it may `requests`."""
+        """Return each part's parameters, and the inputs that the user holds."""
         car, transmission = self.car, self.car.plant.transmission
         starts = car.plant.start_values(cruise.motion)
         parameters = (v.name for v in self.models[GEARBOX].parameters)
@@ -156,6 +156,7 @@ class Rig:
             values[own.name] = own.values
             for name in fed.intersection(f"{own.name}.{name}" for name in own.values):
                 raise PowershiftError(f"{name} is set by the co-simulation")
+        # The driver passes on the requests that the cycle has no column for.
         constant = [name for name in transmission.car if name.rpartition(".")[2] in requests]
         # A file may hold these for other commands, but one that is given would be a mistake.
         for name in (name for name in transmission.given if name not in constant):
@@ -171,6 +172,8 @@ class Rig:
 
     def _packer(self) -> Packer | None:
         """Return what makes our parts into FMUs, or None if they run with no FMU around them."""
+        if self.is_compiled:
+            return None
         is_native, pack = packer_to_run(self.native)
         return None if is_native and not (self.own or self.stand_in) else pack
 

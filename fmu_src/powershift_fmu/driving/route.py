@@ -48,11 +48,8 @@ class Route:
 
     def course(self, car: Car, step: float) -> Course:
         table = self._table_for(car)
-        requests = {
-            name: float(values.get(name, 0.0))
-            for name, values in (("drawbar", car.load.values), ("gear_request", car.controller_values))
-            if name not in table.columns
-        }  # fmt: skip
+        settings = {"drawbar": car.load.values, "gear_request": car.controller_values}
+        requests = {n: float(x.get(n, 0.0)) for n, x in settings.items() if n not in table.columns}
         if table is self._table and (last := self._last) and last[0] == (step, requests):
             return last[1]
         constant = {name: np.full(len(table.time), x) for name, x in requests.items()}

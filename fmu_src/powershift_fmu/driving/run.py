@@ -12,6 +12,7 @@ from ..design.driveline.reading import ModelSource
 from ..design.settings import Parameters, Settings
 from ..design.transmission import Transmission
 from ..export.native.self_check import check_against_python
+from ..export.native.toolchain import compilers
 from ..files import PathLike
 from ..results.writers.selection import SignalList, kept_names
 from ..tables.reader import Choice, ColumnList, ColumnMap
@@ -63,6 +64,8 @@ def drive(
     warn_of_idle_settings(settings, transmission, of_a_class)
     own = OwnPart.of(load, "load"), of_a_class or OwnPart.of(controller, "controller")
     rig = Rig.of(transmission, settings.file("fmu", gearbox), *own, parallel, native)
+    if native:
+        compilers([])  # says what to install, if there is none
     if of_a_class and rig.is_compiled:
         check_against_python(of_a_class.model, of_a_class.values)
 

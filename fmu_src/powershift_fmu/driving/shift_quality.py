@@ -1,6 +1,7 @@
 """The shifts of a drive, and how good each one was."""
 
 from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -47,24 +48,25 @@ class Shift(_Timing):
 def shifts_of(run: Result, plant: Plant, idle_speed: float) -> list[Shift]:
     time, shifts, gearing = run["time"], [], _radians_per_metre(run, plant)
     spans = list(_commanded(run) if "phase" in run and "target_gear" in run else _observed(run))
-    lost = [
-        gap for gap in _lost(run, plant, idle_speed) if not any(_overlap(gap, x) for x in spans)
-    ]
+    firsts, lasts = np.array([span[:2] for span in spans]).reshape(-1, 2).T
+    gaps = _lost(run, plant, idle_speed)
+    lost = [gap for gap in gaps if not ((gap[0] <= lasts) & (firsts <= gap[1])).any()]
+    heats = [run[plant.signal(clutch, "heat")] for clutch in plant.clutches]
     for first, last, old, new, completed in sorted(spans + lost):
         if old not in plant.ratios or (new and new not in plant.ratios) or old * new < 0:
             continue
         if completed and not plant.has_a_freewheel(new):
-            after = np.searchsorted(time, time[last] + AFTERMATH)
+            after = time.searchsorted(time[last] + AFTERMATH)
             completed = bool((run["gear"][last : after + 1] == new).any())
         shift = Shift(float(time[first]), new, float(time[last] - time[first]), completed)
         rows = slice(first, last + 1)
-        heats = (run[plant.signal(clutch, "heat")] for clutch in plant.clutches)
         # An unloaded output rings, so the car's own speed counts too.
         w2, speed = run[plant.names["w2"]][rows], run["vehicle_speed"][rows]
         rolling = speed * gearing if gearing else w2
-        geared = np.vstack([plant.ratios[g] * w for g in (old, new or old) for w in (w2, rolling)])
+        ratios = plant.ratios[old], plant.ratios[new or old]
+        geared = reduce(np.maximum, (ratio * w for ratio in ratios for w in (w2, rolling)))
         shift.from_gear, shift.heat = old, float(sum(heat[last] - heat[first] for heat in heats))
-        shift.flare = float(max((run[plant.input_shaft][rows] - geared.max(axis=0)).max(), 0.0))
+        shift.flare = float(max((run[plant.input_shaft][rows] - geared).max(), 0.0))
 
         acceleration, torque = _smoothed(run, shift, "acceleration", "M2")
         jerk = (acceleration[2:] - acceleration[:-2]) / (2 * GRID)
@@ -80,7 +82,7 @@ def shifts_of(run: Result, plant: Plant, idle_speed: float) -> list[Shift]:
 def _radians_per_metre(run: Result, plant: Plant) -> float:
     """From the signals, since the load may be a user's. 0 if the car hardly moves."""
     w2, speed = run[plant.names["w2"]], run["vehicle_speed"]
-    return float(w2 @ speed / (speed @ speed)) if np.abs(speed).max() > CREEPING else 0.0
+    return dot(w2, speed) / dot(speed, speed) if np.abs(speed).max() > CREEPING else 0.0
 
 
 def _smoothed(run: Result, shift: Shift, *names: str) -> Iterator[Floats]:
@@ -131,8 +133,9 @@ def _lost(run: Result, plant: Plant, idle_speed: float) -> Iterator[Span]:
             yield first - 1, last, old, 0, False
 
 
-def _overlap(one: Span, other: Span) -> bool:
-    return one[0] <= other[1] and other[0] <= one[1]
+def dot(one: Floats, other: Floats) -> float:
+    """`@` would wake BLAS's threads, which then spin on the cores that other drives need."""
+    return float(np.einsum("i,i", one, other))
 
 
 def stretches(condition: NDArray[np.bool_]) -> list[list[int]]:

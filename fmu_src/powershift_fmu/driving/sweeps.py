@@ -15,6 +15,7 @@ from ..design.controller_class import chosen_controller, transmission_and_class
 from ..design.driveline.reading import ModelSource
 from ..design.settings import Parameters, Settings
 from ..export.native.self_check import check_against_python
+from ..export.native.toolchain import compilers
 from ..model.kit.errors import PowershiftError
 from ..model.own.model import OwnModel
 from ..results.terminal import progress_bar
@@ -84,6 +85,7 @@ def sweep_drives(
     given = {"column": column, "columns": columns, "period": period}
     reading = {name: settings.option(name, x) for name, x in given.items()}
     sweep = _Sweep(settings.file("input", cycle), settings, model, own, reading, step, signals)
+    compilers([])  # says what to install, if there is none
     if own:
         check_against_python(own, {})
     with progress_bar("Sweeping", hidden=progress is not None) as bar:
@@ -101,8 +103,9 @@ def sweep_drives(
 
 class _Sweep:
     def __init__(
-        self, cycle: Any, settings: Settings, model: ModelSource | None, controller: OwnModel | None,
-        reading: dict[str, Any], step: float | str | None, signals: SignalList | None,
+        self, cycle: Any, settings: Settings, model: ModelSource | None,
+        controller: OwnModel | None, reading: dict[str, Any], step: float | str | None,
+        signals: SignalList | None,
     ) -> None:  # fmt: skip
         self.settings, self.model, self.controller = settings, model, controller
         self.reading, self.step, self.signals = reading, step, signals or ["time"]
