@@ -3,7 +3,9 @@ from pathlib import Path
 import click
 
 from .options import PATH, SECONDS, model_option, output_option, parameters_option, set_option
-from .table_options import column_options, selection_options
+from .table_options import column_options, report_options, selection_options
+
+CYCLE_COLUMNS = ("speed", "grade", "drawbar", "gear_request", "throttle", "brake", "start_speed")
 
 
 @click.command()
@@ -23,6 +25,7 @@ from .table_options import column_options, selection_options
 @output_option
 @selection_options
 @click.option("--plot", type=PATH, metavar="FILE.png", help="[default: beside the CSV file]")
+@report_options
 def cosim(
     cycle: Path | None,
     model: str | None,
@@ -39,6 +42,8 @@ def cosim(
     signals: str | None,
     every: int,
     plot: Path | None,
+    compare: Path | None,
+    report: Path | None,
 ) -> None:
     """Drive a cycle of time, speed and grade with the whole car; without one, a short cycle."""
     from ..design.choice import transmission_of
@@ -46,23 +51,30 @@ def cosim(
     from ..driving.result import signal_names
     from ..driving.run import drive
     from ..driving.summary import show_drive
-    from ..results.terminal import progress_bar, show_written
-    from .outputs import check_outputs, check_signals, show_origin, write
+    from ..results.terminal import progress_bar
+    from .comparing import Reading, shared_out
+    from .outputs import Outputs, show_origin
 
     given = Settings.of(parameters, settings)
     cycle, gearbox = given.file("input", cycle), given.file("fmu", gearbox)
     output = output or Path(f"{cycle.stem if cycle else 'cosim'}_result.csv")
     if plot is None and (output.is_file() or not output.exists()):  # not beside a device
         plot = output.parent / f"{output.stem}.png"
-    check_outputs(output, plot, cycle, gearbox, parameters, Path(model) if model else None)
+    outputs = Outputs(output, plot, report, signals, every)
+    outputs.check(compare, cycle, gearbox, parameters, Path(model) if model else None)
     if signals and gearbox is None and controller is None:  # another's FMU may have more outputs
-        check_signals(signals, signal_names(transmission_of(given, model)))
+        outputs.check_signals(signal_names(transmission_of(given, model)))
+    reading, of_compared = shared_out(
+        Reading(column, columns, period), cycle, compare, CYCLE_COLUMNS
+    )
     with progress_bar("Driving") as progress:
         run = drive(
             cycle, given, step=step, gearbox=gearbox, native=native, progress=progress,
-            column=column, columns=columns, period=period, model=model, controller=controller,
+            model=model, controller=controller, **reading._asdict(),
         )  # fmt: skip
-    written = write(run, output, plot, signals, every, command="cosim", input=cycle, fmu=gearbox)
+    outputs.save(run, command="cosim", input=cycle, fmu=gearbox)
+    outputs.compare(run, compare, of_compared)
+    outputs.draw(run)
     show_origin(run)
     show_drive(run)
-    show_written(*written)
+    outputs.show()

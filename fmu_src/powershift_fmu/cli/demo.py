@@ -20,7 +20,7 @@ def demo(out: Path, model: str | None) -> None:
     from ..simulation.discrete import simulate
     from ..simulation.inputs import PAPER_INPUTS
     from ..simulation.summary import show_run
-    from .outputs import write
+    from .outputs import Outputs
 
     inputs = Path(PAPER_INPUTS)
     if model in TEMPLATES:
@@ -42,6 +42,9 @@ def demo(out: Path, model: str | None) -> None:
     with whole_file(fmu) as stream:
         stream.write(contents)
     run = simulate(inputs, fmu=fmu, model=model)
-    written = write(run, output, plot, command="demo", input=inputs)
+    outputs = Outputs(output, plot)
+    outputs.save(run, command="demo", input=inputs)
+    outputs.draw(run)
     show_run(run)
-    show_written(fmu, *written)
+    show_written(fmu)
+    outputs.show()

@@ -5,7 +5,7 @@ import click
 
 from ..model.kit.errors import PowershiftError
 from .options import PATH, SECONDS, model_option, output_option, parameters_option, set_option
-from .table_options import column_options, selection_options
+from .table_options import column_options, report_options, selection_options
 
 
 @click.command()
@@ -26,6 +26,7 @@ from .table_options import column_options, selection_options
 @output_option
 @selection_options
 @click.option("--plot", type=PATH, metavar="FILE.png", help="Also draw the run.")
+@report_options
 def simulate(
     inputs: Path,
     model: str | None,
@@ -43,16 +44,19 @@ def simulate(
     signals: str | None,
     every: int,
     plot: Path | None,
+    compare: Path | None,
+    report: Path | None,
 ) -> None:
     """Run a gearbox on a table of inputs: time, M1, M2, Kca and Kcb, or a driveline's."""
     from ..design.choice import gearbox_alone
     from ..design.settings import Settings
-    from ..results.terminal import progress_bar, show_written
+    from ..results.terminal import progress_bar
     from ..simulation import discrete
     from ..simulation.continuous import simulate_continuous
     from ..simulation.gearbox_result import GearboxResult
     from ..simulation.summary import show_run
-    from .outputs import check_outputs, check_signals, show_origin, write
+    from .comparing import Reading, shared_out
+    from .outputs import Outputs, show_origin
 
     given = Settings.of(parameters, settings)
     continuous, fmu = given.option("continuous", continuous or None), given.file("fmu", fmu)
@@ -60,23 +64,27 @@ def simulate(
         if continuous and value:
             raise PowershiftError(f"--continuous cannot be used with {flag}")
     output = output or Path(f"{inputs.stem}_result.csv")
-    check_outputs(output, plot, inputs, fmu, parameters, Path(model) if model else None)
+    outputs = Outputs(output, plot, report, signals, every)
+    outputs.check(compare, inputs, fmu, parameters, Path(model) if model else None)
     declared = gearbox_alone(given, model).model
-    check_signals(signals, [v.name for v in declared.inputs + declared.outputs])
+    outputs.check_signals([v.name for v in declared.inputs + declared.outputs])
+    names = [v.name for v in declared.inputs]
+    reading, of_compared = shared_out(Reading(column, columns, period), inputs, compare, names)
     run: GearboxResult
     with progress_bar("Simulating") as progress:
         if continuous:
             step = given.option("step", step, declared.default_step)
             run = simulate_continuous(
-                inputs, given, step=step, stop=stop, progress=progress, column=column,
-                columns=columns, period=period,
-            )  # fmt: skip
+                inputs, given, step=step, stop=stop, progress=progress, **reading._asdict()
+            )
         else:
             run = discrete.simulate(
                 inputs, given, step=step, stop=stop, sample=sample, fmu=fmu, progress=progress,
-                column=column, columns=columns, period=period, model=model,
+                model=model, **reading._asdict(),
             )  # fmt: skip
-    written = write(run, output, plot, signals, every, command="simulate", input=inputs, fmu=fmu)
+    outputs.save(run, command="simulate", input=inputs, fmu=fmu)
+    outputs.compare(run, compare, of_compared)
+    outputs.draw(run)
     show_origin(run)
     show_run(run)
-    show_written(*written)
+    outputs.show()

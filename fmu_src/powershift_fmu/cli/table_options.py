@@ -1,11 +1,11 @@
-"""The options that say how a table is read, and what is kept of a result."""
+"""The options that say how a table is read, and what is kept and shown of a result."""
 
 from collections.abc import Sequence
 
 import click
 
 from ..model.kit.errors import PowershiftError
-from .options import SECONDS, Command
+from .options import PATH, SECONDS, Command
 
 
 def _parse_column(_context: object, _option: object, texts: Sequence[str]) -> dict[str, str]:
@@ -35,6 +35,20 @@ def column_options(command: Command) -> Command:
         "--period", type=SECONDS, metavar="TIME", help="Time between rows, if the table has none."
     )
     return column(columns(period(command)))
+
+
+def report_options(command: Command) -> Command:
+    """Give a command the arguments `compare` and `report`."""
+    compare = click.option(
+        "--compare",
+        type=PATH,
+        metavar="FILE",
+        help="A measurement or a result, to put over the run.",
+    )
+    report = click.option(
+        "--report", type=PATH, metavar="FILE.html", help="Also write a report that opens offline."
+    )
+    return compare(report(command))
 
 
 def selection_options(command: Command) -> Command:

@@ -1,40 +1,56 @@
-"""What the terminal shows of a drive."""
+"""What the terminal and the report say of a drive."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from ..design.driveline.design import gear_name
 from ..model.kit.declaration import RPM
-from ..results.terminal import say, show_table
+from ..results.energy import LEAST_SHOWN
+from ..results.terminal import TextTable, say, show_table
 from .energy import DriveEnergy
 from .result import DriveResult
+from .shift_faults import named
 from .sources import litres
 
-LEAST_SHOWN = 1e-4  # of the largest item of the energy account
+SHIFT_HEADINGS = (
+    "Time\n[s]", "Shift\n", "Duration\n[s]", "Heat\n[kJ]", "Flare\n[rpm]", "Torque hole\n[N.m]",
+    "Peak jerk\n[m/s3]",
+)  # fmt: skip
+
+Fact = tuple[str, str]  # a label and its text
 
 
 def show_drive(run: DriveResult) -> None:
     if run.shifts:
-        show_table(
-            ("Time\n[s]", "Shift\n", "Duration\n[s]", "Heat\n[kJ]", "Flare\n[rpm]",
-             "Torque hole\n[N.m]", "Peak jerk\n[m/s3]"),
-            (
-                (
-                    f"{s.time:.2f}",
-                    f"{gear_name(s.from_gear)} -> {gear_name(s.gear)}",
-                    f"{s.duration:.2f}" + ("" if s.completed else " (cut)"),
-                    f"{s.heat / 1000:.2f}",
-                    f"{s.flare / RPM:.0f}",
-                    f"{s.torque_hole:.0f}",
-                    f"{s.peak_jerk:.1f}",
-                )
-                for s in run.shifts
-            ),
-        )  # fmt: skip
+        show_table(*shift_table(run))
+    for label, text in drive_facts(run):
+        say(f"{label:15} {text}")
+    for problem in run.problems:
+        say(problem)
+
+
+def shift_table(run: DriveResult) -> TextTable:
+    rows = [
+        (
+            f"{s.time:.2f}",
+            named(s),
+            f"{s.duration:.2f}" + ("" if s.completed else " (cut)"),
+            f"{s.heat / 1000:.2f}",
+            f"{s.flare / RPM:.0f}",
+            f"{s.torque_hole:.0f}",
+            f"{s.peak_jerk:.1f}",
+        )
+        for s in run.shifts
+    ]
+    return TextTable(SHIFT_HEADINGS, rows)
+
+
+def drive_facts(run: DriveResult) -> Iterator[Fact]:
     error = 3.6 * (run["vehicle_speed"] - run["target_speed"])
     grade = run["grade"]
     road = f"grades from {grade.min():.1%} to {grade.max():.1%}" if grade.any() else "a level road"
-    _line("Distance", f"{run._travelled:.0f} m on {road}, with {len(run.shifts)} shifts")
-    _line(
+    yield "Distance", f"{run._travelled:.0f} m on {road}, with {len(run.shifts)} shifts"
+    yield (
         "Tracking error",
         f"{np.sqrt(np.mean(error**2)):.2f} km/h rms, {np.abs(error).max():.2f} km/h at most; "
         f"within 2 mph and 1 s for {run.on_target:.1%} of the time",
@@ -44,27 +60,26 @@ def show_drive(run: DriveResult) -> None:
         text = f"{run[plant.signal(clutch, 'heat')][-1] / 1000:.1f} kJ of heat"
         if (temperature := run.get(plant.signal(clutch, "temperature"))) is not None:
             text += f", peak temperature {temperature.max() - 273.15:.1f} degC"
-        _line(f"Clutch {clutch}", text)
+        is_a_dog = plant.transmission.design.parts[clutch].table == "dogs"
+        yield f"{'Dog' if is_a_dog else 'Clutch'} {clutch}", text
     is_electric, w1 = run._car.load.is_electric, run[plant.names["w1"]] / RPM
     work = f"{run.engine_work / 1000:.1f} kJ of work"
-    _line("Motor" if is_electric else "Engine", f"{w1.min():.0f} to {w1.max():.0f} rpm, {work}")
+    yield "Motor" if is_electric else "Engine", f"{w1.min():.0f} to {w1.max():.0f} rpm, {work}"
     if run.units.get("fuel") == "kg" and not is_electric:
-        _line("Fuel", _fuel(run))
+        yield "Fuel", _fuel(run)
     if "battery_energy" in run:
-        _line("Battery", _battery(run))
+        yield "Battery", _battery(run)
     for name, seconds in run.outside_maps.items():
-        _line("Outside a map", f"{seconds:.1f} s beyond the data of {name}")
+        yield "Outside a map", f"{seconds:.1f} s beyond the data of {name}"
     if run.energy:
-        _show_energy(run.energy)
+        yield from _energy(run.energy)
     places = {"M1": "the motor" if is_electric else "the engine", "M2": "the shaft"}
     if created := run.coupling_energy:
         text = ", ".join(f"{x:+.0f} J at {places[torque]}" for torque, x in created.items())
         if run.engine_work >= 1.0:
             share = sum(map(abs, created.values())) / run.engine_work
             text += f": {share:.3%} of {places['M1']}'s work"
-        _line("Coupling energy", text)
-    for problem in run.problems:
-        say(problem)
+        yield "Coupling energy", text
 
 
 def _fuel(run: DriveResult) -> str:
@@ -88,7 +103,7 @@ def _battery(run: DriveResult) -> str:
     return text
 
 
-def _show_energy(energy: DriveEnergy) -> None:
+def _energy(energy: DriveEnergy) -> Iterator[Fact]:
     turnover = max(map(abs, [*energy.supplied.values(), *energy.spent.values()]))
 
     def listed(account: dict[str, float]) -> str:
@@ -97,9 +112,5 @@ def _show_energy(energy: DriveEnergy) -> None:
 
     if turnover:
         remainder = f"remainder {abs(energy.remainder) / turnover:.3%}"
-        _line("Energy in [kJ]", listed(energy.supplied) or "none")
-        _line("Spent [kJ]", f"{listed(energy.spent)}; {remainder}")
-
-
-def _line(label: str, text: str) -> None:
-    say(f"{label:15} {text}")
+        yield "Energy in [kJ]", listed(energy.supplied) or "none"
+        yield "Spent [kJ]", f"{listed(energy.spent)}; {remainder}"

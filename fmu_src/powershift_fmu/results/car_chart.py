@@ -46,14 +46,14 @@ def schedule_figure(schedule: Schedule) -> Figure:
     figure = Figure(figsize=(9, 3.8 * len(pairs)), layout="constrained")
     for place, (forth, back, title) in enumerate(pairs, 1):
         axes = figure.add_subplot(len(pairs), 1, place)
-        _draw_lines(axes, schedule, forth, back)
+        draw_schedule_lines(axes, schedule, forth, back)
         axes.set(xlabel="Speed [km/h]", ylabel="Pedal", xlim=(0, None), ylim=(0, 1.1))
         axes.set_title(title, loc="left")
         axes.spines[["top", "right"]].set_visible(False)
     return figure
 
 
-def _draw_lines(axes: Axes, schedule: Schedule, forth: str, back: str) -> None:
+def draw_schedule_lines(axes: Axes, schedule: Schedule, forth: str, back: str) -> None:
     forward = [entry for entry in schedule.lines if not entry[1].startswith("R")]
     for line, style in ((forth, "-"), (back, "--")):
         own = [(gear, speeds) for name, gear, speeds in forward if name == line]

@@ -39,6 +39,12 @@ def car_maps_figure(load: Load, points: Mapping[str, OperatingPoints] | None = N
     return figure
 
 
+def source_figure(load: Load, name: str, points: OperatingPoints) -> Figure:
+    figure = Figure(figsize=(PANEL_WIDTH, PANEL_HEIGHT), layout="constrained")
+    draw_source(figure.add_subplot(), load, name, points)
+    return figure
+
+
 def draw_source(axes: Axes, load: Load, name: str, points: OperatingPoints | None) -> None:
     """`name` is a further motor's, or "" for the source on the gearbox's input."""
     if name or load.is_electric:

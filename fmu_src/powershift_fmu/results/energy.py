@@ -10,6 +10,8 @@ from ..design.transmission import Transmission
 from ..model.driveline.springs import Spring, stored_energy
 from ..tables.timeline import Floats
 
+LEAST_SHOWN = 1e-4  # of an account, for an item to be listed
+
 
 class Energy(NamedTuple):
     """In joules, over the whole run."""
@@ -69,10 +71,13 @@ def gearbox_energy(
     return Energy(*work, kinetic, springs, {transmission.title(p): x for p, x in losses.items()})
 
 
-def energy_lines(energy: Energy) -> list[str]:
-    def joules(value: float) -> str:
-        return f"{value / 1000:.4g} kJ" if abs(value) >= 1000 else f"{value:.4g} J"
+def joules(value: float) -> str:
+    if abs(value) >= 1e6:
+        return f"{value / 1e6:.4g} MJ"
+    return f"{value / 1000:.4g} kJ" if abs(value) >= 1000 else f"{value:.4g} J"
 
+
+def energy_lines(energy: Energy) -> list[str]:
     stored = f"{joules(energy.kinetic)} more kinetic"
     stored += f", {joules(energy.springs)} more in springs" if energy.springs else ""
     total = sum(map(abs, energy.losses.values()))

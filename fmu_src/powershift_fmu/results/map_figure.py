@@ -1,6 +1,6 @@
 """A map as contours, with its limits and the points at which a run worked."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import NamedTuple
 
@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..tables.maps import Axis, Curve, Map
 from ..tables.timeline import Floats
-from ..units import DISPLAY_UNITS
-from .plots import CLUTCH_COLOURS, INK, Axes
+from .display import displayed
+from .plots import CLUTCH_COLOURS, INK, Axes, as_text
 
 UNMEASURED, CONTOUR = "#e4e4e4", "#3c5a78"
 LEVELS = 14  # at most
@@ -46,12 +46,13 @@ def draw_map(
     _draw_contours(axes, grid, np.ma.masked_invalid(values), levels)
     for (name, curve), style in zip((limits or {}).items(), cycle(("-", "--", ":"))):
         x, y = _shown(x_axis, curve.x), _shown(y_axis, curve.y)
-        axes.plot(x, y, style, color=INK, linewidth=1.6, label=_as_text(name))
+        axes.plot(x, y, style, color=INK, linewidth=1.6, label=as_text(name))
     if points is not None:
         _draw_points(axes, grid, points)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.set(xlabel=_label(x_axis, _display(x_axis)[0]), ylabel=_label(y_axis, _display(y_axis)[0]))
-    axes.set_title(_as_text(label), loc="left")
+    axes.set(xlabel=_label(x_axis, displayed(x_axis.unit)[0]))
+    axes.set(ylabel=_label(y_axis, displayed(y_axis.unit)[0]))
+    axes.set_title(as_text(label), loc="left")
     if axes.get_legend_handles_labels()[1]:
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 
@@ -75,7 +76,7 @@ def _draw_contours(axes: Axes, grid: Map, values: Floats, levels: ArrayLike | No
     measured = np.ma.compressed(values[np.array(grid.measured)])
     if not measured.size or np.allclose(measured, measured[0], rtol=1e-12, atol=0):
         text = f"{measured[0]:g} everywhere" if measured.size else "no values"
-        axes.text(0.5, 0.5, text, color=CONTOUR, ha="center", transform=axes.transAxes)
+        axes.text(0.97, 0.93, text, color=CONTOUR, ha="right", transform=axes.transAxes)
         return
     levels = _levels(measured) if levels is None else levels
     pale = ListedColormap(colormaps["Blues"](np.linspace(0.03, 0.55, 256)))
@@ -106,20 +107,16 @@ def _levels(values: Floats) -> ArrayLike:
 
 
 def _draw_points(axes: Axes, grid: Map, points: OperatingPoints) -> None:
-    """Draw one dot for each bin, at the mean of its points. Its area is the time spent there."""
+    """Draw one dot for each bin. Its area is the time spent there."""
     x, y, seconds = (each.ravel() for each in np.broadcast_arrays(*points))
     if not seconds.sum() > 0:
         return
     spans = [(min(a.min(), b[0]), max(a.max(), b[-1])) for a, b in ((x, grid.x), (y, grid.y))]
-    time, x_sum, y_sum = (
-        np.histogram2d(x, y, BINS, spans, weights=weights)[0]
-        for weights in (seconds, seconds * x, seconds * y)
-    )
-    used = time > 0
+    x, y, time = gathered(x, y, seconds, spans)
     axes.scatter(
-        _shown(grid.scales[0].axis, x_sum[used] / time[used]),
-        _shown(grid.scales[1].axis, y_sum[used] / time[used]),
-        s=np.maximum(LARGEST_DOT * time[used] / time.max(), SMALLEST_DOT),
+        _shown(grid.scales[0].axis, x),
+        _shown(grid.scales[1].axis, y),
+        s=np.maximum(LARGEST_DOT * time / time.max(), SMALLEST_DOT),
         color=CLUTCH_COLOURS["b"],
         alpha=0.7,
         linewidths=0,
@@ -128,19 +125,23 @@ def _draw_points(axes: Axes, grid: Map, points: OperatingPoints) -> None:
     )
 
 
-def _display(axis: Axis) -> tuple[str, float, float]:
-    return DISPLAY_UNITS.get(axis.unit, (axis.unit, 1.0, 0.0))
+def gathered(
+    x: Floats, y: Floats, seconds: Floats, spans: Sequence[tuple[float, float]]
+) -> tuple[Floats, Floats, Floats]:
+    """Return the mean of the points in each bin that has any, and the time spent there."""
+    time, x_sum, y_sum = (
+        np.histogram2d(x, y, BINS, spans, weights=weights)[0]
+        for weights in (seconds, seconds * x, seconds * y)
+    )
+    used = time > 0
+    return x_sum[used] / time[used], y_sum[used] / time[used], time[used]
 
 
 def _shown(axis: Axis, values: ArrayLike) -> Floats:
-    _, factor, offset = _display(axis)
+    _, factor, offset = displayed(axis.unit)
     return factor * np.asarray(values, np.float64) + offset
 
 
 def _label(axis: Axis, unit: str) -> str:
     name = axis.key.replace("_", " ").capitalize()
-    return name if unit == "1" else f"{name} [{unit}]"
-
-
-def _as_text(text: str) -> str:
-    return text.replace("$", r"\$")
+    return name if unit in ("", "1") else f"{name} [{unit}]"

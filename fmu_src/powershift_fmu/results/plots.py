@@ -5,6 +5,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from io import BytesIO
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..files import PathLike, whole_file
 from ..model.kit.errors import PowershiftError
-from ..units import DISPLAY_UNITS
+from .display import displayed
 
 # Matplotlib refuses to load if MPLBACKEND names a backend that is not installed, as in a shell
 # that Jupyter started. We need none, so it is hidden for the import, and then applied if it can be.
@@ -36,6 +37,7 @@ Signals = Mapping[str, NDArray[Any]]
 
 # From Okabe and Ito's palette, which stays distinct for colour-blind readers.
 CLUTCH_COLOURS = {"a": "#0072b2", "b": "#d55e00"}
+COLOURS = ["#0072b2", "#d55e00", "#009e73", "#b0578c", "#e69f00", "#56b4e9", "#7f5f3f"]
 INK, GREY = "#1a1a1a", "#9a9a9a"
 MAX_POINTS = 8000
 MAX_RUNS = 100  # of a sweep; of more, every so many are drawn
@@ -70,9 +72,9 @@ def signals_figure(run: Signals, names: Sequence[str], units: Mapping[str, str])
         panels.setdefault(units.get(name, ""), []).append(name)
     figure, all_axes = stacked_panels(run["time"], [1] * len(panels), 9, 0.6 + 1.9 * len(panels))
     for axes, (unit, members) in zip(all_axes, panels.items(), strict=True):
-        shown, factor, offset = DISPLAY_UNITS.get(unit, (unit, 1, 0))
+        shown, factor, offset = displayed(unit)
         for index, name in enumerate(members):
-            colour, label, width = f"C{index}", name.replace("$", r"\$"), 1.5
+            colour, label, width = f"C{index}", as_text(name), 1.5
             if len(members) > MAX_LEGEND and index >= MAX_LEGEND - 1:
                 colour, width = GREY, 0.6
                 label = f"and {len(members) - index} more" if index == MAX_LEGEND - 1 else ""
@@ -80,7 +82,7 @@ def signals_figure(run: Signals, names: Sequence[str], units: Mapping[str, str])
             for k, y in enumerate(runs[:: 1 + len(runs) // MAX_RUNS]):
                 thin = width if len(runs) == 1 else 0.6
                 draw_line(axes, run["time"], factor * y + offset, colour, "" if k else label, thin)
-        label_panel(axes, shown.replace("$", r"\$"))
+        label_panel(axes, as_text(shown))
     return figure
 
 
@@ -122,13 +124,22 @@ def gear_panel(axes: Axes, time: NDArray[Any], gear: NDArray[Any], names: list[s
     axes.set(ylabel="Gear", ylim=(-0.4, max(len(names) - 1, gear.max()) + 0.4))
 
 
+def as_text(text: str) -> str:
+    """Matplotlib takes what stands between dollar signs for a formula."""
+    return text.replace("$", r"\$")
+
+
 def thinned(time: NDArray[Any], y: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Keep the extremes of each stretch of a long run, so that no peak goes missing."""
-    stretch = len(y) // (MAX_POINTS // 2)
-    if stretch < 2:
-        return time, y
-    whole = len(y) // stretch * stretch
-    blocks, starts = y[:whole].reshape(-1, stretch), np.arange(0, whole, stretch)
+    rows = extreme_rows(y, MAX_POINTS)
+    return time[rows], y[rows]
+
+
+def extreme_rows(y: NDArray[Any], most: int) -> NDArray[np.intp]:
+    """Return about `most` rows: the extremes of each stretch, so that no peak goes missing."""
+    if len(y) <= most:
+        return np.arange(len(y))
+    stretch = ceil(2 * len(y) / most)
+    blocks = np.pad(y, (0, -len(y) % stretch), "edge").reshape(-1, stretch)
+    starts = np.arange(0, len(y), stretch)
     extremes = [starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)]
-    keep = np.unique(np.concatenate([[0], *extremes, np.arange(whole - 1, len(y))]))
-    return time[keep], y[keep]
+    return np.unique(np.concatenate([[0, len(y) - 1], *extremes]))

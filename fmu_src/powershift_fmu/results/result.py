@@ -8,13 +8,16 @@ from numpy.typing import NDArray
 
 from ..files import PathLike
 from ..model.kit.declaration import Variable
-from ..model.kit.errors import did_you_mean
+from ..model.kit.errors import PowershiftError, did_you_mean
+from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Floats, Progress, no_progress
 from . import writers
+from .comparison import Comparison
 from .writers.selection import Selection, SignalList
 
 if TYPE_CHECKING:
     from .plots import Figure
+    from .report.page import Page
 
 Signals = dict[str, NDArray[Any]]
 
@@ -81,8 +84,44 @@ class Result(dict[str, NDArray[Any]]):  # pandas takes any other mapping for a l
             plots.save_figure(figure, path)
         return figure
 
+    def compare(
+        self,
+        table: Any,
+        *,
+        column: ColumnMap | None = None,
+        columns: ColumnList | None = None,
+        period: float | str | None = None,
+    ) -> Comparison:
+        """Return by signal the `.rms` and the `.largest` of the difference from a table.
+
+        That is a file, arrays by name or another result, in any units and at any times. Its columns
+        are matched to the signals by name, or by `column`, as in {"w1 [rpm]": "n_engine"}.
+        """
+        self._require_one_run()
+        return Comparison(self, table, Choice.of(column, columns, period))
+
+    def report(self, path: PathLike, *, compare: Any = None) -> None:
+        """Write one HTML file that opens offline. `compare` is a table, or what compare() gave."""
+        from .report.html import write_report
+
+        self._require_one_run()
+        if isinstance(compare, Comparison) and compare.run is not self:
+            raise PowershiftError("that comparison is of another run: pass its table instead")
+        is_a_table = compare is not None and not isinstance(compare, Comparison)
+        write_report(self, path, self.compare(compare) if is_a_table else compare)
+
+    def _require_one_run(self) -> None:
+        if any(signal.ndim > 1 for signal in self.values()):
+            raise PowershiftError("a sweep has many runs: choose one with result.run(k)")
+
     def _overview(self) -> "Figure":
         return self.plot(signals=list(self)[1:])
+
+    def _page(self) -> "Page":
+        from .report.page import Page, panels_by_unit
+
+        panels = panels_by_unit(list(self)[1:], self.units, "Signals")
+        return Page("Run", panels, parameters=self.parameters)
 
 
 def units_of(variables: Iterable[Variable]) -> dict[str, str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
 from rich import box
 from rich.console import Console
@@ -13,6 +14,13 @@ from rich.table import Table
 from ..tables.timeline import Progress, no_progress
 
 MAX_ROWS = 60
+
+
+class TextTable(NamedTuple):
+    """For the terminal and the report alike."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
 
 
 def say(text: str | Table) -> None:

@@ -8,6 +8,7 @@ from ..design.driveline.design import LOCKING, Design, gear_name, gear_number
 from ..model.driveline.pistons import BAR
 from ..model.kit.declaration import RPM
 from ..results.plots import (
+    COLOURS,
     GREY,
     INK,
     Axes,
@@ -28,7 +29,6 @@ ACTUATORS = {
     "travel": (1.0, "Sleeve travel"),
     "ratio": (1.0, "Ratio"),
 }
-COLOURS = ["#0072b2", "#d55e00", "#009e73", "#b0578c", "#e69f00", "#56b4e9", "#7f5f3f"]
 
 
 def driveline_figure(run: Signals, design: Design, parameters: Mapping[str, float]) -> Figure:
@@ -56,9 +56,7 @@ def driveline_figure(run: Signals, design: Design, parameters: Mapping[str, floa
 
     heights = [3.0, *[1.0] * len(shown), *[1.9] * len(groups), *[1.6] * bool(design.gears)]
     figure, (speeds, *panels) = stacked_panels(time, heights, 9, 0.6 + 0.75 * sum(heights))
-    turbines = [part["turbine"] for part in design.of("converters")]
-    benches = [part["shaft"] for part in design.of("dynamometers")]
-    main = [s for s in design.shafts if s in (*design.ports, *turbines, *benches)] or design.shafts
+    main = main_shafts(design)
     for shaft in (shaft for shaft in design.shafts if shaft not in main):
         draw_line(speeds, time, run[f"{shaft}.speed"] / RPM, "#d0d0d0", width=0.7)
     draw_named(speeds, time, {shaft: run[f"{shaft}.speed"] / RPM for shaft in main})
@@ -82,6 +80,12 @@ def driveline_figure(run: Signals, design: Design, parameters: Mapping[str, floa
     if design.gears:
         draw_gears(panels[-1], time, run["gear"], map(gear_number, design.gears))
     return figure
+
+
+def main_shafts(design: Design) -> list[str]:
+    turbines = [part["turbine"] for part in design.of("converters")]
+    benches = [part["shaft"] for part in design.of("dynamometers")]
+    return [s for s in design.shafts if s in (*design.ports, *turbines, *benches)] or design.shafts
 
 
 def draw_named(axes: Axes, time: np.ndarray, lines: Signals) -> None:

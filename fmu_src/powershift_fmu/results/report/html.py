@@ -1,0 +1,144 @@
+"""Fills the template. Jinja escapes all text, and the script only ever sets text."""
+
+from base64 import b64encode
+from collections.abc import Mapping
+from importlib.metadata import version
+from importlib.resources import files
+from io import BytesIO
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import tomli_w
+from jinja2 import Environment, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+from ...files import PathLike, whole_file
+from ...model.kit.declaration import Quantity
+from ...model.kit.errors import PowershiftError
+from ...toml_file import nested
+from ..comparison import Comparison
+from ..display import displayed
+from ..energy import LEAST_SHOWN, joules
+from .page import Account, Drawing, Line, Page, Panel, panel_of
+from .samples import packed
+
+if TYPE_CHECKING:
+    from ..result import Result
+
+MOST_ADDED_PANELS = 8  # for compared signals that the page does not show anyway
+LONGEST_RECORD = 1_000_000  # characters; a record holds the values of its maps
+PIXELS_PER_INCH = 84
+
+
+class Bar(NamedTuple):
+    name: str
+    amount: str
+    share: float
+
+
+def check_name(path: PathLike) -> None:
+    """Any other name is more likely a slip, which would replace a file of data."""
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise PowershiftError(f"cannot write the report {path}: its name should end in .html")
+
+
+def write_report(
+    run: "Result", path: PathLike, comparison: Comparison | None, record: str | None = None
+) -> None:
+    """`record` is the text of the file that repeats the run, if one was written."""
+    check_name(path)
+    page, time = run._page(), run["time"]
+    if comparison:
+        others = [name for name in comparison.most_telling() if name not in page.signals]
+        for name in others[:MOST_ADDED_PANELS]:
+            page.panels.append(panel_of("Compared", run.units[name], [Line(name, name)]))
+    record, data = record or _record(run), _data(run, page, comparison)
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.filters["image"] = _image
+    text = environment.from_string(_asset("report.html")).render(
+        page=page,
+        span=f"{time[-1] - time[0]:.6g} s in {len(time) - 1:,} steps",
+        comparison=comparison,
+        energy=page.energy and _energy(page.energy),
+        parameters=[_parameter(name, x, page.quantities) for name, x in page.parameters.items()],
+        origin=run.origin,
+        record=record if len(record) <= LONGEST_RECORD else "",
+        version=version("powershift-fmu"),
+        data=data,
+        style=_asset("report.css"),
+        scripts=[get_plotlyjs(), _asset("panels.js"), _asset("report.js")],
+    )
+    with whole_file(path) as stream:
+        stream.write(text.encode(errors="replace"))
+
+
+def _asset(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _data(run: "Result", page: Page, comparison: Comparison | None) -> dict[str, Any]:
+    """Return what the script needs. Shifts between the same gears share their panels."""
+    time, signals = run["time"], {**run, **page.derived}
+    places: dict[Panel, int] = {}
+
+    def placed(panels: list[Panel]) -> list[int]:
+        return [places.setdefault(panel, len(places)) for panel in panels]
+
+    overview = placed(page.panels)
+    closeups = [each._asdict() | {"panels": placed(each.panels)} for each in page.closeups]
+    names = dict.fromkeys(line.signal for panel in places for line in panel.lines)
+    series = {f"run {name}": (time, signals[name]) for name in names}
+    if comparison:
+        compared = (name for name in names if name in comparison)
+        series |= {
+            f"compared {name}": (comparison.time, comparison.samples[name]) for name in compared
+        }
+    samples = packed(series, [(each.start, each.end) for each in page.closeups])
+    return samples._asdict() | {
+        "span": [float(time[0]), float(time[-1])],
+        "panels": [p._asdict() | {"lines": [line._asdict() for line in p.lines]} for p in places],
+        "overview": overview,
+        "closeups": closeups,
+        "first_closeup": page.first_closeup,
+    }
+
+
+def _image(drawing: Drawing) -> dict[str, Any]:
+    """As an image, nothing in a drawing can act on the page."""
+    from matplotlib import rc_context
+
+    figure, buffer = drawing.draw(), BytesIO()
+    with rc_context({"svg.hashsalt": "report"}):  # the same run gives the same bytes
+        figure.savefig(buffer, format="svg", metadata={"Date": None})
+    width, height = (round(PIXELS_PER_INCH * inches) for inches in figure.get_size_inches())
+    source = f"data:image/svg+xml;base64,{b64encode(buffer.getvalue()).decode()}"
+    return {"source": source, "width": width, "height": height}
+
+
+def _energy(account: Account) -> dict[str, Any] | None:
+    flows = [*account.supplied.items(), *((name, -x) for name, x in account.spent.items())]
+    total = max(sum(x for _, x in flows if x > 0), -sum(x for _, x in flows if x < 0))
+    if not total:
+        return None
+
+    def side(sign: int) -> list[Bar]:
+        shown = [(name, sign * x) for name, x in flows if sign * x >= LEAST_SHOWN * total]
+        return [Bar(name, joules(x), x / total) for name, x in sorted(shown, key=lambda f: -f[1])]
+
+    left = sum(x for _, x in flows)
+    remainder = f"{joules(left)}, or {abs(left) / total:.3%}"
+    return {"sides": {"From": side(1), "To": side(-1)}, "remainder": remainder}
+
+
+def _parameter(name: str, value: Any, quantities: Mapping[str, Quantity]) -> tuple[str, ...]:
+    quantity = quantities.get(name, Quantity("", ""))
+    unit, factor, offset = displayed(quantity.unit)
+    if isinstance(value, int | float):
+        return name, f"{factor * value + offset:.6g}", unit, quantity.description
+    return name, str(value), "", quantity.description
+
+
+def _record(run: "Result") -> str:
+    options, tables = run._record
+    given = {name: value for name, value in options.items() if value is not None}
+    return tomli_w.dumps({"run": given, **nested(tables)}) if tables else ""

@@ -1,0 +1,179 @@
+"""The report, in a real browser."""
+
+import shutil
+from contextlib import contextmanager
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from powershift_fmu import PAPER_INPUTS, Block, PowershiftError, Result, drive, simulate
+from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER, TEMPLATES
+from powershift_fmu.results.report import samples
+from support import needs
+
+RPM = np.pi / 30
+HOSTILE = "</script><img src=x onerror=alert(1)> & <b>bold</b> {{ 7*7 }} <!--"
+SPEED_UP = {"time": [0, 12], "speed": [0, 20]}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium-headless-shell") or shutil.which("chromium")
+    needs(path and find_spec("playwright"), "Chromium and Playwright")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Open a run's report. It must ask for nothing but itself, and log no error."""
+
+    @contextmanager
+    def opening(run, width=1300, **options):
+        run.report(path := tmp_path / "run.html", **options)
+        page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
+        requests, errors = [], []
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("console", lambda message: errors.append(message.text))
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.goto(path.as_uri())
+        page.wait_for_selector("body[data-ready]", timeout=120_000)
+        yield page
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert (requests, errors) == ([path.as_uri()], [])
+        page.close()
+
+    return opening
+
+
+def views(page, stack):
+    return page.eval_on_selector_all(f"{stack} .plot", "all => all.map(p => p.layout.xaxis.range)")
+
+
+def lines(page, stack, panel):
+    plot = page.locator(f"{stack} .panel", has=page.locator("strong", has_text=panel)).first
+    found = plot.locator(".plot").evaluate("p => p.data.map(line => [line.x, line.y])")
+    return [np.array(line, float) for line in found]
+
+
+def test_a_click_on_a_shift_zooms_to_it(opened):
+    run = drive(SPEED_UP, {"Ra": 3.2, "Rb": 1.9})
+    shift = run.shifts[0]
+    with opened(run) as page:
+        assert page.locator("#shift-table tbody tr").count() == len(run.shifts)
+        assert np.unique(views(page, "#overview"), axis=0).tolist() == [[0, 12]]
+        page.click("#shift-table tbody tr")
+        window = [shift.time - 0.4, shift.time + shift.duration + 0.6]
+        for view in views(page, "#overview") + views(page, "#closeup"):
+            assert view == approx(window)
+
+        # The input leaves first gear's line, and arrives on second's.
+        old, new, (time, speed) = lines(page, "#closeup", "Speed")
+        assert speed == approx(np.interp(time, run["time"], run["w1"]) / RPM, rel=2e-5)
+        assert (speed[0], speed[-1]) == approx((old[1, 0], new[1, -1]), rel=1e-4)
+        assert old[1] / new[1] == approx(3.2 / 1.9)
+        phases = [text.split() for text in page.locator("#closeup .phase").all_inner_texts()]
+        assert {"torque", "inertia"} <= {name for name, _, _ in phases}
+        assert sum(int(ms) for _, ms, _ in phases) == approx(1000 * shift.duration, abs=11)
+
+        page.click("#overview >> text=Whole run")
+        plot = page.locator("#overview .nsewdrag").nth(1)
+        plot.scroll_into_view_if_needed()
+        box = plot.bounding_box()
+        page.mouse.move(box["x"] + box["width"] / 4, box["y"] + 30)
+        page.mouse.down()
+        page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 30, steps=3)
+        page.mouse.up()
+        page.wait_for_function("() => document.querySelector('.plot').layout.xaxis.range[0] > 0")
+        for view in views(page, "#overview"):
+            assert view == approx([3, 6], abs=0.05)
+
+
+def test_users_text_stays_text_beside_a_measurement_on_a_phone(opened, tmp_path):
+    model = {"name": "Bench", "description": HOSTILE, "shafts": {"s": {"inertia": 1, "port": True}}}
+    run = simulate({"time": [0, 1], "s.torque": 5}, model=model)
+    run[HOSTILE], run.parameters[HOSTILE] = run["time"], HOSTILE
+    (log := tmp_path / "a&b.csv").write_text("time,s.speed [rpm],x\n0,0,0\n0.5,30,1\n")
+    comparison = run.compare(log, column={HOSTILE: "x"})
+    with opened(run, width=380, compare=comparison) as page:
+        for place in ("header", "#overview", "#differences", "#parameters"):
+            assert HOSTILE in page.text_content(place)
+        assert page.locator("img[src=x], b:text('bold')").count() == 0
+        assert lines(page, "#overview", "Speed")[0][1] == approx([0, 30], rel=2e-5)
+        cells = page.locator("#differences tbody tr").first.locator("td").all_inner_texts()
+        assert float(cells[4]) == approx(30 - 2.5 / RPM, rel=1e-3)
+        page.fill("#filter", "S.INERTIA")
+        assert page.locator("#parameters tbody tr:visible").count() == 1
+
+
+@pytest.mark.soak
+def test_a_long_noisy_run_is_small_and_keeps_its_peaks(opened, tmp_path):
+    time, random = np.arange(140_001) / 100, np.random.default_rng(1)
+    signals = {f"y{k}": random.normal(size=len(time)) for k in range(30)}
+    for k, y in enumerate(signals.values()):
+        y[[4001 * k + 7, 4001 * k + 9]] = 50 + k, -50 - k
+    with opened(Result({"time": time, **signals}, {})) as page:
+        for k, (t, y) in enumerate(lines(page, "#overview", "Signals")):
+            assert (y.max(), y.min(), t[y.argmax()]) == (50 + k, -50 - k, time[4001 * k + 7])
+            assert len(y) < 3000
+    assert (tmp_path / "run.html").stat().st_size < 15e6
+
+
+def test_thinning_spares_the_shifts():
+    time = np.arange(100_000) / 100
+    rows = samples._kept_rows(time, np.sin(time), [(10, 12), (500, 501)], 2000)
+    assert len(rows) <= 2002
+    assert {*range(1000, 1200), *range(50_000, 50_100)} <= set(rows)
+
+
+@pytest.mark.soak
+def test_a_users_controller_shows_its_outputs_and_not_our_schedule(opened):
+    def control(time, _step, inputs):
+        share = min(max(2 * (time - 6), 0), 1)
+        launch = min(max(2 * (inputs["w1"] - 110), 0), 300)
+        return {"Kca": (1 - share) * launch, "Kcb": 200 * share, "share": share}
+
+    block = Block(
+        control, inputs={"w1": "rad/s"}, outputs={"Kca": "N.m", "Kcb": "N.m", "share": "1"}
+    )
+    run = drive(SPEED_UP, controller=block)
+    with opened(run) as page:
+        assert lines(page, "#overview", "Your outputs")[0][1].max() == 1
+        assert page.inner_text("#closeup-title").startswith("1 → 2 at 6.")
+    (axes,) = run._page().maps[-1].draw().axes
+    assert [line for line in axes.lines if line.get_linestyle() != "None"] == []
+
+
+@pytest.mark.soak
+def test_a_hybrid_shows_each_source_and_its_energy_adds_up(opened):
+    with opened(drive(SPEED_UP, model="power-split")) as page:
+        assert page.locator("#maps img").count() == 3
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        for side in ("from", "to"):
+            shares = page.locator(f".bars.{side} small").all_inner_texts()
+            assert sum(float(text.split()[0]) for text in shares) == approx(100, abs=0.5)
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("template", TEMPLATES)
+def test_each_template_has_a_report_of_its_bench_run(template, tmp_path):
+    run = simulate(TEMPLATE_FOLDER / f"{template}.csv", model=template)
+    run.report(tmp_path / "run.html")
+    text = (tmp_path / "run.html").read_text(encoding="utf-8")
+    assert all(f"<td>{name}</td>" in text for name in run.parameters)
+
+
+def test_the_papers_shifts_are_found_on_the_bench():
+    closeups = simulate(PAPER_INPUTS)._page().closeups
+    assert [each.title for each in closeups] == ["1 → 2 at 1.54 s", "2 → 1 at 3.02 s"]
+
+
+def test_a_report_replaces_no_data(tmp_path):
+    (data := tmp_path / "log.csv").write_text("kept")
+    with pytest.raises(PowershiftError, match=r"should end in \.html"):
+        simulate(PAPER_INPUTS).report(data)
+    assert data.read_text() == "kept"
