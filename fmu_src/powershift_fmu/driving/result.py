@@ -22,6 +22,7 @@ from .verdict import off_target, problems
 
 if TYPE_CHECKING:
     from ..results.plots import Figure
+    from ..results.report.page import Page
 
 
 class DriveResult(Result):
@@ -93,6 +94,11 @@ class DriveResult(Result):
         gearbox = self._car.plant.transmission.model
         tells_all = self._has_our_load and all(v.name in self for v in gearbox.outputs)
         return drive_energy(self, self._car) if tells_all and self._is_whole else None
+
+    def _page(self) -> "Page":
+        from .report import drive_page
+
+        return drive_page(self)
 
     def _overview(self) -> "Figure":
         from ..results.map_figure import OperatingPoints

@@ -11,6 +11,7 @@ from .events import Event, element_events, gear_events
 
 if TYPE_CHECKING:
     from ..results.plots import Figure
+    from ..results.report.page import Page
 
 
 class GearboxResult(Result):
@@ -38,6 +39,11 @@ class GearboxResult(Result):
     @cached_property
     def energy(self) -> Energy:
         return gearbox_energy(self, self._transmission, self.parameters, self._internal)
+
+    def _page(self) -> "Page":
+        from .report import bench_page
+
+        return bench_page(self)
 
     def _overview(self) -> "Figure":
         from .driveline_figure import driveline_figure
