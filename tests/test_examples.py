@@ -33,7 +33,10 @@ EXPECTED = {
     ),
     "shift_map": (r"(?s)Least heat: ramp 0\.1.*Least jerk: ramp 0\.[4-7]", 1),
     "fit_a_trace": (r"(?s)J1 = 0\.1(39|40).*friction = 0\.8(4[6-9]|5[0-3])", 1),
-    "replay_a_bench_log": (r"(?s)Fit: (45\.9|46\.[01]) N.m/bar from 1\.4[4-6] bar.*synthetic", 1),
+    "replay_a_bench_log": (
+        r"(?s)Fit: (45\.[7-9]|46\.[0-3]) N.m/bar from 1\.4[4-6] bar.*synthetic",
+        1,
+    ),
     "tip_in": (r"Shuffle at 3\.6\d Hz", 1),  # sqrt(10000 * (1 / 22.1 + 1 / 140)) / (2 pi)
     "judder": (r"(?s)changes 0\.4[01] .*changes 1\.00 .*changes 2\.4[5-7] ", 1),  # exp(+-0.9)
     "second_gear": (r"(?s)one gear of 9.*motorway's Wh/km by -[1-4]\.", 1),

@@ -15,6 +15,7 @@ from support import needs
 
 RPM = np.pi / 30
 HOSTILE = "</script><img src=x onerror=alert(1)> & <b>bold</b> {{ 7*7 }} <!--"
+IS_ZOOMED = "() => document.querySelector('.plot').layout.xaxis.range[0] > 0"
 SPEED_UP = {"time": [0, 12], "speed": [0, 20]}
 
 
@@ -67,6 +68,7 @@ def test_a_click_on_a_shift_zooms_to_it(opened):
         assert page.locator("#shift-table tbody tr").count() == len(run.shifts)
         assert np.unique(views(page, "#overview"), axis=0).tolist() == [[0, 12]]
         page.click("#shift-table tbody tr")
+        page.wait_for_function(IS_ZOOMED)
         window = [shift.time - 0.4, shift.time + shift.duration + 0.6]
         for view in views(page, "#overview") + views(page, "#closeup"):
             assert view == approx(window)
@@ -88,7 +90,7 @@ def test_a_click_on_a_shift_zooms_to_it(opened):
         page.mouse.down()
         page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 30, steps=3)
         page.mouse.up()
-        page.wait_for_function("() => document.querySelector('.plot').layout.xaxis.range[0] > 0")
+        page.wait_for_function(IS_ZOOMED)
         for view in views(page, "#overview"):
             assert view == approx([3, 6], abs=0.05)
 
@@ -161,7 +163,8 @@ def test_a_hybrid_shows_each_source_and_its_energy_adds_up(opened):
 @pytest.mark.soak
 @pytest.mark.parametrize("template", TEMPLATES)
 def test_each_template_has_a_report_of_its_bench_run(template, tmp_path):
-    run = simulate(TEMPLATE_FOLDER / f"{template}.csv", model=template)
+    held = {"B.command": 0} if template == "truck" else {}
+    run = simulate(TEMPLATE_FOLDER / f"{template}.csv", held, model=template)
     run.report(tmp_path / "run.html")
     text = (tmp_path / "run.html").read_text(encoding="utf-8")
     assert all(f"<td>{name}</td>" in text for name in run.parameters)

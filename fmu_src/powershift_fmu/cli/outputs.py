@@ -14,6 +14,8 @@ from ..results.terminal import progress_bar, say, show_table, show_written
 from ..results.writers.selection import kept_names
 from .comparing import Reading
 
+FEW_SIGNALS = 12  # as in a log; for a whole result, the line on its columns would be a page
+
 
 @dataclass
 class Outputs:
@@ -70,6 +72,8 @@ class Outputs:
         if self.comparison:
             say(f"\n{self.comparison.scope}:")
             show_table(*self.comparison.table(), most=None)
+            if len(self.comparison) <= FEW_SIGNALS:
+                say(self.comparison.origin)
         show_written(self.table, self.plot, self.report, self.record)
 
 

@@ -66,14 +66,14 @@ class Comparison(dict[str, Difference]):
         return TextTable(("Signal", "Unit", "Mean", "RMS", "Largest", "At [s]"), rows)
 
     def most_telling(self) -> list[str]:
-        """Return the signals that a report shows, and then the others, the furthest off first."""
+        """First those that a report shows, then others by how far off they are; equal ones last."""
 
         def share_of_its_range(name: str) -> float:
             return self[name].rms / (float(np.ptp(self.samples[name])) or 1.0)
 
         usual = [name for name in self.run._page().signals if name in self]
         others = sorted((name for name in self if name not in usual), key=share_of_its_range)
-        return usual + others[::-1]
+        return sorted(usual + others[::-1], key=lambda name: not self[name].largest)
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """Draw the table over the run, and save the figure if a path is given."""

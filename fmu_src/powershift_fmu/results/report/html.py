@@ -19,7 +19,7 @@ from ...toml_file import nested
 from ..comparison import Comparison
 from ..display import displayed
 from ..energy import LEAST_SHOWN, joules
-from .page import Account, Drawing, Line, Page, Panel, panel_of
+from .page import Account, Drawing, Headline, Line, Page, Panel, panel_of
 from .samples import packed
 
 if TYPE_CHECKING:
@@ -49,9 +49,7 @@ def write_report(
     check_name(path)
     page, time = run._page(), run["time"]
     if comparison:
-        others = [name for name in comparison.most_telling() if name not in page.signals]
-        for name in others[:MOST_ADDED_PANELS]:
-            page.panels.append(panel_of("Compared", run.units[name], [Line(name, name)]))
+        _add_comparison(page, comparison)
     record, data = record or _record(run), _data(run, page, comparison)
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["image"] = _image
@@ -70,6 +68,16 @@ def write_report(
     )
     with whole_file(path) as stream:
         stream.write(text.encode(errors="replace"))
+
+
+def _add_comparison(page: Page, comparison: Comparison) -> None:
+    names, units = comparison.most_telling(), comparison.run.units
+    others = [name for name in names if name not in page.signals]
+    for name in others[:MOST_ADDED_PANELS]:
+        page.panels.append(panel_of("Compared", units[name], [Line(name, name)]))
+    unit, factor, _ = displayed(units[names[0]])
+    rms = f"{factor * comparison[names[0]].rms:.3g}"
+    page.headlines = [*page.headlines, Headline(f"{names[0]} differs by", rms, f"{unit} rms")]
 
 
 def _asset(name: str) -> str:

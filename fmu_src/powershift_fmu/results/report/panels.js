@@ -9,6 +9,7 @@ const PHASE_COLOURS = {
   unloading: "#f8e1ee", neutral: "#e7e3f6", shifting: "#e6f1f9",
 };
 const LIMIT_REACH = 1.7; // times the largest of the other lines
+const NOTICEABLE = 0.1; // of the positive values, for a limit to be mirrored
 const SHORTEST_VIEW = 1e-6; // of the run
 
 function element(tag, parent, className = "", text = "") {
@@ -42,6 +43,12 @@ function visibleRows({ times, values }, [start, end], pixels) {
     rows.push(...(low === high ? [low] : [Math.min(low, high), Math.max(low, high)]));
   }
   return [...rows, last];
+}
+
+/** The least and the greatest value, with 0 between them. */
+function extremes(traces) {
+  const values = traces.flatMap((trace) => trace.y);
+  return [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b), 0));
 }
 
 class Panel {
@@ -93,25 +100,17 @@ class Panel {
     const own = { ...this.points(line, line.run), line: look };
     const traces = [own];
     if (style === "guide" || style === "limit") own.line = { ...look, dash: "6px,4px" };
-    if (style === "limit") {
-      own.isLimit = true;
-      traces.push({ ...own, y: own.y.map((value) => -value) });
-    }
+    own.isLimit = style === "limit";
     if (line.compared) {
       const dotted = { ...look, width: 2.2, dash: "2px,3px" };
-      traces.unshift({ ...this.points(line, line.compared), line: dotted, opacity: 0.6 });
+      traces.unshift({ ...this.points(line, line.compared), line: dotted, isLimit: own.isLimit, opacity: 0.6 });
     }
     return traces;
   }
 
   /** A clamped clutch's capacity is many times its torque, and would flatten the hand-over. */
-  range(traces) {
+  range([low, high], capacity) {
     if (this.names.size) return [this.spec.ticks[0][0] - 0.5, this.spec.ticks.at(-1)[0] + 0.5];
-    const extremes = (isLimit) => {
-      const values = traces.filter((trace) => !!trace.isLimit === isLimit).flatMap((trace) => trace.y);
-      return [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b), 0));
-    };
-    const [[low, high], [, capacity]] = [extremes(false), extremes(true)];
     if (!capacity || low === high) return undefined;
     const reach = (size) => Math.max(Math.min(LIMIT_REACH * size, capacity), size) + 0.06 * (high - low);
     return [-reach(-low), reach(high)];
@@ -120,6 +119,9 @@ class Panel {
   draw(view, phases) {
     Object.assign(this, { view, phases });
     const traces = this.lines.filter((line) => line.isShown).flatMap((line) => this.traces(line));
+    const limits = traces.filter((trace) => trace.isLimit);
+    const [low, high] = extremes(traces.filter((trace) => !trace.isLimit));
+    if (-low > NOTICEABLE * high) traces.push(...limits.map((x) => ({ ...x, y: x.y.map((y) => -y) })));
     const grid = { gridcolor: "#1a1a1a14", zerolinecolor: "#1a1a1a30", automargin: false };
     const everyFew = this.spec.ticks.filter((_, k) => k % Math.ceil(this.names.size / 13) === 0);
     const named = { tickvals: everyFew.map((x) => x[0]), ticktext: everyFew.map((x) => x[1]) };
@@ -132,7 +134,8 @@ class Panel {
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
       xaxis: { ...grid, range: [...view], zeroline: false, ticksuffix: " s", exponentformat: "none" },
       yaxis: {
-        ...grid, fixedrange: true, range: this.range(traces), nticks: isTall ? 7 : 5,
+        ...grid, fixedrange: true, nticks: isTall ? 7 : 5,
+        range: this.range([low, high], extremes(limits)[1]),
         ...(this.names.size && named),
       },
       shapes: phases.map(([name, x0, x1]) => ({

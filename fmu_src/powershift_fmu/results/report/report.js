@@ -71,7 +71,8 @@ function makeSortable(table) {
 }
 
 async function showShifts(data, series, overview) {
-  const [rows, closeup] = [rowsOf("shift-table"), new Stack(byId("closeup"), series, data.span, "Whole shift")];
+  const rows = rowsOf("shift-table");
+  const closeup = new Stack(byId("closeup"), series, data.span, "Whole shift");
   const show = ({ title, start, end, panels, phases }) => {
     byId("closeup-title").textContent = title;
     return closeup.show(panels.map((k) => data.panels[k]), [start, end], phases);
@@ -80,7 +81,8 @@ async function showShifts(data, series, overview) {
     const shift = data.closeups[index];
     show(shift);
     overview.phases = shift.phases;
-    overview.zoom([shift.start, shift.end]);
+    // The close-up is painted first, since the user is looking at that.
+    requestAnimationFrame(() => setTimeout(() => overview.zoom([shift.start, shift.end])));
   });
   makeSortable(byId("shift-table"));
   const [first, scroller] = [rows[data.first_closeup], byId("shift-table").parentNode];
