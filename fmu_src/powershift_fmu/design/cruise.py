@@ -30,6 +30,8 @@ def steady_cruise(car: Car, speed: float, grade: float, direction: float = 1.0) 
     w2, load = speed * gearing, vehicle.steady_torque(car.load.parameters, speed, 0.0, grade)
     work = plant.controller.prepare(p, 0.0).work
 
+    work.rolling = w2
+
     def cruise(g: int, w1: float) -> Cruise:
         number, ratio = table.gears[g].number, work.ratios[g]
         lost = plant.lost_torque(number, w2, load)

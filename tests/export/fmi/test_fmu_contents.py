@@ -40,8 +40,9 @@ REFERENCES = {
         0: "J1 Ra Rb idle_speed rev_limit clamp_torque launch_speed upshift_no_pedal "
         "upshift_full_pedal downshift_no_pedal downshift_full_pedal torque_phase_time "
         "inertia_phase_time inertia_torque min_time_in_gear J2 braking_rate settling_time "
-        "trim_share lag_a lag_b comfortable_jerk is_electric source_lag source_drag car_inertia "
-        "shaft_stiffness radians_per_metre " + " ".join(f"full_load_{n}.torque" for n in range(12)),
+        "trim_share lag_a lag_b comfortable_jerk anticipates is_electric source_lag source_drag "
+        "car_inertia shaft_stiffness radians_per_metre "
+        + " ".join(f"full_load_{n}.torque" for n in range(12)),
         100: "w1 w2 M1 throttle brake direction gear_request road_torque most_torque",
         200: "Kca Kcb target_gear phase",
         208: "gear_ratio torque_trim",

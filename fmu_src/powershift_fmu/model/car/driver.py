@@ -122,9 +122,11 @@ def step(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None
     is_late = s.direction * (u.vehicle_speed - s.target_speed) > LATE
     if not u.cycle_ahead and (is_late or not s.target_speed):
         s.throttle, s.learned = 0.0, 0.0
-        brake = max(stopping(p, s, u), s.brake - BRAKE_RELEASE * work.Ts)
+        brake = stopping(p, s, u)
     else:
         brake = follow(layout, p, s, u, work.Ts)
+    if not u.cycle_ahead:  # or the pedal would flutter between those two
+        brake = max(brake, s.brake - BRAKE_RELEASE * work.Ts)
     s.brake = min(brake, s.brake + BRAKE_RATE * work.Ts)
     read_cycle(p, s, u)
 

@@ -2,14 +2,15 @@
 
 from . import traction
 from .launch import CLOSE_ABOVE
-from .schedule import LUGS_BELOW, at_the_pedal, on_line, place_of
+from .schedule import at_the_pedal, on_line, place_of
 from .sensing import origin, pace, release_time, speed_after, target
-from .table import NONE, ShiftTable, index_of, lowest, rank, same_direction
-from .variables import Inputs, Parameters, State, Work
+from .table import NONE, ShiftTable, index_of, rank, same_direction
+from .traction import LUGS_BELOW, OVER_REVS_ABOVE, RESERVE
+from .variables import CRANKING, MATCHING, Inputs, Parameters, State, Work
 
-OVER_REVS_ABOVE = 0.95  # of the rev limit, where the fuel starts to fade
-RESERVE = 1.03  # a gear carries the load if it pulls this many times as hard
 WORTH_A_KICKDOWN = 2.5  # s in the lower gear
+CATCHING_UP = 1.0  # s in which a driver makes up the speed that a shift has lost
+PEDAL_MARGIN = 1.15  # for the driver's corrections
 NEXT_UPSHIFT = 0.3  # of min_time_in_gear, after an upshift
 CLOCK_SLACK = 1e-9  # s; round-off in a host's clock must not make a phase one step longer
 
@@ -20,7 +21,7 @@ def from_gear(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs
     climbed, rested = rank(layout, g) - rank(layout, origin(layout, s)), held >= p.min_time_in_gear
     rising = climbed > 0 and held >= NEXT_UPSHIFT * p.min_time_in_gear
     may_rise, may_fall = (rested or rising) and not u.brake, rested or climbed < 0
-    if s.taken_out:  # the last shift's torque is still coming back
+    if s.taken_out or is_starting_its_engine(layout, s):  # one thing at a time
         return g
     if u.gear_request:
         return requested(layout, p, work, s, u, g)
@@ -33,15 +34,29 @@ def from_neutral(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inp
     g = target(layout, s)
     if u.gear_request:
         return requested(layout, p, work, s, u, g)
+    least = traction.launch_gear(layout, p, work, u)
+    if rank(layout, g) < rank(layout, least):
+        return least
     down = lower_gear(layout, p, work, s, u, g, True)
-    return down if down != g else higher_gear(layout, p, work, s, u, g, not u.brake)
+    is_launching = u.throttle > 0.0 and not s.taken_out
+    return down if down != g or is_launching else higher_gear(layout, p, work, s, u, g, not u.brake)
 
 
 def from_nothing(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> int:
-    g = lowest(layout, u.direction)
+    g = traction.launch_gear(layout, p, work, u)
     for _ in range(len(layout.gears)):
         g = higher_gear(layout, p, work, s, u, g, True)
     return requested(layout, p, work, s, u, g) if u.gear_request else g
+
+
+def is_starting_its_engine(layout: ShiftTable, s: State) -> bool:
+    if layout.hybrid.disconnect == NONE:
+        return False
+    return s.engines[0].engine_state == CRANKING or s.engines[0].engine_state == MATCHING
+
+
+def anticipates(p: Parameters) -> bool:
+    return p.anticipates > 0.0 and traction.knows_the_car(p)
 
 
 def is_barred(layout: ShiftTable, s: State, g: int) -> bool:
@@ -55,6 +70,7 @@ def over_revs(p: Parameters, work: Work, u: Inputs, g: int) -> bool:
 def lugs(p: Parameters, work: Work, u: Inputs, g: int, below: float) -> bool:
     """Return whether the engine would be too slow by the time that a shift has let this gear go."""
     speed = speed_after(p, work, u, g, p.torque_phase_time + release_time(work))
+    speed += work.ratios[g] * (work.rolling - u.w2)
     return work.has_engine and speed < below * p.idle_speed
 
 
@@ -83,12 +99,14 @@ def lower_gear(
         if lower == NONE or over_revs(p, work, u, lower):
             break
         # Once a shift is due, the speed that it will cost may call for a gear more.
-        speed = pace(work, u, g)
+        speed = pace(work, g)
         if reached != g:
-            speed = traction.speed_after_shift(layout, p, work, u, g, reached)
+            speed = traction.speed_after_shift(layout, p, work, u, g, reached, speed)
         protects = lugs(p, work, u, reached, LUGS_BELOW) and speed < line[len(line) - 1]
         is_due = is_free and speed < at_the_pedal(work, line)
         if not (protects or (is_due and is_worth_it(layout, p, work, u, reached, speed))):
+            break
+        if reached == traction.launch_gear(layout, p, work, u):
             break
         reached = lower
         wanted = wanted if is_barred(layout, s, lower) else lower
@@ -98,9 +116,9 @@ def lower_gear(
 def is_worth_it(
     layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int, speed: float
 ) -> bool:
-    """The derived schedule does not kick down into a gear that it would leave again at once."""
+    """Do not kick down into a gear that would be left again at once."""
     gear, is_kickdown = layout.gears[g], speed > work.lines[g].down[0]
-    if gear.given.down.points or not is_kickdown or not traction.knows_the_car(p):
+    if not (is_kickdown and anticipates(p)):
         return True
     torque = u.throttle * traction.pull(layout, p, work, u, gear.lower, speed)
     gained = WORTH_A_KICKDOWN * traction.acceleration(p, work, u, gear.lower, torque)
@@ -111,7 +129,7 @@ def higher_gear(
     layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, g: int, is_free: bool
 ) -> int:
     """Return g, or the next that is not barred. Unless it `is_free`, only at the line's top."""
-    higher, line, speed = layout.gears[g].higher, work.lines[g].up, pace(work, u, g)
+    higher, line, speed = layout.gears[g].higher, work.lines[g].up, pace(work, g)
     if higher == NONE:
         return g
     is_due = is_free and speed > at_the_pedal(work, line)
@@ -124,35 +142,35 @@ def higher_gear(
         higher = layout.gears[higher].higher
         if higher == NONE or speed <= work.lines[higher].down[len(line) - 1]:
             return g
-    if not would_stay(layout, p, work, u, g, higher, over_revs(p, work, u, g)):
+    if not traction.knows_the_car(p):
+        return higher
+    left = traction.speed_after_shift(layout, p, work, u, g, higher, speed)
+    if not traction.carries(layout, p, work, u, higher, left):
         return g
-    beyond = layout.gears[higher].higher  # each interruption costs speed, so skip a gear if it can
-    may_skip = not (layout.gears[g].swaps[higher].possible or layout.gears[g].given.up.points)
-    if (
-        may_skip
-        and beyond != NONE
-        and traction.knows_the_car(p)
-        and not is_barred(layout, s, beyond)
-    ):
-        return beyond if would_stay(layout, p, work, u, g, beyond, False) else higher
-    return higher
+    if not p.anticipates:
+        return higher
+    steady = traction.road_load(work, u, g)
+    if not (over_revs(p, work, u, g) or would_stay(layout, p, work, u, g, higher, steady)):
+        return g
+    # Each interruption costs speed, so skip a gear if the next but one gives what the pedal asks.
+    beyond, asked = (
+        layout.gears[higher].higher,
+        u.throttle * traction.pull(layout, p, work, u, g, speed),
+    )
+    if layout.gears[g].swaps[higher].possible or beyond == NONE or is_barred(layout, s, beyond):
+        return higher
+    return beyond if would_stay(layout, p, work, u, g, beyond, max(asked, steady)) else higher
 
 
 def would_stay(
-    layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int, h: int, is_forced: bool
+    layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int, h: int, torque: float
 ) -> bool:
-    """Return whether gear h can carry the load, at a pedal that does not lead straight back."""
-    if not traction.knows_the_car(p):
-        return True
-    speed = traction.speed_after_shift(layout, p, work, u, g, h)
-    most, load = traction.pull(layout, p, work, u, h, speed), traction.road_load(work, u, h)
-    is_too_slow = work.can_stall and speed * abs(work.ratios[h]) < LUGS_BELOW * p.idle_speed
-    if most < RESERVE * load or is_too_slow:
+    """Return whether gear h gives this torque at a pedal that does not lead straight back."""
+    speed = pace(work, g)
+    left = traction.speed_after_shift(layout, p, work, u, g, h, speed)
+    if not traction.carries(layout, p, work, u, h, left):
         return False
-    if is_forced or layout.gears[g].given.up.points:
-        return True
-    # The driver will want the same force again, and more to make up for any speed that was lost.
-    force = max(u.throttle * traction.pull(layout, p, work, u, g, pace(work, u, g)), load)
-    force += p.car_inertia * (pace(work, u, g) - speed)
-    n, way = place_of(layout, force / most)
-    return speed > RESERVE * on_line(work.lines[h].down, n, way)
+    torque += p.car_inertia * (speed - left) / CATCHING_UP
+    most = traction.pull(layout, p, work, u, h, left)
+    n, way = place_of(layout, min(max(PEDAL_MARGIN * torque / most, 0.0), 1.0) if most else 1.0)
+    return left > RESERVE * on_line(work.lines[h].down, n, way)

@@ -11,13 +11,14 @@ from . import (
     lockup,
     parallel,
     schedule,
+    sensing,
     split,
     swap,
     traction,
 )
 from .choice import CLOCK_SLACK
 from .demand import LEAST_REST
-from .sensing import MATCHED, origin, release_time, sense, slip_in, speed_after, swap_of, target
+from .sensing import MATCHED, origin, release_time, slip_in, speed_after, swap_of, target
 from .table import NONE, ShiftTable, has_converter, lowest, rank, same_direction
 from .variables import (
     IN_GEAR,
@@ -71,13 +72,14 @@ def start(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) ->
 
 def begin(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
     """Begin in the gear whose speeds match, or else in neutral."""
+    s.last_w2 = 0.0
     for order in s.orders:
         order.command = 0.0
     for estimate in s.estimates:
         estimate.estimate = 0.0
     for engine in s.engines:
         engine.engine_state, engine.engine_timer, engine.wanted_power = OFF, LEAST_REST, 0.0
-    look(layout, work, s, u)
+    look(layout, p, work, s, u)
     best = lowest(layout, u.direction)
     for g in range(len(layout.gears)):
         is_nearer = abs(slip_in(work, u, g)) < abs(slip_in(work, u, best))
@@ -92,8 +94,8 @@ def begin(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) ->
 def step(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
     if not s.started:
         begin(layout, p, work, s, u)  # again, for hosts that pass no values while they initialize
-        s.started = True
-    look(layout, work, s, u)
+        s.started, s.last_w2 = True, 0.0
+    look(layout, p, work, s, u)
     phase = next_phase(layout, p, work, s, u)
     if phase != s.phase:
         s.phase, s.timer = phase, 0.0
@@ -106,8 +108,9 @@ def step(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> 
     command(layout, p, work, s, u)
 
 
-def look(layout: ShiftTable, work: Work, s: State, u: Inputs) -> None:
-    sense(layout, work, s, u)
+def look(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
+    sensing.sense(layout, work, s, u)
+    sensing.watch_the_shuffle(layout, p, work, s, u)
     work.pedal, work.pedal_share = schedule.place_of(layout, u.throttle)
 
 

@@ -6,6 +6,8 @@ MATCHING   the engine fires, and brings itself to the motor's speed
 RUNNING    the clutch is closed
 """
 
+from math import copysign
+
 from . import demand
 from .actuators import LAG_LEFT, capacity, clamp_of
 from .interruption import NEARLY_MATCHED
@@ -15,10 +17,10 @@ from .variables import CRANKING, IN_GEAR, MATCHING, OFF, RUNNING, Inputs, Parame
 
 # The motor's speed, and the engine's, as multiples of the idle speed.
 STARTS_ABOVE, STOPS_BELOW, FIRES_ABOVE = 1.3, 1.05, 0.7
-CRANKING_TIME = 0.25  # s to idle speed
+CRANKING_TIME = 0.35  # s to idle speed
 LONGEST_MATCHING = 1.0  # s
 CLOSING_TIME = 0.4  # s from nothing to the whole clamp
-RAMP_TIME = 0.1  # s for the cranking torque to come and to go
+RAMP_TIME = 0.2  # s for the cranking torque to come and to go
 
 
 def next_state(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> int:
@@ -52,3 +54,9 @@ def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, 
     else:
         work.wanted[k] = min(now, cranking) - cranking * step / RAMP_TIME
     work.armed[k] = True
+    if (
+        own.engine_state != RUNNING and work.uncoupled
+    ):  # the motor's torque comes late, so look ahead
+        rise = (max(work.wanted[k], 0.0) - now) / step
+        soon = max(now + rise * (demand.MOTOR_DELAY + work.Ts), 0.0)
+        work.engine_torque = copysign(soon, u.sensors[k].slip)

@@ -6,7 +6,6 @@ the engine goes to its speed. The launcher then closes as in any shift, and the 
 
 from ..kit.arithmetic import clamp
 from . import actuators, launch, traction
-from .choice import OVER_REVS_ABOVE
 from .sensing import MATCHED, coupled_inertia, origin, slip_in, target
 from .table import NONE, ShiftTable
 from .variables import (
@@ -33,7 +32,9 @@ GENTLY = 0.05  # of its clamp; enough for the launcher to turn the gearbox's own
 def after_unloading(
     layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, elapsed: float
 ) -> int:
-    is_limited = u.w1 > OVER_REVS_ABOVE * p.rev_limit  # with its fuel cut, it cannot reach zero
+    is_limited = (
+        u.w1 > traction.OVER_REVS_ABOVE * p.rev_limit
+    )  # with its fuel cut, it cannot reach zero
     left = work.torque if is_limited else abs(work.torque)
     is_out = s.taken_out == 1.0 and left < UNLOADED * p.clamp_torque
     overdue = traction.LONGEST_RAMP + LAGS_TO_UNLOAD * p.source_lag
@@ -53,7 +54,7 @@ def after_neutral(
         return CLOSING
     if not actuators.is_filled(layout, s, launcher):
         return NEUTRAL
-    if abs(slip) < MATCHED:
+    if abs(slip) < (MATCHED if layout.elements[launcher].slips_under_load else NEARLY_MATCHED):
         return CLOSING
     # An engine is slow to lose speed by itself, and a clutch that pulls it down drives the car.
     pulls_down = work.has_engine and slip > 0.0 and layout.elements[launcher].slips_under_load
@@ -128,7 +129,8 @@ def ramp_torque(
     if wants_it and not s.taken_out:
         s.torque_share = 1.0
         return
-    time = traction.ramp_time(p, work, u, target(layout, s) if wants_it else origin(layout, s))
+    g = target(layout, s) if wants_it else origin(layout, s)
+    time = traction.ramp_time(p, work, u, g, u.w2)
     way = -1.0 / time if wants_it else 1.0 / time
     s.taken_out = min(max(s.taken_out + way * work.Ts, 0.0), 1.0)
     s.torque_share = min(max(1.0 - s.taken_out - way * p.source_lag, 0.0), 1.0)

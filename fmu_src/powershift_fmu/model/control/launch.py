@@ -5,9 +5,9 @@ pedal sets, until the engine could run in gear.
 """
 
 from ..kit.arithmetic import between
-from . import actuators
+from . import actuators, traction
 from .sensing import MATCHED, release_time, slip_in, speed_after, target
-from .table import NONE, ShiftTable, has_converter, lowest, share
+from .table import NONE, ShiftTable, has_converter, rank, share
 from .variables import CLOSING, INERTIA_PHASE, LAUNCH, NEUTRAL, Inputs, Parameters, State, Work
 
 # Engine speeds as multiples of the idle speed.
@@ -38,6 +38,10 @@ def may_close(p: Parameters, work: Work, u: Inputs, g: int) -> bool:
     return not work.can_stall or speed > CLOSE_ABOVE * p.idle_speed
 
 
+def is_for_a_launch(layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int) -> bool:
+    return rank(layout, g) <= rank(layout, traction.launch_gear(layout, p, work, u))
+
+
 def is_selected(layout: ShiftTable, p: Parameters, s: State, u: Inputs, g: int) -> bool:
     """Return whether only the launcher is left to close."""
     launcher = layout.gears[g].launcher
@@ -61,7 +65,7 @@ def next_phase(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Input
     if not may_close(p, work, u, g):
         s.timer = 0.0  # it counts the time for which the engine could have run in gear
         return LAUNCH
-    is_lowest, slip = g == lowest(layout, u.direction), slip_in(work, u, g)
+    is_lowest, slip = is_for_a_launch(layout, p, work, u, g), slip_in(work, u, g)
     if work.can_stall:
         soon = speed_after(p, work, u, g, BRAKING_OUTLOOK if u.brake else 2.0 * release_time(work))
         is_stopping = not u.throttle and soon < STOPPING_BELOW * p.idle_speed
@@ -97,7 +101,9 @@ def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) 
     launcher = layout.gears[g].launcher
     select(layout, p, work, s, u)
     is_ready = not s.started or is_selected(layout, p, s, u, g)
-    if not (is_ready and work.can_stall and launcher != NONE and g == lowest(layout, u.direction)):
+    if not (
+        is_ready and work.can_stall and launcher != NONE and is_for_a_launch(layout, p, work, u, g)
+    ):
         return False
     if u.throttle:  # the clutch passes on less than the engine gives whenever that is too slow
         excess = u.w1 - launch_target(p, u.throttle)

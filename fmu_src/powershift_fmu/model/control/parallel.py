@@ -50,7 +50,7 @@ def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) 
         behind = p.J1 * (work.speed - u.w1)
         own.torque_request = SPEED_GAIN * (behind - p.source_lag * u.M1)
     rest = driving + braking
-    if s.phase == IN_GEAR:
+    if s.phase == IN_GEAR or s.phase == PREPARING:
         inertia = coupled_inertia(layout, p, work, target(layout, s)) * ratio * ratio + p.J2
         rest += demand.damping(layout, p, work, u, inertia)
     if has_a_motor_before(layout) and s.phase != LAUNCH:

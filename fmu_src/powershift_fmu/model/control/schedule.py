@@ -12,7 +12,7 @@ from .table import NONE, ShiftTable, rank
 from .variables import Parameters, Work
 
 # Engine speeds as multiples of the idle speed.
-PULLS_ABOVE, LUGS_BELOW = 1.5, 1.25
+PULLS_ABOVE = 1.5
 LOCK_ABOVE, UNLOCK_BELOW = 1.55, 1.3
 
 USABLE_SPEED = 0.9  # of the rev limit

@@ -5,10 +5,11 @@ from math import copysign, pi, sqrt
 from ..kit.arithmetic import clamp
 from ..kit.curves import curve_at
 from .table import NONE, ShiftTable, Swap, has_converter, index_of
-from .variables import Inputs, Parameters, State, Work
+from .variables import LAUNCH, NEUTRAL, UNLOADING, Inputs, Parameters, State, Work
 
 MATCHED = 2.0  # rad/s of slip
 COASTING = 0.06  # the brake pedal that slows a car about as much as no throttle does
+SHUFFLE_MEMORY = 0.4  # periods
 RELEASE_TIME = 0.2  # s for a clutch with no lag to open, and for the governor to catch the engine
 
 
@@ -85,9 +86,25 @@ def slip_in(work: Work, u: Inputs, g: int) -> float:
     return work.speed - work.ratios[g] * u.w2
 
 
-def pace(work: Work, u: Inputs, g: int) -> float:
-    """Return the output's speed, in the direction in which a gear drives."""
-    return u.w2 if work.ratios[g] > 0.0 else -u.w2
+def watch_the_shuffle(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
+    """What w2 does and the car's mass could not is shuffle, which must not cause a shift."""
+    g = origin(layout, s) if s.phase == UNLOADING else target(layout, s)
+    period = shuffle_period(p, work, g)
+    if period and s.last_w2 and u.w2:
+        ratio = 0.0 if s.phase == LAUNCH or s.phase == NEUTRAL else work.ratios[g]
+        inertia = p.car_inertia + p.J2 + p.J1 * ratio * ratio
+        rising = (ratio * work.torque - u.road_torque) / inertia
+        rising -= copysign(p.braking_rate * u.brake, u.w2)
+        s.shuffle += u.w2 - s.last_w2 - work.Ts * rising
+        s.shuffle *= SHUFFLE_MEMORY * period / (SHUFFLE_MEMORY * period + work.Ts)
+    else:
+        s.shuffle = 0.0
+    s.last_w2, work.rolling = u.w2, u.w2 - s.shuffle
+
+
+def pace(work: Work, g: int) -> float:
+    """Return the car's speed as one of the output, in the direction in which a gear drives."""
+    return work.rolling if work.ratios[g] > 0.0 else -work.rolling
 
 
 def speed_after(p: Parameters, work: Work, u: Inputs, g: int, seconds: float) -> float:

@@ -3,12 +3,16 @@
 from math import inf
 
 from ..kit.arithmetic import between
-from .sensing import pace, shuffle_period
-from .table import NONE, ShiftTable
+from .sensing import shuffle_period
+from .table import NONE, ShiftTable, lowest
 from .variables import Inputs, Parameters, Work
 
 SHORTEST_RAMP, LONGEST_RAMP = 0.3, 1.2  # s to take the torque out, or to bring it back
 LOST_IN_A_RAMP = 0.1  # of the speed; a heavy load shortens the ramp
+RESERVE = 1.03  # a gear carries the load if it pulls this many times as hard
+LAUNCH_RESERVE = 1.25
+OVER_REVS_ABOVE = 0.95  # of the rev limit, where the fuel starts to fade
+LUGS_BELOW = 1.25  # times the idle speed
 SELECTING = 0.3  # s in neutral, besides the actuators' lags
 
 
@@ -44,11 +48,12 @@ def slowing(p: Parameters, work: Work, u: Inputs, g: int) -> float:
     return road_load(work, u, g) / (p.car_inertia + p.J2) if p.car_inertia else 0.0
 
 
-def ramp_time(p: Parameters, work: Work, u: Inputs, g: int) -> float:
+def ramp_time(p: Parameters, work: Work, u: Inputs, g: int, speed: float) -> float:
     """A ramp that lasts one period of the shuffle leaves none behind."""
-    time, lost = min(shuffle_period(p, work, g), LONGEST_RAMP), slowing(p, work, u, g)
-    if lost * time > LOST_IN_A_RAMP * abs(u.w2):
-        time = LOST_IN_A_RAMP * abs(u.w2) / lost
+    time = min(shuffle_period(p, work, g) + p.source_lag, LONGEST_RAMP)
+    lost = slowing(p, work, u, g)
+    if lost * time > LOST_IN_A_RAMP * abs(speed):
+        time = LOST_IN_A_RAMP * abs(speed) / lost
     return max(time, SHORTEST_RAMP)
 
 
@@ -57,7 +62,7 @@ def speed_gained(layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: in
     if layout.gears[g].swaps[h].possible or not p.car_inertia:
         return 0.0
     rising = acceleration(p, work, u, g, work.torque * abs(work.ratios[g]))
-    return max(rising, 0.0) * 0.5 * ramp_time(p, work, u, g)
+    return max(rising, 0.0) * 0.5 * ramp_time(p, work, u, g, u.w2)
 
 
 def has_a_plain_dog_to_mesh(layout: ShiftTable, g: int, h: int) -> bool:
@@ -68,16 +73,38 @@ def has_a_plain_dog_to_mesh(layout: ShiftTable, g: int, h: int) -> bool:
 
 
 def speed_after_shift(
-    layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int, h: int
+    layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int, h: int, speed: float
 ) -> float:
-    """Return the output's speed once gear h drives. An interrupted shift loses some."""
-    speed, lost = pace(work, u, g), max(slowing(p, work, u, g), 0.0)
+    """Return what is left of a speed once gear h drives. An interrupted shift loses some."""
+    lost = max(slowing(p, work, u, g), 0.0)
     if layout.gears[g].swaps[h].possible or not lost:
         return speed
-    time = 0.5 * ramp_time(p, work, u, g) + p.source_lag + SELECTING + 2.0 * work.lag
+    time = 0.5 * ramp_time(p, work, u, g, speed) + p.source_lag + SELECTING + 2.0 * work.lag
     falls = speed * (abs(work.ratios[g]) - abs(work.ratios[h]))
     waits = layout.shaft_brake == NONE and has_a_plain_dog_to_mesh(layout, g, h)
     if waits and falls > 0.0 and p.source_drag:  # the engine must catch up with a slowing car
         gaining = p.source_drag / p.J1 - lost * abs(work.ratios[h])
         time += falls / gaining if gaining > 0.0 else inf
     return max(speed - lost * time, 0.0)
+
+
+def carries(layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int, speed: float) -> bool:
+    lugs = work.can_stall and speed * abs(work.ratios[g]) < LUGS_BELOW * p.idle_speed
+    return not lugs and pull(layout, p, work, u, g, speed) >= RESERVE * road_load(work, u, g)
+
+
+def launch_gear(layout: ShiftTable, p: Parameters, work: Work, u: Inputs) -> int:
+    """The lowest, unless the load would stop the car in the interrupted shift out of that."""
+    g = lowest(layout, u.direction)
+    for _ in range(len(layout.gears) if work.can_stall and not u.gear_request else 0):
+        higher = layout.gears[g].higher
+        if higher == NONE or layout.gears[g].swaps[higher].possible or not knows_the_car(p):
+            break
+        top = OVER_REVS_ABOVE * p.rev_limit / abs(work.ratios[g])
+        left = speed_after_shift(layout, p, work, u, g, higher, top)
+        launching = pull(layout, p, work, u, higher, p.launch_speed / abs(work.ratios[higher]))
+        can_launch = launching >= LAUNCH_RESERVE * road_load(work, u, g)
+        if carries(layout, p, work, u, higher, left) or not can_launch:
+            break
+        g = higher
+    return g

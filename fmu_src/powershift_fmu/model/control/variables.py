@@ -121,6 +121,16 @@ class Parameters:
     comfortable_jerk: Annotated[
         float, Q("m/s3", "That a shift at a light pedal is planned for", above=0, since=3)
     ] = 3.0
+    anticipates: Annotated[
+        float,
+        Q(
+            "1",
+            "0 shifts on the schedule's lines, even if it will shift back",
+            min=0,
+            max=1,
+            since=3,
+        ),
+    ] = 1.0
     is_electric: Annotated[
         float, Q("1", "1 for a motor, which cannot stall and starts in gear", min=0, max=1, since=3)
     ] = 0.0
@@ -271,6 +281,10 @@ class State:
     is_unlocking: Annotated[
         bool, Q("", "The lock-up clutch opens, or is open", internal=True, since=3)
     ] = False
+    shuffle: Annotated[
+        float, Q("rad/s", "By which w2 is ahead of the car", internal=True, since=3)
+    ] = 0.0
+    last_w2: Annotated[float, Q("rad/s", "w2 in the last step", internal=True, since=3)] = 0.0
     barred_gear: Annotated[
         int, Q("", "The last shift into it failed", min=-999, max=999, internal=True, since=3)
     ] = 0
@@ -304,5 +318,6 @@ class Work:
     torque: float = 0.0
     engine_torque: float = 0.0  # the part of that torque which is not a further motor's
     uncoupled: float = 0.0  # the inertia before an open converter or disconnect clutch, in times J1
+    rolling: float = 0.0  # w2 without its shuffle
     pedal: int = 0  # the schedule's point that the throttle has reached
     pedal_share: float = 0.0  # of the way to the next
