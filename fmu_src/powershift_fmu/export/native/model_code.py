@@ -131,6 +131,7 @@ def _translated(model: Model, any_numbers: bool) -> _Translation:
         "more_functions": template("gearbox.c", {}).decode() if released else "",
         "parameter_count": str(len(model.parameters)),
         "input_count": str(len(model.inputs)),
+        "flatten": "flatten" if model.is_inlined else "",
         "state_count": str(len(model.states)),
     }
     bare = {record for record, names in model.parts.items() if list(names[:1]) == [""]}

@@ -41,6 +41,7 @@ def controller_model(layout: ShiftTable, names: ControllerNames) -> Model:
         recipe=(__name__, "controller_model", (layout, names)),
         reference_block=100 if names.fingerprint is None else 10_000,
         starts_from_inputs=True,
+        is_inlined=False,
         layout=layout,
         parameter_type=v.Parameters,
         input_type=v.Inputs,

@@ -43,6 +43,7 @@ class Model:
     fingerprint: int | None = None  # tells it from other models of the same name
     reference_block: int = 100  # the room for each causality's value references
     starts_from_inputs: bool
+    is_inlined: bool = True  # its C step is one function, unless that would be far too large
     default_step: float = 0.01
     default_stop: float = 10.0
 

@@ -11,7 +11,7 @@
 /* Makes a step one function, and keeps what it does not run out of its way. */
 #if defined(__GNUC__)
 #define RARE __attribute__((cold, noinline))
-#define HOT __attribute__((flatten))
+#define HOT __attribute__((FLATTEN))
 #else
 #define HOT
 #define RARE

@@ -10,7 +10,7 @@
 #define EXPORT __attribute__((visibility("default")))
 #endif
 #define RARE __attribute__((noinline))
-#define HOT __attribute__((flatten))
+#define HOT __attribute__((FLATTEN))
 
 typedef struct {
     double length; /* of the step that it is prepared for; 0 at first */
