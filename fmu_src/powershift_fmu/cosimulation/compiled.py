@@ -64,10 +64,7 @@ class CompiledLoop:
             self.inputs[name], self.states[name] = len(values), len(values) + len(part.inputs)
             values += [*part.inputs, *(part.state or ())]
         self.cells = np.array(values, dtype=float)
-        self.parameters = [
-            np.array([v.start_in(part.part.values) for v in part.model.parameters], dtype=float)
-            for part in parts.values()
-        ]
+        self.parameters = [np.array(part.parameters) for part in parts.values()]
         fed = by_part(wires)
         self.wires = [
             np.array([self._wire(wires[n].source, n) for n in fed.get(name, [])], WIRE)

@@ -1,5 +1,6 @@
 """A model that the master steps in this process, as it would step the model's FMU."""
 
+from array import array
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
@@ -11,6 +12,7 @@ from ..model.kit.declaration import Variable
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Flat, Model
 from ..model.kit.stepper import Stepper, require_finite
+from ..model.own.model import OwnModel
 from ..tables.timeline import Floats
 from .ages import when_added
 from .conversion import PortUnit
@@ -44,6 +46,19 @@ def _ports(model: Model) -> Ports:
     return inputs | {v.name: port("output", v) for v in model.outputs}
 
 
+@lru_cache(maxsize=32)
+def _configured(model: Model, packed: bytes) -> Any:
+    """The runs of a sweep have most parts in common. As bytes, 0.0 and -0.0 differ."""
+    names = (v.name for v in model.parameters)
+    return model.configured(dict(zip(names, array("d", packed), strict=True)))
+
+
+@lru_cache(maxsize=32)
+def _start(model: Model, parameters: bytes, inputs: bytes) -> Flat:
+    typed = [v.type(x) for v, x in zip(model.inputs, array("d", inputs), strict=True)]
+    return model.start(_configured(model, parameters), typed)
+
+
 class ModelParticipant:
     refuses_nan = True
 
@@ -52,7 +67,8 @@ class ModelParticipant:
         self.ports: Ports = {n: x for n, x in _ports(part.model).items() if n not in part.scheduled}
         self.input_places = {v.name: k for k, v in enumerate(self.model.inputs)}
         self.state_places = {v.name: k for k, v in enumerate(self.model.states)}
-        self.stepper = Stepper(self.model, self.model.configured(part.values))
+        self.parameters = array("d", [v.start_in(part.values) for v in self.model.parameters])
+        self.stepper = Stepper(self.model, _configured(self.model, self.parameters.tobytes()))
         self.inputs = [v.start for v in self.model.inputs]
         self.row = 0  # of the scheduled inputs
         self._schedule()
@@ -64,8 +80,11 @@ class ModelParticipant:
             self.inputs[place] = self.model.inputs[place].type(values.item(self.row))
 
     def _started(self) -> Flat:
-        if self.state is None:
+        if self.state is None and isinstance(self.model, OwnModel):  # each run has its own instance
             self.state = self.model.start(self.stepper.parameters, self.inputs)
+        elif self.state is None:
+            inputs = array("d", self.inputs).tobytes()
+            self.state = _start(self.model, self.parameters.tobytes(), inputs)
         return self.state
 
     def get(self, names: Sequence[str]) -> list[Any]:
