@@ -116,7 +116,11 @@ def test_a_record_repeats_the_run_or_asks_for_the_class(tmp_path, monkeypatch):
     assert not main(["cosim", "cycle.csv", "--output", "out/run.csv", *own])
     record = Path("out/run.csv.toml")
     expected = drive(CYCLE, {"Launch.gain": 3}, controller=Launch)
-    assert bits(drive(None, record)["w1"]) == bits(expected["w1"])
+    again = drive(None, record)
+    assert bits(again["w1"]) == bits(expected["w1"])
+    assert 'controller = "../launch_classes.py"' in record.read_text()
+    again.report("run.html")
+    assert "controller_class" in Path("run.html").read_text(encoding="utf-8")
     record.write_text(record.read_text().replace("controller = ", "# "))
     with pytest.raises(PowershiftError, match="needs its controller again: give the class Launch"):
         drive(None, record)

@@ -65,10 +65,12 @@ def test_the_verdict_needs_no_signal_that_a_sweep_drops(model):
     assert_same(run, drive(cycle, model=model, native=True))
 
 
-def test_each_run_may_have_its_own_cycle():
+def test_each_run_may_have_its_own_cycle(tmp_path):
     cycles = [{"time": [0, end], "speed": [0, 5]} for end in (2, 3)]
     for run, cycle in zip(sweep_drives(cycles, signals=["w1"]), cycles, strict=True):
         assert_same(run, drive(cycle))
+    run.report(tmp_path / "run.html")
+    assert "w1" in (tmp_path / "run.html").read_text(encoding="utf-8")
 
 
 def test_a_run_that_fails_is_named_and_the_others_are_kept():

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from ..model.kit.errors import PowershiftError, did_you_mean
@@ -42,7 +41,7 @@ class ControllerClass:
         if isinstance(source, type):
             return {"controller_class": self.name}
         file, _, name = source.rpartition(":")
-        return {"controller": Path(file), "controller_class": name}
+        return {"controller": file, "controller_class": name}
 
     def wires(self, car: Car, ports: Ports) -> dict[str, str]:
         """Return the source of each input that it has or feeds. It overrules the driver."""

@@ -120,9 +120,9 @@ def write_record(result: Path, run: Mapping[str, Any], tables: Mapping[str, Any]
         return None
     facts: dict[str, Any] = {"version": version("powershift-fmu")}
     for key, value in run.items():
-        if isinstance(value, Path):
+        if isinstance(value, Path) or (key == "controller" and value):
             if digest := _hash(value):
-                facts |= {key: _relative(value, path.parent), f"{key}_sha256": digest}
+                facts |= {key: _relative(Path(value), path.parent), f"{key}_sha256": digest}
         elif not _absent(value):
             facts[key] = value
     text = HEADING + tomli_w.dumps({"run": facts, **nested(tables)})

@@ -98,7 +98,7 @@ class DriveResult(Result):
     def _page(self) -> "Page":
         from .report import drive_page
 
-        return drive_page(self)
+        return drive_page(self) if self._is_whole else super()._page()
 
     def _overview(self) -> "Figure":
         from ..results.map_figure import OperatingPoints

@@ -74,7 +74,7 @@ def drive(
     route = Route(settings.file("input", cycle), Choice.of(**options))
     options["step"] = settings.option("step", step, rig.car.load.safe_step)
     if isinstance(controller, str | os.PathLike):
-        options["controller"] = Path(controller)
+        options["controller"] = str(Path(controller).resolve())
     return follow(rig, route, options, progress)
 
 
