@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from powershift_fmu import PAPER_INPUTS, Block, PowershiftError, Result, drive, simulate
+from powershift_fmu import PAPER_INPUTS, PowershiftError, Result, drive, simulate, sweep_drives
 from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER, TEMPLATES
 from powershift_fmu.results.report import samples
 from support import needs
@@ -16,6 +16,24 @@ from support import needs
 RPM = np.pi / 30
 HOSTILE = "</script><img src=x onerror=alert(1)> & <b>bold</b> {{ 7*7 }} <!--"
 IS_ZOOMED = "() => document.querySelector('.plot').layout.xaxis.range[0] > 0"
+CONTROLLER = """
+from typing import Annotated
+from powershift_fmu import Input, Output, Parameter
+
+class Timed:
+    when: Annotated[float, Parameter("s")] = 6.0
+    w1: Annotated[float, Input("rad/s")] = 0.0
+    Kca: Annotated[float, Output("N.m")] = 0.0
+    Kcb: Annotated[float, Output("N.m")] = 0.0
+    done: Annotated[float, Output("1")] = 0.0
+    timer = 0.0
+
+    def step(self, Ts):
+        self.timer += Ts
+        self.done = min(max(2 * (self.timer - self.when), 0.0), 1.0)
+        self.Kca = (1 - self.done) * min(max(2 * (self.w1 - 110), 0.0), 300.0)
+        self.Kcb = 200 * self.done
+"""
 SPEED_UP = {"time": [0, 12], "speed": [0, 20]}
 
 
@@ -133,19 +151,14 @@ def test_thinning_spares_the_shifts():
 
 
 @pytest.mark.soak
-def test_a_users_controller_shows_its_outputs_and_not_our_schedule(opened):
-    def control(time, _step, inputs):
-        share = min(max(2 * (time - 6), 0), 1)
-        launch = min(max(2 * (inputs["w1"] - 110), 0), 300)
-        return {"Kca": (1 - share) * launch, "Kcb": 200 * share, "share": share}
-
-    block = Block(
-        control, inputs={"w1": "rad/s"}, outputs={"Kca": "N.m", "Kcb": "N.m", "share": "1"}
-    )
-    run = drive(SPEED_UP, controller=block)
+def test_a_users_controller_shows_its_outputs_and_not_our_schedule(opened, tmp_path):
+    (tmp_path / "timed.py").write_text(CONTROLLER)
+    run = drive(SPEED_UP, controller=f"{tmp_path / 'timed.py'}:Timed")
     with opened(run) as page:
         assert lines(page, "#overview", "Your outputs")[0][1].max() == 1
         assert page.inner_text("#closeup-title").startswith("1 → 2 at 6.")
+        parameters = page.text_content("#parameters")
+        assert ("Timed.when" in parameters, "ShiftController" in parameters) == (True, False)
     (axes,) = run._page().maps[-1].draw().axes
     assert [line for line in axes.lines if line.get_linestyle() != "None"] == []
 
@@ -168,6 +181,13 @@ def test_each_template_has_a_report_of_its_bench_run(template, tmp_path):
     run.report(tmp_path / "run.html")
     text = (tmp_path / "run.html").read_text(encoding="utf-8")
     assert all(f"<td>{name}</td>" in text for name in run.parameters)
+
+
+@pytest.mark.soak
+def test_a_swept_drive_reports_the_signals_that_it_kept(tmp_path):
+    (run,) = sweep_drives(SPEED_UP, {"EngineVehicle.mass": [1400]}, signals=["w1"])
+    run.report(tmp_path / "run.html")
+    assert run._page().signals == ["w1"]
 
 
 def test_the_papers_shifts_are_found_on_the_bench():

@@ -2,6 +2,7 @@
 
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -67,7 +68,7 @@ def drive_page(run: DriveResult) -> Page:
         first_closeup=int(np.argmax(jerks)) if jerks else 0,
         energy=_account(run.energy) if run.energy else None,
         maps=_maps(run, view),
-        parameters=run.parameters,
+        parameters=_parameters(run),
         quantities=_quantities(car),
     )
 
@@ -145,7 +146,18 @@ def _users_signals(run: DriveResult, car: Car) -> list[str]:
 
 
 def _has_our_controller(run: DriveResult) -> bool:
-    return all(v.name in run for v in run._car.plant.controller.outputs)
+    outputs = run._car.plant.controller.outputs
+    return not _has_a_controller_class(run) and all(v.name in run for v in outputs)
+
+
+def _has_a_controller_class(run: DriveResult) -> bool:
+    return "controller_class" in run._record[0]
+
+
+def _parameters(run: DriveResult) -> dict[str, Any]:
+    """Our controller's tuning has no part in a drive with a class."""
+    idle = (f"{CONTROLLER}.",) if _has_a_controller_class(run) else ()
+    return {name: x for name, x in run.parameters.items() if not name.startswith(idle)}
 
 
 def _arrow(shift: Shift) -> str:

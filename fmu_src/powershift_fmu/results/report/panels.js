@@ -96,14 +96,15 @@ class Panel {
 
   traces(line) {
     const { colour: color, style } = line;
-    const look = { color, width: WIDTHS[style], shape: style === "steps" ? "hv" : "linear", simplify: false };
+    const shape = style === "steps" ? "hv" : "linear";
+    const look = { color, shape, width: WIDTHS[style], simplify: false };
     const own = { ...this.points(line, line.run), line: look };
     const traces = [own];
     if (style === "guide" || style === "limit") own.line = { ...look, dash: "6px,4px" };
     own.isLimit = style === "limit";
     if (line.compared) {
       const dotted = { ...look, width: 2.2, dash: "2px,3px" };
-      traces.unshift({ ...this.points(line, line.compared), line: dotted, isLimit: own.isLimit, opacity: 0.6 });
+      traces.unshift({ ...own, ...this.points(line, line.compared), line: dotted, opacity: 0.6 });
     }
     return traces;
   }
