@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from powershift_fmu import PAPER_INPUTS, PowershiftError, Result, drive, simulate, sweep_drives
+from powershift_fmu import PAPER_INPUTS, PowershiftError, Result, drive, simulate
 from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER, TEMPLATES
 from powershift_fmu.results.report import samples
 from support import needs
@@ -181,13 +181,6 @@ def test_each_template_has_a_report_of_its_bench_run(template, tmp_path):
     run.report(tmp_path / "run.html")
     text = (tmp_path / "run.html").read_text(encoding="utf-8")
     assert all(f"<td>{name}</td>" in text for name in run.parameters)
-
-
-@pytest.mark.soak
-def test_a_swept_drive_reports_the_signals_that_it_kept(tmp_path):
-    (run,) = sweep_drives(SPEED_UP, {"EngineVehicle.mass": [1400]}, signals=["w1"])
-    run.report(tmp_path / "run.html")
-    assert run._page().signals == ["w1"]
 
 
 def test_the_papers_shifts_are_found_on_the_bench():

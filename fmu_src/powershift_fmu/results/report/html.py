@@ -148,9 +148,5 @@ def _parameter(name: str, value: Any, quantities: Mapping[str, Quantity]) -> tup
 
 def _record(run: "Result") -> str:
     options, tables = run._record
-    given = {
-        name: value.as_posix() if isinstance(value, Path) else value
-        for name, value in options.items()
-        if value is not None
-    }
+    given = {name: value for name, value in options.items() if value is not None}
     return tomli_w.dumps({"run": given, **nested(tables)}) if tables else ""
