@@ -61,22 +61,39 @@ def set_limits(
     u: tuple[Actuator, ...],
     started: bool,
 ) -> None:
+    if work.real_clutches:
+        set_real_limits(layout, work, p, s, u, started)
+        return
     for k, state in enumerate(s):
-        command = layout.commands[k]  # a piston has set its clutch's capacity already
-        capacity = state.capacity if command == NONE else max(0.0, u[command].command)
-        sliding = capacity
-        if work.real_clutches:
-            clutch, friction = p[k], work.frictions[k]
-            if clutch.lag and started and command != NONE:
-                capacity = kit.lagged(capacity, state.capacity, friction.memory)
-            friction.sliding = capacity * max(1.0 + clutch.friction_slope * abs(state.slip), 0.0)
-            friction.holding = clutch.peak * capacity
-            if friction.has_curves:
-                scale_by_curves(layout, layout.linings[k], state, friction)
-            sliding = friction.sliding
+        row, capacity = work.rows[k], commanded(layout, k, state, u)
         state.capacity = capacity
-        row = work.rows[k]
-        row.slip, row.low, row.high = state.slip, 0.0 - sliding, sliding
+        row.slip, row.low, row.high = state.slip, 0.0 - capacity, capacity
+
+
+def commanded(layout: Layout, k: int, state: ClutchState, u: tuple[Actuator, ...]) -> float:
+    command = layout.commands[k]  # a piston has set its clutch's capacity already
+    return state.capacity if command == NONE else max(0.0, u[command].command)
+
+
+def set_real_limits(
+    layout: Layout,
+    work: Work,
+    p: tuple[Clutch, ...],
+    s: list[ClutchState],
+    u: tuple[Actuator, ...],
+    started: bool,
+) -> None:
+    for k, state in enumerate(s):
+        row, clutch, friction = work.rows[k], p[k], work.frictions[k]
+        capacity = commanded(layout, k, state, u)
+        if clutch.lag and started and layout.commands[k] != NONE:
+            capacity = kit.lagged(capacity, state.capacity, friction.memory)
+        friction.sliding = capacity * max(1.0 + clutch.friction_slope * abs(state.slip), 0.0)
+        friction.holding = clutch.peak * capacity
+        if friction.has_curves:
+            scale_by_curves(layout, layout.linings[k], state, friction)
+        state.capacity = capacity
+        row.slip, row.low, row.high = state.slip, 0.0 - friction.sliding, friction.sliding
 
 
 def scale_by_curves(layout: Layout, lining: Lining, state: ClutchState, friction: Friction) -> None:

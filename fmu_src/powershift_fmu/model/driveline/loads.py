@@ -23,12 +23,14 @@ def set_friction(layout: Layout, work: Work, r: int, low: float, high: float) ->
 
 
 def leave_to_the_teeth(layout: Layout, work: Work) -> None:
-    """Take the held rows' torques from the unbalanced ones. What is left, the teeth carry."""
+    """Take what the inertias and the held rows need from the net torques. Teeth carry the rest."""
+    for i in range(len(layout.shafts)):
+        work.net[i] -= work.mass[i] * work.change[i]
     for r, link in enumerate(layout.rigid):
         row = work.rows[r]
         if row.carries:
             work.net[link.a] -= row.torque
-            work.net[link.b] += row.ratio * row.torque
+            work.net[link.b] += mode.ratio_of(layout, row, link) * row.torque
 
 
 def teeth_torque(layout: Layout, work: Work, r: int) -> float:

@@ -3,11 +3,13 @@
 Which rows are redundant follows from the gearing alone, so no inertia and no slip can confuse it.
 """
 
+from ..kit.hints import rare
 from .layout import Layout, Link
-from .work import UNLIMITED, Motion, Speeds, Work
+from .work import UNLIMITED, Motion, Row, Speeds, Work
 
 FREE = -1
 CANCELLED = 1e-10  # two gear ratios that are this close, relatively, are the same
+MUCH_CANCELLED = 0.01  # with less of its inertia left, a shape is rid of round-off by a second pass
 NO_INERTIA = 1e-24  # the share of a motion's inertia that round-off leaves of none
 
 
@@ -23,6 +25,10 @@ def slip_in(speeds: Speeds, link: Link) -> float:
 def set_ratios(layout: Layout, work: Work) -> None:
     for r, link in enumerate(layout.rigid):
         work.rows[r].ratio = link.ratio
+
+
+def ratio_of(layout: Layout, row: Row, link: Link) -> float:
+    return row.ratio if len(layout.variators) else link.ratio
 
 
 def link_of(layout: Layout, work: Work, r: int) -> Link:
@@ -50,6 +56,7 @@ def update(layout: Layout, work: Work) -> None:
         find(layout, work)
 
 
+@rare
 def find(layout: Layout, work: Work) -> None:
     for j, motion in enumerate(work.motions):
         motion.row = FREE
@@ -73,7 +80,10 @@ def find(layout: Layout, work: Work) -> None:
             equalize(layout, motion)
         if motion.row == FREE:
             separate(layout, work, j)
-    work.has_mode, work.has_weights = True, False
+    for j, motion in enumerate(work.motions):
+        if motion.row != FREE:
+            separate(layout, work, j)
+    work.has_mode, work.has_weights, work.has_factors = True, False, False
 
 
 def slipping_most(work: Work, link: Link) -> int:
@@ -118,34 +128,38 @@ def separate(layout: Layout, work: Work, j: int) -> None:
     for i in range(len(layout.shafts)):
         motion.shape[i] = motion.speeds[i]
     whole = momentum(layout, work, motion.shape, motion.shape)
-    for before in range(j):
-        other = work.motions[before]
-        if other.row == FREE:
-            share = momentum(layout, work, motion.shape, other.shape) * other.mobility
-            for i in range(len(layout.shafts)):
-                motion.shape[i] -= share * other.shape[i]
+    remove_free(layout, work, motion.shape, j if motion.row == FREE else len(work.motions))
     own = momentum(layout, work, motion.shape, motion.shape)
+    if own < MUCH_CANCELLED * whole:
+        remove_free(layout, work, motion.shape, j if motion.row == FREE else len(work.motions))
+        own = momentum(layout, work, motion.shape, motion.shape)
     motion.mobility = 1.0 / own if own > NO_INERTIA * whole else 0.0
 
 
-def momentum(layout: Layout, work: Work, speeds: Speeds, along: Speeds) -> float:
+def remove_free(layout: Layout, work: Work, shape: Speeds, count: int) -> None:
+    """Leave a shape no momentum along the free ones among the first `count`."""
+    for j in range(count):
+        other = work.motions[j]
+        if other.row == FREE:
+            share = momentum(layout, work, shape, other.shape) * other.mobility
+            if share != 0.0:
+                for i in range(len(layout.shafts)):
+                    shape[i] -= share * other.shape[i]
+
+
+def momentum(layout: Layout, work: Work, speeds: Speeds, other: Speeds) -> float:
     total = 0.0
     for i in range(len(layout.shafts)):
-        total += work.mass[i] * speeds[i] * along[i]
+        total += work.mass[i] * speeds[i] * other[i]
     return total
 
 
-def accelerate(layout: Layout, work: Work, torque: Speeds, change: Speeds) -> None:
-    """Add free motion to the speeds' change, until the torques balance along each."""
-    mass = work.mass
-    for motion in work.motions:
-        if motion.row == FREE:
-            shape, unbalanced = motion.shape, 0.0
-            for i in range(len(layout.shafts)):
-                unbalanced += shape[i] * (torque[i] - mass[i] * change[i])
-            amount = unbalanced * motion.mobility
-            for i in range(len(layout.shafts)):
-                change[i] += amount * shape[i]
+def along(layout: Layout, shape: Speeds, torques: Speeds) -> float:
+    """Return the torques' power at the speeds of a shape."""
+    total = 0.0
+    for i in range(len(layout.shafts)):
+        total += shape[i] * torques[i]
+    return total
 
 
 def mobility(work: Work, link: Link) -> float:

@@ -5,10 +5,11 @@ It starts from the slips alone. So equal loads give equal torques, whatever came
 
 from math import inf
 
-from . import dynamometers, mode
+from ..kit.hints import rare
+from . import compliance, dynamometers, mode
 from .layout import NONE, Layout
 from .mode import FREE
-from .work import Compliant, Speeds, Work
+from .work import Work
 
 PASSES_PER_ROW = 8  # the cap; random systems have needed less than half of it
 
@@ -29,7 +30,32 @@ def guess(layout: Layout, work: Work) -> None:
 
 
 def solve(layout: Layout, work: Work) -> None:
-    """Find every torque and the speeds' change. At the cap the torques stay in their limits."""
+    """Find every torque and the speeds' change."""
+    stands = False
+    if not len(layout.dynamometers):  # their rows may disagree, which only the search sees
+        stands = guess_stands(layout, work)
+    if not stands:
+        search(layout, work)
+
+
+def guess_stands(layout: Layout, work: Work) -> bool:
+    """The fast path: in most steps each held row stays within its limits, and the others slide."""
+    mode.update(layout, work)
+    balance(layout, work)
+    for row in work.rows:
+        if row.carries and not row.low <= row.demand <= row.high:
+            return False
+    if most_contradicted(layout, work, NONE) != NONE:
+        return False
+    for row in work.rows:
+        if row.carries:
+            row.torque = row.demand
+    return True
+
+
+@rare
+def search(layout: Layout, work: Work) -> None:
+    """Hold or release one row in each pass. At the cap the torques stay in their limits."""
     released = NONE
     for _ in range(PASSES_PER_ROW * len(work.rows) + 1):
         mode.update(layout, work)
@@ -56,7 +82,8 @@ def solve(layout: Layout, work: Work) -> None:
     mode.update(layout, work)
     balance(layout, work)
     for row in work.rows:
-        row.torque = min(max(row.demand, row.low), row.high)
+        if row.carries:
+            row.torque = min(max(row.demand, row.low), row.high)
 
 
 def balance(layout: Layout, work: Work) -> None:
@@ -67,92 +94,42 @@ def balance(layout: Layout, work: Work) -> None:
         change[i] = 0.0
     for r, link in enumerate(layout.rigid):
         row = work.rows[r]
-        if not row.carries:
-            row.demand = row.torque
-            if row.high > row.low:
-                net[link.a] -= row.torque
-                net[link.b] += row.ratio * row.torque
+        if not row.carries and row.torque != 0.0:
+            net[link.a] -= row.torque
+            net[link.b] += mode.ratio_of(layout, row, link) * row.torque
     if len(layout.variators):
         for k, extra in enumerate(work.extras):
             net[layout.rigid[layout.rows.variators + k].b] += extra.torque
 
-    # First close the held rows' slips, then restore the momentum with the motions that are left.
+    # A torque accelerates each free shape by itself. A held row's shape closes that row's slip.
+    closes = False
     for motion in work.motions:
-        if motion.row != FREE and work.rows[motion.row].slip != 0.0:
+        shape = motion.shape
+        if motion.row == FREE:
+            amount = motion.mobility * mode.along(layout, shape, net)
+        else:
+            amount = -work.rows[motion.row].slip
+            closes = closes or amount != 0.0
+        if amount != 0.0:
             for i in range(len(layout.shafts)):
-                change[i] -= work.rows[motion.row].slip * motion.speeds[i]
-    mode.accelerate(layout, work, net, change)
-    if work.any_compliant:
-        add_compliant(layout, work)
+                change[i] += amount * shape[i]
+    if work.joined:
+        compliance.add(layout, work)
 
-    # By virtual work, a row carries what is unbalanced along the motion that it took.
-    for i in range(len(layout.shafts)):
-        net[i] -= work.mass[i] * change[i]
+    # By virtual work, a row carries what is unbalanced along its shape.
     for motion in work.motions:
         if motion.row != FREE:
-            speeds, demand = motion.speeds, 0.0
-            for i in range(len(layout.shafts)):
-                demand += speeds[i] * net[i]
+            demand = mode.along(layout, motion.shape, net)
+            if closes:
+                demand -= mode.momentum(layout, work, motion.shape, change)
             work.rows[motion.row].demand = demand
-
-
-def across(element: Compliant, speeds: Speeds) -> float:
-    return speeds[element.a] - element.ratio * speeds[element.b]
-
-
-def free_torque(element: Compliant, work: Work) -> float:
-    slip = across(element, work.speed) + across(element, work.change)
-    return element.bias + element.conductance * slip
-
-
-def add_compliant(layout: Layout, work: Work) -> None:
-    """Add springs, converters and drag one by one, each to a driveline that has the earlier ones.
-
-    This is an LDL factorization. It stays accurate however stiff they are.
-    """
-    for k in range(2 * len(layout.springs)):
-        work.compliant[k].acts = work.rows[layout.rows.flanks + k].held
-    for k in range(len(layout.linings)):
-        drag = work.compliant[layout.compliant.drags + k]
-        drag.acts = drag.conductance > 0.0 and not work.rows[k].stuck
-
-    for k, element in enumerate(work.compliant):
-        element.torque = 0.0
-        if not element.acts:
-            continue
-        response, unit = element.response, work.unit
-        for i in range(len(layout.shafts)):
-            response[i] = 0.0
-            unit[i] = 0.0
-        unit[element.a] = 1.0
-        unit[element.b] = -element.ratio
-        mode.accelerate(layout, work, unit, response)
-        for before in range(k):
-            other = work.compliant[before]
-            if other.acts:
-                share = other.give * across(element, other.response)
-                for i in range(len(layout.shafts)):
-                    response[i] -= share * other.response[i]
-        yielding = 1.0 + element.conductance * max(across(element, response), 0.0)
-        element.give = element.conductance / yielding
-        element.torque = free_torque(element, work) / yielding
-        for i in range(len(layout.shafts)):
-            work.change[i] -= element.torque * response[i]
-
-    for k in reversed(range(len(work.compliant))):
-        element = work.compliant[k]
-        if element.acts:
-            for later in range(k + 1, len(work.compliant)):
-                other = work.compliant[later]
-                element.torque -= element.give * across(other, element.response) * other.torque
-            work.net[element.a] -= element.torque
-            work.net[element.b] += element.ratio * element.torque
-    for k in range(2 * len(layout.springs)):
-        work.rows[layout.rows.flanks + k].demand = work.compliant[k].torque
 
 
 def approach_demands(layout: Layout, work: Work) -> int:
     """Move all torques towards their demands until one meets a limit, and return that row."""
+    for row in work.rows:
+        if not row.carries:
+            row.demand = row.torque
     overloaded, share = NONE, 1.0
     for r, row in enumerate(work.rows):
         if row.demand > row.high or row.demand < row.low:
@@ -194,7 +171,8 @@ def most_contradicted(layout: Layout, work: Work, released: int) -> int:
     for r, link in enumerate(layout.rigid):
         row = work.rows[r]
         if not row.stuck and row.high > row.low and r != released:
-            slip = row.slip + (work.change[link.a] - row.ratio * work.change[link.b])
+            ratio = mode.ratio_of(layout, row, link)
+            slip = row.slip + (work.change[link.a] - ratio * work.change[link.b])
             against = -slip if row.torque == row.high else slip
             if against >= most:
                 found, most = r, against
@@ -202,7 +180,7 @@ def most_contradicted(layout: Layout, work: Work, released: int) -> int:
         r = layout.rows.flanks + k
         row = work.rows[r]
         if row.low < row.high and not row.held and r != released:
-            torque = free_torque(work.compliant[k], work)
+            torque = compliance.free_torque(work.compliant[k], work)
             against = -torque if row.high == 0.0 else torque
             if against > most:
                 found, most = r, against

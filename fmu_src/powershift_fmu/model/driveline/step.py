@@ -3,6 +3,7 @@
 from functools import partial
 from typing import NamedTuple, get_args, get_type_hints
 
+from ..kit.hints import rare
 from ..kit.model import Model
 from . import (
     clutches,
@@ -100,6 +101,7 @@ def clear_means(s: State) -> None:
         converter.pump_torque, converter.turbine_torque = 0.0, 0.0
 
 
+@rare
 def locked_gear(layout: Layout, work: Work, before: int) -> int:
     """Return a gear whose elements are all locked: the one it was, or else the table's first."""
     found = 0

@@ -6,6 +6,7 @@ backward Euler makes a spring act as rigid. Each swing has x = (its frequency in
 
 from math import copysign, sqrt
 
+from ..kit.hints import rare
 from . import mode
 from .layout import Layout
 from .springs import Spring
@@ -27,13 +28,13 @@ def unresolved(x: float) -> float:
     return 1.0 - 1.0 / (1.0 + squared * squared)
 
 
-def update_weights(layout: Layout, work: Work, p: tuple[Spring, ...]) -> None:
+@rare
+def find_weights(layout: Layout, work: Work, p: tuple[Spring, ...]) -> None:
     """The mode at the start of the step must be known."""
-    if not work.has_weights:
-        find_swings(layout, work, p)
-        for k in range(len(layout.springs)):
-            weigh(layout, work, p, k)
-        work.has_weights = True
+    find_swings(layout, work, p)
+    for k in range(len(layout.springs)):
+        weigh(layout, work, p, k)
+    work.has_weights = True
 
 
 def weigh(layout: Layout, work: Work, p: tuple[Spring, ...], k: int) -> None:

@@ -41,7 +41,8 @@ def with_springs(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     work.attempt = 0
     guess(layout, p, work, s)
     mode.update(layout, work)
-    swings.update_weights(layout, work, p.springs)
+    if not work.has_weights:
+        swings.find_weights(layout, work, p.springs)
     for attempt in range(3):
         springs.set_rows(layout, work, p.springs, s.springs)
         with_peaks(layout, p, work, s)

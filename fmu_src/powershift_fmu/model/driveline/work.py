@@ -24,7 +24,7 @@ class Row:
     demand: float = 0.0  # the torque that it would take to stay held
     tied: bool = False  # the held rows decide its slip
     stuck: bool = False  # and that is 0
-    carries: bool = False  # held, and no consequence of earlier held rows
+    carries: bool = False  # its demand counts; if rigid: held, and not tied by earlier rows
     held_in_mode: bool = False  # when those three were found
 
 
@@ -34,7 +34,7 @@ class Motion:
 
     speeds: Speeds  # if taken: for a slip of 1 in that row, and none in the others that carry
     row: int  # that took it, or FREE
-    shape: Speeds  # if free: less its share of the free motions before it, by momentum
+    shape: Speeds  # less its share, by momentum, of the free motions; if free, of those before it
     mobility: float  # of that shape: speed change in a step for each unit of torque
     twists: list[float]  # of each spring in one natural mode; their squares add up to its x
 
@@ -43,15 +43,18 @@ class Motion:
 class Compliant:
     """A torque of bias + conductance * the slip at the end of the step."""
 
-    response: Speeds
+    response: Speeds  # of the speeds to its torque, with the elements before it
     a: int = 0
     b: int = 0
     ratio: float = 0.0
     bias: float = 0.0
     conductance: float = 0.0
     acts: bool = False
-    give: float = 0.0
     torque: float = 0.0
+    firmness: float = 0.0  # the share of its torque that is left once the shafts have yielded
+    give: float = 0.0  # its conductance times that
+    known_conductance: float = 0.0  # for which the response and those two were found
+    known_ratio: float = 0.0
 
 
 @dataclass(slots=True)
@@ -110,7 +113,7 @@ class Work:
     end: Speeds
     external: Speeds
     net: Speeds
-    unit: Speeds
+    later: Speeds  # the torques of the compliant elements after one
     rows: list[Row]
     motions: list[Motion]
     compliant: list[Compliant]
@@ -124,9 +127,10 @@ class Work:
     share: float = 0.0  # of a substep in a step
     viscous: bool = False  # a shaft has damping
     real_clutches: bool = False  # one has a lag, a peak, or friction that varies
-    any_compliant: bool = False
+    joined: int = 0  # no compliant element from this one on ever acts
     has_mode: bool = False
     has_weights: bool = False  # for that mode
+    has_factors: bool = False  # of the compliant elements, for that mode
     attempt: int = 0  # to find the loads
     settled: bool = False  # they are those that it assumed
     shifted: bool = False  # an element has locked or let go
@@ -150,7 +154,8 @@ def join(work: Work, k: int, link: Link) -> None:
     """Put a compliant torque between two shafts."""
     element = work.compliant[k]
     element.a, element.b, element.ratio = link.a, link.b, link.ratio
-    work.any_compliant = True
+    if k >= work.joined:
+        work.joined = k + 1
 
 
 def new_work(layout: Layout) -> Work:

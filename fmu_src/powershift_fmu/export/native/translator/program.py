@@ -24,6 +24,10 @@ from .source import Source, comment, indented, local_name, wrapped
 from .statements import Statements
 
 HELPERS = {
+    "POWERSHIFT_RARE": (
+        "#ifdef __GNUC__\n#define POWERSHIFT_RARE __attribute__((noinline, unused))\n"
+        "#else\n#define POWERSHIFT_RARE\n#endif"
+    ),
     "python_min": "static inline double python_min(double a, double b) { return b < a ? b : a; }",
     "python_max": "static inline double python_max(double a, double b) { return b > a ? b : a; }",
 }
@@ -112,7 +116,8 @@ class Program:
         name = python.__name__.lstrip("_")
         name = name if name.startswith(f"{module}_") else f"{module}_{name}"
         head = declaration(result, f"{name}({', '.join(parameters) or 'void'})")
-        lines = [*comment(inspect.getdoc(python) or ""), f"static inline {head} {{"]
+        storage = "static POWERSHIFT_RARE" if hasattr(python, "is_rare") else "static inline"
+        lines = [*comment(inspect.getdoc(python) or ""), f"{storage} {head} {{"]
         text = "\n".join(map(wrapped, [*lines, *indented(body), "}"]))
         return Function(name, kinds, passing, result, expressions.writes, expressions.refuses, text)
 
