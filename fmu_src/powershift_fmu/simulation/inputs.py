@@ -114,17 +114,19 @@ def span(source: Source, stop: float | None) -> tuple[float, float]:
     return checked_span(start, end if stop is None else stop)
 
 
-def sampled(source: Source, edges: Floats, sample: Sample, variables: Sequence[Variable]) -> Floats:
-    """Return the inputs to hold over each step between two edges.
+def is_taken_at_the_end(variable: Variable) -> bool:
+    """A dynamometer reaches its speed at the end of a step, so a speed is always taken there."""
+    return variable.quantity.unit == "rad/s"
 
-    A dynamometer reaches its speed at the end of a step, so a speed is always taken there.
-    """
+
+def sampled(source: Source, edges: Floats, sample: Sample, variables: Sequence[Variable]) -> Floats:
+    """Return the inputs to hold over each step between two edges."""
     if sample not in get_args(Sample):
         raise PowershiftError(f"sample = {sample!r} must be one of {', '.join(get_args(Sample))}")
     if sample == "end":
         return source.at(edges[1:], "left")
     held = source.means(edges) if sample == "mean" else source.at(edges[:-1], "right")
-    if speeds := [k for k, variable in enumerate(variables) if variable.quantity.unit == "rad/s"]:
+    if speeds := [k for k, variable in enumerate(variables) if is_taken_at_the_end(variable)]:
         held[:, speeds] = source.at(edges[1:], "left")[:, speeds]
     return held
 
@@ -193,18 +195,21 @@ def _from_arrays(given: Any, wanted: list[str]) -> Table:
     if not hasattr(given, "keys"):
         raise PowershiftError("the inputs must be a file, arrays by name, or a function of time")
     _require(given, ("time", *wanted))
-    columns = {}
-    for name in ("time", *wanted):
+    names, rows = ("time", *wanted), list[Floats]()
+    for name in names:
         try:
             values = _as_floats(np.asarray(given[name]))
-            columns[name] = np.broadcast_to(values, np.size(given["time"])).copy()
+            shape = rows[0].shape if rows else (values.size,)
+            rows.append(values if values.shape == shape else np.broadcast_to(values, shape))
         except (TypeError, ValueError):
             raise PowershiftError(f"{name} must be a number, or one number for each time") from None
-        for row in np.flatnonzero(~np.isfinite(columns[name]))[:1]:
-            raise PowershiftError(f"{name}[{row}] = {columns[name][row]} must be a finite number")
-    time = columns.pop("time")
+    numbers = np.array(rows)
+    if not (finite := np.isfinite(numbers)).all():
+        k, row = np.argwhere(~finite)[0]
+        raise PowershiftError(f"{names[k]}[{row}] = {numbers[k, row]} must be a finite number")
+    time, columns = numbers[0], dict(zip(wanted, numbers[1:], strict=True))
     if not len(time):
         raise PowershiftError("time is empty")
-    for row in np.flatnonzero(np.diff(time) < 0)[:1]:
+    for row in (time[1:] < time[:-1]).nonzero()[0][:1]:
         raise PowershiftError(f"time goes backwards, from {time[row]} to {time[row + 1]}")
     return Table(time, columns)

@@ -16,10 +16,15 @@ from ..tables.timeline import BATCH, Floats, Progress, Timeline
 # Steps of the paper's gearbox that take as long in Python as loading, or compiling, its C.
 REPAYS_LOADING, REPAYS_COMPILING = 20_000, 100_000
 DRIVELINE_STEP_COST = 8  # the same for a driveline, whose step and compilation both take longer
+STATES_A_STEP = 50  # a large driveline costs the square of its states over this
 
 
 def python_cost(model: Model, values: Mapping[str, float], steps: int) -> float:
-    return steps * (DRIVELINE_STEP_COST * values["substeps"] if "substeps" in values else 1)
+    """Return the time of a run in Python, in steps of the paper's gearbox."""
+    if "substeps" not in values:
+        return steps
+    size = len(model.states) / STATES_A_STEP
+    return steps * values["substeps"] * max(DRIVELINE_STEP_COST, size * size)
 
 
 def run_in_process(

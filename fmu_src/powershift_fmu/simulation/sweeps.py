@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
-from ctypes import c_double, c_size_t, c_void_p, create_string_buffer
+from ctypes import CDLL, c_double, c_size_t, c_void_p, create_string_buffer
 from functools import partial
 from itertools import pairwise
 from threading import Event, Lock
@@ -25,6 +25,7 @@ from ..results.terminal import progress_bar
 from ..results.writers.selection import SignalList, kept_names
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Floats, Progress, Timeline
+from .compiled_sampling import sampled_in_c
 from .inputs import Inputs, Sample
 from .runners import REPAYS_LOADING, python_cost, require_finite_rows, run_in_process, signals_of
 from .sweep_result import SweepResult
@@ -159,6 +160,11 @@ class _Job:
             require_finite_rows(self.variants.first.model.inputs, held, self.timeline.time)
         return held
 
+    def _own_inputs(self, compiled: CDLL, run: int) -> Floats:
+        source, variables = self.variants.source(run), self.variants.first.model.inputs
+        held = sampled_in_c(compiled, source, self.timeline.time, self.sample, variables)
+        return self._inputs(run) if held is None else held
+
     def _one(self, transmission: Transmission, run: int) -> None:
         def check_in(_share: float) -> None:
             if self.stopped.is_set():
@@ -193,7 +199,9 @@ class _Job:
         lanes = create_string_buffer(compiled.lanes_size())
         common: tuple[Any, ...] = count, _address(p), _address(states), lanes
         self._require_all(transmission, runs, compiled.start(*common))
-        held = [self._inputs(run) if self.shared is None else self.shared for run in runs]
+        held = [
+            self._own_inputs(compiled, run) if self.shared is None else self.shared for run in runs
+        ]
         for k, run in enumerate(runs if model.starts_from_inputs else ()):  # the C took them as 0
             with self.variants.blaming(run):
                 parameters = model.configured(self.variants.values(transmission, run))

@@ -117,13 +117,17 @@ class Variants:
         held = any(v.name in self.columns for v in self.first.model.inputs)
         return len(self.sources) == 1 and not held
 
+    def source(self, run: int) -> Source:
+        source = self.sources[run if len(self.sources) > 1 else 0]
+        held = {v.name for v in self.first.model.inputs} & self.columns.keys()
+        constants = {name: float(self.columns[name][run]) for name in held}
+        return holding(source, constants) if held else source
+
     def inputs(
         self, run: int, sample: Sample, timeline: Timeline
     ) -> tuple[Floats, Callable[[Floats], Floats]]:
         """Return what `run_in_process` takes: the first row, and a function for the others."""
-        source = self.sources[run if len(self.sources) > 1 else 0]
-        held = {v.name for v in self.first.model.inputs} & self.columns.keys()
-        source = holding(source, {name: float(self.columns[name][run]) for name in held})
+        source = self.source(run)
         hold = partial(sampled, source, sample=sample, variables=self.first.model.inputs)
         return source.at(timeline.time[:1])[0], hold
 

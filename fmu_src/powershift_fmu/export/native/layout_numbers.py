@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .translator.expressions import FILLED
 from .translator.kinds import Array, Kind, Record, is_empty
 from .translator.source import identifier, indented
 
@@ -28,9 +29,8 @@ def numbers_of(kind: Kind, value: Any) -> list[float]:
 
 
 def filling(kind: Kind) -> str:
-    """Return the C function that takes the floats, if there are any."""
-    if not (body := indented(_copies(kind, "layout"))):
-        return ""
+    """Return the C function that takes the floats."""
+    body = indented(_copies(kind, FILLED))
     return "\n".join(
         ["#define FILLS_LAYOUT", "static inline void fill_layout(const double *next) {", *body, "}"]
     )

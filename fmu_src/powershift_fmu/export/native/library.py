@@ -28,6 +28,7 @@ from .platforms import PLATFORMS
 from .toolchain import HOST, compilers
 
 NAME = "step" + (PLATFORMS[HOST].suffix if HOST in PLATFORMS else "")
+INCLUDED = ("stepping.h", "run.c", "sampling.c")
 KEPT = 32  # of each thing that is remembered; a library also lives as long as it is used
 
 _binaries: dict[bytes, bytes | None] = {}  # by the sources' hash; None where that failed
@@ -88,9 +89,7 @@ def _blank(structure: _Structure) -> Model:
 @lru_cache(KEPT)
 def _sources(blank: Model, main: str) -> tuple[Files, bytes]:
     sources = model_sources(blank, None)
-    sources |= {
-        name: package_file(f"export/native/c/{name}") for name in ("stepping.h", "run.c", main)
-    }
+    sources |= {name: package_file(f"export/native/c/{name}") for name in (*INCLUDED, main)}
     return sources, sha256(repr(sorted(sources.items())).encode()).digest()
 
 

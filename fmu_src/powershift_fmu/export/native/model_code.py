@@ -110,9 +110,11 @@ def _translated(model: Model, any_numbers: bool) -> _Translation:
     if isinstance(model, OwnModel):
         stages, functions = _own_stages(model)
     else:
+        program.fix(model.layout, but_its_floats=any_numbers)
         stages = _stages(model, program, [parameters, inputs, state, prepared])
-        fill = filling(program.fixed_kind) if any_numbers else ""
-        functions = f"{program.text(writable_layout=bool(fill))}\n\n{fill}".rstrip()
+        functions = program.text()
+        if program.filled_kind:
+            functions += f"\n\n{filling(program.filled_kind)}"
 
     snake = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", family).lower()
     released = model is GEARBOX  # its files and three functions are a released interface
@@ -149,7 +151,6 @@ def _origin(model: Model) -> str:
 def _stages(model: Model, program: Program, kinds: list[Kind]) -> Stages:
     """Return the body of each function of the interface. The program gets what those call."""
     parameters, inputs, state, prepared = kinds
-    program.fix(model.layout)
     known = {
         "p": Code("p", parameters, pointer=True),
         "u": Code("u", inputs, pointer=True),

@@ -5,7 +5,7 @@ factorization, which stays accurate however stiff they are. Its factors are kept
 """
 
 from .layout import Layout
-from .mode import FREE, along
+from .mode import apply
 from .work import Compliant, Speeds, Work
 
 IDLE = -1.0  # in place of the conductance of one that does not act
@@ -21,7 +21,7 @@ def free_torque(element: Compliant, work: Work) -> float:
 
 
 def add(layout: Layout, work: Work) -> None:
-    """Find their torques, and put them into the speeds' change and the net torques."""
+    """Find their torques, and put them into the speeds' change and the loads."""
     for k in range(2 * len(layout.springs)):
         work.compliant[k].acts = work.rows[layout.rows.flanks + k].held
     for k in range(layout.compliant.drags, work.joined):
@@ -47,15 +47,22 @@ def add(layout: Layout, work: Work) -> None:
         element = work.compliant[k]
         if element.acts:
             if not is_last:
-                element.torque -= element.give * along(layout, element.response, later)
+                element.torque -= element.give * power(layout, element.response, later)
             is_last = False
             later[element.a] += element.torque
             later[element.b] -= element.ratio * element.torque
-            work.net[element.a] -= element.torque
-            work.net[element.b] += element.ratio * element.torque
+            if work.freedom < len(work.motions):  # only held rows' loads still matter
+                apply(work, work.levers[element.a], -element.torque)
+                apply(work, work.levers[element.b], element.ratio * element.torque)
     for k in range(2 * len(layout.springs)):
-        row = work.rows[layout.rows.flanks + k]
-        row.carries, row.demand = True, work.compliant[k].torque
+        work.rows[layout.rows.flanks + k].demand = work.compliant[k].torque
+
+
+def power(layout: Layout, speeds: Speeds, torques: Speeds) -> float:
+    total = 0.0
+    for i in range(len(layout.shafts)):
+        total += speeds[i] * torques[i]
+    return total
 
 
 def update_factors(layout: Layout, work: Work) -> None:
@@ -77,12 +84,12 @@ def factor(layout: Layout, work: Work, k: int) -> None:
     response = element.response
     for i in range(len(layout.shafts)):
         response[i] = 0.0
-    for motion in work.motions:
-        if motion.row == FREE:
-            shape, amount = motion.shape, motion.mobility * across(element, motion.shape)
-            if amount != 0.0:
-                for i in range(len(layout.shafts)):
-                    response[i] += amount * shape[i]
+    for j in range(work.freedom):
+        motion = work.motions[work.order[j]]
+        shape, amount = motion.shape, motion.mobility * across(element, motion.shape)
+        if amount != 0.0:
+            for i in range(len(layout.shafts)):
+                response[i] += amount * shape[i]
     for before in range(k):
         other = work.compliant[before]
         if other.acts:

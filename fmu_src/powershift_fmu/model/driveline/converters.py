@@ -10,7 +10,7 @@ from typing import Annotated
 from ..kit.curves import locate, past
 from ..kit.declaration import Quantity as Q
 from .layout import ConverterCurve, Layout, Link
-from .work import Work, join
+from .work import Compliant, Work, join
 
 NEARLY_ONE = 1.0 - 1e-6  # at equal speeds the torque over the slip is 0 / 0
 
@@ -27,11 +27,18 @@ def prepare(layout: Layout, work: Work) -> None:
         join(work, layout.compliant.converters + k, Link(converter.pump, converter.turbine, 1.0))
 
 
-def looked_up(layout: Layout, curve: ConverterCurve, speed_ratio: float) -> tuple[float, float]:
-    """Return the capacity and the torque ratio."""
-    points = curve.capacity.points
-    k, share = locate(layout.numbers, curve.capacity.first, points, speed_ratio)
-    capacity = past(layout.numbers, curve.capacity.first + points + k, share)
+def looked_up(
+    layout: Layout, element: Compliant, curve: ConverterCurve, speed_ratio: float
+) -> tuple[float, float]:
+    """Return the capacity and the torque ratio. Most steps stay between the same two points."""
+    first, points, k = curve.capacity.first, curve.capacity.points, element.point
+    if k + 1 < points and layout.numbers[first + k] < speed_ratio < layout.numbers[first + k + 1]:
+        below, above = layout.numbers[first + k], layout.numbers[first + k + 1]
+        share = (speed_ratio - below) / (above - below)
+    else:
+        k, share = locate(layout.numbers, first, points, speed_ratio)
+        element.point = k
+    capacity = past(layout.numbers, first + points + k, share)
     return capacity, past(layout.numbers, curve.torque_ratio.first + points + k, share)
 
 
@@ -43,11 +50,11 @@ def set_rows(layout: Layout, work: Work) -> None:
         element.acts = pump != 0.0 or turbine != 0.0
         if abs(turbine) > abs(pump):
             ratio = min(pump / turbine, NEARLY_ONE)
-            capacity, element.ratio = looked_up(layout, converter.coast, ratio)
+            capacity, element.ratio = looked_up(layout, element, converter.coast, ratio)
             element.conductance = capacity * abs(turbine) / (element.ratio - ratio)
         elif element.acts:
             ratio = min(turbine / pump, NEARLY_ONE)
-            capacity, element.ratio = looked_up(layout, converter.drive, ratio)
+            capacity, element.ratio = looked_up(layout, element, converter.drive, ratio)
             element.conductance = capacity * abs(pump) / (1.0 - element.ratio * ratio)
 
 

@@ -23,14 +23,20 @@ def set_friction(layout: Layout, work: Work, r: int, low: float, high: float) ->
 
 
 def leave_to_the_teeth(layout: Layout, work: Work) -> None:
-    """Take what the inertias and the held rows need from the net torques. Teeth carry the rest."""
-    for i in range(len(layout.shafts)):
-        work.net[i] -= work.mass[i] * work.change[i]
-    for r, link in enumerate(layout.rigid):
-        row = work.rows[r]
-        if row.carries:
-            work.net[link.a] -= row.torque
-            work.net[link.b] += mode.ratio_of(layout, row, link) * row.torque
+    """Add up all other torques on each shaft, and its inertia's. The teeth carry what is left."""
+    net = work.net
+    for i in range(len(layout.shafts) + 1):
+        net[i] = work.external[i] - work.mass[i] * work.change[i]
+    for r in range(layout.rows.starts):
+        row, link = work.rows[r], layout.rigid[r]
+        net[link.a] -= row.torque
+        net[link.b] += mode.ratio_of(layout, row, link) * row.torque
+    for k, extra in enumerate(work.extras):
+        net[layout.rigid[layout.rows.variators + k].b] += extra.torque
+    for k in range(work.joined):
+        element = work.compliant[k]
+        net[element.a] -= element.torque
+        net[element.b] += element.ratio * element.torque
 
 
 def teeth_torque(layout: Layout, work: Work, r: int) -> float:

@@ -83,7 +83,32 @@ def find(layout: Layout, work: Work) -> None:
     for j, motion in enumerate(work.motions):
         if motion.row != FREE:
             separate(layout, work, j)
+    sort_motions(work)
+    find_levers(layout, work)
     work.has_mode, work.has_weights, work.has_factors = True, False, False
+
+
+def sort_motions(work: Work) -> None:
+    free, taken = 0, len(work.motions)
+    for j, motion in enumerate(work.motions):
+        if motion.row == FREE:
+            work.order[free] = j
+            free += 1
+        else:
+            taken -= 1
+            work.order[taken] = j
+    work.freedom = free
+
+
+def find_levers(layout: Layout, work: Work) -> None:
+    """The mode's matrix: the load along each shape, for a unit of torque on a shaft or a row."""
+    for j, motion in enumerate(work.motions):
+        shape = motion.shape
+        for i in range(len(layout.shafts)):
+            work.levers[i][j] = shape[i]
+        for r, link in enumerate(layout.rigid):
+            row = work.rows[r]
+            row.levers[j] = shape[link.a] - row.ratio * shape[link.b]
 
 
 def slipping_most(work: Work, link: Link) -> int:
@@ -154,12 +179,10 @@ def momentum(layout: Layout, work: Work, speeds: Speeds, other: Speeds) -> float
     return total
 
 
-def along(layout: Layout, shape: Speeds, torques: Speeds) -> float:
-    """Return the torques' power at the speeds of a shape."""
-    total = 0.0
-    for i in range(len(layout.shafts)):
-        total += shape[i] * torques[i]
-    return total
+def apply(work: Work, levers: list[float], torque: float) -> None:
+    loads = work.loads
+    for j in range(len(work.motions)):
+        loads[j] += torque * levers[j]
 
 
 def mobility(work: Work, link: Link) -> float:
@@ -177,12 +200,10 @@ def find_end_speeds(layout: Layout, work: Work) -> None:
     end = work.end
     for i in range(len(layout.shafts)):
         end[i] = 0.0
-    for j, motion in enumerate(work.motions):
-        speeds = motion.speeds
-        if motion.row == FREE:
-            speed = work.speed[layout.leaders[j]] + work.change[layout.leaders[j]]
-            for i in range(len(layout.shafts)):
-                end[i] += speed * speeds[i]
-        elif len(layout.dynamometers):
-            for i in range(len(layout.shafts)):
-                end[i] += work.rows[motion.row].target * speeds[i]
+    for k in range(len(work.motions) if len(layout.dynamometers) else work.freedom):
+        motion, leader = work.motions[work.order[k]], layout.leaders[work.order[k]]
+        speeds, speed = motion.speeds, work.speed[leader] + work.change[leader]
+        if len(layout.dynamometers) and motion.row != FREE:
+            speed = work.rows[motion.row].target
+        for i in range(len(layout.shafts)):
+            end[i] += speed * speeds[i]

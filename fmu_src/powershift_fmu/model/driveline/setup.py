@@ -38,7 +38,7 @@ def start(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> Non
     shafts.hold_at_start(layout, work, p.starts)
     variators.hold_at_start(layout, work, p.variators)
     dynamometers.hold_at_start(layout, work, u.dynamometers)
-    solver.solve(layout, work)
+    solver.search(layout, work)
 
     tolerance = shafts.start(layout, work, p.starts, s.shafts)
     clutches.start(layout, work, s.clutches, p.oil_temperature)

@@ -19,7 +19,7 @@ TORQUE_ROUND_OFF = 1e-12
 
 def guess(layout: Layout, work: Work) -> None:
     """Hold the rigid rows that have no slip, and let the others slide on."""
-    for r in range(len(layout.rigid)):
+    for r in range(layout.rows.starts):
         row = work.rows[r]
         if row.slip < 0.0:
             row.held, row.torque = False, row.low
@@ -29,27 +29,28 @@ def guess(layout: Layout, work: Work) -> None:
             row.held, row.torque = row.high > row.low, 0.0
 
 
-def solve(layout: Layout, work: Work) -> None:
-    """Find every torque and the speeds' change."""
-    stands = False
-    if not len(layout.dynamometers):  # their rows may disagree, which only the search sees
-        stands = guess_stands(layout, work)
-    if not stands:
-        search(layout, work)
-
-
 def guess_stands(layout: Layout, work: Work) -> bool:
-    """The fast path: in most steps each held row stays within its limits, and the others slide."""
+    """The fast path: one product with the mode's matrix, and a check of the limits."""
+    if len(layout.dynamometers):  # their rows may disagree, which only the search sees
+        return False
     mode.update(layout, work)
-    balance(layout, work)
-    for row in work.rows:
-        if row.carries and not row.low <= row.demand <= row.high:
+    balance(layout, work, False)
+    for k in range(work.freedom, len(work.motions)):
+        row = work.rows[work.motions[work.order[k]].row]
+        row.demand = work.loads[work.order[k]]
+        if row.slip != 0.0 or row.demand < row.low or row.demand > row.high:
+            return False
+    for k in range(2 * len(layout.springs)):
+        row = work.rows[layout.rows.flanks + k]
+        if row.demand < row.low or row.demand > row.high:
             return False
     if most_contradicted(layout, work, NONE) != NONE:
         return False
-    for row in work.rows:
-        if row.carries:
-            row.torque = row.demand
+    for k in range(work.freedom, len(work.motions)):
+        row = work.rows[work.motions[work.order[k]].row]
+        row.torque = row.demand
+    for k in range(2 * len(layout.springs)):
+        work.rows[layout.rows.flanks + k].torque = work.rows[layout.rows.flanks + k].demand
     return True
 
 
@@ -61,7 +62,7 @@ def search(layout: Layout, work: Work) -> None:
         mode.update(layout, work)
         if len(layout.dynamometers):
             dynamometers.find_stuck(layout, work)
-        balance(layout, work)
+        find_demands(layout, work)
         overloaded = approach_demands(layout, work)
         if len(layout.dynamometers) and overloaded == NONE:
             overloaded = dynamometers.oppose_forced_slips(layout, work)
@@ -80,56 +81,63 @@ def search(layout: Layout, work: Work) -> None:
     for r in range(len(layout.rigid)):
         work.rows[r].held = False
     mode.update(layout, work)
-    balance(layout, work)
+    find_demands(layout, work)
     for row in work.rows:
-        if row.carries:
-            row.torque = min(max(row.demand, row.low), row.high)
+        row.torque = min(max(row.demand, row.low), row.high)
 
 
-def balance(layout: Layout, work: Work) -> None:
-    """Find the speeds' change and the held rows' demands, with the other torques as they are."""
-    net, change = work.net, work.change
-    for i in range(len(layout.shafts) + 1):
-        net[i] = work.external[i]
-        change[i] = 0.0
-    for r, link in enumerate(layout.rigid):
+def balance(layout: Layout, work: Work, closes: bool) -> None:
+    """Find the load along each shape and the speeds' change, with the sliding rows as they are.
+
+    If it `closes`, the held rows lose their slips, each by a move along its shape.
+    """
+    loads, change = work.loads, work.change
+    for j in range(len(work.motions)):
+        loads[j] = 0.0
+    if work.viscous:
+        for i in range(len(layout.shafts)):
+            mode.apply(work, work.levers[i], work.external[i])
+    else:
+        for port in layout.ports:
+            mode.apply(work, work.levers[port], work.external[port])
+    for r in range(layout.rows.starts):
         row = work.rows[r]
         if not row.carries and row.torque != 0.0:
-            net[link.a] -= row.torque
-            net[link.b] += mode.ratio_of(layout, row, link) * row.torque
+            mode.apply(work, row.levers, -row.torque)
     if len(layout.variators):
         for k, extra in enumerate(work.extras):
-            net[layout.rigid[layout.rows.variators + k].b] += extra.torque
+            mode.apply(work, work.levers[layout.rigid[layout.rows.variators + k].b], extra.torque)
 
-    # A torque accelerates each free shape by itself. A held row's shape closes that row's slip.
-    closes = False
-    for motion in work.motions:
-        shape = motion.shape
-        if motion.row == FREE:
-            amount = motion.mobility * mode.along(layout, shape, net)
-        else:
+    for i in range(len(layout.shafts)):
+        change[i] = 0.0
+    for k in range(len(work.motions) if closes else work.freedom):
+        motion = work.motions[work.order[k]]
+        shape, amount = motion.shape, motion.mobility * loads[work.order[k]]
+        if closes and motion.row != FREE:
             amount = -work.rows[motion.row].slip
-            closes = closes or amount != 0.0
         if amount != 0.0:
             for i in range(len(layout.shafts)):
                 change[i] += amount * shape[i]
     if work.joined:
         compliance.add(layout, work)
 
-    # By virtual work, a row carries what is unbalanced along its shape.
-    for motion in work.motions:
+
+def find_demands(layout: Layout, work: Work) -> None:
+    """By virtual work, a row carries the load along its shape, less what the inertias take."""
+    balance(layout, work, True)
+    closes = False
+    for r in range(len(layout.rigid)):
+        row = work.rows[r]
+        row.demand = row.torque
+        closes = closes or (row.carries and row.slip != 0.0)
+    for j, motion in enumerate(work.motions):
         if motion.row != FREE:
-            demand = mode.along(layout, motion.shape, net)
-            if closes:
-                demand -= mode.momentum(layout, work, motion.shape, change)
-            work.rows[motion.row].demand = demand
+            taken = mode.momentum(layout, work, motion.shape, work.change) if closes else 0.0
+            work.rows[motion.row].demand = work.loads[j] - taken
 
 
 def approach_demands(layout: Layout, work: Work) -> int:
     """Move all torques towards their demands until one meets a limit, and return that row."""
-    for row in work.rows:
-        if not row.carries:
-            row.demand = row.torque
     overloaded, share = NONE, 1.0
     for r, row in enumerate(work.rows):
         if row.demand > row.high or row.demand < row.low:
@@ -168,8 +176,8 @@ def most_contradicted(layout: Layout, work: Work, released: int) -> int:
     A row that was just released cannot be it, except by round-off.
     """
     found, most = NONE, 0.0
-    for r, link in enumerate(layout.rigid):
-        row = work.rows[r]
+    for r in range(layout.rows.starts):
+        row, link = work.rows[r], layout.rigid[r]
         if not row.stuck and row.high > row.low and r != released:
             ratio = mode.ratio_of(layout, row, link)
             slip = row.slip + (work.change[link.a] - ratio * work.change[link.b])

@@ -74,7 +74,9 @@ def with_loads(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     for attempt in range(MOST_ROUNDS):
         work.attempt, work.settled = attempt, True
         guess(layout, p, work, s)
-        solver.solve(layout, work)
+        stands = solver.guess_stands(layout, work)
+        if not stands:
+            solver.search(layout, work)
         if len(work.rounds):
             update_loads(layout, p, work, s)
         if work.settled:

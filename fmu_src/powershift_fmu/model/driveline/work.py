@@ -14,6 +14,7 @@ Speeds = list[float]  # or torques: one for each shaft, and a last one for the h
 class Row:
     """A torque between two limits. Inside them it closes its slip; at one of them it may slide."""
 
+    levers: list[float]  # its slip in each motion's shape
     low: float = 0.0
     high: float = 0.0
     ratio: float = 0.0  # its link's, unless it is a variator
@@ -24,7 +25,7 @@ class Row:
     demand: float = 0.0  # the torque that it would take to stay held
     tied: bool = False  # the held rows decide its slip
     stuck: bool = False  # and that is 0
-    carries: bool = False  # its demand counts; if rigid: held, and not tied by earlier rows
+    carries: bool = False  # held, and no consequence of earlier held rows
     held_in_mode: bool = False  # when those three were found
 
 
@@ -55,6 +56,7 @@ class Compliant:
     give: float = 0.0  # its conductance times that
     known_conductance: float = 0.0  # for which the response and those two were found
     known_ratio: float = 0.0
+    point: int = 0  # of a converter's curve: where to look first
 
 
 @dataclass(slots=True)
@@ -114,6 +116,9 @@ class Work:
     external: Speeds
     net: Speeds
     later: Speeds  # the torques of the compliant elements after one
+    levers: list[list[float]]  # for each shaft and the housing: its speed in each motion's shape
+    loads: list[float]  # the torque along each motion's shape
+    order: list[int]  # of the motions, with the free ones first
     rows: list[Row]
     motions: list[Motion]
     compliant: list[Compliant]
@@ -127,6 +132,7 @@ class Work:
     share: float = 0.0  # of a substep in a step
     viscous: bool = False  # a shaft has damping
     real_clutches: bool = False  # one has a lag, a peak, or friction that varies
+    freedom: int = 0  # the number of free motions
     joined: int = 0  # no compliant element from this one on ever acts
     has_mode: bool = False
     has_weights: bool = False  # for that mode
@@ -162,12 +168,18 @@ def new_work(layout: Layout) -> Work:
     def zeros() -> Speeds:
         return [0.0] * (len(layout.shafts) + 1)
 
+    def along_motions() -> list[float]:
+        return [0.0] * len(layout.motions)
+
     rows = layout.rows.flanks + 2 * len(layout.springs)
     compliant = layout.compliant.drags + len(layout.linings)
     # C has no empty arrays. A spare row or element has no torque, and does nothing.
     return Work(
         *(zeros(), zeros(), zeros(), zeros(), zeros(), zeros(), zeros()),
-        rows=[Row() for _ in range(max(rows, 1))],
+        levers=[along_motions() for _ in zeros()],
+        loads=along_motions(),
+        order=[0] * len(layout.motions),
+        rows=[Row(along_motions()) for _ in range(max(rows, 1))],
         motions=[
             Motion(zeros(), 0, zeros(), 0.0, [0.0] * len(layout.springs)) for _ in layout.motions
         ],

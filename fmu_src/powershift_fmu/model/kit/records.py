@@ -3,10 +3,10 @@
 From outside, a record is a flat row of numbers, in the order in which it declares them.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import MISSING, fields, is_dataclass
-from functools import cache
-from operator import attrgetter
+from functools import cache, cached_property, lru_cache
+from itertools import count
 from typing import Annotated, Any, NamedTuple, get_args, get_origin, get_type_hints
 
 from .declaration import Variable
@@ -53,9 +53,6 @@ class Shape:
         self.record = record
         self.members = [_member(name, hint, parts) for name, hint in _hints(record).items()]
         self.width = sum(member.width * len(member.parts) for member in self.members)
-        self.filled = [member for member in self.members if member.parts]
-        self.is_plain = all(member.shape is None for member in self.members)
-        self.getter = attrgetter(*_hints(record)) if self.is_plain and self.width > 1 else None
 
     def variables(self, prefix: str = "") -> Iterator[Variable]:
         scalars = {variable.name: variable for variable in scalars_of(self.record)}
@@ -66,35 +63,46 @@ class Shape:
             for part in member.parts:
                 yield from member.shape.variables(f"{prefix}{part}." if part else prefix)
 
-    def nested(self, values: Sequence[Any]) -> Any:
-        if self.is_plain:
-            return self.record(*values)
-        found, first = [], 0
-        for _, shape, container, parts, width in self.members:
-            if container and not parts:
-                found.append(container())
-                continue
-            end = first + width * len(parts)
-            if shape is None:
-                found.append(values[first])
-            else:
-                items = [shape.nested(values[i : i + width]) for i in range(first, end, width)]
-                found.append(container(items) if container else items[0])
-            first = end
-        return self.record(*found)
+    # These two run in every step, so each is written out as one expression and compiled.
 
-    def flat(self, record: Any) -> tuple[Any, ...]:
-        if self.getter:
-            return self.getter(record)
-        values: list[Any] = []
-        for name, shape, container, _, _ in self.filled:
-            member = getattr(record, name)
-            if shape is None:
-                values.append(member)
-            else:
-                for item in member if container else [member]:
-                    values += shape.flat(item)
-        return tuple(values)
+    @cached_property
+    def nested(self) -> Callable[[Sequence[Any]], Any]:
+        records: dict[str, type] = {}
+        text = f"lambda values: {self._built(count(), records)}"
+        return _function(text, **records)
+
+    @cached_property
+    def flat(self) -> Callable[[Any], tuple[Any, ...]]:
+        places = "".join(f"{place}, " for place in self._places("record"))
+        return _function(f"lambda record: ({places})")
+
+    def _built(self, places: Iterator[int], records: dict[str, type]) -> str:
+        """Return an expression like `State([Shaft(values[0], values[1])], values[2])`."""
+        found = []
+        for _, shape, container, parts, _ in self.members:
+            items = "".join(
+                f"{shape._built(places, records) if shape else f'values[{next(places)}]'}, "
+                for _ in parts
+            )
+            listed = f"[{items}], " if container is list else f"({items}), "
+            found.append(listed if container else items)
+        name = f"record{len(records)}"
+        records[name] = self.record
+        if issubclass(self.record, tuple):  # much quicker than its own constructor
+            return f"tuple.__new__({name}, ({''.join(found)}))"
+        return f"{name}({''.join(found)})"
+
+    def _places(self, path: str) -> Iterator[str]:
+        for name, shape, container, parts, _ in self.members:
+            for k in range(len(parts)):
+                place = f"{path}.{name}[{k}]" if container else f"{path}.{name}"
+                yield from shape._places(place) if shape else [place]
+
+
+@lru_cache(maxsize=64)
+def _function(text: str, **records: type) -> Callable[[Any], Any]:
+    """The text has only indices and the names of fields, and nothing from a file."""
+    return eval(text, records)  # type: ignore[no-any-return]
 
 
 def _member(name: str, hint: Any, parts: Parts) -> _Member:

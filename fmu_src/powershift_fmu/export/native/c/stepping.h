@@ -1,4 +1,7 @@
 /* What the loops that Python calls have in common. */
+#ifndef POWERSHIFT_STEPPING_H
+#define POWERSHIFT_STEPPING_H
+
 #include "model.h"
 
 #include <stddef.h>
@@ -29,3 +32,5 @@ static RARE bool prepare(const Parameters *p, double length, Memory *memory) {
     memory->length = model_prepare(p, length, &memory->prepared, &refusal) ? length : 0.0;
     return memory->length != 0.0;
 }
+
+#endif

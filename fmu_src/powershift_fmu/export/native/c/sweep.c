@@ -1,6 +1,7 @@
 /* Many runs in one call, for `sweep`. Several take turns at each step: one run's divisions wait
  * for each other, and meanwhile the processor can work on the others. */
 #include "run.c"
+#include "sampling.c"
 
 enum { LANES = 4 };
 

@@ -16,6 +16,7 @@ from .kinds import (
     braced,
     constant_kind,
     declaration,
+    has_floats,
     is_empty,
     is_record,
     literal,
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from .program import Program
 
 CHOICE, OR, AND, COMPARISON, SUM, PRODUCT, UNARY, ATOM = range(8)  # how tightly they bind
+FILLED = "filled_layout"  # the layout's writable twin, whose floats are set after compiling
 
 ARITHMETIC = {
     ast.Add: ("+", SUM), ast.Sub: ("-", SUM), ast.Mult: ("*", PRODUCT), ast.Div: ("/", PRODUCT),
@@ -112,6 +114,10 @@ class Expressions(ast.NodeVisitor):
         record = self.of(node.value)
         if not isinstance(record.kind, Record) or node.attr not in record.kind.fields:
             raise self.source.error(node)
+        if record.kind == self.program.filled_kind and has_floats(
+            record.kind.fields[node.attr].kind
+        ):
+            record = record._replace(text=FILLED)
         return member(record, node.attr, raw=isinstance(node.ctx, ast.Store))
 
     def visit_Subscript(self, node: ast.Subscript) -> Code:

@@ -106,6 +106,12 @@ def is_empty(kind: Kind) -> bool:
     return isinstance(kind, Array) and (kind.length == 0 or is_empty(kind.item))
 
 
+def has_floats(kind: Kind) -> bool:
+    if isinstance(kind, Record):
+        return any(has_floats(field.kind) for field in kind.fields.values())
+    return kind.length > 0 and has_floats(kind.item) if isinstance(kind, Array) else kind is float
+
+
 def typedef(record: Record, bare: Collection[type] = ()) -> str:
     """In a list of a `bare` record, the first one's fields can be reached without the list too."""
     body = indented(_fields(record, bare) or ["double unused;"])

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, get_type_hints
 
-from .expressions import ATOM, Code, Expressions
+from .expressions import ATOM, FILLED, Code, Expressions
 from .kinds import (
     SCALARS,
     Array,
@@ -15,6 +15,7 @@ from .kinds import (
     Record,
     constant_kind,
     declaration,
+    has_floats,
     is_empty,
     is_record,
     literal,
@@ -58,10 +59,13 @@ class Program:
         self.functions: dict[Callable[..., Any], Function | None] = {}
         self.fixed: Any = None
         self.fixed_kind: Kind = type(None)
+        self.filled_kind: Kind | None = None
 
-    def fix(self, layout: Any) -> None:
+    def fix(self, layout: Any, but_its_floats: bool = False) -> None:
         """Make a record constant data, in place of an argument of each function that takes it."""
         self.fixed, self.fixed_kind = layout, self.kinds.of_hint(type(layout), layout)
+        if but_its_floats and has_floats(self.fixed_kind):
+            self.filled_kind = self.fixed_kind
 
     def is_foreign(self, function: Callable[..., Any]) -> bool:
         return function.__module__.partition(".")[0] in sys.stdlib_module_names
@@ -121,7 +125,7 @@ class Program:
         text = "\n".join(map(wrapped, [*lines, *indented(body), "}"]))
         return Function(name, kinds, passing, result, expressions.writes, expressions.refuses, text)
 
-    def text(self, writable_layout: bool = False) -> str:
+    def text(self) -> str:
         """Return the constants and the functions. The records' typedefs must come before."""
         functions = [function.text for function in self.functions.values() if function]
         constants = [
@@ -130,10 +134,11 @@ class Program:
             if (kind := constant_kind(value)) and re.search(rf"\b{name}\b", "".join(functions))
         ]
         parts = ["\n".join(constants).replace("const const char *", "const char *const ")]
-        if writable_layout or (self.fixed is not None and "layout." in "".join(functions)):
+        used = {"layout": "static const"} if re.search(r"\blayout\.", "".join(functions)) else {}
+        used |= {FILLED: "static"} if self.filled_kind else {}
+        for name, storage in used.items() if self.fixed is not None else ():
             data = literal(self.fixed_kind, self.fixed)
-            storage = "static" if writable_layout else "static const"
-            parts.append(f"{storage} {declaration(self.fixed_kind, 'layout')} = {data};")
+            parts.append(f"{storage} {declaration(self.fixed_kind, name)} = {data};")
         parts += [text for name, text in HELPERS.items() if name in "".join(functions)]
         return "\n\n".join(filter(None, parts + functions))
 
