@@ -31,22 +31,28 @@ class CHosts:
             command = ["cc", "-O2", SOURCES / f"{name}.c", *options, "-o", folder / name]
             subprocess.run(command, check=True)
 
-    def contenders(self, fmu, outputs, mujoco_xml, held):
-        """Return a function for each host. It takes the other arguments, and gives numbers."""
+    def _with_inputs(self, held):
         own = Path(mkdtemp(dir=self.folder))
         (own / "inputs").write_bytes(np.append(held.shape, held).tobytes())
-        (own / "model.xml").write_text(mujoco_xml)
+        return own
+
+    def native(self, fmu, outputs, held):
+        """Return a function that takes the host's task, and gives numbers."""
+        own = self._with_inputs(held)
         description = fmpy.read_model_description(fmpy.extract(str(fmu), own))
         first = next(v.valueReference for v in description.modelVariables if v.causality == "input")
         references = {v.name: v.valueReference for v in description.modelVariables}
         library = next(own.glob("binaries/*/*.so"))
         native = library, description.guid, own / "inputs", first, *map(references.get, outputs)
-        return (
-            lambda *task: numbers_from(self.folder / "native_host", *native, *task),
-            lambda: numbers_from(self.folder / "mujoco_host", own / "model.xml", own / "inputs"),
-        )
+        host = self.folder / "native_host"
+        return lambda *task: numbers_from(host, *native, *(task or ["scenario"]))
+
+    def mujoco(self, xml, held):
+        own = self._with_inputs(held)
+        (own / "model.xml").write_text(xml)
+        return lambda: numbers_from(self.folder / "mujoco_host", own / "model.xml", own / "inputs")
 
 
-def best_nanoseconds(native, peer, rounds):
-    """The two take turns, so that a busy spell of the machine hits both."""
-    return np.min([native("scenario") + peer() for _ in range(rounds)], axis=0)
+def best_in_turns(*hosts, rounds):
+    """Return the nanoseconds of each. They take turns, so that a busy spell hits them all."""
+    return np.min([[host()[0] for host in hosts] for _ in range(rounds)], axis=0)

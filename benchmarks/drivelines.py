@@ -6,13 +6,14 @@ import mujoco
 import numpy as np
 import tomli
 
-from c_hosts import best_nanoseconds
+from c_hosts import best_in_turns
 from measuring import STEP, best_seconds, fmpy_loop, show
 from peers import FRICTION
 from powershift_fmu import Driveline, simulate
 from powershift_fmu.export.fmi.python_fmu import python_fmu
 from powershift_fmu.export.native.native_fmu import native_fmu
 from powershift_fmu.export.native.toolchain import compilers
+from releases import released_fmu
 
 EIGHT_SPEED = Path(__file__).parents[1] / "tests" / "data" / "eight_speed.toml"
 
@@ -55,20 +56,26 @@ def through_the_gears(box, seconds=1.0):
     return table
 
 
+def todays_fmu(model, folder):
+    (fmu := folder / "native.fmu").write_bytes(
+        native_fmu(Driveline(model)._model, {}, compilers([]))
+    )
+    return fmu
+
+
 class Case:
     def __init__(self, model, folder, hosts, seconds=1.0):
-        self.box, self.xml = Driveline(model), mujoco_xml(model)
+        self.model, self.box = model, Driveline(model)
         self.run = simulate(through_the_gears(self.box, seconds), model=model, step=STEP)
         assert set(self.run["gear"]) >= {int(gear) for gear in self.box.gears if gear.isdigit()}
         self.held = np.column_stack([self.run[name][1:] for name in self.box.inputs])
-        self.outputs = [f"{model[end]}.speed" for end in ("input", "output")]
+        self.outputs = [name.replace("torque", "speed") for name in self.box.inputs[:2]]
         self.outputs += [name.replace("command", "torque") for name in self.box.inputs[2:4]]
-        (fmu := folder / "native.fmu").write_bytes(native_fmu(self.box._model, {}, compilers([])))
-        self.native, self.peer = hosts.contenders(fmu, self.outputs, self.xml, self.held)
+        self.native = hosts.native(todays_fmu(model, folder), self.outputs, self.held)
 
     def mujoco_difference(self):
         """That the peer simulates the same thing: the largest difference of the output's speed."""
-        model = mujoco.MjModel.from_xml_string(self.xml)
+        model = mujoco.MjModel.from_xml_string(mujoco_xml(self.model))
         data, speeds = mujoco.MjData(model), []
         for u in self.held:
             data.qfrc_applied[[0, -1]], model.tendon_frictionloss[: len(u) - 2] = u[:2], u[2:]
@@ -78,22 +85,28 @@ class Case:
 
 
 def bench_eight_speed(folder, fmus, hosts):
-    case = Case(tomli.loads(EIGHT_SPEED.read_text()), folder, hosts)
-    native, mj_step = best_nanoseconds(case.native, case.peer, rounds=25)
-    median, slowest = case.native("slowest")
-    (python := folder / "python.fmu").write_bytes(python_fmu(case.box._model, {}))
-    loop = fmpy_loop(python, folder, case.box.inputs, case.outputs, case.held)
-    python_step = best_seconds(loop, rounds=3)[0] / len(case.held)
+    cases = [Case(x, folder, hosts) for x in (tomli.loads(EIGHT_SPEED.read_text()), "eight-speed")]
+    bare, natives = cases[0], {}
+    for name, case in zip(("Bare", "The template"), cases, strict=True):
+        before = hosts.native(released_fmu(case.model, folder), case.outputs, case.held)
+        natives |= {name: case.native, f"{name}, 1.1.0": before}
+    peer = hosts.mujoco(mujoco_xml(bare.model), bare.held)
+    *means, mj_step = best_in_turns(*natives.values(), peer, rounds=12)
+    rows = [
+        [name, f"{mean:.0f}", f"{native('slowest')[1]:.0f}", f"{mj_step / mean:.1f}"]
+        for (name, native), mean in zip(natives.items(), means, strict=True)
+    ]
+    rows.append(["MuJoCo, bare", f"{mj_step:.0f}", "", "1"])
+    show("The eight-speed", ["Model", "Mean, ns", "Slowest step, ns", "Times `mj_step`"], rows)
+
+    (python := folder / "python.fmu").write_bytes(python_fmu(bare.box._model, {}))
+    loop = fmpy_loop(python, folder, bare.box.inputs, bare.outputs, bare.held)
+    python_step = best_seconds(loop, rounds=3)[0] / len(bare.held)
     figures = {
-        "Native set + step + get": f"{native:.0f} ns",
-        "`mj_step` from C": f"{mj_step:.0f} ns",
-        "Times faster": f"{mj_step / native:.1f}",
-        "Single steps, with the clock's own cost: median": f"{median:.0f} ns",
-        "The slowest of them": f"{slowest:.0f} ns",
         "The Python FMU under FMPy": f"{1e6 * python_step:.0f} µs",
-        "Largest difference from MuJoCo's output speed": f"{case.mujoco_difference():.2g} rad/s",
+        "Largest difference from MuJoCo's output speed": f"{bare.mujoco_difference():.2g} rad/s",
     }
-    show("The eight-speed", ["What", "Measured"], figures.items())
+    show("The bare eight-speed", ["What", "Measured"], figures.items())
 
 
 def chain(stages):
@@ -117,7 +130,8 @@ def bench_size(folder, fmus, hosts):
     rows = []
     for stages in (1, 2, 4, 8, 16):
         case = Case(chain(stages), folder, hosts, seconds=0.5)
-        native, mj_step = best_nanoseconds(case.native, case.peer, rounds=2)
+        peer = hosts.mujoco(mujoco_xml(case.model), case.held)
+        native, mj_step = best_in_turns(case.native, peer, rounds=2)
         costs = f"{native:.0f}", f"{case.native('slowest')[1]:.0f}", f"{mj_step / native:.0f}"
         rows.append([str(2 * stages), str(stages + 1), *costs])
     show("Size", ["Clutches", "Shafts", "Mean, ns", "Slowest step, ns", "Times `mj_step`"], rows)

@@ -1,15 +1,13 @@
-"""`powershift simulate` on a long file, side by side with the first release. For Linux.
+"""`powershift simulate` on a long file, side by side with release 1.1.0. For Linux.
 
     python benchmarks/long_files.py [STEPS]
 
-The first release comes from this checkout's history. It takes over a minute at the default length.
+That release comes from this checkout's history. It takes over a minute at the default length.
 """
 
-import io
 import os
 import subprocess
 import sys
-import zipfile
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,8 +15,8 @@ from time import perf_counter
 
 import numpy as np
 
-ROOT = Path(__file__).parents[1]
-FIRST_RELEASE = "5bf7d99"
+from releases import RELEASE, ROOT, release
+
 STEPS, STEP = 3_600_000, 0.001
 
 # The child reports its own peak: the one that wait4 gives includes this process's.
@@ -29,12 +27,6 @@ import powershift_fmu.cli as cli
 assert cli.__file__.startswith(sys.argv[1]) and not cli.main(sys.argv[2:])
 print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """
-
-
-def release(commit, folder):
-    command = ["git", "-C", ROOT, "archive", "--format=zip", commit, "fmu_src"]
-    zipfile.ZipFile(io.BytesIO(subprocess.check_output(command))).extractall(folder)
-    return folder / "fmu_src"
 
 
 def write_inputs(path, steps):
@@ -57,12 +49,13 @@ def measure(source, inputs, output, *options):
 
 
 def main(folder, steps):
-    old, new, inputs = release(FIRST_RELEASE, folder), ROOT / "fmu_src", folder / "long.csv"
+    old, new, inputs = release(RELEASE, folder), ROOT / "fmu_src", folder / "long.csv"
     write_inputs(inputs, min(steps, 200_000))
-    measure(new, inputs, folder / "new.csv")  # compiles the step, which is then cached
+    for source in (old, new):  # compiles the step, which is then cached
+        measure(source, inputs, folder / "new.csv")
     write_inputs(inputs, steps)
     runs = [
-        ("1.0.0, CSV", old, "old.csv"),
+        ("1.1.0, CSV", old, "old.csv"),
         ("CSV", new, "new.csv"),
         ("CSV, `--signals w1,w2 --every 10`", new, "few.csv", "--signals=w1,w2", "--every=10"),
         ("Parquet", new, "new.parquet"),

@@ -7,7 +7,7 @@ from unittest.mock import patch
 import numpy as np
 
 import peers
-from c_hosts import best_nanoseconds
+from c_hosts import best_in_turns
 from measuring import STEP, best_seconds, fmpy_loop, show
 from powershift_fmu import simulate
 from powershift_fmu.model.powershift.gearbox import GEARBOX
@@ -20,7 +20,8 @@ REAL = {"peak": 1.2, "friction_slope": -1e-12, "drag": 1e-12, "lag": 0.03}
 
 
 def c_contenders(fmus, hosts):
-    return hosts.contenders(fmus["PowershiftNative.fmu"], OUTPUT_NAMES, peers.MUJOCO_XML, HELD)
+    native = hosts.native(fmus["PowershiftNative.fmu"], OUTPUT_NAMES, HELD)
+    return native, hosts.mujoco(peers.MUJOCO_XML, HELD)
 
 
 def bench_peers(folder, fmus, hosts):
@@ -40,7 +41,7 @@ def bench_peers(folder, fmus, hosts):
         with patch("powershift_fmu.export.native.library.library", return_value=None):
             compiled()
 
-    native, mj_step = best_nanoseconds(*c_contenders(fmus, hosts), rounds=60) / 1000
+    native, mj_step = best_in_turns(*c_contenders(fmus, hosts), rounds=60) / 1000
     runs = compiled, interpreted, lambda: peers.mujoco_loop(rows)
     in_c, in_python, mj_loop = (10 * x for x in best_seconds(*runs, rounds=15))
     tanh = 1e6 * best_seconds(peers.tanh_friction, rounds=20)[0] / STEPS

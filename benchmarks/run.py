@@ -1,7 +1,7 @@
 """Runs the benchmarks side by side and prints Markdown tables. Needs Linux and a C compiler.
 
-python benchmarks/run.py [peers] [modes] [adapter] [memory]
-                         [eight_speed] [size] [sweep] [cosim] [help]
+python benchmarks/run.py [peers] [modes] [adapter] [memory] [eight_speed] [size]
+                         [springs] [large] [sweep] [released_sweep] [cosim] [help]
 """
 
 import sys
@@ -10,13 +10,14 @@ from tempfile import TemporaryDirectory
 
 import drivelines
 import paper_gearbox
+import springs
 import workflows
 from c_hosts import CHosts
 from powershift_fmu import build
 
 BENCHMARKS = {
     name.removeprefix("bench_"): each
-    for module in (paper_gearbox, drivelines, workflows)
+    for module in (paper_gearbox, drivelines, springs, workflows)
     for name, each in vars(module).items()
     if name.startswith("bench_")
 }

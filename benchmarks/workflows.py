@@ -5,6 +5,7 @@ import subprocess
 import sys
 import sysconfig
 from pathlib import Path
+from tempfile import mkdtemp
 
 import mujoco
 import numpy as np
@@ -13,7 +14,22 @@ from mujoco import rollout
 import peers
 from measuring import STEP, best_seconds, show
 from powershift_fmu import drive, sweep
+from releases import RELEASE, TODAY, printed_by, release
 from scenario import HELD, STEPS, TABLE
+
+OWN_TABLES = """
+from time import perf_counter
+start = perf_counter()
+sweep([given[0]] * 1000, step=0.001, signals=["w1", "w2"])
+print(perf_counter() - start)
+"""
+TEETH = """
+from time import perf_counter
+table = {name: 100 for name in Driveline("eight-speed").inputs} | {"time": [0, 5]}
+start = perf_counter()
+sweep(table, {"P4.ring_teeth": given}, model="eight-speed", step=0.001, signals=["gear"])
+print(perf_counter() - start)
+"""
 
 
 def mujoco_batch(runs, threads):
@@ -48,6 +64,18 @@ def bench_sweep(folder, fmus, hosts):
         rows.append([*case, f"{cost:.1f}", f"{peer_cost:.0f}", f"{peer_cost / cost:.0f}"])
     headings = ["Runs", "Input table", "Threads", "`sweep`, ns", "`rollout`, ns", "Times faster"]
     show("Sweeps, for each step of each run", headings, rows)
+
+
+def bench_released_sweep(folder, fmus, hosts):
+    """Each starts in a new process. The cache is empty for the teeth, and warm for the tables."""
+    sources, teeth = (TODAY, release(RELEASE, folder)), []
+    for source in sources:
+        teeth += printed_by(source, TEETH, *range(82, 88), POWERSHIFT_CACHE=mkdtemp(dir=folder))
+    table = {name: TABLE[name].tolist() for name in TABLE.dtype.names}
+    tables = np.min([[printed_by(x, OWN_TABLES, table)[0] for x in sources] for _ in range(3)], 0)
+    cases = {"6 tooth counts of the eight-speed": teeth, "1,000 runs, each with a table": tables}
+    rows = [[name, f"{a:.2f}", f"{b:.2f}", f"{b / a:.1f}"] for name, (a, b) in cases.items()]
+    show("Sweeps, beside the last release", ["Sweep", "Seconds", "1.1.0", "Times faster"], rows)
 
 
 def bench_cosim(folder, fmus, hosts):

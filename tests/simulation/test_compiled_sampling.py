@@ -45,5 +45,5 @@ def test_any_short_table_is_sampled_to_the_bit(sample):
 
 def test_a_table_that_overflows_is_named():
     tables = [{"time": [0, 30], "M1": [-x, x], "M2": 0, "Kca": 0, "Kcb": 0} for x in (1, 1e308)]
-    with pytest.raises(PowershiftError, match=r"run 1: .*M1 overflowed"), np.errstate(all="ignore"):
+    with pytest.raises(PowershiftError, match=r"run 1: .*M1 overflowed"):
         sweep(tables, step=0.001)

@@ -154,7 +154,8 @@ class _Job:
 
     def _inputs(self, run: int) -> Floats:
         """Return a row for each point of time, as in a result."""
-        first, hold = self.variants.inputs(run, self.sample, self.timeline)
+        with np.errstate(over="ignore", invalid="ignore"):
+            first, hold = self.variants.inputs(run, self.sample, self.timeline)
         with self.variants.blaming(run), np.errstate(over="ignore", invalid="ignore"):
             held = np.vstack([first, hold(self.timeline.time)])
             require_finite_rows(self.variants.first.model.inputs, held, self.timeline.time)
