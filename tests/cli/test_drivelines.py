@@ -134,7 +134,7 @@ def test_a_record_notices_another_input_and_replaces_no_other_file(powershift):
         ("simulate in.csv --model two-speed --continuous", "--model"),
         ("simulate in.csv --parameters missing.toml", "missing.toml"),
         ("simulate in.csv --step 3rpm", "--step = '3rpm' is a speed of rotation"),
-        ("cosim --model hydrostatic-split", "a shift table"),
+        ("cosim --model hydrostatic-split", "a clutch or a converter"),
         ("cosim --model shuttle --signals low.torq", "low.torque"),
     ],
 )

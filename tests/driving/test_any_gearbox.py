@@ -152,7 +152,7 @@ def test_the_ssp_launches_and_shifts_up(model, tmp_path):
 @pytest.mark.parametrize(
     ("model", "cycle", "message"),
     [
-        ("hydrostatic-split", None, "a shift table with a gear 1"),
+        (MANUAL | {"gears": {"2": ["K", "S2"]}}, None, "a shift table with a gear 1"),
         ("two-speed", SHUTTLING, "TwoSpeed has no reverse"),
         (MANUAL | {"gears": {"1": ["K", "S2"], "2": ["K", "S1"]}}, None, r"gears\.2: .*less than"),
     ],

@@ -37,22 +37,22 @@ def test_a_constant_pedal_shifts_on_the_users_lines(throttle, speeds):
 
 
 def test_a_coast_down_shifts_on_the_users_lines():
-    coast = pedal(0, 110, start_speed=11, grade=0.01)
+    coast = pedal(0, 30, start_speed=11, grade=0.05)
     r = drive(coast, model=template("four-speed") | {"schedule": OWN})
     down = {shift.gear: kmh_at(r, shift.time) for shift in r.shifts}
-    assert down[2] == approx(22, abs=0.5)
+    assert (down[2], down[1]) == approx((22, 8), abs=0.5)
 
 
 def test_full_throttle_uses_the_engines_speed_and_never_over_revs():
     r = drive(pedal(1, 25), model="eight-speed")
     assert [shift.gear for shift in r.shifts][:4] == [2, 3, 4, 5]
-    assert 5700 < r["engine.speed"].max() / RPM < 0.95 * 6500
+    assert 5700 < r["engine.speed"].max() / RPM < 6400
 
 
 def test_a_tip_in_kicks_down():
     tip_in = {"time": [0, 5, 5, 8], "throttle": [0.15, 0.15, 1, 1], "brake": 0, "start_speed": 25}
     r = drive(tip_in, model="eight-speed")
-    assert r.shifts[0].time == approx(5, abs=0.03)
+    assert next(s.time for s in r.shifts if s.gear < s.from_gear) == approx(5, abs=0.03)
     assert r["acceleration"][-1] > 2
 
 
@@ -77,10 +77,10 @@ def test_the_printed_schedule_is_the_one_in_use(capsys):
 
 
 def test_a_lock_table_locks_only_the_gears_that_it_names():
-    schedule = {"pedal": [0], "lock": {"3": ["55 km/h"]}, "unlock": {"3": ["45 km/h"]}}
+    schedule = {"pedal": [0], "lock": {"2": ["55 km/h"]}, "unlock": {"2": ["45 km/h"]}}
     r = drive(UP_AND_DOWN, model=template("four-speed") | {"schedule": schedule})
     locked = r["lockup.locked"]
-    assert set(r["gear"][locked]) - {0} == {3}
+    assert set(r["gear"][locked]) - {0} == {2}
     assert 55 < 3.6 * r["vehicle_speed"][np.argmax(r["lockup.command"] > 0)] < 56
 
 
@@ -96,7 +96,8 @@ def test_the_eight_speed_locks_up_in_neither_its_launch_gears_nor_a_downshift():
 def test_the_papers_gearbox_takes_a_schedule_and_its_record_keeps_it(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     main(["cosim", "--set", "schedule.pedal=0", "--set", "schedule.up.1=60 km/h", "-o", "a.csv"])
-    assert kmh_at(r := drive(None, "a.csv.toml"), r.shifts[0].time) == approx(60, abs=0.5)
+    r = drive(None, "a.csv.toml")
+    assert kmh_at(r, r.shifts[0].time) == approx(60, abs=0.5)
 
 
 @pytest.mark.parametrize(

@@ -176,8 +176,7 @@ def test_a_hybrid_shows_each_source_and_its_energy_adds_up(opened):
 @pytest.mark.soak
 @pytest.mark.parametrize("template", TEMPLATES)
 def test_each_template_has_a_report_of_its_bench_run(template, tmp_path):
-    held = {"B.command": 0} if template == "truck" else {}
-    run = simulate(TEMPLATE_FOLDER / f"{template}.csv", held, model=template)
+    run = simulate(TEMPLATE_FOLDER / f"{template}.csv", model=template)
     run.report(tmp_path / "run.html")
     text = (tmp_path / "run.html").read_text(encoding="utf-8")
     assert all(f"<td>{name}</td>" in text for name in run.parameters)

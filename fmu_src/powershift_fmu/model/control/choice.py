@@ -11,6 +11,7 @@ from .variables import CRANKING, MATCHING, Inputs, Parameters, State, Work
 WORTH_A_KICKDOWN = 2.5  # s in the lower gear
 CATCHING_UP = 1.0  # s in which a driver makes up the speed that a shift has lost
 PEDAL_MARGIN = 1.15  # for the driver's corrections
+CLEAR_OF_LUGGING = 1.1 * LUGS_BELOW
 NEXT_UPSHIFT = 0.3  # of min_time_in_gear, after an upshift
 CLOCK_SLACK = 1e-9  # s; round-off in a host's clock must not make a phase one step longer
 
@@ -71,7 +72,7 @@ def lugs(p: Parameters, work: Work, u: Inputs, g: int, below: float) -> bool:
     """Return whether the engine would be too slow by the time that a shift has let this gear go."""
     speed = speed_after(p, work, u, g, p.torque_phase_time + release_time(work))
     speed += work.ratios[g] * (work.rolling - u.w2)
-    return work.has_engine and speed < below * p.idle_speed
+    return work.can_stall and speed < below * p.idle_speed
 
 
 def requested(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, g: int) -> int:
@@ -83,7 +84,7 @@ def requested(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs
     for _ in range(len(layout.gears)):
         lower = layout.gears[wanted].lower
         least = CLOSE_ABOVE if rank(layout, wanted) <= rank(layout, g) else LUGS_BELOW
-        if lower == NONE or not (work.can_stall and lugs(p, work, u, wanted, least)):
+        if lower == NONE or not lugs(p, work, u, wanted, least):
             break
         wanted = lower
     return wanted
@@ -142,6 +143,8 @@ def higher_gear(
         higher = layout.gears[higher].higher
         if higher == NONE or speed <= work.lines[higher].down[len(line) - 1]:
             return g
+    if lugs(p, work, u, higher, CLEAR_OF_LUGGING):
+        return g
     if not traction.knows_the_car(p):
         return higher
     left = traction.speed_after_shift(layout, p, work, u, g, higher, speed)

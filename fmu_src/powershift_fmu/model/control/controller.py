@@ -14,30 +14,22 @@ from . import (
     sensing,
     split,
     swap,
-    traction,
 )
-from .choice import CLOCK_SLACK
 from .demand import LEAST_REST
-from .sensing import MATCHED, origin, release_time, slip_in, speed_after, swap_of, target
-from .table import NONE, ShiftTable, has_converter, lowest, rank, same_direction
+from .sensing import MATCHED, slip_in, swap_of, target
+from .table import NONE, ShiftTable, has_converter, lowest, same_direction
+from .transitions import aim_from_neutral, next_phase
 from .variables import (
     IN_GEAR,
-    INERTIA_PHASE,
     LAUNCH,
     NEUTRAL,
     OFF,
-    PREPARING,
-    TORQUE_PHASE,
     UNLOADING,
     Inputs,
     Parameters,
     State,
     Work,
 )
-
-FAILS_AFTER = 3.0  # s of waiting for an element that does not close or let go
-BARRED_FOR = 10.0  # s after such a failure
-STANDING = 0.5  # rad/s of the output
 
 
 def check(_layout: ShiftTable, p: Parameters, _work: Work) -> None:
@@ -112,118 +104,6 @@ def look(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> 
     sensing.sense(layout, work, s, u)
     sensing.watch_the_shuffle(layout, p, work, s, u)
     work.pedal, work.pedal_share = schedule.place_of(layout, u.throttle)
-
-
-def aim_from_neutral(layout: ShiftTable, s: State, g: int) -> None:
-    s.target_gear, s.last_gear = layout.gears[g].number, layout.gears[g].number
-    s.through_neutral = False
-
-
-def next_phase(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> int:
-    """Return the phase to be in, and choose the target gear."""
-    g, elapsed = target(layout, s), s.timer + CLOCK_SLACK
-    if not same_direction(layout, g, lowest(layout, u.direction)):
-        aim_from_neutral(layout, s, lowest(layout, u.direction))
-        s.timer = 0.0
-        return LAUNCH
-    if s.phase == LAUNCH:
-        return after_launch(layout, p, work, s, u)
-    if s.phase == NEUTRAL:
-        return after_neutral(layout, p, work, s, u, elapsed)
-    old = origin(layout, s)
-    is_in_old_gear = s.phase == TORQUE_PHASE or s.phase == PREPARING or s.phase == UNLOADING
-    if launch.must_open(p, work, u, g):
-        aim_from_neutral(layout, s, g)
-        return LAUNCH
-    if is_in_old_gear and launch.must_open(p, work, u, old):
-        return let_the_old_gear_go(layout, p, s, u)
-    if s.phase == IN_GEAR:
-        return after_gear(layout, p, work, s, u)
-    if s.phase == UNLOADING:
-        return interruption.after_unloading(layout, p, work, s, u, elapsed)
-    if s.phase == PREPARING and elapsed >= FAILS_AFTER:
-        bar_the_target(s)
-        aim_from_neutral(layout, s, old)
-        return IN_GEAR
-    return swap.next_phase(layout, p, work, s, u, elapsed)
-
-
-def bar_the_target(s: State) -> None:
-    s.barred_gear, s.barred_time = s.target_gear, BARRED_FOR
-
-
-def let_the_old_gear_go(layout: ShiftTable, p: Parameters, s: State, u: Inputs) -> int:
-    """It would stall the engine before the handover is over."""
-    g, chosen = target(layout, s), swap_of(layout, s)
-    if s.phase == UNLOADING:
-        return NEUTRAL
-    if actuators.preselected(layout, p, s, u, g, chosen.pair.oncoming, chosen.second.oncoming):
-        return INERTIA_PHASE
-    aim_from_neutral(layout, s, g)
-    return LAUNCH
-
-
-def after_launch(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> int:
-    g, wanted = target(layout, s), choice.from_neutral(layout, p, work, s, u)
-    # A plain dog that came out while the car rolls to a stop would not go in again.
-    is_stopping = not u.throttle and abs(u.w2) > STANDING and rank(layout, wanted) < rank(layout, g)
-    if wanted == g or (is_stopping and traction.has_a_plain_dog_to_mesh(layout, g, wanted)):
-        return launch.next_phase(layout, p, work, s, u)
-    aim_from_neutral(layout, s, wanted)
-    return LAUNCH
-
-
-def after_neutral(
-    layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, elapsed: float
-) -> int:
-    g = target(layout, s)
-    if not u.throttle and launch.must_open(p, work, u, g):
-        aim_from_neutral(layout, s, g)
-        return LAUNCH
-    if elapsed >= FAILS_AFTER:  # fall back on the old gear, or on a lower one if the car has slowed
-        bar_the_target(s)
-        s.target_gear, s.timer = s.last_gear, 0.0
-    wanted = choice.lower_gear(layout, p, work, s, u, target(layout, s), False)
-    s.target_gear = layout.gears[wanted].number
-    phase = interruption.after_neutral(layout, p, work, s, u, elapsed)
-    if phase == LAUNCH:
-        aim_from_neutral(layout, s, wanted)
-    return phase
-
-
-def after_gear(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> int:
-    g, wanted = target(layout, s), choice.from_gear(layout, p, work, s, u)
-    if wanted == g:
-        return IN_GEAR
-    # Go as far towards it as one swap of elements can, or else all the way through neutral.
-    h, is_down = wanted, rank(layout, wanted) < rank(layout, g)
-    for _ in range(len(layout.gears)):
-        if h == g or (layout.gears[g].swaps[h].possible and not choice.is_barred(layout, s, h)):
-            break
-        h = layout.gears[h].higher if is_down else layout.gears[h].lower
-    interrupts = h == g
-    h = wanted if interrupts else h
-    if is_down and not u.gear_request and is_cut_short(layout, p, work, u, g, h, interrupts):
-        return IN_GEAR
-    s.last_gear = s.target_gear
-    s.target_gear, s.through_neutral = layout.gears[h].number, interrupts
-    return UNLOADING if interrupts else swap.first_phase(layout, p, work, s, u)
-
-
-def is_cut_short(
-    layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int, h: int, interrupts: bool
-) -> bool:
-    """A downshift is not begun if the brake will open the clutch before it is over."""
-    if u.throttle or not work.can_stall:
-        return False
-    if interrupts and u.brake:
-        return True
-    inertia = layout.gears[g].swaps[h].inertia
-    matching = swap.matching_time(p, work, u, inertia, h)
-    handover = p.torque_phase_time + 2.0 * work.lag + release_time(work)
-    before = speed_after(p, work, u, g, handover)
-    after = speed_after(p, work, u, h, handover + matching + p.torque_phase_time)
-    return min(before, after) < launch.CLOSE_ABOVE * p.idle_speed
 
 
 def command(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
