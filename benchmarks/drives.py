@@ -15,10 +15,10 @@ from time import process_time
 
 import numpy as np
 
-from long_files import ROOT, release
 from measuring import show
+from releases import RELEASE, ROOT, release
 
-RELEASE, ROUNDS = "bc510cb", 3
+ROUNDS = 3
 SECONDS = np.arange(1401.0)
 LONG = {"time": SECONDS, "speed": np.maximum(22 * np.sin(SECONDS / 16) + 8, 0) * (SECONDS > 0)}
 SHORT = {"time": [0, 10], "speed": [0, 15]}
