@@ -135,7 +135,7 @@ KINDS = {
     "m/s3": Kind("a jerk", "m/s3", "m=1 s=-3", _units({"m/s3": 1})),
     "rad/m": Kind("a turn for each distance", "rad/m", "m=-1 rad=1", _units({"rad/m": 1})),
     "Pa/s": Kind(
-        "a rate of pressure", "bar/s", "kg=1 m=-1 s=-3", _units({"Pa/s": 1, "bar/s": 100000})
+        "a rate of pressure", "bar/s", "kg=1 m=-1 s=-3", _units({"pa/s": 1, "bar/s": 100000})
     ),
     "m/s2": Kind("an acceleration", "m/s2", "m=1 s=-2", _units({"m/s2": 1})),
     "kg": Kind("a mass", "kg or t", "kg=1", MASS),

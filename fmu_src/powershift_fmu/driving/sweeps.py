@@ -20,8 +20,8 @@ from ..model.kit.errors import PowershiftError
 from ..model.own.model import OwnModel
 from ..results.terminal import progress_bar
 from ..results.writers.selection import SignalList
-from ..simulation.sweeps import _cores
-from ..simulation.variants import _varies
+from ..simulation.sweeps import usable_cores
+from ..simulation.variants import varies
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress
 from .cycle import Cycle
@@ -89,7 +89,7 @@ def sweep_drives(
     if own:
         check_against_python(own, {})
     with progress_bar("Sweeping", hidden=progress is not None) as bar:
-        runs = sweep.run(threads or _cores(), progress or bar)
+        runs = sweep.run(threads or usable_cores(), progress or bar)
 
     failures = dict(sorted(sweep.failures.items()))
     messages = list(failures.values())
@@ -170,7 +170,7 @@ def _is_varied(name: str, value: Any) -> bool:
     elif key in TABLE_KEYS.get(table.partition(".")[0], ()):
         own_depth = {"": 2, "values": 2, "file": 0, "unit": 0}.get(entry, 1)  # else a map's axis
     else:
-        return _varies(name, value)
+        return varies(name, value)
     depth = 0
     while isinstance(value, list | tuple | range) or np.ndim(value):
         depth, value = depth + 1, next(iter(value), 0)

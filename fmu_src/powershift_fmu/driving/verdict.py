@@ -28,30 +28,37 @@ def off_target(run: Result, speed: Floats | None = None) -> NDArray[np.int_]:
     target, speed = run["target_speed"], run["vehicle_speed"] if speed is None else speed
     if np.abs(speed - target).max() <= BAND_SPEED:
         return np.zeros(len(target), int)
-    from scipy.ndimage import maximum_filter1d, minimum_filter1d  # slow to import
-
-    window = 2 * _rows(run, BAND_TIME) + 1
-    low = minimum_filter1d(target, window, mode="nearest") - BAND_SPEED
-    high = maximum_filter1d(target, window, mode="nearest") + BAND_SPEED
-    return np.asarray((speed > high).astype(int) - (speed < low))
+    rows, reach = np.flatnonzero(np.abs(speed - target) > BAND_SPEED), _rows(run, BAND_TIME)
+    # Each even range of reduceat is a row's window. The odd ones lie between two, and are dropped.
+    padded = np.pad(target, (reach, reach + 1), "edge")
+    windows = np.column_stack([rows, rows + 2 * reach + 1]).ravel()
+    low = np.minimum.reduceat(padded, windows)[::2] - BAND_SPEED
+    high = np.maximum.reduceat(padded, windows)[::2] + BAND_SPEED
+    side = np.zeros(len(target), int)
+    side[rows] = (speed[rows] > high).astype(int) - (speed[rows] < low)
+    return side
 
 
 def oscillation(run: Result) -> tuple[float, float] | None:
     """Return the time and the strength of the worst lasting one."""
-    from scipy.ndimage import uniform_filter1d
-
     second = max(_rows(run, 1.0), 1)
     slow = fast = run["acceleration"][: len(run["time"]) // second * second]
     if len(fast) < LASTING * second:
         return None
     for _ in range(3):  # nearly a Gaussian
-        slow = uniform_filter1d(slow, 2 * _rows(run, SLOW) + 1, mode="nearest")
+        slow = _moving_mean(slow, _rows(run, SLOW))
     # For a sine the median equals the root mean square, and a single jolt does not move it.
     strength = np.median(np.abs(fast - slow).reshape(-1, second), axis=1)
     lasting = np.lib.stride_tricks.sliding_window_view(strength, LASTING).min(axis=1)
     worst = int(lasting.argmax())
     found = float(run["time"][worst * second]), float(strength[worst : worst + LASTING].max())
     return found if lasting[worst] > STRONG else None
+
+
+def _moving_mean(signal: Floats, reach: int) -> Floats:
+    """Importing SciPy's filters takes longer than a whole cycle in C."""
+    sums, width = np.pad(signal, (reach + 1, reach), "edge").cumsum(), 2 * reach + 1
+    return np.asarray((sums[width:] - sums[:-width]) / width)
 
 
 def problems(run: Result, car: Car, shifts: list[Shift], stall_time: float | None) -> list[str]:

@@ -91,13 +91,13 @@ def sweep(
         for task in job.tasks(transmission, runs)
     ]
     with progress_bar("Sweeping", hidden=progress is not None) as bar:
-        job.run(tasks, threads or _cores(), progress or bar)
+        job.run(tasks, threads or usable_cores(), progress or bar)
 
     kept: Signals = {n: job.out.pop(n).astype(variables[n].type, copy=False) for n in names}
     return SweepResult({"time": timeline.time} | kept, variants)
 
 
-def _cores() -> int:
+def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -31,7 +31,7 @@ class Variants:
     ) -> None:
         several = isinstance(inputs, Sequence) and not isinstance(inputs, str | os.PathLike)
         self.tables: list[Any] = list(inputs) if several else [inputs]  # type: ignore[arg-type]
-        self.varied = {name: list(x) for name, x in settings.given.items() if _varies(name, x)}
+        self.varied = {name: list(x) for name, x in settings.given.items() if varies(name, x)}
         counts = {name: len(x) for name, x in self.varied.items()}
         counts |= {"inputs": len(self.tables)} if several else {}
         if len(set(counts.values())) > 1 or 0 in counts.values():
@@ -132,7 +132,7 @@ class Variants:
         return source.at(timeline.time[:1])[0], hold
 
 
-def _varies(name: str, value: Any) -> bool:
+def varies(name: str, value: Any) -> bool:
     """A list is one value for each run, except where a single value is a list already."""
     key = name.rpartition(".")[2]
     own_depth = (

@@ -2,7 +2,8 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
-from typing import Generic, TypeVar
+from functools import lru_cache
+from typing import Any, Generic, TypeVar
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -24,7 +25,7 @@ class Equations(Generic[Key]):
 
     @classmethod
     def on(cls, unknowns: Iterable[Key]) -> "Equations[Key]":
-        return cls({key: {key: Fraction(1)} for key in unknowns})
+        return _all_free(tuple(unknowns))
 
     @property
     def free(self) -> list[Key]:
@@ -38,16 +39,7 @@ class Equations(Generic[Key]):
         """Return these equations with each row's sum required to be zero."""
         result = self
         for row in rows:
-            if left := result.value(row):
-                pivot = next(key for key in reversed(self.solved) if key in left)
-                result = Equations(
-                    {
-                        key: combined((1, terms), (-terms[pivot] / left[pivot], left))
-                        if pivot in terms
-                        else terms
-                        for key, terms in result.solved.items()
-                    }
-                )
+            result = _requiring(result, tuple(row.items()))
         return result
 
     def ratio(self, row: Mapping[Key, Fraction], unknown: Key) -> Fraction | None:
@@ -73,3 +65,24 @@ class Equations(Generic[Key]):
                     solution[unknown] += amount * rest.solved[unknown].get(free, 0)
                 rest = rest.requiring({key: Fraction(1)})
         return solution
+
+
+# Designs that differ only in inertias or lags ask the same questions, so the answers are kept.
+@lru_cache(maxsize=256)
+def _all_free(unknowns: tuple[Any, ...]) -> Equations[Any]:
+    return Equations({key: {key: Fraction(1)} for key in unknowns})
+
+
+@lru_cache(maxsize=8192)
+def _requiring(before: Equations[Any], row: tuple[tuple[Any, Fraction], ...]) -> Equations[Any]:
+    if not (left := before.value(dict(row))):
+        return before
+    pivot = next(key for key in reversed(before.solved) if key in left)
+    return Equations(
+        {
+            key: combined((1, terms), (-terms[pivot] / left[pivot], left))
+            if pivot in terms
+            else terms
+            for key, terms in before.solved.items()
+        }
+    )

@@ -25,7 +25,10 @@ def folder() -> Path:
 
 
 def cached(compiler: list[str], sources: Files, main: str) -> bytes | None:
-    key = _key(compiler, sources, main)
+    return read(_key(compiler, sources, main))
+
+
+def read(key: str) -> bytes | None:
     with suppress(OSError):
         for file in folder().glob(f"{key}-*"):
             with suppress(OSError):
@@ -38,13 +41,17 @@ def cached_or_compiled(compiler: list[str], sources: Files, main: str, library: 
     if (binary := cached(compiler, sources, main)) is not None:
         return binary
     binary = compile_library(compiler, sources, main, library)
+    store(_key(compiler, sources, main), binary)
+    return binary
+
+
+def store(key: str, binary: bytes) -> None:
     with suppress(OSError, PowershiftError):
-        with whole_file(folder() / _name(_key(compiler, sources, main), binary)) as stream:
+        with whole_file(folder() / _name(key, binary)) as stream:
             stream.write(binary)
         by_age = sorted(folder().glob("*-*.library"), key=lambda file: file.stat().st_mtime)
         for old in by_age[:-MAX_FILES]:
             old.unlink()
-    return binary
 
 
 def _key(compiler: list[str], sources: Files, main: str) -> str:

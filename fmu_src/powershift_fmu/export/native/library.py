@@ -23,8 +23,9 @@ from ...model.kit.model import Model, NoTables
 from ..fmi.archive import Files, package_file
 from .cache import cached, cached_or_compiled
 from .layout_numbers import blanked, numbers_of
-from .model_code import layout_kind, model_sources
+from .model_code import layout_kind
 from .platforms import PLATFORMS
+from .source_cache import sources_for_any_numbers
 from .toolchain import HOST, compilers
 
 NAME = "step" + (PLATFORMS[HOST].suffix if HOST in PLATFORMS else "")
@@ -88,7 +89,7 @@ def _blank(structure: _Structure) -> Model:
 
 @lru_cache(KEPT)
 def _sources(blank: Model, main: str) -> tuple[Files, bytes]:
-    sources = model_sources(blank, None)
+    sources = sources_for_any_numbers(blank)
     sources |= {name: package_file(f"export/native/c/{name}") for name in (*INCLUDED, main)}
     return sources, sha256(repr(sorted(sources.items())).encode()).digest()
 

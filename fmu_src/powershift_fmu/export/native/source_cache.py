@@ -1,0 +1,45 @@
+"""Our own models' C in the user's cache. Translating a car takes longer than driving a cycle."""
+
+import json
+import sys
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+
+from ...model.kit.model import Model
+from ...model.own.model import OwnModel
+from ..fmi.archive import Files
+from .cache import read, store
+from .model_code import model_sources
+
+PACKAGE = Path(__file__).parents[2]
+
+
+def sources_for_any_numbers(model: Model) -> Files:
+    stages = model.check_stage, model.prepare_stage, model.start_stage, model.step_stage
+    is_ours = all(stage.__module__.startswith(f"{PACKAGE.name}.") for stage in stages)
+    if isinstance(model, OwnModel) or not is_ours or not _translator():
+        return model_sources(model, None)
+    functions = [f"{stage.__module__}.{stage.__qualname__}" for stage in stages]
+    names = [[v.name for v in variables] for variables in model.variables]
+    described = _translator(), model.family, functions, names, model.parts, model.layout
+    key = sha256(repr(described).encode()).hexdigest()[:32]
+    if stored := read(key):
+        return {name: text.encode() for name, text in json.loads(stored).items()}
+    sources = model_sources(model, None)
+    store(key, json.dumps({name: text.decode() for name, text in sources.items()}).encode())
+    return sources
+
+
+@cache
+def _translator() -> str:
+    """Return the hash of all that the C follows from, or nothing if that cannot be read."""
+    digest = sha256(sys.version.encode())
+    with suppress(OSError):
+        folders = PACKAGE / "model", PACKAGE / "export" / "native"
+        files = sorted(file for x in folders for kind in ("*.py", "*.in") for file in x.rglob(kind))
+        for file in files:
+            digest.update(file.read_bytes())
+        return digest.hexdigest() if files else ""
+    return ""
