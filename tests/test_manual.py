@@ -202,4 +202,4 @@ def test_each_step_leads_to_the_next():
         for page, following in pairwise(FIRST_HOUR)
         if not re.search(rf"(?m)^Next: \[.*?\]\({following}\)", text_of(page))
     ]
-    assert set(dead_ends) <= {"your-controller.md"}
+    assert not dead_ends

@@ -176,11 +176,8 @@ def test_a_converter_cars_plot_shows_the_turbine_and_the_lock_up():
     assert [text.get_text() for text in legend.get_texts()] == ["turbine", "engine", "locked up"]
 
 
-TOO_THRIFTY = pytest.mark.xfail(reason="8.4 % too thrifty; see docs/validation.md", strict=True)
-
-
 @pytest.mark.soak
-@pytest.mark.parametrize("cycle", [pytest.param("udds.csv", marks=TOO_THRIFTY), "hwfet.csv"])
+@pytest.mark.parametrize("cycle", ["udds.csv", "hwfet.csv"])
 def test_the_cx9_is_within_7_per_cent_of_the_epas_figure(cycle, shared_data):
     found, run = cx9.mpg(shared_data(cycle), cx9.car(shared_data("cx9/fuel_gps.csv").parents[1]))
     assert (found, run.on_target) == (approx(cx9.MEASURED[cycle], rel=0.07), 1)

@@ -37,7 +37,7 @@ def test_a_constant_pedal_shifts_on_the_users_lines(throttle, speeds):
 
 
 def test_a_coast_down_shifts_on_the_users_lines():
-    coast = pedal(0, 30, start_speed=11, grade=0.05)
+    coast = pedal(0, 40, start_speed=20, grade=0.05)
     r = drive(coast, model=template("four-speed") | {"schedule": OWN})
     down = {shift.gear: kmh_at(r, shift.time) for shift in r.shifts}
     assert (down[2], down[1]) == approx((22, 8), abs=0.5)
@@ -50,9 +50,9 @@ def test_full_throttle_uses_the_engines_speed_and_never_over_revs():
 
 
 def test_a_tip_in_kicks_down():
-    tip_in = {"time": [0, 5, 5, 8], "throttle": [0.15, 0.15, 1, 1], "brake": 0, "start_speed": 25}
+    tip_in = {"time": [0, 8, 8, 11], "throttle": [0.15, 0.15, 1, 1], "brake": 0, "start_speed": 25}
     r = drive(tip_in, model="eight-speed")
-    assert next(s.time for s in r.shifts if s.gear < s.from_gear) == approx(5, abs=0.03)
+    assert next(s.time for s in r.shifts if s.gear < s.from_gear) == approx(8, abs=0.03)
     assert r["acceleration"][-1] > 2
 
 
@@ -95,7 +95,17 @@ def test_the_eight_speed_locks_up_in_neither_its_launch_gears_nor_a_downshift():
 
 def test_the_papers_gearbox_takes_a_schedule_and_its_record_keeps_it(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    main(["cosim", "--set", "schedule.pedal=0", "--set", "schedule.up.1=60 km/h", "-o", "a.csv"])
+    main(
+        [
+            "cosim",
+            "--set",
+            "schedule.pedal=0",
+            "--set",
+            "schedule.up.1=60 km/h",
+            "--output",
+            "a.csv",
+        ]
+    )
     r = drive(None, "a.csv.toml")
     assert kmh_at(r, r.shifts[0].time) == approx(60, abs=0.5)
 

@@ -58,7 +58,7 @@ def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) 
         share_among_motors(layout, s, u, ratio, rest)
     else:
         own.torque_request += s.torque_trim
-        share_among_motors(layout, s, u, 0.0, rest - ratio * s.torque_share * engine)
+        share_among_motors(layout, s, u, 0.0, rest - ratio * s.torque_share * max(engine, 0.0))
     own.follows_request, own.ignition = 1.0, 0.0 if own.engine_state == OFF else 1.0
 
 

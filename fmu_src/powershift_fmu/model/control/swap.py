@@ -32,6 +32,7 @@ LONGEST_MATCHING = 2.5  # s
 INERTIA_TIMEOUT = 2.0  # times the planned time; then the clutch closes anyway
 SLIP_GAIN_LIMIT = 0.6  # the share of an error in the slip that one step may correct
 EASED = 1.5  # times the holding capacity, down to which a slow actuator must have come
+LOCKED = 0.01  # rad/s of slip
 PRESELECTING = 0.3  # of its clamp; the car feels a cone's torque
 LEAST_DRIVE = 0.5  # of the engine's torque, that the oncoming clutch always passes on
 
@@ -126,9 +127,11 @@ def takes_torque(layout: ShiftTable, work: Work, s: State, u: Inputs) -> bool:
     on = swap_of(layout, s).pair.oncoming
     if on == NONE:  # a freewheel cannot take a motor's braking
         return work.has_engine or u.throttle > 0.0
-    if s.phase != INERTIA_PHASE or not s.taken_out:
+    if not s.taken_out:
         return True
-    return s.first_slip > 0.0 and layout.elements[on].slips_under_load
+    if not layout.elements[on].slips_under_load:  # a cone would never catch up
+        return abs(slip_in(work, u, target(layout, s))) < LOCKED
+    return s.phase != INERTIA_PHASE or s.first_slip > 0.0
 
 
 def hand_over(
