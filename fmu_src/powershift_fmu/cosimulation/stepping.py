@@ -1,4 +1,4 @@
-"""The master's loop. All that can be decided before it, is."""
+"""The master's loop in Python. Each part's calls are bound once, before the first step."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import isfinite

@@ -178,7 +178,7 @@ def picture_of(transmission: Transmission) -> bytes | None:
         return None
     from ..results.layout_figure import layout_png
 
-    return layout_png(transmission.assembly.design)
+    return layout_png(transmission.design)
 
 
 def packer_to_run(native: bool) -> tuple[str, Packer]:

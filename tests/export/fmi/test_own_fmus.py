@@ -9,6 +9,7 @@ from fmpy.validation import validate_fmu
 
 from powershift_fmu import Output, PowershiftError
 from powershift_fmu.design.own_controller import model_of
+from powershift_fmu.export.fmi.documentation import variable_rows
 from powershift_fmu.export.fmi.python_fmu import python_fmu
 from powershift_fmu.export.native.native_fmu import native_fmu
 from powershift_fmu.export.native.toolchain import compilers
@@ -167,3 +168,16 @@ def test_a_class_with_no_parameter_input_or_unit(tmp_path):
     (path := tmp_path / "clock.fmu").write_bytes(native_fmu(model_of(Clock), {}, compilers([])))
     assert validate_fmu(str(path)) == []
     assert fmpy.simulate_fmu(path, stop_time=1, output_interval=0.25)["elapsed"][-1] == 1.0
+
+
+def test_the_page_gives_the_type_of_a_variable_with_no_unit():
+    class Bare:
+        share: Annotated[float, Output()] = 0.0
+        count: Annotated[int, Output()] = 0
+        is_on: Annotated[bool, Output()] = False
+
+        def step(self, Ts):
+            pass
+
+    units = {name: unit for name, _, _, unit, *_ in variable_rows(model_of(Bare), {})}
+    assert units == {"share": "Real", "count": "Integer", "is_on": "Boolean"}

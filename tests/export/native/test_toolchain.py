@@ -70,3 +70,9 @@ def test_windows_quotes_go_and_its_backslashes_stay(text, words):
 def test_an_open_quote_is_named():
     with pytest.raises(PowershiftError, match='cannot read CC="gcc: no closing quotation'):
         split_command('"gcc', windows=False)
+
+
+def test_one_platform_needs_no_list(machine):
+    machine({}, zig=True)
+    assert list(compilers("win64")) == ["x86_64-windows"]
+    assert list(compilers("all")) == list(toolchain.PLATFORMS)

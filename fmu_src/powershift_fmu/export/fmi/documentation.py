@@ -9,7 +9,7 @@ from ...model.kit.model import Model
 from ...model.own.model import OwnModel
 from ...units import DISPLAY_UNITS
 from .description import Build
-from .references import interface
+from .references import FMI2_TYPES, interface
 
 HEADINGS = ("Name", "Causality", "Reference", "Unit", "Start", "Bounds", "Description")
 
@@ -44,7 +44,7 @@ def variable_rows(model: Model, start_values: Mapping[str, float]) -> Iterator[t
         if shown and start and q.unit in DISPLAY_UNITS:
             display_unit, factor, offset = DISPLAY_UNITS[q.unit]
             shown += f" ({factor * start + offset:.6g} {display_unit})"
-        unit = q.unit or ("Boolean" if variable.type is bool else "Integer")
+        unit = q.unit or FMI2_TYPES[variable.type]
         yield variable.name, causality, str(reference), unit, shown, variable.bounds, q.description
 
 

@@ -1,1 +1,1 @@
-"""The gearbox in C: its sources, their compilation, and the FMI 2.0 and 3.0 archives."""
+"""The models in C: their sources, their compilation, and the FMI 2.0 and 3.0 archives."""

@@ -30,7 +30,7 @@ from .toolchain import HOST, compilers
 
 NAME = "step" + (PLATFORMS[HOST].suffix if HOST in PLATFORMS else "")
 INCLUDED = ("stepping.h", "run.c", "sampling.c")
-KEPT = 32  # of each thing that is remembered; a library also lives as long as it is used
+KEPT = 32  # by each lru_cache here; a library also lives as long as it is used
 
 _binaries: dict[bytes, bytes | None] = {}  # by the sources' hash; None where that failed
 _lock = Lock()
@@ -75,10 +75,10 @@ def _taken_apart(model: Model) -> tuple[Model, bytes]:
     """Return the one model that stands for all of this structure, and this one's floats."""
     if isinstance(model.layout, NoTables):
         return model, b""
-    stages = model.check_stage, model.prepare_stage, model.start_stage, model.step_stage
     records = model.parameter_type, model.input_type, model.state_type
     parts = tuple((record, *names) for record, names in model.parts.items())
-    blank = _blank(_Structure((model.family, stages, records, parts, blanked(model.layout)), model))
+    key = model.family, model.stages, records, parts, blanked(model.layout)
+    blank = _blank(_Structure(key, model))
     return blank, array("d", numbers_of(layout_kind(blank), model.layout)).tobytes()
 
 

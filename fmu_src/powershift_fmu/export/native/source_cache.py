@@ -17,11 +17,10 @@ PACKAGE = Path(__file__).parents[2]
 
 
 def sources_for_any_numbers(model: Model) -> Files:
-    stages = model.check_stage, model.prepare_stage, model.start_stage, model.step_stage
-    is_ours = all(stage.__module__.startswith(f"{PACKAGE.name}.") for stage in stages)
+    is_ours = all(stage.__module__.startswith(f"{PACKAGE.name}.") for stage in model.stages)
     if isinstance(model, OwnModel) or not is_ours or not _translator():
         return model_sources(model, None)
-    functions = [f"{stage.__module__}.{stage.__qualname__}" for stage in stages]
+    functions = [f"{stage.__module__}.{stage.__qualname__}" for stage in model.stages]
     names = [[v.name for v in variables] for variables in model.variables]
     described = _translator(), model.family, functions, names, model.parts, model.layout
     key = sha256(repr(described).encode()).hexdigest()[:32]

@@ -30,6 +30,7 @@ INSTALL_ZIG = 'install the native extra from the checkout: pip install ".[native
 
 def compilers(names: Sequence[str]) -> dict[str, list[str]]:
     """Return the compiler's command by platform; with no names, for this machine."""
+    names = [names] if names and isinstance(names, str) else names
     wanted: set[str] = set()
     for name in names or [HOST]:
         meant = {p for p, known in PLATFORMS.items() if name in (p, known.fmi2_folder, "all")}

@@ -61,6 +61,10 @@ class Model:
     start_stage: Callable[[Any, Any, Any, Any, Any], None]  # layout, p, work, state, inputs
     step_stage: Callable[[Any, Any, Any, Any, Any], None]  # the same
 
+    @property
+    def stages(self) -> tuple[Callable[..., None], ...]:
+        return self.check_stage, self.prepare_stage, self.start_stage, self.step_stage
+
     @cached_property
     def shapes(self) -> tuple[Shape, Shape, Shape]:
         parameters, inputs, state = self.parameter_type, self.input_type, self.state_type

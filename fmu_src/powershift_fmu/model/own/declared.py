@@ -99,7 +99,7 @@ def _variable(cls: type, attribute: str, kind: Any, port: Port) -> Variable:
 
 
 def _class_attributes(cls: type) -> Iterator[tuple[str, Any]]:
-    """Yield what the class holds for each instance. A name in capitals is a constant."""
+    """Yield the data of the class and its bases, but no texts and none of Python's own."""
     merged = {name: value for base in cls.__mro__[::-1] for name, value in vars(base).items()}
     for name, value in merged.items():
         is_code = callable(value) or hasattr(value, "__get__")
@@ -124,7 +124,7 @@ def blank(cls: type, declared: Declared, parameters: Mapping[str, Any]) -> dict[
 
 
 def is_constant(name: str, value: Any) -> bool:
-    """A short name such as M1 or T is a symbol, unless it holds a table."""
+    """A name in capitals is one, but a short one such as M1 or T only if it holds a table."""
     return name.isupper() and (len(name) > 2 or isinstance(value, list | tuple))
 
 

@@ -6,6 +6,7 @@ import io
 import re
 import textwrap
 import tokenize
+from collections import Counter
 from typing import Any
 
 from ....model.kit.errors import PowershiftError
@@ -65,6 +66,11 @@ class Source:
         code = ast.unparse(node).partition("\n")[0]
         return TranslationError(f"{self.file}, line {self.line(node)}: `{code}` {problem}")
 
+    def stores(self) -> Counter[str]:
+        """Count the places that set each name."""
+        names = (node for node in ast.walk(self.tree) if isinstance(node, ast.Name))
+        return Counter(node.id for node in names if isinstance(node.ctx, ast.Store))
+
     def read_after(self, statement: ast.stmt) -> set[str]:
         names = (node for node in ast.walk(self.tree) if isinstance(node, ast.Name))
         last = statement.end_lineno or statement.lineno
@@ -105,6 +111,10 @@ def local_name(name: str) -> str:
 
 def indented(lines: list[str]) -> list[str]:
     return [f"    {line}".rstrip() for text in lines for line in text.split("\n")]
+
+
+def braces(head: str, body: list[str]) -> list[str]:
+    return [head, *indented(body), "}"]
 
 
 def wrapped(line: str) -> str:

@@ -1,22 +1,20 @@
 """Python statements as lines of C. A name lives where every way to there has set it."""
 
 import ast
-from collections import Counter
 from typing import Any
 
 from ....model.kit.errors import PowershiftError
 from .expressions import ARITHMETIC, ATOM, SUM, Code, Expressions, member
 from .kinds import Array, Kind, Record, declaration, is_empty
-from .source import indented, local_name, string
+from .source import braces, indented, local_name, string
 
-REFUSAL_VALUES = 4  # of each type; as in refusal.h
+REFUSAL_VALUES = 4  # of each type; as in templates/model.h.in
 
 
 class Statements:
     def __init__(self, expressions: Expressions, result: Kind) -> None:
         self.x, self.source, self.result = expressions, expressions.source, result
-        names = (node for node in ast.walk(self.source.tree) if isinstance(node, ast.Name))
-        self.stores = Counter(node.id for node in names if isinstance(node.ctx, ast.Store))
+        self.stores = self.source.stores()
         self.counters: list[str] = []
         self.temporaries = 0
         self.hoisted: dict[str, Code | None] = {}  # declared before the `if` that sets them
@@ -139,14 +137,14 @@ class Statements:
     def branches(self, node: ast.If) -> list[str]:
         test = self.x.condition(node.test).text
         if test == "0 != 0":  # the length of an empty list
-            return self.braces("{", self.block(node.orelse)) if node.orelse else []
+            return braces("{", self.block(node.orelse)) if node.orelse else []
         body, other = self.block(node.body), self.block(node.orelse)
         if not other and len(body) == 1 and len(test + body[0]) < 80 and body[0].endswith(";"):
             return [f"if ({test}) {body[0]}"]
-        lines = self.braces(f"if ({test}) {{", body)
+        lines = braces(f"if ({test}) {{", body)
         if other and len(node.orelse) == 1 and other[0].startswith("if ("):
             return [*lines[:-1], f"}} else {other[0]}", *other[1:]]
-        return lines[:-1] + self.braces("} else {", other) if other else lines
+        return lines[:-1] + braces("} else {", other) if other else lines
 
     def on_For(self, node: ast.For) -> list[str]:
         """Loop over `range`, `reversed(range)`, a list or `enumerate` of a list."""
@@ -189,7 +187,7 @@ class Statements:
             head = f"int {i} = {first}; {i} < {end}; {i}++"
         else:  # Python fixes the count before the loop runs
             head = f"int {i} = {first}, {i}_end = {end}; {i} < {i}_end; {i}++"
-        return self.braces(f"for ({head}) {{", body)
+        return braces(f"for ({head}) {{", body)
 
     def on_Break(self, _node: ast.Break) -> list[str]:
         return ["break;"]
@@ -231,10 +229,6 @@ class Statements:
     def is_set(name: str, loop: ast.For) -> bool:
         nodes = (node for statement in loop.body for node in ast.walk(statement))
         return any(getattr(n, "id", "") == name and isinstance(n.ctx, ast.Store) for n in nodes)  # type: ignore[attr-defined]
-
-    @staticmethod
-    def braces(head: str, body: list[str]) -> list[str]:
-        return [head, *indented(body), "}"]
 
 
 def surely_set(body: list[ast.stmt]) -> set[str]:

@@ -2,7 +2,7 @@
 
 import ast
 import builtins
-from collections import ChainMap, Counter
+from collections import ChainMap
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -33,8 +33,7 @@ class Frame(ast.NodeVisitor):
     def __init__(self, program: "Program", python: Any, kinds: Sequence[Any]) -> None:
         self.program, self.python, self.source = program, python, Source(python)
         self.key = python, tuple(kinds)
-        nodes = (node for node in ast.walk(self.source.tree) if isinstance(node, ast.Name))
-        self.stores = Counter(node.id for node in nodes if isinstance(node.ctx, ast.Store))
+        self.stores = self.source.stores()
         self.kinds: dict[str, Any] = {}  # of the local names
         self.bound: ChainMap[str, Value] = ChainMap()  # by comprehensions
         self.assigned: set[str] = set()  # names and ".attributes" that every way to here has set

@@ -3,7 +3,7 @@
 import ast
 from typing import Any
 
-from ..source import indented, string
+from ..source import braces, string
 from .assignments import Assignments, as_lines
 from .values import Instance, Nothing, Row, Value, c_type
 
@@ -63,7 +63,7 @@ class Statements(Assignments):
     def on_Assert(self, node: ast.Assert) -> list[str]:
         test = self.condition(node.test).text
         message = f"AssertionError: {_words(node.msg or node.test)}"
-        return _braces(f"if (!({test})) {{", self.failing(node, message))
+        return braces(f"if (!({test})) {{", self.failing(node, message))
 
     def failing(self, node: ast.AST, message: str) -> list[str]:
         fail = self.checked(node, "fail", Nothing, string(message.replace("%", " percent")))
@@ -82,10 +82,10 @@ class Statements(Assignments):
             blocks.append(self.block(way))
             ends += [self.assigned] * self.is_reachable
         self.assigned, self.is_reachable = set.intersection(*ends or [before]), bool(ends)
-        lines, rest = _braces(f"if ({test}) {{", blocks[0]), blocks[1]
+        lines, rest = braces(f"if ({test}) {{", blocks[0]), blocks[1]
         if len(other) == 1 and isinstance(other[0], ast.If) and rest[0].startswith("if ("):
             return [*lines[:-1], f"}} else {rest[0]}", *rest[1:]]
-        return lines[:-1] + _braces("} else {", rest) if rest else lines
+        return lines[:-1] + braces("} else {", rest) if rest else lines
 
     def on_Match(self, node: ast.Match) -> list[str]:
         """Translate the chain of `if` that does the same."""
@@ -135,7 +135,7 @@ class Statements(Assignments):
             raise self.outside(node, "in place of a loop's `else`, set a bool before `break`")
         body = self.block(node.body)
         self.assigned, self.is_reachable = assigned, True  # it may not run at all
-        return _braces(head, first + body)
+        return braces(head, first + body)
 
     def on_Break(self, node: ast.stmt) -> list[str]:
         self.is_reachable = False
@@ -146,7 +146,3 @@ class Statements(Assignments):
 
 def _words(node: ast.AST) -> str:
     return str(node.value) if isinstance(node, ast.Constant) else ast.unparse(node)
-
-
-def _braces(head: str, body: list[str]) -> list[str]:
-    return [head, *indented(body), "}"]
