@@ -85,7 +85,7 @@ def test_a_compiler_that_fails_costs_only_speed(monkeypatch, python_steps):
 
 def test_the_cache_is_used_and_survives_damage(new_process, tmp_path):
     assert [new_process(), new_process()] == [True, False]
-    (file,) = (tmp_path / "cache").iterdir()
+    (file,) = (tmp_path / "cache").glob("*.library")
     file.write_bytes(file.read_bytes()[:3000])
     assert [new_process(), new_process()] == [True, False]
     shutil.rmtree(tmp_path / "cache")
@@ -106,12 +106,13 @@ PUSHED = {"time": [0, 1], "a.torque": 10, "b.torque": 0}
 
 def test_a_sweep_over_ratios_translates_and_compiles_once(new_process, monkeypatch, tmp_path):
     monkeypatch.setattr(library, "_binaries", {})
+    library._sources.cache_clear()  # which an earlier test may have filled
     ratios, before = [1.5 + k / 7 for k in range(40)], model_code._translated.cache_info().misses
     varied = {"gear.ratio": ratios}
     runs = sweep(PUSHED, varied, model=geared(2), step=1e-3, signals=["b.speed"], threads=4)
     assert runs["b.speed"][:, -1] == pytest.approx([10 * i / (0.1 * i**2 + 2) for i in ratios])
     assert model_code._translated.cache_info().misses <= before + 1
-    assert len(list((tmp_path / "cache").iterdir())) == 1
+    assert sorted(x.suffix for x in (tmp_path / "cache").iterdir()) == [".library", ".sources"]
 
 
 def test_models_that_share_a_binary_keep_their_own_numbers(python_steps, monkeypatch):
@@ -147,7 +148,7 @@ def test_two_processes_share_an_empty_cache(tmp_path):
     both = [subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) for _ in range(2)]
     heats = [float(process.communicate()[0]) for process in both]
     assert heats == [simulate(PAPER_INPUTS, step=5e-5)["heat_a"][-1]] * 2
-    assert [file.suffix for file in tmp_path.iterdir()] == [".library"]
+    assert sorted(file.suffix for file in tmp_path.iterdir()) == [".library", ".sources"]
 
 
 @pytest.mark.parametrize(

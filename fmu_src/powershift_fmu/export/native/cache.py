@@ -1,4 +1,4 @@
-"""Compiled libraries in the user's cache, so that a second run need not wait for the compiler.
+"""Compiled libraries and their C in the user's cache, so that a second run need not wait for them.
 
 A file is named by what it was compiled from and by its own checksum, and appears whole or not at
 all. So a cache that is shared, damaged or read-only costs a compilation at worst.
@@ -17,7 +17,8 @@ from ...model.kit.errors import PowershiftError
 from ..fmi.archive import Files
 from .toolchain import FLAGS, HOST, compile_library
 
-MAX_FILES = 200
+MAX_FILES = 200  # of each kind
+LIBRARY, SOURCES = ".library", ".sources"
 
 
 def folder() -> Path:
@@ -25,14 +26,14 @@ def folder() -> Path:
 
 
 def cached(compiler: list[str], sources: Files, main: str) -> bytes | None:
-    return read(_key(compiler, sources, main))
+    return read(_key(compiler, sources, main), LIBRARY)
 
 
-def read(key: str) -> bytes | None:
+def read(key: str, kind: str) -> bytes | None:
     with suppress(OSError):
         for file in folder().glob(f"{key}-*"):
             with suppress(OSError):
-                if file.is_file() and file.name == _name(key, binary := file.read_bytes()):
+                if file.is_file() and file.name == _name(key, kind, binary := file.read_bytes()):
                     return binary
     return None
 
@@ -41,15 +42,15 @@ def cached_or_compiled(compiler: list[str], sources: Files, main: str, library: 
     if (binary := cached(compiler, sources, main)) is not None:
         return binary
     binary = compile_library(compiler, sources, main, library)
-    store(_key(compiler, sources, main), binary)
+    store(_key(compiler, sources, main), LIBRARY, binary)
     return binary
 
 
-def store(key: str, binary: bytes) -> None:
+def store(key: str, kind: str, binary: bytes) -> None:
     with suppress(OSError, PowershiftError):
-        with whole_file(folder() / _name(key, binary)) as stream:
+        with whole_file(folder() / _name(key, kind, binary)) as stream:
             stream.write(binary)
-        by_age = sorted(folder().glob("*-*.library"), key=lambda file: file.stat().st_mtime)
+        by_age = sorted(folder().glob(f"*-*{kind}"), key=lambda file: file.stat().st_mtime)
         for old in by_age[:-MAX_FILES]:
             old.unlink()
 
@@ -61,5 +62,5 @@ def _key(compiler: list[str], sources: Files, main: str) -> str:
     return sha256(repr(described).encode()).hexdigest()[:32]
 
 
-def _name(key: str, binary: bytes) -> str:
-    return f"{key}-{sha256(binary).hexdigest()[:32]}.library"
+def _name(key: str, kind: str, binary: bytes) -> str:
+    return f"{key}-{sha256(binary).hexdigest()[:32]}{kind}"

@@ -10,7 +10,7 @@ from pathlib import Path
 from ...model.kit.model import Model
 from ...model.own.model import OwnModel
 from ..fmi.archive import Files
-from .cache import read, store
+from .cache import SOURCES, read, store
 from .model_code import model_sources
 
 PACKAGE = Path(__file__).parents[2]
@@ -24,10 +24,12 @@ def sources_for_any_numbers(model: Model) -> Files:
     names = [[v.name for v in variables] for variables in model.variables]
     described = _translator(), model.family, functions, names, model.parts, model.layout
     key = sha256(repr(described).encode()).hexdigest()[:32]
-    if stored := read(key):
+    if stored := read(key, SOURCES):
         return {name: text.encode() for name, text in json.loads(stored).items()}
     sources = model_sources(model, None)
-    store(key, json.dumps({name: text.decode() for name, text in sources.items()}).encode())
+    store(
+        key, SOURCES, json.dumps({name: text.decode() for name, text in sources.items()}).encode()
+    )
     return sources
 
 
