@@ -7,6 +7,7 @@ from pytest import approx
 from cars import drive
 from powershift_fmu import Block, PowershiftError
 from powershift_fmu.driving.cycle import read_cycle
+from powershift_fmu.driving.summary import show_drive
 from powershift_fmu.tables.reader import Choice
 from support import bits
 
@@ -74,6 +75,17 @@ def test_pedals_are_worked_as_the_cycle_has_them():
     r = drive({"time": [0, 1, 1, 4], "throttle [%]": [0, 0, 60, 60], "brake": [0.3, 0.3, 0, 0]})
     assert list(r["throttle"]) == [0] * 100 + [0.6] * 301
     assert (r["vehicle_speed"][100], r["vehicle_speed"][-1] > 4, r.problems) == (0, True, [])
+
+
+@pytest.mark.parametrize(
+    "columns", [{"throttle": 0.3, "brake": 0}, {"speed": [0, 2]}, {"speed": 15}, {"speed": 0}]
+)
+def test_only_a_cycle_with_a_speed_is_judged_by_its_target(columns, capsys):
+    r = drive({"time": [0, 2]} | columns)
+    show_drive(r)
+    headlines = [each.label for each in r._page().headlines]
+    assert ("Tracking error" in capsys.readouterr().out) == ("speed" in columns)
+    assert ("Time on target" in headlines) == ("speed" in columns)
 
 
 def test_with_pedals_the_gear_request_works_the_selector():

@@ -35,7 +35,7 @@ from .result import DriveResult
 from .schedule_figure import driven_schedule_figure
 from .shift_faults import named
 from .shift_quality import Shift
-from .sources import litres, operating_points, signals_of_motor
+from .sources import litres, signals_of_motor
 from .summary import drive_facts, shift_table
 
 PHASES = {
@@ -74,13 +74,12 @@ def drive_page(run: DriveResult) -> Page:
 
 
 def _headlines(run: DriveResult) -> list[Headline]:
-    figures = [
-        Headline("Distance", f"{run._travelled / 1000:.2f}", "km"),
-        Headline("Time on target", f"{100 * run.on_target:.1f}", "%"),
-    ]
+    figures = [Headline("Distance", f"{run._travelled / 1000:.2f}", "km")]
+    if run._has_a_target:
+        figures.append(Headline("Time on target", f"{100 * run.on_target:.1f}", "%"))
     if run.fuel_consumption is not None:
         label = "Corrected fuel" if run._car.load.is_hybrid else "Fuel"
-        label += "" if run._car.load.map_of("") or not run._has_our_load else ", generic map"
+        label += ", generic map" if run._has_the_generic_fuel_map else ""
         figures.append(Headline(label, f"{run.fuel_consumption:.2f}", "L/100 km"))
     if run.consumption is not None:
         figures.append(Headline("From the battery", f"{run.consumption:.1f}", "Wh/km"))
@@ -191,7 +190,7 @@ def _phases(run: DriveResult, shift: Shift) -> list[Phase]:
 
 def _maps(run: DriveResult, view: GearboxView) -> list[Drawing]:
     car, drawings = run._car, []
-    for name, worked in (operating_points(run, car) if run._has_our_load else {}).items():
+    for name, worked in run._operating_points().items():
         draw = partial(source_figure, car.load, name, OperatingPoints(*worked))
         drawings.append(Drawing("A dot's area is the time spent there.", draw))
     if gear_name(2) in view.design.gears:

@@ -30,7 +30,7 @@ class DriveResult(Result):
 
     shifts           each one's time, from_gear, gear, duration, completed, heat, flare,
                      torque_hole and peak_jerk
-    on_target        the share of the time within 2 mph and 1 s of the cycle
+    on_target        the share of the time within 2 mph and 1 s of the cycle; 1 with pedals
     problems         in plain words: overheating, oscillation, a lack of power, a stall
     engine_work      J, while the engine or the motor drives
     coupling_energy  J created by the coupling, for "M1" and "M2"
@@ -88,6 +88,23 @@ class DriveResult(Result):
         self.update(kept)
         self._is_whole = False
 
+    @property
+    def _has_a_target(self) -> bool:
+        """With a cycle of pedals, target_speed is a copy of vehicle_speed.
+
+        A driver can match a cycle that exactly only at a constant speed.
+        """
+        speed = self["vehicle_speed"]
+        return not (np.ptp(speed) and np.array_equal(speed, self["target_speed"]))
+
+    @property
+    def _has_the_generic_fuel_map(self) -> bool:
+        return self._has_our_load and not self._car.load.map_of("")
+
+    def _operating_points(self) -> dict[str, sources.Worked]:
+        """A user's load has no maps that we know of."""
+        return sources.operating_points(self, self._car) if self._has_our_load else {}
+
     @cached_property
     def energy(self) -> DriveEnergy | None:
         """None if a part of the user's does not tell where its energy goes, and in a sweep."""
@@ -108,8 +125,7 @@ class DriveResult(Result):
             if len(self) == 1:
                 raise PowershiftError("there is nothing to plot: give the sweep some signals")
             return super()._overview()
-        load = self._car.load
-        worked = sources.operating_points(self, self._car) if self._has_our_load else {}
+        load, worked = self._car.load, self._operating_points()
         points = {name: OperatingPoints(*x) for name, x in worked.items() if load.map_of(name)}
         return drive_figure(self, self._car, points)
 

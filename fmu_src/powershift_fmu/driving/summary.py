@@ -46,15 +46,11 @@ def shift_table(run: DriveResult) -> TextTable:
 
 
 def drive_facts(run: DriveResult) -> Iterator[Fact]:
-    error = 3.6 * (run["vehicle_speed"] - run["target_speed"])
     grade = run["grade"]
     road = f"grades from {grade.min():.1%} to {grade.max():.1%}" if grade.any() else "a level road"
     yield "Distance", f"{run._travelled:.0f} m on {road}, with {len(run.shifts)} shifts"
-    yield (
-        "Tracking error",
-        f"{np.sqrt(np.mean(error**2)):.2f} km/h rms, {np.abs(error).max():.2f} km/h at most; "
-        f"within 2 mph and 1 s for {run.on_target:.1%} of the time",
-    )
+    if run._has_a_target:
+        yield "Tracking error", _tracking(run)
     plant = run._car.plant
     for clutch in plant.clutches:
         text = f"{run[plant.signal(clutch, 'heat')][-1] / 1000:.1f} kJ of heat"
@@ -82,6 +78,14 @@ def drive_facts(run: DriveResult) -> Iterator[Fact]:
         yield "Coupling energy", text
 
 
+def _tracking(run: DriveResult) -> str:
+    error = 3.6 * (run["vehicle_speed"] - run["target_speed"])
+    return (
+        f"{np.sqrt(np.mean(error**2)):.2f} km/h rms, {np.abs(error).max():.2f} km/h at most; "
+        f"within 2 mph and 1 s for {run.on_target:.1%} of the time"
+    )
+
+
 def _fuel(run: DriveResult) -> str:
     load = run._car.load
     text = f"{litres(load, run['fuel'][-1]):.3f} L"
@@ -89,8 +93,7 @@ def _fuel(run: DriveResult) -> str:
         text += f", {run.raw_fuel_consumption:.2f} L/100 km"
         if load.is_hybrid:
             text += f"; {run.fuel_consumption:.2f} when corrected for the change of charge"
-    is_generic = run._has_our_load and not load.map_of("")
-    return text + (", by the generic fuel map" if is_generic else "")
+    return text + (", by the generic fuel map" if run._has_the_generic_fuel_map else "")
 
 
 def _battery(run: DriveResult) -> str:
