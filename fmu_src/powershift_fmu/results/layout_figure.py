@@ -1,6 +1,5 @@
 """A driveline's layout: a line for each shaft, and a column for each thing that joins them."""
 
-from fractions import Fraction
 from io import BytesIO
 from typing import Any
 
@@ -93,7 +92,7 @@ def _caption(part: Part) -> str:
         detail += ", double" * bool(part.values.get("double_pinion"))
     elif part.table == "variators":
         detail = f"{part['min_ratio']:.3g} to {part['max_ratio']:.3g}"
-    elif part.table == "meshes" or part.values.get("ratio", Fraction(1)) != 1:
+    elif part.table == "meshes" or part.values.get("ratio", 1) != 1:
         detail = f"a = {float(part['ratio']):.4g} b"
     remarks = [remark for key, remark in REMARKS.items() if part.values.get(key)]
     return "\n".join(filter(None, [TABLES[part.table].noun, detail, *remarks]))

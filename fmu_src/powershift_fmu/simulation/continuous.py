@@ -109,10 +109,8 @@ def simulate_continuous(
         signals[heat] = np.maximum.accumulate(signals[heat])
     run = _ContinuousResult(signals, transmission, values)
     run.events = gear_events(start + np.array(change_times), np.array(gears), values)
-    run.origin, run._record = (
-        source.origin,
-        (options | {"continuous": True}, transmission.tables(values)),
-    )
+    run.origin = source.origin
+    run._record = options | {"continuous": True}, transmission.tables(values)
     return run
 
 

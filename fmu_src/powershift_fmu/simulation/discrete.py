@@ -62,10 +62,8 @@ def simulate(
         settings.file("input", inputs), transmission.values, declared.inputs, choice
     )
     timeline = Timeline.of(*span(source, options["stop"]), options["step"])
-    first, hold = (
-        source.at(timeline.time[:1])[0],
-        partial(sampled, source, sample=options["sample"], variables=declared.inputs),
-    )
+    first = source.at(timeline.time[:1])[0]
+    hold = partial(sampled, source, sample=options["sample"], variables=declared.inputs)
 
     values, origin = transmission.parameters, source.origin
     if fmu is None:

@@ -171,10 +171,8 @@ class _Job:
             if self.stopped.is_set():
                 raise CancelledError
 
-        values, inputs = (
-            self.variants.values(transmission, run),
-            self.variants.inputs(run, self.sample, self.timeline),
-        )
+        values = self.variants.values(transmission, run)
+        inputs = self.variants.inputs(run, self.sample, self.timeline)
         with self.variants.blaming(run):
             arrays = run_in_process(transmission.model, values, self.timeline, *inputs, check_in)
         signals = signals_of(transmission.model, self.timeline.time, *arrays)

@@ -128,10 +128,8 @@ class GearboxView:
             )
             return effort is not None and bool(effort[rows].min() < 0.1 * effort[rows].max())
 
-        leaving, coming = (
-            [n for n in before if n not in after],
-            [n for n in after if n not in before],
-        )
+        leaving = [n for n in before if n not in after]
+        coming = [n for n in after if n not in before]
         first = dict.fromkeys(leaving[:1], OFF_GOING) | dict.fromkeys(coming[:1], ONCOMING)
         rest = (n for n in self.colours if n not in first and (n in leaving + coming or moves(n)))
         return first | dict(zip(rest, cycle(OTHERS)))

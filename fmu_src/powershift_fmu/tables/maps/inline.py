@@ -67,10 +67,8 @@ def _is_list(value: object) -> bool:
 
 
 def _axis(cells: Sequence[Any], axis: Axis) -> tuple[Floats, Scale]:
-    numbers, scale = (
-        np.array([_number(cell, axis, axis.key) for cell in cells]),
-        _scale(cells, axis),
-    )
+    numbers = np.array([_number(cell, axis, axis.key) for cell in cells])
+    scale = _scale(cells, axis)
     check_order(numbers, scale, _map_error)
     return numbers, scale
 

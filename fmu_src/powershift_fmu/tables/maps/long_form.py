@@ -9,9 +9,10 @@ from ...units import meaning_of, spelling
 from ..reader.fields import Heading, inventory
 from ..reader.names import plain
 from ..reader.place import NotThere, Place
+from ..reader.text.file import filled_part
 from .headings import assign, example, name_and_unit, scale_of, usual_unit
 from .shapes import Axis, Points, Scale
-from .sheet import Sheet, cell_of, filled_part, is_hole, is_number, unit_in
+from .sheet import Sheet, cell_of, is_hole, is_number, unit_in
 from .source import Source
 
 

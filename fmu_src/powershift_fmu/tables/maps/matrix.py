@@ -7,10 +7,11 @@ import numpy as np
 from ...model.kit.errors import PowershiftError
 from ...units import conversion
 from ..reader.place import NotThere
+from ..reader.text.file import filled_part
 from .grids import check_order, matrix_numbers
 from .headings import assign, example, name_and_unit, name_points, scale_of, usual_unit
 from .shapes import Axis, Points, Scale
-from .sheet import Sheet, cell_of, filled_part, is_number, unit_in
+from .sheet import Sheet, cell_of, is_number, unit_in
 from .source import Source
 
 

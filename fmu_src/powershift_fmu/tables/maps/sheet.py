@@ -11,7 +11,17 @@ from math import isfinite, nan
 from ...units import in_si
 from ..reader.place import NotThere, Place
 from ..reader.text.cells import UNSAVED_FORMULA, decimal_mark, number, tidy, usual_mark
-from ..reader.text.file import SPACES, SUREST_FIRST, Row, TextFile, cells_of, is_comment, unmarked
+from ..reader.text.file import (
+    SPACES,
+    SUREST_FIRST,
+    Row,
+    TextFile,
+    cells_of,
+    filled_part,
+    is_comment,
+    unmarked,
+    width_problem,
+)
 from .grids import TOO_LARGE
 from .shapes import MAX_VALUES, Scale
 
@@ -79,10 +89,7 @@ class Sheet:
         if self.separator == SPACES:  # a hole leaves no trace
             least = most
         if len(cells) < least or len(filled_part(cells)) > most:
-            problem = f"the row has {len(cells)} cells, but the header has {most}"
-            if len(cells) > most and self.separator == ",":
-                problem += "; a decimal comma needs quotes, or semicolons between the cells"
-            raise self.at(line).error(problem)
+            raise self.at(line).error(width_problem(len(cells), most, self.separator))
 
     def value(self, row: Row, column: int, scale: Scale, may_be_empty: bool = False) -> float:
         """Return a cell in SI units. Its own unit, if it has one, comes before the scale's."""
@@ -119,10 +126,6 @@ def is_number(cell: str) -> bool:
 
 def unit_in(cell: str) -> str:
     return _parts(cell)[1]
-
-
-def filled_part(cells: Sequence[str]) -> Sequence[str]:
-    return cells[: next((k for k in range(len(cells), 0, -1) if cells[k - 1].strip()), 0)]
 
 
 def _tidy(cell: str) -> str:

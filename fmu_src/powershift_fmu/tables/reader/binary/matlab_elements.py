@@ -21,13 +21,12 @@ def check_elements(place: Place, data: bytes) -> None:
     """Raise a ValueError for damage, and refuse a file that unpacks past the limit."""
     order = "<" if data[126:128] == b"IM" else ">"
     elements = list(_elements(memoryview(data)[128:], order))
-    sizes = (
+    declared = [
         struct.unpack(f"{order}2I", zlib.decompressobj().decompress(body[:4096], 8))[1]
         if kind == _COMPRESSED
         else len(body)
         for kind, body in elements
-    )
-    declared = list(sizes)
+    ]
     place.check_unpacked(sum(declared))
     for (kind, body), size in zip(elements, declared, strict=True):
         if kind == _COMPRESSED:

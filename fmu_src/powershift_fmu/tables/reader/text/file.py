@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ....model.kit.errors import PowershiftError
@@ -78,6 +78,18 @@ def cells_of(line: str, separator: str) -> list[str]:
         return next(split(iter([line]), separator, strict=False))[1]
     except csv.Error:
         return []
+
+
+def filled_part(cells: Sequence[str]) -> Sequence[str]:
+    """Drop the empty cells at a row's end."""
+    return cells[: next((k for k in range(len(cells), 0, -1) if cells[k - 1].strip()), 0)]
+
+
+def width_problem(count: int, width: int, separator: str) -> str:
+    problem = f"the row has {count} cells, but the header has {width}"
+    if count > width and separator == ",":
+        problem += "; a decimal comma needs quotes, or semicolons between the cells"
+    return problem
 
 
 def split(lines: Iterator[str], separator: str, strict: bool) -> Iterator[Row]:

@@ -15,7 +15,17 @@ from ..fields import Heading, inventory
 from ..names import Column, match, plain, split_unit
 from ..place import NotThere
 from .cells import is_value
-from .file import NUMBERS, SEPARATORS, SPACES, TextFile, cells_of, is_comment, split, unmarked
+from .file import (
+    NUMBERS,
+    SEPARATORS,
+    SPACES,
+    TextFile,
+    cells_of,
+    filled_part,
+    is_comment,
+    split,
+    unmarked,
+)
 
 SEARCHED_LINES = 1000
 NAMED, DOUBTFUL, FITS_THE_NUMBERS = 3, 1, 3  # points
@@ -114,8 +124,8 @@ def _readings(head: list[str], separator: str, allowed: Sequence[str]) -> Iterat
             values = cells_of(sample, separator)
             if len(allowed) > 1:
                 row = row._replace(cells=_rejoined(cells, separator))
-            filled = len(_trimmed(values))
-            named = len(_trimmed(row.cells))
+            filled = len(filled_part(values))
+            named = len(filled_part(row.cells))
             fits = len(values) == len(row.cells) or 0 < filled == named
             row = row._replace(fits=fits)
             if named == 1 < filled:  # a spreadsheet has put the whole header into one cell
@@ -149,10 +159,6 @@ def _open_brackets(text: str) -> int:
     return sum(map(text.count, "([{（")) - sum(map(text.count, ")]}）"))  # noqa: RUF001
 
 
-def _trimmed(cells: list[str]) -> list[str]:
-    return cells[: max((i + 1 for i, cell in enumerate(cells) if cell.strip()), default=0)]
-
-
 def _split_otherwise(
     row: HeaderRow, text: str, sample: str, allowed: Sequence[str]
 ) -> Iterator[HeaderRow]:
@@ -164,7 +170,7 @@ def _split_otherwise(
             ways.append([name.strip(" \t,;") for name in _NAME_WITH_UNIT.findall(text)])
     for cells in ways:
         for separator in allowed:
-            values = _trimmed(cells_of(sample, separator))
+            values = filled_part(cells_of(sample, separator))
             if len(values) == len(cells) > 1 and (cells is row.cells or all(map(is_value, values))):
                 if cells is not row.cells and separator == "\t" and SPACES in allowed:
                     separator = SPACES

@@ -21,7 +21,7 @@ from ..place import NotThere
 from ..signals import checked_table, origin
 from . import bulk
 from .cells import UNSAVED_FORMULA, Clock, decimal_mark, is_date, number, usual_mark, without_unit
-from .file import NUMBERS, SPACES, Row, TextFile
+from .file import NUMBERS, SPACES, Row, TextFile, width_problem
 from .header import Header
 from .header_row import SEARCHED_LINES
 from .notes import find_rows
@@ -178,8 +178,6 @@ def _may_be_shifted(header: Header) -> bool:
 
 def _wrong_width(file: TextFile, header: Header, row: Row) -> PowershiftError:
     line, cells = row
-    problem = f"the row has {len(cells)} cells, but the header has {header.width}"
-    if len(cells) > header.width and header.separator == ",":
-        problem += "; a decimal comma needs quotes, or semicolons between the cells"
+    problem = width_problem(len(cells), header.width, header.separator)
     missing = next((field.label for field in header.fields if field.index >= len(cells)), "")
     return file.error(line, problem, missing)
