@@ -68,6 +68,18 @@ def test_plain_dogs_on_the_move_and_after_a_stop(brake):
     assert all(shift.completed for shift in r.shifts)
 
 
+@pytest.mark.parametrize("brake", [True, False])
+def test_plain_dogs_reverse_at_a_standstill(brake):
+    model = template("truck") | ({} if brake else {"brakes": {}})
+    r = drive({"time": [0, 1, 6, 11, 16, 22], "speed": [0, 0, -1.5, 0, 1.5, 1.5]}, model=model)
+    assert (r.on_target, r["gear"].min(), r["gear"][-1] > 0) == (1, -1, True)
+
+
+def test_slowing_on_a_hill_does_not_drag_the_engine_down():
+    r = drive({"time": [0, 5, 10, 20], "speed": [3, 3, 1.2, 1.2], "grade": 0.1}, model="truck")
+    assert (r["engine.speed"].min() > 500 * RPM, r.problems) == (True, [])
+
+
 def test_a_motor_matches_the_speeds_for_its_dog():
     r = drive(model=CARS / "dog-axle.toml")
     assert [shift.gear for shift in r.shifts] == [2, 1, 2, 1]

@@ -6,7 +6,7 @@ from pytest import approx
 
 from cars import RPM, drive
 from fleet import template
-from support import ROOT
+from support import ROOT, bits
 
 TOWN = {"time": [0, 1, 12, 30, 40, 42], "speed": [0, 0, 15, 15, 0, 0]}
 PACK = {"capacity": "1.5 kWh", "start_charge": 0.6}
@@ -82,3 +82,38 @@ def test_two_motors_share_an_electric_cars_work():
     r = drive(TOWN, own, model="electric-two-speed")
     assert r.on_target == 1
     assert r["rear.torque"][300] / 200 == approx(r["M1"][300] / 310, rel=0.05)
+
+
+@pytest.mark.parametrize("model", ["parallel-hybrid", "power-split"])
+def test_the_python_fmus_give_a_hybrids_bits(model):
+    own = {"K0.lag": 0} if model == "parallel-hybrid" else {}
+    cycle = {"time": [0, 2.5], "speed": [12, 17]}
+    ours, python = (drive(cycle, own, model=model, **kind) for kind in ({}, {"native": False}))
+    assert bits(list(ours.values())) == bits(list(python.values()))
+    assert ours["engine_state"][-1] == 3
+
+
+def test_a_motor_before_a_converter_never_stalls_the_engine():
+    motors = {"motors": {"M": {"shaft": "engine", "peak_torque": 150}}, "battery": PACK}
+    r = drive(
+        {"time": [0, 2, 16, 20], "speed": [22, 22, 0, 0]}, model=template("four-speed") | motors
+    )
+    assert (r["engine.speed"].min() > 650 * RPM, r["recovered_energy"][-1] > 2e4) == (True, True)
+
+
+def test_a_converter_that_the_controller_cannot_see_is_warned_of():
+    model = template("four-speed") | {"motors": {"motor": {}}, "battery": PACK}
+    model["shafts"]["motor"] = {"inertia": 0.08, "port": True}
+    model["converters"]["converter"]["pump"] = model["clutches"]["lockup"]["a"] = "motor"
+    model["clutches"]["K0"] = {"a": "engine", "b": "motor"}
+    model["gears"] = {gear: ["K0", *elements] for gear, elements in model["gears"].items()}
+    with pytest.warns(UserWarning, match="never locks it up"):
+        drive({"time": [0, 0.1], "speed": 0}, model=model, native=False)
+
+
+def test_an_empty_battery_is_blamed_and_the_shifts_are_not():
+    r = drive(
+        {"time": [0, 8], "speed": [0, 8]}, {"battery.start_charge": 0}, model="parallel-hybrid"
+    )
+    assert r.problems[-1].startswith("With its battery empty")
+    assert "Look at the shifts" not in " ".join(r.problems)

@@ -143,3 +143,13 @@ def test_a_requested_gear_does_not_stall_the_engine():
 def test_a_steady_hill_keeps_the_gear_that_holds():
     r = drive(CARS / "steady-hill.csv", model="shuttle")
     assert (set(r["gear"][1:]), r.on_target) == ({2}, 1)
+
+
+def test_a_hill_does_not_over_rev_a_requested_gear():
+    r = drive(pedal(0, 25, start_speed=6, grade=-0.1, gear_request=7), model="truck")
+    assert (r["engine.speed"].max() < 2300 * RPM, r["gear"].max() > 9) == (True, True)
+
+
+def test_the_verdict_names_an_engine_that_over_revs():
+    r = drive(pedal(0, 30, start_speed=43, grade=-0.3))
+    assert r.problems[0].startswith("The engine over-revs")

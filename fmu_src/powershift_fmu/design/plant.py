@@ -1,5 +1,6 @@
 """The gearbox as the car around it sees it."""
 
+import warnings
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -39,6 +40,7 @@ class Plant:
         self.motors = shafts_of(transmission)
         self.gearing = gearing = gearing_of(transmission.assembly, tuple(self.motors.values()))
         self._design, self.clutches = gearing.design, gearing.elements
+        self._warn_of_a_hidden_converter()
         self.schedule = read_schedule(transmission.car, gearing)
         self.table: ShiftTable = shift_table(gearing, self.schedule)
         self.controller = _controller(self.table, self._controller_names())
@@ -61,6 +63,15 @@ class Plant:
         self.for_controller = {"J1": gearing.J1, "J2": J2, "Ra": Ra, "Rb": Rb} | {
             self.signal(part.name, "lag"): part["lag"] for part in self._design.of(*FRICTION)
         }
+
+    def _warn_of_a_hidden_converter(self) -> None:
+        converters = self._design.names("converters")
+        if converters and self.gearing.converter is None:
+            warnings.warn(
+                f"{converters[0]} is not joined to the input directly or by springs, so our "
+                "controller takes it as rigid, and never locks it up",
+                stacklevel=2,
+            )
 
     def _controller_names(self) -> ControllerNames:
         elements, model = tuple(self.clutches), self.transmission.model

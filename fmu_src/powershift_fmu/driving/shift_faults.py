@@ -7,6 +7,7 @@ import numpy as np
 from ..design.driveline.design import gear_name
 from ..design.plant import Plant
 from ..model.car.driver import CREEPING
+from ..model.control.variables import LAUNCH
 from ..results.result import Result
 from .shift_quality import Shift, stretches
 
@@ -23,11 +24,13 @@ def named(shift: Shift) -> str:
 
 
 def failed_shifts(run: Result, shifts: list[Shift]) -> list[str]:
-    """One that a stop cuts short, or the run's end, has not failed."""
+    """One that a stop or the run's end cuts short, or that goes on as a launch, has not failed."""
     time, failed = run["time"], []
     for shift in shifts:
         last = min(int(np.searchsorted(time, shift.time + shift.duration - 1e-9)), len(time) - 1)
-        is_excused = shift.gear and (last == len(time) - 1 or run["throttle"][last] == 0)
+        is_a_launch = "phase" in run and run["phase"][last] == LAUNCH
+        is_stopping = run["throttle"][last] == 0 or (is_a_launch and abs(shift.gear) == 1)
+        is_excused = shift.gear and (last == len(time) - 1 or is_stopping)
         if shift.duration > LONGEST_SHIFT or not (shift.completed or is_excused):
             failed.append(shift)
     if not failed:

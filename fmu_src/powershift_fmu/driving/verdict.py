@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..design.car import Car
+from ..model.kit.declaration import RPM
 from ..results.result import Result
 from ..tables.timeline import Floats
 from .ideal_car import ideal_speed
@@ -13,6 +14,8 @@ from .shift_quality import Shift
 # The tolerance of the US EPA's dynamometer tests: 2 mph around the target's range over ±1 s.
 BAND_SPEED, BAND_TIME = 0.89408, 1.0
 HOTTEST, ZERO_CELSIUS = 180.0, 273.15  # degC, K
+OVER_REVS = 1.15  # times the limit
+EMPTY = 0.02  # of the charge
 NOTICEABLE = 1.0  # s off the target
 # An oscillation is what the acceleration has above about 1 Hz, in each of some seconds in a row.
 SLOW, STRONG, LASTING = 0.15, 0.35, 4  # s of smoothing, m/s2 rms, s
@@ -63,6 +66,7 @@ def _moving_mean(signal: Floats, reach: int) -> Floats:
 
 def problems(run: Result, car: Car, shifts: list[Shift], stall_time: float | None) -> list[str]:
     found = [] if stall_time is None else [f"The engine STALLED at {stall_time:.2f} s."]
+    found += _over_revving(run, car)
     found += failed_shifts(run, shifts) + hunting(run, shifts) + refused_requests(run)
     for clutch in car.plant.clutches:
         found += _overheating(run, car, clutch) + lasting_slip(
@@ -74,6 +78,17 @@ def problems(run: Result, car: Car, shifts: list[Shift], stall_time: float | Non
             "shaft_damping, and at the clutches' friction_slope."
         )
     return found + _off_target_and_why(run, car)
+
+
+def _over_revving(run: Result, car: Car) -> list[str]:
+    speed, limit = np.abs(run[car.plant.names["w1"]]), car.control.rev_limit
+    if speed.max() <= OVER_REVS * limit:
+        return []
+    first = run["time"][np.argmax(speed > limit)]
+    return [
+        f"The {car.load.title_of('')} over-revs from {first:.1f} s: "
+        f"it reaches {speed.max() / RPM:.0f} rpm, and its limit is {limit / RPM:.0f}."
+    ]
 
 
 def _overheating(run: Result, car: Car, clutch: str) -> list[str]:
@@ -102,7 +117,10 @@ def _off_target_and_why(run: Result, car: Car) -> list[str]:
                 f"The car lacks the power for this cycle: in any gear it is off target "
                 f"{when(weak)}."
             )
-        if (failing := behind & (ideal == 0)).sum() > least:
+        is_empty = run.get("battery.charge", np.ones(len(time))) < EMPTY
+        if (stranded := behind & (ideal == 0) & is_empty).sum() > least:
+            found.append(f"With its battery empty, the car falls behind {when(stranded)}.")
+        if (failing := behind & (ideal == 0) & ~is_empty).sum() > least:
             found.append(
                 f"The car falls behind {when(failing)}, although a gear could follow the cycle. "
                 "Look at the shifts and the clutches there."

@@ -81,6 +81,8 @@ def requested(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs
     is_there = layout.gears[wanted].number == u.gear_request and same_direction(layout, g, wanted)
     if not is_there or is_barred(layout, s, wanted) or over_revs(p, work, u, wanted):
         wanted = g
+    if layout.gears[wanted].higher != NONE and work.ratios[wanted] * work.rolling > p.rev_limit:
+        return layout.gears[wanted].higher  # a hill drives it past its limiter
     for _ in range(len(layout.gears)):
         lower = layout.gears[wanted].lower
         least = CLOSE_ABOVE if rank(layout, wanted) <= rank(layout, g) else LUGS_BELOW

@@ -57,6 +57,6 @@ def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, 
     if (
         own.engine_state != RUNNING and work.uncoupled
     ):  # the motor's torque comes late, so look ahead
-        rise = (max(work.wanted[k], 0.0) - now) / step
+        rise = (max(work.wanted[k], 0.0) - now) / step if step else 0.0
         soon = max(now + rise * (demand.MOTOR_DELAY + work.Ts), 0.0)
         work.engine_torque = copysign(soon, u.sensors[k].slip)

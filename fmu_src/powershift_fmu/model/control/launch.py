@@ -7,7 +7,7 @@ pedal sets, until the engine could run in gear.
 from ..kit.arithmetic import between
 from . import actuators, traction
 from .sensing import MATCHED, release_time, slip_in, speed_after, target
-from .table import NONE, ShiftTable, has_converter, rank, share
+from .table import NONE, ShiftTable, has_converter, rank, same_direction, share
 from .variables import CLOSING, INERTIA_PHASE, LAUNCH, NEUTRAL, Inputs, Parameters, State, Work
 
 # Engine speeds as multiples of the idle speed.
@@ -39,7 +39,8 @@ def may_close(p: Parameters, work: Work, u: Inputs, g: int) -> bool:
 
 
 def is_for_a_launch(layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int) -> bool:
-    return rank(layout, g) <= rank(layout, traction.launch_gear(layout, p, work, u))
+    highest = traction.launch_gear(layout, p, work, u)
+    return same_direction(layout, g, highest) and rank(layout, g) <= rank(layout, highest)
 
 
 def is_selected(layout: ShiftTable, p: Parameters, s: State, u: Inputs, g: int) -> bool:

@@ -6,7 +6,7 @@ from ..kit.arithmetic import between, clamp
 from . import demand, disconnect, swap
 from .interruption import SPEED_GAIN
 from .sensing import coupled_inertia, giver, origin, target
-from .table import NONE, ShiftTable
+from .table import NONE, ShiftTable, has_converter
 from .variables import (
     CLOSING,
     IN_GEAR,
@@ -37,29 +37,35 @@ def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) 
     else:
         disconnect.control(layout, p, work, s, u, layout.hybrid.disconnect)
 
-    # A motor before an open or a slipping launch clutch cannot brake the car.
-    reach = 0.0 if s.phase == LAUNCH or s.phase == NEUTRAL else s.torque_share
+    helps = motors_before_may_help(layout, s)
+    reach = s.torque_share if helps and s.phase != NEUTRAL else 0.0
     braking = demand.braking(p, u)
     braking = copysign(min(abs(braking), available(layout, u, reach * ratio, braking)), braking)
     own.brake_relief = abs(braking) * p.radians_per_metre
 
-    engine = engine_share(layout, p, work, s, u, driving, ratio)
+    engine = engine_share(layout, p, work, s, u, driving, ratio, ratio if helps else 0.0)
     own.torque_request = s.torque_share * engine
     delivered = work.engine_torque
     if own.engine_state != RUNNING:
         behind = p.J1 * (work.speed - u.w1)
         own.torque_request = SPEED_GAIN * (behind - p.source_lag * u.M1)
     rest = driving + braking
-    if s.phase == IN_GEAR or s.phase == PREPARING:
+    if helps and (s.phase == IN_GEAR or s.phase == PREPARING):
         inertia = coupled_inertia(layout, p, work, target(layout, s)) * ratio * ratio + p.J2
         rest += demand.damping(layout, p, work, u, inertia)
-    if has_a_motor_before(layout) and s.phase != LAUNCH:
+    if has_a_motor_before(layout) and helps:
         rest = s.torque_share * rest + ratio * (s.torque_trim - delivered)
         share_among_motors(layout, s, u, ratio, rest)
     else:
         own.torque_request += s.torque_trim
         share_among_motors(layout, s, u, 0.0, rest - ratio * s.torque_share * max(engine, 0.0))
     own.follows_request, own.ignition = 1.0, 0.0 if own.engine_state == OFF else 1.0
+
+
+def motors_before_may_help(layout: ShiftTable, s: State) -> bool:
+    """Before a slipping launch clutch or converter, they would only upset the engine's speed."""
+    is_unlocked = layout.converter.lockup == NONE or s.is_unlocking
+    return s.phase != LAUNCH and not (has_converter(layout) and is_unlocked)
 
 
 def carrying_ratio(layout: ShiftTable, p: Parameters, work: Work, s: State) -> float:
@@ -77,8 +83,9 @@ def carrying_ratio(layout: ShiftTable, p: Parameters, work: Work, s: State) -> f
 
 
 def engine_share(
-    layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, driving: float, ratio: float
-) -> float:
+    layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, driving: float,
+    ratio: float, motors_ratio: float,
+) -> float:  # fmt: skip
     """Return the engine's torque by the rule, as far as the motors can make up the difference."""
     whole = driving / ratio
     if not work.has_engine:  # then all motors work equally hard
@@ -89,7 +96,7 @@ def engine_share(
     if s.phase == LAUNCH:
         return whole
     extra = demand.charging(p, u) / max(u.w1, p.idle_speed)
-    most = available(layout, u, ratio, -extra * ratio) / abs(ratio)
+    most = available(layout, u, motors_ratio, -extra * ratio) / abs(ratio)
     torque = min(max(whole + clamp(extra, most), 0.0), u.most_torque)
     if layout.hybrid.disconnect == NONE:
         return torque

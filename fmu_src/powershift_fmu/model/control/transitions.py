@@ -10,7 +10,7 @@ from . import (
 )
 from .choice import CLOCK_SLACK
 from .sensing import origin, release_time, speed_after, swap_of, target
-from .table import ShiftTable, lowest, rank, same_direction
+from .table import NONE, ShiftTable, lowest, rank, same_direction
 from .variables import (
     IN_GEAR,
     INERTIA_PHASE,
@@ -39,7 +39,8 @@ def next_phase(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Input
     """Return the phase to be in, and choose the target gear."""
     g, elapsed = target(layout, s), s.timer + CLOCK_SLACK
     if not same_direction(layout, g, lowest(layout, u.direction)):
-        aim_from_neutral(layout, s, lowest(layout, u.direction))
+        reverse = lowest(layout, u.direction)
+        aim_from_neutral(layout, s, g if must_stop_first(layout, u, g, reverse) else reverse)
         s.timer = 0.0
         return LAUNCH
     if s.phase == LAUNCH:
@@ -51,7 +52,8 @@ def next_phase(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Input
     if launch.must_open(p, work, u, g):
         aim_from_neutral(layout, s, g)
         return LAUNCH
-    if is_in_old_gear and launch.must_open(p, work, u, old):
+    is_dying = s.phase == UNLOADING and work.can_stall and work.speed < p.idle_speed
+    if is_in_old_gear and (is_dying or launch.must_open(p, work, u, old)):
         return let_the_old_gear_go(layout, p, s, u)
     if s.phase == IN_GEAR:
         return after_gear(layout, p, work, s, u)
@@ -62,6 +64,12 @@ def next_phase(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Input
         aim_from_neutral(layout, s, old)
         return IN_GEAR
     return swap.next_phase(layout, p, work, s, u, elapsed)
+
+
+def must_stop_first(layout: ShiftTable, u: Inputs, g: int, h: int) -> bool:
+    """A plain dog that came out while the car still rolls would not go in again at a standstill."""
+    is_rolling = abs(u.w2) > STANDING and layout.gears[g].launcher != NONE
+    return is_rolling and traction.has_a_plain_dog_to_mesh(layout, g, h)
 
 
 def bar_the_target(s: State) -> None:
@@ -81,9 +89,8 @@ def let_the_old_gear_go(layout: ShiftTable, p: Parameters, s: State, u: Inputs) 
 
 def after_launch(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> int:
     g, wanted = target(layout, s), choice.from_neutral(layout, p, work, s, u)
-    # A plain dog that came out while the car rolls to a stop would not go in again.
-    is_stopping = not u.throttle and abs(u.w2) > STANDING and rank(layout, wanted) < rank(layout, g)
-    if wanted == g or (is_stopping and traction.has_a_plain_dog_to_mesh(layout, g, wanted)):
+    is_stopping = not u.throttle and rank(layout, wanted) < rank(layout, g)
+    if wanted == g or (is_stopping and must_stop_first(layout, u, g, wanted)):
         return launch.next_phase(layout, p, work, s, u)
     aim_from_neutral(layout, s, wanted)
     return LAUNCH
