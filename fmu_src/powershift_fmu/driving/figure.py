@@ -21,13 +21,14 @@ from ..results.plots import (
     stacked_panels,
     thinned,
 )
+from ..results.result import Result
 from ..simulation.driveline_figure import draw_gears, draw_named
 from .sources import litres
 
 WIDTH, HEIGHT, MAP_HEIGHT = 10.0, 10.0, 4.0  # inches
 
 
-def drive_figure(run: Signals, car: Car, points: Mapping[str, OperatingPoints]) -> Figure:
+def drive_figure(run: Result, car: Car, points: Mapping[str, OperatingPoints]) -> Figure:
     """`points` are those to draw on their sources' maps, below the signals."""
     time, plant, gears = run["time"], car.plant, sorted(car.plant.ratios)
     supplies = _supplies(run, car)
@@ -63,9 +64,9 @@ def drive_figure(run: Signals, car: Car, points: Mapping[str, OperatingPoints]) 
     return figure
 
 
-def _supplies(run: Signals, car: Car) -> Signals:
+def _supplies(run: Result, car: Car) -> Signals:
     lines = {}
-    if "fuel" in run and not car.load.is_electric:
+    if run.units.get("fuel") == "kg" and not car.load.is_electric:
         lines["Fuel [L]"] = litres(car.load, 1.0) * run["fuel"]
     if "battery.charge" in run:
         lines["Charge [%]"] = 100 * run["battery.charge"]

@@ -43,6 +43,8 @@ class DriveResult(Result):
     energy           J, `supplied` and `spent` by name, and the `remainder`
     """
 
+    _has_a_target = True  # a cycle of pedals has none
+
     def __init__(self, run: CosimResult, rig: Rig) -> None:
         self._car = car = rig.car
         self._has_our_load = car.load.model.name not in rig.own
@@ -87,15 +89,6 @@ class DriveResult(Result):
         self.clear()
         self.update(kept)
         self._is_whole = False
-
-    @property
-    def _has_a_target(self) -> bool:
-        """With a cycle of pedals, target_speed is a copy of vehicle_speed.
-
-        A driver can match a cycle that exactly only at a constant speed.
-        """
-        speed = self["vehicle_speed"]
-        return not (np.ptp(speed) and np.array_equal(speed, self["target_speed"]))
 
     @property
     def _has_the_generic_fuel_map(self) -> bool:

@@ -17,7 +17,7 @@ from ..files import PathLike
 from ..results.writers.selection import SignalList, kept_names
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, no_progress
-from .cycle import Cycle
+from .cycle import Cycle, has_pedals
 from .own_parts import OwnPart
 from .result import DriveResult, judged_signals, signals_of
 from .rig import Rig
@@ -89,7 +89,7 @@ def follow(
     result = DriveResult(rig.run(course, options["step"], progress, recorded), rig)
     if names is not None:
         result._keep_only(names)
-    result.origin = course.table.origin
+    result.origin, result._has_a_target = course.table.origin, not has_pedals(course.table)
     result.parameters, tables = rig.car.settable()
     if own := rig.controller_class:
         result.parameters |= {f"{own.name}.{name}": x for name, x in own.parameters.items()}

@@ -6,7 +6,6 @@ from importlib.resources import files
 from string import Template
 
 from ...model.kit.model import Model
-from ...model.own.model import OwnModel
 from ...units import DISPLAY_UNITS
 from .description import Build
 from .references import FMI2_TYPES, interface
@@ -53,13 +52,14 @@ def index_page(build: Build, licences: Mapping[str, bytes]) -> bytes:
         return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
     rows = [row("td", cells) for cells in variable_rows(build.model, build.start_values)]
+    is_the_papers = build.model.family == "Powershift"
     layout = PICTURE if build.picture else EQUATIONS
     page = Template(files(__package__).joinpath("index.html").read_text("utf-8"))
     return page.substitute(
         name=escape(build.identifier),
         description=escape(build.model.description.rstrip(".")),
         needs=NEEDS_NOTHING if build.source_file else escape(needs_python(build)),
-        gearbox="" if isinstance(build.model, OwnModel) else GEARBOX.format(layout),
+        gearbox=GEARBOX.format(layout) if build.picture or is_the_papers else "",
         rows="\n".join([row("th", HEADINGS), *rows]),
         licences=", ".join(f'<a href="licenses/{name}">{name}</a>' for name in licences),
     ).encode()

@@ -108,6 +108,8 @@ def mesh(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, dog
     if gear.launcher == NONE:
         return excess
     engine_excess = excess + u.sensors[gear.launcher].slip * gear.torques[gear.launcher]
+    if u.sleeves[layout.elements[dog].slot].travel < 1.0:
+        return engine_excess  # a shaft that passed its speed now would not be caught
     if excess > 0.0 and layout.shaft_brake != NONE:
         work.wanted[layout.shaft_brake] = actuators.clamp_of(layout, p, layout.shaft_brake)
     elif excess < 0.0 or work.speed - engine_excess > p.idle_speed:  # else it cannot go that low
