@@ -74,7 +74,10 @@ class Gearing(Roles):
             [[float(speeds.solved[s.name].get(x, 0)) for x in speeds.free] for s in shafts]
         )
         mass, row = T.T * [s["inertia"] for s in shafts] @ T, T[self.design.shafts.index(shaft)]
-        return float(f"{1 / (row @ np.linalg.solve(mass, row)):.12g}")
+        response = np.linalg.solve(mass, row)
+        if np.count_nonzero(T @ response) == 1:  # it turns alone, so no digit need be lost
+            return float(self.design.parts[shaft]["inertia"])
+        return float(f"{1 / (row @ response):.12g}")
 
     def require_a_launch(self) -> None:
         if self.converter or self.disconnect or self.is_split:
