@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import accumulate, chain
 from typing import Any
 
-from ...model.driveline.layout import Compliants, Engagement, Layout, Link, Rows
+from ...model.driveline.layout import Compliants, Engagement, Layout, Link, Reaction, Rows
 from ...model.kit.curves import Curve, Tables
 from ...tables import maps
 from . import kinematics
@@ -41,11 +41,16 @@ class Plan:
         a, b = kinematics.rolling_ends(part)
         return Link(self.index[a], self.index[b], 1.0)
 
-    def reactions(self, parts: list[Part]) -> tuple[tuple[float, ...], ...]:
+    def reactions(self, parts: list[Part]) -> tuple[Reaction, ...]:
         gearing = self.design.of(*GEARING)
         each_shaft = [{shaft: Fraction(1)} for shaft in self.design.shafts if parts]
         teeth = kinematics.balancing([kinematics.slip(part) for part in gearing], each_shaft)
-        return tuple(tuple(float(row[gearing.index(part)]) for row in teeth) for part in parts)
+        return tuple(
+            Reaction(gear, shaft, float(factor))
+            for gear, part in enumerate(parts)
+            for shaft, row in enumerate(teeth)
+            if (factor := row[gearing.index(part)])
+        )
 
     def layout(self, speeds: kinematics.Speeds) -> Layout:
         design, fields = self.design, self.fields

@@ -165,7 +165,7 @@ def _stages(model: Model, program: Program, kinds: list[Kind]) -> Stages:
         return program.function(stage, [code.kind for code in codes]).call(codes).text + ";"
 
     clear, members = "memset(prepared, 0, sizeof *prepared);", _members(state)
-    watched = " + ".join(f"s->{members[index][1:]}" for index in model.watched)
+    watched = _in_pairs([f"s->{members[index][1:]}" for index in model.watched])
     return {
         "check": [clear, call(model.check_stage, "layout p prepared")],
         "prepare": [clear, call(model.prepare_stage, "layout p Ts prepared")],
@@ -184,6 +184,12 @@ def _stages(model: Model, program: Program, kinds: list[Kind]) -> Stages:
             "}",
         ],
     }
+
+
+def _in_pairs(terms: list[str]) -> str:
+    """Return a sum whose additions need not wait for each other."""
+    half = len(terms) // 2
+    return f"({_in_pairs(terms[:half])} + {_in_pairs(terms[half:])})" if half else terms[0]
 
 
 def _own_stages(model: OwnModel) -> tuple[Stages, str]:

@@ -147,9 +147,11 @@ def record(
         if not row.stuck:
             slip = work.end[link.a] - link.ratio * work.end[link.b]
             torque += p[k].drag * slip
-        if (row.stuck and row.high > 0.0) != state.locked:
-            state.locked = not state.locked
-            work.shifted = True
+        if row.stuck and row.high > 0.0:
+            if not state.locked:
+                state.locked, work.shifted = True, True
+        elif state.locked:
+            state.locked, work.shifted = False, True
         state.torque += work.share * torque
         net = p[k].cooling * (oil_temperature - state.temperature)
         power = torque * 0.5 * (state.slip + slip)

@@ -5,7 +5,7 @@ factorization, which stays accurate however stiff they are. Its factors are kept
 """
 
 from .layout import Layout
-from .mode import apply
+from .mode import FREE, apply
 from .work import Compliant, Speeds, Work
 
 IDLE = -1.0  # in place of the conductance of one that does not act
@@ -51,7 +51,7 @@ def add(layout: Layout, work: Work) -> None:
             is_last = False
             later[element.a] += element.torque
             later[element.b] -= element.ratio * element.torque
-            if work.freedom < len(work.motions):  # only held rows' loads still matter
+            if work.is_loaded:  # only held rows' loads still matter
                 apply(work, work.levers[element.a], -element.torque)
                 apply(work, work.levers[element.b], element.ratio * element.torque)
     for k in range(2 * len(layout.springs)):
@@ -83,9 +83,9 @@ def factor(layout: Layout, work: Work, element: Compliant, k: int) -> None:
     response = element.response
     for i in range(len(layout.shafts)):
         response[i] = 0.0
-    for j in range(work.freedom):
-        motion = work.motions[work.order[j]]
-        shape, amount = motion.shape, motion.mobility * across(element, motion.shape)
+    for motion in work.motions:
+        shape = motion.shape
+        amount = motion.mobility * across(element, shape) if motion.row == FREE else 0.0
         if amount != 0.0:
             for i in range(len(layout.shafts)):
                 response[i] += amount * shape[i]

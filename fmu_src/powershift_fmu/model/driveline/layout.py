@@ -72,6 +72,14 @@ class Converter(NamedTuple):
     coast: ConverterCurve  # over pump speed / turbine speed
 
 
+class Reaction(NamedTuple):
+    """A gear's tooth torque, for each unit of torque that is left on a shaft."""
+
+    gear: int  # among those with friction
+    shaft: int
+    factor: float
+
+
 class Engagement(NamedTuple):
     number: int
     closes: tuple[bool, ...]  # for each of the first rows: those that a gear can list
@@ -98,5 +106,4 @@ class Layout(NamedTuple):
     variators: tuple[str, ...]
     dynamometers: tuple[int, ...]  # their shafts
     loss_maps: tuple[Map, ...]
-    # For each gear with friction: its tooth torque, for each unit of torque left on each shaft.
-    reactions: tuple[tuple[float, ...], ...]
+    reactions: tuple[Reaction, ...]

@@ -37,14 +37,15 @@ def leave_to_the_teeth(layout: Layout, work: Work) -> None:
         element = work.compliant[k]
         net[element.a] -= element.torque
         net[element.b] += element.ratio * element.torque
+    for each in work.rounds:
+        each.teeth = 0.0
+    for reaction in layout.reactions:
+        work.rounds[reaction.gear].teeth += reaction.factor * net[reaction.shaft]
 
 
 def teeth_torque(layout: Layout, work: Work, r: int) -> float:
     """Return the torque that a gear's teeth take from its first shaft."""
-    reactions, torque = layout.reactions[r - layout.rows.differentials], 0.0
-    for i in range(len(layout.shafts)):
-        torque += reactions[i] * work.net[i]
-    return torque
+    return work.rounds[r - layout.rows.differentials].teeth
 
 
 def larger_side(teeth: float, friction: float) -> float:

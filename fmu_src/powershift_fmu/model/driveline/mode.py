@@ -58,6 +58,7 @@ def update(layout: Layout, work: Work) -> None:
 
 @rare
 def find(layout: Layout, work: Work) -> None:
+    work.is_loaded = False
     for j, motion in enumerate(work.motions):
         motion.row = FREE
         for i in range(len(layout.shafts)):
@@ -69,7 +70,7 @@ def find(layout: Layout, work: Work) -> None:
         if row.held:
             taken = slipping_most(work, link_of(layout, work, r))
             if taken != FREE:
-                row.carries = True
+                row.carries, row.motion, work.is_loaded = True, taken, True
                 take(layout, work, work.motions[taken], r)
     for r in range(len(layout.rigid)):
         row = work.rows[r]
@@ -83,21 +84,8 @@ def find(layout: Layout, work: Work) -> None:
     for j, motion in enumerate(work.motions):
         if motion.row != FREE:
             separate(layout, work, j)
-    sort_motions(work)
     find_levers(layout, work)
     work.has_mode, work.has_weights, work.has_factors = True, False, False
-
-
-def sort_motions(work: Work) -> None:
-    free, taken = 0, len(work.motions)
-    for j, motion in enumerate(work.motions):
-        if motion.row == FREE:
-            work.order[free] = j
-            free += 1
-        else:
-            taken -= 1
-            work.order[taken] = j
-    work.freedom = free
 
 
 def find_levers(layout: Layout, work: Work) -> None:
@@ -200,10 +188,11 @@ def find_end_speeds(layout: Layout, work: Work) -> None:
     end = work.end
     for i in range(len(layout.shafts)):
         end[i] = 0.0
-    for k in range(len(work.motions) if len(layout.dynamometers) else work.freedom):
-        motion, leader = work.motions[work.order[k]], layout.leaders[work.order[k]]
-        speeds, speed = motion.speeds, work.speed[leader] + work.change[leader]
-        if len(layout.dynamometers) and motion.row != FREE:
-            speed = work.rows[motion.row].target
-        for i in range(len(layout.shafts)):
-            end[i] += speed * speeds[i]
+    for j, motion in enumerate(work.motions):
+        if motion.row == FREE or len(layout.dynamometers):
+            speeds, leader = motion.speeds, layout.leaders[j]
+            speed = work.speed[leader] + work.change[leader]
+            if len(layout.dynamometers) and motion.row != FREE:
+                speed = work.rows[motion.row].target
+            for i in range(len(layout.shafts)):
+                end[i] += speed * speeds[i]

@@ -83,16 +83,23 @@ def set_torques(
 ) -> None:
     for i, shaft in enumerate(s):
         work.speed[i] = shaft.speed
-        work.external[i] = 0.0 - p[i].damping * shaft.speed if work.viscous else 0.0
+    if work.viscous:
+        for i, shaft in enumerate(s):
+            work.external[i] = 0.0 - p[i].damping * shaft.speed
     for k, port in enumerate(u):
-        work.external[layout.ports[k]] += port.torque
+        i = layout.ports[k]
+        work.external[i] = work.external[i] + port.torque if work.viscous else port.torque
 
 
 def record(work: Work, p: tuple[Shaft, ...], s: list[ShaftState]) -> None:
     """Torques are constant over a step, so the mean speeds close the energy balance exactly."""
     for i, shaft in enumerate(s):
-        turn = work.Ts * 0.5 * (work.speed[i] + work.end[i])
         shaft.speed = work.end[i]
-        shaft.angle += turn
-        if work.viscous:
-            shaft.loss += p[i].damping * work.end[i] * turn
+        shaft.angle += turn(work, i)
+    if work.viscous:
+        for i, shaft in enumerate(s):
+            shaft.loss += p[i].damping * shaft.speed * turn(work, i)
+
+
+def turn(work: Work, i: int) -> float:
+    return work.Ts * 0.5 * (work.speed[i] + work.end[i])

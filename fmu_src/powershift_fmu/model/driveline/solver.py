@@ -9,7 +9,7 @@ from ..kit.hints import rare
 from . import compliance, dynamometers, mode
 from .layout import NONE, Layout
 from .mode import FREE
-from .work import Work
+from .work import Speeds, Work
 
 PASSES_PER_ROW = 8  # the cap; random systems have needed less than half of it
 
@@ -35,20 +35,22 @@ def guess_stands(layout: Layout, work: Work) -> bool:
         return False
     mode.update(layout, work)
     balance(layout, work, False)
-    for k in range(work.freedom, len(work.motions)):
-        row = work.rows[work.motions[work.order[k]].row]
-        row.demand = work.loads[work.order[k]]
-        if row.slip != 0.0 or row.demand < row.low or row.demand > row.high:
+    for r in range(layout.rows.starts):
+        row = work.rows[r]
+        if row.carries:
+            row.torque = work.loads[row.motion]
+            if row.slip != 0.0 or row.torque < row.low or row.torque > row.high:
+                return False
+        elif not row.stuck and row.high > row.low and contradiction(layout, work, r) >= 0.0:
             return False
     for k in range(2 * len(layout.springs)):
         row = work.rows[layout.rows.flanks + k]
-        if row.demand < row.low or row.demand > row.high:
+        if (
+            row.demand < row.low
+            or row.demand > row.high
+            or flank_contradiction(layout, work, k) > 0.0
+        ):
             return False
-    if most_contradicted(layout, work, NONE) != NONE:
-        return False
-    for k in range(work.freedom, len(work.motions)):
-        row = work.rows[work.motions[work.order[k]].row]
-        row.torque = row.demand
     for k in range(2 * len(layout.springs)):
         work.rows[layout.rows.flanks + k].torque = work.rows[layout.rows.flanks + k].demand
     return True
@@ -110,16 +112,21 @@ def balance(layout: Layout, work: Work, closes: bool) -> None:
 
     for i in range(len(layout.shafts)):
         change[i] = 0.0
-    for k in range(len(work.motions) if closes else work.freedom):
-        motion = work.motions[work.order[k]]
-        shape, amount = motion.shape, motion.mobility * loads[work.order[k]]
-        if closes and motion.row != FREE:
-            amount = -work.rows[motion.row].slip
-        if amount != 0.0:
-            for i in range(len(layout.shafts)):
-                change[i] += amount * shape[i]
+    for j, motion in enumerate(work.motions):
+        if motion.row == FREE:
+            move(layout, work, motion.shape, motion.mobility * loads[j])
+    for j in reversed(range(len(work.motions) if closes else 0)):
+        motion = work.motions[j]
+        if motion.row != FREE and work.rows[motion.row].slip != 0.0:
+            move(layout, work, motion.shape, -work.rows[motion.row].slip)
     if work.joined:
         compliance.add(layout, work)
+
+
+def move(layout: Layout, work: Work, shape: Speeds, amount: float) -> None:
+    change = work.change
+    for i in range(len(layout.shafts)):
+        change[i] += amount * shape[i]
 
 
 def find_demands(layout: Layout, work: Work) -> None:
@@ -177,19 +184,29 @@ def most_contradicted(layout: Layout, work: Work, released: int) -> int:
     """
     found, most = NONE, 0.0
     for r in range(layout.rows.starts):
-        row, link = work.rows[r], layout.rigid[r]
+        row = work.rows[r]
         if not row.stuck and row.high > row.low and r != released:
-            ratio = mode.ratio_of(layout, row, link)
-            slip = row.slip + (work.change[link.a] - ratio * work.change[link.b])
-            against = -slip if row.torque == row.high else slip
+            against = contradiction(layout, work, r)
             if against >= most:
                 found, most = r, against
     for k in range(2 * len(layout.springs)):
-        r = layout.rows.flanks + k
-        row = work.rows[r]
-        if row.low < row.high and not row.held and r != released:
-            torque = compliance.free_torque(work.compliant[k], work)
-            against = -torque if row.high == 0.0 else torque
-            if against > most:
-                found, most = r, against
+        against = flank_contradiction(layout, work, k)
+        if against > most and layout.rows.flanks + k != released:
+            found, most = layout.rows.flanks + k, against
     return found
+
+
+def contradiction(layout: Layout, work: Work, r: int) -> float:
+    """Return a sliding row's slip at the step's end, as positive if its torque would drive it."""
+    row, link = work.rows[r], layout.rigid[r]
+    slip = row.slip + (work.change[link.a] - mode.ratio_of(layout, row, link) * work.change[link.b])
+    return -slip if row.torque == row.high else slip
+
+
+def flank_contradiction(layout: Layout, work: Work, k: int) -> float:
+    """Return the torque with which an open flank would push."""
+    row = work.rows[layout.rows.flanks + k]
+    if row.held or row.low >= row.high:
+        return 0.0
+    torque = compliance.free_torque(work.compliant[k], work)
+    return -torque if row.high == 0.0 else torque

@@ -74,7 +74,7 @@ def record(layout: Layout, p: Parameters, work: Work, s: State) -> None:
         converters.record(layout, work, s.converters)
     if len(s.losses):
         losses.record(layout, work, s.losses)
-    if len(layout.reactions) > len(s.losses):
+    if len(work.rounds) > len(s.losses):
         differentials.record(layout, work, s.differentials)
         worms.record(layout, work, s.worms)
         loss_maps.record(layout, work, s.loss_maps)

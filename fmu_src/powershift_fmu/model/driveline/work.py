@@ -27,6 +27,7 @@ class Row:
     stuck: bool = False  # and that is 0
     carries: bool = False  # held, and no consequence of earlier held rows
     held_in_mode: bool = False  # when those three were found
+    motion: int = 0  # that it took, if it carries
 
 
 @dataclass(slots=True)
@@ -97,6 +98,7 @@ class Round:
 
     assumed: float = 0.0
     found: float = 0.0
+    teeth: float = 0.0  # of a gear: the torque that they carried
 
 
 @dataclass(slots=True)
@@ -118,7 +120,6 @@ class Work:
     later: Speeds  # the torques of the compliant elements after one
     levers: list[list[float]]  # for each shaft and the housing: its speed in each motion's shape
     loads: list[float]  # the torque along each motion's shape
-    order: list[int]  # of the motions, with the free ones first
     rows: list[Row]
     motions: list[Motion]
     compliant: list[Compliant]
@@ -132,7 +133,7 @@ class Work:
     share: float = 0.0  # of a substep in a step
     viscous: bool = False  # a shaft has damping
     real_clutches: bool = False  # one has a lag, a peak, or friction that varies
-    freedom: int = 0  # the number of free motions
+    is_loaded: bool = False  # a row carries
     joined: int = 0  # no compliant element from this one on ever acts
     has_mode: bool = False
     has_weights: bool = False  # for that mode
@@ -178,7 +179,6 @@ def new_work(layout: Layout) -> Work:
         *(zeros(), zeros(), zeros(), zeros(), zeros(), zeros(), zeros()),
         levers=[along_motions() for _ in zeros()],
         loads=along_motions(),
-        order=[0] * len(layout.motions),
         rows=[Row(along_motions()) for _ in range(max(rows, 1))],
         motions=[
             Motion(zeros(), 0, zeros(), 0.0, [0.0] * len(layout.springs)) for _ in layout.motions
