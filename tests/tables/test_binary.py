@@ -1,5 +1,6 @@
 """Excel, MATLAB, MDF and Parquet files, as their own libraries write them."""
 
+import gc
 import io
 import sys
 from datetime import datetime, time, timedelta
@@ -219,6 +220,7 @@ def test_a_file_that_is_cut_short_gets_one_line(saved, capfd, name):
 @pytest.mark.parametrize("name", WHOLE)
 def test_a_changed_byte_causes_no_crash(saved, capfd, name):
     whole, random, refused = SAME[name][0](), np.random.default_rng(0), 0
+    gc.freeze()  # refusing an MDF file collects garbage, of which a long test run has much
     for _ in range(500):
         data = bytearray(whole)
         data[random.integers(len(data))] = random.integers(256)
@@ -226,6 +228,7 @@ def test_a_changed_byte_causes_no_crash(saved, capfd, name):
             read_cycle(saved(bytes(data), name))
         except PowershiftError:
             refused += 1
+    gc.unfreeze()
     assert refused
     assert capfd.readouterr() == ("", "")
 

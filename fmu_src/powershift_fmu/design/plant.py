@@ -13,7 +13,7 @@ from ..model.control.table import ShiftTable
 from ..model.control.variables import Fill
 from .driveline import kinematics
 from .driveline.chart import static_torques
-from .driveline.converter_table import at_speed_ratio
+from .driveline.converter_table import pump_driving
 from .driveline.design import FRICTION, gear_name, gear_number
 from .gearing import Gearing, gearing_of
 from .motor_shafts import shafts_of
@@ -114,10 +114,10 @@ class Plant:
         """Return the engine's speed at which an open converter delivers this torque."""
         if self.gearing.converter is None or torque <= 0:
             return turbine
-        low, high = turbine, turbine + 1e4
+        low, high, curve = turbine, turbine + 1e4, pump_driving(self.gearing.converter)
         for _ in range(60):
             pump = 0.5 * (low + high)
-            capacity, ratio = at_speed_ratio(self.gearing.converter, turbine / pump)
+            capacity, ratio = curve(turbine / pump)
             low, high = (low, pump) if capacity * ratio * pump**2 > torque else (pump, high)
         return high
 
@@ -126,7 +126,7 @@ class Plant:
         if self.gearing.converter is None or not 0 < motion.w1 <= idle_speed:
             return 0.0
         speed_ratio = self.ratios[motion.gear] * motion.w2 / motion.w1
-        return at_speed_ratio(self.gearing.converter, speed_ratio)[0] * motion.w1**2
+        return pump_driving(self.gearing.converter)(speed_ratio)[0] * motion.w1**2
 
     def require_a_launch(self) -> None:
         self.gearing.require_a_launch()

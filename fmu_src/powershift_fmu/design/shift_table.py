@@ -12,7 +12,7 @@ from ..model.control.table import NONE, Converter, Element, Gear, GivenLines, Pa
 from ..model.kit.curves import Curve, Tables
 from .driveline import kinematics
 from .driveline.chart import static_torques
-from .driveline.converter_table import at_speed_ratio
+from .driveline.converter_table import pump_driving
 from .driveline.design import gear_number
 from .gearing import Gearing
 from .hybrid import hybrid_of
@@ -68,7 +68,7 @@ class _Builder:
     def _element(self, name: str, gears: tuple[Gear, ...]) -> Element:
         k, part, kind = self.elements.index(name), self.design.parts[name], self._kind(name)
         # A converter multiplies the torque in the gears that launch.
-        boost = at_speed_ratio(self.gearing.converter, 0.0)[1] if self.gearing.converter else 1.0
+        boost = pump_driving(self.gearing.converter)(0.0)[1] if self.gearing.converter else 1.0
         clamp = max(abs(g.torques[k]) * (boost if abs(g.number) == 1 else 1.0) for g in gears)
         # One that carries nothing in its gears must still hold its shafts in a shift.
         clamp = max(clamp, 0.5 * any(g.closes[k] for g in gears), self._role(name) == LOCKUP)
@@ -84,7 +84,7 @@ class _Builder:
         gearing, part = self.gearing, self.gearing.converter
         if part is None:
             return Converter(Curve(), 0.0, NONE, False)
-        torques = [float(np.prod(at_speed_ratio(part, ratio))) for ratio in SPEED_RATIOS]
+        torques = [capacity * ratio for capacity, ratio in map(pump_driving(part), SPEED_RATIOS)]
         return Converter(
             self.tables.curve(SPEED_RATIOS, torques),
             gearing.free_inertias[0] / gearing.J1,

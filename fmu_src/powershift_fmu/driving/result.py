@@ -63,9 +63,10 @@ class DriveResult(Result):
         self._sum_up_the_consumption()
         self.outside_maps = sources.time_outside_maps(self, car) if self._has_our_load else {}
         self.shifts = shifts_of(self, car.plant, car.control.idle_speed)
-        self.on_target = float(np.mean(off_target(self) == 0))
+        side = off_target(self)
+        self.on_target = float(np.mean(side == 0))
         self.problems = sources.battery_problems(self)
-        self.problems += problems(self, car, self.shifts, self.stall_time)
+        self.problems += problems(self, car, self.shifts, self.stall_time, side)
         warn_if_inexact(self, car.plant.transmission, car.plant.transmission.parameters)
 
     def _sum_up_the_consumption(self) -> None:

@@ -65,9 +65,9 @@ def hunting(run: Result, shifts: list[Shift]) -> list[str]:
 def lasting_slip(run: Result, plant: Plant, clutch: str, idle_speed: float) -> list[str]:
     """At a crawl, a launch clutch has to slip."""
     time, heat = run["time"], run[plant.signal(clutch, "heat")]
-    if heat[-1] < LONGEST_SLIP * SLIPPING_POWER:
-        return []
     slipping = np.diff(heat) > SLIPPING_POWER * (time[1] - time[0])
+    if all(time[last] - time[first] < LONGEST_SLIP for first, last in stretches(slipping)):
+        return []
     slipping &= np.abs(plant.ratios[1] * run[plant.names["w2"]][1:]) > CRAWL * idle_speed
     if (capacity := run.get(plant.signal(clutch, "capacity"))) is not None:
         slipping &= capacity[1:] > 0  # an open clutch's drag is no slip

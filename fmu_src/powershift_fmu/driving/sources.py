@@ -52,7 +52,9 @@ def operating_points(run: Result, car: Car) -> dict[str, Worked]:
 
 def time_outside_maps(run: Result, car: Car) -> dict[str, float]:
     """Return the seconds for each of the user's maps, by the name of its setting."""
-    load, outside = car.load, {}
+    load, outside = car.load, dict[str, float]()
+    if not any(map(load.map_of, load.sources)):
+        return outside
     for name, (speed, torque, seconds) in operating_points(run, car).items():
         for key in load.sources[name].tables:
             if grid := load.sources[name].map(key):
@@ -74,6 +76,8 @@ def stall_time(run: Mapping[str, Floats], car: Car, ignition: Floats) -> float |
     """An engine that is switched off, or that has not yet been started, cannot stall."""
     for engine in car.load.parameters.engines:
         w1, rows = run[car.plant.names["w1"]], np.arange(len(ignition))
+        if w1.min() > engine.stall_speed:
+            return None
         has_caught = (w1 > 0.5 * (engine.stall_speed + engine.idle_speed)) | (rows == 0)
         last_running = np.maximum.accumulate(np.where(has_caught, rows, -1))
         last_off = np.maximum.accumulate(np.where(ignition > 0, -1, rows))

@@ -51,7 +51,7 @@ def oscillation(run: Result) -> tuple[float, float] | None:
     for _ in range(3):  # nearly a Gaussian
         slow = _moving_mean(slow, _rows(run, SLOW))
     # For a sine the median equals the root mean square, and a single jolt does not move it.
-    strength = np.median(np.abs(fast - slow).reshape(-1, second), axis=1)
+    strength = np.sort(np.abs(fast - slow).reshape(-1, second))[:, second // 2]
     lasting = np.lib.stride_tricks.sliding_window_view(strength, LASTING).min(axis=1)
     worst = int(lasting.argmax())
     found = float(run["time"][worst * second]), float(strength[worst : worst + LASTING].max())
@@ -64,7 +64,10 @@ def _moving_mean(signal: Floats, reach: int) -> Floats:
     return np.asarray((sums[width:] - sums[:-width]) / width)
 
 
-def problems(run: Result, car: Car, shifts: list[Shift], stall_time: float | None) -> list[str]:
+def problems(
+    run: Result, car: Car, shifts: list[Shift], stall_time: float | None, side: NDArray[np.int_]
+) -> list[str]:
+    """`side` is what `off_target` returns."""
     found = [] if stall_time is None else [f"The engine STALLED at {stall_time:.2f} s."]
     found += _over_revving(run, car)
     found += failed_shifts(run, shifts) + hunting(run, shifts) + refused_requests(run)
@@ -77,7 +80,7 @@ def problems(run: Result, car: Car, shifts: list[Shift], stall_time: float | Non
             f"The driveline oscillates from {swing[0]:.0f} s, by {swing[1]:.2g} m/s2 rms. Look at "
             "shaft_damping, and at the clutches' friction_slope."
         )
-    return found + _off_target_and_why(run, car)
+    return found + _off_target_and_why(run, car, side)
 
 
 def _over_revving(run: Result, car: Car) -> list[str]:
@@ -102,14 +105,14 @@ def _overheating(run: Result, car: Car, clutch: str) -> list[str]:
     ]
 
 
-def _off_target_and_why(run: Result, car: Car) -> list[str]:
+def _off_target_and_why(run: Result, car: Car, side: NDArray[np.int_]) -> list[str]:
     """The power is to blame only where a car with no shifts, always in its best gear, fails too."""
     time, least, found = run["time"], _rows(run, NOTICEABLE), []
 
     def when(rows: NDArray[np.bool_]) -> str:
         return f"for {rows.sum() * (time[1] - time[0]):.1f} s, first at {time[rows.argmax()]:.1f} s"
 
-    ahead = off_target(run) * run["direction"]
+    ahead = side * run["direction"]
     if (behind := ahead < 0).sum() > least:
         ideal = off_target(run, ideal_speed(run, car)) * run["direction"]
         if (weak := behind & (ideal < 0)).sum() > least:

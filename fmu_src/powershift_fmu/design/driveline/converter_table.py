@@ -1,5 +1,6 @@
 """From a data sheet's table to curves that cover every pair of speeds, with no jump."""
 
+from collections.abc import Callable
 from itertools import pairwise
 from math import isfinite, pi
 from typing import TYPE_CHECKING, NamedTuple
@@ -74,11 +75,10 @@ def curves(part: "Part") -> Curves:
     return Curves(drive, [drive[0], *coast], notes)
 
 
-def at_speed_ratio(part: "Part", speed_ratio: float) -> tuple[float, float]:
-    """Return the capacity and the torque ratio that the model has while the pump drives."""
-    x, capacities, torque_ratios = zip(*curves(part).drive, strict=True)
-    capacity, torque_ratio = (np.interp(speed_ratio, x, y) for y in (capacities, torque_ratios))
-    return float(capacity), float(torque_ratio)
+def pump_driving(part: "Part") -> Callable[[float], tuple[float, float]]:
+    """Return the capacity and the torque ratio that the model has, by the speed ratio."""
+    x, capacities, torque_ratios = np.array(curves(part).drive).T
+    return lambda at: (float(np.interp(at, x, capacities)), float(np.interp(at, x, torque_ratios)))
 
 
 def stall(part: "Part") -> tuple[float, float]:

@@ -13,7 +13,8 @@ def combined(*terms: tuple[Fraction | int, Mapping[Key, Fraction]]) -> dict[Key,
     total: dict[Key, Fraction] = {}
     for factor, row in terms:
         for key, value in row.items():
-            total[key] = total.get(key, 0) + factor * value
+            term = value if factor == 1 else factor * value  # each operation costs microseconds
+            total[key] = total[key] + term if key in total else term
     return {key: value for key, value in total.items() if value}
 
 
@@ -49,7 +50,7 @@ class Equations(Generic[Key]):
             return None
         key = next(iter(bottom))
         ratio = top.get(key, 0) / bottom[key]
-        return None if combined((1, top), (-ratio, bottom)) else ratio
+        return ratio if top == combined((ratio, bottom)) else None
 
     def values(self, given: Mapping[Key, Fraction]) -> dict[Key, Fraction]:
         """Return a solution that has these values, as far as the earlier ones allow.

@@ -45,11 +45,8 @@ def guess_stands(layout: Layout, work: Work) -> bool:
             return False
     for k in range(2 * len(layout.springs)):
         row = work.rows[layout.rows.flanks + k]
-        if (
-            row.demand < row.low
-            or row.demand > row.high
-            or flank_contradiction(layout, work, k) > 0.0
-        ):
+        is_overloaded = row.demand < row.low or row.demand > row.high
+        if is_overloaded or flank_contradiction(layout, work, k) > 0.0:
             return False
     for k in range(2 * len(layout.springs)):
         work.rows[layout.rows.flanks + k].torque = work.rows[layout.rows.flanks + k].demand
@@ -115,10 +112,10 @@ def balance(layout: Layout, work: Work, closes: bool) -> None:
     for j, motion in enumerate(work.motions):
         if motion.row == FREE:
             move(layout, work, motion.shape, motion.mobility * loads[j])
-    for j in reversed(range(len(work.motions) if closes else 0)):
-        motion = work.motions[j]
-        if motion.row != FREE and work.rows[motion.row].slip != 0.0:
-            move(layout, work, motion.shape, -work.rows[motion.row].slip)
+    if closes:
+        for motion in work.motions:
+            if motion.row != FREE and work.rows[motion.row].slip != 0.0:
+                move(layout, work, motion.shape, -work.rows[motion.row].slip)
     if work.joined:
         compliance.add(layout, work)
 

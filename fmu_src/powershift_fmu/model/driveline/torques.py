@@ -76,7 +76,7 @@ def with_loads(layout: Layout, p: Parameters, work: Work, s: State) -> None:
         guess(layout, p, work, s)
         stands = solver.guess_stands(layout, work)
         if not stands:
-            guess(layout, p, work, s)
+            guess(layout, p, work, s)  # the check has left demands in place of torques
             solver.search(layout, work)
         if len(work.rounds):
             update_loads(layout, p, work, s)
