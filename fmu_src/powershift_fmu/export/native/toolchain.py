@@ -20,8 +20,10 @@ from .platforms import PLATFORMS
 FMI_HEADERS = Path(fmpy.__file__).parent / "c-code"
 HOST = str(fmpy.platform_tuple)
 
+# A vector that is loaded from numbers just stored one by one stalls the processor, so no "slp".
 FLAGS = (
-    "-std=c99", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-shared",
+    "-std=c99", "-O3", "-fno-tree-slp-vectorize", "-ffp-contract=off", "-fno-math-errno",
+    "-fvisibility=hidden", "-shared",
     "-DFMI2_OVERRIDE_FUNCTION_PREFIX", "-DFMI3_OVERRIDE_FUNCTION_PREFIX",
 )  # fmt: skip
 TRIAL = b"#include <math.h>\ndouble root(double x) { return sqrt(x); }\n"
