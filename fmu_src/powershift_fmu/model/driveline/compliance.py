@@ -75,11 +75,12 @@ def update_factors(layout: Layout, work: Work) -> None:
             element.known_conductance, element.known_ratio = conductance, element.ratio
             known = False
         if element.acts and not known:
-            factor(layout, work, element, k)
+            factor(layout, work, k)
     work.has_factors = True
 
 
-def factor(layout: Layout, work: Work, element: Compliant, k: int) -> None:
+def factor(layout: Layout, work: Work, k: int) -> None:
+    element = work.compliant[k]
     response = element.response
     for i in range(len(layout.shafts)):
         response[i] = 0.0
