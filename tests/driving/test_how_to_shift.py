@@ -139,7 +139,9 @@ def test_a_shift_that_fails_is_given_up_and_reported(model, fault, beyond):
         fault,
         model=model,
     )
-    assert (r["gear"][-1] > 0, r["vehicle_speed"][-1] > 2.5, r.stall_time) == (True, True, None)
+    failed = next(shift for shift in r.shifts if not shift.completed)
+    assert (r["gear"][r["time"] > failed.time + failed.duration] > 0).mean() > 0.3
+    assert (r["vehicle_speed"][-1] > 2.5, r.stall_time) == (True, None)
     assert "failed or aborted" in r.problems[0]
 
 

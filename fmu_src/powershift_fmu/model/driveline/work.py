@@ -174,7 +174,7 @@ def new_work(layout: Layout) -> Work:
 
     rows = layout.rows.flanks + 2 * len(layout.springs)
     compliant = layout.compliant.drags + len(layout.linings)
-    # C has no empty arrays, and gcc warns of nested loops over one element. A spare does nothing.
+    # C has no empty arrays. A spare row or element has no torque, and does nothing.
     return Work(
         *(zeros(), zeros(), zeros(), zeros(), zeros(), zeros(), zeros()),
         levers=[along_motions() for _ in zeros()],
@@ -183,7 +183,7 @@ def new_work(layout: Layout) -> Work:
         motions=[
             Motion(zeros(), 0, zeros(), 0.0, [0.0] * len(layout.springs)) for _ in layout.motions
         ],
-        compliant=[Compliant(zeros()) for _ in range(max(compliant, 2))],
+        compliant=[Compliant(zeros()) for _ in range(max(compliant, 1))],
         frictions=[Friction() for _ in layout.linings],
         fills=[Fill() for _ in layout.pistons],
         sleeves=[Sleeve() for _ in range(layout.rows.variators - layout.rows.dogs)],
