@@ -84,6 +84,10 @@ class Case:
         return np.abs(speeds - self.run[self.outputs[1]][1:]).max()
 
 
+def slowest(native):
+    return min(native("slowest")[1] for _ in range(8))
+
+
 def bench_eight_speed(folder, fmus, hosts):
     cases = [Case(x, folder, hosts) for x in (tomli.loads(EIGHT_SPEED.read_text()), "eight-speed")]
     bare, natives = cases[0], {}
@@ -93,7 +97,7 @@ def bench_eight_speed(folder, fmus, hosts):
     peer = hosts.mujoco(mujoco_xml(bare.model), bare.held)
     *means, mj_step = best_in_turns(*natives.values(), peer, rounds=12)
     rows = [
-        [name, f"{mean:.0f}", f"{native('slowest')[1]:.0f}", f"{mj_step / mean:.1f}"]
+        [name, f"{mean:.0f}", f"{slowest(native):.0f}", f"{mj_step / mean:.1f}"]
         for (name, native), mean in zip(natives.items(), means, strict=True)
     ]
     rows.append(["MuJoCo, bare", f"{mj_step:.0f}", "", "1"])
@@ -132,6 +136,6 @@ def bench_size(folder, fmus, hosts):
         case = Case(chain(stages), folder, hosts, seconds=0.5)
         peer = hosts.mujoco(mujoco_xml(case.model), case.held)
         native, mj_step = best_in_turns(case.native, peer, rounds=2)
-        costs = f"{native:.0f}", f"{case.native('slowest')[1]:.0f}", f"{mj_step / native:.0f}"
+        costs = f"{native:.0f}", f"{slowest(case.native):.0f}", f"{mj_step / native:.0f}"
         rows.append([str(2 * stages), str(stages + 1), *costs])
     show("Size", ["Clutches", "Shafts", "Mean, ns", "Slowest step, ns", "Times `mj_step`"], rows)

@@ -23,6 +23,8 @@ CITY = {
 }
 MOTORWAY = {"time": [0, 30, 50, 90, 110, 130], "speed [km/h]": [100, 100, 130, 130, 100, 100]}
 FULL_THROTTLE = {"time": [0, 90], "throttle": 1, "brake": 0}
+if len(sys.argv) not in (1, 3):
+    sys.exit(__doc__)
 cycles = dict(zip(("city", "motorway"), sys.argv[1:] or (CITY, MOTORWAY), strict=True))
 drive = partial(drive, native=bool(shutil.which("cc")))
 

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 
 from .model.kit.declaration import Variable
 from .model.kit.errors import PowershiftError
+from .warning import warn
 
 DEGREE, RPM = Fraction(pi / 180), Fraction(pi / 30)
 
@@ -291,5 +291,5 @@ def number(variable: Variable, value: Any) -> float:
     low, high, likely = USUAL.get(name.rpartition(".")[2]) or USUAL.get(unit, (0, inf, ""))
     if checked and not low <= abs(checked) <= high:
         advice = f'if you mean {likely}, write "{checked:g} {likely}"'
-        warnings.warn(f"{name} = {checked:g} is taken in {unit}; {advice}", stacklevel=2)
+        warn(f"{name} = {checked:g} is taken in {unit}; {advice}")
     return checked

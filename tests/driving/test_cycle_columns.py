@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import powershift_fmu
 from cars import drive
 from powershift_fmu import Block, PowershiftError
 from powershift_fmu.driving.cycle import read_cycle
@@ -125,3 +126,17 @@ def test_a_grade_with_a_unit_may_be_steep(written, unit, value):
         written(text.format(f" [{unit}]", 1.1 * value))
     with pytest.raises(PowershiftError, match=r"outside -0\.4 to 0\.4"):
         written(text.format("", 0.5))
+
+
+def test_pedals_have_no_target_to_draw():
+    def labels(cycle):
+        return [line.get_label() for line in drive(cycle).plot().axes[0].lines]
+
+    assert "target" in labels({"time": [0, 2], "speed": [0, 2]})
+    assert labels({"time": [0, 2], "throttle": 0.5, "brake": 0}) == ["vehicle"]
+
+
+def test_options_for_a_file_warn_at_the_callers_line_if_there_is_none():
+    with pytest.warns(UserWarning, match="no effect on the built-in cycle") as caught:
+        powershift_fmu.drive(period=1)
+    assert caught[0].filename == __file__

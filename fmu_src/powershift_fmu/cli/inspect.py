@@ -1,10 +1,10 @@
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from ..model.kit.errors import PowershiftError
+from ..warning import warn
 from .options import PATH, parameters_option, set_option
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def _car_or_none(transmission: "Transmission") -> "Car | None":
         return Car.around(Plant(transmission.in_a_car()))
     except PowershiftError as error:
         if transmission.car:
-            warnings.warn(f"its car cannot be driven: {error}", stacklevel=1)
+            warn(f"its car cannot be driven: {error}")
         return None
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import fmpy
 
+from ..warning import warn
 from .description import Description
-from .notes import warn
 
 OK, WARNING, DISCARD, ERROR, FATAL = range(5)
 MAX_MESSAGES = 5

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from ..model.kit.errors import PowershiftError
+from ..warning import warn
 from .ages import Added
-from .notes import warn
 from .ports import Ports
 from .wire import Wire
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.kit.errors import PowershiftError
+from ..warning import warn
 from .ages import Added
 from .conversion import PortUnit
-from .notes import warn
 
 ROUND_OFF = 1e-9
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..model.kit.errors import PowershiftError
 from ..tables.timeline import Timeline
+from ..warning import listed, warn
 from .fmu import Fmu
-from .notes import listed, warn
 
 STEP_TOLERANCE = 1e-6  # as a share of a step
 

@@ -9,8 +9,8 @@ from ..design.transmission import Transmission
 from ..files import PathLike
 from ..model.kit.declaration import Variable
 from ..model.kit.errors import PowershiftError
+from ..warning import warn
 from .conversion import SAME, Conversion, PortUnit, conversion
-from .notes import warn
 from .ports import Ports
 
 

@@ -6,10 +6,10 @@ from difflib import SequenceMatcher
 from functools import lru_cache
 
 from ..model.kit.errors import PowershiftError
+from ..warning import listed, warn
 from .arrays import array_in
 from .names import by_part, find_signal, part_of, variable_of
 from .namesakes import wire_by_name
-from .notes import listed, warn
 from .ports import Ports
 from .wire import Wire, Wires
 

@@ -1,6 +1,5 @@
 """The car's curves and maps: what each key holds, and what no real one can hold."""
 
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 from ..model.car.engine import HEATING_VALUE
 from ..model.kit.errors import PowershiftError
 from ..tables.maps import Axis, Curve, Map, read_curve, read_map
+from ..warning import warn
 
 BEST_ENGINE, POOR_ENGINE = 0.6, 0.1  # efficiencies
 
@@ -72,7 +72,7 @@ def _fuel(source: object, folder: Path) -> Map:
     advice = f"none is better than {BEST_ENGINE:.0%}, so check the units and the axes"
     _refuse_cell(fuel, (efficiency == best) & (best > BEST_ENGINE), f"{problem}; {advice}")
     if best < POOR_ENGINE:
-        warnings.warn(f"by its fuel_map the engine is {best:.2%} efficient at best", stacklevel=2)
+        warn(f"by its fuel_map the engine is {best:.2%} efficient at best")
     return fuel
 
 

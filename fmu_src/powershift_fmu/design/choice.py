@@ -1,6 +1,5 @@
 """Which gearbox the user's files and settings describe, and which settings are the car's."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from ..model.kit.errors import PowershiftError, did_you_mean
 from ..model.kit.model import Model
 from ..model.powershift.gearbox import GEARBOX
 from ..units import number
+from ..warning import warn
 from .car_keys import MOTORS, car_setting_called, check_the_car, with_whole_tables
 from .driveline.design import CAR_TABLES, INPUT_KEYS, TABLES
 from .driveline.reading import ModelSource, folder_of, read_design, read_document
@@ -49,7 +49,7 @@ def transmission_of(
     assembly = assembled(design := read_design(source, document, changes, folder))
     check_the_car(design)
     for note in assembly.notes:
-        warnings.warn(note, stacklevel=3)
+        warn(note)
     for shaft in set(design.shafts) - set(design.ports):
         if f"{shaft}.torque" in inputs:
             raise PowershiftError(f"{shaft}.torque is no input: give that shaft port = true")

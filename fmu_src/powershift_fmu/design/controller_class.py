@@ -1,6 +1,5 @@
 """A user's controller class in a car: its settings, and what its inputs and outputs meet."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,6 +8,7 @@ from ..model.kit.errors import PowershiftError, did_you_mean
 from ..model.own.model import OwnModel
 from ..toml_file import flattened
 from ..units import number
+from ..warning import warn
 from .car import DRIVER, GEARBOX, Car, Ports
 from .choice import transmission_of
 from .driveline.design import CAR_TABLES
@@ -73,7 +73,7 @@ class ControllerClass:
         free = [name for name in inputs if name not in given]
         for name in ports[self.name][1]:
             if f"{self.name}.{name}" not in wires.values() and (hint := did_you_mean(name, free)):
-                warnings.warn(f"{self.name}.{name} feeds nothing{hint}", stacklevel=2)
+                warn(f"{self.name}.{name} feeds nothing{hint}")
 
 
 def chosen_controller(settings: Settings, given: Any) -> Any:

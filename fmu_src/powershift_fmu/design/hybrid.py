@@ -1,12 +1,12 @@
 """A car's further motors as the controller knows them: where they sit, and what they share."""
 
-import warnings
 from fractions import Fraction
 
 import numpy as np
 
 from ..model.control.schedule import USABLE_SPEED
 from ..model.control.table import NONE, Hybrid, Motor, ShiftTable
+from ..warning import warn
 from .gearing import Gearing
 from .load import Load
 
@@ -36,10 +36,9 @@ def _beside_gears(gearing: Gearing, shaft: str) -> Motor:
         return Motor(0.0, float(behind), False)
     if len(per_input) == 1 and (before := per_input.pop()):
         return Motor(float(before), 0.0, is_in_M1)
-    warnings.warn(
+    warn(
         f"the motor on {shaft} turns neither with the input nor with the output in every gear, so "
-        "our controller leaves it idle: command it from a controller of your own",
-        stacklevel=2,
+        "our controller leaves it idle: command it from a controller of your own"
     )
     return Motor(0.0, 0.0, False)
 

@@ -1,6 +1,5 @@
 """The load that the user's settings describe: the vehicle, its engine, motors and battery."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from math import hypot
@@ -14,6 +13,7 @@ from ..model.kit.curves import Tables
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
 from ..tables.maps import Map
+from ..warning import warn
 from . import sources
 from .car_keys import COPIES, MOTORS, START_IDLE_LOAD, TABLE_KEYS, parts_of, refuse_a_copy
 from .motor_shafts import seat_of, shafts_of
@@ -150,7 +150,7 @@ def _vehicle(transmission: Transmission, is_electric: bool, copies: Mapping[str,
         if table == model.name or key not in ENGINE_KEYS:
             source.read(name, value, transmission.folders[name])
         elif name in transmission.given:
-            warnings.warn(f"{name} has no effect: the car is electric", stacklevel=5)
+            warn(f"{name} has no effect: the car is electric")
     if source.numbers.keys() & ROAD_LOAD:
         source.replace("the road load", rolling_resistance=0.0, drag_area=0.0)
         source.replaced -= {"rolling_resistance", "drag_area"}  # a road load of zero needs them

@@ -1,6 +1,5 @@
 """The gearbox as the car around it sees it."""
 
-import warnings
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -11,6 +10,7 @@ import numpy as np
 from ..model.control.model import ControllerNames, controller_model
 from ..model.control.table import ShiftTable
 from ..model.control.variables import Fill
+from ..warning import warn
 from .driveline import kinematics
 from .driveline.chart import static_torques
 from .driveline.converter_table import pump_driving
@@ -67,10 +67,9 @@ class Plant:
     def _warn_of_a_hidden_converter(self) -> None:
         converters = self._design.names("converters")
         if converters and self.gearing.converter is None:
-            warnings.warn(
+            warn(
                 f"{converters[0]} is not joined to the input directly or by springs, so our "
-                "controller takes it as rigid, and never locks it up",
-                stacklevel=2,
+                "controller takes it as rigid, and never locks it up"
             )
 
     def _controller_names(self) -> ControllerNames:

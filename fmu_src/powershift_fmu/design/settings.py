@@ -1,7 +1,6 @@
 """Parameters as users give them: by name, with units, or in a file that may repeat a whole run."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from hashlib import sha256
@@ -15,6 +14,7 @@ from ..files import PathLike, whole_file
 from ..model.kit.errors import PowershiftError, did_you_mean
 from ..toml_file import flattened, nested, read_toml
 from ..units import in_si
+from ..warning import warn
 from .driveline.design import CAR_TABLES
 from .driveline.reading import ModelSource
 
@@ -67,7 +67,7 @@ class Settings:
 
     def model(self, given: ModelSource | None) -> ModelSource | None:
         if given is not None and self.table("driveline"):
-            warnings.warn(f"the given model replaces the [driveline] of {self.path}", stacklevel=4)
+            warn(f"the given model replaces the [driveline] of {self.path}")
         return self.table("driveline") or None if given is None else given
 
     def file(self, role: str, given: Any) -> Any:
@@ -81,7 +81,7 @@ class Settings:
             and isinstance(given, str | os.PathLike)
             and _hash(given) not in (None, expected)
         ):
-            warnings.warn(f"{given} is not the {role} that {self.path} was run with", stacklevel=3)
+            warn(f"{given} is not the {role} that {self.path} was run with")
         return given
 
     def of_parts(self) -> dict[str, Any]:
@@ -102,7 +102,7 @@ class Settings:
                 hint = did_you_mean(name, tables) or usual
                 raise self.error(f"no FMU of this run is named {name}{hint}")
             elif name == PAPER and table:
-                warnings.warn(f"{self.path}: [{PAPER}] does not apply to {gearbox}", stacklevel=3)
+                warn(f"{self.path}: [{PAPER}] does not apply to {gearbox}")
         return values
 
 
@@ -116,7 +116,7 @@ def write_record(result: Path, run: Mapping[str, Any], tables: Mapping[str, Any]
         return None
     is_a_record = path.is_file() and path.read_bytes().startswith(HEADING[:22].encode())
     if (path.exists() and not is_a_record) or not os.access(path.parent, os.W_OK):
-        warnings.warn(f"the run is not recorded, because {path} cannot be replaced", stacklevel=2)
+        warn(f"the run is not recorded, because {path} cannot be replaced")
         return None
     facts: dict[str, Any] = {"version": version("powershift-fmu")}
     for key, value in run.items():

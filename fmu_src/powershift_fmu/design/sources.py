@@ -1,6 +1,5 @@
 """The engine, each motor and the battery, from their keys: numbers, curves and maps."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,6 +13,7 @@ from ..model.kit import curves
 from ..model.kit.errors import PowershiftError
 from ..tables.maps import Curve, Map
 from ..units import conversion, in_si, number, split
+from ..warning import warn
 from .car_keys import is_a_table, variable_of
 from .car_tables import CarTable, read_table
 
@@ -46,7 +46,7 @@ class Source:
             was_a_map = self.tables.pop(key, None) is not None
             self.numbers.pop(key, None)
             if was_a_map and name not in self.given:
-                warnings.warn(f"{name} replaces {self.table}.{key}", stacklevel=2)
+                warn(f"{name} replaces {self.table}.{key}")
 
     def curve(self, key: str) -> Curve | None:
         return found if isinstance(found := self.tables.get(key), Curve) else None
@@ -58,7 +58,7 @@ class Source:
         """Put what follows from the key `by` in place of the user's numbers."""
         for name in (f"{self.table}.{key}" for key in values):
             if name in self.given:
-                warnings.warn(f"{name} has no effect: {by} replaces it", stacklevel=2)
+                warn(f"{name} has no effect: {by} replaces it")
         self.numbers |= values
         self.replaced |= values.keys()
 
@@ -133,7 +133,7 @@ def battery_energy(capacity: Any, voltage: float) -> float:
     energy = number(variable, capacity)
     if not with_unit and energy < SMALLEST_BATTERY:
         advice = f'write "{energy:g} kWh" or "{energy:g} Ah"'
-        warnings.warn(f"{variable.name} = {energy:g} is taken in J; {advice}", stacklevel=2)
+        warn(f"{variable.name} = {energy:g} is taken in J; {advice}")
     return energy
 
 

@@ -1,7 +1,6 @@
 """Drive cycles: the names and units that published ones use."""
 
 import os
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -23,6 +22,7 @@ from ..tables.reader.formats import content, table_in
 from ..tables.reader.place import NotThere
 from ..tables.table import Table
 from ..units import RPM, TURNING
+from ..warning import warn
 
 Cycle = PathLike | Mapping[str, ArrayLike] | NDArray[np.void]
 
@@ -128,7 +128,7 @@ def _with_speed(read: Callable[[Sequence[Column]], Table], speed: Column, choice
             raise
         fault = error
     table = read([speed, GRADE])
-    warnings.warn(f"the cycle's drawbar and gear_request are not used: {fault}", stacklevel=5)
+    warn(f"the cycle's drawbar and gear_request are not used: {fault}")
     return table
 
 

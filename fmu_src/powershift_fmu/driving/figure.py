@@ -28,7 +28,9 @@ from .sources import litres
 WIDTH, HEIGHT, MAP_HEIGHT = 10.0, 10.0, 4.0  # inches
 
 
-def drive_figure(run: Result, car: Car, points: Mapping[str, OperatingPoints]) -> Figure:
+def drive_figure(
+    run: Result, car: Car, points: Mapping[str, OperatingPoints], has_a_target: bool
+) -> Figure:
     """`points` are those to draw on their sources' maps, below the signals."""
     time, plant, gears = run["time"], car.plant, sorted(car.plant.ratios)
     supplies = _supplies(run, car)
@@ -36,7 +38,8 @@ def drive_figure(run: Result, car: Car, points: Mapping[str, OperatingPoints]) -
     heights += [MAP_HEIGHT] * len(points)
     figure, panels = stacked_panels(time, heights, WIDTH, HEIGHT + MAP_HEIGHT * len(points))
     speed, pedals, shafts, felt, heat, *rest = panels
-    draw_line(speed, time, 3.6 * run["target_speed"], GREY, "target", width=3)
+    if has_a_target:
+        draw_line(speed, time, 3.6 * run["target_speed"], GREY, "target", width=3)
     draw_line(speed, time, 3.6 * run["vehicle_speed"], INK, "vehicle", width=1)
     label_panel(speed, "Speed [km/h]")
     draw_line(pedals, time, run["throttle"], "#009e73", "throttle", width=1)

@@ -100,7 +100,8 @@ def _account(energy: DriveEnergy) -> Account:
 
 def _panels(run: DriveResult, view: GearboxView) -> list[Panel]:
     car, plant, load = run._car, run._car.plant, run._car.load
-    speed = Line("target_speed", "target", PALE, "wide"), Line("vehicle_speed", "vehicle")
+    target = [Line("target_speed", "target", PALE, "wide")] if run._has_a_target else []
+    speed = *target, Line("vehicle_speed", "vehicle")
     pedals = Line("throttle", "throttle", COLOURS[2]), Line("brake", "brake", COLOURS[3])
     others = {name: load.names[f"{name}.speed"] for name in load.motors}
     if plant.input_shaft not in (plant.names["w1"], *others.values()):

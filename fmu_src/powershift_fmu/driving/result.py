@@ -121,7 +121,7 @@ class DriveResult(Result):
             return super()._overview()
         load, worked = self._car.load, self._operating_points()
         points = {name: OperatingPoints(*x) for name, x in worked.items() if load.map_of(name)}
-        return drive_figure(self, self._car, points)
+        return drive_figure(self, self._car, points, self._has_a_target)
 
 
 def _by_own_names(run: CosimResult, rig: Rig) -> tuple[Signals, dict[str, str]]:

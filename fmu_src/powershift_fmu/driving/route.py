@@ -10,6 +10,7 @@ from ..model.car.driver import CREEPING, LOOK_AHEAD
 from ..tables.reader import Choice
 from ..tables.table import Table
 from ..tables.timeline import Floats, Timeline
+from ..warning import warn
 from .cycle import Cycle, has_pedals, may_be_shaft_speed, name_of, read_cycle, short_cycle
 
 
@@ -42,6 +43,8 @@ class Route:
     """Cars that follow the same route share the work of reading and sampling it."""
 
     def __init__(self, cycle: Cycle | None, choice: Choice) -> None:
+        if cycle is None and choice != Choice():
+            warn("--column, --columns and --period have no effect on the built-in cycle")
         self.cycle, self.choice = cycle, choice
         self._table: Table | None = None
         self._last: tuple[object, Course] | None = None

@@ -1,7 +1,6 @@
 """The whole car over a drive cycle."""
 
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from ..files import PathLike
 from ..results.writers.selection import SignalList, kept_names
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, no_progress
+from ..warning import warn
 from .cycle import Cycle, has_pedals
 from .own_parts import OwnPart
 from .result import DriveResult, judged_signals, signals_of
@@ -107,9 +107,9 @@ def warn_of_idle_settings(
         ):
             if name != f"{CONTROLLER}.gear_request":  # the driver passes that on
                 effect = "can change only the gear in which the car starts"
-                warnings.warn(f"with {of_a_class.name}, {name} {effect}", stacklevel=3)
+                warn(f"with {of_a_class.name}, {name} {effect}")
         return
     changed = [name for name in transmission.given if not name.startswith(CONTROLLER)]
     if changed and {"run", CONTROLLER} <= settings.filed.keys():
         advice = f"to derive it from {changed[0]} too, delete the table [{CONTROLLER}]"
-        warnings.warn(f"the controller keeps its tuning in {settings.path}: {advice}", stacklevel=3)
+        warn(f"the controller keeps its tuning in {settings.path}: {advice}")

@@ -1,7 +1,6 @@
 """Many drives, compiled and on all cores."""
 
 import os
-import warnings
 from collections.abc import Iterable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from dataclasses import replace
@@ -24,6 +23,7 @@ from ..simulation.sweeps import usable_cores
 from ..simulation.variants import varies
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress
+from ..warning import warn
 from .cycle import Cycle
 from .result import DriveResult
 from .rig import Rig
@@ -97,7 +97,7 @@ def sweep_drives(
         raise PowershiftError(messages[0] if len(runs) == 1 else f"all runs failed; {messages[0]}")
     if failures:
         heading = f"{len(failures)} of {len(runs)} runs failed, and are None (see `failures`):"
-        warnings.warn("\n".join([heading, *messages[:MOST_NAMED]]), stacklevel=2)
+        warn("\n".join([heading, *messages[:MOST_NAMED]]))
     return Drives(runs, failures)
 
 

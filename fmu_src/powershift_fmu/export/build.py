@@ -1,6 +1,5 @@
 """Builds the files that users take away."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -21,6 +20,7 @@ from ..files import PathLike, check_targets, whole_file
 from ..model.car.driver import driver_model
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
+from ..warning import warn
 from .fmi.python_fmu import python_fmu
 from .native.cache import cached_or_compiled
 from .native.native_fmu import SUFFIXES, native_fmu
@@ -117,14 +117,14 @@ def _car_or_none(transmission: Transmission) -> Car | None:
         if any(name.startswith(needs_it) for name in transmission.car.keys() & transmission.given):
             raise
         built = "the gearbox and its load are" if transmission.is_the_papers else "the gearbox is"
-        warnings.warn(f"only {built} built: {error}", stacklevel=3)
+        warn(f"only {built} built: {error}")
         return None
     car = Car.around(plant)
     load = car.load.model
     try:
         load.prepare(car.load.parameters, load.default_step)
     except PowershiftError as error:
-        warnings.warn(f"for {load.name}.fmu and Powertrain.ssp, {error}", stacklevel=3)
+        warn(f"for {load.name}.fmu and Powertrain.ssp, {error}")
     return car
 
 
@@ -135,7 +135,7 @@ def _warn_of_loose_ends(car: Car, own: ControllerClass) -> None:
     ports = {role: ports_of(model) for role, model in (models | {own.name: own.model}).items()}
     own.warn_of_misspelt_outputs(car, ports)
     for problem in own.unfed_inputs(car, ports):
-        warnings.warn(f"in Powertrain.ssp, {problem}", stacklevel=3)
+        warn(f"in Powertrain.ssp, {problem}")
 
 
 def _powertrain(
@@ -191,5 +191,5 @@ def packer_to_run(native: bool) -> tuple[str, Packer]:
     except PowershiftError as error:
         raise PowershiftError(f"{reason}, and {error}" if reason else str(error)) from None
     if reason:
-        warnings.warn(f"{reason}, so this takes the native FMUs", stacklevel=2)
+        warn(f"{reason}, so this takes the native FMUs")
     return SUFFIXES[2], partial(native_fmu, commands=commands, compile_with=cached_or_compiled)

@@ -1,6 +1,5 @@
 """What a run returns: named signals that save and plot themselves."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +10,7 @@ from ..model.kit.declaration import Variable
 from ..model.kit.errors import PowershiftError, did_you_mean
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Floats, Progress, no_progress
+from ..warning import warn
 from . import writers
 from .comparison import Comparison
 from .writers.selection import Selection, SignalList
@@ -71,7 +71,7 @@ class Result(dict[str, NDArray[Any]]):  # pandas takes any other mapping for a l
         """
         kept = Selection.of(self, signals, every)
         if problem := writers.misleading_name(path):
-            warnings.warn(f"{problem}; it is written as CSV", stacklevel=2)
+            warn(f"{problem}; it is written as CSV")
         writers.save(path, kept, self.units, progress)
 
     def plot(self, path: PathLike | None = None, *, signals: Sequence[str] = ()) -> "Figure":

@@ -1,6 +1,5 @@
 """A driveline to step in a loop of one's own, and to analyse."""
 
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from math import inf
@@ -16,6 +15,7 @@ from ..design.settings import Parameters, Settings
 from ..model.kit.declaration import STEP
 from ..model.kit.errors import PowershiftError, did_you_mean
 from ..model.kit.stepper import Stepper, require_finite
+from ..warning import warn
 
 
 class DrivelineState(Mapping[str, Any]):
@@ -121,7 +121,7 @@ class Driveline:
             self._longest_step = length
             if note := unresolved(self._swing, length, self._stepper.parameters.substeps):
                 self._longest_step = inf  # once is enough
-                warnings.warn(note, stacklevel=2)
+                warn(note)
         self._flat = self._stepper.advance(self._flat, values, length)
         return self.state
 

@@ -21,6 +21,7 @@ from ..model.powershift.gearbox import GEARBOX
 from ..tables.reader import AUTOMATIC, Choice, Column, read_arrays, read_table
 from ..tables.table import Table
 from ..tables.timeline import Floats, checked_span
+from ..warning import warn
 
 InputFunction = Callable[[float], Mapping[str, float]]
 Inputs = PathLike | Mapping[str, ArrayLike] | NDArray[np.void] | InputFunction
@@ -93,7 +94,7 @@ def input_source(
     for name in (variable.name for variable in wanted if variable.quantity.unit == "Pa"):
         if 0 < (most := given[name].max()) < LEAST_PRESSURE:
             advice = f'if you mean bar, head its column "{name} [bar]"'
-            warnings.warn(f"{name} is at most {most:g} Pa; {advice}", stacklevel=3)
+            warn(f"{name} is at most {most:g} Pa; {advice}")
     columns = {n: given[n] if n in given else np.full(len(table.time), constants[n]) for n in names}
     return Table(table.time, columns, table.origin)
 

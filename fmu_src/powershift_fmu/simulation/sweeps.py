@@ -1,7 +1,6 @@
 """Many variants of one run, compiled and on all cores."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from ctypes import CDLL, c_double, c_size_t, c_void_p, create_string_buffer
@@ -25,6 +24,7 @@ from ..results.terminal import progress_bar
 from ..results.writers.selection import SignalList, kept_names
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Floats, Progress, Timeline
+from ..warning import warn
 from .compiled_sampling import sampled_in_c
 from .inputs import Inputs, Sample
 from .runners import REPAYS_LOADING, python_cost, require_finite_rows, run_in_process, signals_of
@@ -141,7 +141,7 @@ class _Job:
         if cost < REPAYS_LOADING or library(model, "sweep.c") is None:
             if cost >= REPAYS_LOADING:
                 advice = f"for a hundred times the speed, install gcc or clang, or {INSTALL_ZIG}"
-                warnings.warn(f"the sweep runs in Python: {advice}", stacklevel=4)
+                warn(f"the sweep runs in Python: {advice}")
             yield from (partial(self._one, transmission, run) for run in runs)
             return
         size = LANES * max(CHUNK // steps // LANES, 1)

@@ -20,6 +20,7 @@ from ..model.kit.errors import PowershiftError
 from ..tables.reader import Choice
 from ..tables.timeline import Floats, Timeline
 from ..units import number
+from ..warning import warn
 from .inputs import Inputs, Sample, Source, holding, input_source, sampled, span
 
 
@@ -93,7 +94,7 @@ class Variants:
                     transmission.assembly, values, usual_modes(transmission.assembly)
                 )
                 if note := unresolved(swing, step, values["substeps"]):
-                    warnings.warn(f"in run {run}, {note}", stacklevel=4)
+                    warn(f"in run {run}, {note}")
                     return
 
     def read(self, choice: Choice, stop: float | None) -> tuple[float, float]:

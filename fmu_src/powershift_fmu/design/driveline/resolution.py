@@ -1,6 +1,5 @@
 """Finds the swings that a step is too long for, and would damp away without a sign."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from math import ceil
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...warning import warn
 from ..transmission import Transmission
 from .assembly import Assembly
 from .design import LOCKING
@@ -72,19 +72,17 @@ def warn_if_inexact(
         assembly = transmission.assembly
         swing = fastest_swing(assembly, values, modes_in(assembly, run))
         if note := unresolved(swing, time[1] - time[0], values["substeps"]):
-            warnings.warn(note, stacklevel=4)
+            warn(note)
     for mesh in (part for part in transmission.design.of("meshes") if "loss_map" in part.values):
         if (speed := f"{mesh['a']}.speed") in run and (load := f"{mesh.name}.load") in run:
             covered = is_covered(mesh["loss_map"], run[speed][:-1], run[load][1:])
             if outside := np.diff(run["time"])[~covered].sum():
-                warnings.warn(
+                warn(
                     f"{mesh.name} spent {outside:.3g} s outside its loss_map, where the loss at "
-                    "the map's edge was used",
-                    stacklevel=4,
+                    "the map's edge was used"
                 )
     if count := run.get("unfinished_steps", [0])[-1]:
-        warnings.warn(
+        warn(
             f"the solver met its cap in {count} steps, whose torques are within their "
-            "limits but not exact: try a shorter step",
-            stacklevel=4,
+            "limits but not exact: try a shorter step"
         )

@@ -7,7 +7,6 @@ import _ctypes
 import ctypes
 import shutil
 import sys
-import warnings
 import weakref
 from array import array
 from dataclasses import dataclass, field, replace
@@ -20,6 +19,7 @@ from typing import Any
 
 from ...model.kit.errors import PowershiftError
 from ...model.kit.model import Model, NoTables
+from ...warning import warn
 from ..fmi.archive import Files, package_file
 from .cache import cached, cached_or_compiled
 from .layout_numbers import blanked, numbers_of
@@ -66,7 +66,7 @@ def library(model: Model, main: str, may_compile: bool = True) -> ctypes.CDLL | 
             return None if binary is None else _load(binary, numbers)
         except (PowershiftError, OSError) as error:
             _binaries[key] = None
-            warnings.warn(f"stepping in Python, which is slower: {error}", stacklevel=2)
+            warn(f"stepping in Python, which is slower: {error}")
             return None
 
 

@@ -1,6 +1,5 @@
 """Curves and maps that are written out in the TOML file."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from math import inf, isfinite, isnan
 from typing import Any
@@ -9,6 +8,7 @@ import numpy as np
 
 from ...model.kit.errors import PowershiftError
 from ...units import USUAL, conversion, in_si, misfit, split
+from ...warning import warn
 from ..timeline import Floats
 from .grids import check_order, matrix_numbers
 from .shapes import Axis, Points, Scale
@@ -92,5 +92,5 @@ def _scale(cells: Sequence[Any], axis: Axis) -> Scale:
     bare = [float(cell) for cell in cells if not split(cell)]
     if odd := [number for number in bare if not low <= abs(number) <= high]:
         advice = f'if you mean {likely}, write "{odd[0]:g} {likely}"'
-        warnings.warn(f"{axis.key} = {odd[0]:g} is taken in {axis.unit}; {advice}", stacklevel=2)
+        warn(f"{axis.key} = {odd[0]:g} is taken in {axis.unit}; {advice}")
     return Scale(axis, next((parts[1] for cell in cells if (parts := split(cell))), axis.unit))

@@ -1,10 +1,9 @@
 """Puts scattered points on a grid: linear over the triangles between them."""
 
-import warnings
-
 import numpy as np
 from numpy.typing import NDArray
 
+from ...warning import warn
 from ..timeline import Floats
 from .holes import enclosed
 from .shapes import Points
@@ -35,7 +34,7 @@ def resampled(points: Points) -> tuple[Floats, Floats, Floats]:
             f"the map is so steep {points.place(worst)} that its grid misses this point by "
             f"{misses.max():.1%} of the values' range"
         )
-        warnings.warn(str(points.error(worst, problem)), stacklevel=2)
+        warn(str(points.error(worst, problem)))
     return x, y, grid
 
 

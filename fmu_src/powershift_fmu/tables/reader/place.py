@@ -1,9 +1,9 @@
 """Where in a file something is, for messages, and the limit on a file's size."""
 
-import warnings
 from dataclasses import dataclass
 
 from ...model.kit.errors import PowershiftError
+from ...warning import warn
 
 MAX_BYTES = 2 * 1024**3  # the result of an hour at 1 ms is about half of this
 
@@ -23,7 +23,7 @@ class Place:
         return kind(f"{self.text}: {problem}")
 
     def warn(self, problem: str) -> None:
-        warnings.warn(f"{self.text}: {problem}", stacklevel=3)
+        warn(f"{self.text}: {problem}")
 
     def check_unpacked(self, size: int) -> None:
         if size > MAX_BYTES:

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from types import FrameType
 
-_NOT_THE_CALLER = (__name__.partition(".")[0], "contextlib")
+_NOT_THE_CALLER = (__name__.partition(".")[0], "contextlib", "functools")
 MAX_NAMES = 5
 
 
