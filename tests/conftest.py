@@ -1,5 +1,6 @@
 import os
 import shutil
+from collections import Counter
 
 import pytest
 from filelock import FileLock
@@ -19,8 +20,11 @@ if not EVERYTHING:  # optimizing would take most of the short run's time
 
 
 def pytest_collection_modifyitems(items):
+    seen = Counter()
     for item in items:
-        if item.get_closest_marker("soak") and not EVERYTHING:
+        test, soak = item.nodeid.partition("[")[0], item.get_closest_marker("soak")
+        seen[test] += 1
+        if soak and not EVERYTHING and seen[test] > soak.kwargs.get("but_the_first", 0):
             item.add_marker(pytest.mark.skip(reason="long; set POWERSHIFT_TEST_ALL=1 to run it"))
 
 

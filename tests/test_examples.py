@@ -62,6 +62,7 @@ def test_example(script, built, tmp_path):
     assert len(list(tmp_path.glob("results/*.png"))) == figures
 
 
+@pytest.mark.soak(but_the_first=2)
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_page(page, tmp_path):
     text = page.read_text(encoding="utf-8")

@@ -71,6 +71,7 @@ def test_a_driveline_file_gets_no_hint_at_a_copy(tmp_path):
     assert (for_key("mas"), for_key("j1")) == ("EngineVehicle.mass", None)
 
 
+@pytest.mark.soak(but_the_first=1)
 @pytest.mark.parametrize("model", [None, "two-speed"])
 @pytest.mark.parametrize("load", ["EngineVehicle", "ElectricVehicle"])
 def test_the_cars_hints_are_all_that_drive_takes(model, load):

@@ -16,6 +16,7 @@ def model_of(name):
     return None if name == "paper" else RELEASE / f"{name}.toml"
 
 
+@pytest.mark.soak(but_the_first=3)
 @pytest.mark.parametrize("name", OFFERED)
 def test_files_value_references_and_saved_states(name, build_once):
     files = build_once(f"released-{name}", model=model_of(name), native=EVERYTHING)
@@ -30,6 +31,7 @@ def test_files_value_references_and_saved_states(name, build_once):
                 fmu.step(0.01)
 
 
+@pytest.mark.soak(but_the_first=3)
 @pytest.mark.parametrize("name", OFFERED)
 def test_new_columns_come_after_the_released_ones(name):
     model, offered = model_of(name), OFFERED[name]

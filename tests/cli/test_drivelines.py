@@ -38,21 +38,22 @@ def test_the_chart_as_json(powershift):
     )
 
 
+@pytest.mark.soak(but_the_first=1)
 @pytest.mark.parametrize(
     ("name", "gears"),
     [
         ("two-speed", {1, 2}),
         ("four-speed", {1, 2, 3, 4}),
         ("power-split", set()),
-        pytest.param("eight-speed", set(range(1, 9)), marks=pytest.mark.soak),
-        pytest.param("dual-clutch", set(range(1, 7)), marks=pytest.mark.soak),
-        pytest.param("truck", {1, 2, 3}, marks=pytest.mark.soak),
-        pytest.param("hydraulic-two-speed", {1, 2}, marks=pytest.mark.soak),
-        pytest.param("parallel-hybrid", {1}, marks=pytest.mark.soak),
-        pytest.param("hydrostatic-split", set(), marks=pytest.mark.soak),
-        pytest.param("four-wheel-drive", set(), marks=pytest.mark.soak),
-        pytest.param("shuttle", {1, 2, -2}, marks=pytest.mark.soak),
-        pytest.param("electric-two-speed", {1, 2}, marks=pytest.mark.soak),
+        ("eight-speed", set(range(1, 9))),
+        ("dual-clutch", set(range(1, 7))),
+        ("truck", {1, 2, 3}),
+        ("hydraulic-two-speed", {1, 2}),
+        ("parallel-hybrid", {1}),
+        ("hydrostatic-split", set()),
+        ("four-wheel-drive", set()),
+        ("shuttle", {1, 2, -2}),
+        ("electric-two-speed", {1, 2}),
     ],
 )
 def test_each_templates_demo_shifts(powershift, name, gears):
@@ -62,6 +63,7 @@ def test_each_templates_demo_shifts(powershift, name, gears):
     assert Path("fmus/demo.png").exists()
 
 
+@pytest.mark.soak(but_the_first=1)
 @pytest.mark.parametrize(
     ("command", "options"),
     [
@@ -145,6 +147,7 @@ def test_a_mistake_is_one_line_and_status_2(powershift, command, cause):
     assert [path.name for path in Path().iterdir()] == ["in.csv"]
 
 
+@pytest.mark.soak
 def test_a_record_says_what_does_not_follow_a_change(powershift):
     Path("c.csv").write_text("time,mps\n0,0\n1,1\n")
     assert powershift("cosim c.csv --model two-speed")[0] == 0
@@ -172,6 +175,7 @@ BENCH_FILES = {
 }
 
 
+@pytest.mark.soak
 def test_files_beside_a_driveline_are_shown_and_its_record_holds_their_values(powershift):
     Path("box").mkdir()
     for name, text in BENCH_FILES.items():

@@ -15,6 +15,7 @@ from support import run_python
 COMMAND = sys.executable, "-c", "import sys, powershift_fmu.cli as cli; sys.exit(cli.main())"
 
 
+@pytest.mark.soak
 def test_a_missing_backend_a_narrow_console_and_an_escape_in_tmpdir(built, tmp_path):
     (tmp_path / "my%20files").mkdir()
     environment = {
@@ -33,6 +34,7 @@ def test_a_missing_backend_a_narrow_console_and_an_escape_in_tmpdir(built, tmp_p
     assert (tmp_path / "run.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize(("backend", "applies"), [("svg", True), ("inline", False)])
 def test_plotting_leaves_the_users_backend_as_it_is(backend, applies):
     code = """

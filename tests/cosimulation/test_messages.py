@@ -55,6 +55,7 @@ def test_only_trouble_is_asked_for_where_the_categories_allow(probe, version, jo
     assert journal() == [*first, "logStatusWarning", "logStatusError", "terminate", "free"]
 
 
+@pytest.mark.soak
 def test_a_users_own_pythonfmu_may_raise_end_and_share_a_scripts_name(users_fmus):
     code = """
         import gc, sys, pytest

@@ -47,6 +47,7 @@ def old_fmu(tmp_path_factory):
     return folder / "Old.fmu"
 
 
+@pytest.mark.soak(but_the_first=1)
 @pytest.mark.parametrize("host", ["", "import pythonfmu"])
 @pytest.mark.parametrize("order", ["old box new", "box new old"])
 def test_the_master_runs_both_releases_in_any_order(old_fmu, users_fmus, built, order, host):

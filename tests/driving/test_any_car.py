@@ -11,6 +11,7 @@ from support import EVERYTHING, ROOT
 DATA = ROOT / "tests" / "data"
 
 
+@pytest.mark.soak(but_the_first=3)
 @pytest.mark.parametrize("seed", range(1000, 1200 if EVERYTHING else 1008))
 def test_a_family_from_a_small_car_to_a_truck(seed):
     rng = np.random.default_rng(seed)

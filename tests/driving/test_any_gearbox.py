@@ -42,7 +42,8 @@ def assert_never_tied_up(r, model):
         assert np.min(shares, axis=0)[moving].max() < 0.75, names
 
 
-@pytest.mark.parametrize("lag", [0, pytest.param(0.1, marks=pytest.mark.soak)])
+@pytest.mark.soak(but_the_first=2)
+@pytest.mark.parametrize("lag", [0, 0.1])
 @pytest.mark.parametrize(
     "model",
     [
@@ -53,7 +54,7 @@ def assert_never_tied_up(r, model):
         "shuttle",
         "electric-two-speed",
         pytest.param(MANUAL, id="manual"),
-        pytest.param(EIGHT_SPEED, id="no converter", marks=pytest.mark.soak),
+        pytest.param(EIGHT_SPEED, id="no converter"),
     ],
 )
 def test_the_short_cycle(model, lag):
@@ -132,6 +133,7 @@ def test_the_python_fmus_give_the_same_drive():
     assert bits(list(ours.values())) == bits(list(python.values()))
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize("model", ["dual-clutch", "electric-two-speed"])
 def test_the_ssp_launches_and_shifts_up(model, tmp_path):
     with ZipFile(build(tmp_path, model=model)["Powertrain.ssp"]) as archive:
@@ -187,6 +189,7 @@ ONE_CLUTCH = {
 }  # fmt: skip
 
 
+@pytest.mark.soak(but_the_first=2)
 @pytest.mark.parametrize("native", [False, True])
 @pytest.mark.parametrize(
     ("model", "ratio"),

@@ -109,6 +109,7 @@ def test_a_misspelt_output_and_an_idle_setting_give_warnings():
     ]
 
 
+@pytest.mark.soak
 def test_a_record_repeats_the_run_or_asks_for_the_class(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("cycle.csv").write_text("time,speed [m/s]\n0,0\n3,5\n")

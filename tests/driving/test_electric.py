@@ -113,6 +113,7 @@ def test_a_downshift_keeps_the_braking_steady(rate):
     assert r["acceleration"][r["vehicle_speed"] > 2].min() > -1.2 * rate
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize("model", [FREEWHEEL, DOGS], ids=["freewheel", "dogs"])
 def test_a_motor_that_is_not_connected_leaves_the_braking_to_the_brake(model):
     r = drive(THERE_AND_BACK, model=model)

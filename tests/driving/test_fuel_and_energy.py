@@ -49,6 +49,7 @@ def test_a_run_tells_its_time_outside_a_map(capsys):
     assert "2.0 s beyond the data of EngineVehicle.fuel_map" in summary(r, capsys)
 
 
+@pytest.mark.soak(but_the_first=2)
 @pytest.mark.parametrize("parallel", [False, True])
 @pytest.mark.parametrize(
     ("model", "settings"),
@@ -56,8 +57,8 @@ def test_a_run_tells_its_time_outside_a_map(capsys):
         (None, {"EngineVehicle.accessory_power": 900, "damping1": 0.02}),
         ("electric-two-speed", {"ElectricVehicle.accessory_power": 900, "battery.resistance": 0.1}),
         (HYBRID, {"EngineVehicle.accessory_power": 900}),
-        pytest.param("eight-speed", {"EngineVehicle.accessory_power": 900}, marks=pytest.mark.soak),
-        pytest.param("dual-clutch", {"EngineVehicle.accessory_power": 900}, marks=pytest.mark.soak),
+        ("eight-speed", {"EngineVehicle.accessory_power": 900}),
+        ("dual-clutch", {"EngineVehicle.accessory_power": 900}),
     ],
     ids=["paper", "electric", "hybrid", "converter", "springs"],
 )
@@ -124,6 +125,7 @@ def test_the_ssp_joins_each_motor_to_its_shaft(tmp_path):
     assert joined | {("motor.speed", "rear.speed"), ("engine.speed", "belt.speed")} <= set(wires)
 
 
+@pytest.mark.soak
 def test_a_record_repeats_the_run_without_the_files_of_its_maps(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (folder := tmp_path / "car").mkdir()

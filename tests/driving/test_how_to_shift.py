@@ -21,6 +21,7 @@ def flare(run, shift, ratios, speed):
     return (run[speed][rows] - geared.max(axis=0)).max() / RPM
 
 
+@pytest.mark.soak(but_the_first=3)
 @pytest.mark.parametrize("seed", range(200 if EVERYTHING else 10))
 def test_any_template_climbs_what_one_of_its_gears_allows(seed):
     rng, model = np.random.default_rng(seed), DRIVABLE[seed % len(DRIVABLE)]
@@ -129,6 +130,7 @@ def test_pistons_and_dogs_start_on_the_move(model, speed):
     assert len(set(r["gear"][1:])) == 1
 
 
+@pytest.mark.soak(but_the_first=1)
 @pytest.mark.parametrize(
     ("model", "fault", "beyond"),
     [("truck", {"D2.travel_time": 60}, 2), ("parallel-hybrid", {"S2.cone": 1e-3}, 1)],

@@ -41,6 +41,7 @@ def test_the_disconnect_clutch_starts_the_engine_while_the_motor_drives():
     assert r["K0.locked"][-1]
 
 
+@pytest.mark.soak(but_the_first=1)
 @pytest.mark.parametrize("model", ["parallel-hybrid", "power-split"])
 @pytest.mark.parametrize("charge", [0.35, 0.85])
 def test_the_charge_goes_to_its_target(model, charge):
@@ -62,6 +63,7 @@ def test_a_power_splits_generator_stays_within_its_speed():
     assert r.on_target > 0.99
 
 
+@pytest.mark.soak
 def test_a_disconnect_clutch_that_the_file_does_not_name_is_found():
     own = {"motors.motor.peak_power": 45e3} | {f"battery.{key}": x for key, x in PACK.items()}
     r = drive(TOWN, own, model=ROOT / "tests" / "data" / "cars" / "p2.toml")
@@ -69,6 +71,7 @@ def test_a_disconnect_clutch_that_the_file_does_not_name_is_found():
     assert len(r.shifts) > 3
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize("shaft", ["input", "output"])
 def test_a_motor_with_no_disconnect_clutch_assists_and_regenerates(shaft):
     motors = {"motors": {"M": {"shaft": shaft, "peak_torque": 120}}, "battery": PACK}
@@ -77,6 +80,7 @@ def test_a_motor_with_no_disconnect_clutch_assists_and_regenerates(shaft):
     assert r.fuel_consumption < 0.9 * plain.fuel_consumption
 
 
+@pytest.mark.soak
 def test_two_motors_share_an_electric_cars_work():
     own = {"motors.rear.shaft": "output", "motors.rear.peak_torque": 200}
     r = drive(TOWN, own, model="electric-two-speed")
@@ -84,6 +88,7 @@ def test_two_motors_share_an_electric_cars_work():
     assert r["rear.torque"][300] / 200 == approx(r["M1"][300] / 310, rel=0.05)
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize("model", ["parallel-hybrid", "power-split"])
 def test_the_python_fmus_give_a_hybrids_bits(model):
     own = {"K0.lag": 0} if model == "parallel-hybrid" else {}
@@ -93,6 +98,7 @@ def test_the_python_fmus_give_a_hybrids_bits(model):
     assert ours["engine_state"][-1] == 3
 
 
+@pytest.mark.soak
 def test_a_motor_before_a_converter_never_stalls_the_engine():
     motors = {"motors": {"M": {"shaft": "engine", "peak_torque": 150}}, "battery": PACK}
     r = drive(

@@ -64,6 +64,7 @@ def test_a_result_can_be_pickled():
     assert bits(pickle.loads(pickle.dumps(r))["w1"]) == bits(r["w1"])
 
 
+@pytest.mark.soak(but_the_first=1)
 @pytest.mark.parametrize("model", ["eight-speed", "electric-two-speed", "shuttle"])
 def test_our_own_fmu_takes_the_gearboxs_place(model, build_once):
     fmu = build_once(f"stand-in-{model}", model=model)[f"{template(model)['name']}.fmu"]

@@ -93,6 +93,7 @@ def test_the_eight_speed_locks_up_in_neither_its_launch_gears_nor_a_downshift():
     assert r["engine.speed"][r["time"] < 1].min() > 770 * RPM
 
 
+@pytest.mark.soak
 def test_the_papers_gearbox_takes_a_schedule_and_its_record_keeps_it(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     main(

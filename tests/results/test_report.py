@@ -79,6 +79,7 @@ def lines(page, stack, panel):
     return [np.array(line, float) for line in found]
 
 
+@pytest.mark.soak
 def test_a_click_on_a_shift_zooms_to_it(opened):
     run = drive(SPEED_UP, {"Ra": 3.2, "Rb": 1.9})
     shift = run.shifts[0]
@@ -113,6 +114,7 @@ def test_a_click_on_a_shift_zooms_to_it(opened):
             assert view == approx([3, 6], abs=0.05)
 
 
+@pytest.mark.soak
 def test_users_text_stays_text_beside_a_measurement_on_a_phone(opened, tmp_path):
     model = {"name": "Bench", "description": HOSTILE, "shafts": {"s": {"inertia": 1, "port": True}}}
     run = simulate({"time": [0, 1], "s.torque": 5}, model=model)

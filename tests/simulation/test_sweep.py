@@ -138,6 +138,7 @@ def test_models_and_results_pickle():
         )  # fmt: skip
 
 
+@pytest.mark.soak
 def test_a_process_pool_spreads_drives_and_returns_their_errors():
     cycle = {"time": [0, 8], "speed": [10, 24]}
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:

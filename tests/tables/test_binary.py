@@ -206,6 +206,7 @@ def test_the_limit_holds_for_what_a_file_unpacks_to(saved, monkeypatch, make):
 WHOLE = ["plain.xlsx", "4.mat", "struct.mat", "7.mat", "plain.parquet", "plain.mf4"]
 
 
+@pytest.mark.soak
 @pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize("name", WHOLE)
 def test_a_file_that_is_cut_short_gets_one_line(saved, capfd, name):

@@ -27,6 +27,7 @@ def result():
     return {name: np.array(y) for name, y in pq.read_table("o.parquet").to_pydict().items()}
 
 
+@pytest.mark.soak(but_the_first=2)
 @pytest.mark.parametrize(
     ("command", "seconds", "signal", "largest"),
     [
@@ -63,6 +64,7 @@ def test_refusals(powershift, command, message):
     assert message in err
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize(
     "command",
     [

@@ -284,6 +284,7 @@ def test_the_later_parts_come_after_all_released_variables():
     )
 
 
+@pytest.mark.soak(but_the_first=1)
 @pytest.mark.usefixtures("compiler")
 @pytest.mark.parametrize("native", [False, True])
 def test_the_later_parts_give_the_same_bits_in_an_fmu_and_after_a_rollback(native, tmp_path):
@@ -317,6 +318,7 @@ SINGLE_PARTS = {
 }
 
 
+@pytest.mark.soak(but_the_first=2)
 @pytest.mark.usefixtures("compiler")
 @pytest.mark.parametrize("part", SINGLE_PARTS)
 def test_a_driveline_that_lacks_most_kinds_of_part_has_a_twin(part, tmp_path):

@@ -189,6 +189,7 @@ def test_gearbox_in_another_importer(importer, gearbox_fmu, tmp_path):
     assert speeds == pytest.approx(expected["w1"][1:], rel=1e-12)
 
 
+@pytest.mark.soak(but_the_first=1)
 @pytest.mark.parametrize("importer", IMPORTERS)
 @pytest.mark.parametrize("name", ["Powertrain.ssp", "PowertrainNative.ssp"])
 def test_ssp_agrees_with_our_master(importer, built, name, tmp_path):

@@ -120,6 +120,7 @@ def test_a_state_that_is_more_than_numbers_rolls_back_but_is_not_serialized(
     assert "because of seen" in capfd.readouterr().out
 
 
+@pytest.mark.soak
 def test_a_script_builds_its_own_class_into_an_fmu_that_needs_none_of_its_tools(tmp_path):
     script = write_controller(
         tmp_path,

@@ -44,6 +44,7 @@ def test_a_thousand_instantiations(survives):
     """)
 
 
+@pytest.mark.soak
 def test_thirty_errors_of_each_kind_and_then_a_good_run(survives):
     survives("""
         import gc, sys, fmpy, pytest
@@ -76,6 +77,7 @@ def test_two_builds_side_by_side(survives, tmp_path):
     survives(code, other)
 
 
+@pytest.mark.soak
 def test_instances_on_two_threads(survives):
     survives("""
         import sys, threading
@@ -169,6 +171,7 @@ def test_a_percent_sign_is_safe_as_a_printf_format():
     assert repr(Refusal("10 %s %n")) % () == "10 %s %n"
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize(
     ("folder", "call"),
     [
@@ -182,6 +185,7 @@ def test_unusual_folders(survives, tmp_path, folder, call):
     assert survives(f"{imports}; print({call})", TMPDIR=str(tmp_path / folder)) == "301\n"
 
 
+@pytest.mark.soak
 def test_building_after_an_fmu_has_brought_its_own_pythonfmu(survives, built, tmp_path):
     code = """
         import sys, types

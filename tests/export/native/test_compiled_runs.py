@@ -127,6 +127,7 @@ def test_models_that_share_a_binary_keep_their_own_numbers(python_steps, monkeyp
     assert not python_steps
 
 
+@pytest.mark.soak
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_copies_that_are_no_longer_used_are_unloaded():
     def copies():
@@ -141,6 +142,7 @@ def test_copies_that_are_no_longer_used_are_unloaded():
     assert copies() <= before + library.KEPT
 
 
+@pytest.mark.soak
 def test_two_processes_share_an_empty_cache(tmp_path):
     code = "from powershift_fmu import *; print(simulate(PAPER_INPUTS, step=5e-5)['heat_a'][-1])"
     environment = os.environ | {"POWERSHIFT_CACHE": str(tmp_path)}

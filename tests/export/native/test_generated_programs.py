@@ -23,6 +23,7 @@ def outcome(call, *arguments):
         return str(error)
 
 
+@pytest.mark.soak(but_the_first=1)
 @pytest.mark.usefixtures("compiler")
 @pytest.mark.parametrize("seed", SEEDS)
 def test_each_step_gives_the_same_or_fails_in_both(seed, tmp_path):

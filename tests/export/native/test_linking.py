@@ -50,6 +50,7 @@ def standard_headers(tmp_path):
     return folder
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize(("version", "kind"), [(2, "Native"), (3, "NativeFmi3")])
 def test_three_fmus_and_two_builds_of_one_link_statically(
     built, standard_headers, tmp_path, version, kind

@@ -111,6 +111,7 @@ def test_a_tip_in_converges_to_one_system_of_differential_equations(car):
         assert errors[2] < 0.005 * exact(2)[0]
 
 
+@pytest.mark.soak(but_the_first=4)
 @pytest.mark.parametrize(
     ("parallel", "damping", "Kca"), list(product([False, True], [0, 20, 300, 3000], [0, 1e4]))
 )

@@ -70,6 +70,7 @@ FINITE_END = {"capacity": [*TABLE["capacity"][:-1], 0.001]}
 WITH_COAST = {n: [*x, more] for (n, x), more in zip(TABLE.items(), (1.3, 1, -0.003), strict=True)}
 
 
+@pytest.mark.soak(but_the_first=1)
 @pytest.mark.filterwarnings("ignore:.*converters.c")
 @pytest.mark.parametrize("table", [{}, SHORT, FINITE_END, WITH_COAST])
 def test_the_torque_is_continuous_and_dissipates_at_every_pair_of_speeds(table):

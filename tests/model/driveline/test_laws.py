@@ -74,6 +74,7 @@ def test_bounded_least_squares_finds_the_same_speeds(seed):
             assert root @ (e.J * w[k]) == approx(momentum, abs=1e-6 * scale)
 
 
+@pytest.mark.soak(but_the_first=1)
 @pytest.mark.parametrize("seed", FAMILIES)
 def test_steady_loads_give_steady_torques_even_where_they_are_redundant(seed):
     for model, step, inputs in random_runs(2000 + seed, steps=8):
@@ -142,6 +143,7 @@ def test_pistons_dogs_variators_and_dynamometers_obey_the_same_laws(seed):
         assert np.abs(unbalanced @ e.T)[~moving].max(initial=0) < 1e-7 + 1e-12 * largest
 
 
+@pytest.mark.soak(but_the_first=2)
 @pytest.mark.filterwarnings("ignore:.*(too long|outside its loss_map|met its cap)")
 @pytest.mark.parametrize("seed", [*FAMILIES[:6], 27, 30])  # those two swing against a dynamometer
 def test_whatever_the_actuators_do_no_element_creates_energy(seed):
@@ -161,6 +163,7 @@ def run_compiled(monkeypatch, *arguments, **options):
         return simulate(*arguments, **options)
 
 
+@pytest.mark.soak(but_the_first=2)
 @pytest.mark.usefixtures("compiler")
 @pytest.mark.filterwarnings("ignore:.*(too long|outside its loss_map|met its cap)")
 @pytest.mark.parametrize("seed", range(14 if EVERYTHING else 4))

@@ -152,6 +152,7 @@ def test_shuffle_keeps_its_damping_within_half_a_point(hertz, ratio, differentia
     assert error < 0.005
 
 
+@pytest.mark.soak(but_the_first=1)
 @unresolved
 @pytest.mark.parametrize("seed", range(4))
 def test_so_do_the_modes_of_random_trees(seed):
