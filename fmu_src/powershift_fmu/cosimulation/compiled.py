@@ -34,7 +34,7 @@ def _library(model: Model) -> CDLL:
     """Looking for the compiler takes as long as a thousand steps, so each success is kept."""
     if (found := library(model, "loop.c")) is None:
         raise _NotCompiled
-    found.memory_size.restype = found.loop.restype = found.block_rows.restype = c_size_t
+    found.memory_size.restype = found.loop.restype = c_size_t
     return found
 
 
@@ -124,10 +124,8 @@ class CompiledLoop:
         tables = [np.array(parts, ADDRESS), _columns(scheduled), _columns(record)]
         spans = (address for table in tables for address in _span(table))
         plan = [self.cells.ctypes.data, timeline.lengths.ctypes.data, *spans, parallel]
-        packed, compiled = np.array(plan, ADDRESS), self.libraries[0]
-        block = np.empty((len(record), compiled.block_rows()))
-        steps = c_size_t(first), c_size_t(last)
-        return int(compiled.loop(c_void_p(packed.ctypes.data), *steps, c_void_p(block.ctypes.data)))
+        packed, steps = np.array(plan, ADDRESS), (c_size_t(first), c_size_t(last))
+        return int(self.libraries[0].loop(c_void_p(packed.ctypes.data), *steps))
 
     def _name_a_native_limit(self, timeline: Timeline, k: int, refused: Floats) -> None:
         """A user's class may fail in C where its Python would go on, perhaps for ever."""

@@ -2,6 +2,8 @@
  * in it, and any one's `loop` steps them all. Their inputs and states lie in one row of cells. */
 #include "stepping.h"
 
+#include <stdint.h>
+
 EXPORT HOT bool advance(const Parameters *restrict p, Memory *restrict memory, double length,
                         State *restrict s, const Inputs *restrict u) {
     PowershiftRefusal refusal;
@@ -59,26 +61,22 @@ static bool step(const Plan *plan, size_t k) {
     return true;
 }
 
-/* So many rows are gathered before they go to their columns, a cache line at a time. */
-enum { BLOCK = 32 };
+/* A processor foresees the writes to a few columns, but not to a hundred. So it is told. */
+enum { BYTES_AHEAD = 128, FOR_WRITING = 1, SECOND_LEVEL_CACHE = 2 };
 
-EXPORT size_t block_rows(void) { return BLOCK; }
+static void record(const Plan *plan, size_t row) {
+    for (const Column *c = plan->recorded; c < plan->recorded_end; c++) {
+        c->rows[row] = plan->cells[c->cell];
+        const uintptr_t ahead = (uintptr_t)&c->rows[row] + BYTES_AHEAD;
+        __builtin_prefetch((const void *)ahead, FOR_WRITING, SECOND_LEVEL_CACHE);
+    }
+}
 
 /* Takes the steps from `first` up to `last`. Returns `last`, or the step that a part refused. */
-EXPORT size_t loop(const Plan *plan, size_t first, size_t last, double *restrict block) {
-    while (first < last) {
-        const size_t most = last - first < BLOCK ? last - first : BLOCK;
-        size_t count = 0;
-        for (; count < most && step(plan, first + count); count++) {
-            double *place = block + count;
-            for (const Column *c = plan->recorded; c < plan->recorded_end; c++, place += BLOCK)
-                *place = plan->cells[c->cell];
-        }
-        const double *place = block;
-        for (const Column *c = plan->recorded; c < plan->recorded_end; c++, place += BLOCK)
-            memcpy(c->rows + first + 1, place, count * sizeof(double));
-        first += count;
-        if (count < most) break;
+EXPORT size_t loop(const Plan *plan, size_t first, size_t last) {
+    for (size_t k = first; k < last; k++) {
+        if (!step(plan, k)) return k;
+        record(plan, k + 1);
     }
-    return first;
+    return last;
 }
