@@ -5,8 +5,6 @@ import click
 from .options import PATH, SECONDS, model_option, output_option, parameters_option, set_option
 from .table_options import column_options, report_options, selection_options
 
-CYCLE_COLUMNS = ("speed", "grade", "drawbar", "gear_request", "throttle", "brake", "start_speed")
-
 
 @click.command()
 @click.argument("cycle", type=PATH, required=False, metavar="[CYCLE.csv]")
@@ -48,6 +46,7 @@ def cosim(
     """Drive a cycle of time, speed and grade with the whole car; without one, a short cycle."""
     from ..design.choice import transmission_of
     from ..design.settings import Settings
+    from ..driving.cycle import SIGNALS
     from ..driving.result import signal_names
     from ..driving.run import drive
     from ..driving.summary import show_drive
@@ -65,9 +64,7 @@ def cosim(
     has_own_part = gearbox or controller or "controller" in given.table("run")
     if signals and not has_own_part:  # which may have more outputs
         outputs.check_signals(signal_names(transmission_of(given, model)))
-    reading, of_compared = shared_out(
-        Reading(column, columns, period), cycle, compare, CYCLE_COLUMNS
-    )
+    reading, of_compared = shared_out(Reading(column, columns, period), cycle, compare, SIGNALS)
     with progress_bar("Driving") as progress:
         run = drive(
             cycle, given, step=step, gearbox=gearbox, native=native, progress=progress,

@@ -72,6 +72,7 @@ START_SPEED = Column(
     ("start_speed",), units.SPEED, SPEED.shown_units, None, is_optional=True, limits=SPEED.limits,
     is_exact=True,
 )  # fmt: skip
+SIGNALS = [column.names[0] for column in (SPEED, GRADE, *REQUESTS, *PEDALS, START_SPEED)]
 
 
 def name_of(cycle: Cycle | None) -> str:
