@@ -7,7 +7,6 @@ from pytest import approx
 from layouts import rig, run
 from powershift_fmu import Driveline, PowershiftError
 from powershift_fmu.design.driveline.reading import read_design
-from support import ROOT, needs
 
 ENDS = {"a": "x", "b": "y"}
 PISTON = ENDS | {"gain": "50 N.m/bar", "kiss_pressure": "1 bar", "fill_time": 0.1}
@@ -135,8 +134,7 @@ def test_a_wrong_table_of_a_converter(heading, cell, message, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*no speed ratio of 1")
-def test_vectos_converter():
-    file = ROOT.parent / "shared" / "data" / "vecto" / "TorqueConverter.vtcc"
-    needs(file.exists(), "the shared data")
+def test_vectos_converter(shared_data):
+    file = shared_data("vecto/TorqueConverter.vtcc")
     _, ratio, torque = map(float, file.read_text().splitlines()[1].split(","))
     assert stalled(str(file)) == approx((torque, ratio * torque))

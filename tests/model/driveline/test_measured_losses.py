@@ -7,9 +7,6 @@ from pytest import approx
 from layouts import rig, run
 from powershift_fmu import Driveline, simulate
 from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER
-from support import ROOT, needs
-
-VECTO = ROOT.parent / "shared" / "data" / "vecto"
 
 
 def geared(Ja=0.01, Jb=5, **keys):
@@ -95,10 +92,10 @@ def test_a_run_says_how_long_it_was_outside_the_map():
         run(model, lambda t: {"bench.speed": 5, "a.torque": 500 if t > 0.75 else 100}, stop=1)
 
 
-def test_vectos_gear_loses_what_its_file_says():
-    needs(VECTO.exists(), "the shared data")
-    rpm, torque, loss = np.loadtxt(VECTO / "Indirect_Gear.vtlm", delimiter=",", skiprows=1)[100]
-    model = on_a_bench(geared(loss_map=str(VECTO / "Indirect_Gear.vtlm")), "b")
+def test_vectos_gear_loses_what_its_file_says(shared_data):
+    file = shared_data("vecto/Indirect_Gear.vtlm")
+    rpm, torque, loss = np.loadtxt(file, delimiter=",", skiprows=1)[100]
+    model = on_a_bench(geared(loss_map=str(file)), "b")
     r = run(model, {"bench.speed": rpm * np.pi / 30 / 20, "a.torque": torque}, stop=0.02)
     assert r["bench.torque"][-1] == approx(-20 * (torque - loss))
 
