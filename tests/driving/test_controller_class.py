@@ -12,15 +12,10 @@ import pytest
 from launch_classes import Delayed, Endless, Launch
 from powershift_fmu import Input, Output, PowershiftError, build, drive
 from powershift_fmu.cli import main
-from support import ROOT, bits, needs
+from support import ROOT, bits
 
 CYCLE = {"time": [0, 3], "speed": [0, 5]}
 FILE = ROOT / "tests" / "launch_classes.py"
-
-
-@pytest.fixture
-def compiler():
-    needs(shutil.which("cc"), "a C compiler")
 
 
 def class_with(inputs=(), outputs=("Kca",), name="Own"):

@@ -4,20 +4,15 @@ import pickle
 
 import numpy as np
 import pytest
-import tomli
 from pytest import approx
 
 from cars import drive
+from fleet import template
 from powershift_fmu import Driveline, PowershiftError, build
-from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER
 from support import bits
 
 LAUNCH = {"time": [0, 1, 9], "speed": [0, 0, 16]}
 MOTORWAY = {"time": [0, 2, 25, 35], "speed": [0, 0, 28, 28]}
-
-
-def template(name):
-    return tomli.loads((TEMPLATE_FOLDER / f"{name}.toml").read_text())
 
 
 @pytest.mark.filterwarnings("error:stepping in Python")

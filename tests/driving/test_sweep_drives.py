@@ -1,6 +1,5 @@
 """Each run of `sweep_drives` is the one that `drive` gives."""
 
-import shutil
 import threading
 
 import numpy as np
@@ -8,18 +7,15 @@ import pytest
 
 from launch_classes import Launch
 from powershift_fmu import PowershiftError, drive, sweep_drives
-from support import bits, needs
+from support import bits
+
+pytestmark = pytest.mark.usefixtures("compiler")
 
 CYCLE = {"time": [0, 12, 16], "speed": [0, 22, 3]}
 FIGURES = (
     "problems", "on_target", "engine_work", "stall_time", "consumption", "fuel_consumption",
     "raw_fuel_consumption", "outside_maps", "coupling_energy", "parameters",
 )  # fmt: skip
-
-
-@pytest.fixture(autouse=True)
-def compiler():
-    needs(shutil.which("cc"), "a C compiler")
 
 
 def assert_same(run, alone):

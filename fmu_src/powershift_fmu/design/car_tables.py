@@ -10,6 +10,7 @@ from ..model.car.engine import HEATING_VALUE
 from ..model.kit.errors import PowershiftError
 from ..tables.maps import Axis, Curve, Map, read_curve, read_map
 from ..warning import warn
+from .driveline.keys import named
 
 BEST_ENGINE, POOR_ENGINE = 0.6, 0.1  # efficiencies
 
@@ -25,10 +26,8 @@ CarTable = Curve | Map
 
 def read_table(name: str, source: object, folder: Path) -> CarTable:
     """Read and check the table of a setting such as "EngineVehicle.fuel_map"."""
-    try:
+    with named(name):
         return _READERS[name.rpartition(".")[2]](source, folder)
-    except PowershiftError as error:
-        raise PowershiftError(f"{name}: {error}") from None
 
 
 def engine_efficiency(fuel: Map) -> NDArray[np.float64]:

@@ -8,6 +8,7 @@ from ..model.car.load import BATTERY
 from ..model.kit.errors import PowershiftError, did_you_mean
 from .car_keys import MOTORS, parts_of
 from .driveline.design import Design
+from .driveline.keys import named
 from .transmission import Transmission
 
 MOST_MOTORS = 8  # the load's value references have room for these
@@ -22,7 +23,7 @@ def shafts_of(transmission: Transmission) -> dict[str, str]:
         raise PowershiftError(f"there are {len(given)} motors, and the limit is {MOST_MOTORS}")
     shafts: dict[str, str] = {}
     for name, shaft in given.items():
-        try:
+        with named(f"{MOTORS}.{name}"):
             shaft = _port(design, name, shaft)
             _require_a_free_name(design, name, shaft)
             if seat_of(design, shaft) == Seat.OTHER_PORT and shaft in shafts.values():
@@ -30,8 +31,6 @@ def shafts_of(transmission: Transmission) -> dict[str, str]:
                     f"another motor is on {shaft} already: give this one a shaft of its own, "
                     f"with port = true, and join that to {shaft} by a mesh"
                 )
-        except PowershiftError as error:
-            raise PowershiftError(f"{MOTORS}.{name}: {error}") from None
         shafts[name] = shaft
     return shafts
 

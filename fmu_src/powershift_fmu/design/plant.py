@@ -5,8 +5,6 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 from zlib import crc32
 
-import numpy as np
-
 from ..model.control.model import ControllerNames, controller_model
 from ..model.control.table import ShiftTable
 from ..model.control.variables import Fill
@@ -91,8 +89,7 @@ class Plant:
         values, oil = dict[str, float](), self.transmission.parameters["oil_temperature"]
         for part in (part for part in self._design.of(*FRICTION) if part.is_hydraulic):
             values |= {f"{part.name}.{key}": part[key] for key in Fill._fields}
-            if curve := part.values.get("fill_temperature"):
-                values[f"{part.name}.fill_time"] *= float(np.interp(oil, curve.x, curve.y))
+            values[f"{part.name}.fill_time"] = part.fill_time_at(oil)
         return values
 
     def has_a_freewheel(self, gear: int) -> bool:

@@ -65,6 +65,11 @@ class Settings:
         value = self.table("run").get(name, default) if _absent(given) else given
         return in_si(value, "s", name) if name in ("step", "stop") and value is not None else value
 
+    def reading(self, column: Any, columns: Any, period: Any) -> dict[str, Any]:
+        """Return the options that say how the input table is read."""
+        given = {"column": column, "columns": columns, "period": period}
+        return {name: self.option(name, value) for name, value in given.items()}
+
     def model(self, given: ModelSource | None) -> ModelSource | None:
         if given is not None and self.table("driveline"):
             warn(f"the given model replaces the [driveline] of {self.path}")

@@ -23,7 +23,7 @@ from ..results.plots import (
 )
 from ..results.result import Result
 from ..simulation.driveline_figure import draw_gears, draw_named
-from .sources import litres
+from .sources import counts_fuel, litres
 
 WIDTH, HEIGHT, MAP_HEIGHT = 10.0, 10.0, 4.0  # inches
 
@@ -69,7 +69,7 @@ def drive_figure(
 
 def _supplies(run: Result, car: Car) -> Signals:
     lines = {}
-    if run.units.get("fuel") == "kg" and not car.load.is_electric:
+    if counts_fuel(run, car.load):
         lines["Fuel [L]"] = litres(car.load, 1.0) * run["fuel"]
     if "battery.charge" in run:
         lines["Charge [%]"] = 100 * run["battery.charge"]

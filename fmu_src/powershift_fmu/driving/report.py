@@ -35,7 +35,7 @@ from .result import DriveResult
 from .schedule_figure import driven_schedule_figure
 from .shift_faults import named
 from .shift_quality import Shift
-from .sources import litres, signals_of_motor
+from .sources import counts_fuel, litres, signals_of_motor
 from .summary import drive_facts, shift_table
 
 PHASES = {
@@ -116,7 +116,7 @@ def _panels(run: DriveResult, view: GearboxView) -> list[Panel]:
         _acceleration_panel(),
         *view.heat_panel(),
     ]
-    if run.units.get("fuel") == "kg" and not load.is_electric:
+    if counts_fuel(run, load):
         panels.append(Panel("Fuel", (Line("fuel", "burnt"),), "L", litres(load, 1.0)))
     if "battery.charge" in run:
         panels.append(Panel("Battery", (Line("battery.charge", "charge"),), "%", 100))

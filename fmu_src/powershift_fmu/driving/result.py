@@ -79,7 +79,7 @@ class DriveResult(Result):
         if "battery_energy" in self:
             drawn = float(self["battery_energy"][-1])
             self.consumption = drawn / 3.6 / self._travelled
-        if self.units.get("fuel") == "kg" and not load.is_electric:
+        if sources.counts_fuel(self, load):
             fuel, for_each_kg = float(self["fuel"][-1]), 100 * sources.litres(load, 1) / kilometres
             self.raw_fuel_consumption = for_each_kg * fuel
             self.fuel_consumption = for_each_kg * (fuel + sources.fuel_for(drawn))

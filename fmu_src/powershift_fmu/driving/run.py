@@ -69,8 +69,7 @@ def drive(
     if of_a_class and rig.is_compiled:
         check_against_python(of_a_class.model, of_a_class.values)
 
-    reading = {"column": column, "columns": columns, "period": period}
-    options = {name: settings.option(name, x) for name, x in reading.items()}
+    options = settings.reading(column, columns, period)
     route = Route(settings.file("input", cycle), Choice.of(**options))
     options["step"] = settings.option("step", step, rig.car.load.safe_step)
     if isinstance(controller, str | os.PathLike):

@@ -63,6 +63,11 @@ def time_outside_maps(run: Result, car: Car) -> dict[str, float]:
     return outside
 
 
+def counts_fuel(run: Result, load: Load) -> bool:
+    """A user's load may have no output `fuel`, or one that means something else."""
+    return run.units.get("fuel") == "kg" and not load.is_electric
+
+
 def litres(load: Load, fuel: float) -> float:
     return 1000 * fuel / load.parameters.engines[0].fuel_density
 

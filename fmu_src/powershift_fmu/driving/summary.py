@@ -10,7 +10,7 @@ from ..results.terminal import TextTable, say, show_table
 from .energy import DriveEnergy
 from .result import DriveResult
 from .shift_faults import named
-from .sources import litres
+from .sources import counts_fuel, litres
 
 SHIFT_HEADINGS = (
     "Time\n[s]", "Shift\n", "Duration\n[s]", "Heat\n[kJ]", "Flare\n[rpm]", "Torque hole\n[N.m]",
@@ -61,7 +61,7 @@ def drive_facts(run: DriveResult) -> Iterator[Fact]:
     is_electric, w1 = run._car.load.is_electric, run[plant.names["w1"]] / RPM
     work = f"{run.engine_work / 1000:.1f} kJ of work"
     yield "Motor" if is_electric else "Engine", f"{w1.min():.0f} to {w1.max():.0f} rpm, {work}"
-    if run.units.get("fuel") == "kg" and not is_electric:
+    if counts_fuel(run, run._car.load):
         yield "Fuel", _fuel(run)
     if "battery_energy" in run:
         yield "Battery", _battery(run)

@@ -19,7 +19,7 @@ from ..model.kit.errors import PowershiftError
 from ..model.own.model import OwnModel
 from ..results.terminal import progress_bar
 from ..results.writers.selection import SignalList
-from ..simulation.sweeps import usable_cores
+from ..simulation.sweeps import thread_count
 from ..simulation.variants import varies
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress
@@ -74,22 +74,20 @@ def sweep_drives(
     >>> [run.on_target for run in runs]
     [1.0, 1.0]
     """
-    if threads is not None and not (isinstance(threads, int) and threads >= 1):
-        raise PowershiftError(f"threads = {threads!r} must be a whole number above 0")
+    threads = thread_count(threads)
     settings = Settings.of(parameters)
     if settings.file("fmu", None):
         raise settings.error("a sweep cannot drive a gearbox FMU: delete fmu from [run]")
     own = chosen_controller(settings, controller)
     if not isinstance(own, OwnModel | None):
         raise PowershiftError('the controller of a sweep must be a class, or "FILE.py:Class"')
-    given = {"column": column, "columns": columns, "period": period}
-    reading = {name: settings.option(name, x) for name, x in given.items()}
+    reading = settings.reading(column, columns, period)
     sweep = _Sweep(settings.file("input", cycle), settings, model, own, reading, step, signals)
     compilers([])  # says what to install, if there is none
     if own:
         check_against_python(own, {})
     with progress_bar("Sweeping", hidden=progress is not None) as bar:
-        runs = sweep.run(threads or usable_cores(), progress or bar)
+        runs = sweep.run(threads, progress or bar)
 
     failures = dict(sorted(sweep.failures.items()))
     messages = list(failures.values())

@@ -29,15 +29,15 @@ def _rows(run: Result, seconds: float) -> int:
 def off_target(run: Result, speed: Floats | None = None) -> NDArray[np.int_]:
     """Return for each row -1 if the speed is below the band, 1 if above it, and else 0."""
     target, speed = run["target_speed"], run["vehicle_speed"] if speed is None else speed
-    if np.abs(speed - target).max() <= BAND_SPEED:
-        return np.zeros(len(target), int)
-    rows, reach = np.flatnonzero(np.abs(speed - target) > BAND_SPEED), _rows(run, BAND_TIME)
+    rows, side = np.flatnonzero(np.abs(speed - target) > BAND_SPEED), np.zeros(len(target), int)
+    if not len(rows):
+        return side
+    reach = _rows(run, BAND_TIME)
     # Each even range of reduceat is a row's window. The odd ones lie between two, and are dropped.
     padded = np.pad(target, (reach, reach + 1), "edge")
     windows = np.column_stack([rows, rows + 2 * reach + 1]).ravel()
     low = np.minimum.reduceat(padded, windows)[::2] - BAND_SPEED
     high = np.maximum.reduceat(padded, windows)[::2] + BAND_SPEED
-    side = np.zeros(len(target), int)
     side[rows] = (speed[rows] > high).astype(int) - (speed[rows] < low)
     return side
 

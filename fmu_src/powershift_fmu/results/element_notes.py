@@ -2,8 +2,6 @@
 
 from math import sqrt
 
-import numpy as np
-
 from ..design.driveline.design import Part
 from ..model.driveline.pistons import BAR
 from ..model.driveline.work import UNLIMITED
@@ -33,9 +31,7 @@ def described(part: Part, oil_temperature: float) -> str:
 
 
 def _hydraulic(part: Part, oil_temperature: float) -> str:
-    fill_time, kiss = part["fill_time"], part["kiss_pressure"]
-    if curve := part.values.get("fill_temperature"):
-        fill_time *= np.interp(oil_temperature, curve.x, curve.y)
+    fill_time, kiss = part.fill_time_at(oil_temperature), part["kiss_pressure"]
     at_first = FILLING + kiss - part["preload_pressure"]
     duration = 2 * fill_time / (sqrt(at_first / BAR) + sqrt(FILLING / BAR))
     return (

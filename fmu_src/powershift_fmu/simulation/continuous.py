@@ -67,14 +67,14 @@ def simulate_continuous(
     transmission = gearbox_alone(settings, None)
     if not transmission.is_the_papers:
         raise PowershiftError("the continuous model is of the paper's gearbox, and no driveline")
-    given = {"step": step, "stop": stop, "column": column, "columns": columns, "period": period}
-    options = {name: settings.option(name, value) for name, value in given.items()}
+    reading = settings.reading(column, columns, period)
+    options = {"step": settings.option("step", step), "stop": settings.option("stop", stop)}
     values = transmission.parameters
     for option in GEARBOX.parameters[len(IDEAL_PARAMETERS) :]:
         if option.start_in(values) != option.start:
             raise PowershiftError(f"the continuous model has ideal clutches, and no {option.name}")
     mechanics = Mechanics(GEARBOX.configured(values))
-    choice = Choice.of(options["column"], options["columns"], options["period"])
+    choice = Choice.of(**reading)
     source = input_source(settings.file("input", inputs), values, choice=choice)
     start, end = span(source, options["stop"])
     Timeline.of(start, end, MAX_STEP.checked(max_step))  # for the limit on steps
@@ -110,7 +110,7 @@ def simulate_continuous(
     run = _ContinuousResult(signals, transmission, values)
     run.events = gear_events(start + np.array(change_times), np.array(gears), values)
     run.origin = source.origin
-    run._record = options | {"continuous": True}, transmission.tables(values)
+    run._record = options | reading | {"continuous": True}, transmission.tables(values)
     return run
 
 

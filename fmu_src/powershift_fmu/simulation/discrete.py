@@ -49,15 +49,14 @@ def simulate(
     settings = Settings.of(parameters)
     transmission = gearbox_alone(settings, model)
     declared, fmu = transmission.model, settings.file("fmu", fmu)
+    reading = settings.reading(column, columns, period)
     options = {
         "step": settings.option("step", step, declared.default_step),
         "stop": settings.option("stop", stop),
         "sample": settings.option("sample", sample, "mean"),
-        "column": settings.option("column", column),
-        "columns": settings.option("columns", columns),
-        "period": settings.option("period", period),
+        **reading,
     }
-    choice = Choice.of(options["column"], options["columns"], options["period"])
+    choice = Choice.of(**reading)
     source = input_source(
         settings.file("input", inputs), transmission.values, declared.inputs, choice
     )

@@ -67,15 +67,13 @@ def sweep(
     settings = Settings.of(parameters)
     variants = Variants(inputs, settings, model)
     declared = variants.first.model
-    reading = {"column": column, "columns": columns, "period": period}
-    choice = Choice.of(**{name: settings.option(name, x) for name, x in reading.items()})
+    choice = Choice.of(**settings.reading(column, columns, period))
     start, end = variants.read(choice, settings.option("stop", stop))
     timeline = Timeline.of(start, end, settings.option("step", step, declared.default_step))
     variables = {v.name: v for v in declared.inputs + declared.outputs}
     wanted = [v.name for v in declared.outputs] if signals is None else signals
     names = kept_names(["time", *variables], wanted)[1:]
-    if threads is not None and not (isinstance(threads, int) and threads >= 1):
-        raise PowershiftError(f"threads = {threads!r} must be a whole number above 0")
+    threads = thread_count(threads)
 
     shape = variants.count, len(timeline.time)
     _require_room(shape, [variables[name].type for name in names])
@@ -91,14 +89,18 @@ def sweep(
         for task in job.tasks(transmission, runs)
     ]
     with progress_bar("Sweeping", hidden=progress is not None) as bar:
-        job.run(tasks, threads or usable_cores(), progress or bar)
+        job.run(tasks, threads, progress or bar)
 
     kept: Signals = {n: job.out.pop(n).astype(variables[n].type, copy=False) for n in names}
     return SweepResult({"time": timeline.time} | kept, variants)
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def thread_count(threads: int | None) -> int:
+    """Return the user's number, or else one for each core that the process may use."""
+    if threads is not None and not (isinstance(threads, int) and threads >= 1):
+        raise PowershiftError(f"threads = {threads!r} must be a whole number above 0")
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return threads or cores or 1
 
 
 def _require_room(shape: tuple[int, int], types: list[type]) -> None:

@@ -6,6 +6,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...model.kit.errors import PowershiftError
 from ...units import split
 from .elements import TABLES as TABLES
@@ -37,6 +39,11 @@ class Part:
     @property
     def is_hydraulic(self) -> bool:
         return "gain" in self.values
+
+    def fill_time_at(self, oil_temperature: float) -> float:
+        curve = self.values.get("fill_temperature")
+        factor = np.interp(oil_temperature, curve.x, curve.y) if curve else 1.0
+        return float(self["fill_time"] * factor)
 
     @property
     def shafts(self) -> list[str]:

@@ -1,17 +1,15 @@
 """How a motor that drives the car by itself serves the two pedals."""
 
-from math import copysign, sqrt
+from math import copysign
 
 from . import motor, vehicle
 from .layout import Layout
 from .motor import Range
+from .traction_motor import regeneration_share, shuffle_damping
 from .variables import Inputs, LoadParameters, Motor
 
-# m/s. Between these the friction brake takes over, which can hold the car at rest.
-NO_REGENERATION_BELOW, FULL_REGENERATION_ABOVE = 0.5, 2.0
 OVERRUNS_BELOW = 0.8  # of the gear's speed
 SLOW = 1.0  # rad/s
-SHUFFLE_DAMPING = 0.3  # of the critical one
 
 
 def connection(u: Inputs) -> float:
@@ -49,12 +47,12 @@ def blend(
     pedal, wanted = u.brake, u.brake * p.max_brake_force
     # By the shaft's speed: by the car's own, which lags behind it, braking would feed shuffle.
     speed = abs(u.w2 / vehicle.radians_per_metre(p))
-    fade = (speed - NO_REGENERATION_BELOW) / (FULL_REGENERATION_ABOVE - NO_REGENERATION_BELOW)
+    fade = regeneration_share(speed)
     if rolling and fade > 0.0 and wanted > 0.0 and u.w1:
         leverage = abs(u.w1) / speed
         fade = min(fade, connection(u))
         most = -allowed.least if u.w1 > 0.0 else allowed.most
-        braking = share * own.regeneration * min(fade, 1.0) * min(wanted, leverage * most)
+        braking = share * own.regeneration * fade * min(wanted, leverage * most)
         torque -= copysign(braking / leverage, u.w1)
         pedal -= braking / p.max_brake_force
 
@@ -71,13 +69,10 @@ def blend(
 
 
 def damping_torque(p: LoadParameters, own: Motor, Ts: float, speed: float, u: Inputs) -> float:
-    """With no clutch to slip and no friction, the motor itself must damp the shuffle."""
     if not u.gear_ratio:
         return 0.0
     stiffness, _ = vehicle.shaft(p)
     inertia = p.J1 * u.gear_ratio * u.gear_ratio + p.J2
     delay = own.torque_lag + (1.0 + p.coupling_delay) * Ts
-    late = stiffness / inertia * delay * delay  # a torque that comes too late would excite it
-    damping = 2.0 * SHUFFLE_DAMPING * sqrt(stiffness * inertia) * max(1.0 - late, 0.0)
-    damping *= connection(u)
+    damping = shuffle_damping(stiffness, inertia, delay) * connection(u)
     return damping * (speed * vehicle.radians_per_metre(p) - u.w2) / u.gear_ratio

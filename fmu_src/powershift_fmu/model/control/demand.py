@@ -5,15 +5,13 @@
 The engine runs while that is above engine_on_power. The motors give the rest, or take it.
 """
 
-from math import copysign, sqrt
+from math import copysign
 
+from ..car.traction_motor import regeneration_share, shuffle_damping
 from ..kit.arithmetic import clamp
 from .table import ShiftTable
 from .variables import EngineOrder, Inputs, Parameters, Work
 
-# m/s. Between these the friction brake takes over, which can hold the car at rest.
-NO_REGENERATION_BELOW, FULL_REGENERATION_ABOVE = 0.5, 2.0
-SHUFFLE_DAMPING = 0.3  # of the critical one
 MOTOR_DELAY = 0.02  # s, besides the steps
 POWER_TIME = 0.4  # s over which the engine's power follows the rule
 STOPS_BELOW = 0.5  # of engine_on_power
@@ -35,16 +33,13 @@ def driving(layout: ShiftTable, p: Parameters, work: Work, u: Inputs) -> float:
 
 def braking(p: Parameters, u: Inputs) -> float:
     """Return the torque at the output that the brake pedal would like from the motors."""
-    speed = abs(u.w2) / p.radians_per_metre
-    fade = (speed - NO_REGENERATION_BELOW) / (FULL_REGENERATION_ABOVE - NO_REGENERATION_BELOW)
-    return -copysign(min(max(fade, 0.0), 1.0) * u.brake * p.sharing[0].brake_torque, u.w2)
+    share = regeneration_share(abs(u.w2) / p.radians_per_metre)
+    return -copysign(share * u.brake * p.sharing[0].brake_torque, u.w2)
 
 
 def damping(layout: ShiftTable, p: Parameters, work: Work, u: Inputs, inertia: float) -> float:
-    """With no clutch to slip and no friction, the motors must damp the shuffle of this inertia."""
-    delay = MOTOR_DELAY + 2.0 * work.Ts
-    late = p.shaft_stiffness / inertia * delay * delay  # a torque that is too late would excite it
-    gain = 2.0 * SHUFFLE_DAMPING * sqrt(p.shaft_stiffness * inertia) * max(1.0 - late, 0.0)
+    """Return the torque at the output that damps the shuffle of this inertia."""
+    gain = shuffle_damping(p.shaft_stiffness, inertia, MOTOR_DELAY + 2.0 * work.Ts)
     rolling = forwards(layout, work) * p.radians_per_metre * u.speedometers[0].vehicle_speed
     return clamp(gain * (rolling - u.w2), 0.2 * p.sharing[0].pedal_torque)
 
