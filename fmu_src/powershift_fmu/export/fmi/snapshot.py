@@ -33,6 +33,12 @@ def foreign(model: Model) -> str:
     return f"the serialized state is not from {article} {model.name} FMU"
 
 
+def identity_in(data: bytes) -> int:
+    """Return the identity of the model that wrote this state."""
+    _magic, _version, identity, _mode = _HEADER.unpack_from(data)
+    return int(identity)
+
+
 def to_bytes(model: Model, snapshot: Snapshot) -> bytes:
     model.require_numbers(snapshot.state)
     numbers, rows = [snapshot.time], (snapshot.parameters, snapshot.inputs, snapshot.state)
