@@ -70,10 +70,25 @@ class Transmission:
         return replace(self, values=self.values | dict(values), built=built)
 
     def in_a_car(self) -> "Transmission":
-        """A shaft that stands for the whole car on the bench leaves that mass to the load."""
+        """A flange, or a shaft that stands for the whole car, leaves that mass to the load."""
         shafts = (part for part in self.design.of("shafts") if "inertia_in_car" in part.values)
         inertias = {f"{part.name}.inertia": part["inertia_in_car"] for part in shafts}
-        return self.with_values(inertias) if inertias else self
+        return (self.with_values(inertias) if inertias else self).without_flanges()
+
+    def without_flanges(self, as_ports: bool = False) -> "Transmission":
+        """Return it as if its file had none. `as_ports` lets their shafts take a torque instead."""
+        design, flanges = self.design, self.design.of("flanges")
+        if not flanges:
+            return self
+        document = _without_the_car(design)
+        del document["flanges"]
+        for shaft in {flange["shaft"] for flange in flanges if as_ports}:
+            document["shafts"][shaft]["port"] = True
+        source = f"{design.source} without its flanges"
+        built = assembled(read_design(source, document, {}, design.folder))
+        left = {v.name for v in built.model.parameters + built.model.inputs}
+        values = {name: x for name, x in self.values.items() if name in left}
+        return replace(self, model=built.model, values=values, built=built)
 
     def started_by(self, shafts: list[str], disconnect: str | None) -> "Transmission":
         """Return it with no start of its own, and with these shafts' start speeds to be set."""

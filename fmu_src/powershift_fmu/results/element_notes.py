@@ -27,6 +27,8 @@ def described(part: Part, oil_temperature: float) -> str:
     if part.table == "dynamometers":
         most = f", with up to {part['max_torque']:g} N.m" if part["max_torque"] < UNLIMITED else ""
         return f"a dynamometer that sets the speed of {part['shaft']}{most}"
+    if part.table == "flanges":
+        return f"a flange that joins {part['shaft']} to a model of {part['inertia']:g} kg.m2"
     return _friction_of_a_gear(part)
 
 

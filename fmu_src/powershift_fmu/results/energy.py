@@ -16,7 +16,7 @@ LEAST_SHOWN = 1e-4  # of an account, for an item to be listed
 class Energy(NamedTuple):
     """In joules, over the whole run."""
 
-    work_in: float  # by the external torques and the dynamometers, while they drive
+    work_in: float  # by the external torques, the dynamometers and the flanges, while they drive
     work_out: float  # against them
     kinetic: float  # gained
     springs: float  # gained
@@ -50,7 +50,10 @@ def gearbox_energy(
     design, name = transmission.design, transmission.variable
     driven = {port: port for port in design.ports}
     driven |= {part.name: part["shaft"] for part in design.of("dynamometers")}
-    work = port_work((run[name(p, "torque")], run[name(s, "angle")]) for p, s in driven.items())
+    ports = [(run[name(p, "torque")], run[name(s, "angle")]) for p, s in driven.items()]
+    for flange in design.of("flanges"):  # its torque acts on the other model
+        ports.append((-run[name(flange.name, "torque")], run[name(flange["shaft"], "angle")]))
+    work = port_work(ports)
     parts = design.of(*FRICTION, "dogs", "variators", "converters", *GEARING)
     heats = {part.name: name(part.name, "heat") for part in parts}
     losses = {part: float(run[heat][-1]) for part, heat in heats.items() if heat in run}

@@ -11,7 +11,7 @@ from .plots import GREY, INK, Axes, Figure
 COLOURS = {
     "meshes": INK, "planetary": INK, "differentials": INK, "clutches": "#0072b2",
     "brakes": "#d55e00", "freewheels": "#009e73", "springs": "#b0578c", "converters": "#b57b00",
-    "dogs": "#7f5f3f", "variators": "#5b4bb0", "dynamometers": "#666666",
+    "dogs": "#7f5f3f", "variators": "#5b4bb0", "dynamometers": "#666666", "flanges": "#666666",
 }  # fmt: skip
 REMARKS = {  # by the key that earns it
     "backlash": "backlash", "gain": "hydraulic", "cone": "with a cone", "loss_map": "loss map",
@@ -59,6 +59,7 @@ def layout_png(design: Design) -> bytes:
 
 def _column(axes: Axes, x: int, part: Part, rows: dict[str, float], slanted: bool) -> None:
     colour = COLOURS[part.table]
+    is_a_flange = part.table == "flanges"
     lowest = max(rows[shaft] for shaft in part.shafts if shaft != HOUSING)
     ys = [rows.get(shaft, lowest + STUB) for shaft in part.shafts]
     style: dict[str, Any] = {"rotation": 35, "ha": "left"} if slanted else {"ha": "center"}
@@ -72,7 +73,7 @@ def _column(axes: Axes, x: int, part: Part, rows: dict[str, float], slanted: boo
         is_gearing or part.table in ("converters", "variators") or part.values.get("ratio", 1) != 1
     )
     for shaft, y, key in zip(part.shafts, ys, (*TABLES[part.table].shafts, ""), strict=False):
-        if shaft == HOUSING:
+        if shaft == HOUSING and not is_a_flange:
             _ground(axes, x, y)
         if lettered and key:
             letter = key if len(key) == 1 else key[0].upper()
@@ -92,6 +93,8 @@ def _caption(part: Part) -> str:
         detail += ", double" * bool(part.values.get("double_pinion"))
     elif part.table == "variators":
         detail = f"{part['min_ratio']:.3g} to {part['max_ratio']:.3g}"
+    elif part.table == "flanges":
+        detail = f"{part['inertia']:g} kg·m²"
     elif part.table == "meshes" or part.values.get("ratio", 1) != 1:
         detail = f"a = {float(part['ratio']):.4g} b"
     remarks = [remark for key, remark in REMARKS.items() if part.values.get(key)]
@@ -108,6 +111,8 @@ def _symbol(axes: Axes, x: float, y: float, table: str, downwards: bool) -> None
     elif table == "dynamometers":
         axes.plot(x, y, "o", ms=14, mfc=colour, mec=colour, zorder=3)
         axes.text(x, y, "M", color="white", ha="center", va="center_baseline", size=8, zorder=5)
+    elif table == "flanges":  # an open end, for another model
+        axes.plot(x, y + STUB / 2 - 0.1, "s", ms=11, mfc="white", mec=colour, mew=1.8, zorder=3)
     elif table == "variators":  # the arrow of anything that can be adjusted
         arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 1.6}
         axes.annotate("", (x + 0.3, y - 0.24), (x - 0.28, y + 0.22), arrowprops=arrow)

@@ -12,6 +12,7 @@ from ..design.driveline.linear import LinearModel, linear_model
 from ..design.driveline.reading import ModelSource
 from ..design.driveline.resolution import fastest_swing, unresolved, usual_modes
 from ..design.settings import Parameters, Settings
+from ..model.driveline import ringing
 from ..model.kit.declaration import STEP
 from ..model.kit.errors import PowershiftError, did_you_mean
 from ..model.kit.stepper import Stepper, require_finite
@@ -77,6 +78,8 @@ class Driveline:
         require_finite(self._flat)
         self._swing = fastest_swing(self._assembly, {}, usual_modes(self._assembly))
         self._longest_step = 0.0
+        self._flanges = self._assembly.design.of("flanges")
+        self._started = [v.name for v in declared.states].index("started")
 
     def __repr__(self) -> str:
         design, state = self._assembly.design, self.state
@@ -122,7 +125,14 @@ class Driveline:
             if note := unresolved(self._swing, length, self._stepper.parameters.substeps):
                 self._longest_step = inf  # once is enough
                 warn(note)
-        self._flat = self._stepper.advance(self._flat, values, length)
+        before = self._flat
+        if self._flanges and not before[self._started]:  # only now are their speeds known
+            before = self._model.start(self._stepper.parameters, values)
+        self._flat = self._stepper.advance(before, values, length)
+        for flange in self._flanges:
+            swings = self._places[f"{flange.name}.ringing"]
+            if self._flat[swings] and not before[swings]:
+                warn(ringing.advice(flange.name, flange["inertia"]))
         return self.state
 
     @cached_property

@@ -21,7 +21,7 @@ from ..results.plots import (
 )
 
 MOST_PANELS = 10  # of torques
-WITH_A_TORQUE = (*LOCKING, "variators", "dynamometers", "springs", "converters")
+WITH_A_TORQUE = (*LOCKING, "variators", "dynamometers", "springs", "converters", "flanges")
 # The signals that get a panel together: their unit in SI, and the panel's label.
 ACTUATORS = {
     "pressure": (BAR, "Pressure [bar]"),
@@ -84,7 +84,7 @@ def driveline_figure(run: Signals, design: Design, parameters: Mapping[str, floa
 
 def main_shafts(design: Design) -> list[str]:
     turbines = [part["turbine"] for part in design.of("converters")]
-    benches = [part["shaft"] for part in design.of("dynamometers")]
+    benches = [part["shaft"] for part in design.of("dynamometers", "flanges")]
     return [s for s in design.shafts if s in (*design.ports, *turbines, *benches)] or design.shafts
 
 

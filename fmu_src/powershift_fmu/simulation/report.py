@@ -105,11 +105,13 @@ def _panels(run: GearboxResult, view: GearboxView) -> list[Panel]:
     inner = {name: signal(name, "torque") for name in design.names("springs", "variators")}
     inner |= {name: signal(name, "turbine_torque") for name in design.names("converters")}
     inner |= {name: signal(name, "torque") for name in design.names("freewheels", "dogs")}
+    flanges = {name: signal(name, "torque") for name in design.names("flanges")}
     loaded = view.lines("torque", {n: view.colours[n] for n in design.names(*FRICTION)})
     panels = [
         panel_of("Speed", "rad/s", speeds, is_tall=True),
         *view.gear_panel(),
         panel_of("Torque from outside", "N.m", coloured(driven)),
+        panel_of("Torque on other models", "N.m", coloured(flanges)),
         *(view.clutch_panel("Clutch", {x.label: x.colour}) for x in loaded[:MOST_CLUTCH_PANELS]),
         panel_of("Other clutches", "N.m", loaded[MOST_CLUTCH_PANELS:]),
         panel_of(

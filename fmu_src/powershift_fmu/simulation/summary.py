@@ -50,9 +50,10 @@ def element_tables(run: GearboxResult) -> list[TextTable]:
             for name in design.names(*FRICTION)
         ],
     )
+    names = design.names("dogs", "variators", "dynamometers", "flanges")
     others = TextTable(
         ("Element", "Most torque [N.m]", "Heat [kJ]"),
-        [(n, most_torque(n), heat(n)) for n in design.names("dogs", "variators", "dynamometers")],
+        [(name, most_torque(name), heat(name)) for name in names],
     )
     return [table for table in (clutches, others) if table.rows]
 

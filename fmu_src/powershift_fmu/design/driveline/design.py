@@ -87,6 +87,10 @@ class Design:
     def lossy(self) -> list[Part]:
         return [part for part in self.of(*GEARING) if "efficiency" in part.values]
 
+    def inertias_on(self, shaft: str) -> list[Part]:
+        """Return the shaft itself, and the flanges that add another model's inertia to it."""
+        return [self.parts[shaft], *(x for x in self.of("flanges") if x["shaft"] == shaft)]
+
     def states_units(self, part: Part) -> bool:
         """Return whether a number in one of the part's lists is written with its unit."""
         lists = (x for x in self.document[part.table][part.name].values() if isinstance(x, list))

@@ -50,7 +50,7 @@ def geared(design: Design) -> Speeds:
                 f"with it, {', '.join(stopped)} cannot turn at all: check its shafts, and that "
                 "the ratios around a loop agree, signs included",
             )
-    massive = [part.name for part in design.of("shafts") if part["inertia"] > 0]
+    massive = [s for s in design.shafts if any(part["inertia"] for part in design.inertias_on(s))]
     loose = speeds.requiring(*({shaft: Fraction(1)} for shaft in massive))
     if loose.free:
         names = [shaft for shaft in design.shafts if loose.free[0] in loose.solved[shaft]]

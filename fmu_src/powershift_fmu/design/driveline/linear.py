@@ -63,7 +63,8 @@ def linear_model(
     S, G = (matrix([kinematics.slip(part) for part in parts]) for parts in (springs, opened))
     stiffness, damping = diagonal(springs, "stiffness"), diagonal(springs, "damping")
     viscous = T.T @ diagonal(shafts, "damping") @ T + G.T @ diagonal(opened, "drag") @ G
-    mobility = np.linalg.inv(T.T @ diagonal(shafts, "inertia") @ T)
+    inertias = [diagonal(design.inertias_on(shaft), "inertia").trace() for shaft in design.shafts]
+    mobility = np.linalg.inv(T.T @ np.diag(inertias) @ T)
     ports = T[[design.shafts.index(port) for port in design.ports]]
 
     n, m = len(leaders), len(springs)

@@ -37,6 +37,7 @@ LIMITS = {  # the tables, what to call them, and how many entries they may have 
     GEARING: ("meshes, sets and differentials", 128),
     ("springs", "converters"): ("springs and converters", 96),
     ("variators", "dynamometers"): ("variators and dynamometers", 16),
+    ("flanges",): ("flanges", 16),
     ("gears",): ("gears", 128),
 }
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...model.driveline import ringing
 from ...warning import warn
 from ..transmission import Transmission
 from .assembly import Assembly
@@ -81,6 +82,9 @@ def warn_if_inexact(
                     f"{mesh.name} spent {outside:.3g} s outside its loss_map, where the loss at "
                     "the map's edge was used"
                 )
+    for flange in transmission.design.names("flanges"):
+        if run[f"{flange}.ringing"][-1]:
+            warn(ringing.advice(flange, values[f"{flange}.inertia"]))
     if count := run.get("unfinished_steps", [0])[-1]:
         warn(
             f"the solver met its cap in {count} steps, whose torques are within their "

@@ -31,7 +31,8 @@ class Rows(NamedTuple):
     worms: int
     loss_maps: int
     variator_losses: int
-    starts: int  # hold the start speeds, and are idle after that
+    starts: int  # from here on, rows hold a speed at the start and are idle after it: flanges
+    start_speeds: int  # and then those that the file gives
     flanks: int  # two for each spring; all rows before them are rigid
 
 
@@ -72,6 +73,11 @@ class Converter(NamedTuple):
     coast: ConverterCurve  # over pump speed / turbine speed
 
 
+class FlangedShaft(NamedTuple):
+    name: str  # of the flange
+    shaft: int
+
+
 class Reaction(NamedTuple):
     """A gear's tooth torque, for each unit of torque that is left on a shaft."""
 
@@ -105,5 +111,6 @@ class Layout(NamedTuple):
     converters: tuple[Converter, ...]
     variators: tuple[str, ...]
     dynamometers: tuple[int, ...]  # their shafts
+    flanges: tuple[FlangedShaft, ...]
     loss_maps: tuple[Map, ...]
     reactions: tuple[Reaction, ...]

@@ -7,6 +7,7 @@ from . import (
     converters,
     dogs,
     dynamometers,
+    flanges,
     freewheels,
     mode,
     pistons,
@@ -20,9 +21,15 @@ from .variables import Inputs, Parameters, State
 from .work import Work
 
 
-def check(layout: Layout, p: Parameters, work: Work) -> None:
+def set_gearing(layout: Layout, p: Parameters, work: Work) -> None:
     mode.set_ratios(layout, work)
-    shafts.check(layout, work, p.shafts)
+    shafts.set_inertias(work, p.shafts)
+    flanges.add_inertias(layout, work, p.flanges)
+
+
+def check(layout: Layout, p: Parameters, work: Work) -> None:
+    set_gearing(layout, p, work)
+    shafts.check(layout, work)
     pistons.check(layout, p.pistons, p.return_springs)
     variators.check(layout, p.variators)
 
@@ -35,6 +42,7 @@ def start(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> Non
         if closed:
             row = work.rows[r]
             row.low, row.high, row.held = -inf, inf, True
+    flanges.hold_at_start(layout, work, u.flanges)
     shafts.hold_at_start(layout, work, p.starts)
     variators.hold_at_start(layout, work, p.variators)
     dynamometers.hold_at_start(layout, work, u.dynamometers)
@@ -50,9 +58,9 @@ def start(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> Non
 
 
 def prepare(layout: Layout, p: Parameters, step: float, work: Work) -> None:
-    work.Ts, work.share = step / p.substeps, 1 / p.substeps
-    mode.set_ratios(layout, work)
-    shafts.prepare(work, p.shafts, step)
+    work.step, work.Ts, work.share = step, step / p.substeps, 1 / p.substeps
+    set_gearing(layout, p, work)
+    shafts.prepare(work, p.shafts)
     clutches.prepare(layout, work, p.clutches)
     pistons.prepare(layout, work, p.pistons, p.return_springs, p.oil_temperature)
     springs.prepare(layout, work)

@@ -35,9 +35,14 @@ class ShaftState:
     loss: Loss = 0.0
 
 
-def check(layout: Layout, work: Work, p: tuple[Shaft, ...]) -> None:
+def set_inertias(work: Work, p: tuple[Shaft, ...]) -> None:
     for i, shaft in enumerate(p):
-        work.mass[i] = shaft.inertia
+        work.inertia[i] = shaft.inertia
+
+
+def check(layout: Layout, work: Work) -> None:
+    for i in range(len(layout.shafts)):
+        work.mass[i] = work.inertia[i]
     mode.find(layout, work)
     for j, motion in enumerate(work.motions):
         if motion.mobility == 0.0:
@@ -47,7 +52,7 @@ def check(layout: Layout, work: Work, p: tuple[Shaft, ...]) -> None:
 
 def hold_at_start(layout: Layout, work: Work, p: tuple[StartSpeed, ...]) -> None:
     for k, given in enumerate(p):
-        row = work.rows[layout.rows.starts + k]
+        row = work.rows[layout.rows.start_speeds + k]
         row.low, row.high, row.held, row.slip = -inf, inf, True, -given.start_speed
         row.target = given.start_speed
 
@@ -58,7 +63,10 @@ def start(layout: Layout, work: Work, p: tuple[StartSpeed, ...], s: list[ShaftSt
     for i in range(len(layout.shafts)):
         tolerance = max(tolerance, CONTRADICTION * abs(speeds[i]))
     for k, given in enumerate(p):
-        i = layout.rigid[layout.rows.starts + k].a
+        r = layout.rows.start_speeds + k
+        if len(layout.flanges) and not work.rows[r].carries:
+            continue  # the other models' speeds have decided this one
+        i = layout.rigid[r].a
         if abs(speeds[i] - given.start_speed) > tolerance:
             raise PowershiftError(
                 f"{layout.shafts[i]}.start_speed = {given.start_speed:.12g} contradicts the "
@@ -70,12 +78,12 @@ def start(layout: Layout, work: Work, p: tuple[StartSpeed, ...], s: list[ShaftSt
     return tolerance
 
 
-def prepare(work: Work, p: tuple[Shaft, ...], step: float) -> None:
+def prepare(work: Work, p: tuple[Shaft, ...]) -> None:
     for i, shaft in enumerate(p):
-        work.mass[i] = shaft.inertia / work.Ts + shaft.damping
-        work.viscous = work.viscous or shaft.damping > 0.0
+        work.mass[i] = work.inertia[i] / work.Ts + shaft.damping
+        work.beyond_ports = work.beyond_ports or shaft.damping > 0.0
         if work.mass[i] == inf:
-            raise PowershiftError(f"step = {step!r} is too short for these parameters")
+            raise PowershiftError(f"step = {work.step!r} is too short for these parameters")
 
 
 def set_torques(
@@ -83,12 +91,12 @@ def set_torques(
 ) -> None:
     for i, shaft in enumerate(s):
         work.speed[i] = shaft.speed
-    if work.viscous:
+    if work.beyond_ports:
         for i, shaft in enumerate(s):
             work.external[i] = 0.0 - p[i].damping * shaft.speed
     for k, port in enumerate(u):
         i = layout.ports[k]
-        work.external[i] = work.external[i] + port.torque if work.viscous else port.torque
+        work.external[i] = work.external[i] + port.torque if work.beyond_ports else port.torque
 
 
 def record(work: Work, p: tuple[Shaft, ...], s: list[ShaftState]) -> None:
@@ -96,7 +104,7 @@ def record(work: Work, p: tuple[Shaft, ...], s: list[ShaftState]) -> None:
     for i, shaft in enumerate(s):
         shaft.speed = work.end[i]
         shaft.angle += turn(work, i)
-    if work.viscous:
+    if work.beyond_ports:
         for i, shaft in enumerate(s):
             shaft.loss += p[i].damping * shaft.speed * turn(work, i)
 

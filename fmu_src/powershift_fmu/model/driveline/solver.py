@@ -93,7 +93,7 @@ def balance(layout: Layout, work: Work, closes: bool) -> None:
     loads, change = work.loads, work.change
     for j in range(len(work.motions)):
         loads[j] = 0.0
-    if work.viscous:
+    if work.beyond_ports:
         for i in range(len(layout.shafts)):
             mode.apply(work, work.levers[i], work.external[i])
     else:

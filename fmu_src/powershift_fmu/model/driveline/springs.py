@@ -112,8 +112,8 @@ def create_energy(
     """
     before, after, late_work, early_work = 0.0, 0.0, 0.0, 0.0
     for i, shaft in enumerate(shafts):
-        before += 0.5 * shaft.inertia * work.speed[i] * work.speed[i]
-        after += 0.5 * shaft.inertia * work.end[i] * work.end[i]
+        before += 0.5 * work.inertia[i] * work.speed[i] * work.speed[i]
+        after += 0.5 * work.inertia[i] * work.end[i] * work.end[i]
         applied = work.Ts * (work.external[i] + shaft.damping * work.speed[i])
         early_work += applied * work.speed[i]
         late_work += applied * work.end[i]

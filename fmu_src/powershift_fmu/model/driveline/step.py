@@ -11,6 +11,7 @@ from . import (
     differentials,
     dogs,
     dynamometers,
+    flanges,
     freewheels,
     loss_maps,
     losses,
@@ -30,10 +31,15 @@ from .work import Work, new_work
 def step(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None:
     clear_means(s)
     work.unfinished = False
+    if len(s.flanges):
+        flanges.observe(layout, work, p.flanges, s.flanges, u.flanges)
+        flanges.join(layout, work, p.flanges, s.flanges, s.shafts)
     for done in range(p.substeps):
         set_laws(layout, p, work, s, u, p.substeps - done)
         torques.find(layout, p, work, s)
         record(layout, p, work, s)
+    if len(s.flanges):
+        flanges.record(layout, work, p.flanges, s.flanges)
     if work.unfinished and s.unfinished_steps < MOST_UNFINISHED:
         s.unfinished_steps += 1
 
@@ -41,6 +47,8 @@ def step(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None
 def set_laws(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs, left: int) -> None:
     """Here and below, a test of a length spares Python the call. The C has neither."""
     shafts.set_torques(layout, work, p.shafts, s.shafts, u.ports)
+    if len(s.flanges):
+        flanges.add_torques(layout, work)
     if len(s.pistons):
         pistons.set_capacities(layout, work, p.pistons, s.pistons, u.pistons, s.clutches, s.started)
     clutches.set_limits(layout, work, p.clutches, s.clutches, u.clutches, s.started)
@@ -134,7 +142,7 @@ def driveline_model(layout: Layout, names: PartNames) -> Model:
         fingerprint=names.fingerprint,
         recipe=(__name__, "driveline_model", (layout, names)),
         reference_block=10_000,
-        starts_from_inputs=bool(layout.dynamometers),
+        starts_from_inputs=bool(layout.dynamometers or layout.flanges),
         layout=layout,
         parameter_type=Parameters,
         input_type=Inputs,

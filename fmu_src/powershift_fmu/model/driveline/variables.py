@@ -13,6 +13,7 @@ from .converters import ConverterState
 from .differentials import LimitedSlip, LimitedSlipState
 from .dogs import Dog, DogState, Fork
 from .dynamometers import Dynamometer, DynamometerState, Setpoint
+from .flanges import Flange, FlangeState, Measured
 from .freewheels import FreewheelState
 from .loss_maps import LossMapState
 from .losses import LossState, LossyGear
@@ -41,6 +42,7 @@ class Parameters:
     dynamometers: tuple[Dynamometer, ...] = ()
     differentials: tuple[LimitedSlip, ...] = ()
     worms: tuple[Worm, ...] = ()
+    flanges: tuple[Flange, ...] = ()
 
 
 class Inputs(NamedTuple):
@@ -50,6 +52,7 @@ class Inputs(NamedTuple):
     dogs: tuple[Fork, ...] = ()
     variators: tuple[Request, ...] = ()
     dynamometers: tuple[Setpoint, ...] = ()
+    flanges: tuple[Measured, ...] = ()
 
 
 @dataclass(slots=True)
@@ -67,6 +70,7 @@ class State:
     differentials: list[LimitedSlipState]
     worms: list[WormState]
     loss_maps: list[LossMapState]
+    flanges: list[FlangeState]
     gear: Annotated[
         int, Q("", "The gear that is locked, negative in reverse, or 0", min=-999, max=999)
     ] = 0

@@ -110,7 +110,16 @@ class Extra:
 
 
 @dataclass(slots=True)
+class Joint:
+    """Of a flange, over all substeps."""
+
+    start_speed: float = 0.0  # of its shaft
+    torque: float = 0.0  # on the shaft and the other model's inertia together
+
+
+@dataclass(slots=True)
 class Work:
+    inertia: Speeds  # of each shaft, with that of any model behind a flange
     mass: Speeds  # the torque that changes a shaft's speed by 1 in a substep
     speed: Speeds  # at its start
     change: Speeds
@@ -129,9 +138,11 @@ class Work:
     weights: list[Weights]
     rounds: list[Round]
     extras: list[Extra]
+    joints: list[Joint]
+    step: float = 0.0  # s, of all substeps together
     Ts: float = 0.0  # of a substep
     share: float = 0.0  # of a substep in a step
-    viscous: bool = False  # a shaft has damping
+    beyond_ports: bool = False  # other shafts have external torques too: of damping, or a flange
     real_clutches: bool = False  # one has a lag, a peak, or friction that varies
     is_loaded: bool = False  # a row carries
     joined: int = 0  # no compliant element from this one on ever acts
@@ -176,7 +187,7 @@ def new_work(layout: Layout) -> Work:
     compliant = layout.compliant.drags + len(layout.linings)
     # C has no empty arrays. A spare row or element has no torque, and does nothing.
     return Work(
-        *(zeros(), zeros(), zeros(), zeros(), zeros(), zeros(), zeros()),
+        *(zeros(), zeros(), zeros(), zeros(), zeros(), zeros(), zeros(), zeros()),
         levers=[along_motions() for _ in zeros()],
         loads=along_motions(),
         rows=[Row(along_motions()) for _ in range(max(rows, 1))],
@@ -190,4 +201,5 @@ def new_work(layout: Layout) -> Work:
         weights=[Weights() for _ in layout.springs],
         rounds=[Round() for _ in range(layout.rows.starts - layout.rows.differentials)],
         extras=[Extra(Round()) for _ in layout.variators],
+        joints=[Joint() for _ in layout.flanges],
     )

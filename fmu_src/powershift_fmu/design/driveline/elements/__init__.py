@@ -5,6 +5,7 @@ from . import (
     converters,
     dogs,
     dynamometers,
+    flanges,
     freewheels,
     gearing,
     shafts,
@@ -22,6 +23,7 @@ ELEMENTS = (
     dynamometers,
     springs,
     converters,
+    flanges,
 )
 
 # Their order is part of a driveline's identity, and that in which redundant elements take a load.

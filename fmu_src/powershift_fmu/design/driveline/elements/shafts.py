@@ -31,4 +31,5 @@ def lay_out(plan: "Plan") -> None:
     plan.declare((part for part in shafts if part.name in ports), Port)
     plan.declare(started, StartSpeed)
     plan.fields["ports"] = tuple(plan.index[port] for port in ports)
-    plan.rows["starts"] = [Link(plan.index[x.name], plan.index[HOUSING], 1.0) for x in started]
+    housing = plan.index[HOUSING]
+    plan.rows["start_speeds"] = [Link(plan.index[x.name], housing, 1.0) for x in started]

@@ -1,0 +1,59 @@
+"""Tells whether a flange rings: the other model's speed swings about the one that was expected.
+
+A sound joint answers a jolt with a swing or two that die away at once.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from ..kit.declaration import Quantity as Q
+
+MOST_COUNTED = 2**31 - 1
+NOTICEABLE = 0.002  # of the highest speed so far
+LEAST_NOTICEABLE = 0.02  # rad/s
+PERSISTENT = 0.3  # a swing that keeps this share of the one before has hardly died away
+RINGING = 5  # such swings in a row
+
+
+@dataclass(slots=True)
+class Swings:
+    """A swing lasts from one change of the mismatch's sign to the next."""
+
+    ringing: Annotated[
+        int, Q("", "Swings in which the flange rang", min=0, max=MOST_COUNTED, since=4)
+    ]
+    in_a_row: Annotated[
+        int, Q("", "Persistent swings in a row", min=0, max=RINGING, internal=True, since=4)
+    ]
+    peak: Annotated[float, Q("rad/s", "Peak of the present swing", internal=True, since=4)]
+    last_peak: Annotated[float, Q("rad/s", "Peak of the swing before", internal=True, since=4)]
+    top_speed: Annotated[float, Q("rad/s", "Highest speed so far", min=0, internal=True, since=4)]
+
+
+def advice(flange: str, inertia: float) -> str:
+    """Return the warning for a run in which a flange rang."""
+    return (
+        f"the flange {flange} rings: {flange}.inertia = {inertia:g} should be between a half and "
+        f"twice the other model's inertia as the shaft feels it, and {flange}.coupling_delay 1 "
+        "only in a parallel master. If both are right, take a shorter step"
+    )
+
+
+def watch(s: Swings, mismatch: float, speed: float) -> None:
+    s.top_speed = max(s.top_speed, abs(speed))
+    if mismatch * s.peak < 0.0:
+        count_swing(s)
+        s.last_peak = s.peak
+        s.peak = mismatch
+    elif abs(mismatch) > abs(s.peak):
+        s.peak = mismatch
+
+
+def count_swing(s: Swings) -> None:
+    least = max(NOTICEABLE * s.top_speed, LEAST_NOTICEABLE)
+    if abs(s.peak) < max(least, PERSISTENT * abs(s.last_peak)):
+        s.in_a_row = 0
+    elif s.in_a_row < RINGING:
+        s.in_a_row += 1
+    if s.in_a_row == RINGING and s.ringing < MOST_COUNTED:
+        s.ringing += 1
