@@ -9,11 +9,11 @@ from zipfile import ZipFile
 
 import fmpy
 
+from ..export.fmi.conversion import PortUnit, declared_definition, definition_of
 from ..export.fmi.description import TOOL
 from ..model.kit.errors import PowershiftError
 from .ages import Added, when_added
 from .arrays import element_names
-from .conversion import PortUnit, declared_definition
 from .ports import Port
 
 _TYPES: dict[str, tuple[str, type]] = {
@@ -55,7 +55,11 @@ class Description:
         self.internal_step = float(xml.coSimulation.fixedInternalStepSize or 0.0)
         tolerance = xml.defaultExperiment and xml.defaultExperiment.tolerance
         self.tolerance = float(tolerance) if tolerance else None
-        self._units = {u.name: declared_definition(u.baseUnit) for u in xml.unitDefinitions}
+        self._units = {
+            # Our FMI 2 FMUs leave the radian out for other tools, but their names mean it.
+            u.name: definition_of(u.name) if self.is_ours else declared_definition(u.baseUnit)
+            for u in xml.unitDefinitions
+        }
         self._relative = _attribute(path, "relativeQuantity")
         self._since = _attribute(path, "since") if self.is_ours else {}
         self._knowns = {each.variable.name: each.dependencies for each in xml.initialUnknowns}

@@ -7,6 +7,7 @@ from functools import lru_cache, partial
 from struct import Struct
 from typing import Any
 
+from ..export.fmi.conversion import PortUnit
 from ..export.fmi.references import FMI2_TYPES
 from ..model.kit.declaration import Variable
 from ..model.kit.errors import PowershiftError
@@ -15,7 +16,6 @@ from ..model.kit.stepper import Stepper, require_finite
 from ..model.own.model import OwnModel
 from ..tables.timeline import Floats
 from .ages import when_added
-from .conversion import PortUnit
 from .frame import items
 from .participant import Write
 from .ports import Port, Ports

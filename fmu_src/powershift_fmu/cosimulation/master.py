@@ -6,6 +6,7 @@ from functools import cache, partial
 from typing import Any
 
 from ..design.settings import Parameters, Settings
+from ..export.fmi.conversion import Conversion
 from ..files import PathLike
 from ..model.kit.errors import PowershiftError
 from ..results.result import Signals
@@ -13,7 +14,6 @@ from ..tables.timeline import Progress, Timeline, no_progress
 from ..units import in_si
 from . import schedule, settings, wiring
 from .compiled import CompiledLoop
-from .conversion import Conversion
 from .embedded import Embedded, ModelParticipant
 from .fmu import Fmu, open_fmu
 from .frame import Rows

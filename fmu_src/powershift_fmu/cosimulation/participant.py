@@ -7,8 +7,8 @@ from struct import Struct
 from struct import error as NotPackable
 from typing import Any, Protocol
 
+from ..export.fmi.conversion import PortUnit
 from ..model.kit.errors import PowershiftError, did_you_mean
-from .conversion import PortUnit
 from .frame import items
 from .ports import Fitting, Port, Ports
 

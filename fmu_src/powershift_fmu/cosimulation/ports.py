@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..export.fmi.conversion import PortUnit
 from ..model.kit.errors import PowershiftError
 from ..warning import warn
 from .ages import Added
-from .conversion import PortUnit
 
 ROUND_OFF = 1e-9
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..export.fmi.conversion import SAME
 from ..model.kit.declaration import OVERFLOWED
 from ..model.kit.errors import PowershiftError
 from ..results.result import Signals, typed_signals
 from ..tables.timeline import Floats, Progress, Timeline
 from . import schedule
-from .conversion import SAME
 from .fmu import Fmu, open_fmu
 from .frame import Frame
 from .ports import Fitting

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ..export.fmi.conversion import PortUnit, conversion, definition_of
 from ..model.kit.errors import PowershiftError
 from ..units import split
 from .arrays import array_in
-from .conversion import PortUnit, conversion, definition_of
 from .names import by_part, find, variable_of
 from .participant import Participant
 from .ports import Fitting, Port, Ports

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ..design.transmission import Transmission
+from ..export.fmi.conversion import SAME, Conversion, PortUnit, conversion
 from ..files import PathLike
 from ..model.kit.declaration import Variable
 from ..model.kit.errors import PowershiftError
 from ..warning import warn
-from .conversion import SAME, Conversion, PortUnit, conversion
 from .ports import Ports
 
 
