@@ -7,7 +7,7 @@ from math import isfinite, prod
 from typing import Any, NamedTuple, get_args
 
 from ..kit.declaration import Quantity, Variable
-from .declared import Declared
+from .declared import Declared, new_instance
 
 LARGEST_EXACT = 2**53 - 1  # a double holds every integer up to here
 MOST_ITEMS = 2000  # in one list
@@ -109,6 +109,10 @@ class Memory:
         kinds = list(enumerate(self.types))
         self.enums = [(k, numbering(kind)) for k, kind in kinds if isinstance(kind, EnumMeta)]
         self.integers = [(k, self.variables[k].limits[1]) for k, kind in kinds if kind is int]
+        slots = [name + index for name, form in self.forms.items() for index in form.indices]
+        self.slots = dict(zip([*slots, COMPLETE.name], self.variables, strict=True))
+        self.signature = [(v.name, v.type.__name__) for v in self.variables]
+        self.reference_count = len(self.variables)
 
     def _variables(self) -> Iterator[Variable]:
         for name, form in self.forms.items():
@@ -170,6 +174,11 @@ class Memory:
             if not all(fits(form.kind, item) for item in items):
                 return name
         return min(attributes.keys() - self.names, default=None)
+
+
+def memory_of(cls: type, declared: Declared) -> Memory:
+    starts = {name: v.start for name, v in declared.parameters.items()}
+    return Memory(declared, vars(new_instance(cls, declared, starts)))
 
 
 def _converted(kind: type, value: Any) -> Any:
