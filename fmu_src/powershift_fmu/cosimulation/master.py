@@ -12,7 +12,7 @@ from ..model.kit.errors import PowershiftError
 from ..results.result import Signals
 from ..tables.timeline import Progress, Timeline, no_progress
 from ..units import in_si
-from . import schedule, settings, wiring
+from . import flanges, schedule, settings, wiring
 from .compiled import CompiledLoop
 from .embedded import Embedded, ModelParticipant
 from .fmu import Fmu, open_fmu
@@ -79,10 +79,12 @@ def run_together(
         ports = all_ports(running)
         declared = _declared_units(parts, fmus)
         given |= {name: declared[name][0].undo(given[name]) for name in given.keys() & declared}
+        given |= flanges.delays(ports, given, parallel)
 
         values = settings.checked(ports, given)
         held = {name: x for name, x in values.items() if ports[name].causality == "input"}
         wires = wiring.connect(ports, connections, held)
+        flanges.warn_of_loose_ends(ports, wires)
         couplings = [Shaft(ports, wires, *shaft) for shaft in shafts]
         timeline = schedule.fitted(timeline, fmus.values())
 
@@ -114,6 +116,7 @@ def run_together(
         convert, units[name] = declared[name]
         signals[name] = convert(signals[name])
     sources = {n: wires[n].source if n in wires else None for n in wiring.signals(ports, "input")}
+    flanges.warn_of_ringing(ports, signals, at_start)
     result = CosimResult(signals, units, energy, sources)
     result.parameters = at_start
     return result
