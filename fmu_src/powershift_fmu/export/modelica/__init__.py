@@ -1,0 +1,1 @@
+"""A gearbox as a Modelica package, which calls its generated C."""
