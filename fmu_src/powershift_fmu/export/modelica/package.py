@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from ...design.transmission import Transmission
 from ...files import PathLike
-from ...results.layout_figure import layout_png
 from ..fmi.archive import Files
 from .c_source import c_source
 from .example import example_model
@@ -26,6 +25,8 @@ class Package(NamedTuple):
 
 def modelica_package(transmission: Transmission, out: PathLike) -> Package:
     """Make the package, and check that its folder in `out` can be written."""
+    from ...results.layout_figure import layout_png  # Matplotlib is slow to load
+
     interface = Interface.of(transmission)
     name, c_file = interface.package, f"powershift_{interface.package}.c"
     check_folder(Path(out, name))
