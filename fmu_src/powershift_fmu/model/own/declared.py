@@ -12,6 +12,7 @@ from typing import Annotated, Any, NamedTuple, get_args, get_origin, get_type_hi
 
 from ..kit.declaration import Quantity, Variable
 from ..kit.errors import PowershiftError
+from .objects import is_callable_with_state
 from .ports import Input, Output, Parameter, Port
 
 LARGEST_INTEGER = 2**31 - 1  # of FMI
@@ -102,7 +103,8 @@ def _class_attributes(cls: type) -> Iterator[tuple[str, Any]]:
     """Yield the data of the class and its bases, but no texts and none of Python's own."""
     merged = {name: value for base in cls.__mro__[::-1] for name, value in vars(base).items()}
     for name, value in merged.items():
-        is_code = callable(value) or hasattr(value, "__get__")
+        is_function = callable(value) and not is_callable_with_state(value)
+        is_code = is_function or hasattr(value, "__get__")
         is_pythons = name.startswith(("__", "_abc_"))
         if not (is_code or is_pythons or isinstance(value, str)):
             yield name, value
