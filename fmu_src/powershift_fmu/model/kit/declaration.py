@@ -9,6 +9,9 @@ from math import inf, nextafter, pi
 from .errors import PowershiftError
 
 RPM = pi / 30  # rad/s
+# How far an input may pass a bound. It covers a signal in single precision, and the 1.5e-8 by which
+# a host's solver perturbs an input. templates/aliases.h.in has the same for C.
+ROUND_OFF = 1e-6
 
 OVERFLOWED = "overflowed: an input or a parameter is far too large or small"
 
@@ -33,6 +36,7 @@ class Variable:
     type: type
     quantity: Quantity
     start: float = 0.0
+    is_input: bool = False
 
     @cached_property
     def limits(self) -> tuple[float, float]:
@@ -64,11 +68,18 @@ class Variable:
         return values.get(self.name, self.start)
 
     def checked(self, value: float) -> float:
+        """An input that passes a bound by round-off gets that bound."""
         low, high = self.limits
         try:
             value = float(value)
             if low <= value <= high and (self.type is float or value.is_integer()):
                 return value if self.type is float else self.type(value)
+            if (
+                self.is_input
+                and self.type is float
+                and low - ROUND_OFF <= value <= high + ROUND_OFF
+            ):
+                return low if value < low else high
         except (TypeError, ValueError, OverflowError):
             pass
         raise PowershiftError(f"{self.name} = {value!r} {self.requirement}")

@@ -78,7 +78,8 @@ class Model:
             v = v.named(self.renamed.get(v.name, v.name))
             return replace(v, start=v.type(self.starts[v.name])) if v.name in self.starts else v
 
-        return tuple(tuple(map(own, shape.variables())) for shape in self.shapes)
+        parameters, inputs, states = (tuple(map(own, shape.variables())) for shape in self.shapes)
+        return parameters, tuple(replace(v, is_input=True) for v in inputs), states
 
     @property
     def parameters(self) -> tuple[Variable, ...]:

@@ -221,6 +221,7 @@ static RARE bool set_value(Instance *self, const char *type_name, Type type, uin
         return refuse(self, "%s = %s cannot be set %s", variable->name, n.text,
                       MODE_NAMES[self->now.mode]);
     }
+    if (reference >= FIRST_INPUT) value = without_round_off(value, variable->low, variable->high);
     if (!within_bounds(self, variable, value)) return false;
     *place = value;
     return true;

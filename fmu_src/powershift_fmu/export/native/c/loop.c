@@ -40,13 +40,23 @@ typedef struct {
     size_t parallel;
 } Plan;
 
+/* For the step in which an input is beyond a bound. */
+static RARE bool feed_without_round_off(const Part *part, double *cells) {
+    for (const Wire *wire = part->wires; wire < part->end; wire++) {
+        const double value = without_round_off(cells[wire->from], wire->low, wire->high);
+        cells[wire->to] = value;
+        if (!(wire->low <= value && value <= wire->high)) return false;
+    }
+    return true;
+}
+
 static bool feed(const Part *part, double *cells) {
     bool fits = true;
     for (const Wire *wire = part->wires; wire < part->end; wire++) {
         const double value = cells[wire->to] = cells[wire->from];
         fits &= (wire->low <= value) & (value <= wire->high);
     }
-    return fits;
+    return fits || feed_without_round_off(part, cells);
 }
 
 static bool step(const Plan *plan, size_t k) {
