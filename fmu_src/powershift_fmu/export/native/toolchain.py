@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
+from enum import Enum, auto
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,6 +15,7 @@ from tempfile import TemporaryDirectory
 import fmpy
 
 from ...model.kit.errors import PowershiftError, did_you_mean
+from ...warning import warn
 from ..fmi.archive import Files
 from .platforms import PLATFORMS
 
@@ -27,7 +29,21 @@ FLAGS = (
     "-DFMI2_OVERRIDE_FUNCTION_PREFIX", "-DFMI3_OVERRIDE_FUNCTION_PREFIX",
 )  # fmt: skip
 TRIAL = b"#include <math.h>\ndouble root(double x) { return sqrt(x); }\n"
+NOT_LOADED = 3  # the exit status of LOAD
+LOAD = f"""\
+import ctypes, sys
+try:
+    ctypes.CDLL(sys.argv[1])
+except OSError:
+    sys.exit({NOT_LOADED})
+"""
 INSTALL_ZIG = 'install the native extra from the checkout: pip install ".[native]"'
+
+
+class Trial(Enum):
+    WORKS = auto()
+    FAILS = auto()
+    DOES_NOT_LOAD = auto()  # as a 32-bit compiler's binary in a 64-bit Python
 
 
 def compilers(names: Sequence[str]) -> dict[str, list[str]]:
@@ -44,13 +60,13 @@ def compilers(names: Sequence[str]) -> dict[str, list[str]]:
     has_zig = find_spec("ziglang") is not None
     # Named platforms are for handing on, and zig's binaries run on older systems too.
     may_use_system = wanted == {HOST} and not (names and has_zig)
-    if may_use_system and (system := _chosen_compiler() or _system_compiler(has_zig)):
+    if may_use_system and (system := _system_compiler(has_zig)):
         return {HOST: system}
     if has_zig:
         return {name: zig_compiler(name) for name in PLATFORMS if name in wanted}
     if wanted == {HOST}:
         raise PowershiftError(
-            f"no C compiler was found that works: install gcc or clang, or {INSTALL_ZIG}"
+            f"no C compiler was found that works here: install gcc or clang, or {INSTALL_ZIG}"
         )
     raise PowershiftError(f"building for other platforms needs ziglang; {INSTALL_ZIG}")
 
@@ -85,26 +101,41 @@ def _chosen_compiler() -> list[str]:
 
 
 def _system_compiler(has_zig: bool) -> list[str] | None:
-    """Pass over one that fails, as a Mac's cc does without developer tools, if there is another."""
+    """Pass over one whose binary does not load, and one that fails if there is another.
+
+    A Mac's cc fails without developer tools.
+    """
+    if chosen := _chosen_compiler():
+        if _trial(chosen) is not Trial.DOES_NOT_LOAD:
+            return chosen
+        warn(f"CC={shlex.join(chosen)} is passed over, because its binaries do not load on {HOST}")
     found: dict[Path, str] = {}  # cc is often a link to one of the others
     for name in ("cc", "gcc", "clang"):
         if path := shutil.which(name):
             found.setdefault(Path(path).resolve(), name)
-    if len(found) == 1 and not has_zig:
-        return list(found.values())  # its own failure will say the most
-    return next(([name] for program, name in found.items() if _works(name, program)), None)
+    is_the_only_one = len(found) == 1 and not has_zig  # then its own failure will say the most
+    accepted = {Trial.WORKS, Trial.FAILS} if is_the_only_one else {Trial.WORKS}
+    return next(([name] for name in found.values() if _trial([name]) in accepted), None)
+
+
+def _trial(compiler: list[str]) -> Trial:
+    return _trial_of(tuple(compiler), Path(shutil.which(compiler[0]) or "").resolve())
 
 
 @cache
-def _works(name: str, _program: Path) -> bool:
-    """The answer is kept for the program that the name stands for."""
+def _trial_of(compiler: tuple[str, ...], _program: Path) -> Trial:
+    """The answer is kept for the program that the command stands for."""
+    name = f"trial{fmpy.sharedLibraryExtension}"
     try:
-        compile_library(
-            [name], {"trial.c": TRIAL}, "trial.c", f"trial{fmpy.sharedLibraryExtension}"
-        )
+        binary = compile_library(list(compiler), {"trial.c": TRIAL}, "trial.c", name)
     except PowershiftError:
-        return False
-    return True
+        return Trial.FAILS
+    with TemporaryDirectory() as folder:
+        Path(folder, name).write_bytes(binary)
+        # In a process of its own, which the binary may crash, and which lets go of the file.
+        command = [sys.executable, "-I", "-S", "-c", LOAD, str(Path(folder, name))]
+        status = subprocess.run(command, capture_output=True).returncode
+    return Trial.DOES_NOT_LOAD if status == NOT_LOADED else Trial.WORKS
 
 
 def compile_library(compiler: list[str], sources: Files, main: str, library: str) -> bytes:
