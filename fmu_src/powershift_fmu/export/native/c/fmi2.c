@@ -2,8 +2,21 @@
 #include "instance.c"
 #include "snapshot.c"
 
+#if defined(FMI2_FUNCTION_PREFIX) && !defined(FMI2_OVERRIDE_FUNCTION_PREFIX)
+#define USER_GAVE_A_PREFIX
+#endif
+
 #include "prefix.h" /* generated */
 #include "fmi2Functions.h"
+
+/* FMPy's copy of that header ignores the prefix. A host that is compiled with it expects bare
+ * names, but two FMUs cannot both have them. */
+#ifdef USER_GAVE_A_PREFIX
+#undef fmi2FullName
+#define PASTE(prefix, name) prefix##name
+#define EXPAND_AND_PASTE(prefix, name) PASTE(prefix, name)
+#define fmi2FullName(name) EXPAND_AND_PASTE(FMI2_FUNCTION_PREFIX, name)
+#endif
 
 #if defined(__GNUC__) /* the standard fixes the signatures */
 #pragma GCC diagnostic ignored "-Wunused-parameter"
