@@ -15,7 +15,7 @@ def test_the_public_names_and_arguments_are_pinned():
 
     table = "column columns period"
     functions = {
-        "build": "out parameters native platforms model controller",
+        "build": "out parameters native platforms model controller modelica",
         "cosimulate": "parts parameters step stop start connections shafts parallel progress",
         "drive": f"cycle parameters step gearbox parallel progress native {table} "
         "model controller load",

@@ -1,42 +1,33 @@
 """Builds the files that users take away."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from os import cpu_count
 from pathlib import Path
-from typing import NamedTuple
 
-from ..design.car import DRIVER, GEARBOX, Car, ports_of
+from ..design.car import Car
 from ..design.car_keys import CONTROLLER
-from ..design.controller_class import ControllerClass, chosen_controller, transmission_and_class
-from ..design.cruise import steady_cruise
+from ..design.controller_class import chosen_controller, transmission_and_class
 from ..design.driveline.reading import ModelSource
 from ..design.load import Load
 from ..design.plant import Plant
 from ..design.settings import Parameters, Settings
 from ..design.transmission import Transmission
 from ..files import PathLike, check_targets, whole_file
-from ..model.car.driver import driver_model
 from ..model.kit.errors import PowershiftError
-from ..model.kit.model import Model
 from ..warning import warn
 from .fmi.python_fmu import python_fmu
+from .modelica.package import modelica_package
 from .native.cache import cached_or_compiled
 from .native.native_fmu import SUFFIXES, native_fmu
 from .native.toolchain import HOST, compilers
+from .powertrain import Part, Powertrain, powertrain_of
 from .ssp import Component, ssp
 
 PYTHONFMU_PLATFORMS = ("x86_64-linux", "x86_64-windows")
-LAUNCH_THROTTLE = 0.5
 
 Packer = Callable[..., bytes]  # takes a model and its start values, and a picture by keyword
-
-
-class _Part(NamedTuple):
-    model: Model
-    values: Mapping[str, float]
-    picture: bytes | None = None
 
 
 def build(
@@ -47,6 +38,7 @@ def build(
     platforms: Sequence[str] = (),
     model: ModelSource | None = None,
     controller: type | PathLike | None = None,
+    modelica: bool = False,
 ) -> dict[str, Path]:
     """Write the FMUs of a gearbox and its car, and an SSP. Return their paths by file name.
 
@@ -56,6 +48,7 @@ def build(
     platforms   names other targets for those, or "all"
     model       a driveline file, or a template's name
     controller  a controller class or "FILE.py:Class", to take the place of ours
+    modelica    adds the gearbox as a Modelica package, in a folder of its name
 
     >>> list(build("fmus", {"J1": 0.2}))
     ['Powershift.fmu', 'EngineVehicle.fmu', 'ShiftController.fmu', 'Powertrain.ssp']
@@ -67,31 +60,31 @@ def build(
         raise PowershiftError('the controller to build must be a class, or "FILE.py:Class"')
     transmission.model.configured(transmission.values)
     check_targets([Path(out, f"{transmission.model.name}.fmu")])
+    package = modelica_package(transmission, out) if modelica else None
     packers: dict[str, Packer] = {"": python_fmu}
     if native or platforms:
         commands = compilers(platforms)
         for version, suffix in SUFFIXES.items():
             packers[suffix] = partial(native_fmu, commands=commands, version=version)
 
-    parts = [_Part(transmission.model, transmission.values, picture_of(transmission))]
+    parts = [Part(transmission.model, transmission.values, picture_of(transmission))]
     if car := _car_or_none(transmission):
-        parts.append(_Part(car.load.model, car.load.values))
+        parts.append(Part(car.load.model, car.load.values))
     elif transmission.is_the_papers:  # its load suits any ratios
         load = Load.of(transmission, {J: transmission.parameters[J] for J in ("J1", "J2")}, {})
-        parts.append(_Part(load.model, load.values))
+        parts.append(Part(load.model, load.values))
     if own:
-        parts.append(_Part(own.model, own.values))
+        parts.append(Part(own.model, own.values))
     elif car:
-        parts.append(_Part(car.plant.controller, car.controller_values))
-    if own and car:
-        _warn_of_loose_ends(car, own)
+        parts.append(Part(car.plant.controller, car.controller_values))
+    powertrain = powertrain_of(car, own, parts) if car else None
     jobs: dict[str, Callable[[], bytes]] = {}
     for suffix, pack in packers.items():
         for part in parts:
             job = partial(pack, part.model, part.values, picture=part.picture)
             jobs[f"{part.model.name}{suffix}.fmu"] = job
-        if car and suffix != SUFFIXES[3]:  # SSP 1.0 is for FMI 2
-            jobs[f"Powertrain{suffix}.ssp"] = partial(_powertrain, car, own, parts, suffix, pack)
+        if powertrain and suffix != SUFFIXES[3]:  # SSP 1.0 is for FMI 2
+            jobs[f"Powertrain{suffix}.ssp"] = partial(_packed, powertrain, suffix, pack)
 
     # Everything is made before anything is written, so that an error leaves the old files whole.
     with ThreadPoolExecutor(cpu_count()) as pool:
@@ -101,6 +94,9 @@ def build(
     for path, content in zip(paths.values(), contents, strict=True):
         with whole_file(path) as stream:
             stream.write(content)
+    if package:
+        package.write()
+        paths[package.folder.name] = package.folder
     return paths
 
 
@@ -128,49 +124,12 @@ def _car_or_none(transmission: Transmission) -> Car | None:
     return car
 
 
-def _warn_of_loose_ends(car: Car, own: ControllerClass) -> None:
-    """Another host may well feed an input that our car does not."""
-    load = car.load.model
-    models = {DRIVER: driver_model(load), load.name: load, GEARBOX: car.plant.startable.model}
-    ports = {role: ports_of(model) for role, model in (models | {own.name: own.model}).items()}
-    own.warn_of_misspelt_outputs(car, ports)
-    for problem in own.unfed_inputs(car, ports):
-        warn(f"in Powertrain.ssp, {problem}")
-
-
-def _powertrain(
-    car: Car, of_a_class: ControllerClass | None, parts: list[_Part], suffix: str, pack: Packer
-) -> bytes:
-    """A launch from rest. That is baked in, because importers differ on parameter bindings."""
-    gearbox, load, controller = parts
-    at_rest, starts = car.plant.startable, car.plant.start_values(steady_cruise(car, 0, 0).motion)
-    if at_rest.is_the_papers and not car.load.is_electric:
-        del starts["w1_start"]  # it keeps the paper's 1000 rpm
-    own = {v.name: starts[v.name] for v in at_rest.model.parameters if v.name in starts}
-    pedal = {"throttle": {**controller.values, **load.values}.get("throttle", LAUNCH_THROTTLE)}
-    has_a_pedal = "throttle" in ports_of(controller.model)[0]
-    by_role = {
-        GEARBOX: _Part(at_rest.model, own | at_rest.values, gearbox.picture),
-        load.model.name: _Part(load.model, pedal | {**load.values}),
-        controller.model.name if of_a_class else CONTROLLER: _Part(
-            controller.model, (pedal if has_a_pedal else {}) | {**controller.values}
-        ),
-    }
+def _packed(powertrain: Powertrain, suffix: str, pack: Packer) -> bytes:
     components = [
         Component(model, f"{model.name}{suffix}.fmu", pack(model, values, picture=picture))
-        for model, values, picture in by_role.values()
+        for model, values, picture in powertrain.parts
     ]
-    ports = {role: ports_of(part.model) for role, part in by_role.items()}
-    outputs = {name: f"{role}.{name}" for role in ports for name in ports[role][1]}
-    wires = {f"{role}.{n}": outputs[n] for role in ports for n in ports[role][0] if n in outputs}
-    wires |= of_a_class.wires(car, ports) if of_a_class else car.shaft_wires(ports)
-
-    def in_the_ssp(name: str) -> str:
-        role, _, variable = name.partition(".")
-        return f"{by_role[role].model.name}.{variable}"
-
-    sources = {in_the_ssp(n): in_the_ssp(x) for n, x in wires.items()}
-    return ssp(f"Powertrain{suffix}", components, sources)
+    return ssp(f"Powertrain{suffix}", components, powertrain.sources)
 
 
 def picture_of(transmission: Transmission) -> bytes | None:

@@ -7,14 +7,22 @@ from xml.etree.ElementTree import Element, SubElement
 from ..model.kit.model import Model
 from ..units import BASE_UNITS
 from .fmi.archive import zipped
-from .fmi.description import xml_bytes
+from .fmi.description import base_unit, xml_bytes
 from .fmi.references import FMI2_TYPES, interface
 
 NAMESPACES = {
     "xmlns:ssd": "http://ssp-standard.org/SSP1/SystemStructureDescription",
     "xmlns:ssc": "http://ssp-standard.org/SSP1/SystemStructureCommon",
+    "xmlns:oms": "https://raw.githubusercontent.com/OpenModelica/OMSimulator/master/schema/oms.xsd",
 }
 STOP_TIME = 15.0  # s
+# Parallel stepping. The tolerances are for the loop between the initial values.
+OMSIMULATOR_MASTER = {
+    "description": "oms-ma",
+    "stepSize": "0.01",
+    "absoluteTolerance": "1e-6",
+    "relativeTolerance": "1e-6",
+}
 
 
 class Component(NamedTuple):
@@ -59,11 +67,21 @@ def _structure(title: str, components: list[Component], sources: Mapping[str, st
                 start = {"startElement": element, "startConnector": output}
                 end = {"endElement": model.name, "endConnector": name}
                 SubElement(connections, "ssd:Connection", start | end)
+    SubElement(_for_omsimulator(system), "oms:FixedStepMaster", OMSIMULATOR_MASTER)
 
     units = SubElement(root, "ssd:Units")
-    for name, exponents in BASE_UNITS.items():
+    for name in BASE_UNITS:
         if name in used_units:
-            base = {symbol: str(power) for symbol, power in exponents.items()}
+            base = base_unit(name, with_radian=False)  # as in the FMUs
             SubElement(SubElement(units, "ssc:Unit", name=name), "ssc:BaseUnit", base)
-    SubElement(root, "ssd:DefaultExperiment", startTime="0.0", stopTime=repr(STOP_TIME))
+    span = {"startTime": "0.0", "stopTime": repr(STOP_TIME)}
+    experiment = SubElement(root, "ssd:DefaultExperiment", span)
+    _for_omsimulator(experiment).attrib.update(resultFile=f"{title}_res.mat", bufferSize="10")
     return xml_bytes(root)
+
+
+def _for_omsimulator(parent: Element) -> Element:
+    """Add the annotation without which OMSimulator opens no system. Other tools pass over it."""
+    annotations = SubElement(parent, "ssd:Annotations")
+    annotation = SubElement(annotations, "ssc:Annotation", type="org.openmodelica")
+    return SubElement(SubElement(annotation, "oms:Annotations"), "oms:SimulationInformation")

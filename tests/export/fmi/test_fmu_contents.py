@@ -88,7 +88,8 @@ def test_the_description_is_valid_and_complete(built, name):
         licences = {n.split("/")[-1]: archive.read(n) for n in names if "/licenses/" in n}
     index = licences.pop("license.txt").decode()
     assert index.splitlines()[1:] == list(licences)
-    needs_python = description.coSimulation.needsExecutionTool
+    assert not description.coSimulation.needsExecutionTool  # PyFMI refuses an FMU that does
+    needs_python = "Native" not in name
     assert ("documentation/externalDependencies.txt" in names) == needs_python
     assert {"model.png", "terminalsAndIcons/icon.png"} & set(names)
     assert all(f"<td>{variable}</td>" in page for variable in REFERENCES[name][0].split())

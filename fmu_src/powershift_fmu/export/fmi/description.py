@@ -35,6 +35,12 @@ def xml_bytes(root: Element) -> bytes:
     return bytes(tostring(root, encoding="UTF-8", xml_declaration=True)) + b"\n"
 
 
+def base_unit(name: str, with_radian: bool) -> dict[str, str]:
+    """OpenModelica's FMUs, which are FMI 2, leave the radian out, and OMSimulator compares it."""
+    powers = BASE_UNITS[name].items()
+    return {base: str(power) for base, power in powers if with_radian or base != "rad"}
+
+
 def fmi2_description(build: Build) -> bytes:
     root = _root(build, fmiVersion="2.0", guid=build.guid)
     cosimulation = _cosimulation(
@@ -125,7 +131,7 @@ def _cosimulation(root: Element, build: Build, **capabilities: str) -> Element:
         "CoSimulation",
         capabilities,
         modelIdentifier=build.identifier,
-        needsExecutionTool="false" if build.source_file else "true",
+        needsExecutionTool="false",  # Python is a library to the FMU, and PyFMI refuses "true"
         canHandleVariableCommunicationStepSize="false",
     )
 
@@ -133,13 +139,14 @@ def _cosimulation(root: Element, build: Build, **capabilities: str) -> Element:
 def _definitions(root: Element, build: Build) -> None:
     model = build.model
     used = {variable.quantity.unit for _, _, variable in interface(model)}
-    if root.get("fmiVersion") == "3.0":
+    is_fmi3 = root.get("fmiVersion") == "3.0"
+    if is_fmi3:
         used.add(TIME.quantity.unit)
     units = SubElement(root, "UnitDefinitions")
-    for name, exponents in BASE_UNITS.items():
+    for name in BASE_UNITS:
         if name in used:
             unit = SubElement(units, "Unit", name=name)
-            SubElement(unit, "BaseUnit", {base: str(power) for base, power in exponents.items()})
+            SubElement(unit, "BaseUnit", base_unit(name, with_radian=is_fmi3))
             if name in DISPLAY_UNITS:
                 shown, factor, offset = DISPLAY_UNITS[name]
                 scale = {"factor": repr(factor), "offset": repr(offset)}
