@@ -9,10 +9,9 @@ from typing import Annotated
 from ..kit.declaration import Quantity as Q
 
 MOST_COUNTED = 2**31 - 1
-NOTICEABLE = 0.002  # of the highest speed so far
-LEAST_NOTICEABLE = 0.02  # rad/s
-PERSISTENT = 0.3  # a swing that keeps this share of the one before has hardly died away
-RINGING = 5  # such swings in a row
+NOTICEABLE = 0.1  # rad/s
+PERSISTENT = 0.7  # a swing that keeps this share of the one before has hardly died away
+RINGING = 10  # such swings in a row
 
 
 @dataclass(slots=True)
@@ -27,7 +26,6 @@ class Swings:
     ]
     peak: Annotated[float, Q("rad/s", "Peak of the present swing", internal=True, since=4)]
     last_peak: Annotated[float, Q("rad/s", "Peak of the swing before", internal=True, since=4)]
-    top_speed: Annotated[float, Q("rad/s", "Highest speed so far", min=0, internal=True, since=4)]
 
 
 def advice(flange: str, inertia: float) -> str:
@@ -39,8 +37,7 @@ def advice(flange: str, inertia: float) -> str:
     )
 
 
-def watch(s: Swings, mismatch: float, speed: float) -> None:
-    s.top_speed = max(s.top_speed, abs(speed))
+def watch(s: Swings, mismatch: float) -> None:
     if mismatch * s.peak < 0.0:
         count_swing(s)
         s.last_peak = s.peak
@@ -50,8 +47,7 @@ def watch(s: Swings, mismatch: float, speed: float) -> None:
 
 
 def count_swing(s: Swings) -> None:
-    least = max(NOTICEABLE * s.top_speed, LEAST_NOTICEABLE)
-    if abs(s.peak) < max(least, PERSISTENT * abs(s.last_peak)):
+    if abs(s.peak) < max(NOTICEABLE, PERSISTENT * abs(s.last_peak)):
         s.in_a_row = 0
     elif s.in_a_row < RINGING:
         s.in_a_row += 1

@@ -2,6 +2,7 @@
 
 from math import inf
 
+from ..kit.hints import rare
 from . import (
     clutches,
     converters,
@@ -23,8 +24,21 @@ from .work import Work
 
 def set_gearing(layout: Layout, p: Parameters, work: Work) -> None:
     mode.set_ratios(layout, work)
+    flanges.take_as_stated(work, p.flanges)
+    set_inertias(layout, p, work)
+
+
+def set_inertias(layout: Layout, p: Parameters, work: Work) -> None:
     shafts.set_inertias(work, p.shafts)
-    flanges.add_inertias(layout, work, p.flanges)
+    flanges.add_inertias(layout, work)
+
+
+@rare
+def renew_the_masses(layout: Layout, p: Parameters, work: Work) -> None:
+    """After a flange has refined its inertia."""
+    set_inertias(layout, p, work)
+    shafts.prepare(work, p.shafts)
+    work.has_mode = False
 
 
 def check(layout: Layout, p: Parameters, work: Work) -> None:
@@ -55,6 +69,7 @@ def start(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> Non
     dogs.start(layout, work, p.dogs, s.dogs)
     variators.start(layout, work, s.variators)
     springs.start(p.springs, s.springs)
+    flanges.start(p.flanges, s.flanges)
 
 
 def prepare(layout: Layout, p: Parameters, step: float, work: Work) -> None:

@@ -33,7 +33,9 @@ def step(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None
     work.unfinished = False
     if len(s.flanges):
         flanges.observe(layout, work, p.flanges, s.flanges, u.flanges)
-        flanges.join(layout, work, p.flanges, s.flanges, s.shafts)
+        inertia_changed = flanges.join(layout, work, p.flanges, s.flanges, s.shafts)
+        if inertia_changed:
+            setup.renew_the_masses(layout, p, work)
     for done in range(p.substeps):
         set_laws(layout, p, work, s, u, p.substeps - done)
         torques.find(layout, p, work, s)

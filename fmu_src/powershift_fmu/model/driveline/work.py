@@ -113,6 +113,7 @@ class Extra:
 class Joint:
     """Of a flange, over all substeps."""
 
+    inertia: float = 0.0  # of the other model, as the masses have it
     start_speed: float = 0.0  # of its shaft
     torque: float = 0.0  # on the shaft and the other model's inertia together
 
