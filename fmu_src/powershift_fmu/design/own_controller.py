@@ -5,19 +5,31 @@ import re
 import sys
 import tokenize
 from collections.abc import Callable
-from functools import lru_cache
+from contextlib import ExitStack
 from pathlib import Path
 from threading import RLock
-from typing import Any
+from typing import Any, NamedTuple
+from weakref import finalize
 
 from ..model.kit.errors import PowershiftError, did_you_mean
+from ..model.own.declared import declared_in, new_instance
 from ..model.own.model import OwnModel, own_model
 from ..model.own.modules import File, Modules
 from ..units import BASE_UNITS, conversion
+from .reach import Reach
 
 _TEXT = re.compile(r"(.*\.py)(?::([^:/\\]*))?", re.DOTALL)
 
-_loaded: dict[Path, tuple[Any, dict[str, File]]] = {}  # each file's module, and all that it read
+KEPT = 64
+
+
+class _Known(NamedTuple):
+    model: OwnModel
+    reach: Reach  # when the model was made
+    files: dict[str, File]  # that were run, if it came from "FILE.py:Class"
+
+
+_known: dict[type | str, _Known] = {}  # the last one of each source, the oldest first
 _lock = RLock()
 
 
@@ -29,28 +41,79 @@ def is_controller_class(source: object) -> bool:
 
 
 def model_of(source: type | str | os.PathLike[str]) -> OwnModel:
-    """Return the same model for the same class. A file is read again once it has changed."""
+    """Return the model of the class as it is now. A file is run afresh.
+
+    A model's C is kept with it, so this is the same model for as long as nothing has changed.
+    """
     with _lock:
         if isinstance(source, type):
-            return _model(source, source)
+            return _of_a_class(source)
         if not (found := _TEXT.fullmatch(os.fspath(source))):
             raise PowershiftError(f"the controller {source!r} must be a class, or FILE.py:Class")
-        path, name = Path(found[1]).resolve(), found[2]
-        if not path.is_file():
-            raise PowershiftError(f"the controller's file {found[1]} does not exist")
-        classes = {n: x for n, x in vars(_module(path)).items() if isinstance(x, type)}
-        if name not in classes:
-            steps = [n for n, cls in classes.items() if hasattr(cls, "step")]
-            problem = f"has no class {name}" if name else "needs the name of its class"
-            example = f": write {found[1]}:{steps[0]}" if steps else ""
-            hint = did_you_mean(name or "", classes) or example
-            raise PowershiftError(f"{found[1]} {problem}{hint}")
-        return _model(classes[name], f"{path}:{name}")
+        return _of_a_file(found[1], found[2])
 
 
-@lru_cache(maxsize=64)
-def _model(cls: type, source: type | str) -> OwnModel:
+def _of_a_class(cls: type) -> OwnModel:
+    reach, known = _reach(cls), _known.get(cls)
+    # A model holds the classes of its state, so it cannot take an equal one that was defined anew.
+    if known and _is_same(known.reach, reach) and known.reach.classes == reach.classes:
+        return known.model
+    return _new_model(cls, cls, reach, {})
+
+
+def _of_a_file(file: str, name: str | None) -> OwnModel:
+    """Only running a file shows what it takes from data files, or from the environment."""
+    path = Path(file).resolve()
+    if not path.is_file():
+        raise PowershiftError(f"the controller's file {file} does not exist")
+    source, beside = f"{path}:{name}", finder(path.parent)
+    modules = Modules(lambda x: read_module(path) if x == main_name(path) else beside(x))
+    with ExitStack() as cleanup:
+        cleanup.callback(modules.forget)
+        cls = _class_in(modules.run(main_name(path)), file, name)
+        reach, known = _reach(cls), _known.get(source)
+        is_unchanged = known and known.files == modules.files and _is_same(known.reach, reach)
+        # A drive in Python may have changed the globals of the earlier class.
+        if known and is_unchanged and _is_same(_reach(known.model.cls), reach):
+            return known.model
+        model = _new_model(cls, source, reach, modules.files)
+        finalize(model, cleanup.pop_all().close)
+        return model
+
+
+def _class_in(module: Any, file: str, name: str | None) -> type:
+    classes = {n: x for n, x in vars(module).items() if isinstance(x, type)}
+    if name not in classes:
+        steps = [n for n, cls in classes.items() if hasattr(cls, "step")]
+        problem = f"has no class {name}" if name else "needs the name of its class"
+        example = f": write {file}:{steps[0]}" if steps else ""
+        hint = did_you_mean(name or "", classes) or example
+        raise PowershiftError(f"{file} {problem}{hint}")
+    return classes[name]
+
+
+def _reach(cls: type) -> Reach:
+    """The first state counts too: `__init__` may read a file, and C starts from its results."""
+    declared = declared_in(cls)
+    starts = {name: v.start for name, v in declared.parameters.items()}
+    return Reach(cls, (cls.__name__, cls.__doc__, declared, new_instance(cls, declared, starts)))
+
+
+def _is_same(first: Reach, second: Reach) -> bool:
+    return first.is_complete and second.is_complete and not first.differences(second)
+
+
+def _new_model(cls: type, source: type | str, reach: Reach, files: dict[str, File]) -> OwnModel:
     model = own_model(cls, (__name__, model_of.__name__, (source,)))
+    _require_known_units(model)
+    _known.pop(source, None)
+    _known[source] = _Known(model, reach, files)
+    if len(_known) > KEPT:
+        del _known[next(iter(_known))]
+    return model
+
+
+def _require_known_units(model: OwnModel) -> None:
     for variable in model.parameters + model.inputs + model.outputs:
         unit = variable.quantity.unit
         if unit and unit not in BASE_UNITS:
@@ -58,25 +121,6 @@ def _model(cls: type, source: type | str) -> OwnModel:
             others = f'write one of {", ".join(BASE_UNITS)}, or "" for any other'
             cure = f'work in SI units, and write "{meant[0]}"' if meant else others
             raise PowershiftError(f"{model.name}.{variable.name} has the unit {unit!r}: {cure}")
-    return model
-
-
-def _module(path: Path) -> Any:
-    beside = finder(path.parent)
-
-    def find(name: str) -> File | None:
-        return read_module(path) if name == main_name(path) else beside(name)
-
-    if path in _loaded and all(find(name) == file for name, file in _loaded[path][1].items()):
-        return _loaded[path][0]
-    files: dict[str, File] = {}
-
-    def remembered(name: str) -> File | None:
-        file = files.get(name) or find(name)
-        return file and files.setdefault(name, file)
-
-    _loaded[path] = Modules(remembered).run(main_name(path)), files
-    return _loaded[path][0]
 
 
 def main_name(path: Path) -> str:

@@ -145,6 +145,7 @@ def test_what_an_fmu_could_not_repeat_is_refused(tmp_path):
     with pytest.raises(PowershiftError, match="STEPS has changed since it was defined"):
         python_fmu(model_of(f"{file}:Fill"), {})
 
+    file.write_text(CONTROLLER)
     model = model_of(f"{file}:Fill")
     file.write_text(CONTROLLER.replace("C.pressure", "D.pressure"))
     with pytest.raises(PowershiftError, match="has changed since it was imported"):

@@ -12,11 +12,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...design.own_controller import finder, main_name, read_module
+from ...design.reach import LIBRARY_FOLDERS
 from ...model.kit.errors import PowershiftError
 from ...model.own import modules
 from ...model.own.model import OwnModel
 from ...model.own.modules import File
 from ...parsing import parsed
+from .rehearsal import checked_data
 
 DEFINITIONS = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
 
@@ -38,19 +40,17 @@ def embedding(model: OwnModel) -> Embedding:
     name = package if path.stem == "__init__" else f"{package}.{main_name(path)}".lstrip(".")
     root = path.resolve().parents[len(package.split(".")) if package else 0]
     beside, top = finder(root), name.partition(".")[0]
-    among_libraries = root.name in ("site-packages", "dist-packages")
+    among_libraries = root.name in LIBRARY_FOLDERS
 
     def find(module: str) -> File | None:
         return None if among_libraries and module.partition(".")[0] != top else beside(module)
 
     main = read_module(path)
-    text, needed = _needed_part(main.text, cls.__qualname__.partition(".")[0])
+    text = _needed_part(main.text, cls.__qualname__.partition(".")[0])
     files, packages = _with_imports(name, main._replace(text=text), find)
-    twin = modules.embedded_model(files, name, cls.__qualname__)
-    if twin.variables != model.variables:
-        raise PowershiftError(f"{path} has changed since it was imported: import it again")
-    _require_same_data(home, sys.modules[twin.cls.__module__], needed, path)
-    recipe = modules.__name__, modules.embedded_model.__name__, (files, name, cls.__qualname__)
+    data = checked_data(model, files, name, root)
+    arguments = files, name, cls.__qualname__, data
+    recipe = modules.__name__, modules.embedded_model.__name__, arguments
     return Embedding(recipe, sorted(packages - sys.stdlib_module_names - {"powershift_fmu"}))
 
 
@@ -64,7 +64,7 @@ def _with_imports(
         if not module or module in files:
             continue
         if file := main if module == name else find(module):
-            short = module.replace(".", "/") + ("/__init__.py" if file.is_package else ".py")
+            short = "/".join(Path(file.path).parts[-1 - module.count(".") - file.is_package :])
             files[module] = short, file.text, file.is_package
             parent = module.rpartition(".")[0]
             waiting += [parent, *_imports(file.text, module if file.is_package else parent)]
@@ -85,7 +85,7 @@ def _imports(text: str, package: str) -> Iterator[str]:
             yield from (name, name.partition(".")[0])
 
 
-def _needed_part(text: str, name: str) -> tuple[str, set[str]]:
+def _needed_part(text: str, name: str) -> str:
     """Blank the top-level statements that `name` does not need; lines keep their numbers."""
     body = [node for node in parsed(text).body if not _is_main_guard(node)]
     imports = (node for node in body if isinstance(node, ast.Import))
@@ -102,11 +102,14 @@ def _needed_part(text: str, name: str) -> tuple[str, set[str]]:
         first = min(part.lineno for part in [node, *getattr(node, "decorator_list", ())]) - 1
         if isinstance(node, ast.Import | ast.ImportFrom):
             node.names = [alias for alias in node.names if _bound(node, alias) in needed]
-        if hasattr(node, "body"):
-            blanked[first : node.end_lineno] = lines[first : node.end_lineno]
-        else:  # which may share its line with others
-            blanked[first] = "; ".join(filter(None, [blanked[first], ast.unparse(node)]))
-    return "\n".join(blanked), needed
+            source = ast.unparse(node)
+        elif hasattr(node, "body"):
+            source = "\n".join(lines[first : node.end_lineno])
+        else:
+            source = ast.get_source_segment(text, node) or ""
+        for k, line in enumerate(source.split("\n"), first):  # statements may share a line
+            blanked[k] = "; ".join(filter(None, [blanked[k], line]))
+    return "\n".join(blanked)
 
 
 def _is_main_guard(node: ast.stmt) -> bool:
@@ -153,19 +156,3 @@ def _globals_in(table: symtable.SymbolTable) -> set[str]:
         if symbol.is_referenced() and (symbol.is_global() or table.get_type() != "function")
     }
     return names.union(*map(_globals_in, table.get_children()))
-
-
-def _require_same_data(live: Any, embedded: Any, names: set[str], path: Path) -> None:
-    for name in sorted(names & vars(live).keys()):
-        value = getattr(live, name)
-        if _is_data(value) and repr(value) != repr(getattr(embedded, name, None)):
-            raise PowershiftError(
-                f"{path}: {name} has changed since it was defined, and an FMU would not know: "
-                "give it its value at the top level of the file, or make it a parameter"
-            )
-
-
-def _is_data(value: Any) -> bool:
-    if isinstance(value, list | tuple | dict):
-        return all(map(_is_data, value.values() if isinstance(value, dict) else value))
-    return isinstance(value, float | int)

@@ -3,11 +3,15 @@
 import builtins
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from importlib.util import resolve_name
 from itertools import count
-from types import ModuleType
+from pathlib import Path
+from shutil import rmtree
+from tempfile import mkdtemp
+from types import CodeType, ModuleType
 from typing import Any, NamedTuple
+from weakref import finalize
 
 from ..kit.errors import PowershiftError
 from . import ports
@@ -15,6 +19,8 @@ from .declared import failure
 from .model import OwnModel, own_model
 
 _serials = count()
+
+Texts = Mapping[str, tuple[str, str, bool]]  # the fields of each module's File
 
 
 class File(NamedTuple):
@@ -24,12 +30,19 @@ class File(NamedTuple):
 
 
 class Modules:
-    """`find` gives the file of each module that is the user's. Others are imported as usual."""
+    """`find` gives the file of each module that is the user's. Others are imported as usual.
+
+    A file's path is from `folder`, in which its module looks for its data files.
+    """
 
     def __init__(
-        self, find: Callable[[str], File | None], given: Mapping[str, ModuleType] | None = None
+        self,
+        find: Callable[[str], File | None],
+        given: Mapping[str, ModuleType] | None = None,
+        folder: str = "",
     ) -> None:
-        self.find, self.loaded = find, dict(given or {})
+        self.find, self.loaded, self.folder = find, dict(given or {}), folder
+        self.files: dict[str, File] = {}  # that have been run
         self.prefix = f"own{next(_serials)}_{__name__.partition('.')[0]}"
 
     def load(self, name: str) -> ModuleType:
@@ -39,15 +52,16 @@ class Modules:
             return self.loaded[name]
         if (file := self.find(name)) is None:
             raise ModuleNotFoundError(f"No module named {name!r}")
+        self.files[name] = file
         module = self.loaded[name] = ModuleType(f"{self.prefix}_{name}")
         vars(module).update(
-            __file__=file.path,
+            __file__=str(Path(self.folder, file.path)),
             __package__=name if file.is_package else parent,
             __builtins__=vars(builtins) | {"__import__": self.imported},
         )
         sys.modules[module.__name__] = module  # where dataclasses and annotations look for it
         try:
-            exec(compile(file.text, file.path, "exec", dont_inherit=True), vars(module))
+            exec(_compiled(file), vars(module))
         except BaseException:
             del self.loaded[name], sys.modules[module.__name__]
             raise
@@ -83,13 +97,36 @@ class Modules:
         except (Exception, SystemExit) as error:
             raise failure(error, name) from error
 
+    def forget(self) -> None:
+        for name in self.files:
+            sys.modules.pop(f"{self.prefix}_{name}", None)
 
-def embedded(files: Mapping[str, tuple[str, str, bool]]) -> Modules:
+
+@lru_cache(maxsize=64)
+def _compiled(file: File) -> CodeType:
+    return compile(file.text, file.path, "exec", dont_inherit=True)
+
+
+def embedded(find: Callable[[str], File | None], folder: str) -> Modules:
     """Return the modules inside an FMU, where this package may not be installed."""
+    return Modules(find, {"powershift_fmu": ports}, folder)
+
+
+def class_in(module: ModuleType, name: str) -> Any:
+    return reduce(getattr, name.split("."), module)
+
+
+def embedded_model(files: Texts, module: str, name: str, data: Mapping[str, bytes]) -> OwnModel:
+    """`data` has the files that the modules read, by their paths from the modules' folder."""
     found = {name: File(*file) for name, file in files.items()}
-    return Modules(found.get, {"powershift_fmu": ports})
-
-
-def embedded_model(files: Mapping[str, tuple[str, str, bool]], module: str, name: str) -> OwnModel:
-    cls: Any = reduce(getattr, name.split("."), embedded(files).run(module))
-    return own_model(cls, (__name__, embedded_model.__name__, (files, module, name)))
+    modules = embedded(found.get, mkdtemp() if data else "")
+    if data:
+        finalize(modules, rmtree, modules.folder, ignore_errors=True)
+        for path in [*data, *(file.path for file in found.values())]:
+            Path(modules.folder, path).parent.mkdir(parents=True, exist_ok=True)
+        for path, contents in data.items():
+            Path(modules.folder, path).write_bytes(contents)
+    recipe = __name__, embedded_model.__name__, (files, module, name, data)
+    model = own_model(class_in(modules.run(module), name), recipe)
+    finalize(model, modules.forget)
+    return model

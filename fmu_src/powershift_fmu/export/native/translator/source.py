@@ -1,16 +1,24 @@
 """A Python function's syntax tree and comments, and text that is safe in C."""
 
+import __future__
+
 import ast
 import inspect
 import io
+import linecache
 import re
 import textwrap
 import tokenize
 from collections import Counter
+from functools import lru_cache
+from pathlib import Path
+from types import CodeType
 from typing import Any
 
+from ....design.bytecode import RELOAD, may_be_rewritten, meaning, with_nested
 from ....model.kit.errors import PowershiftError
 from ....parsing import parsed
+from ....warning import warn
 
 WIDTH = 100
 
@@ -41,11 +49,12 @@ class Source:
     def __init__(self, definition: Any) -> None:
         code = getattr(definition, "__code__", None)  # and not that of a function that it wraps
         try:
-            self.lines, self.first_line = inspect.getsourcelines(code or definition)
+            read = _lines_that_run if code else inspect.getsourcelines
+            self.lines, self.first_line = read(definition)
             indent = self.lines[0].removesuffix(self.lines[0].lstrip())
             text = "".join(line.removeprefix(indent) for line in self.lines)
             self.tree: Any = parsed(text).body[0]
-        except (OSError, TypeError, SyntaxError):
+        except (OSError, TypeError, SyntaxError, UnicodeError):
             problem = f"native code needs the source of {definition.__qualname__}"
             raise TranslationError(f"{problem}: define it with `def`, in a file") from None
         self.file, self.globals = (
@@ -84,6 +93,46 @@ class Source:
         last = node.lineno if hasattr(node, "body") else node.end_lineno or first
         text = " ".join(self.comments.pop(n) for n in range(first, last + 1) if n in self.comments)
         return ([] if self.lines[first - 2].strip() else [""]) + comment(text)
+
+
+def _lines_that_run(function: Any) -> tuple[list[str], int]:
+    """Return a function's lines and the first one's number. Its file may have been edited since."""
+    code, file = function.__code__, function.__code__.co_filename
+    is_on_disk = Path(file).is_file()
+    if is_on_disk:  # linecache can miss an edit
+        with tokenize.open(file) as stream:
+            lines = stream.readlines()
+    else:  # a notebook's cell
+        lines = linecache.getlines(file, function.__globals__)
+
+    flags = code.co_flags & __future__.annotations.compiler_flag
+    namesakes = [x for x in _compiled("".join(lines), flags) if x.co_name == code.co_name]
+    namesakes.sort(key=lambda x: abs(x.co_firstlineno - code.co_firstlineno))
+    found = next((x for x in namesakes if x == code or meaning(x) == meaning(code)), None)
+    if not found and not is_on_disk:
+        raise OSError(f"{file} has no source")
+    if not found and namesakes and may_be_rewritten(function):
+        found = namesakes[0]
+        warn(
+            f"an import hook, such as pytest's, may have rewritten {function.__qualname__}: its C "
+            f"follows {file} as it is now, which cannot be compared with the code that runs"
+        )
+    if not found:
+        raise TranslationError(
+            f"{file} has changed since it was imported, and Python still runs the old "
+            f"{function.__qualname__}: {RELOAD}"
+        )
+    return inspect.getblock(lines[found.co_firstlineno - 1 :]), found.co_firstlineno
+
+
+@lru_cache(maxsize=64)
+def _compiled(text: str, flags: int) -> list[CodeType]:
+    """Return all the code in a file, or none if an edit has broken it."""
+    flags |= ast.PyCF_ALLOW_TOP_LEVEL_AWAIT  # as a notebook does
+    try:
+        return list(with_nested(compile(text, "<source>", "exec", flags, dont_inherit=True)))
+    except (SyntaxError, ValueError):
+        return []
 
 
 def comment(text: str) -> list[str]:

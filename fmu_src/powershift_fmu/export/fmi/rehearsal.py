@@ -1,0 +1,111 @@
+"""Runs the source that a Python FMU will hold, and compares its class with the one here."""
+
+import sys
+from contextlib import suppress
+from pathlib import Path
+from types import ModuleType
+
+from ...design.bytecode import RELOAD
+from ...design.own_controller import finder
+from ...design.reach import Reach, is_installed
+from ...model.kit.errors import PowershiftError
+from ...model.own.model import OwnModel, own_model
+from ...model.own.modules import File, Modules, Texts, class_in, embedded, embedded_model
+from ...warning import listed, warn
+from .opened_files import data_files_read
+
+
+def checked_data(model: OwnModel, files: Texts, main: str, root: Path) -> dict[str, bytes]:
+    """Raise unless the files give this class. Return the data files that must go with them."""
+    with data_files_read(root) as read:
+        modules, twin = _run_in_place(model, files, main, root)
+    try:
+        _require_same(model, twin, modules, files)
+    finally:
+        modules.forget()
+
+    beside = {path.relative_to(root).as_posix(): path for path in read if path.is_relative_to(root)}
+    data = {name: path.read_bytes() for name, path in sorted(beside.items())}
+    try:
+        with data_files_read(root) as still_read:
+            embedded_model(files, main, model.cls.__qualname__, data)
+    except PowershiftError as error:
+        raise PowershiftError(
+            f"{model.name} would not start in a Python FMU: {error}. The FMU holds only those data "
+            f"files in or below {root} that Python's `open` reads"
+        ) from None
+    if outside := read & still_read:
+        warn(
+            f"{model.name}.fmu will read {listed(sorted(map(str, outside)))} each time that it is "
+            "loaded. For the FMU to hold a file as it is now, keep it beside the class, and open "
+            'it as Path(__file__).parent / "NAME"'
+        )
+    return {name: contents for name, contents in data.items() if beside[name] not in outside}
+
+
+def _run_in_place(model: OwnModel, files: Texts, main: str, root: Path) -> tuple[Modules, OwnModel]:
+    """Run the files in the user's folder, so that each path that they work out is the same."""
+    held = {name: File(*file) for name, file in files.items()}
+
+    def run(modules: Modules) -> tuple[Modules, OwnModel]:
+        try:
+            cls = class_in(modules.run(main), model.cls.__qualname__)
+            return modules, own_model(cls, model.recipe)
+        except BaseException:
+            modules.forget()
+            raise
+
+    # A host imports the user's other modules afresh too. Not every package can be run twice.
+    with suppress(PowershiftError, AttributeError):
+        return run(embedded(lambda name: held.get(name) or _elsewhere(name, held), str(root)))
+    try:
+        return run(embedded(held.get, str(root)))
+    except (PowershiftError, AttributeError) as error:
+        raise PowershiftError(
+            f"a Python FMU runs those top-level statements that {model.name} needs, and they fail: "
+            f"{error}. Define the class at the top level, and move what drives or builds it under "
+            f'`if __name__ == "__main__":`. If the file was edited, {RELOAD}'
+        ) from None
+
+
+def _elsewhere(name: str, held: dict[str, File]) -> File | None:
+    """Find a module of the user's that was imported from another folder."""
+    top = name.partition(".")[0]
+    module = sys.modules.get(top)
+    if top in held or is_installed(module) or not (file := getattr(module, "__file__", None)):
+        return None
+    return finder(Path(file).parents[hasattr(module, "__path__")])(name)
+
+
+def _require_same(model: OwnModel, twin: OwnModel, modules: Modules, files: Texts) -> None:
+    path = sys.modules[model.cls.__module__].__file__
+    imported = _imported_here(model, modules, files)
+    here = Reach(model.cls, imported=imported)
+    there = Reach(twin.cls, imported={name: modules.load(name) for name in imported})
+    places = here.differences(there)
+    if firm := [place.name for place in places if place.is_firm]:
+        raise PowershiftError(
+            f"{firm[0]} has changed since it was defined, and a Python FMU of {model.name} would "
+            "not know, as it holds only the source. Give it its value where it is defined, or make "
+            f"it a parameter or state. If {path} or a file that it uses was edited, {RELOAD}"
+        )
+    if twin.variables != model.variables:
+        raise PowershiftError(f"{path} has changed since it was imported: {RELOAD}")
+    if places:
+        warn(
+            f"{model.name}.fmu makes {places[0].name} anew from the source, so it may differ from "
+            "the one in this process"
+        )
+
+
+def _imported_here(model: OwnModel, modules: Modules, files: Texts) -> dict[str, ModuleType]:
+    """Return this process's own copies of the FMU's modules, which a function may import."""
+    if not isinstance(model.recipe[2][0], type):  # "FILE.py:Class" has just run copies of its own
+        return {}
+    paths = {name: Path(modules.folder, File(*file).path) for name, file in files.items()}
+    return {
+        name: sys.modules[name]
+        for name, path in paths.items()
+        if name != model.cls.__module__
+        if Path(getattr(sys.modules.get(name), "__file__", None) or "").resolve() == path
+    }
