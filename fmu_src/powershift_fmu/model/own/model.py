@@ -17,7 +17,7 @@ from ..kit.declaration import Variable
 from ..kit.errors import PowershiftError
 from ..kit.model import Flat, Model, Prepared
 from .declared import Declared, declared_in, failure, new_instance
-from .memory import COMPLETE, Memory, Unfit
+from .memory import Memory, Unfit, memory_of
 
 BLOCK = 100  # of value references
 
@@ -137,24 +137,18 @@ class OwnModel(Model):
 
 def own_model(cls: type, recipe: tuple[str, str, tuple[Any, ...]]) -> OwnModel:
     declared = declared_in(cls)
-    starts = {name: v.start for name, v in declared.parameters.items()}
-    memory = Memory(declared, vars(new_instance(cls, declared, starts)))
-    slots = [name + index for name, form in memory.forms.items() for index in form.indices]
-    rows = (
-        declared.parameters,
-        declared.inputs,
-        dict(zip([*slots, COMPLETE.name], memory.variables, strict=True)),
-    )
-    described = [[(v.name, v.type.__name__) for v in row.values()] for row in rows]
-    parameters, inputs, state = map(_record, rows)
+    memory = memory_of(cls, declared)
+    ports = declared.parameters, declared.inputs
+    described = [[(v.name, v.type.__name__) for v in row.values()] for row in ports]
+    parameters, inputs, state = map(_record, (*ports, memory.slots))
     summary = inspect.cleandoc(cls.__doc__ or "").partition("\n\n")[0]
     return OwnModel(
         name=cls.__name__,
         description=" ".join(summary.split()) or "A controller",
         family=f"Own{cls.__name__}",
         recipe=recipe,
-        fingerprint=crc32(ascii((cls.__name__, described)).encode()),
-        reference_block=BLOCK * ceil(max(map(len, rows)) / BLOCK),
+        fingerprint=crc32(ascii((cls.__name__, [*described, memory.signature])).encode()),
+        reference_block=BLOCK * ceil(max(*map(len, ports), memory.reference_count) / BLOCK),
         starts_from_inputs=False,
         parameter_type=parameters,
         input_type=inputs,
