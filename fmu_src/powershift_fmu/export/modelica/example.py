@@ -1,6 +1,7 @@
 """The model Example: a constant torque launches a rigid load, and the gearbox shifts up."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 from ...design.driveline import kinematics
@@ -15,9 +16,9 @@ FREE_ACCELERATION = 500.0  # rad/s², that the torque would give the driven shaf
 LOAD = 9.0  # its inertia as the driven shaft feels it in first gear, over that shaft's
 RESERVE = 2.5  # a closed clutch's capacity, over the torque that its gear asks of it
 GOVERNED_SPEED = 100.0  # rad/s, of a dynamometer
-SHIFT_TIME, STOP_TIME = 2, 4  # s
+SHIFT_TIME, STOP_TIME = 2.0, 4.0  # s
 
-SCALE = 0.2  # of the gearbox's icon in the diagram
+SCALE = 0.15  # of the gearbox's icon in the diagram
 GAP = 20  # between a flange and what is connected to it
 
 
@@ -53,13 +54,15 @@ def example_model(interface: Interface, icon: Icon) -> str:
     if loaded in connector_on and loaded != driven:
         load = LOAD * inertia * gears[0].ratio ** 2
         attach(f"Internal.Inertia load(J = {load:.3g})", "load", loaded)
-    in_gears = [_inputs(interface, gear, driven, torque) for gear in gears]
+    phases = {
+        start: _inputs(interface, gear, driven, torque)
+        for start, gear in _schedule(design, gears).items()
+    }
     for variable in interface.inputs:
-        first, last = (f"{x.get(variable.name, 0):.4g}" for x in (in_gears[0], in_gears[-1]))
-        value = first if first == last else f"if time < {SHIFT_TIME} then {first} else {last}"
-        equations.append(f"gearbox.{interface.names[variable.name]} = {value}")
+        values = {start: inputs.get(variable.name, 0) for start, inputs in phases.items()}
+        equations.append(f"gearbox.{interface.names[variable.name]} = {_stepwise(values)}")
 
-    shift = f", and an upshift at {SHIFT_TIME} s" if len(gears) > 1 else ""
+    shift = f", and an upshift at {SHIFT_TIME:g} s" if len(gears) > 1 else ""
     return template(
         "Example.mo",
         package=interface.package,
@@ -84,6 +87,23 @@ def _gear(design: Design, name: str) -> Gear:
     _, closed = kinematics.closed(design, kinematics.geared(design), design.gears[name])
     torques, ratio = static_torques(design, closed, {})
     return Gear(float(ratio), {x: abs(float(torques[x])) for x in design.gears[name]})
+
+
+def _schedule(design: Design, gears: list[Gear]) -> dict[float, Gear]:
+    """Return what is closed from each time on. The clutches wait until the dogs have meshed."""
+    dogs = [dog for dog in design.of("dogs") if dog.name in gears[0].torques]
+    schedule = {0.0: gears[0]._replace(torques={dog.name: 0.0 for dog in dogs})}
+    schedule[2 * max((dog["travel_time"] for dog in dogs), default=0.0)] = gears[0]
+    return schedule | {SHIFT_TIME: gears[-1]}
+
+
+def _stepwise(values: Mapping[float, float]) -> str:
+    """Return an expression that takes each value from its time on."""
+    expression = ""
+    for (_, before), (start, after) in pairwise(sorted(values.items())):
+        if after != before:
+            expression += f"if time < {start:g} then {before:.4g} else "
+    return f"{expression}{values[max(values)]:.4g}"
 
 
 def _inputs(interface: Interface, gear: Gear, driven: str, torque: float) -> dict[str, float]:
