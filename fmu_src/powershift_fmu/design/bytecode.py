@@ -33,6 +33,8 @@ def meaning(code: CodeType) -> tuple[Any, ...]:
         value = instruction.argval
         if instruction.opcode in JUMPS:
             return bisect_left(offsets, value)
+        if instruction.opcode in dis.hasconst:  # Python 3.11 does not look up a call's keywords
+            value = code.co_consts[instruction.arg or 0]
         if isinstance(value, CodeType):
             return meaning(value)
         if isinstance(value, frozenset):

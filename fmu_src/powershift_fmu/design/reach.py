@@ -157,7 +157,8 @@ class Reach:
         self._names.update(name for part in with_nested(code) for name in part.co_names)
 
         for name in operands(code, "LOAD_GLOBAL", "LOAD_NAME"):
-            if name in scope and name.isidentifier() and not _is_special(name):
+            is_the_users = name.isidentifier() and not _is_special(name)  # and no import hook's
+            if is_the_users and name in scope:
                 yield Place(name, place.is_firm), scope[name]
         if operands(code, "IMPORT_NAME"):
             self.is_complete = False
@@ -200,13 +201,14 @@ class Reach:
         try:
             attributes = dict(getattr(value, "__dict__", {}))
             reducer = copyreg.dispatch_table.get(type(value))
-            recipe: Any = reducer(value) if reducer else value.__reduce_ex__(4)
+            recipe = reducer(value) if reducer else value.__reduce_ex__(4)
         except Exception:  # an open file, say
             self.is_complete = False
             recipe = ""
         if isinstance(recipe, str):  # a name, as that of a built-in or a cached function
             recipe = recipe, [attributes.get("__wrapped__")]
-        maker, arguments, state, items, pairs = (*recipe, None, None, None)[:5]
+        padded: list[Any] = [*recipe, None, None, None]
+        maker, arguments, state, items, pairs = padded[:5]
         yield from ((place, x) for x in (maker, *arguments))
         yield from ((place, list(x)) for x in (items, pairs) if x)
 

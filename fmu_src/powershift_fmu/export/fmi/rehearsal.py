@@ -87,7 +87,8 @@ def _require_same(model: OwnModel, twin: OwnModel, modules: Modules, files: Text
         raise PowershiftError(
             f"{firm[0]} has changed since it was defined, and a Python FMU of {model.name} would "
             "not know, as it holds only the source. Give it its value where it is defined, or make "
-            f"it a parameter or state. If {path} or a file that it uses was edited, {RELOAD}"
+            "it a parameter and give the value to `build`; keep what a step changes in `self`. "
+            f"If {path} or a file that it uses was edited, {RELOAD}"
         )
     if twin.variables != model.variables:
         raise PowershiftError(f"{path} has changed since it was imported: {RELOAD}")
