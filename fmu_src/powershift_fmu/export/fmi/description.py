@@ -3,11 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from enum import EnumMeta
 from importlib.metadata import version
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ...model.kit.declaration import TIME, Variable
 from ...model.kit.model import Model
+from ...model.own.memory import numbering
 from ...model.own.model import OwnModel
 from ...units import BASE_UNITS, DISPLAY_UNITS
 from .references import FMI2_TYPES, blocks, interface
@@ -58,7 +60,8 @@ def fmi2_description(build: Build) -> bytes:
     indices = {}
     for index, (reference, causality, variable) in enumerate(interface(build.model), 1):
         indices[reference] = index
-        scalar = SubElement(variables, "ScalarVariable", _identity(reference, causality, variable))
+        identity = _identity(build.model, reference, causality, variable)
+        scalar = SubElement(variables, "ScalarVariable", identity)
         SubElement(scalar, FMI2_TYPES[variable.type], _value(build, causality, variable))
         _mark_if_added(scalar, causality, variable, Element("Tool", name=TOOL))
 
@@ -79,10 +82,11 @@ def fmi3_description(build: Build) -> bytes:
 
     variables = SubElement(root, "ModelVariables")
     for reference, causality, variable in interface(build.model):
-        attributes = _identity(reference, causality, variable) | _value(build, causality, variable)
+        attributes = _identity(build.model, reference, causality, variable)
+        attributes |= _value(build, causality, variable)
         element = SubElement(variables, FMI3_TYPES[variable.type], attributes)
         _mark_if_added(element, causality, variable, Element("Annotation", type=TOOL))
-    time = _identity(blocks(build.model).time, "independent", TIME)
+    time = _identity(build.model, blocks(build.model).time, "independent", TIME)
     SubElement(variables, "Float64", time, unit=TIME.quantity.unit)
 
     structure = SubElement(root, "ModelStructure")
@@ -161,12 +165,30 @@ def _definitions(root: Element, build: Build) -> None:
     SubElement(root, "DefaultExperiment", {"startTime": "0.0"} | experiment)
 
 
-def _identity(reference: int, causality: str, variable: Variable) -> dict[str, str]:
+def described(model: Model, variable: Variable) -> str:
+    """An Enum output names its members here, and is an integer to FMI.
+
+    libcosim and ecos could not read an FMI enumeration.
+    """
+    enum = _enum_outputs(model).get(variable.name)
+    members = numbering(enum).items() if enum else ()
+    legend = ", ".join(f"{number} = {member.name}" for member, number in members)
+    return ": ".join(filter(None, (variable.quantity.description, legend)))
+
+
+def _enum_outputs(model: Model) -> dict[str, EnumMeta]:
+    if not isinstance(model, OwnModel):
+        return {}
+    outputs, hints = model.declared.outputs, model.declared.hints
+    return {v.name: hints[key] for key, v in outputs.items() if isinstance(hints[key], EnumMeta)}
+
+
+def _identity(model: Model, reference: int, causality: str, variable: Variable) -> dict[str, str]:
     changes = "continuous" if variable.type is float else "discrete"
     return {
         "name": variable.name,
         "valueReference": str(reference),
-        "description": variable.quantity.description,
+        "description": described(model, variable),
         "causality": causality,
         "variability": "fixed" if causality == "parameter" else changes,
     }

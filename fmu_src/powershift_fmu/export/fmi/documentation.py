@@ -7,7 +7,7 @@ from string import Template
 
 from ...model.kit.model import Model
 from ...units import DISPLAY_UNITS
-from .description import Build
+from .description import Build, described
 from .references import FMI2_TYPES, interface
 
 HEADINGS = ("Name", "Causality", "Reference", "Unit", "Start", "Bounds", "Description")
@@ -44,7 +44,8 @@ def variable_rows(model: Model, start_values: Mapping[str, float]) -> Iterator[t
             display_unit, factor, offset = DISPLAY_UNITS[q.unit]
             shown += f" ({factor * start + offset:.6g} {display_unit})"
         unit = q.unit or FMI2_TYPES[variable.type]
-        yield variable.name, causality, str(reference), unit, shown, variable.bounds, q.description
+        meaning = described(model, variable)
+        yield variable.name, causality, str(reference), unit, shown, variable.bounds, meaning
 
 
 def index_page(build: Build, licences: Mapping[str, bytes]) -> bytes:
