@@ -45,7 +45,7 @@ def powertrain_of(
         return f"{by_role[role].model.name}.{variable}"
 
     sources = {by_model(sink): by_model(source) for sink, source in wires.items()}
-    misfits = _misfits({part.model.name: part.model for part in parts}, sources)
+    misfits = _misfits({part.model.name: part.model for part in by_role.values()}, sources)
     for misfit in misfits:
         warn(f"no Powertrain.ssp is written, because {misfit}")
     return None if misfits else Powertrain(_settled(list(by_role.values()), sources), sources)
@@ -59,7 +59,7 @@ def _at_rest(car: Car, users: ControllerClass | None, parts: Sequence[Part]) -> 
         del starts["w1_start"]  # it keeps the paper's 1000 rpm
     speeds = {v.name: starts[v.name] for v in at_rest.model.parameters if v.name in starts}
     pedal = {"throttle": {**controller.values, **load.values}.get("throttle", LAUNCH_THROTTLE)}
-    has_a_pedal = "throttle" in ports_of(controller.model)[0]
+    has_a_pedal = any(v.name == "throttle" and v.type is float for v in controller.model.inputs)
     return {
         GEARBOX: Part(at_rest.model, speeds | at_rest.values, gearbox.picture),
         load.model.name: Part(load.model, pedal | {**load.values}),
@@ -85,7 +85,7 @@ def _fed(part: Part, sources: Mapping[str, str], outputs: Mapping[str, float]) -
     """A value that is out of bounds is left for the run to refuse."""
     values = dict(part.values)
     for v in part.model.inputs if part.model.starts_from_inputs else ():
-        source, (low, high) = sources.get(f"{part.model.name}.{v.name}"), v.limits
+        source, (low, high) = sources.get(f"{part.model.name}.{v.name}", ""), v.limits
         if source in outputs and low <= outputs[source] <= high:
             values[v.name] = outputs[source]
     return part._replace(values=values)
