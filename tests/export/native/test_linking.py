@@ -51,10 +51,14 @@ def standard_headers(tmp_path):
 
 
 @pytest.mark.soak
-@pytest.mark.parametrize(("version", "kind"), [(2, "Native"), (3, "NativeFmi3")])
+@pytest.mark.parametrize(
+    ("version", "kind", "with_fmpys_headers"),
+    [(2, "Native", False), (2, "Native", True), (3, "NativeFmi3", False)],
+)
 def test_three_fmus_and_two_builds_of_one_link_statically(
-    built, standard_headers, tmp_path, version, kind
+    built, standard_headers, tmp_path, version, kind, with_fmpys_headers
 ):
+    headers = FMI_HEADERS if with_fmpys_headers else standard_headers
     other = tmp_path / "other.fmu"
     other.write_bytes(native_fmu(GEARBOX, {"J1": 0.25}, {}, version))
     names = [model + kind for model in ("Powershift", "EngineVehicle", "ShiftController")]
@@ -62,9 +66,9 @@ def test_three_fmus_and_two_builds_of_one_link_statically(
     declarations, calls = [], []
     for prefix, fmu in fmus.items():
         folder = fmpy.extract(str(fmu), tmp_path / prefix)
-        rename = [f"-DFMI{version}_FUNCTION_PREFIX={prefix}"] * (fmu == other)
+        rename = [f"-DFMI{version}_FUNCTION_PREFIX={prefix}"] * (fmu == other or with_fmpys_headers)
         source = f"{folder}/sources/fmi{version}.c"
-        command = ["cc", *WARNINGS, *rename, "-isystem", standard_headers, "-c", source]
+        command = ["cc", *WARNINGS, *rename, "-isystem", headers, "-c", source]
         subprocess.run([*command, "-o", f"{prefix}.o"], cwd=tmp_path, check=True)
         listing = subprocess.check_output(
             ["nm", "-gP", "--defined-only", f"{prefix}.o"], cwd=tmp_path
@@ -79,10 +83,21 @@ def test_three_fmus_and_two_builds_of_one_link_statically(
         f'#include <stdio.h>\n#include "fmi{version}FunctionTypes.h"\n{"".join(declarations)}\n'
         f"int main(void) {{ const unsigned first = 0; double value; {''.join(calls)} return 0; }}"
     )
-    types = ["-include", "fmi2TypesPlatform.h", "-I", standard_headers]
+    types = ["-include", "fmi2TypesPlatform.h", "-I", headers]
     objects = [f"{prefix}.o" for prefix in fmus]
     subprocess.run(["cc", *types, "main.c", *objects, "-lm"], cwd=tmp_path, check=True)
     assert subprocess.check_output([tmp_path / "a.out"]).split() == [b"0.1"] * 3 + [b"0.25"]  # J1
+
+
+@pytest.mark.soak
+def test_fmpys_headers_alone_give_the_bare_names_that_its_host_calls(built, tmp_path):
+    fmpy.extract(str(built("PowershiftNative")), tmp_path)
+    (tmp_path / "main.c").write_text(
+        '#include <stdio.h>\n#include "fmi2Functions.h"\nint main(void) { puts(fmi2GetVersion()); }'
+    )
+    command = ["cc", "-I", FMI_HEADERS, "main.c", "sources/fmi2.c", "-lm"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    assert subprocess.check_output([tmp_path / "a.out"]) == b"2.0\n"
 
 
 def test_the_released_c_interface(built, tmp_path):

@@ -8,6 +8,7 @@ import pytest
 from powershift_fmu import PowershiftError
 from powershift_fmu.export.native import toolchain
 from powershift_fmu.export.native.toolchain import HOST, compile_library, compilers, split_command
+from support import needs
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="its compilers are shell scripts")
 
@@ -41,6 +42,34 @@ def test_zig_stands_in_for_a_cc_that_fails(machine, script):
 def test_the_first_compiler_that_works_is_taken(machine, zig):
     machine({"cc": NO_TOOLS, "gcc": None, "clang": None}, zig)
     assert compilers([]) == {HOST: ["gcc"]}
+
+
+@pytest.fixture
+def for_32_bits(compiler):
+    """A compiler that succeeds. It needs no 32-bit C library, since it leaves the source out."""
+    needs(HOST == "x86_64-linux", "x86-64 Linux")
+    command = f'"{shutil.which("cc")}" -m32 -shared -nostdlib -x c /dev/null -o trial.so'
+    return f"#!/bin/sh\nPATH=/usr/bin:/bin exec {command}\n"
+
+
+@pytest.mark.parametrize(("others", "taken"), [({"clang": None}, "clang"), ({}, "ziglang")])
+def test_a_compiler_for_32_bits_is_passed_over(machine, for_32_bits, others, taken):
+    machine({"cc": for_32_bits} | others, zig=True)
+    assert compile_library(["cc"], {}, "trial.c", "trial.so").startswith(b"\x7fELF\x01")
+    assert taken in compilers([])[HOST]
+
+
+def test_it_is_not_taken_for_want_of_another(machine, for_32_bits):
+    machine({"cc": for_32_bits}, zig=False)
+    with pytest.raises(PowershiftError, match="no C compiler was found that works here"):
+        compilers([])
+
+
+def test_the_user_is_told_if_it_is_cc(machine, for_32_bits, monkeypatch):
+    machine({"old": for_32_bits, "gcc": None}, zig=False)
+    monkeypatch.setenv("CC", "old -g")
+    with pytest.warns(UserWarning, match="CC=old -g is passed over.* do not load on x86_64-linux"):
+        assert compilers([]) == {HOST: ["gcc"]}
 
 
 def test_the_only_compiler_gives_its_own_reason(machine):
