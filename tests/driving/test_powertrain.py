@@ -68,16 +68,6 @@ def test_our_own_fmu_takes_the_gearboxs_place(model, build_once):
     assert theirs["vehicle_speed"] == approx(ours["vehicle_speed"], abs=1e-6)
 
 
-def test_a_gearbox_fmu_that_cannot_start_on_the_move_says_why(build_once):
-    fmu = build_once("stand-in-electric-two-speed", model="electric-two-speed")
-    with pytest.raises(PowershiftError, match="give that shaft a start_speed"):
-        drive(
-            {"time": [0, 1], "speed": [9, 9]},
-            model="electric-two-speed",
-            gearbox=fmu["ElectricTwoSpeed.fmu"],
-        )
-
-
 def test_the_car_takes_the_parameters_of_the_gearbox_fmu(tmp_path):
     light = {"output.inertia": 0.05}
     fmu = build(tmp_path, light, model="two-speed")["TwoSpeed.fmu"]

@@ -1,7 +1,7 @@
 """What the master needs to know from an FMU's modelDescription.xml."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import fromstring
@@ -37,12 +37,14 @@ class Description:
     def __init__(self, path: Path) -> None:
         self._xml = xml = fmpy.read_model_description(str(path), validate=False)
         if xml.fmiVersion == "1.0":
-            raise PowershiftError("it is for FMI 1.0, not for FMI 2 or 3 co-simulation")
-        if xml.coSimulation is None:
-            raise PowershiftError("it is not for FMI 2 or 3 co-simulation")
+            raise PowershiftError("it is for FMI 1.0, not for FMI 2 or 3")
+        interface = xml.coSimulation or xml.modelExchange
+        if interface is None:
+            raise PowershiftError("it is not for FMI 2 or 3 co-simulation, nor for Model Exchange")
+        self.is_model_exchange: bool = xml.coSimulation is None
         self.is_fmi2: bool = xml.fmiVersion == "2.0"
         self.guid: str = xml.guid
-        self.identifier: str = xml.coSimulation.modelIdentifier
+        self.identifier: str = interface.modelIdentifier
         self.is_ours = TOOL in str(xml.generationTool)
         self.is_pythonfmu = str(xml.generationTool).startswith("PythonFMU")
         release = re.match(r"PythonFMU ([^\s,]+)", str(xml.generationTool))
@@ -50,9 +52,15 @@ class Description:
         self.log_categories: list[str] = [category.name for category in xml.logCategories]
         # Ours declare a fixed step, which the method assumes, but take a short last one.
         self.takes_short_step: bool = (
-            xml.coSimulation.canHandleVariableCommunicationStepSize or self.is_ours
+            self.is_model_exchange
+            or interface.canHandleVariableCommunicationStepSize
+            or self.is_ours
         )
-        self.internal_step = float(xml.coSimulation.fixedInternalStepSize or 0.0)
+        self.internal_step = float(getattr(interface, "fixedInternalStepSize", None) or 0.0)
+        self._takes_rates: bool = self.is_model_exchange or (
+            self.is_fmi2 and interface.canInterpolateInputs
+        )
+        self.fmi2_sizes: tuple[int, int] = xml.numberOfContinuousStates, xml.numberOfEventIndicators
         tolerance = xml.defaultExperiment and xml.defaultExperiment.tolerance
         self.tolerance = float(tolerance) if tolerance else None
         self._units = {
@@ -63,6 +71,10 @@ class Description:
         self._relative = _attribute(path, "relativeQuantity")
         self._since = _attribute(path, "since") if self.is_ours else {}
         self._knowns = {each.variable.name: each.dependencies for each in xml.initialUnknowns}
+        self._feedthrough = {each.variable.name: each.dependencies for each in xml.outputs}
+        # An FMU that works out all outputs in its step has no feedthrough, whatever they follow.
+        if not any(_inputs(knowns or []) for knowns in self._feedthrough.values()):
+            self._feedthrough = {}
 
     def variables(self, structure: Mapping[str, int]) -> list[Declared]:
         """`structure` has the structural parameters that were set, on which sizes may depend."""
@@ -111,6 +123,8 @@ class Description:
         has_start = variable.initial in ("exact", "approx")
         is_start_value = has_start and variable.variability != "constant"
         unsupported = "clocked" if variable.clocks else ""
+        initial_knowns = [] if variable.initial == "exact" else self._knowns.get(variable.name)
+        is_smooth = code == "d" and variable.variability == "continuous" and not variable.dimensions
         return Port(
             variable.causality,
             PortUnit(unit, self._units.get(unit), relative),
@@ -119,18 +133,24 @@ class Description:
             kind,
             settable=is_start_value or variable.causality in ("input", "parameter"),
             unsupported=f"a {fmi_type}" if fmi_type in ("Binary", "Clock") else unsupported,
-            needs=self._needs(variable, elements),
+            needs=_input_elements(initial_knowns, elements),
+            feedthrough=_input_elements(self._feedthrough.get(variable.name), elements),
+            can_ramp=self._takes_rates and is_smooth,
             is_ours=self.is_ours,
             added=when_added(variable.name, since) if self.is_ours else Added.AT_FIRST,
         )
 
-    def _needs(self, variable: Any, elements: Mapping[str, list[str]]) -> frozenset[str] | None:
-        knowns = [] if variable.initial == "exact" else self._knowns.get(variable.name)
-        if knowns is None:
-            return None
-        return frozenset(
-            name for v in knowns if v.causality == "input" for name in elements[v.name]
-        )
+
+def _inputs(knowns: Sequence[Any]) -> list[str]:
+    return [variable.name for variable in knowns if variable.causality == "input"]
+
+
+def _input_elements(
+    knowns: Sequence[Any] | None, elements: Mapping[str, list[str]]
+) -> frozenset[str] | None:
+    if knowns is None:
+        return None
+    return frozenset(element for name in _inputs(knowns) for element in elements[name])
 
 
 def _attribute(path: Path, attribute: str) -> dict[str, str]:

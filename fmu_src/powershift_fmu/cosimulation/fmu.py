@@ -1,4 +1,4 @@
-"""Any FMI 2 or 3 co-simulation FMU as a participant, with its variables by name."""
+"""Any FMI 2 or 3 FMU as a participant, with its variables by name."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -17,10 +17,11 @@ from ..model.kit.errors import PowershiftError, did_you_mean
 from . import python_fmus
 from .description import Declared, Description
 from .frame import Frame
-from .instance import Call, Fmi2, Fmi3, Instance
+from .instance import Call, Fmi2, Fmi3, Instance, WriteRamps
 from .interrupts import interrupts_kept
 from .library import find_binary, load
 from .log import Log
+from .model_exchange import ModelExchange
 from .participant import Write
 from .ports import Port, Ports
 
@@ -71,9 +72,11 @@ class Fmu:
     def __init__(self, name: str, instance: Instance) -> None:
         self.name, self.description, self._instance = name, instance.description, instance
         self.refuses_nan = self.description.is_ours
-        self.enter_initialization = instance.enter_initialization
-        self.exit_initialization = instance.exit_initialization
-        self.step = instance.step
+        self._solver = ModelExchange(instance) if self.description.is_model_exchange else instance
+        self.enter_initialization = self._solver.enter_initialization
+        self.exit_initialization = self._solver.exit_initialization
+        self.step = self._solver.step
+        self.serialized_state, self.load_state = instance.serialized_state, instance.load_state
         self._declare({})
 
     def _declare(self, structure: Mapping[str, int]) -> None:
@@ -139,6 +142,10 @@ class Fmu:
             write([held[name] for name in whole])
 
         return write_elements
+
+    def ramp_writer(self, names: Sequence[str]) -> WriteRamps:
+        """For inputs that `can_ramp`."""
+        return self._solver.ramp_writer([self._variables[name].reference for name in names])
 
     def reader(self, names: Sequence[str], places: Sequence[memoryview]) -> Callable[[], None]:
         calls, judge = self._calls("Get", names, places), self._instance.judge

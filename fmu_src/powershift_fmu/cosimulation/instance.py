@@ -7,7 +7,18 @@ faster than converting at each call.
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from ctypes import CDLL, byref, c_bool, c_char_p, c_double, c_int, c_size_t, c_uint, c_void_p
+from ctypes import (
+    CDLL,
+    byref,
+    c_bool,
+    c_char_p,
+    c_double,
+    c_int,
+    c_size_t,
+    c_uint,
+    c_void_p,
+    create_string_buffer,
+)
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,7 +31,8 @@ from .description import Description
 from .library import unload
 from .log import DISCARD, ERROR, FATAL, WARNING, Log, fill_in_printf
 
-Call = Callable[[], int]
+Call = Callable[..., int]
+WriteRamps = Callable[[Sequence[float], Sequence[float]], None]  # takes values, and their rates
 
 _STATUSES = ("OK", "Warning", "Discard", "Error", "Fatal", "Pending")
 _TROUBLE = ("logStatusWarning", "logStatusDiscard", "logStatusError", "logStatusFatal")
@@ -30,6 +42,8 @@ _abandoned: list["Instance"] = []  # never freed, and so they may still call the
 
 class Instance(ABC):
     prefix: str
+    state: str  # how the version spells it in its functions' names
+    deserialize: str
 
     def __init__(self, library: CDLL, description: Description, log: Log, ctrl_c: list[bool]):
         self.library, self.description, self.log, self.ctrl_c = library, description, log, ctrl_c
@@ -56,7 +70,8 @@ class Instance(ABC):
         if not handle:
             raise PowershiftError(self.log.cause() or "it could not be instantiated")
         self.handle = c_void_p.from_param(handle)
-        self._do_step = self.bound("DoStep", self.time, self.length, *self._step_arguments())
+        if not self.description.is_model_exchange:
+            self._do_step = self.bound("DoStep", self.time, self.length, *self._step_arguments())
 
     def log_trouble_only(self) -> None:
         """Spare the run an FMU's trace of every call, where its categories allow that."""
@@ -103,12 +118,30 @@ class Instance(ABC):
                 self.log.add(WARNING, plain)
             return
         self.fatal = status not in (DISCARD, ERROR)
+        raise self.failure(self.log.cause() or plain)
+
+    def failure(self, cause: str) -> PowershiftError:
         when = f" (in the step from {self.time.value:g} s)" if self.length else ""
-        raise PowershiftError(f"{self.log.name}: {self.log.cause() or plain}{when}")
+        return PowershiftError(f"{self.log.name}: {cause}{when}")
 
     def exit_initialization(self) -> None:
         self.call("ExitInitializationMode")
         self.stepping = True
+
+    def ramp_writer(self, references: Sequence[int]) -> WriteRamps:
+        """Return what sets these inputs and their rates. FMI 3 co-simulation has no such call."""
+        count = len(references)
+        inputs, derivatives = (c_double * count)(), (c_double * count)()
+        set_inputs = self.transfer("SetReal", references, inputs, count)
+        orders = (c_int * count)(*[1] * count)
+        set_derivatives = self.transfer("SetRealInputDerivatives", references, orders, count)
+
+        def write(values: Sequence[float], rates: Sequence[float]) -> None:
+            inputs[:], derivatives[:] = list(values), list(rates)
+            self.judge("SetReal", set_inputs())
+            self.judge("SetRealInputDerivatives", set_derivatives(derivatives))
+
+        return write
 
     def step(self, time: float, length: float) -> float | None:
         self.time.value = time
@@ -126,6 +159,21 @@ class Instance(ABC):
             raise KeyboardInterrupt
         return self.reached.value if ended else None
 
+    def serialized_state(self) -> bytes:
+        saved, size = c_void_p(), c_size_t()
+        self.call(f"Get{self.state}", byref(saved))
+        self.call(f"Serialized{self.state}Size", saved, byref(size))
+        data = create_string_buffer(size.value)
+        self.call(f"Serialize{self.state}", saved, data, size)
+        self.call(f"Free{self.state}", byref(saved))
+        return data.raw
+
+    def load_state(self, data: bytes) -> None:
+        saved = c_void_p()
+        self.call(f"{self.deserialize}{self.state}", data, c_size_t(len(data)), byref(saved))
+        self.call(f"Set{self.state}", saved)
+        self.call(f"Free{self.state}", byref(saved))
+
     def close(self) -> None:
         # The standard forbids any call after Fatal. Our Python FMUs refuse so, and stay sound.
         if self.fatal and not self.description.is_ours:
@@ -138,7 +186,7 @@ class Instance(ABC):
 
 
 class Fmi2(Instance):
-    prefix = "fmi2"
+    prefix, state, deserialize = "fmi2", "FMUstate", "DeSerialize"
 
     def _instantiate(self, name: bytes, folder: Path) -> int | None:
         receive, description = self.log.receive, self.description
@@ -153,8 +201,9 @@ class Fmi2(Instance):
             resources = unquote(resources)
         elif not description.is_ours:
             self._loaded += fill_in_printf(self._callbacks, folder)
+        kind = fmi2.fmi2ModelExchange if description.is_model_exchange else fmi2.fmi2CoSimulation
         handle: int | None = self.function("Instantiate", c_void_p)(
-            name, fmi2.fmi2CoSimulation, description.guid.encode(), os.fsencode(resources),
+            name, kind, description.guid.encode(), os.fsencode(resources),
             byref(self._callbacks), False, True,
         )  # fmt: skip
         return handle
@@ -183,7 +232,7 @@ class Fmi2(Instance):
 
 
 class Fmi3(Instance):
-    prefix = "fmi3"
+    prefix, state, deserialize = "fmi3", "FMUState", "Deserialize"
 
     def _instantiate(self, name: bytes, folder: Path) -> int | None:
         receive = self.log.receive
@@ -192,10 +241,14 @@ class Fmi3(Instance):
         )
         resources = os.fsencode(f"{folder / 'resources'}{os.sep}")
         visible, logging, event_mode, early_return = map(c_bool, (False, True, False, False))
-        handle: int | None = self.function("InstantiateCoSimulation", c_void_p)(
-            name, self.description.guid.encode(), resources, visible, logging, event_mode,
-            early_return, None, c_size_t(0), None, self._logger, None,
-        )  # fmt: skip
+        common = name, self.description.guid.encode(), resources, visible, logging
+        rest: tuple[Any, ...]
+        if self.description.is_model_exchange:
+            function, rest = "InstantiateModelExchange", (None, self._logger)
+        else:
+            function = "InstantiateCoSimulation"
+            rest = event_mode, early_return, None, c_size_t(0), None, self._logger, None
+        handle: int | None = self.function(function, c_void_p)(*common, *rest)
         return handle
 
     def enter_initialization(self, start: float, stop: float | None) -> None:

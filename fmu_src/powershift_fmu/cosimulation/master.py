@@ -13,12 +13,16 @@ from ..results.result import Signals
 from ..tables.timeline import Progress, Timeline, no_progress
 from ..units import in_si
 from . import flanges, schedule, settings, wiring
+from .angles import Angles
 from .compiled import CompiledLoop
+from .divergence import warn_of_divergence
 from .embedded import Embedded, ModelParticipant
 from .fmu import Fmu, open_fmu
 from .frame import Rows
 from .initialization import settle
+from .loaded_start import LoadedStart, StartedStandIn
 from .names import all_ports, part_of, variable_of
+from .our_shafts import our_shafts
 from .participant import Block, BlockParticipant, Participant
 from .ports import Port
 from .result import CosimResult
@@ -72,10 +76,12 @@ def run_together(
     kept: Collection[str] | None = None,
 ) -> CosimResult:
     """`kept` has the outputs to return, without their parts' names; by default all."""
+    order = [] if parallel else list(parts)
     with ExitStack() as cleanup:
         running = {name: _opened(name, part, cleanup) for name, part in parts.items()}
         fmus = {name: part for name, part in running.items() if isinstance(part, Fmu)}
         given = _configure(fmus, parameters)
+        running |= _with_loaded_starts(parts, fmus)
         ports = all_ports(running)
         declared = _declared_units(parts, fmus)
         given |= {name: declared[name][0].undo(given[name]) for name in given.keys() & declared}
@@ -86,6 +92,8 @@ def run_together(
         wires = wiring.connect(ports, connections, held)
         flanges.warn_of_loose_ends(ports, wires)
         couplings = [Shaft(ports, wires, *shaft) for shaft in shafts]
+        ours = our_shafts(ports, [name for name in parts if isinstance(parts[name], StandIn)])
+        angles = Angles(fmus, ports, wires, ours, order)
         timeline = schedule.fitted(timeline, fmus.values())
 
         settings.assign(running, {name: x for name, x in values.items() if name not in held})
@@ -93,7 +101,7 @@ def run_together(
             part.enter_initialization(float(timeline.time[0]), schedule.stop_time(timeline))
         settings.assign(running, held)
         settle(running, ports, wires, float(timeline.time[0]))
-        stepper = cache(partial(Stepper, running, ports, wires))
+        stepper = cache(partial(Stepper, running, ports, wires, angles.ramped))
         if fmus:
             stepper()  # an FMU's inputs can be read back only now
         for part in running.values():
@@ -104,19 +112,21 @@ def run_together(
         if compiled := CompiledLoop.of(running, wires):
             rows, time = compiled.run(timeline, parallel, progress, outputs, stepper), timeline.time
         else:
-            rows = stepper().run(timeline, parallel, progress)
+            with angles.watched(running, stepper().frame):
+                rows = stepper().run(timeline, parallel, progress)
             time = timeline.time[: len(rows)]
+            warn_of_divergence(rows, time, ports, wires, ours, order)
 
     units = {name: ports[name].unit.name for name in outputs}
     signals: Signals = {"time": time}
     signals |= {name: rows[name].astype(_recorded_type(ports[name]), copy=False) for name in units}
-    order = [] if parallel else list(parts)
     energy = {shaft.torque: shaft.created_energy(signals, order) for shaft in couplings}
     for name in units.keys() & declared:
         convert, units[name] = declared[name]
         signals[name] = convert(signals[name])
     sources = {n: wires[n].source if n in wires else None for n in wiring.signals(ports, "input")}
     flanges.warn_of_ringing(ports, signals, at_start)
+    flanges.warn_of_wrong_inertias(ports, wires, signals, at_start, order)
     result = CosimResult(signals, units, energy, sources)
     result.parameters = at_start
     return result
@@ -142,6 +152,16 @@ def _configure(fmus: Mapping[str, Fmu], parameters: Mapping[str, Any]) -> dict[s
     for name, fmu in fmus.items():
         fmu.configure({variable_of(n): x for n, x in values.items() if part_of(n) == name})
     return {name: value for name, value in parameters.items() if name not in structural}
+
+
+def _with_loaded_starts(
+    parts: Mapping[str, Part], fmus: Mapping[str, Fmu]
+) -> dict[str, Participant]:
+    return {
+        name: LoadedStart(fmus[name], part)
+        for name, part in parts.items()
+        if isinstance(part, StartedStandIn)
+    }
 
 
 def _declared_units(

@@ -27,6 +27,8 @@ class Port(NamedTuple):
     settable: bool = False
     unsupported: str = ""  # what it is, if the master cannot carry it
     needs: frozenset[str] | None = frozenset()  # the inputs of its initial value; None for all
+    feedthrough: frozenset[str] | None = None  # the inputs that an output follows; None if unknown
+    can_ramp: bool = False  # an input that can change through a step, at a rate that it is given
     is_ours: bool = False  # of an FMU that this package built
     added: Added = Added.AT_FIRST
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..export.fmi.conversion import Conversion, PortUnit, conversion
 from ..model.kit.errors import PowershiftError
 from ..results.result import Signals
+from ..tables.timeline import Floats
 from .names import find_signal, part_of
 from .ports import Ports
 from .wire import Wires
@@ -34,7 +35,19 @@ class Shaft:
         """
         M = self._newton_metres(signals[self.torque])
         w = self._radians_per_second(signals[self.speed])
-        lead = order.index(part_of(self.speed)) - order.index(part_of(self.torque)) if order else 0
-        received = (M[1:] if lead > 0 else M[:-1]) * 0.5 * (w[:-1] + w[1:])
-        done = M[1:] * (w[1:] if lead < 0 else w[:-1])
+        received, done = powers(M, w, lead_of(self.torque, self.speed, order))
         return float(np.sum((received - done) * np.diff(signals["time"])))
+
+
+def lead_of(first: str, second: str, order: Sequence[str]) -> int:
+    """Return by how many places one variable's part steps before another's; 0 in parallel."""
+    return order.index(part_of(second)) - order.index(part_of(first)) if order else 0
+
+
+def powers(M: Floats, w: Floats, lead: int) -> tuple[Floats, Floats]:
+    """Return each step's power as the inertia received it, and as the torque's source reckons it.
+
+    `lead` is that of the torque over the speed.
+    """
+    received = (M[1:] if lead > 0 else M[:-1]) * 0.5 * (w[:-1] + w[1:])
+    return received, M[1:] * (w[1:] if lead < 0 else w[:-1])

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.kit.errors import PowershiftError
 from ..tables.timeline import Progress, Timeline
+from .angles import RampedFmu
 from .frame import Frame, Memory, Rows
 from .names import by_part, variable_of
 from .participant import Participant, Write
@@ -28,17 +29,23 @@ class _Link(NamedTuple):
 class Stepper:
     """Make it in initialization mode, where inputs may still be read back."""
 
-    def __init__(self, parts: Mapping[str, Participant], ports: Ports, wires: Wires) -> None:
+    def __init__(
+        self, parts: Mapping[str, Participant], ports: Ports, wires: Wires,
+        ramped: Mapping[str, RampedFmu],
+    ) -> None:  # fmt: skip
         # FMI has one call for each type, and a frame is quickest to read in its own order.
         outputs = by_part(sorted(signals(ports, "output"), key=lambda name: ports[name].type))
         self.frame = frame = Frame({n: ports[n] for part in parts for n in outputs.get(part, [])})
-        inputs = by_part(
-            sorted(wires, key=lambda n: (ports[n].type, frame.offset(wires[n].source)))
-        )
-        self.links = [
-            self._link(part, inputs.get(name, []), outputs.get(name, []), wires)
+        ramps = {name for fmu in ramped.values() for name in fmu.inputs}
+        held = (name for name in wires if name not in ramps)
+        inputs = by_part(sorted(held, key=lambda n: (ports[n].type, frame.offset(wires[n].source))))
+        links = {
+            name: self._link(part, inputs.get(name, []), outputs.get(name, []), wires)
             for name, part in parts.items()
-        ]
+        }
+        for name, fmu in ramped.items():
+            links[name] = self._with_ramps(links[name], fmu)
+        self.links = list(links.values())
 
     def _link(
         self, part: Participant, inputs: list[str], outputs: list[str], wires: Wires
@@ -52,6 +59,15 @@ class Stepper:
             part.step,
             part.reader([variable_of(name) for name in outputs], self.frame.places(outputs)),
         )
+
+    def _with_ramps(self, link: _Link, fmu: RampedFmu) -> _Link:
+        pick_motion, take_motion = self.frame.picker(fmu.sources), _finite_only(fmu.take)
+
+        def pick(memory: Memory) -> Sequence[float]:
+            take_motion(pick_motion(memory))
+            return link.pick(memory)
+
+        return link._replace(pick=pick, step=fmu.step)
 
     def run(self, timeline: Timeline, parallel: bool, progress: Progress) -> Rows:
         """Return a row for each point of the timeline that all parts have reached."""

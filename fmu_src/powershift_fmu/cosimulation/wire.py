@@ -16,6 +16,7 @@ class Wire:
         ends = WireEnd(source, out.kind, out.unit), WireEnd(sink, into.kind, into.unit)
         convert = conversion_along(*ends)
         self.source, self._convert, self._fit = source, convert, Fitting(sink, into)
+        self.factor = convert.factor
         self.is_plain = convert == SAME and into.code in (out.code, "d")
 
     def __call__(self, value: Any) -> Any:

@@ -1,12 +1,15 @@
 """A user's own gearbox FMU, load or controller in the car."""
 
+import os
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from math import isclose
 
+from ..cosimulation.flanges import flanges_in
 from ..cosimulation.fmu import open_fmu
 from ..cosimulation.participant import Block
 from ..cosimulation.wiring import signals
+from ..design.car import GEARBOX
 from ..design.car_keys import COPIES, MOTORS
 from ..design.plant import Plant, SteadyState
 from ..design.transmission import Transmission
@@ -53,8 +56,19 @@ class OwnPart:
         }
 
 
+def require_no_flanges(gearbox: PathLike) -> None:
+    """Nothing in a drive would feed their speeds, so they would hold their shafts still."""
+    with open_fmu(gearbox, GEARBOX) as fmu:
+        flanges = flanges_in(fmu.ports)
+    if flanges:
+        raise PowershiftError(
+            f"{os.fspath(gearbox)} has the flange {flanges[0]}, which a drive does not join: "
+            "build it from the file without [flanges]"
+        )
+
+
 def require_the_start(plant: Plant, values: Mapping[str, float], motion: SteadyState) -> None:
-    """A gearbox FMU can start only those shafts at a speed that its file gave a start_speed."""
+    """An FMU whose state is not ours can start only the shafts that have a start_speed."""
     model = plant.transmission.model
     try:
         state = model.start(model.configured(values), [0.0] * len(model.inputs))
@@ -65,5 +79,5 @@ def require_the_start(plant: Plant, values: Mapping[str, float], motion: SteadyS
         if not isclose(started[name], speed, abs_tol=1e-6):
             raise PowershiftError(
                 f"the gearbox FMU cannot start with {name} = {speed:.6g} rad/s, as the cycle "
-                "needs: give that shaft a start_speed in the file, and build the FMU again"
+                "needs: build it from this model's file, or give that shaft a start_speed in both"
             )

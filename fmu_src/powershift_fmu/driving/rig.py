@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ..cosimulation.embedded import Embedded
+from ..cosimulation.loaded_start import StartedStandIn, is_built_like
 from ..cosimulation.master import Part, run_together
 from ..cosimulation.participant import Block
 from ..cosimulation.result import CosimResult
@@ -27,7 +28,7 @@ from ..model.kit.model import Model
 from ..tables.timeline import Progress
 from .cycle import has_pedals
 from .driver import driver_of
-from .own_parts import OwnPart, require_the_start
+from .own_parts import OwnPart, require_no_flanges, require_the_start
 from .route import Course
 from .wiring import connections, fed_inputs, newer_than_1_1
 
@@ -51,6 +52,7 @@ class Rig:
         transmission = _without_what_the_run_sets(transmission).in_a_car()
         given, stand_in = transmission.values, None
         if gearbox is not None:
+            require_no_flanges(gearbox)
             stand_in = StandIn.of(gearbox, transmission)
             transmission = transmission.with_values(read_parameters(stand_in, given, 0.0))
         of_the_load = (load.parameters if load else {}) | {"coupling_delay": float(parallel)}
@@ -66,11 +68,20 @@ class Rig:
         return self.native and not (self.own or self.stand_in)
 
     @cached_property
+    def _starts_by_state(self) -> bool:
+        """Whether the stand-in is one of our driveline FMUs. The paper's has start speeds."""
+        transmission = self.car.plant.transmission
+        if self.stand_in is None or transmission.is_the_papers:
+            return False
+        return is_built_like(self.stand_in, transmission.model)
+
+    @cached_property
     def models(self) -> dict[str, Model]:
         """Whatever gives a torque steps before the gearbox, which then feels it with no delay."""
         plant, load, own = self.car.plant, self.car.load.model, self.controller_class
         controller = {own.name: own.model} if own else {CONTROLLER: plant.controller}
-        gearbox = plant.transmission if self.stand_in else plant.startable
+        starts_by_file = self.stand_in and not self._starts_by_state
+        gearbox = plant.transmission if starts_by_file else plant.startable
         return {load.name: load, **controller, GEARBOX: gearbox.model}
 
     @cached_property
@@ -109,7 +120,7 @@ class Rig:
             settings, pack = dict(held), self._packer()
             for name, model in self.models.items():
                 parts[name] = part = self._part(name, model, values[name], pack, cleanup)
-                unset = ports[name][0] if isinstance(part, Embedded) else values[name]
+                unset = self._left_to_the_master(name, part, values[name])
                 settings |= {f"{name}.{n}": x for n, x in values[name].items() if n in unset}
             pairs = [(source, sink) for sink, source in wires.items()]
             run = run_together(
@@ -145,7 +156,7 @@ class Rig:
         starts = car.plant.start_values(cruise.motion)
         parameters = (v.name for v in self.models[GEARBOX].parameters)
         gearbox = {**self.given, **{name: starts[name] for name in parameters if name in starts}}
-        if self.stand_in:
+        if self.stand_in and not self._starts_by_state:
             require_the_start(car.plant, transmission.values | gearbox, cruise.motion)
         values = {car.load.model.name: car.load.values, CONTROLLER: car.controller_values}
         if load := car.plant.idle_load(cruise.motion, car.control.idle_speed):
@@ -184,7 +195,7 @@ class Rig:
         if name in self.own:
             return self.own[name].source
         if name == GEARBOX and self.stand_in:
-            return self.stand_in
+            return self._started(self.stand_in, Embedded(model, values))
         if self.controller_class and name == self.controller_class.name:
             return Embedded(model, values, may_compile=self.native)
         if pack is None:
@@ -192,6 +203,20 @@ class Rig:
         path = Path(cleanup.enter_context(TemporaryDirectory()), f"{name}.fmu")
         path.write_bytes(pack(model, {}))
         return path
+
+    def _started(self, stand_in: StandIn, twin: Embedded) -> StandIn:
+        if not self._starts_by_state:
+            return stand_in
+        model = self.car.plant.transmission.model
+        return StartedStandIn(stand_in.path, model, stand_in.title, twin=twin)
+
+    def _left_to_the_master(
+        self, name: str, part: Part, values: Collection[str]
+    ) -> Collection[str]:
+        """An embedded model has its parameters already, and so has a stand-in's twin its start."""
+        if isinstance(part, Embedded):
+            return self.ports[name][0]
+        return self.given if isinstance(part, StartedStandIn) else values
 
 
 def _without_what_the_run_sets(transmission: Transmission) -> Transmission:
