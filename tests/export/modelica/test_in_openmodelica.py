@@ -251,8 +251,19 @@ model Bench
     connect(first.flange, gearbox.end_);
     connect(second.flange, gearbox.twin);
   end Tied;
+  model Joined
+    Powershift.Gearbox front(w1_start = 0, w2_start = 0, Kca = 200, Kcb = 0);
+    Powershift.Gearbox rear(
+      w1_start = 0, w2_start = 0, Kca = 1000, Kcb = 0, flange_a_start_fixed = false);
+    Parts.Load engine(J = 0.3, tau = 50), car(J = 50, tau = 0);
+  equation
+    connect(engine.flange, front.flange_a);
+    connect(front.flange_b, rear.flange_a);
+    connect(rear.flange_b, car.flange);
+  end Joined;
 
   @loads
+  Joined joined;
   Flexible flexible;
   Imposed imposed;
   Sampled sampled;
@@ -348,6 +359,13 @@ def test_flanges_may_be_joined_outside(rigs):
     settled = rigs.loc[0.5:5]
     case = settled["tied.engine.w"].to_numpy() / 2
     assert settled["tied.car.w"].to_numpy() == approx(case / 2, abs=1e-4)
+
+
+def test_two_gearboxes_may_be_joined(rigs):
+    settled, inertia = rigs.loc[0.5:5], 0.4 + 0.6 / 3**2 + 50.5 / 9**2
+    expected = 50 / inertia * settled.index.to_numpy()
+    assert settled["joined.engine.w"].to_numpy() == approx(expected, abs=1e-3)
+    assert settled["joined.car.w"].to_numpy() == approx(expected / 9, abs=1e-3)
 
 
 def test_the_papers_example_ends_as_algebra_says(rigs):
