@@ -451,9 +451,9 @@ def test_the_manuals_model_launches(with_the_library):
     settings = {"output.inertia": 0.5 + 1800 * 0.34**2 / 3.1**2}
     closed = {"A.command": 700, "B.command": 1100, "C.command": 400}
     opened = {"D.command": 0, "E.command": 0, "output.torque": 0}
-    lockup = {"time": [0, 2, 2, STOP], "lockup.command": [0, 0, 300, 300]}
+    lockup = {"time": [0, STOP], "lockup.command": [0, 50 * STOP]}
     inputs = lockup | closed | opened | {"engine.torque": 150}
-    whole = simulate(inputs, settings, model="eight-speed", step=0.001)
+    whole = simulate(inputs, settings, model="eight-speed", step=0.001, sample="start")
     wheels = with_the_library.loc[whole["time"].round(9), "launch.car.w"].to_numpy()
     assert 3.1 * wheels == approx(whole["output.speed"], abs=0.01)
 
