@@ -39,14 +39,22 @@ def _units(spellings: dict[str, Fraction | str | int]) -> Units:
     return {name: Unit(Fraction(f)) for names, f in spellings.items() for name in names.split()}
 
 
+# Letter case is ignored, except that it tells milli from mega where either could be meant.
+_MEGA = re.compile(r"(?<![A-Za-z])M(?=[NnVvWwJjΩ]|[Pp]a|[Oo]hm)")
+_MILLI = re.compile(r"(?<![A-Za-z])m(?=[WJ]|P[Aa])")
+# MNM could be either, and the M of M_Nm is a torque's symbol.
+_NO_PREFIX = re.compile(r"(?<![A-Za-z])(?:M(?=N[\W_]?M)|[Mm](?=[\s_]+[Nn]))")
+_NEGATIVE_POWER = re.compile(r"[\s.*·⋅]?(min|rad|[shm])\^?-(?:1|([23]))$")
+
+
 def spelling(text: str) -> str:
     """Reduce "kN·m", "KNM" and "kN-m" to the one spelling that the tables here use."""
     text = unicodedata.normalize("NFKC", text).strip()
-    if re.fullmatch(r"M(N\W?m|[Oo]hm|Ω|J|W)", text):
-        text = "mega" + text[1:]  # not to be taken for milli
+    text = _MILLI.sub("milli", _MEGA.sub("mega", _NO_PREFIX.sub("?", text)))
     text = text.casefold().replace("μ", "u").replace("−", "-")  # noqa: RUF001
-    text = re.sub(r"[\s.*·⋅]?([sh])\^?-1$", r"/\1", re.sub(r"^in[\s_]+|\bin_", "", text))
-    return re.sub(r"[\s.*·⋅_()\[\]-]", "", text).replace("per", "/").replace("/cent", "%")
+    text = _NEGATIVE_POWER.sub(r"/\1\2", re.sub(r"^in[\s_]+|\bin_", "", text))
+    text = re.sub(r"[\s.*·⋅_()\[\]]|-(?!\d)", "", text)
+    return text.replace("per", "/").replace("/cent", "%")
 
 
 TIME = _units(
@@ -63,6 +71,7 @@ TORQUE = _units(
     {
         "nm newtonmeter newtonmetre newtonmeters newtonmetres": "1",
         "knm": "1000",
+        "meganm": "1000000",
         "danm": "10",
         "ncm": "1/100",
         "mnm nmm": "1/1000",
@@ -103,11 +112,19 @@ def _per_root(speeds: Units, torques: Units) -> Units:
 
 
 TURNING_SQUARED = _units({"rad/s2 rad2/s2": 1, "rpm2": RPM**2, "krpm2": (1000 * RPM) ** 2})
-FORCE = _units({"n": 1, "kn": 1000, "lbf": "4.4482216152605"})
-PRESSURE = _units(
-    {"pa": 1, "kpa": 1000, "mpa": 10**6, "bar": 10**5, "mbar": 100, "psi": "6894.757293168"}
+FORCE = _units({"n": 1, "kn": 1000, "megan": 10**6, "lbf": "4.4482216152605"})
+PRESSURE = _units({"millipa": "1e-3", "pa": 1, "kpa": 1000, "megapa mpa": 10**6}) | _units(
+    {"bar": 10**5, "mbar": 100, "psi": "6894.757293168"}
 )
 MASS = _units({"kg": 1, "g": "1e-3", "t tonne tonnes": 1000, "lb lbs": "0.45359237"})
+VOLUME = _units({"m3": 1, "l dm3": "1e-3", "ml cm3 cc": "1e-6", "gal usgal": "0.003785411784"})
+FLOW_TIME = _units({"s sec": 1, "min": 60, "h hr": 3600})
+POWER = _units({"milliw": "1e-3", "w": 1, "kw": 1000, "megaw": 10**6}) | _units(
+    {"hp": "745.69987158227", "ps": "735.49875"}
+)
+ENERGY = _units({"millij": "1e-3", "j": 1, "kj": 1000, "megaj": 10**6}) | {
+    power + hour: Unit(3600 * unit.factor) for power, unit in POWER.items() for hour in ("h", "hr")
+}
 SPEED_SQUARED = _units(
     {"m/s2 m2/s2": 1, "km/h2 kmh2 kph2": "25/324", "mph2": Fraction("0.44704") ** 2}
 )
@@ -139,14 +156,10 @@ KINDS = {
     ),
     "m/s2": Kind("an acceleration", "m/s2", "m=1 s=-2", _units({"m/s2": 1})),
     "kg": Kind("a mass", "kg or t", "kg=1", MASS),
-    "kg/s": Kind(
-        "a flow of mass", "g/s or kg/h", "kg=1 s=-1",
-        _per(MASS, _units({"s sec": 1, "min": 60, "h hr": 3600})),
-    ),
-    "kg/m3": Kind(
-        "a density", "kg/m3 or kg/L", "kg=1 m=-3",
-        _units({"kg/m3 g/l": 1, "kg/l kg/dm3 g/cm3 g/ml": 1000}),
-    ),
+    "kg/s": Kind("a flow of mass", "g/s or kg/h", "kg=1 s=-1", _per(MASS, FLOW_TIME)),
+    "m3/s": Kind("a flow of volume", "L/h or gal/s", None, _per(VOLUME, FLOW_TIME)),
+    "kg/J": Kind("a specific consumption", "g/kWh or lb/hp.h", None, _per(MASS, ENERGY)),
+    "kg/m3": Kind("a density", "kg/m3 or kg/L", "kg=1 m=-3", _per(MASS, VOLUME)),
     "kg.m2": Kind(
         "an inertia", "kg.m2", "kg=1 m=2",
         _units({"kgm2": 1, "gm2": "1e-3", "kgcm2": "1e-4", "kgmm2": "1e-6"}),
@@ -187,20 +200,17 @@ KINDS = {
     ),
     "Pa": Kind("a pressure", "bar or kPa", "kg=1 m=-1 s=-2", PRESSURE),
     "N.m/Pa": Kind("a torque for each pressure", "N.m/bar", "m=3", _per(TORQUE, PRESSURE)),
-    "J": Kind(
-        "an energy", "J or kWh", "kg=1 m=2 s=-2",
-        _units({"j": 1, "kj": 1000, "megaj": 10**6, "wh": 3600, "kwh": 3_600_000}),
-    ),
-    "W": Kind(
-        "a power", "W or kW", "kg=1 m=2 s=-3",
-        _units({"w": 1, "kw": 1000, "megaw": 10**6, "hp": "745.69987158227", "ps": "735.49875"}),
-    ),
+    "J": Kind("an energy", "J or kWh", "kg=1 m=2 s=-2", ENERGY),
+    "W": Kind("a power", "W or kW", "kg=1 m=2 s=-3", POWER),
     "A": Kind("a current", "A", "A=1", _units({"a": 1, "ka": 1000})),
     "A.s": Kind("a charge", "Ah", "s=1 A=1", _units({"as c": 1, "mah": "3.6", "ah": 3600})),
-    "V": Kind("a voltage", "V", "kg=1 m=2 s=-3 A=-1", _units({"v": 1, "mv": "1e-3", "kv": 1000})),
+    "V": Kind(
+        "a voltage", "V", "kg=1 m=2 s=-3 A=-1",
+        _units({"mv": "1e-3", "v": 1, "kv": 1000, "megav": 10**6}),
+    ),
     "Ohm": Kind(
         "a resistance", "Ohm or mOhm", "kg=1 m=2 s=-3 A=-2",
-        _units({"ohm ohms ω": 1, "mohm milliohm mω": "1e-3"}),
+        _units({"ohm ohms ω": 1, "mohm milliohm mω": "1e-3", "megaohm megaω": 10**6}),
     ),
     "K": Kind("a temperature", "K or degC", "K=1", _units({"k degc °c": 1, "degf °f": "5/9"})),
     "J/K": Kind(
@@ -251,6 +261,12 @@ def conversion(unit: str, si_unit: str) -> tuple[Fraction, Fraction] | None:
     return (found.factor, Fraction(_ZERO_POINTS.get(_spelled(unit), 0))) if found else None
 
 
+def converted(value: float, unit: str, si_unit: str) -> float:
+    """Convert the decimal that the number stands for, so that 2.1 g is the same as 0.0021 kg."""
+    factor, zero = conversion(unit, si_unit) or (1, 0)
+    return value if (factor, zero) == (1, 0) else float(factor * (Fraction(repr(value)) + zero))
+
+
 def split(value: object) -> tuple[str, str] | None:
     """Return the digits and the unit of a text that has both."""
     found = isinstance(value, str) and _VALUE.fullmatch(value.replace("\N{MINUS SIGN}", "-"))
@@ -275,11 +291,12 @@ def meaning_of(unit: str) -> str | None:
     return next((kind.meaning for kind in KINDS.values() if _spelled(unit) in kind.spellings), None)
 
 
-def misfit(unit: str, si_unit: str) -> str:
-    """Say what is wrong with a value in a unit that has no conversion."""
-    kind, meaning = KINDS[si_unit or "1"], meaning_of(unit)
+def misfit(unit: str, *si_units: str) -> str:
+    """Say what is wrong with a value in a unit that has no conversion to any of these."""
+    kinds, meaning = (KINDS[si_unit or "1"] for si_unit in si_units), meaning_of(unit)
     problem = f"is {meaning}" if meaning else f"has the unknown unit {unit!r}"
-    return f"{problem}; it must be {kind.meaning}, as in {kind.suggested}"
+    wanted = ", or ".join(f"{kind.meaning}, as in {kind.suggested}" for kind in kinds)
+    return f"{problem}; it must be {wanted}"
 
 
 def number(variable: Variable, value: Any) -> float:

@@ -1,5 +1,7 @@
 """The units of a car's and a hydraulic clutch's data, against their definitions."""
 
+from math import pi
+
 import pytest
 from pytest import approx
 
@@ -10,7 +12,7 @@ POUND, MPH, KMH = 0.45359237, 1609.344 / 3600, 1 / 3.6
 LBF = POUND * 9.80665
 
 DEFINITIONS = {
-    "Pa": {"bar": 1e5, "kPa": 1e3, "MPa": 1e6, "psi": LBF / 0.0254**2},
+    "Pa": {"bar": 1e5, "kPa": 1e3, "MPa": 1e6, "MPA": 1e6, "mpa": 1e6, "psi": LBF / 0.0254**2},
     "N.m/Pa": {"N.m/bar": 1e-5, "Nm/kPa": 1e-3},
     "kg/s": {"g/s": 1e-3, "g/h": 1e-3 / 3600, "kg/h": 1 / 3600, "lb/min": POUND / 60},
     "kg/m3": {"kg/L": 1e3, "g/cm3": 1e3, "g/cm³": 1e3},
@@ -25,6 +27,11 @@ DEFINITIONS = {
     "N.s2/m2": {"lbf/mph^2": LBF / MPH**2, "N/(km/h)^2": KMH**-2, "N/(m/s)²": 1},
     "kg": {"lb": POUND},
     "1/s": {"s^-1": 1, "%/s": 0.01},
+    "rad/s": dict.fromkeys(("min-1", "min^-1", "min⁻¹", "MIN-1", "RPM"), pi / 30) | {"rad s-1": 1},
+    "m/s2": {"m s-2": 1},
+    "s": {"ms": 1e-3, "MS": 1e-3},
+    "m3/s": {"L/h": 1e-3 / 3600, "ml/min": 1e-6 / 60, "gal/s": 231 * 0.0254**3},
+    "kg/J": {"g/kWh": 1e-3 / 3.6e6, "lb/(hp.h)": POUND / (550 * LBF * 0.3048 * 3600)},
     "1": {"%": 0.01},
 }
 
@@ -35,8 +42,30 @@ def test_factors(si_unit):
     assert {unit: in_si(f"1 {unit}", si_unit, "x") for unit in factors} == approx(factors, 1e-12)
 
 
-@pytest.mark.parametrize(("text", "si_unit"), [("1 MOhm", "Ohm"), ("1 mW", "W"), ("1 MNm", "N.m")])
-def test_milli_and_mega_are_not_mistaken(text, si_unit):
+@pytest.mark.parametrize(
+    ("unit", "si_unit"),
+    [
+        *((unit, unit) for unit in ("N.m", "N.m/rad", "Pa", "V", "W", "J", "Ohm")),
+        ("Nm", "N.m"),
+        ("Nm/(rad/s)", "N.m.s/rad"),
+    ],
+)
+def test_milli_and_mega_are_not_mistaken(unit, si_unit):
+    assert [in_si(f"1.2 {prefix}{unit}", si_unit, "x") for prefix in "mM"] == [1.2e-3, 1.2e6]
+
+
+@pytest.mark.parametrize(
+    ("text", "si_unit"),
+    [
+        ("1 MNM/RAD", "N.m/rad"),
+        ("1 M Nm", "N.m"),
+        ("1 mw", "W"),
+        ("1 kg.m-2", "kg.m2"),
+        ("1 kg m^-2", "kg.m2"),
+        ("1 rpm/Nm^-0.5", "rpm/sqrt(N.m)"),
+    ],
+)
+def test_no_letter_or_sign_of_a_unit_is_dropped(text, si_unit):
     with pytest.raises(PowershiftError, match="unknown unit"):
         in_si(text, si_unit, "x")
 

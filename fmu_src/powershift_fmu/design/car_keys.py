@@ -25,7 +25,7 @@ COPIES_OF_THE_LOAD = (
 )  # fmt: skip
 START_IDLE_LOAD = "start_idle_load"
 
-_MOTOR_TABLES = ("full_load", "efficiency_map", "loss_map")
+_MOTOR_TABLES = ("full_load", "efficiency_map", "loss_map", "power_map")
 # The keys that hold a curve or a map. A battery's voltage may be a number too.
 TABLE_KEYS = {
     ENGINE_VEHICLE.name: ("full_load", "engine_drag", "fuel_map"),

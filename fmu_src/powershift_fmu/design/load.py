@@ -91,7 +91,7 @@ class Load:
         return f"motor {name}".strip() if name or self.is_electric else "engine"
 
     def map_of(self, name: str) -> Map | None:
-        """Return the user's map of a source's fuel, efficiency or loss."""
+        """Return the user's map of a source's fuel, efficiency, loss or power."""
         return next(filter(None, map(self.sources[name].map, self.sources[name].tables)), None)
 
     @property
@@ -141,14 +141,16 @@ def _vehicle(transmission: Transmission, is_electric: bool, copies: Mapping[str,
     model = ELECTRIC_VEHICLE if is_electric else ENGINE_VEHICLE
     source = Source(model.name, transmission.given)
     originals = {key: transmission.where_to_set(key) for key in copies}
-    for name, value in transmission.car.items():
+    # A fuel map by volume needs the density.
+    names = sorted(transmission.car, key=lambda name: parts_of(name)[1] != "fuel_density")
+    for name in names:
         table, key, _ = parts_of(name)
         if table not in (model.name, ENGINE_VEHICLE.name):
             continue
         refuse_a_copy(name, originals)
         # The vehicle stays when a motor takes the engine's place.
         if table == model.name or key not in ENGINE_KEYS:
-            source.read(name, value, transmission.folders[name])
+            source.read(name, transmission.car[name], transmission.folders[name])
         elif name in transmission.given:
             warn(f"{name} has no effect: the car is electric")
     if source.numbers.keys() & ROAD_LOAD:

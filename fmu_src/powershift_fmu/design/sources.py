@@ -14,10 +14,16 @@ from ..model.kit.errors import PowershiftError
 from ..tables.maps import Curve, Map
 from ..units import conversion, in_si, number, split
 from ..warning import warn
+from . import motor_losses
 from .car_keys import is_a_table, variable_of
 from .car_tables import CarTable, read_table
 
-LOSS_KEYS = ("efficiency", "efficiency_map", "loss_map")  # of a motor, which has one of them
+LOSSES_BY_KEY = {
+    "efficiency_map": motor_losses.from_efficiency,
+    "loss_map": motor_losses.as_given,
+    "power_map": motor_losses.from_power,
+}
+LOSS_KEYS = ("efficiency", *LOSSES_BY_KEY)  # of a motor, which has one of them
 SMALLEST_BATTERY = 1e4  # J; a smaller bare number is surely in kWh or Ah
 
 
@@ -36,7 +42,8 @@ class Source:
         if key in LOSS_KEYS:
             self._drop_other_losses(name)
         if is_a_table(name, value):
-            self.tables[key] = read_table(name, value, folder)
+            density = self.numbers.get("fuel_density", Engine().fuel_density)
+            self.tables[key] = read_table(name, value, folder, density)
         else:
             self.numbers[key] = number(variable_of(name), value)
 
@@ -98,18 +105,17 @@ def motor_tables(source: Source, seat: layout.Seat, pool: curves.Tables) -> layo
         source.numbers.setdefault("max_speed", full.x[-1] / (1 - motor.FADE))
         power = float(np.max(np.multiply(full.x, full.y)))
         source.replace("full_load", peak_torque=max(full.y), peak_power=power)
-    losses = source.map("efficiency_map") or source.map("loss_map")
-    if losses is None:
-        return layout.MotorTables(int(seat), pooled_curve(pool, full))
-    source.replaced.add("efficiency")
-    return layout.MotorTables(
-        int(seat),
-        pooled_curve(pool, full),
-        _pooled_map(pool, losses),
-        is_efficiency="efficiency_map" in source.tables,
-        has_braking=losses.y[0] < 0,
-        has_reverse=losses.x[0] < 0,
-    )
+    tables = layout.MotorTables(int(seat), pooled_curve(pool, full))
+    for key, losses_of in LOSSES_BY_KEY.items():
+        if grid := source.map(key):
+            source.replaced.add("efficiency")
+            speeds, torques, watts = losses_of(grid)
+            return tables._replace(
+                losses=pool.map(speeds.tolist(), torques.tolist(), watts.tolist()),
+                has_braking=motor_losses.reaches_below_zero(torques),
+                has_reverse=motor_losses.reaches_below_zero(speeds),
+            )
+    return tables
 
 
 def battery_values(source: Source, capacity: Any) -> dict[str, float]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..design.car import Car
 from ..design.load import Load
+from ..design.motor_losses import reaches_below_zero
 from ..model.car.engine import HEATING_VALUE, INDICATED_EFFICIENCY
 from ..results.result import Result
 from ..tables.timeline import Floats
@@ -42,9 +43,9 @@ def operating_points(run: Result, car: Car) -> dict[str, Worked]:
         speed, torque = run[speed_name][:-1], run[torque_name][1:]
         works = np.abs(speed * torque) > 1.0  # W
         speed, torque, grid = speed[works], torque[works], car.load.map_of(name)
-        if grid is None or grid.x[0] >= 0:
+        if grid is None or not reaches_below_zero(grid.x):
             speed, torque = np.abs(speed), np.sign(speed) * torque
-        if grid and grid.y[0] >= 0:
+        if grid and not reaches_below_zero(grid.y):
             torque = np.abs(torque)
         points[name] = Worked(speed, torque, seconds[works])
     return points

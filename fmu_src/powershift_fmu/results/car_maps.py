@@ -5,12 +5,13 @@ from math import ceil
 
 import numpy as np
 
-from ..design.car_tables import FUEL, LOSS, SPEED, TORQUE, engine_efficiency
+from ..design.car_quantities import FUEL, LOSS, SPEED, TORQUE
+from ..design.car_tables import engine_efficiency
 from ..design.load import Load
+from ..design.motor_losses import efficiency_at_loss, reaches_below_zero
 from ..model.car import engine, motor
 from ..model.car.load import BATTERY
-from ..tables.maps import Axis, Curve, Map
-from ..tables.maps.shapes import Scale
+from ..tables.maps import Axis, Curve, Map, Scale
 from ..tables.timeline import Floats
 from .map_figure import OperatingPoints, draw_map
 from .plots import INK, Axes, Figure
@@ -77,16 +78,16 @@ def _draw_motor(axes: Axes, load: Load, name: str, points: OperatingPoints | Non
     p, grid = load.parameters.motors[k], _refined(load.map_of(name))
     speeds = np.linspace(0.0, p.max_speed, SAMPLES)
     limits = {"Full load": _curve(speeds, lambda w: motor.full_load(layout, k, p, w))}
-    if grid is None or grid.y[0] < 0:
+    if grid is None or reaches_below_zero(grid.y):
         limits["Braking"] = _curve(speeds, lambda w: -motor.envelope(layout, k, p, w))
     if grid is None:
         torques = np.array([-p.peak_torque, p.peak_torque])
         grid = _map(speeds, torques, LOSS, lambda _w, _torque: 0.0)
         efficiency = np.full(np.shape(grid.values), p.efficiency)
-    elif layout.motors[k].is_efficiency:
-        efficiency = np.array(grid.values)
     else:
-        efficiency = _efficiency_by_losses(grid)
+        power = [[motor.electrical_power(layout, k, p, x, y) for x in grid.x] for y in grid.y]
+        shaft = np.outer(grid.y, grid.x)
+        efficiency = efficiency_at_loss(shaft, np.array(power) - shaft)
     title, values = f"Motor {name}".strip() + ": efficiency [%]", 100 * efficiency
     draw_map(axes, grid, title, values=values, levels=MOTOR_LEVELS, limits=limits, points=points)
 
@@ -100,13 +101,6 @@ def _refined(grid: Map | None) -> Map | None:
     values = np.transpose([np.interp(y, grid.y, column) for column in rows.T])
     measured = grid.covers(*np.meshgrid(x, y))
     return Map(tuple(x), tuple(y), (*map(tuple, values),), (*map(tuple, measured),), grid.scales)
-
-
-def _efficiency_by_losses(grid: Map) -> Floats:
-    shaft = np.outer(grid.y, grid.x)
-    electrical = shaft + np.array(grid.values)
-    given, taken = np.where(shaft > 0, (shaft, electrical), (-electrical, -shaft))
-    return np.asarray(np.divide(given, taken, np.zeros_like(shaft), where=given > 0))
 
 
 def _curve(speeds: Floats, torque_at: Callable[[float], float]) -> Curve:

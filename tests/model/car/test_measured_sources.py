@@ -73,18 +73,15 @@ def test_vectos_engine_burns_what_its_file_says(shared_data):
 
 
 @pytest.mark.parametrize("quadrants", [1, 2, 4])
-@pytest.mark.parametrize("key", ["efficiency_map", "loss_map"])
-def test_the_batterys_power_is_that_of_the_map(key, quadrants):
+def test_the_batterys_power_is_that_of_the_map(quadrants):
     rng = np.random.default_rng(quadrants)
     speeds, torques = (-500 * (quadrants == 4), 500), (-250 * (quadrants > 1), 250)
-    level = 0.9 if key == "efficiency_map" else 2000
-    grid, expected = random_map(rng, speeds, torques, lambda w, T: level * (1 + (w + T) / 1e4))
+    grid, expected = random_map(rng, speeds, torques, lambda w, T: 2000 * (1 + (w + T) / 1e4))
     pack = {"voltage": [[0, 300], [1, 400]], "resistance": 0.1, "start_charge": "50 %"}
-    bench = electric(pack, accessory_power=300, **{key: grid})
+    bench = electric(pack, accessory_power=300, loss_map=grid)
     for w, torque in rng.uniform((-480, -250), (480, 250), (20, 2)):
         mirrored = {1: (abs(w), abs(torque)), 2: (abs(w), torque * np.sign(w)), 4: (w, torque)}
-        found, shaft = expected(mirrored[quadrants]), w * torque
-        power = shaft + found if key == "loss_map" else shaft * found ** -np.sign(shaft)
+        power = w * torque + expected(mirrored[quadrants])
         bench.start(w1=w, follows_request=1, torque_request=torque)
         now = bench.step(0.01)
         volts, amperes = now["battery.voltage"], now["battery.current"]
@@ -170,7 +167,7 @@ def square(*values, **more):
         ("EngineVehicle.full_load", [[90, 0], [200, 90]], "no torque at the idle_speed"),
         ("EngineVehicle.engine_drag", [[0, 5], ["900 rpm", -30]], "one sign"),
         ("ElectricVehicle.efficiency_map", square(90, 91, 92, 93), 'add unit = "%"'),
-        ("ElectricVehicle.efficiency_map", square(0.9, 0.9, 0.9, 0), "leave a cell"),
+        ("ElectricVehicle.efficiency_map", square(0.9, 0, 0.9, 0.9), "leave a cell"),
         ("ElectricVehicle.loss_map", square(5, 5, -5, 5), "at 100 rad/s and 100 N.m, a loss"),
         ("ElectricVehicle.fuel_map", square(1, 1, 1, 1), "no parameter or input"),
         ("battery.voltage", [[0, 300], [100, 400]], "from 0 to 1"),

@@ -79,6 +79,7 @@ FORMS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*is taken for the fuel")
 @pytest.mark.parametrize("form", FORMS)
 def test_a_map_in_any_form_and_dialect(form, saved, tmp_path):
     text, keys = FORMS[form]
@@ -140,6 +141,7 @@ def test_inline_and_back_through_toml():
         "Oil,degF,-4,194\nfill,s,0.45,0.1205\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*is taken (for|in)")
 def test_a_curve(text, saved):
     axes = Axis("temperature", "K"), Axis("fill_time", "s")
     inline = read_curve([["-20 degC", 0.45], ["90 degC", "120.5 ms"]], "", *axes)
@@ -149,6 +151,7 @@ def test_a_curve(text, saved):
         assert {read_curve(saved(data), "", *axes)} == {read_curve(inline.inline(), "", *axes)}
 
 
+@pytest.mark.filterwarnings("ignore:.*are not used")
 def test_one_of_several_value_columns(saved):
     path = saved("n [rpm],torque [Nm],drag torque [Nm]\n600,100,-10\n900,200,-20\n")
     assert read_curve(path, "", SPEED, TORQUE).y == (100, 200)
@@ -163,12 +166,12 @@ def test_one_of_several_value_columns(saved):
     ("text", "keys", "message"),
     [
         ("speed,torque [Nm],fuel [g/s]\n" + ROWS, {}, "line 1, 'speed': the speed has no unit"),
-        (CORNER + BLOCK, {}, 'the fuel has no unit: .* unit = "g/s"'),
+        (CORNER + BLOCK, {}, 'the fuel has no unit, such as g/s .* unit = "UNIT"'),
         ("torque \\ speed [rpm]" + BLOCK, IN_GRAMS, "line 1: the torque has no unit"),
         ("speed [rpm]" + BLOCK, IN_GRAMS, "line 1: the matrix does not name its axes"),
         (ROWS, {}, "no header names the columns"),
         (HEADER.replace("g/s", "kW") + ROWS, {}, "the fuel in kW is a power; it must be a flow"),
-        ("n [rpm],M [Nm],fuel [L/h],air [kg/h]\n1,2,3,4\n", {}, "unknown unit 'L/h'"),
+        ("n [rpm],M [Nm],fuel [L/h],air [kg/h]\n1,2,3,4\n", {}, "L/h is a flow of volume"),
         (
             CORNER + BLOCK.replace("2000", "200,2500"),
             IN_GRAMS,

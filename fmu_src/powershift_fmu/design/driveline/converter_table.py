@@ -96,9 +96,9 @@ def doubts(part: "Part", has_units: bool) -> list[str]:
         return []
     first = part[key][0]
     cure = {
-        "capacity": f"for the torque at 1000 rpm, name the list mp1000; or write units, as in "
+        "capacity": f"for the torque at 1000 rpm, name the list mp1000; or write each unit, as in "
         f'"{first:g} N.m/rpm^2"',
-        "k_factor": f'write units, as in "{first:g} (rad/s)/sqrt(N.m)"',
+        "k_factor": f'write each unit, as in "{first:g} (rad/s)/sqrt(N.m)"',
         "mp1000": "that is the pump's torque at 1000 rpm",
     }[key]
     return [

@@ -23,8 +23,7 @@ class EngineTables(NamedTuple):
 class MotorTables(NamedTuple):
     seat: int = int(Seat.INPUT)
     full_load: Curve = Curve()
-    losses: Map = Map()  # in W, or else the efficiency
-    is_efficiency: bool = False
+    losses: Map = Map()  # in W
     has_braking: bool = False  # the map has negative torques
     has_reverse: bool = False  # the map has negative speeds
 

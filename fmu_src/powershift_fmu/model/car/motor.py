@@ -9,7 +9,6 @@ from .layout import Layout
 from .variables import Motor
 
 FADE = 0.05  # the share of max_speed over which the drive fades out
-LEAST_EFFICIENCY = 1e-3  # a map may say 0 where the power is 0
 SLOW = 1.0  # rad/s; a slower motor must have the power for this speed, or it could not start
 MOST_ROUNDS, CLOSE_ENOUGH = 20, 1e-3  # W
 
@@ -55,17 +54,15 @@ def limited(torque: float, allowed: Range) -> float:
 
 
 def electrical_power(layout: Layout, k: int, p: Motor, speed: float, torque: float) -> float:
-    tables, shaft_power, efficiency = layout.motors[k], torque * speed, p.efficiency
-    if tables.losses.rows:
-        # What the map leaves out is the mirror image of what it has.
-        x, y = speed, torque
-        if speed < 0.0 and not tables.has_reverse:
-            x, y = -speed, -torque
-        found = map_at(layout.numbers, tables.losses, x, y if tables.has_braking else abs(y))
-        if not tables.is_efficiency:
-            return shaft_power + found
-        efficiency = max(found, LEAST_EFFICIENCY)
-    return shaft_power / efficiency if shaft_power > 0.0 else shaft_power * efficiency
+    tables, shaft_power = layout.motors[k], torque * speed
+    if not tables.losses.rows:
+        return shaft_power / p.efficiency if shaft_power > 0.0 else shaft_power * p.efficiency
+    # What the map leaves out is the mirror image of what it has.
+    x, y = speed, torque
+    if speed < 0.0 and not tables.has_reverse:
+        x, y = -speed, -torque
+    loss = map_at(layout.numbers, tables.losses, x, y if tables.has_braking else abs(y))
+    return shaft_power + loss
 
 
 def affordable(

@@ -7,10 +7,14 @@ the same way for both, with `scattered` for points on no grid and `holes` for th
 from pathlib import Path
 
 from . import files, grids, inline
-from .shapes import MAX_VALUES, Axis, Curve, Map
+from .grids import Substitute, map_of
+from .shapes import MAX_VALUES, Axis, Curve, Lookalike, Map, Points, Scale
 from .source import Source, is_a_file
 
-__all__ = ["MAX_VALUES", "Axis", "Curve", "Map", "read_curve", "read_map"]
+__all__ = [
+    "MAX_VALUES", "Axis", "Curve", "Lookalike", "Map", "Points", "Scale", "Substitute", "map_of",
+    "read_curve", "read_map", "read_points",
+]  # fmt: skip
 
 
 def read_curve(source: object, folder: Path | str, x: Axis, y: Axis) -> Curve:
@@ -22,6 +26,11 @@ def read_curve(source: object, folder: Path | str, x: Axis, y: Axis) -> Curve:
 
 def read_map(source: object, folder: Path | str, x: Axis, y: Axis, value: Axis) -> Map:
     """Read a table of both axes and the values, or the file that `source` names in `folder`."""
+    return map_of(read_points(source, folder, x, y, value))
+
+
+def read_points(source: object, folder: Path | str, x: Axis, y: Axis, value: Axis) -> Points:
+    """The first half of `read_map`, for a caller who converts the values before `map_of`."""
     if is_a_file(source):
-        return grids.map_of(files.read_points(Source.of(source, folder), (x, y, value)))
-    return grids.map_of(inline.map_points(source, x, y, value))
+        return files.read_points(Source.of(source, folder), (x, y, value))
+    return inline.map_points(source, x, y, value)

@@ -1,6 +1,7 @@
 """From points to a curve or a map, with the checks that hold for every source."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,13 @@ LARGEST = 1e30  # beyond any quantity of a vehicle; loggers write such numbers f
 TOO_LARGE = f"there are more than {MAX_VALUES:,} values, which is the limit (500 by 500): thin them"
 
 
+class Substitute(NamedTuple):
+    """A quantity that is interpolated in place of the values. Both functions take x * y first."""
+
+    from_values: Callable[[Floats, Floats], Floats]
+    to_values: Callable[[Floats, Floats], Floats]
+
+
 def curve(points: Points) -> Curve:
     _check_size(points)
     check_order(points.numbers[:, 0], points.scales[0], points.error)
@@ -24,7 +32,8 @@ def curve(points: Points) -> Curve:
     return Curve(tuple(x[order].tolist()), tuple(y[order].tolist()), points.scales)
 
 
-def map_of(points: Points) -> Map:
+def map_of(points: Points, substitute: Substitute | None = None) -> Map:
+    """Put the points on a grid. `substitute` serves between scattered points."""
     _check_size(points)
     _refuse_repeats(points)
     numbers = _without_holes(points)
@@ -36,6 +45,10 @@ def map_of(points: Points) -> Map:
     if points.is_matrix or _lie_on_lines(len(numbers), len(x), len(y)):
         values = np.full((len(y), len(x)), np.nan)
         values[rows, columns] = numbers[:, 2]
+    elif substitute:
+        xs, ys, given = points.numbers.T
+        x, y, found = resampled(points.with_values(substitute.from_values(xs * ys, given)))
+        values = substitute.to_values(np.outer(y, x), found)
     else:
         x, y, values = resampled(points)
     complete = filled(x, y, values, is_share=points.scales[2].axis.unit == "1")
@@ -74,7 +87,8 @@ def _check_size(points: Points) -> None:
 def _refuse_repeats(points: Points) -> None:
     _, firsts = np.unique(points.numbers[:, 0] + 1j * points.numbers[:, 1], return_index=True)
     for point in np.setdiff1d(np.arange(len(points.numbers)), firsts)[:1].tolist():
-        raise points.error(point, f"the point {points.place(point)} is given twice: keep one")
+        cure = "a file holds one map, so keep the rows of one voltage, temperature or run"
+        raise points.error(point, f"the point {points.place(point)} is given twice: {cure}")
 
 
 def _without_holes(points: Points) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...model.kit.errors import PowershiftError
-from ...units import USUAL, conversion, in_si, misfit, split
+from ...units import USUAL, conversion, converted, in_si, misfit, split
 from ...warning import warn
 from ..timeline import Floats
 from .grids import check_order, matrix_numbers
@@ -42,8 +42,13 @@ def map_points(source: Any, x: Axis, y: Axis, value: Axis) -> Points:
             raise PowershiftError(f"{key} must be a list, as in {form}")
     (xs, x_scale), (ys, y_scale) = _axis(source[x.key], x), _axis(source[y.key], y)
     rows, unit = source["values"], source.get("unit")
-    if unit is not None and not conversion(str(unit), value.unit):
-        raise PowershiftError(f"unit = {unit!r} {misfit(str(unit), value.unit)}")
+    if unit is not None and not value.scale(str(unit)):
+        raise PowershiftError(f"unit = {unit!r} {misfit(str(unit), *value.units)}")
+    cells = [cell for row in rows if _is_list(row) for cell in row]
+    if scale := value.scale(str(unit or _first_unit(cells))):
+        value = scale.axis  # of the kind that the unit tells
+    if unit is None:
+        warn_of_bare_numbers(cells, value)
     if len(rows) != len(ys):
         raise PowershiftError(f"values has {len(rows)} rows; give one for each {y.key}, {len(ys)}")
     values = np.empty((len(ys), len(xs)))
@@ -77,7 +82,7 @@ def _cell(cell: Any, axis: Axis, unit: object, name: str) -> float:
     if isinstance(cell, float) and isnan(cell):
         return cell
     number = _number(cell, axis, name)
-    return _number(f"{number!r} {unit}", axis, name) if unit and not split(cell) else number
+    return converted(number, str(unit), axis.unit) if unit and not split(cell) else number
 
 
 def _number(cell: Any, axis: Axis, name: str) -> float:
@@ -91,6 +96,20 @@ def _scale(cells: Sequence[Any], axis: Axis) -> Scale:
     low, high, likely = USUAL.get(axis.unit, (0, inf, ""))
     bare = [float(cell) for cell in cells if not split(cell)]
     if odd := [number for number in bare if not low <= abs(number) <= high]:
-        advice = f'if you mean {likely}, write "{odd[0]:g} {likely}"'
+        advice = f'if you mean {likely}, write "{odd[0]:g} {likely}", and so for each {axis.key}'
         warn(f"{axis.key} = {odd[0]:g} is taken in {axis.unit}; {advice}")
-    return Scale(axis, next((parts[1] for cell in cells if (parts := split(cell))), axis.unit))
+    else:
+        warn_of_bare_numbers(cells, axis)
+    return Scale(axis, _first_unit(cells) or axis.unit)
+
+
+def _first_unit(cells: Sequence[Any]) -> str:
+    return next((parts[1] for cell in cells if (parts := split(cell))), "")
+
+
+def warn_of_bare_numbers(cells: Sequence[Any], axis: Axis) -> None:
+    """One number's unit does not hold for the others."""
+    bare = [cell for cell in cells if isinstance(cell, int | float) and abs(cell) > 0]
+    unit = _first_unit(cells)
+    if bare and conversion(unit, axis.unit) not in (None, (1, 0)):
+        warn(f"{axis.key} = {bare[0]:g} is taken in {axis.unit}, though another is in {unit}")

@@ -5,15 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...model.kit.errors import PowershiftError
-from ...units import meaning_of, spelling
-from ..reader.fields import Heading, inventory
 from ..reader.names import plain
 from ..reader.place import NotThere, Place
-from ..reader.text.file import filled_part
-from .headings import assign, example, name_and_unit, scale_of, usual_unit
+from . import headings as names
+from .headings import name_and_unit
 from .shapes import Axis, Points, Scale
-from .sheet import Sheet, cell_of, is_hole, is_number, unit_in
-from .source import Source
+from .sheet import Sheet, cell_of, is_number, unit_in
+from .source import AS_A_MATRIX, FOR_EACH_COLUMN, UNIT, Source
 
 
 def read_long_form(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points:
@@ -21,29 +19,35 @@ def read_long_form(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points
         raise sheet.place.error("rows is for a map's matrix; columns names a curve's columns")
     if _lies_on_its_side(sheet):
         sheet = sheet.transposed()
-    place, own = _header(sheet)
-    if any(map(is_number, own)):  # a first point with a bad cell must not be passed over
-        raise place.error("this is neither a header nor a row of numbers")
-    naming = f"columns = [{', '.join(map(example, axes))}]"
+    place, own = sheet.header
     if not own and not source.columns:
-        raise place.error(f"no header names the columns: add one, or give {naming}", NotThere)
+        cure = f"add one, or give {FOR_EACH_COLUMN}"
+        if len(axes) == 3:
+            cure += f". If the first row is the axis of a matrix, give {AS_A_MATRIX}"
+        raise place.error(f"no header names the columns: {cure}", NotThere)
     width = len(own) or sheet.width
     named = _given_headings(sheet, source.columns, width) if source.columns else []
-    indices = _indices(sheet, place, named or own, source, axes)
+    headings = named or own
+    filled = [k for k in range(width) if any(is_number(cell_of(row, k)) for row in sheet.body)]
+    if len(axes) == 3 and len(filled) > 3:
+        _refuse_an_axis_beside(sheet, {k: headings[k] for k in filled}, *axes[:2])
+    indices = _indices(place, headings, filled, source, axes)
 
     scales: list[Scale] = []
     for index, axis in zip(indices, axes, strict=True):
         is_value = len(scales) == len(axes) - 1
+        names.check_heading(place, headings[index], axis)
+        if own and named:
+            names.warn_of_a_swap(place, own[index], axis, axes)
         stated = name_and_unit(own[index], axis)[1] if own else ""
         given = name_and_unit(named[index], axis)[1] if named else ""
-        cure = f'unit = "{usual_unit(axis)}"' if is_value else naming
         scales.append(
-            scale_of(
+            names.scale_of(
                 place.at(repr((own or named)[index])),
                 axis,
                 stated or unit_in(cell_of(sheet.body[0], index)),
                 (source.unit if is_value else "") or given,
-                f"write it in the header, or give it as in {cure}",
+                f"write it in the header, or give {UNIT if is_value else FOR_EACH_COLUMN}",
             )
         )
 
@@ -52,6 +56,9 @@ def read_long_form(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points
         sheet.check_width(row, max(indices) + 1, width)
         for k, (index, scale) in enumerate(zip(indices, scales, strict=True)):
             point[k] = sheet.value(row, index, scale, may_be_empty=k == len(axes) - 1)
+    if not source.column and not named:
+        _warn_of_guesses(sheet, indices, axes)
+        _warn_of_unused(sheet, [k for k in filled if k not in indices], axes[-1])
 
     def error(point: int | None, problem: str) -> PowershiftError:
         return (sheet.place if point is None else sheet.at(sheet.body[point][0])).error(problem)
@@ -61,52 +68,43 @@ def read_long_form(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points
 
 def _lies_on_its_side(sheet: Sheet) -> bool:
     """Each row starts with its heading, and there is no header above them."""
-    starts = (next(filter(str.strip, cells)) for _, cells in sheet.body)
-    return not any(map(is_number, starts)) and len(_header(sheet)[1]) < sheet.width
+    starts = (next((x for x in cells if str(x).strip()), "") for _, cells in sheet.body)
+    return not any(map(is_number, starts)) and len(sheet.header[1]) < sheet.width
 
 
-def _header(sheet: Sheet) -> tuple[Place, list[str]]:
-    """Return the headings, each with its unit if a row of units follows them."""
-    rows = [(line, cells) for line, cells in sheet.head if sum(map(bool, cells)) > 1]
-    if not rows:
-        return sheet.place, []
-    line, names = rows[-1]
-    units: list[str] = []
-    if len(rows) > 1 and all(map(_is_a_unit, names)):
-        (line, names), units = rows[-2], names
-    elif sheet.head[-1][0] > line and all(map(_is_a_unit, sheet.head[-1][1])):
-        units = sheet.head[-1][1]
-    headings = [name.strip() for name in names]
-    for index, unit in enumerate(units[: len(headings)]):
-        if spelling(unit):
-            headings[index] += f" [{unit.strip().strip('[]()')}]"
-    return sheet.at(line), headings[: max(len(filled_part(headings)), sheet.width)]
-
-
-def _given_headings(sheet: Sheet, names: Sequence[str], width: int) -> list[str]:
+def _given_headings(sheet: Sheet, given: Sequence[str], width: int) -> list[str]:
     """The empty columns left of a table need no names."""
-    margin = width - len(names)
-    if margin < 0 or any(cell_of(row, k) for row in sheet.body for k in range(margin)):
-        raise sheet.place.error(f"columns has {len(names)} names for {width} columns")
-    return [""] * margin + list(names)
+    margin = width - len(given)
+    if margin < 0 or any(cell_of(row, k) != "" for row in sheet.body for k in range(margin)):
+        raise sheet.place.error(f"columns has {len(given)} names for {width} columns")
+    return [""] * margin + list(given)
 
 
-def _is_a_unit(cell: str) -> bool:
-    return is_hole(cell) or cell.strip().startswith(("[", "(")) or bool(meaning_of(cell))
+def _refuse_an_axis_beside(sheet: Sheet, headings: dict[int, str], x: Axis, y: Axis) -> None:
+    """A matrix may have both its axes in columns. As points, they would lie along one curve."""
+    columns = []
+    for axis in (x, y):
+        index = max(headings, key=lambda k: names.points(headings[k], axis))
+        scale = Scale(axis, axis.unit)  # only their order matters
+        rows = (row for row in sheet.body if is_number(cell_of(row, index)))
+        columns.append([sheet.value(row, index, scale) for row in rows])
+    is_in_order = all(abs(np.sign(np.diff(each)).sum()) == len(each) - 1 for each in columns)
+    if is_in_order and len(headings) - 2 in map(len, columns):
+        raise sheet.header[0].error(
+            f"this is a matrix with both axes in columns, so which of the {x.key} and the {y.key} "
+            "runs across it? Write that axis in a row above the values, and name both in the "
+            'corner, as in "DOWN [UNIT] \\ ACROSS [UNIT]"'
+        )
 
 
 def _indices(
-    sheet: Sheet, place: Place, headings: Sequence[str], source: Source, axes: Sequence[Axis]
+    place: Place, headings: Sequence[str], filled: list[int], source: Source, axes: Sequence[Axis]
 ) -> list[int]:
     """Return the column of each axis, and last that of the values."""
     picked = [_picked(place, headings, source.column, axes[-1])] if source.column else []
-    free = [
-        index
-        for index in range(len(headings))
-        if index not in picked and any(is_number(cell_of(row, index)) for row in sheet.body)
-    ]
-    cure = 'pick the values with column = "HEADING", or name every column with columns = [...]'
-    found = assign(place, [headings[k] for k in free], axes[: len(axes) - len(picked)], cure)
+    free = [index for index in filled if index not in picked]
+    cure = f'pick the values with column = "HEADING", or give {FOR_EACH_COLUMN}'
+    found = names.assign(place, [headings[k] for k in free], axes[: len(axes) - len(picked)], cure)
     return [free[k] for k in found] + picked
 
 
@@ -116,8 +114,41 @@ def _picked(place: Place, headings: Sequence[str], wanted: str, axis: Axis) -> i
         for index, heading in enumerate(headings)
         if plain(wanted) in (plain(heading), plain(name_and_unit(heading, axis)[0]), str(index + 1))
     ]
+    if not fits and plain(wanted) in map(plain, axis.names):  # as Mfull for "full load torque"
+        fits = [k for k, heading in enumerate(headings) if names.has_own_name(heading, axis)]
     if len(fits) != 1:
-        listed = inventory([Heading(heading) for heading in headings])
-        problem = f"column = {wanted!r} must be one heading, or its number; there are {listed}"
-        raise place.error(problem, NotThere)
+        problem = f"column = {wanted!r} must be one heading, or its number"
+        raise place.error(f"{problem}; there are {names.listed(headings)}", NotThere)
     return fits[0]
+
+
+def _warn_of_guesses(sheet: Sheet, indices: Sequence[int], axes: Sequence[Axis]) -> None:
+    """Its unit is enough to tell an axis. But many quantities have the unit of the values."""
+    place, headings = sheet.header
+    for index, axis in zip(indices, axes, strict=True):
+        heading, is_value = headings[index], axis is axes[-1]
+        name, unit = name_and_unit(heading, axis)
+        if name and not names.is_named(heading, axis) and (is_value or not unit):
+            cure = 'column = "HEADING"' if is_value else FOR_EACH_COLUMN
+            place.warn(f"{heading!r} is taken for the {axis.key}; to choose yourself, give {cure}")
+
+
+def _warn_of_unused(sheet: Sheet, indices: Sequence[int], value: Axis) -> None:
+    """Nothing needs to be said of a known quantity, or of the rows' numbers."""
+    place, headings = sheet.header
+    unused = [
+        headings[index] or f"column {index + 1}"
+        for index in indices
+        if not names.lookalike(headings[index], value) and not _counts_the_rows(sheet, index)
+    ]
+    if unused:
+        cure = f'column = "HEADING" says which has the {value.key}'
+        place.warn(f"the numbers under {names.listed(unused)} are not used; {cure}")
+
+
+def _counts_the_rows(sheet: Sheet, index: int) -> bool:
+    cells = [cell_of(row, index) for row in sheet.body]
+    return any(
+        all(cell in (count, str(count)) for count, cell in enumerate(cells, first))
+        for first in (0, 1)
+    )

@@ -5,25 +5,26 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...model.kit.errors import PowershiftError
-from ...units import conversion
+from ...units import meaning_of
+from ..reader.names import plain
 from ..reader.place import NotThere
-from ..reader.text.file import filled_part
+from . import headings as names
 from .grids import check_order, matrix_numbers
-from .headings import assign, example, name_and_unit, name_points, scale_of, usual_unit
+from .headings import name_and_unit
 from .shapes import Axis, Points, Scale
-from .sheet import Sheet, cell_of, is_number, unit_in
-from .source import Source
+from .sheet import Cell, Sheet, cell_of, filled_width, is_number, unit_in, words
+from .source import AS_A_MATRIX, UNIT, Source
 
 
 def is_matrix(sheet: Sheet, source: Source) -> bool:
     """A matrix has no number in its corner, unless the user says that it is one."""
     if source.rows or len(source.columns) == 1:
         return True
-    corner = _corner(sheet)
-    if source.columns or is_number(corner):
+    if source.columns or is_number(cell_of(sheet.body[0], _axis_column(sheet))):
         return False
     # Below a heading for each column, it is a long form with a bad first cell.
-    return "\\" in corner or all(sum(map(bool, cells)) != sheet.width for _, cells in sheet.head)
+    has_header = any(sum(map(bool, cells)) == sheet.width for _, cells in sheet.head)
+    return "\\" in _corner(sheet) or not has_header
 
 
 def read_matrix(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points:
@@ -32,7 +33,7 @@ def read_matrix(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points:
     top, *rows = sheet.body
     if not rows:
         raise sheet.at(top[0]).error("this is the only row of numbers", NotThere)
-    left, width = _axis_column(sheet), len(filled_part(top[1]))
+    left, width = _axis_column(sheet), filled_width(top[1])
     columns = range(left + 1, width)
     across, down, x_is_across = _axis_scales(sheet, source, axes)
     value = _value_scale(sheet, source, axes)
@@ -65,7 +66,7 @@ def _axis_column(sheet: Sheet) -> int:
 
 
 def _corner(sheet: Sheet) -> str:
-    return cell_of(sheet.body[0], _axis_column(sheet))
+    return words([cell_of(sheet.body[0], _axis_column(sheet))])[0]
 
 
 def _own_headings(sheet: Sheet) -> tuple[str, str]:
@@ -73,8 +74,8 @@ def _own_headings(sheet: Sheet) -> tuple[str, str]:
     corner, left = _corner(sheet), _axis_column(sheet)
     down, slash, across = corner.partition("\\")
     if not slash:
-        above = [cell for _, cells in sheet.head[-1:] for cell in cells[left + 1 :] if cell]
-        beside = [cell for _, cells in sheet.body[1:] for cell in cells[:left] if cell]
+        above = [cell for _, cells in sheet.head[-1:] for cell in words(cells)[left + 1 :] if cell]
+        beside = [cell for _, cells in sheet.body[1:] for cell in words(cells[:left]) if cell]
         across = above[0] if len(above) == 1 else ""
         # Alone, a heading in the corner could mean either axis, or the values.
         down = beside[0] if len(beside) == 1 else corner if across else ""
@@ -82,7 +83,7 @@ def _own_headings(sheet: Sheet) -> tuple[str, str]:
     return _with_unit_of(cell_of(top, left + 1), across), _with_unit_of(cell_of(first, left), down)
 
 
-def _with_unit_of(cell: str, heading: str) -> str:
+def _with_unit_of(cell: Cell, heading: str) -> str:
     return f"{heading} [{unit_in(cell)}]" if unit_in(cell) else heading.strip()
 
 
@@ -92,30 +93,71 @@ def _axis_scales(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> tuple[Sc
     place = sheet.at(sheet.body[0][0])
     own, given = _own_headings(sheet), ("".join(source.columns), source.rows)
     headings = [ours or theirs for ours, theirs in zip(given, own, strict=True)]
-    cure = f"give them as in rows = {example(y)}, columns = {example(x)}, or the other way round"
+    cure = f"give {AS_A_MATRIX}. One NAME is {x.key}, and the other {y.key}"
     if not any(headings):
         raise place.error(f"the matrix does not name its axes: {cure}")
-    x_is_across = assign(place, headings, (x, y), cure)[0] == 0
-    across, down = (
-        scale_of(place, axis, name_and_unit(theirs, axis)[1], name_and_unit(ours, axis)[1], cure)
-        for axis, theirs, ours in zip((x, y) if x_is_across else (y, x), own, given, strict=True)
-    )
-    return across, down, x_is_across
+    x_is_across = names.assign(place, headings, (x, y), cure)[0] == 0
+    scales = []
+    for axis, theirs, ours in zip((x, y) if x_is_across else (y, x), own, given, strict=True):
+        names.check_heading(place, ours or theirs, axis)
+        if ours:
+            names.warn_of_a_swap(place, theirs, axis, (x, y))
+        stated, chosen = (name_and_unit(heading, axis)[1] for heading in (theirs, ours))
+        scales.append(names.scale_of(place, axis, stated, chosen, cure))
+    return scales[0], scales[1], x_is_across
 
 
 def _value_scale(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Scale:
     """The file may state the unit in a title, in the corner, or in the cells."""
     x, y, value = axes
-    titles = [cell for _, cells in sheet.head for cell in cells] + [_corner(sheet)]
-    stated = {
-        unit
+    titles = _titles(sheet)
+    is_like_an_axis = value.unit in (x.unit, y.unit)
+    stating = [
+        title
         for title in titles
-        if "\\" not in title
-        and conversion(unit := name_and_unit(title, value)[1], value.unit)
-        and (value.unit not in (x.unit, y.unit) or name_points(title, value))
-    }
+        if value.scale(name_and_unit(title, value)[1])
+        and (names.name_points(title, value) or not is_like_an_axis)
+    ]
+    for title in titles:
+        other = names.lookalike(title, value)
+        if title in stating or (other and plain(title) in map(plain, other.names)):
+            names.check_heading(sheet.place, title, value)
+
     left = _axis_column(sheet)
     cells = (cell for _, row in sheet.body[1:] for cell in row[left + 1 :] if is_number(cell))
-    unit = stated.pop() if len(stated) == 1 else unit_in(next(cells, ""))
-    cure = f'give it as in {{ file = "{source.path.name}", unit = "{usual_unit(value)}" }}'
-    return scale_of(sheet.place, value, unit, source.unit, cure)
+    units = {name_and_unit(title, value)[1] for title in stating}
+    stated = units.pop() if len(units) == 1 else unit_in(next(cells, ""))
+    unread = [title for title in titles if _has_another_unit(title, stated, axes)]
+    cure = f"give {UNIT}"
+    if unread:
+        cure = f"that of {names.listed(unread)} does not fit. If it is not the values', {cure}"
+    scale = names.scale_of(sheet.place, value, stated, source.unit, cure)
+    if unread:
+        problem = f"the values are read as the {value.key} in {scale.unit}"
+        sheet.place.warn(f"{problem}, though the file also says {names.listed(unread)}")
+    elif not source.unit:
+        _warn_of_a_guess(sheet, stating, value)
+    return scale
+
+
+def _titles(sheet: Sheet) -> list[str]:
+    """Return the words above the matrix, and a corner that does not name both axes."""
+    texts = [*(text for _, cells in sheet.head for text in words(cells)), _corner(sheet)]
+    return [text for text in texts if text and "\\" not in text]
+
+
+def _has_another_unit(title: str, stated: str, axes: Sequence[Axis]) -> bool:
+    """Whether a title that could be the values' has a unit that was not used."""
+    x, y, value = axes
+    unit = name_and_unit(title, value)[1]
+    looks_like_one = meaning_of(unit) or "/" in unit or title.endswith("]")
+    is_used = unit == stated or x.scale(unit) or y.scale(unit)
+    return bool(unit and looks_like_one and not is_used)
+
+
+def _warn_of_a_guess(sheet: Sheet, stating: Sequence[str], value: Axis) -> None:
+    """Many quantities have the unit of the values."""
+    is_known = any(names.is_named(title, value) for title in _titles(sheet))
+    named = [title for title in stating if name_and_unit(title, value)[0]]
+    if named and not is_known:
+        sheet.place.warn(f"{named[0]!r} is taken for the {value.key}; {UNIT} confirms that")

@@ -1,7 +1,7 @@
 """A curve and a map as the rest of the program has them: in SI units, in order and complete."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import nan
 from typing import Any, NamedTuple
@@ -19,12 +19,32 @@ MAX_VALUES = 250_000  # of one curve or map, such as 500 by 500
 _EDGE_SLACK = 1e-9  # of an axis's length: a point on the edge is inside, round-off or not
 
 
+class Lookalike(NamedTuple):
+    """Another quantity that is kept in the same files, and must not be taken for the wanted one."""
+
+    meaning: str  # completes "it is ...", with the cure if there is one
+    names: tuple[str, ...]
+
+
 class Axis(NamedTuple):
     """A quantity that a caller wants from a curve or a map."""
 
     key: str  # in an inline map
     unit: str  # SI
     names: tuple[str, ...] = ()  # further words for it in a header; they outrank the key
+    symbols: tuple[str, ...] = ()  # headings that fit it too, but decide nothing between columns
+    lookalikes: tuple[Lookalike, ...] = ()
+    other_units: tuple[str, ...] = ()  # SI, of other kinds that the caller converts
+    bare_unit: str = ""  # where a file's format defines it
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        return self.unit, *self.other_units
+
+    def scale(self, unit: str) -> "Scale | None":
+        """Return the scale of a unit that fits. Its axis has the SI unit of that kind."""
+        si_unit = next((each for each in self.units if conversion(unit, each)), None)
+        return Scale(self._replace(unit=si_unit), unit) if si_unit else None
 
 
 class Scale(NamedTuple):
@@ -58,6 +78,9 @@ class Points:
 
     def place(self, point: int) -> str:
         return _point_text(self.scales, *self.numbers[point, :-1])
+
+    def with_values(self, values: Floats) -> "Points":
+        return replace(self, numbers=np.column_stack([self.numbers[:, :-1], values]))
 
 
 @dataclass(frozen=True)

@@ -5,28 +5,23 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice, zip_longest
-from math import isfinite, nan
+from itertools import zip_longest
+from math import isfinite, isnan, nan
 
-from ...units import in_si
+from ...units import conversion, converted, meaning_of, misfit, spelling
 from ..reader.place import NotThere, Place
 from ..reader.text.cells import UNSAVED_FORMULA, decimal_mark, number, tidy, usual_mark
-from ..reader.text.file import (
-    SPACES,
-    SUREST_FIRST,
-    Row,
-    TextFile,
-    cells_of,
-    filled_part,
-    is_comment,
-    unmarked,
-    width_problem,
-)
+from ..reader.text.file import SPACES, TextFile, cells_of, unmarked, width_problem
+from ..reader.text.header import find_unit_row
+from ..reader.text.header_row import NAMED, HeaderRow, best_header_row, head_of
+from ..reader.text.headless import find_separator
 from .grids import TOO_LARGE
 from .shapes import MAX_VALUES, Scale
 
-SAMPLED_LINES = 200  # for the separator
 MAX_CELLS = 8 * MAX_VALUES  # a long form has its axes, and may have columns that are not used
+
+Cell = str | float  # a binary file's numbers stay numbers
+Row = tuple[int, Sequence[Cell]]  # the line number and the cells
 
 _HOLE = re.compile(r"(?i)|-+|[\N{EN DASH}\N{EM DASH}]|nan|#?n/?a|#nv|null|none")
 _THOUSANDS_POINT = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
@@ -38,31 +33,36 @@ _NUMBER_AND_UNIT = re.compile(
 @dataclass(frozen=True)
 class Sheet:
     place: Place
-    head: list[Row]
-    body: list[Row]
+    head: Sequence[Row]
+    body: Sequence[Row]
+    file: TextFile | None = None  # where the header is still to be found among the lines
     separator: str = "\t"
-    line_name: str = "row"
     is_transposed: bool = False
 
     @classmethod
     def of_text(cls, file: TextFile) -> "Sheet":
-        separator = _separator(file)
-        rows = _limited(file.place, file.rows(separator))
+        separator = find_separator(file, lambda cells: sum(map(is_number, cells)) > 1)
+        sheet = cls.of_rows(file.place, file.rows(separator), separator)
+        head = sheet.head or _last_comment(file, sheet.body[0][0], separator)
+        return replace(sheet, head=head, file=file)
+
+    @classmethod
+    def of_rows(cls, place: Place, rows: Iterable[Row], separator: str = "\t") -> "Sheet":
+        rows = _limited(place, rows)
         first = next((k for k, (_, cells) in enumerate(rows) if _holds_numbers(cells)), None)
         if first is None:
-            raise file.place.error("there are no rows with two or more numbers", NotThere)
+            raise place.error("there are no rows with two or more numbers", NotThere)
         while _is_a_note(rows[-1][1], separator):
             rows.pop()
-        head = rows[:first] or _commented_header(file, rows[first][0], separator)
-        return cls(file.place, head, rows[first:], separator, file.line_name)
+        return cls(place, rows[:first], rows[first:], separator=separator)
 
     @cached_property
     def width(self) -> int:
-        return max(len(filled_part(cells)) for _, cells in self.body)
+        return max(filled_width(cells) for _, cells in self.body)
 
     @cached_property
     def mark(self) -> str | None:
-        cells = [cell.strip() for _, cells in self.body for cell in cells]
+        cells = [cell.strip() for _, cells in self.body for cell in cells if isinstance(cell, str)]
         mark = decimal_mark(_parts(cell)[0] for cell in cells)
         # An axis is easily left with its points when the values get commas.
         if mark == "," and (cell := next(filter(_THOUSANDS_POINT.fullmatch, cells), "")):
@@ -70,17 +70,52 @@ class Sheet:
             self.place.warn(f"{cell} is read as {whole}, since the decimal mark is a comma")
         return mark
 
+    @cached_property
+    def header(self) -> tuple[Place, list[str]]:
+        """A heading for each column, with its unit from a row of units. There may be none."""
+        (line, names), (unit_line, units) = self._names_and_units()
+        for other, cells in self.head:
+            # A first point with a bad cell must not be passed over.
+            is_broken = sum(map(bool, cells)) > 1 and any(map(is_number, cells))
+            if is_broken and line <= other != unit_line:
+                raise self.at(other).error("this is neither a header nor a row of numbers")
+        headings = words(names)
+        for index, unit in enumerate(words(units)[: len(headings)]):
+            if spelling(unit):
+                headings[index] += f" [{unit.strip('[]()')}]"
+        place = self.at(line) if line else self.place
+        return place, headings[: max(filled_width(headings), self.width)]
+
+    def _names_and_units(self) -> tuple[Row, Row]:
+        none: Row = (0, [])
+        if self.file is None:
+            if len(self.head) > 1 and _are_units(self.head[-1][1]):
+                return self.head[-2], self.head[-1]
+            return self.head[-1] if self.head else none, none
+
+        def score(row: HeaderRow) -> int:
+            """Any words will do, since a map's columns may be told by their units alone."""
+            is_words = sum(map(bool, row.cells)) > 1 and not _holds_numbers(row.cells)
+            return NAMED * (is_words and row.separator == self.separator)
+
+        head = head_of(self.file)[: self.body[0][0]]
+        row = best_header_row(self.file, head, score, lambda row: _are_units(row.cells))
+        if row is None:
+            return none, none
+        units = find_unit_row(self.file, row, lambda cells: [True] * _are_units(cells))
+        return (row.line, row.cells), units
+
     def transposed(self) -> "Sheet":
         """Turn rows that start with their headings into columns."""
         columns = zip_longest(*(cells for _, cells in self.body), fillvalue="")
-        rows = [(k, list(cells)) for k, cells in enumerate(columns, 1) if "".join(cells).strip()]
+        rows = [(k, cells) for k, cells in enumerate(columns, 1) if filled_width(cells)]
         first = next((k for k, (_, cells) in enumerate(rows) if any(map(is_number, cells))), 0)
-        return replace(self, head=rows[:first], body=rows[first:], is_transposed=True)
+        return replace(self, head=rows[:first], body=rows[first:], file=None, is_transposed=True)
 
     def at(self, line: int, column: int | None = None) -> Place:
         if self.is_transposed:
             return self.place.at(f"column {line}")
-        place = self.place.at(f"{self.line_name} {line}")
+        place = self.file.at(line) if self.file else self.place.at(f"row {line}")
         return place if column is None else place.at(f"column {column + 1}")
 
     def check_width(self, row: Row, least: int, most: int) -> None:
@@ -88,22 +123,28 @@ class Sheet:
         line, cells = row
         if self.separator == SPACES:  # a hole leaves no trace
             least = most
-        if len(cells) < least or len(filled_part(cells)) > most:
+        if len(cells) < least or filled_width(cells) > most:
             raise self.at(line).error(width_problem(len(cells), most, self.separator))
 
     def value(self, row: Row, column: int, scale: Scale, may_be_empty: bool = False) -> float:
         """Return a cell in SI units. Its own unit, if it has one, comes before the scale's."""
-        cell = cell_of(row, column)
+        cell, axis = cell_of(row, column), scale.axis
         if may_be_empty and is_hole(cell):
             return nan
-        digits, unit = _parts(cell)
+        unit = unit_in(cell) or scale.unit
         try:
-            text = f"{self._number(digits)!r} {unit or scale.unit}"
-            return in_si(text, scale.axis.unit, scale.axis.key)
-        except ValueError as error:
+            if not conversion(unit, axis.unit):
+                raise ValueError(f"{axis.key} = {cell!r} {misfit(unit, axis.unit)}")
+            return converted(self._number(cell), unit, axis.unit)
+        except (ValueError, OverflowError) as error:
             raise self.at(row[0], column).error(str(error)) from None
 
-    def _number(self, digits: str) -> float:
+    def _number(self, cell: Cell) -> float:
+        if not isinstance(cell, str):
+            if not isfinite(cell):
+                raise ValueError(f"'{cell}' is not a number")
+            return cell
+        digits = _parts(cell)[0]
         if self.mark == "." and "_" not in digits:  # the usual case, many times as fast
             with suppress(ValueError):
                 if isfinite(value := float(digits)):
@@ -111,21 +152,34 @@ class Sheet:
         return number(digits, self.mark, usual_mark(self.separator))
 
 
-def cell_of(row: Row, column: int) -> str:
+def cell_of(row: Row, column: int) -> Cell:
     _, cells = row
-    return cells[column].strip() if column < len(cells) else ""
+    cell = cells[column] if column < len(cells) else ""
+    return cell.strip() if isinstance(cell, str) else cell
 
 
-def is_hole(cell: str) -> bool:
-    return bool(_HOLE.fullmatch(cell.strip()))
+def words(cells: Sequence[Cell]) -> list[str]:
+    """Return the texts of the cells. A binary file's number has none."""
+    return [cell.strip() if isinstance(cell, str) else "" for cell in cells]
 
 
-def is_number(cell: str) -> bool:
+def filled_width(cells: Sequence[Cell]) -> int:
+    """Count the cells, but for the empty ones at the row's end."""
+    return next((k for k in range(len(cells), 0, -1) if cell_of((0, cells), k - 1) != ""), 0)
+
+
+def is_hole(cell: Cell) -> bool:
+    return bool(_HOLE.fullmatch(cell.strip())) if isinstance(cell, str) else isnan(cell)
+
+
+def is_number(cell: Cell) -> bool:
+    if not isinstance(cell, str):
+        return not isnan(cell)
     return bool(_NUMBER_AND_UNIT.fullmatch(_tidy(cell))) or cell.startswith(UNSAVED_FORMULA)
 
 
-def unit_in(cell: str) -> str:
-    return _parts(cell)[1]
+def unit_in(cell: Cell) -> str:
+    return _parts(cell)[1] if isinstance(cell, str) else ""
 
 
 def _tidy(cell: str) -> str:
@@ -137,7 +191,13 @@ def _parts(cell: str) -> tuple[str, str]:
     return (found[1], found[2] or "") if found else (cell, "")
 
 
-def _holds_numbers(cells: Sequence[str]) -> bool:
+def _are_units(cells: Sequence[Cell]) -> bool:
+    written = [cell for cell in words(cells) if not is_hole(cell)]
+    are_units = all(cell.startswith(("[", "(")) or meaning_of(cell) for cell in written)
+    return are_units and any(words(cells)) and not _holds_numbers(cells)
+
+
+def _holds_numbers(cells: Sequence[Cell]) -> bool:
     """Tell a row of the table from a title or a setting, which may have numbers too."""
     written = [cell for cell in cells if not is_hole(cell)]
     numbers = sum(map(is_number, written))
@@ -146,23 +206,11 @@ def _holds_numbers(cells: Sequence[str]) -> bool:
     return 2 * numbers > len(written) or is_number(written[0]) or all(map(is_number, written[-2:]))
 
 
-def _is_a_note(cells: Sequence[str], separator: str) -> bool:
+def _is_a_note(cells: Sequence[Cell], separator: str) -> bool:
     """Words below the table, such as its source."""
     if separator == SPACES:  # any number in a sentence is a cell of its own
         return not is_number(cells[0]) and not _holds_numbers(cells)
     return not any(map(is_number, cells))
-
-
-def _separator(file: TextFile) -> str:
-    """Take the surest one that splits the rows into numbers."""
-    lines = (line for line in file.lines() if re.search(r"\d", line) and not is_comment(line))
-    sample = list(islice(lines, SAMPLED_LINES))
-    counts = {
-        separator: sum(sum(map(is_number, cells_of(line, separator))) > 1 for line in sample)
-        for separator in SUREST_FIRST
-        if separator in file.separators
-    }
-    return next(each for each, count in counts.items() if 2 * count >= max(counts.values()))
 
 
 def _limited(place: Place, rows: Iterable[Row]) -> list[Row]:
@@ -175,8 +223,8 @@ def _limited(place: Place, rows: Iterable[Row]) -> list[Row]:
     return kept
 
 
-def _commented_header(file: TextFile, first_line: int, separator: str) -> list[Row]:
-    """NumPy writes the header as a comment."""
-    above = enumerate(islice(file.lines(), first_line - 1), 1)
-    rows = [(line, cells_of(unmarked(text), separator)) for line, text in above]
+def _last_comment(file: TextFile, first_line: int, separator: str) -> list[Row]:
+    """NumPy writes a title as a comment."""
+    above = enumerate(head_of(file)[: first_line - 1], 1)
+    rows: list[Row] = [(line, cells_of(unmarked(text), separator)) for line, text in above]
     return [row for row in rows if any(row[1]) and not _holds_numbers(row[1])][-1:]

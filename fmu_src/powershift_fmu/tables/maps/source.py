@@ -11,6 +11,11 @@ from ..reader.choice import listed
 
 _TEXT_KEYS = ("unit", "rows", "column", "sheet")
 
+# For hints. None has a unit or a name that could be pasted, since it could be the wrong one.
+UNIT = 'unit = "UNIT"'
+FOR_EACH_COLUMN = 'columns = ["NAME [UNIT]", ...] in the order of the columns'
+AS_A_MATRIX = 'rows = "NAME [UNIT]" for the first column, columns = "NAME [UNIT]" for the top row'
+
 
 @dataclass(frozen=True)
 class Source:

@@ -10,6 +10,10 @@ from typing import NamedTuple
 from ... import units
 
 _PATH = re.compile(r"(?:\w+(?:\.|::))+")
+_IN_BRACKETS = re.compile(r"(.*?)\s*[\[({]([^\[({]*)[\])}]", re.DOTALL)
+_IN_SQUARE_BRACKETS = re.compile(r"(.*?)\s*\[([^\[]*)\]", re.DOTALL)  # as in [g/(kW.h)]
+# A capital starts the unit of torqueNm, but not that of torque_cNm, whose prefix would be lost.
+_BEFORE_A_UNIT = re.compile(r"^|[\s_,/:]+|(?<=[a-z0-9])(?<![\s_,/:][cdhkmu])(?=[A-Z%°])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,7 @@ class Column:
 TIME = Column(
     names=(
         *("time", "test time", "elapsed time", "total time", "sim time", "timestamp", "zeit", "t"),
-        *("device time", "tout"),
+        *("device time", "tout", "timestamps"),
     ),
     units=units.TIME,
     shown_units=("s", "ms", "min", "h"),
@@ -96,10 +100,10 @@ def match(cell: str, column: Column) -> Match | None:
 def split_unit(cell: str, column: Column) -> tuple[str, str]:
     """Split any heading into its name and its unit: one in brackets, or a known one at its end."""
     cell = cell.strip()
-    if bracketed := re.fullmatch(r"(.*?)\s*[\[({]([^\[({]*)[\])}]", cell, re.DOTALL):
+    if bracketed := _IN_SQUARE_BRACKETS.fullmatch(cell) or _IN_BRACKETS.fullmatch(cell):
         is_index = re.fullmatch(r"[\d,: ]+", bracketed[2])  # as in torque[2]
         return (cell, "") if is_index else (bracketed[1], bracketed[2].strip())
-    for cut in re.finditer(r"^|[\s_,/:]+|(?<=[a-z0-9])(?=[A-Z%°])", cell):
+    for cut in _BEFORE_A_UNIT.finditer(cell):
         unit = cell[cut.end() :]
         is_word = cut.end() > 0 or len(unit) > 1  # a column named h or s is not in that unit
         if units.spelling(unit) in column.units and not unit.isdigit() and is_word:

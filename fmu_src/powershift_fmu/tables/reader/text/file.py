@@ -70,7 +70,7 @@ def is_comment(line: str) -> bool:
 
 def unmarked(line: str) -> str:
     """Drop a comment's mark. "#" and "%" may be cells too: an index column's name, or a unit."""
-    return line if re.match(r"[#%][,;\t|]", line) else re.sub(r"^\s*(#+|%+|//)", "", line)
+    return line if re.match(r"[#%][,;\t|]", line) else re.sub(r"^ *(#+|%+|//)", "", line)
 
 
 def cells_of(line: str, separator: str) -> list[str]:

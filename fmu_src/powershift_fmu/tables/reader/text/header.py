@@ -1,8 +1,9 @@
 """The place and the unit of each wanted column."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 
 from ....units import spelling
@@ -43,7 +44,8 @@ def find_header(file: TextFile, columns: Sequence[Column], choice: Choice) -> He
         replace(each, heading=Heading(each.heading.name))
         for each in locate(place, _headings(file, row), columns, choice)
     ]
-    unit_line, units = _unit_row(file, row, {each.index: each.column for each in found})
+    used = {each.index: each.column for each in found}
+    unit_line, units = find_unit_row(file, row, partial(_known_units, used))
     fields = (
         with_unit(place, each, [(file.at(unit_line), x.strip()) for x in units[each.index :][:1]])
         for each in found
@@ -72,19 +74,25 @@ def _given_header(file: TextFile, columns: Sequence[Column], choice: Choice) -> 
     return Header(separator, list(choice.names), line, line - 1, fields)
 
 
-def _unit_row(file: TextFile, header: HeaderRow, used: Mapping[int, Column]) -> Row:
-    """Return the row of units, or no cells on line 0."""
+def _known_units(used: Mapping[int, Column], cells: list[str]) -> list[bool]:
+    """Judge the used cells, unless one is a value. "1" is a unit, but each time has a digit."""
+    found = {column: cells[i].strip() for i, column in used.items() if i < len(cells)}
+    time, *others = list(found.values()) or [""]
+    if re.search(r"\d", time) or any(x != "1" and NUMBERS.fullmatch(x) for x in others):
+        return []
+    return [spelling(unit) in column.units for column, unit in found.items() if unit]
 
-    def words(cells: list[str]) -> dict[Column, str]:
-        """The used cells, unless one is a value. "1" is a unit, but no time is without a digit."""
-        found = {column: cells[i].strip() for i, column in used.items() if i < len(cells)}
-        time, *others = list(found.values()) or [""]
-        numeric = re.search(r"\d", time) or any(x != "1" and NUMBERS.fullmatch(x) for x in others)
-        return {} if numeric else {column: text for column, text in found.items() if text}
 
+def find_unit_row(
+    file: TextFile, header: HeaderRow, known_units: Callable[[list[str]], list[bool]]
+) -> Row:
+    """Return the row of units, or no cells on line 0.
+
+    `known_units` tells for each unit in a row whether it is known. Other rows have no units.
+    """
     # The first row below the header may hold any units, known or not.
     below = next(file.rows(header.separator, header.line), (header.line + 1, []))
-    if words(below[1]):
+    if known_units(below[1]):
         if header.separator == SPACES and len(below[1]) != len(header.cells):
             raise file.error(below[0], "give every column a unit, or a dash for none")
         return below
@@ -94,7 +102,7 @@ def _unit_row(file: TextFile, header: HeaderRow, used: Mapping[int, Column]) -> 
     for line, text in enumerate(islice(file.lines(), first - 1, below[0] - 1), first):
         text = re.sub(r"(?i)^\s*units?\s*[:=]", "", unmarked(text))
         for cells in (cells_of(text, separator) for separator in file.separators):
-            known = [spelling(unit) in column.units for column, unit in words(cells).items()]
+            known = known_units(cells)
             if (
                 2 * sum(known) >= len(known) > 0
                 and len(cells) == len(header.cells)

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from itertools import islice
@@ -73,28 +73,44 @@ def find_header_row(file: TextFile, columns: Sequence[Column], choice: Choice) -
             return [0] * len(columns)
         return [_points(cell, column, picked.get(column, ("",))[0]) for column in columns]
 
+    def score(row: HeaderRow) -> int:
+        return sum(map(max, zip(*map(points, row.cells), strict=True)))
+
+    def has_only_units(row: HeaderRow) -> bool:
+        return all(_is_a_unit(cell, columns) for cell in row.cells if any(points(cell)))
+
+    if best := best_header_row(file, head, score, has_only_units):
+        return best
+    strange = _above_the_numbers(head, file.separators)
+    if strange and choice.picks:
+        return strange
+    raise _no_header(file, columns, strange)
+
+
+def best_header_row(
+    file: TextFile,
+    head: list[str],
+    score_of: Callable[[HeaderRow], int],
+    has_only_units: Callable[[HeaderRow], bool],
+) -> HeaderRow | None:
+    """Weigh each line of `head` by the score of its names, and by how it fits the rows below."""
     rows = []
     for separator in file.separators:
         convincing = False
         for row in _readings(head, separator, file.separators):
             if convincing and NUMBERS.fullmatch(head[row.line - 1]):
                 break
-            score = sum(map(max, zip(*map(points, row.cells), strict=True)))
+            score = score_of(row)
             convincing = convincing or score > NAMED
             if score:
                 is_data = score <= NAMED and is_value(row.cells[0])  # such as 10,36,km/h
                 bonus = FITS_THE_NUMBERS * (row.fits and not is_data)
-                names = [cell for cell in row.cells if any(points(cell))]
-                penalty = ONLY_UNITS * all(_is_a_unit(cell, columns) for cell in names)
-                rows.append(row._replace(score=score + bonus - penalty))
-    if rows:
-        best = max(rows)
-        # A single column has no separator, so a comma in its rows is part of a number.
-        return best._replace(separator="\t") if len(best.cells) == 1 and best.fits else best
-    strange = _above_the_numbers(head, file.separators)
-    if strange and choice.picks:
-        return strange
-    raise _no_header(file, columns, strange)
+                rows.append(row._replace(score=score + bonus - ONLY_UNITS * has_only_units(row)))
+    if not rows:
+        return None
+    best = max(rows)
+    # A single column has no separator, so a comma in its rows is part of a number.
+    return best._replace(separator="\t") if len(best.cells) == 1 and best.fits else best
 
 
 def _points(cell: str, column: Column, picked: str) -> int:
