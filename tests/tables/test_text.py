@@ -124,7 +124,7 @@ REFUSED = {
     "twice": ("m1," + HEADER + "1,0,0,0,0,0", r"columns 1 \(m1\) and 3 \(M1\) could both be M1"),
     "unknown unit": (CLEAN.replace("M2", "M2 [furlong]"), "column 3 .*unknown unit 'furlong'"),
     "wrong kind of unit": (CLEAN.replace("M2", "M2 [%]"), "unknown unit '%'"),
-    "mega": (CLEAN.replace("M2", "M2 [MN.m]"), "unknown unit 'MN.m'"),
+    "giga": (CLEAN.replace("M2", "M2 [GN.m]"), "unknown unit 'GN.m'"),
     "unknown suffix": (CLEAN.replace("M2", "M2_kW"), "unknown unit 'kW'"),
     "unknown unit below": (HEADER + "s,Nm,psi,Nm,Nm\n" + BODY, "line 2, column 3 .*'psi'"),
     "two units": ("time [s]" + HEADER[4:] + "ms,,,,\n" + BODY, "s and ms disagree"),

@@ -203,7 +203,7 @@ def _is_padding(points: Points) -> NDArray[np.bool_]:
     speeds, torques, values = points.numbers.T
     has_value = np.abs(values) > 0
     if not has_value.any():  # a lossless motor
-        return has_value
+        return np.zeros(len(values), bool)
     lines, line = np.unique(speeds, return_inverse=True)
     lowest, highest = np.zeros_like(lines), np.zeros_like(lines)
     np.minimum.at(lowest, line[has_value], torques[has_value])

@@ -170,6 +170,12 @@ def test_a_field_that_two_structs_have_must_be_named_in_full(tmp_path):
         read("fuel_map", tmp_path / "a.mat", column="fuel")
 
 
+def test_a_variables_name_tells_another_quantity(tmp_path):
+    savemat(tmp_path / "a.mat", {"motor": VECTORS | {"P_el": KILOWATTS + LOSSES}})
+    with pytest.raises(PowershiftError, match="whose key is power_map"):
+        read("loss_map", tmp_path / "a.mat", unit="kW")
+
+
 def test_a_curve_and_a_map_from_one_workspace(tmp_path):
     curve = {"n_full": [700, 2000, 4000], "M_full": [100, 250, 200], "idle": 700}
     savemat(path := tmp_path / "a.mat", VECTORS | curve | {"fuel": GRAMS})
@@ -289,7 +295,7 @@ def test_one_unit_in_a_list_does_not_hold_for_the_rest(tmp_path):
         "n [U/min],Mfull [Nm],Mdrag [Nm],<PT1> [s]",
         "engine speed [1/min],full load torque [Nm],motoring torque [Nm],PT1 [s]",
         "engine speed, full load torque, motoring torque, PT1",
-        "Speed [min-1],Max torque [Nm],Drag torque [Nm],PT1 [s]",
+        "Speed [min-1],Full-load torque [Nm],Drag torque [Nm],PT1 [s]",
     ],
 )
 def test_vectos_full_load_file(header, saved):
@@ -305,6 +311,10 @@ def test_vectos_full_load_file(header, saved):
 def test_a_full_load_is_no_drag(saved):
     with pytest.raises(PowershiftError, match="whose key is full_load"):
         read("engine_drag", saved("n [rpm],full load torque [Nm]\n600,900\n2000,1400\n"))
+    with pytest.raises(PowershiftError, match="must be one heading"):
+        read("engine_drag", saved("n [rpm],M [Nm]\n600,900\n2000,1400\n"), column="Mdrag")
+    both = saved("n [rpm],Max torque [Nm],Drag torque [Nm]\n600,900,-80\n2000,1400,-250\n")
+    assert (read("full_load", both).y, read("engine_drag", both).y) == ((900, 1400), (-80, -250))
 
 
 def test_a_governed_engine_stops_pulling_where_its_curve_passes_zero():

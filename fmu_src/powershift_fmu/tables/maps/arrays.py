@@ -95,9 +95,9 @@ class Workspace:
         vectors = {name: array for name, array in self.arrays.items() if array.ndim == 1}
         if chosen and not source.columns:
             vectors = {name: x for name, x in vectors.items() if x.size == vectors[chosen].size}
+            source = replace(source, column=chosen)
         rows = zip_longest(*(_checked(self.place, vector).tolist() for vector in vectors.values()))
-        sheet = _sheet(self.place, [list(vectors), *rows])
-        return sheet, replace(source, column=chosen or source.column)
+        return _sheet(self.place, [list(vectors), *rows]), source
 
     def matrix(self, name: str, source: Source, is_chosen: bool) -> tuple[Sheet, Source]:
         """Each axis is a vector, or a matrix of the values' shape."""

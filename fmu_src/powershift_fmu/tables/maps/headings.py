@@ -39,12 +39,8 @@ def name_points(heading: str, axis: Axis) -> int:
 
 def is_named(heading: str, axis: Axis) -> bool:
     """Whether a heading has the axis's key, or one of its names or symbols."""
-    return bool(name_points(heading, axis)) or has_own_name(heading, axis)
-
-
-def has_own_name(heading: str, axis: Axis) -> bool:
-    """The key alone does not tell a full load from a drag: both are a torque."""
-    return _has_one_of(name_and_unit(heading, axis)[0], (*axis.names, *axis.symbols))
+    name = name_and_unit(heading, axis)[0]
+    return bool(name_points(heading, axis)) or _has_one_of(name, axis.symbols)
 
 
 def lookalike(heading: str, axis: Axis) -> Lookalike | None:

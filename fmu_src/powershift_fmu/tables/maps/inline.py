@@ -109,7 +109,7 @@ def _first_unit(cells: Sequence[Any]) -> str:
 
 def warn_of_bare_numbers(cells: Sequence[Any], axis: Axis) -> None:
     """One number's unit does not hold for the others."""
-    bare = [cell for cell in cells if isinstance(cell, int | float) and abs(cell) > 0]
+    bare = [cell for cell in cells if isinstance(cell, int | float) and 0 < abs(cell) < inf]
     unit = _first_unit(cells)
-    if bare and conversion(unit, axis.unit) not in (None, (1, 0)):
+    if bare and conversion(unit, axis.unit) and converted(1.0, unit, axis.unit) != 1.0:
         warn(f"{axis.key} = {bare[0]:g} is taken in {axis.unit}, though another is in {unit}")

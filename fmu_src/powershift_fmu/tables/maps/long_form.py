@@ -8,7 +8,7 @@ from ...model.kit.errors import PowershiftError
 from ..reader.names import plain
 from ..reader.place import NotThere, Place
 from . import headings as names
-from .headings import name_and_unit
+from .headings import HAS_A_NAME, name_and_unit
 from .shapes import Axis, Points, Scale
 from .sheet import Sheet, cell_of, is_number, unit_in
 from .source import AS_A_MATRIX, FOR_EACH_COLUMN, UNIT, Source
@@ -115,7 +115,7 @@ def _picked(place: Place, headings: Sequence[str], wanted: str, axis: Axis) -> i
         if plain(wanted) in (plain(heading), plain(name_and_unit(heading, axis)[0]), str(index + 1))
     ]
     if not fits and plain(wanted) in map(plain, axis.names):  # as Mfull for "full load torque"
-        fits = [k for k, heading in enumerate(headings) if names.has_own_name(heading, axis)]
+        fits = [k for k, each in enumerate(headings) if names.name_points(each, axis) >= HAS_A_NAME]
     if len(fits) != 1:
         problem = f"column = {wanted!r} must be one heading, or its number"
         raise place.error(f"{problem}; there are {names.listed(headings)}", NotThere)

@@ -119,8 +119,10 @@ def _value_scale(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Scale:
         and (names.name_points(title, value) or not is_like_an_axis)
     ]
     for title in titles:
+        # A title such as "Efficiency test 4" need not be the values'. A variable's name is.
         other = names.lookalike(title, value)
-        if title in stating or (other and plain(title) in map(plain, other.names)):
+        is_a_heading = other and (sheet.file is None or plain(title) in map(plain, other.names))
+        if title in stating or is_a_heading:
             names.check_heading(sheet.place, title, value)
 
     left = _axis_column(sheet)
