@@ -29,10 +29,11 @@ def run(model, inputs=None, parameters=None, **options):
     return simulate(table, parameters, model=model, **options)
 
 
-def random_layout(rng, extras=False, decades=6, actuators=False):
+def random_layout(rng, extras=False, decades=6, actuators=False, wedges=False):
     """Few shafts and many elements, so that most have redundant ones. Ratios repeat on purpose.
 
     `actuators` adds pistons, dogs, variators and dynamometers; with `extras`, every kind of loss.
+    `wedges` adds dogs that tie up the gears.
     """
     while True:
         names = [f"s{i}" for i in range(rng.integers(1, 8))]
@@ -95,6 +96,8 @@ def random_layout(rng, extras=False, decades=6, actuators=False):
                 entry |= random_piston(rng, extras) if rng.random() < 0.4 else {}
         if actuators and extras:
             add_measured_losses(rng, model)
+        if wedges:
+            add_dogs_beside_the_gears(rng, model)
         try:
             Driveline(model)
         except PowershiftError:
@@ -137,6 +140,21 @@ def add_measured_losses(rng, model):
             mesh["loss_map"] = axes | {"values": losses.tolist()}
     for differential in model.get("differentials", {}).values():
         differential |= sometimes(rng, bias_ratio=(1, 5), preload=(0, 50))
+
+
+def add_dogs_beside_the_gears(rng, model):
+    """Their ratios are nearly the gears' own, so that the teeth carry many times the load."""
+    if len(model["shafts"]) > 1 and "meshes" not in model:
+        a, b, *_ = model["shafts"]
+        model["meshes"] = {"mesh": {"a": a, "b": b, "ratio": 2.0}}
+    pairs = [(x["a"], x["b"], x["ratio"]) for x in model.get("meshes", {}).values()]
+    pairs += [(x["sun"], x["ring"], 1.0) for x in model.get("planetary", {}).values()]
+    for gear in [*model.get("meshes", {}).values(), *model.get("planetary", {}).values()]:
+        if "loss_map" not in gear:
+            gear["efficiency"] = float(rng.choice([0.5, 0.9, 0.99]))
+    for k, (a, b, ratio) in enumerate(pairs):
+        ends = {"a": a, "b": b, "ratio": ratio * float(rng.choice([0.7, 0.95, 0.999, 1.05]))}
+        model.setdefault("dogs", {})[f"wedge{k}"] = ends | random_dog(rng) | {"max_slip": 1e3}
 
 
 def random_inputs(rng, names, steps, step, hold=8):

@@ -110,3 +110,19 @@ def test_the_trucks_chart_treats_dogs_as_clutches():
     assert gears["7"].torques["D1"] == approx(1.62)
     assert gears["1"].slips["SH"] == approx(1 - 1.27 / 1.62)
     assert (np.diff([gears[str(n)].ratio for n in range(1, 13)]) < 0).all()
+
+
+@pytest.mark.parametrize("efficiency", [1, 0.99, 0.9, 0.5])
+@pytest.mark.parametrize("ratio", [1.5, 1.9, 1.999, 2.1, 3])
+def test_meshing_against_a_lossy_gear_turns_the_motion_into_heat_and_no_more(ratio, efficiency):
+    """The tie-up stops 10 and 5 rad/s in a step. With no friction the dog would need the most."""
+    gear = {"a": "a", "b": "b", "ratio": 2, "efficiency": efficiency}
+    dog = {"a": "a", "b": "b", "ratio": ratio, "max_slip": 10}
+    model = rig(
+        {"a": {"inertia": 1, "start_speed": 10}, "b": 1}, meshes={"G": gear}, dogs={"D": dog}
+    )
+    r = run(model, {"D.engage": 1}, stop=0.1)
+    assert r["D.heat"][-1] + r["G.heat"][-1] == approx(0.5 * 10**2 + 0.5 * 5**2)
+    assert np.abs(r["D.torque"]).max() <= 1.000001 * (2 * 10 + 5) / 0.01 / abs(2 - ratio)
+    assert r["a.speed"][-1] == 0
+    assert r["unfinished_steps"][-1] == 0

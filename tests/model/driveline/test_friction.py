@@ -204,3 +204,24 @@ def test_judder_starts_where_the_slope_cancels_the_damping(excess):
     r = run(model, {"k.command": K}, step=0.0005, stop=1.5)
     early, late = (np.abs(r["disc.speed"][first : first + 140]).max() for first in (0, 2810))
     assert np.log(late / early) / 1.405 == approx((excess - 1) * d / (2 * J), abs=0.005)
+
+
+def test_two_strong_brakes_that_stop_a_shaft_in_one_step_do_not_fight():
+    brakes = {"A": {"shaft": "s"}, "B": {"shaft": "s"}}
+    model = rig({"s": {"inertia": 1, "start_speed": 1}}, brakes=brakes)
+    r = run(model, {"A.command": 2000, "B.command": 1000}, stop=0.01)
+    assert [r["A.torque"][-1], r["B.torque"][-1]] == approx([100, 0])
+    assert [r["A.heat"][-1], r["B.heat"][-1]] == approx([0.5, 0])
+
+
+@pytest.mark.parametrize("model", [None, "two-speed"])
+def test_a_tie_up_of_two_close_ratios_books_the_energy_that_it_stops(model):
+    """Both slips have one sign, and the two torques that end them have opposite ones."""
+    if model:
+        inputs = {"input.torque": 0, "output.torque": 0, "low.command": 1e9, "high.command": 1e9}
+        r = simulate({"time": [0, 0.01]} | inputs, {"low.ratio": 2.1}, model=model)
+    else:
+        inputs = {"M1": 0, "M2": 0, "Kca": 1e9, "Kcb": 1e9}
+        r = simulate({"time": [0, 0.02]} | inputs, {"Ra": 2.1})
+    w1, w2 = 1000 * np.pi / 30, 100 * np.pi / 30
+    assert sum(r.energy.losses.values()) == approx(0.5 * 0.1 * w1**2 + 0.5 * 0.5 * w2**2)

@@ -156,6 +156,24 @@ def test_whatever_the_actuators_do_no_element_creates_energy(seed):
         assert (np.diff(alone) <= 1e-4 * alone[:-1] + 1e-12).all()
 
 
+@pytest.mark.soak(but_the_first=2)
+@pytest.mark.filterwarnings("ignore:.*(too long|outside its loss_map|taken in Pa)")
+@pytest.mark.parametrize("seed", FAMILIES[:12])
+def test_no_step_books_more_heat_than_the_energy_that_it_had(seed):
+    kind = {"extras": True, "actuators": bool(seed % 2), "wedges": True}
+    for model, step, inputs in random_runs(9000 + seed, **kind):
+        r, e = simulate(inputs, model=model, step=step), Equations(model)
+        driven = {shaft: shaft for shaft in e.shafts}
+        driven |= {name: x["shaft"] for name, x in model.get("dynamometers", {}).items()}
+        had = stored_energy(model, r, e)[:-1]
+        for name, shaft in driven.items():  # a stiff spring's step works at the end's speed
+            torque, speed = r[f"{name}.torque"][1:], r[f"{shaft}.speed"]
+            had += step * np.maximum(np.maximum(torque * speed[:-1], torque * speed[1:]), 0)
+        heat = sum((np.diff(r[name]) for name in r if name.endswith(".heat")), 0 * had)
+        assert (heat - had * (1 + 1e-6)).max() < 1e-9
+        assert r["unfinished_steps"][-1] == 0
+
+
 def run_compiled(monkeypatch, *arguments, **options):
     with monkeypatch.context() as patch:
         patch.setattr(runners, "python_cost", lambda *_: np.inf)

@@ -154,8 +154,7 @@ def record(
             state.locked, work.shifted = False, True
         state.torque += work.share * torque
         net = p[k].cooling * (oil_temperature - state.temperature)
-        power = torque * 0.5 * (state.slip + slip)
-        # Where the slip ends or reverses, its mean can oppose the torque; friction never cools.
+        power = work.heat_share * torque * 0.5 * (state.slip + slip)
         if power > 0.0:
             state.loss_power += work.share * power
             state.heat += work.Ts * power

@@ -5,7 +5,7 @@ from math import inf
 from typing import Annotated, NamedTuple
 
 from ..kit.declaration import Quantity as Q
-from . import mode
+from . import heat, mode
 from .layout import Layout
 from .work import Work, hold, within_travel
 
@@ -88,7 +88,7 @@ def record(layout: Layout, work: Work, p: tuple[Dog, ...], s: list[DogState]) ->
         row, link = work.rows[layout.rows.dogs + k], layout.rigid[layout.rows.dogs + k]
         slip = 0.0 if row.stuck else work.end[link.a] - link.ratio * work.end[link.b]
         state.torque += work.share * row.torque
-        state.heat += work.Ts * max(0.0, row.torque * 0.5 * (state.slip + slip))
+        state.heat += heat.booked(work, row.torque * 0.5 * (state.slip + slip))
         state.slip = slip
 
         locked = work.sleeves[k].meshed

@@ -8,6 +8,7 @@ from typing import Annotated
 
 from ..kit.declaration import Quantity as Q
 from . import mode
+from .heat import booked
 from .layout import Layout
 from .work import Round, Work
 
@@ -83,4 +84,4 @@ def by_secant(last: Round, attempt: int, assumed: float, found: float, steepest:
 
 def heat(layout: Layout, work: Work, r: int) -> float:
     slip = work.rows[r].slip + mode.slip_in(work.end, layout.rigid[r])
-    return work.Ts * max(0.0, work.rows[r].torque * 0.5 * slip)
+    return booked(work, work.rows[r].torque * 0.5 * slip)

@@ -9,7 +9,7 @@ from ..kit.hints import rare
 from . import compliance, dynamometers, mode
 from .layout import NONE, Layout
 from .mode import FREE
-from .work import Speeds, Work
+from .work import Speeds, Work, hold
 
 PASSES_PER_ROW = 8  # the cap; random systems have needed less than half of it
 
@@ -83,6 +83,27 @@ def search(layout: Layout, work: Work) -> None:
     find_demands(layout, work)
     for row in work.rows:
         row.torque = min(max(row.demand, row.low), row.high)
+
+
+@rare
+def relieve_redundant_rows(layout: Layout, work: Work) -> None:
+    """Rows that stop together may stay at limits far beyond the need, while another one drives.
+
+    The speeds are right, but the torques are not. So they take the load anew, from nothing.
+    """
+    drives, is_needless = False, False
+    for r in range(layout.rows.differentials):  # the later ones share a load as the teeth pass it
+        row = work.rows[r]
+        drives = drives or (row.stuck and row.slip * row.torque < 0.0)
+    for r in range(layout.rows.starts):
+        row = work.rows[r]
+        is_needless = is_needless or (row.stuck and not row.carries and row.torque != 0.0)
+    if drives and is_needless:
+        for r in range(layout.rows.starts):
+            row = work.rows[r]
+            if row.stuck and row.high > row.low:
+                hold(row)
+        search(layout, work)
 
 
 def balance(layout: Layout, work: Work, closes: bool) -> None:

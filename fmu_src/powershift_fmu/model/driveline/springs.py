@@ -124,6 +124,7 @@ def create_energy(
     for k, spring in enumerate(p):
         before += stored_energy(spring, s[k].twist)
         after += stored_energy(spring, end_twist(layout, work, s, k))
+    work.energy = before + max(early_work, late_work)
     return after - before - max(early_work, late_work) > MOST_GAIN * before
 
 

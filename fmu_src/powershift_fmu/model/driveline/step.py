@@ -13,6 +13,7 @@ from . import (
     dynamometers,
     flanges,
     freewheels,
+    heat,
     loss_maps,
     losses,
     pistons,
@@ -67,7 +68,9 @@ def set_laws(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs, lef
 
 
 def record(layout: Layout, p: Parameters, work: Work, s: State) -> None:
-    work.shifted = not s.started
+    work.shifted, work.heat_share = not s.started, 1.0
+    if work.searched or len(s.springs):
+        heat.find_share(layout, work)
     shafts.record(work, p.shafts, s.shafts)
     clutches.record(layout, work, p.clutches, s.clutches, p.oil_temperature)
     if len(s.freewheels):

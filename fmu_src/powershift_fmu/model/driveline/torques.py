@@ -24,6 +24,7 @@ MOST_ROUNDS = 16
 
 def find(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     """Find every torque, and the speeds at the end."""
+    work.searched = False
     for _ in range(len(s.dogs) + 1):
         if len(s.springs):
             with_springs(layout, p, work, s)
@@ -46,7 +47,8 @@ def with_springs(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     for attempt in range(3):
         springs.set_rows(layout, work, p.springs, s.springs)
         with_peaks(layout, p, work, s)
-        if attempt == 2 or not springs.create_energy(layout, work, p.shafts, p.springs, s.springs):
+        gains = springs.create_energy(layout, work, p.shafts, p.springs, s.springs)
+        if attempt == 2 or not gains:
             return
         springs.weigh_alike(work, swings.BACKWARD_EULER if attempt else swings.TRAPEZOIDAL)
 
@@ -78,6 +80,8 @@ def with_loads(layout: Layout, p: Parameters, work: Work, s: State) -> None:
         if not stands:
             guess(layout, p, work, s)  # the check has left demands in place of torques
             solver.search(layout, work)
+            solver.relieve_redundant_rows(layout, work)
+            work.searched = True
         if len(work.rounds):
             update_loads(layout, p, work, s)
         if work.settled:

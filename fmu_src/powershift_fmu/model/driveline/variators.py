@@ -11,7 +11,7 @@ from typing import Annotated, NamedTuple
 
 from ..kit.declaration import Quantity as Q
 from ..kit.errors import PowershiftError
-from . import loads, mode
+from . import heat, loads, mode
 from .layout import Layout
 from .work import UNLIMITED, Work, hold
 
@@ -129,8 +129,7 @@ def record(layout: Layout, work: Work, s: list[VariatorState]) -> None:
     for k, state in enumerate(s):
         row, link = work.rows[layout.rows.variators + k], layout.rigid[layout.rows.variators + k]
         slip = 0.0 if row.stuck else work.end[link.a] - row.ratio * work.end[link.b]
-        returned = work.extras[k].torque * (work.speed[link.b] + work.end[link.b])
-        state.heat += work.Ts * max(0.0, 0.5 * (row.torque * (row.slip + slip) - returned))
+        state.heat += heat.booked(work, heat.power(layout, work, layout.rows.variators + k))
         state.heat += loads.heat(layout, work, layout.rows.variator_losses + k)
         state.torque += work.share * row.torque
         state.ratio, state.slip = row.ratio, slip

@@ -152,6 +152,9 @@ class Work:
     has_factors: bool = False  # of the compliant elements, for that mode
     attempt: int = 0  # to find the loads
     settled: bool = False  # they are those that it assumed
+    searched: bool = False  # so a slip may have ended or reversed
+    energy: float = 0.0  # that the substep had, with the ports' work; known only with springs
+    heat_share: float = 0.0  # of what the rows take, after some have seemed to give energy back
     shifted: bool = False  # an element has locked or let go
     unfinished: bool = False
 

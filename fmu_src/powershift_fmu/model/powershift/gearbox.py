@@ -75,9 +75,11 @@ def step(_layout: NoTables, p: GearboxParameters, c: Work, s: State, u: GearboxI
     s.phi2 += c.Ts * 0.5 * (s.w2 + w2)
     power_a = Mca * 0.5 * (s.slip_a + slip_a)
     power_b = Mcb * 0.5 * (s.slip_b + slip_b)
-    # Where the slip ends or reverses, the mean slip can oppose the torque; friction never cools.
-    power_a = power_a if power_a > 0.0 else 0.0
-    power_b = power_b if power_b > 0.0 else 0.0
+    # Where a slip ends or reverses, its mean can oppose the torque. Friction never cools, and
+    # neither clutch gets more heat than the step lost.
+    lost = power_a + power_b
+    power_a = max(0.0, min(power_a, lost))
+    power_b = max(0.0, min(power_b, lost))
     s.heat_a += c.Ts * power_a
     s.heat_b += c.Ts * power_b
     s.temperature_a += (power_a - p.cooling_a * (s.temperature_a - p.oil_temperature)) * c.warming_a
