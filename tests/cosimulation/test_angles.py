@@ -100,7 +100,7 @@ def test_any_gearbox_moves_as_with_the_spring_in_its_file(sprung_car, build_once
     for step, stepping in runs:
         run = coupled(sprung_car[kind], box, stepping, {}, step, 4, bench, wires)
         error = run["load.vehicle_speed"] - speed[:: round(step / 2e-4)]
-        print(name, kind, step, stepping, abs(error).max() / speed[-1])
+        print(f"{name}, {kind}, {stepping}, {step} s: {abs(error).max() / speed[-1]:.3%}")
         assert abs(error).max() < step * speed[-1]  # 1 % at 10 ms, and of first order
 
 

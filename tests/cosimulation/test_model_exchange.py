@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from math import pi
 from pathlib import Path
+from types import SimpleNamespace
 from xml.etree.ElementTree import Element, SubElement, tostring
 from zipfile import ZipFile
 
@@ -15,6 +16,10 @@ from pytest import approx
 
 from openmodelica import exported
 from powershift_fmu import Block, PowershiftError, cosimulate
+from powershift_fmu.cosimulation.runner import run_fmu
+from powershift_fmu.cosimulation.stand_in import StandIn
+from powershift_fmu.model.kit.declaration import Quantity, Variable
+from powershift_fmu.tables.timeline import Timeline, no_progress
 from support import needs, run_python
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -179,6 +184,20 @@ def test_a_failure_names_its_cause(alone, values, message, capfd):
     with pytest.raises(PowershiftError, match=message):
         alone(**values)
     assert capfd.readouterr() == ("", "")
+
+
+def test_it_can_stand_in_for_a_model(exchange):
+    def named(name):
+        return [Variable(name, float, Quantity("", ""))]
+
+    model = SimpleNamespace(
+        name="Rotor", parameters=named("damping"), inputs=named("speed"), outputs=named("velocity")
+    )
+    signals, _ = run_fmu(
+        StandIn(exchange(), model, "rotor"), {"damping": 2}, Timeline.of(0, 1, 0.3), np.ones(1),
+        lambda time: np.ones((len(time) - 1, 1)), no_progress,
+    )  # fmt: skip
+    assert signals["velocity"] == approx(1 - np.exp(-2 * signals["time"]), abs=1e-4)
 
 
 def test_a_platform_without_the_solver_is_told_the_cure(exchange):

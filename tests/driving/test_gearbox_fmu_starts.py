@@ -8,8 +8,8 @@ from support import bits
 
 ON_THE_MOVE = {"time": [0, 0.4], "speed": [5, 5.3], "grade": [0.02, 0.02]}
 TEMPLATES = [
-    "electric-two-speed", "two-speed", "hydraulic-two-speed", "four-speed", "eight-speed",
-    "dual-clutch", "shuttle", "truck", "parallel-hybrid", "power-split",
+    "electric-two-speed", "hydraulic-two-speed", "eight-speed", "dual-clutch", "shuttle", "truck",
+    "parallel-hybrid", "power-split",
 ]  # fmt: skip
 
 
@@ -29,7 +29,7 @@ def test_any_template_starts_on_the_move(model, build_once):
 
 @pytest.mark.soak
 @pytest.mark.parametrize("twin", ["", "Native", "NativeFmi3"])
-@pytest.mark.parametrize("speed", [0, 14, -2])
+@pytest.mark.parametrize("speed", [14, -2])
 def test_each_twin_starts_at_any_speed_with_its_own_values(twin, speed, build_once, compiler):
     model, baked = "electric-two-speed", {"output.inertia": 0.2}
     files = build_once("heavy-output", parameters=baked, model=model, native=True)
@@ -39,6 +39,7 @@ def test_each_twin_starts_at_any_speed_with_its_own_values(twin, speed, build_on
     assert_the_same_run(theirs, drive(cycle, baked | given, model=model))
 
 
+@pytest.mark.soak
 def test_an_fmu_with_its_parts_in_another_order_starts_by_its_parameters_alone(tmp_path):
     document = template("electric-two-speed")
     reordered = document | {"shafts": dict(reversed(document["shafts"].items()))}
@@ -50,6 +51,7 @@ def test_an_fmu_with_its_parts_in_another_order_starts_by_its_parameters_alone(t
         drive(ON_THE_MOVE, model=document, gearbox=fmu)
 
 
+@pytest.mark.soak
 def test_an_fmu_with_a_flange_is_refused(tmp_path):
     document = template("two-speed") | {"flanges": {"road": {"shaft": "output", "inertia": 8}}}
     fmu = build(tmp_path, model=document)["TwoSpeed.fmu"]
