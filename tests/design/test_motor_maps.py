@@ -232,6 +232,11 @@ def test_values_that_no_heading_gives_away_are_warned_of(key, values, message):
         bench_of(key, inline(GRID[0], GRID[1][1:], values))
 
 
+def test_a_map_whose_motoring_is_all_zeros_is_refused():
+    with pytest.raises(PowershiftError, match="it must cover motoring"):
+        bench_of("efficiency_map", inline([-5, 100], [-5, 300], [[0.8, 0.8], [0.9, 0]]))
+
+
 def test_the_figure_shows_the_efficiency_that_the_model_has():
     bench = bench_of("power_map", inline(*GRID, power(*MESH)))
     labels = {text.get_text() for text in car_maps_figure(bench.load).axes[0].texts}

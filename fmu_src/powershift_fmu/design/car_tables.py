@@ -26,6 +26,7 @@ from .motor_losses import (
 BEST_ENGINE, POOR_ENGINE, POOR_MOTOR = 0.6, 0.1, 0.5  # efficiencies
 ONE_PER_CENT = 0.01  # the most that a share from 0 to 1 comes to under a heading in %
 ROUNDING = 0.005  # of the shaft's power; the electrical power may fall short of it by so much
+_NO_MOTORING = "it must cover motoring, with a positive speed and torque"
 _IF_IT_IS_POWER = "a map of electrical power has the key power_map"
 
 CarTable = Curve | Map
@@ -133,7 +134,7 @@ def _efficiency(source: object, folder: Path) -> Map:
     return map_of(points, LOSS_FOR_EFFICIENCY)
 
 
-def _check_per_cent(efficiencies: NDArray[np.float64], scale: Scale, is_filed: bool) -> None:
+def _check_per_cent(efficiencies: NDArray[np.float64], scale: Scale, in_a_file: bool) -> None:
     if not efficiencies.size:
         raise PowershiftError("no efficiency is above 0")
     best = efficiencies.max()
@@ -144,7 +145,7 @@ def _check_per_cent(efficiencies: NDArray[np.float64], scale: Scale, is_filed: b
     problem = f"the efficiency is {best:.2%} at best"
     if scale.unit != "1":
         raise PowershiftError(f'{problem}; if that means {100 * best:.0%}, give unit = "1"')
-    if is_filed:  # a run's record may hold such a map, and gets the warning for a poor motor
+    if in_a_file:  # a run's record may hold such a map, and gets the warning for a poor motor
         raise PowershiftError(f"{problem}: correct the file")
 
 
@@ -176,15 +177,16 @@ def _motor_points(source: object, folder: Path, value: Axis) -> Points:
     points = read_points(source, folder, SPEED, TORQUE, value)
     speeds, torques, values = points.numbers.T
     if not ((speeds > 0) & (torques > 0) & ~np.isnan(values)).any():
-        raise PowershiftError("it must cover motoring, with a positive speed and torque")
+        raise PowershiftError(_NO_MOTORING)
     return points
 
 
 def _check_best_efficiency(points: Points, losses: NDArray[np.float64], advice: str) -> None:
     shaft = _shaft_power(points)
-    motoring = efficiency_at_loss(shaft, losses)[(shaft > 0) & ~np.isnan(losses)]
+    is_forwards = points.numbers[:, 0] > 0
+    motoring = efficiency_at_loss(shaft, losses)[is_forwards & (shaft > 0) & ~np.isnan(losses)]
     if not motoring.size:
-        raise PowershiftError("it must cover motoring, with a positive speed and torque")
+        raise PowershiftError(_NO_MOTORING)
     if (best := motoring.max()) <= POOR_MOTOR:
         key = points.scales[2].axis.key
         warn(f"by its {key}_map the motor is {best:.1%} efficient at best: {advice}")
@@ -195,6 +197,7 @@ def _shaft_power(points: Points) -> NDArray[np.float64]:
 
 
 def _brakes_hard(points: Points) -> bool:
+    """Whether it has real braking, and not only the drag with which a sweep starts."""
     return reaches_below_zero(np.sort(_shaft_power(points)))
 
 

@@ -170,6 +170,12 @@ def test_a_field_that_two_structs_have_must_be_named_in_full(tmp_path):
         read("fuel_map", tmp_path / "a.mat", column="fuel")
 
 
+def test_a_misspelt_variable_gets_the_list(tmp_path):
+    savemat(tmp_path / "a.mat", VECTORS | {"fuel": GRAMS})
+    with pytest.raises(PowershiftError, match=r"It holds speed_rpm \(3\); .*; fuel \(4 by 3\)"):
+        read("fuel_map", tmp_path / "a.mat", column="fule")
+
+
 def test_a_variables_name_tells_another_quantity(tmp_path):
     savemat(tmp_path / "a.mat", {"motor": VECTORS | {"P_el": KILOWATTS + LOSSES}})
     with pytest.raises(PowershiftError, match="whose key is power_map"):

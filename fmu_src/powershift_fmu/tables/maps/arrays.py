@@ -43,13 +43,14 @@ def matlab_sheet(
     chosen = workspace.called(source.column)
     if chosen in vectors or (not chosen and vectors and (not matrices or len(axes) == 2)):
         return workspace.vectors(chosen, source)
-    if not chosen and len(matrices) != 1:
+    is_one_table = len(workspace.arrays) == 1 or len(source.columns) > 1  # with its axes in it
+    if not chosen and (len(matrices) != 1 or (source.column and not is_one_table)):
         cure = 'Name its variable with column = "NAME"'
         raise place.error(f"which is the {axes[-1].key}? {cure}. It holds {workspace}")
     if chosen:
         source = replace(source, column="")
     name = chosen or next(iter(matrices))
-    if len(workspace.arrays) == 1 or len(source.columns) > 1:  # the axes are in the matrix
+    if is_one_table:
         return _sheet(place, _checked(place, matrices[name]).tolist()), source
     return workspace.matrix(name, source, is_chosen=bool(chosen))
 
