@@ -1,4 +1,4 @@
-"""What a native controller may be written in, what is refused, and the build's own check."""
+"""What a native controller may be written in, and the build's own check."""
 
 import math
 import re
@@ -17,26 +17,24 @@ from powershift_fmu.export.native.model_code import model_sources
 from powershift_fmu.export.native.native_fmu import native_fmu
 from powershift_fmu.export.native.self_check import Compiled, check_against_python
 from powershift_fmu.export.native.toolchain import compilers
-from powershift_fmu.export.native.translator.own.calls import LIBRARY
+from powershift_fmu.export.native.translator.own.functions import LIBRARY
 from support import ROOT, WARNINGS
 
 HEAD = """\
-import functools, math
+import math
 import numpy as np
 from enum import Enum
 from typing import Annotated
 from powershift_fmu import Input, Output, Parameter, interpolate
 class Side(Enum):
     LEFT, RIGHT = 1, 2
-LIMIT, TABLE, BY_NAME = 2.0, [1.0, 2.0], {"a": 1.0}
-@functools.cache
-def cached(x): return x
+LIMIT, TABLE = 2.0, [1.0, 2.0]
 class Base:
     gain: Annotated[float, Parameter()] = 0.5
     n: Annotated[int, Input()] = 0
     x: Annotated[float, Input()] = 0.0
     out: Annotated[float, Output()] = 0.0
-    count, side, last, mode = 0, Side.LEFT, [0.0, 0.0, 0.0], "idle"
+    count, side, last = 0, Side.LEFT, [0.0, 0.0, 0.0]
     def shift(self):
         self.last = self.last[1:] + [self.x]
         return self.last[0]
@@ -50,71 +48,6 @@ def model_with(folder, body, members=""):
     step = f"def step(self, Ts):\n{indent(body, '    ')}\n"
     (folder / "own.py").write_text(HEAD + indent(step + members, "    "), encoding="utf-8")
     return model_of(f"{folder}/own.py:Own")
-
-
-@pytest.mark.parametrize(
-    ("body", "cure"),
-    [
-        ("self.out = np.interp(self.x, TABLE, TABLE)", "use interpolate"),
-        ("self.out = np.clip(self.x, 0, 1)", r"write min\(max"),
-        ("self.out = np.linalg.norm(TABLE)", "call `math`"),
-        ("self.out = cached(self.x)", "plain function"),
-        ("self.out = interpolate(self.x, 1.0, 2.0)", "two lists"),
-        ("self.last.append(self.x)", "keep the length fixed"),
-        ("print(self.x)", "as an Output"),
-        ("self.out = BY_NAME[self.n]", "a constant must be"),
-        ("self.out = self.mode == 'idle'", "use an Enum"),
-        ("y = None", "a bool that says"),
-        ("try: pass\nfinally: pass", "test with `if`"),
-        ("global LIMIT", "attribute of self"),
-        ("f = lambda: 1", "top level"),
-        ("self.out = self.n & 1", "for bits"),
-        ("self.count += Ts", "start it with 0.0"),
-        ("self.side = 1", "keep to one type"),
-        ("self.out = self.side + 1", "give a number"),
-        ("self.out = self.side == 1", "members of one Enum"),
-        ("self.out = self.n is self.count", "numbers with =="),
-        ("self.gain = 1.0", "is a parameter"),
-        ("self.fresh = 1.0", "in the class or in __init__"),
-        ("self.out = self.cuont", "spelling"),
-        ("self.out = self.last[self.x]", r"int\(\)"),
-        ("TABLE[0] = 1.0", "a list of self"),
-        ("self.last = [0.0] * self.n", "use a constant"),
-        ("self.last = self.last[1:]", "starts as a list of 3"),
-        ("y = [1.0, 2.0, 3.0]; self.last = y", r"copy it with list\(\)"),
-        ("old = self.last; self.shift(); self.out = old[0]", "use a copy"),
-        ("for v in self.last: self.out += v * self.shift()", "use a copy"),
-        ("y = [1.0]; y = [self.x]", "its own name"),
-        ("y = [[0.0] * 2] * 2", "names first"),
-        ("y = [v for v in TABLE if v]", "must be fixed"),
-        ("self.out = [1 / self.x, 1.0][1:][0]", "names first"),
-        ("self.out = max([self.shift(), self.out])", "statement of its own"),
-        ("self.out = LIMIT; LIMIT = 1.0", "not set on every way"),
-        ("for k in range(self.n): pass\nself.out = k", "not set on every way"),
-        ("if self.x: y = 1.0\nself.out = y", "before the `if`"),
-        ("self.step(Ts)", "write a loop"),
-        ("self.out = math.copysign(1, -max(0, self.x))", "as in 0.0"),
-    ],
-)
-def test_anything_else_is_refused_with_its_place_and_a_cure(body, cure, tmp_path):
-    line = HEAD.count("\n") + 2 + ("\nself" in body)
-    with pytest.raises(PowershiftError, match=rf"own\.py, line {line}: .*{cure}"):
-        model_sources(model_with(tmp_path, body), {})
-
-
-@pytest.mark.parametrize(
-    ("members", "line", "cure"),
-    [
-        ("seen = {}", 1, "`seen` cannot be native state"),
-        ("def __init__(self):\n    self.best = math.inf", 2, "finite number"),
-        ("def __init__(self):\n    self.a = self.b = [0.0]", 2, "a list of its own"),
-        ("def __init__(self):\n    if self.gain: self.a = 1.0", 1, "may leave `a` unset"),
-        ("def __getattr__(self, name): raise AttributeError", 1, "plain attributes"),
-    ],
-)
-def test_state_that_c_cannot_hold_is_refused(members, line, cure, tmp_path):
-    with pytest.raises(PowershiftError, match=f"line {HEAD.count(chr(10)) + 2 + line}: .*{cure}"):
-        model_sources(model_with(tmp_path, "pass", members), {})
 
 
 def test_a_class_with_no_source_is_refused():

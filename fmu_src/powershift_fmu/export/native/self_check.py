@@ -99,10 +99,22 @@ def _require_same(model: Model, when: str, native: Any, python: Any) -> None:
             if not isclose(ours, theirs, rel_tol=tolerance, abs_tol=tolerance)
         ]
     if differences:
-        raise PowershiftError(
-            f"the native {model.name} differs from its Python {when}: {differences[0]}. If its "
-            "file or a constant has changed since it was imported, import it again"
-        )
+        problem = f"the native {model.name} differs from its Python {when}: {differences[0]}"
+        raise PowershiftError(f"{problem}. {_advice(model, native, python)}")
+
+
+def _advice(model: Model, native: Any, python: Any) -> str:
+    if isinstance(native, str):
+        return "Where NumPy's numbers go on with inf or nan, C stops: test for that case with `if`"
+    if isinstance(python, str):
+        return "Correct what fails in Python"
+    if is_exact(model):
+        return "Keep all that changes in attributes, and let __init__ give the same each time"
+    return (
+        "The last bit of **, of most functions of math, and of a sum of floats with ints or with "
+        "NumPy's numbers may differ, and a comparison can magnify that: give the comparison a "
+        "margin, or write sum(float(x) for x in values)"
+    )
 
 
 def _made_up(inputs: Sequence[Variable], values: Mapping[str, float]) -> Iterator[list[float]]:

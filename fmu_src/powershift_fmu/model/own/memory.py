@@ -1,129 +1,128 @@
 """A controller's outputs and state as a flat row of numbers, as far as they are numbers."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from enum import Enum, EnumMeta
-from itertools import product
-from math import isfinite, prod
-from typing import Any, NamedTuple, get_args
+from math import isfinite
+from typing import Any, NamedTuple
 
 from ..kit.declaration import Quantity, Variable
 from .declared import Declared, new_instance
+from .forms import (
+    LARGEST_EXACT,
+    Form,
+    Numbers,
+    Path,
+    Unfit,
+    fits,
+    form_of,
+    from_numpy,
+    numbering,
+    numbers_form,
+)
+from .objects import is_callable_with_state, set_later
 
-LARGEST_EXACT = 2**53 - 1  # a double holds every integer up to here
-MOST_ITEMS = 2000  # in one list
+__all__ = ["COMPLETE", "Memory", "Slot", "Unfit", "memory_of"]
 
 COMPLETE = Variable("all in numbers", bool, Quantity("", "The state is all here", internal=True))
+CALLABLES_SINCE = 4  # earlier saved states lack the callable objects that a class holds
 
 
-class Form(NamedTuple):
-    """A number, or a rectangular nest of lists and tuples with numbers of one type."""
+class Slot(NamedTuple):
+    """One number of the row."""
 
-    kind: type  # float, int, bool or an Enum
-    levels: tuple[tuple[type, int], ...] = ()  # each one's container and length, outermost first
+    path: Path
+    kind: type  # that it starts with
+    is_output: bool
+    is_plain: bool  # in an attribute that is a number or lists of numbers, and in no object
+    since: int
 
     @property
-    def indices(self) -> list[str]:
-        ranges = (range(length) for _, length in self.levels)
-        return ["".join(f"[{k}]" for k in each) for each in product(*ranges)]
+    def name(self) -> str:
+        return "self" + "".join(f"[{k}]" if type(k) is int else f".{k}" for k in self.path)
+
+    @property
+    def takes_floats(self) -> bool:
+        """A state that starts as 0 may be given floats."""
+        return self.kind is float or (self.kind is int and not self.is_output)
+
+    def number_in(self, instance: Any) -> float:
+        value = instance
+        for key in self.path:
+            value = value[key] if isinstance(key, int) else getattr(value, key)
+        return float(numbering(self.kind)[value] if isinstance(value, Enum) else value)
 
 
-class Unfit(Exception):
-    """A value is not of its form."""
+class TypedRow(tuple[Any, ...]):
+    """A row that knows which of its numbers were ints, floats or NumPy's, for going back to it."""
 
-
-def goes_by_value(kind: Any) -> bool:
-    """An Enum's members go by their values if those are integers, and else by their places."""
-    members: Any = kind
-    return isinstance(kind, EnumMeta) and all(
-        type(member.value) is int and abs(member.value) <= LARGEST_EXACT for member in members
-    )
-
-
-def numbering(enum: Any) -> dict[Any, int]:
-    by_value = goes_by_value(enum)
-    return {member: member.value if by_value else k for k, member in enumerate(enum)}
-
-
-def form_of(value: Any, hint: Any = None) -> Form | None:
-    levels, first = list[tuple[type, int]](), value
-    while type(first) in (list, tuple) and first and len(levels) < 3:
-        levels.append((type(first), len(first)))
-        first, hint = first[0], (get_args(hint) or [None])[0]
-    try:
-        items = flattened(value, levels, set())
-    except Unfit:
-        return None
-    widest = [type(first)] if isinstance(first, Enum) else [bool, int, float]
-    for kind in [hint] if hint in (float, int) and len(widest) > 1 else widest:
-        if all(fits(kind, item) for item in items):
-            return Form(kind, tuple(levels))
-    return None
-
-
-def fits(kind: type, value: Any) -> bool:
-    if kind is float and isinstance(value, float):
-        return isfinite(value)
-    if kind in (float, int):
-        return isinstance(value, int) and abs(value) <= LARGEST_EXACT
-    return type(value) is kind and (kind is bool or value in kind.__members__.values())
-
-
-def flattened(value: Any, levels: Sequence[tuple[type, int]], lists: set[int]) -> Sequence[Any]:
-    """Numbers could not tell that two lists are one, so `lists` collects those seen so far."""
-    if not levels:
-        return (value,)
-    container: Any = levels[0][0]
-    if type(value) is not container or len(value) != levels[0][1]:
-        raise Unfit
-    if container is list:
-        if id(value) in lists:
-            raise Unfit
-        lists.add(id(value))
-    if len(levels) == 1:
-        return value  # type: ignore[no-any-return]
-    return [item for row in value for item in flattened(row, levels[1:], lists)]
+    originals: list[Any]
 
 
 class Memory:
-    """The row holds the outputs, the other numbers, the lists, and then COMPLETE."""
+    """The row holds the outputs, the other numbers, the lists, all else, and then COMPLETE."""
 
-    def __init__(self, declared: Declared, attributes: Mapping[str, Any]) -> None:
-        self.outputs = declared.outputs
+    def __init__(self, cls: type, declared: Declared, first: Any, twin: Any) -> None:
+        """`first` and `twin` are two new instances."""
+        self.outputs, attributes = declared.outputs, vars(first)
         ports = declared.parameters | declared.inputs | declared.outputs
-        self.forms = {
-            name: Form(type(attributes[name]) if isinstance(attributes[name], Enum) else v.type)
-            for name, v in declared.outputs.items()
-        }
-        forms = {
-            name: form
-            for name, value in attributes.items()
-            if name not in ports and (form := form_of(value, declared.hints.get(name)))
-            if prod(length for _, length in form.levels) <= MOST_ITEMS
-        }
-        self.forms |= sorted(forms.items(), key=lambda entry: bool(entry[1].levels))
+        plain = _plain_forms(declared, attributes)
+        self.forms: dict[str, Form] = dict(plain)
+        changing = set_later(cls)
+        for name, value in attributes.items():
+            is_open = name not in ports and name not in plain
+            if is_open and (form := form_of(value, vars(twin).get(name), name in changing, [cls])):
+                self.forms[name] = form
         self.names = self.forms.keys() | ports.keys()
-        self.scalars = [name for name, form in self.forms.items() if not form.levels]
-        self.lists = [(name, form.levels) for name, form in self.forms.items() if form.levels]
-        self.types = [form.kind for form in self.forms.values() for _ in form.indices]
-        self.variables = [*self._variables(), COMPLETE]
+        self.scalars = [name for name, form in plain.items() if not form.levels]
+        self.others = list(self.forms.items())[len(self.scalars) :]
+
+        self.places = [
+            Slot((name, *path), kind, name in self.outputs, name in plain, _since(cls, name))
+            for name, form in self.forms.items()
+            for path, kind in form.slots()
+        ]
+        self.types = [slot.kind for slot in self.places]
+        self.variables = [*(self._variable(slot, first) for slot in self.places), COMPLETE]
         kinds = list(enumerate(self.types))
         self.enums = [(k, numbering(kind)) for k, kind in kinds if isinstance(kind, EnumMeta)]
-        self.integers = [(k, self.variables[k].limits[1]) for k, kind in kinds if kind is int]
-        slots = [name + index for name, form in self.forms.items() for index in form.indices]
-        self.slots = dict(zip([*slots, COMPLETE.name], self.variables, strict=True))
-        self.signature = [(v.name, v.type.__name__) for v in self.variables]
-        self.reference_count = len(self.variables)
+        self.integers = [
+            (k, self.variables[k].limits[1] if self.places[k].is_output else LARGEST_EXACT)
+            for k, kind in kinds
+            if kind is int
+        ]
 
-    def _variables(self) -> Iterator[Variable]:
-        for name, form in self.forms.items():
-            kind = int if isinstance(form.kind, EnumMeta) else form.kind
-            if name in self.outputs:
-                yield self.outputs[name]
-                continue
-            limit = LARGEST_EXACT if kind is int else None
-            quantity = Quantity("", name, min=limit and -limit, max=limit, internal=True)
-            for index in form.indices:
-                yield Variable(f"self.{name}{index}", kind, quantity)
+    def _variable(self, slot: Slot, instance: Any) -> Variable:
+        attribute = str(slot.path[0])
+        if slot.is_output:
+            return self.outputs[attribute]
+        kind = float if slot.takes_floats else bool if slot.kind is bool else int
+        limit = LARGEST_EXACT if kind is int else None
+        low = limit and -limit
+        quantity = Quantity("", attribute, min=low, max=limit, internal=True, since=slot.since)
+        start = slot.number_in(instance) if slot.since == CALLABLES_SINCE else 0.0
+        return Variable(slot.name, kind, quantity, start)
+
+    @property
+    def slots(self) -> dict[str, Variable]:
+        """The variables, by names such as `pid[gains][0]`."""
+        paths = (slot.path for slot in self.places)
+        names = [f"{name}{''.join(f'[{key}]' for key in keys)}" for name, *keys in paths]
+        return dict(zip([*names, COMPLETE.name], self.variables, strict=True))
+
+    @property
+    def signature(self) -> list[tuple[str, str]]:
+        """The names and the first types of the numbers, which tell whose a saved state is."""
+        described = [
+            (v.name, "int" if isinstance(slot.kind, EnumMeta) else slot.kind.__name__)
+            for slot, v in zip(self.places, self.variables, strict=False)
+            if slot.since != CALLABLES_SINCE
+        ]
+        return [*described, (COMPLETE.name, "bool")]
+
+    @property
+    def reference_count(self) -> int:
+        """Objects and arrays are not counted, since that would move released value references."""
+        return sum(slot.is_plain for slot in self.places) + 1
 
     def row(self, attributes: Mapping[str, Any]) -> tuple[Any, ...]:
         """Raise Unfit unless the attributes can be made again from the result."""
@@ -131,21 +130,26 @@ class Memory:
             raise Unfit
         values = [attributes[name] for name in self.scalars]
         seen: set[int] = set()
-        for name, levels in self.lists:
-            values += flattened(attributes[name], levels, seen)
+        for name, form in self.others:
+            values += form.numbers(attributes[name], seen)
+        originals = None
         if list(map(type, values)) != self.types:
-            values = list(map(_converted, self.types, values))
+            originals, values = values, list(map(_converted, self.places, values))
         try:
             for k, numbers in self.enums:
                 values[k] = numbers[values[k]]
         except KeyError:  # several flags at once
             raise Unfit from None
         for k, limit in self.integers:
-            if abs(values[k]) > limit:
+            if abs(values[k]) > limit and type(values[k]) is int:
                 raise Unfit
         if not isfinite(sum(values)) and not all(map(isfinite, values)):
             raise Unfit
-        return (*values, True)
+        if originals is None:
+            return (*values, True)
+        row = TypedRow((*values, True))
+        row.originals = originals
+        return row
 
     def outputs_only(self, attributes: Mapping[str, Any]) -> list[Any]:
         """Return a row that is not complete."""
@@ -157,40 +161,67 @@ class Memory:
         return values
 
     def attributes(self, row: Sequence[Any]) -> dict[str, Any]:
-        values = [v.type(value) for v, value in zip(self.variables, row, strict=True)]
-        for k, numbers in self.enums:
-            values[k] = {number: member for member, number in numbers.items()}[values[k]]
-        items = iter(values)
-        return {name: _nested(items, form.levels) for name, form in self.forms.items()}
+        if isinstance(row, TypedRow):
+            values = map(_as_it_was, self.places, row.originals)
+        else:
+            values = map(_from_number, self.places, row)
+        return {name: form.made(values) for name, form in self.forms.items()}
 
     def obstacle(self, attributes: Mapping[str, Any]) -> str | None:
         """Return the name of an attribute that the row cannot hold."""
-        seen: set[int] = set()
+        seen, slots = set[int](), iter(self.places)
         for name, form in self.forms.items():
             try:
-                items = flattened(attributes.get(name), form.levels, seen)
+                for value in form.numbers(attributes.get(name), seen):
+                    _converted(next(slots), value)
             except Unfit:
-                return name
-            if not all(fits(form.kind, item) for item in items):
                 return name
         return min(attributes.keys() - self.names, default=None)
 
 
 def memory_of(cls: type, declared: Declared) -> Memory:
     starts = {name: v.start for name, v in declared.parameters.items()}
-    return Memory(declared, vars(new_instance(cls, declared, starts)))
+    first, twin = (new_instance(cls, declared, starts) for _ in range(2))
+    return Memory(cls, declared, first, twin)
 
 
-def _converted(kind: type, value: Any) -> Any:
-    if type(value) is kind:
+def _plain_forms(declared: Declared, attributes: Mapping[str, Any]) -> dict[str, Numbers]:
+    """Return the forms of the outputs, then of the other numbers, then of the lists of numbers."""
+    ports = declared.parameters | declared.inputs | declared.outputs
+    outputs = {
+        name: Numbers(type(attributes[name]) if isinstance(attributes[name], Enum) else v.type)
+        for name, v in declared.outputs.items()
+    }
+    others = {
+        name: form
+        for name, value in attributes.items()
+        if name not in ports and (form := numbers_form(value, declared.hints.get(name)))
+    }
+    return outputs | dict(sorted(others.items(), key=lambda entry: bool(entry[1].levels)))
+
+
+def _since(cls: type, name: str) -> int:
+    return CALLABLES_SINCE if is_callable_with_state(getattr(cls, name, None)) else 1
+
+
+def _converted(slot: Slot, value: Any) -> Any:
+    value = from_numpy(value)
+    if fits(slot.kind, value):
+        return slot.kind(value)
+    if slot.takes_floats and fits(float, value):
         return value
-    if not fits(kind, value):
-        raise Unfit
-    return kind(value)
+    raise Unfit
 
 
-def _nested(items: Iterator[Any], levels: Sequence[tuple[type, int]]) -> Any:
-    if not levels:
-        return next(items)
-    container, length = levels[0]
-    return container(_nested(items, levels[1:]) for _ in range(length))
+def _as_it_was(slot: Slot, value: Any) -> Any:
+    return float(value) if slot.is_plain and slot.kind is float else value
+
+
+def _from_number(slot: Slot, number: float) -> Any:
+    """Bytes do not tell 3 from 3.0. What starts as an int is one again if an int can hold it."""
+    if isinstance(slot.kind, EnumMeta):
+        return {k: member for member, k in numbering(slot.kind).items()}[int(number)]
+    if slot.kind is int:
+        is_int = abs(number) <= LARGEST_EXACT and repr(float(int(number))) == repr(float(number))
+        return int(number) if is_int else float(number)
+    return slot.kind(number)

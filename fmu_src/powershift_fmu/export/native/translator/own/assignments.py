@@ -3,15 +3,32 @@
 import ast
 from typing import Any
 
+from .....model.own.forms import is_frozen
+from . import cures
 from .expressions import Expressions
-from .frame import REPLACES_A_LIST, WRITES
+from .frame import WRITES
 from .lists import Target
 from .names import local_name
-from .values import Instance, Row, Several, Value, described, is_scalar
+from .objects import attribute_mark
+from .places import Alias, Place
+from .values import (
+    UNKNOWN,
+    Constant,
+    Object,
+    Several,
+    Value,
+    container_of,
+    described,
+    is_compound,
+    length_of,
+    marks_within,
+)
+
+KEEP_IN_SELF = "keep what changes in an attribute that __init__ makes, with a name in lower case"
 
 
 class Assignments(Expressions):
-    alias: tuple[ast.AST, Value] | None = None  # a name for a list of self
+    arguments_named: tuple[str, ...] = ()
 
     def on_AnnAssign(self, node: ast.AnnAssign) -> list[str]:
         return self.assignment([node.target], node.value) if node.value else []
@@ -20,110 +37,156 @@ class Assignments(Expressions):
         return self.assignment(node.targets, node.value)
 
     def on_AugAssign(self, node: ast.AugAssign) -> list[str]:
-        before = len(self.effects)
-        steps, (old, change) = self.in_order([node.target, node.value], self.number)
-        if isinstance(node.target, ast.Subscript):  # whose index is evaluated twice
-            self.require_no_effects(node, before)
+        target, before = node.target, len(self.effects)
+        steps, (old, change) = self.in_order([target, node.value], self.number)
+        if not isinstance(target, ast.Name):  # whose owner is evaluated twice
+            self.require_unreplaced(node, [self.of(target.value)], self.effects[before:])
+            if not _has_local_indices(target):
+                self.require_no_effects(node, before)
         new = self.arithmetic(node, type(node.op), old, change)
-        return as_lines([*steps, self.assign(node.target, new)])
+        return as_lines(steps + self.assign(target, new))
 
     def assignment(self, targets: list[ast.expr], node: ast.expr) -> list[str]:
         first, before, steps = targets[0], len(self.effects), list[str]()
-        if len(targets) == 1 and self.is_list_of_self(first):
-            return as_lines([self.replace_list(first, node)])
+        wanted = None if isinstance(first, ast.Name) else self.kind_of_attribute(first)
         if isinstance(node, ast.Tuple) and all(isinstance(x, ast.Tuple) for x in targets):
-            parts = [self.held(self.of(part), steps) for part in node.elts]
-            self.require_lists_stay(node, parts, self.effects[before:])
-            given: Target = parts
+            parts = [self.held(self.argument(part), steps) for part in node.elts]
+            self.require_unreplaced(node, parts, self.effects[before:])
+            given: Target = [x._replace(is_new=x.is_new and len(targets) == 1) for x in parts]
         else:
-            given = self.of(node)
-            is_simple = isinstance(first, ast.Name | ast.Attribute) and len(targets) == 1
-            if not is_simple and (len(self.effects) > before or not _is_one_item(targets)):
+            given = self.list_for(wanted, node) or self.argument(node)
+            has_effects = len(self.effects) > before
+            if len(targets) > 1:
+                given = self.held(given, steps)._replace(is_new=False)
+            elif isinstance(first, ast.Tuple | ast.List) or (has_effects and _has_index(first)):
                 given = self.held(given, steps)
-            if isinstance(given.kind, Several):
-                given = self.members(given)
+            if isinstance(given.kind, Several) and not isinstance(first, ast.Name):
+                given = self.members(self.held(given, steps))
         for target in targets:
             steps += self.bind(target, given)
         return as_lines(steps)
 
+    def kind_of_attribute(self, target: ast.expr) -> Any:
+        """Return the type of the attribute or the item that is set, if its name tells."""
+        if kind := self.object_named(target):
+            return kind
+        if isinstance(target, ast.Attribute):
+            return getattr(self.kind_of_attribute(target.value), "fields", {}).get(target.attr)
+        if isinstance(target, ast.Subscript):
+            return getattr(self.kind_of_attribute(target.value), "item", None)
+        return None
+
+    def list_for(self, kind: Any, node: ast.expr) -> Value | None:
+        """A new list for an attribute gets its type, and so may hold lists or unlike objects."""
+        if not (is_compound(kind) and length_of(kind) and self.is_new_list(node)):
+            return None
+        items = self.items(node, is_stored=True)
+        if (items.container, len(items.values)) != (container_of(kind), length_of(kind)):
+            raise self.refusal(node, f"replaces {described(kind)}", "keep to that type and length")
+        return self.filled(node, kind, items)
+
     def bind(self, target: ast.expr, given: Target) -> list[str]:
         pairs, steps = self.unpacked(target, given), list[str]()
-        if len(pairs) > 1:  # an earlier name may change what a later one gets
-            pairs = [(each, self.held(value, steps)) for each, value in pairs]
-        return steps + [self.assign(each, value) for each, value in pairs]
+        if len(pairs) == 1:
+            return self.assign(*pairs[0])
+        # An earlier name may change what a later one gets.
+        pairs = [(each, self.held(value, steps)) for each, value in pairs]
+        before = len(self.effects)
+        for each, value in pairs:
+            self.require_unreplaced(target, [value], self.effects[before:])
+            steps += self.assign(each, value)
+        return steps
 
-    def assign(self, target: ast.expr, value: Value) -> str:
+    def assign(self, target: ast.expr, value: Value) -> list[str]:
         if isinstance(target, ast.Name):
-            return self.assign_name(target, value)
-        if isinstance(target, ast.Subscript) and not isinstance(target.slice, ast.Slice):
-            return self.assign_item(target, value)
-        if not isinstance(target, ast.Attribute) or not self.is_self(target.value):
-            raise self.outside(target, "set a name, an attribute of self or one item of a list")
-        if target.attr in self.program.parameters:
+            return [self.assign_name(target, value)]
+        is_item = isinstance(target, ast.Subscript) and not isinstance(target.slice, ast.Slice)
+        if isinstance(target, ast.Starred):
+            raise self.outside(target, "give each value one name")
+        if not (is_item or isinstance(target, ast.Attribute)):
+            instead = "set its items in a `for` loop, or the whole of it, as in self.last = [...]"
+            raise self.outside(target, instead)
+        assert isinstance(target, ast.Attribute | ast.Subscript)
+        before = len(self.effects)
+        owner = self.of(target.value)
+        if owner.python is not UNKNOWN or getattr(owner.kind, "home", "constant") == "constant":
+            raise self.refusal(target, "is part of a constant", KEEP_IN_SELF)
+        if isinstance(target, ast.Attribute):
+            self.require_no_effects(target, before)
+            return self.assign_attribute(target, owner, value)
+        *firsts, last = [self.whole(part) for part in self.indices(target, owner)]
+        self.require_no_effects(target, before)
+        for index in firsts:
+            owner = self.item(target, owner, index)
+        if length_of(owner.kind) is None:
+            raise self.misfit(target.value, owner.kind, "give a list here")
+        if is_frozen(container_of(owner.kind)):
+            raise self.refusal(target, "is part of a tuple", "use a list")
+        return self.replaced(target, self.cell(target, owner, last), value)
+
+    def assign_attribute(self, target: ast.Attribute, owner: Value, value: Value) -> list[str]:
+        kind, name = owner.kind, target.attr
+        if not isinstance(kind, Object):
+            raise self.misfit(target.value, kind, "set an attribute of an object")
+        if isinstance(found := self.program.member(kind.cls, name), property):
+            if found.fset is None:
+                raise self.refusal(target, "has no setter", "set the attribute that it reads")
+            call = self.call(target, found.fset, owner, value)
+            assert self.last_call
+            self.assigned |= self.last_call[1]
+            return [f"(void){call.text}"]
+        if is_frozen(kind.cls):
+            raise self.refusal(target, "is frozen", "make a new one, or do not freeze its class")
+        if (kind.owner, name) in self.program.parameters:
             raise self.refusal(target, "is a parameter", "keep what changes in another attribute")
-        if target.attr not in self.program.attributes:
-            instead = "give it one in the class or in __init__, under a name in lower case"
+        if name not in kind.fields:
+            if isinstance(found, str):
+                raise self.outside(target, cures.TEXT)
+            instead = "give it one in __init__, under a name in lower case"
             raise self.refusal(target, "has no number to start from", instead)
-        if self.is_list_of_self(target):
-            raise self.outside(target, "set this list in a statement of its own")
-        declared = self.program.attributes[target.attr]
-        self.fitting(target, value, declared)
-        if declared is float:
-            self.program.settle(target.attr, value.kind)
-        self.effects.append(WRITES)
-        self.assigned.add(f".{target.attr}")
-        return f"{self.attribute(target).text} = {self.converted(target, value, declared).text}"
+        self.assigned.add(attribute_mark(kind, name))
+        return self.replaced(target, self.field(owner, name), value)
+
+    def replaced(self, target: ast.expr, place: Place, value: Value) -> list[str]:
+        self.effects += [WRITES, *marks_within(place.kind)]
+        return self.put(target, place, value)
 
     def assign_name(self, target: ast.Name, value: Value) -> str:
         name, kind = target.id, value.kind
-        if kind is Instance or self.kinds.get(name) is Instance:
-            raise self.outside(target, "call the controller by one name only")
-        if isinstance(kind, Row) and kind.home == "local":
+        is_set_once = self.stores[name] == 1 and name not in self.arguments_named
+        if name in self.bound:
+            raise self.refusal(target, "is set more than once", "give it a name of its own")
+        if is_compound(kind) and kind.home == "local":
             # Its storage is used again in a loop, where an older name for it would see the change.
-            if self.stores[name] > 1 or name in self.kinds:
-                raise self.refusal(target, "is set more than once", "give each list its own name")
+            if not is_set_once or name in self.kinds:
+                instead = "give each list or object its own name"
+                raise self.refusal(target, "is set more than once", instead)
         elif (kind := self.program.settle((self.key, name), kind)) is None:
-            problem = f"is {described(value.kind)} here, and something else elsewhere"
-            raise self.refusal(target, problem, "give each its own name")
-        if isinstance(kind, Row) and kind.home == "attribute":
-            self.alias = target, value
+            earlier = self.program.settled[self.key, name]
+            problem = f"is {described(value.kind)} here, and {described(earlier)} elsewhere"
+            is_odd = any(isinstance(each, Constant) for each in (value.kind, earlier))
+            instead = cures.for_mixture(earlier, value.kind) if is_odd else "give each its own name"
+            raise self.refusal(target, problem, instead)
+        if is_compound(kind) and kind.home != "constant" and not value.is_new:
+            self.require_kept(target, value.name)
+            self.aliases.append(Alias(target, value._replace(kind=kind), len(self.effects)))
+        self.constants.pop(name, None)
+        if is_set_once and value.python is not UNKNOWN:
+            self.constants[name] = value.python
         self.kinds[name] = kind
         self.assigned.add(name)
         return f"{local_name(name)} = {self.converted(target, value, kind).text}"
 
-    def assign_item(self, target: ast.Subscript, value: Value) -> str:
-        before = len(self.effects)
-        row, index = self.row(target.value), self.whole(target.slice)
-        self.require_no_effects(target, before)
-        if row.kind.home == "constant" or row.kind.container is tuple:
-            instead = "keep what changes in a list of self, under a name in lower case"
-            raise self.refusal(target, "is part of a constant or a tuple", instead)
-        if not is_scalar(row.kind.item):
-            raise self.outside(target, "set its numbers one by one")
-        self.effects.append(WRITES)
-        return (
-            f"{self.item(target, row, index).text} = {self.as_item(target, value, row.kind).text}"
-        )
 
-    def is_list_of_self(self, node: ast.AST) -> bool:
-        if not isinstance(node, ast.Attribute) or not self.is_self(node.value):
-            return False
-        return isinstance(self.program.attributes.get(node.attr), Row)
-
-    def replace_list(self, target: Any, node: ast.expr) -> str:
-        place, items = self.attribute(target), self.items(node)
-        if not self.is_new_list(node) and items.container is list:
-            raise self.refusal(node, "would be one list under two names", "copy it with list()")
-        if (items.container, len(items.values)) != (place.kind.container, place.kind.length):
-            raise self.refusal(target, f"starts as {described(place.kind)}", "keep it so")
-        new = self.stored(target, items, place.kind.item)
-        self.effects.append(REPLACES_A_LIST)
-        self.assigned.add(f".{target.attr}")
-        return f"memcpy({place.text}, {new.text}, sizeof {place.text})"
+def _has_index(target: ast.expr) -> bool:
+    return any(isinstance(node, ast.Subscript) for node in ast.walk(target))
 
 
-def _is_one_item(targets: list[ast.expr]) -> bool:
-    return len(targets) == 1 and isinstance(targets[0], ast.Subscript)
+def _has_local_indices(target: ast.expr) -> bool:
+    """No call can change which place it is."""
+    indices = [node.slice for node in ast.walk(target) if isinstance(node, ast.Subscript)]
+    changing = ast.Attribute | ast.Subscript | ast.Call
+    return not any(isinstance(node, changing) for index in indices for node in ast.walk(index))
 
 
 def as_lines(steps: list[str]) -> list[str]:

@@ -3,44 +3,50 @@
 import ast
 import builtins
 from collections import ChainMap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from .....model.own.memory import LARGEST_EXACT
+from .....model.own.forms import LARGEST_EXACT
 from ..expressions import SUM, UNARY
 from ..source import Source, TranslationError
-from .values import Instance, Mixed, Row, Several, Value, described, is_number, is_whole, variable
+from . import cures
+from .names import with_private_names
+from .values import (
+    UNKNOWN,
+    Constant,
+    Mixed,
+    NumpyBool,
+    Object,
+    Several,
+    Value,
+    boolean,
+    described,
+    is_number,
+    is_whole,
+    marks_of,
+    plain,
+    variable,
+)
 
 if TYPE_CHECKING:
     from .program import Program
 
-UNKNOWN = object()
-WRITES, REPLACES_A_LIST = "writes", "replaces a list"
-
-INSTEAD: dict[Any, str] = {
-    (ast.Try, ast.With): "test with `if` for what can go wrong",
-    (ast.Lambda, ast.FunctionDef, ast.ClassDef): "define it at the top level of the file",
-    (ast.Import, ast.ImportFrom): "import it at the top of the file",
-    (ast.Global, ast.Nonlocal): "keep what changes in an attribute of self",
-    (ast.Dict, ast.DictComp, ast.Set, ast.SetComp): "use a list, indexed by an int or an IntEnum",
-    (ast.JoinedStr,): "use an Enum in place of a text",
-    (ast.NamedExpr,): "assign the name in a statement of its own",
-    (ast.Starred,): "write out each item",
-}
+WRITES = "writes"  # any other effect is the mark of a list or an object that is replaced
 
 
 class Frame(ast.NodeVisitor):
-    def __init__(self, program: "Program", python: Any, kinds: Sequence[Any]) -> None:
-        self.program, self.python, self.source = program, python, Source(python)
-        self.key = python, tuple(kinds)
+    def __init__(self, program: "Program", python: Any, key: Hashable) -> None:
+        self.program, self.python, self.key, self.source = program, python, key, Source(python)
+        self.tree = with_private_names(self.source.tree, python.__qualname__)
         self.stores = self.source.stores()
         self.kinds: dict[str, Any] = {}  # of the local names
+        self.constants: dict[str, Any] = {}  # the local names that are set once, to a constant
         self.bound: ChainMap[str, Value] = ChainMap()  # by comprehensions
         self.assigned: set[str] = set()  # names and ".attributes" that every way to here has set
         self.needs: set[str] = set()  # the ".attributes" that it reads without having set them
-        self.read: set[str] = set()
         self.temporaries: list[str] = []
-        self.effects: list[str] = []
+        self.guards: list[str] = []  # to run before the statement that is being translated
+        self.effects: list[Hashable] = []
         self.last_call: tuple[ast.AST, set[str]] | None = None  # and the attributes that it sets
 
     def refusal(self, node: ast.AST, problem: str, instead: str) -> TranslationError:
@@ -49,44 +55,53 @@ class Frame(ast.NodeVisitor):
     def outside(self, node: ast.AST, instead: str) -> TranslationError:
         return self.refusal(node, "cannot be made native", instead)
 
+    def misfit(self, node: ast.AST, kind: Any, instead: str) -> TranslationError:
+        return self.refusal(node, f"is {described(kind)}", cures.for_kind(kind, instead))
+
     def generic_visit(self, node: ast.AST) -> Any:
-        found = (text for types, text in INSTEAD.items() if isinstance(node, types))
-        raise self.outside(node, next(found, "use assignments, `if`, `for` and functions"))
+        raise self.outside(node, cures.for_syntax(node))
 
     def of(self, node: ast.AST) -> Value:
         return self.visit(node)  # type: ignore[no-any-return]
 
     def number(self, node: ast.AST) -> Value:
-        if not is_number((value := self.of(node)).kind):
-            raise self.refusal(node, f"is {described(value.kind)}", "give a number here")
+        return self.as_number(node, self.of(node))
+
+    def as_number(self, node: ast.AST, value: Value) -> Value:
+        if not is_number(value.kind):
+            raise self.misfit(node, value.kind, "give a number here")
         return value
 
     def whole(self, node: ast.AST) -> Value:
         if not is_whole((value := self.number(node)).kind):
             raise self.refusal(node, "may be a float", "put int() around it")
+        if value.kind is NumpyBool:
+            raise self.misfit(node, value.kind, "")
         return value
 
     def outer(self, node: ast.AST) -> Any:
-        """Return the Python object behind a name that is neither local nor state, or UNKNOWN."""
+        """Return the Python object behind a name that is neither a variable nor state."""
         if isinstance(node, ast.Attribute):
-            if self.is_self(node.value):
-                return self.program.class_attribute(node.attr)
+            if kind := self.object_named(node.value):
+                return self.program.constant_of(kind, node.attr)
             owner = self.outer(node.value)
             return UNKNOWN if owner is UNKNOWN else getattr(owner, node.attr, UNKNOWN)
-        if not isinstance(node, ast.Name) or node.id in self.bound:
+        if not isinstance(node, ast.Name):
             return UNKNOWN
+        if node.id in self.bound:
+            value = self.bound[node.id]
+            return value.python if value.is_simple else UNKNOWN
         cells = zip(self.python.__code__.co_freevars, self.python.__closure__ or (), strict=True)
         if cell := dict(cells).get(node.id):
             return cell.cell_contents
         if node.id in self.source.locals:
-            return UNKNOWN
+            return self.constants.get(node.id, UNKNOWN) if node.id in self.assigned else UNKNOWN
         return self.source.globals.get(node.id, getattr(builtins, node.id, UNKNOWN))
 
-    def is_self(self, node: ast.AST) -> bool:
-        if not isinstance(node, ast.Name) or node.id in self.bound:
-            return False
-        self.read.add(node.id)
-        return self.kinds.get(node.id) is Instance
+    def object_named(self, node: ast.AST) -> Object | None:
+        if not isinstance(node, ast.Name) or node.id in self.bound or node.id not in self.assigned:
+            return None
+        return kind if isinstance(kind := self.kinds[node.id], Object) else None
 
     def checked(self, node: ast.AST, helper: str, kind: Any, *arguments: str) -> Value:
         """Call a function of python.c that can fail the step."""
@@ -99,7 +114,7 @@ class Frame(ast.NodeVisitor):
             return value
         if value.known is not None and abs(value.known) <= LARGEST_EXACT:
             return Value(repr(float(value.known)), float, value.binding)
-        if value.kind is int:
+        if plain(value.kind) is int:
             return self.checked(node, "real", float, value.text)
         return Value(f"(double){value.within(UNARY)}", float, UNARY)
 
@@ -109,7 +124,7 @@ class Frame(ast.NodeVisitor):
             steps: list[str] = []
             parts = self.members(self.held(value, steps))
             return self.after(steps, self.together(node, parts, kind))
-        value = self.real(node, value) if kind in (float, Mixed) else value
+        value = self.real(node, value) if plain(kind) in (float, Mixed) else value
         return value if value.kind == kind else Value(value.text, kind, value.binding)
 
     def members(self, several: Value) -> list[Value]:
@@ -128,11 +143,16 @@ class Frame(ast.NodeVisitor):
 
     def held(self, value: Value, steps: list[str]) -> Value:
         """Evaluate a value once, as the next of `steps`."""
-        if value.known is not None or value.kind is Instance:
+        if value.python is not UNKNOWN:
             return value
         name = self.temporary(lambda name: variable(value.kind, name))
         steps.append(f"{name} = {value.text}")
-        return Value(name, value.kind)
+        return Value(name, value.kind, is_new=value.is_new, name=value.name)
+
+    def named(self, node: ast.AST, value: Value) -> Value:
+        if not value.is_simple:
+            raise self.refusal(node, "computes too much at once", "give its parts names first")
+        return value
 
     def in_order(
         self, nodes: Sequence[ast.AST], of: Callable[[ast.AST], Value] | None = None
@@ -141,29 +161,41 @@ class Frame(ast.NodeVisitor):
         steps, before = list[str](), len(self.effects)
         values = list(map(of or self.of, nodes))
         if len(self.effects) > before and len(values) > 1:
-            self.require_lists_stay(nodes[0], values, self.effects[before:])
+            self.require_unreplaced(nodes[0], values, self.effects[before:])
             values = [self.held(value, steps) for value in values]
         return steps, values
 
     @staticmethod
     def after(steps: Sequence[str], value: Value) -> Value:
-        return Value(f"({', '.join([*steps, value.text])})", value.kind) if steps else value
+        if not steps:
+            return value
+        return Value(f"({', '.join([*steps, value.text])})", value.kind, is_new=value.is_new)
 
     def require_no_effects(self, node: ast.AST, before: int) -> None:
         if len(self.effects) > before:
             instead = "make that call in a statement of its own"
             raise self.refusal(node, "calls a function that changes something", instead)
 
-    def require_lists_stay(
-        self, node: ast.AST, values: Sequence[Value], effects: Sequence[str]
+    def require_unreplaced(
+        self, node: ast.AST, values: Sequence[Value], effects: Sequence[Hashable]
     ) -> None:
-        """C replaces a list by overwriting it, which another name for the old one would see."""
-        rows = (value.kind for value in values if isinstance(value.kind, Row))
-        if REPLACES_A_LIST in effects and any(row.home == "attribute" for row in rows):
-            problem = "uses a list of self while a list of self is replaced"
-            raise self.refusal(node, problem, "use a copy, as in list(self.values)")
+        """C replaces a list or an object by overwriting it, which a name for the old one sees."""
+        for kind in (value.kind for value in values):
+            if getattr(kind, "home", "") != "attribute" or marks_of(kind).isdisjoint(effects):
+                continue
+            instead = "use a copy, as in list(self.values)"
+            if isinstance(kind, Object):
+                instead = "set the old one's attributes in place, as with a method reset()"
+            raise self.refusal(node, f"uses {described(kind)} while that is replaced", instead)
 
     def truth(self, node: ast.AST, value: Value) -> Value:
+        python = value.python
+        if isinstance(value.kind, Constant) and (python is None or isinstance(python, str)):
+            return boolean(bool(python))
         if not is_number(value.kind):
-            raise self.refusal(node, f"is {described(value.kind)}", "compare it with ==")
-        return value if value.kind is bool else Value(f"({value.within(SUM)} != 0)", bool)
+            raise self.misfit(node, value.kind, "compare it with ==")
+        if python is not UNKNOWN:
+            return boolean(bool(python))
+        if plain(value.kind) is bool:
+            return Value(value.text, bool, value.binding)
+        return Value(f"({value.within(SUM)} != 0)", bool)

@@ -3,18 +3,39 @@
 import ast
 import inspect
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import reduce
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
+from .....model.own.forms import array_kind
+from .....model.own.objects import set_later
 from ..expressions import ATOM
 from ..kinds import braced
 from ..source import TranslationError, comment, identifier, indented, string, wrapped
-from .frame import UNKNOWN
 from .names import local_name
+from .places import Findings
+from .state import State
 from .statements import Statements
-from .values import Nothing, Row, Several, Value, c_type, joined, scalar, storage, variable
+from .values import (
+    UNKNOWN,
+    Constant,
+    Nothing,
+    Object,
+    Owners,
+    Row,
+    Several,
+    Value,
+    c_type,
+    is_number,
+    joined,
+    scalar,
+    storage,
+    variable,
+)
 
 NOT_PLAIN = inspect.CO_GENERATOR | inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
 
@@ -23,18 +44,22 @@ class Function(NamedTuple):
     name: str
     kinds: list[Any]  # of its arguments, which may be wider than those it was given
     result: Any
-    effects: list[str]
+    effects: list[Hashable]
     needs: set[str]
     sets: set[str]
+    takes: set[str]  # the arguments that it puts into attributes
     text: str
 
 
 class Program:
-    def __init__(self, cls: type, attributes: dict[str, Any], parameters: Collection[str]) -> None:
-        self.cls, self.attributes, self.parameters = cls, attributes, parameters
-        self.home = cls.__module__.partition(".")[0]
-        # By attribute, by function for its result, and by function and name. Types only widen.
-        self.settled: dict[Any, Any] = dict.fromkeys([*attributes, "list items"], float)
+    def __init__(self, state: State, findings: Findings) -> None:
+        self.state, self.findings = state, findings
+        self.ports, self.parameters = state.ports, state.parameters
+        self.home = state.controller.cls.__module__.partition(".")[0]
+        # The controller's __init__, that of an object which a step makes, or the rest of a step.
+        self.phase: Literal["start", "making", "step"] = "step"
+        # By owner, by function for its result, and by function and name. Types only widen.
+        self.settled: dict[Any, Any] = {}
         self.begin()
 
     def begin(self) -> None:
@@ -55,27 +80,48 @@ class Program:
             self.settled[key], self.has_widened = wider, True
         return wider
 
-    @property
-    def list_items(self) -> Any:
-        """Any list may be any other under a new name, so an int among floats counts for all."""
-        return self.settled["list items"]
+    def note(self, owners: Owners, start: Any, kind: Any) -> None:
+        """Note that attributes or lists, in which C holds `start`, are given this type."""
+        for owner in owners if is_number(start) else ():
+            self.settled.setdefault((owner, start), start)
+            self.settle((owner, start), kind)
 
-    def attribute_kind(self, name: str) -> Any:
-        return self.settled[name] if self.attributes[name] is float else self.attributes[name]
+    def held_by(self, owners: Owners, start: Any) -> Any:
+        return reduce(joined, (self.settled.get((owner, start), start) for owner in owners), start)
 
-    def member(self, name: str, after: Any = None) -> Any:
-        """Return what the class holds under a name; with `after`, as `super()` would find it."""
-        bases = self.cls.__mro__
-        if name in self.attributes or (after is not None and after not in bases):
-            return UNKNOWN
-        bases = bases if after is None else bases[bases.index(after) + 1 :]
+    @contextmanager
+    def making(self) -> Iterator[None]:
+        phase = self.phase
+        self.phase = "making" if phase == "step" else phase
+        try:
+            yield
+        finally:
+            self.phase = phase
+
+    @staticmethod
+    def member(cls: type, name: str, after: Any = None) -> Any:
+        """Return what a class holds under a name; with `after`, as `super()` would find it."""
+        bases = cls.__mro__
+        if after is not None:
+            bases = bases[bases.index(after) + 1 :] if after in bases else ()
         return next((vars(base)[name] for base in bases if name in vars(base)), UNKNOWN)
 
-    def class_attribute(self, name: str) -> Any:
-        found = self.member(name)
-        if isinstance(found, staticmethod):
-            return found.__func__
+    def constant_of(self, kind: Object, name: str) -> Any:
+        """Return what an object or its class holds for good under a name, or UNKNOWN."""
+        found = self.member(kind.cls, name)
+        if name in kind.fields and not isinstance(found, property):
+            field = kind.fields[name]
+            return field.choices[0] if isinstance(field, Constant) else UNKNOWN
+        if isinstance(found, staticmethod | classmethod):
+            return getattr(kind.cls, name)
         return UNKNOWN if hasattr(type(found), "__get__") else found
+
+    def lasting_value(self, kind: Object, name: str) -> Any:
+        """Return the start value of an attribute that no method but `__init__` sets, or UNKNOWN."""
+        is_set = any(name in set_later(each.cls) for each in self.state.objects)
+        if is_set or name not in kind.fields or (kind.owner, name) in self.ports:
+            return UNKNOWN
+        return getattr(kind.example, name)
 
     def table(self, python: Any) -> Value | None:
         if not isinstance(kind := _constant_kind(python), Row):
@@ -85,38 +131,43 @@ class Program:
         return Value(name, kind, ATOM, python)
 
     def function(self, python: Any, kinds: Sequence[Any]) -> Function:
-        key = python, tuple(kinds)
+        key = python, tuple(kinds), self.phase
         if key not in self.functions:
             self.calling.append(python)
-            self.functions[key] = self._translated(Statements(self, python, kinds), kinds)
-            self.calling.pop()
+            try:
+                self.functions[key] = self._translated(Statements(self, python, key), kinds)
+            finally:
+                self.calling.pop()
         return self.functions[key]
 
     def _translated(self, frame: Statements, kinds: Sequence[Any]) -> Function:
-        python, tree = frame.python, frame.source.tree
+        python, tree = frame.python, frame.tree
         if not isinstance(tree, ast.FunctionDef) or python.__code__.co_flags & NOT_PLAIN:
             raise frame.outside(tree, "write a plain function with `def` and `return`")
         names = list(inspect.signature(python, follow_wrapped=False).parameters)
         for name, kind in zip(names, kinds, strict=True):
             frame.kinds[name] = self.settle((frame.key, name), kind)
+            if isinstance(kind, Constant) and len(kind.choices) == 1 and not frame.stores[name]:
+                frame.constants[name] = kind.choices[0]
         frame.assigned.update(names)
+        frame.arguments_named = tuple(names)
         body = frame.block(tree.body)
         if frame.is_reachable:
             frame.leave(tree, Nothing)
-        if frame.alias:
-            frame.require_lists_stay(frame.alias[0], [frame.alias[1]], frame.effects)
+        frame.end_aliases(0)
 
         result = self.settled.get(frame.key, Nothing)
         name = f"own_{len(self.functions) + 1}_{identifier(python.__name__)}"
         declared = {name: variable(kind, local_name(name)) for name, kind in frame.kinds.items()}
         parameters = ["PowershiftRefusal *refusal", *(declared.pop(name) for name in names)]
         file = PurePath(frame.source.file).name.replace("%", "_")
-        unused = ["at", *(local_name(name) for name in frame.kinds if name not in frame.read)]
+        held = [f"t{k + 1}" for k in range(len(frame.temporaries))]
+        maybe_unused = ["at", *map(local_name, frame.kinds), *held]
         top = [
             f"const PythonFile at = {{refusal, {string(file)}}};",
             *(f"{text} = {{0}};" for text in declared.values()),
             *(f"{text};" for text in frame.temporaries),
-            " ".join(f"(void){name};" for name in unused),
+            ", ".join(f"(void){name}" for name in maybe_unused) + ";",
         ]
         head = f"static inline {c_type(result)} {name}({', '.join(parameters)}) {{"
         lines = [*comment(inspect.getdoc(python) or ""), head, *indented([*top, *body]), "}"]
@@ -125,9 +176,10 @@ class Program:
             name,
             [frame.kinds[name] for name in names],
             result,
-            sorted(set(frame.effects)),
+            list(dict.fromkeys(frame.effects)),
             frame.needs,
             sets,
+            frame.given_away.intersection(names),
             "\n".join(map(wrapped, lines)),
         )
 
@@ -135,8 +187,7 @@ class Program:
         functions = "\n\n".join(function.text for function in self.functions.values())
         used = set(re.findall(r"own_table\d+", functions))
         tables = [text.replace("@", name) for text, name in self.tables.items() if name in used]
-        fields = [f"{storage(kind, identifier(name))};" for name, kind in self.attributes.items()]
-        records = {"PythonSelf": fields} | {
+        records = self.state.structs() | {
             name: [f"{storage(kind, f'_{k}')};" for k, kind in enumerate(several.kinds)]
             for name, several in self.results.items()
         }
@@ -148,7 +199,8 @@ class Program:
 
 
 def _constant_kind(python: Any) -> Any:
-    if type(python) not in (list, tuple):
+    is_array = type(python) is np.ndarray and python.ndim and array_kind(python)
+    if type(python) not in (list, tuple) and not is_array:
         return (value := scalar(python)) and value.kind
     kinds = [_constant_kind(item) for item in python]
     item = reduce(_joined_constants, kinds) if kinds and all(kinds) else None

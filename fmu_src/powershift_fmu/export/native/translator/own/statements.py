@@ -5,7 +5,9 @@ from typing import Any
 
 from ..source import braces, string
 from .assignments import Assignments, as_lines
-from .values import Instance, Nothing, Row, Value, c_type
+from .lists import Walk
+from .places import Alias
+from .values import Nothing, Value, c_type, integer, is_compound, is_scalar
 
 
 class Statements(Assignments):
@@ -18,7 +20,10 @@ class Statements(Assignments):
         for node in body:
             remarks = self.source.remarks(node)
             translate = getattr(self, f"on_{type(node).__name__}", self.generic_visit)
-            if self.is_reachable and (code := translate(node)):
+            outer_guards, self.guards = self.guards, []
+            code = translate(node) if self.is_reachable else []
+            code, self.guards = as_lines(list(dict.fromkeys(self.guards))) + code, outer_guards
+            if code:
                 lines += (remarks if lines else list(filter(None, remarks))) + code
         return lines
 
@@ -39,8 +44,9 @@ class Statements(Assignments):
             value = self.several(node.value)
         elif node.value and ast.unparse(node.value) != "None":
             value = self.visit(node.value)
-        if isinstance(value.kind, Row) or value.kind is Instance:
-            raise self.outside(node, "return numbers, or change a list that is an argument")
+        if is_compound(value.kind):
+            instead = "return numbers, as in `return a, b`, or change an argument or an attribute"
+            raise self.outside(node, instead)
         self.leave(node, value.kind)
         if value.kind is Nothing:
             return as_lines([value.text, "return"] if value.text else ["return"])
@@ -73,7 +79,10 @@ class Statements(Assignments):
         )
 
     def on_If(self, node: ast.If) -> list[str]:
-        return self.branches(self.condition(node.test).text, node.body, node.orelse)
+        test = self.condition(node.test)
+        if test.known is not None:
+            return self.block(node.body if test.known else node.orelse)
+        return self.branches(test.text, node.body, node.orelse)
 
     def branches(self, test: str, body: list[ast.stmt], other: list[ast.stmt]) -> list[str]:
         before, blocks, ends = self.assigned, [], []
@@ -83,7 +92,11 @@ class Statements(Assignments):
             ends += [self.assigned] * self.is_reachable
         self.assigned, self.is_reachable = set.intersection(*ends or [before]), bool(ends)
         lines, rest = braces(f"if ({test}) {{", blocks[0]), blocks[1]
-        if len(other) == 1 and isinstance(other[0], ast.If) and rest[0].startswith("if ("):
+        if (
+            rest
+            and rest[0].startswith("if (")
+            and all(x.startswith((" ", "}")) for x in rest[1:] if x)
+        ):
             return [*lines[:-1], f"}} else {rest[0]}", *rest[1:]]
         return lines[:-1] + braces("} else {", rest) if rest else lines
 
@@ -116,26 +129,54 @@ class Statements(Assignments):
             held.append(self.held(value, steps))
             return held[-1]
 
-        walk, k = self.walk(node.iter, hold), self.temporary(lambda name: f"long long {name}")
+        walk, outer_aliases = self.walk(node.iter, hold, self.whole), len(self.aliases)
+        k = self.temporary(lambda name: f"long long {name}")
         head = f"for ({k} = 0; {k} < {walk.length.text} && !refusal->format; {k}++) {{"
-        assigned = set(self.assigned)
-        names = as_lines(self.bind(node.target, walk.item(Value(k, int))))
-        lines = as_lines(steps) + self.loop(node, head, names, assigned)
-        self.require_lists_stay(node.iter, held, self.effects[before:])
+        if walk.has_unlike_items:
+            rounds = [self.round_of(node, walk, n) for n in range(walk.length.known)]
+            body = [
+                x for n, lines in enumerate(rounds) for x in braces(f"if ({k} == {n}) {{", lines)
+            ]
+        else:
+            assigned = set(self.assigned)
+            names = as_lines(self.bind(node.target, walk.item(Value(k, int))))
+            body = names + self.loop_body(node, assigned)
+        self.require_unreplaced(node.iter, held, self.effects[before:])
+        self.end_aliases(outer_aliases)
+        return as_lines(steps) + braces(head, body)
+
+    def round_of(self, node: ast.For, walk: Walk, number: int) -> list[str]:
+        """Items of different types each get a loop body of their own."""
+        assigned, steps = set(self.assigned), list[str]()
+        self.bound = self.bound.new_child()
+        for target, value in self.unpacked(node.target, walk.item(integer(number))):
+            if is_scalar(value.kind) or not isinstance(target, ast.Name):
+                steps += self.assign(target, value)
+            elif target.id in self.kinds:
+                raise self.refusal(target, "is set more than once", "give it a name of its own")
+            else:
+                self.bound[target.id] = value
+                self.aliases.append(Alias(target, value, len(self.effects)))
+        lines = as_lines(steps) + self.loop_body(node, assigned)
+        self.bound = self.bound.parents
         return lines
 
     def on_While(self, node: ast.While) -> list[str]:
         k = self.temporary(lambda name: f"long long {name}")
+        self.loops += 1
         test, goes_on = self.condition(node.test).text, self.checked(node, "goes_on", bool, k).text
+        self.loops -= 1
         head = f"for ({k} = 0; ({test}) && {goes_on}; {k}++) {{"
-        return self.loop(node, head, [], set(self.assigned))
+        return braces(head, self.loop_body(node, set(self.assigned)))
 
-    def loop(self, node: Any, head: str, first: list[str], assigned: set[str]) -> list[str]:
+    def loop_body(self, node: ast.For | ast.While, assigned: set[str]) -> list[str]:
         if node.orelse:
             raise self.outside(node, "in place of a loop's `else`, set a bool before `break`")
+        self.loops += 1
         body = self.block(node.body)
+        self.loops -= 1
         self.assigned, self.is_reachable = assigned, True  # it may not run at all
-        return braces(head, first + body)
+        return body
 
     def on_Break(self, node: ast.stmt) -> list[str]:
         self.is_reachable = False

@@ -1,33 +1,83 @@
 """The types that a user's values may have, and how C holds them."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from enum import Enum, EnumMeta
 from math import isnan
 from typing import Any, Literal, NamedTuple
 
-from .....model.own.memory import numbering
+import numpy as np
+
+from .....model.own.forms import from_numpy, is_frozen, numbering
 from ..expressions import ATOM, UNARY
 from ..kinds import literal
 
 LARGEST_INT = 2**63 - 1
+UNKNOWN: Any = object()  # in place of a Python object, where there is none before the run
+
+Home = Literal["constant", "attribute", "local"]
+Owners = frozenset[Hashable]  # the attributes, or the places in the code, that a list may be from
 
 
 class Mixed(float):
     """An int on one way and a float on another, as `max(0, x)` is. C holds a double."""
 
 
-class Instance:
-    """The controller itself."""
+# These may be NumPy's, whose `sum` is not compensated, and whose True + True is True.
+class NumpyFloat(float): ...
+
+
+class NumpyMixed(Mixed): ...
+
+
+class NumpyInt(int): ...
+
+
+class NumpyBool(int): ...
+
+
+NUMPYS: dict[Any, type] = {float: NumpyFloat, Mixed: NumpyMixed, int: NumpyInt, bool: NumpyBool}
+PYTHONS = {numpys: pythons for pythons, numpys in NUMPYS.items()}
 
 
 @dataclass(frozen=True)
 class Row:
-    """A list or a tuple. C passes a pointer to it, so that two names share it as in Python."""
+    """A list, a tuple or an array. C passes a pointer, so that two names share it as in Python."""
 
     item: Any
     length: int
     container: type
-    home: Literal["constant", "attribute", "local"]
+    home: Home
+    owners: Owners = frozenset()
+
+
+@dataclass(frozen=True)
+class Object:
+    """The controller, an object of its state, or a list of unlike items. C passes a pointer."""
+
+    name: str  # of its struct
+    cls: type = field(compare=False)
+    fields: dict[Any, Any] = field(compare=False)  # their types, by name or by index
+    owner: Hashable = field(compare=False)  # of its numbers; the objects of a class have the same
+    example: Any = field(compare=False)
+    home: Home = "attribute"
+    made_at: Hashable = field(default=None, compare=False)  # the call that makes a new one
+
+    def owners_of(self, key: str | int) -> Owners:
+        """The items of a list have its owner."""
+        return frozenset([self.owner if isinstance(key, int) else (self.owner, key)])
+
+
+@dataclass(frozen=True)
+class Constant:
+    """One of some Python objects that C cannot hold, such as a dict. C holds its index."""
+
+    choices: tuple[Any, ...] = field(compare=False)
+    key: Hashable
+
+    @staticmethod
+    def among(*choices: Any) -> "Constant":
+        return Constant(choices, contents(choices))
 
 
 @dataclass(frozen=True)
@@ -48,10 +98,48 @@ class Value(NamedTuple):
     text: str
     kind: Any
     binding: int = ATOM
-    known: Any = None  # its value, if that is a constant
+    known: Any = None  # its value, if that is a constant number or table
+    is_new: bool = False  # a list or an object that nothing else refers to
+    name: str = ""  # if it is that of a local name
 
     def within(self, binding: int) -> str:
         return self.text if self.binding >= binding else f"({self.text})"
+
+    @property
+    def python(self) -> Any:
+        """The constant that it is, or UNKNOWN."""
+        if isinstance(self.kind, Constant) and self.text == "0":
+            return self.kind.choices[0]
+        return UNKNOWN if self.known is None else self.known
+
+    @property
+    def is_simple(self) -> bool:
+        """It cannot fail and holds nothing, and so may be used twice or not at all."""
+        return not any(mark in self.text for mark in (" at, ", " = ", "(refusal"))
+
+
+def contents(python: Any) -> Hashable:
+    """Return what is equal for constants that translate alike."""
+    if isinstance(python, np.ndarray):
+        return python.dtype.str, python.shape, python.tobytes()
+    if isinstance(python, list | tuple):
+        return type(python), tuple(map(contents, python))
+    is_plain = isinstance(from_numpy(python), int | float | str)
+    return repr(python) if is_plain else (id(python),)
+
+
+def plain(kind: Any) -> Any:
+    """Return Python's type for NumPy's."""
+    return PYTHONS.get(kind, kind)
+
+
+def is_numpys(kind: Any) -> bool:
+    return kind in PYTHONS
+
+
+def result_of(kind: Any, *operands: Any) -> Any:
+    """Return the type of a result, which is NumPy's if an operand is."""
+    return NUMPYS[kind] if any(map(is_numpys, operands)) else kind
 
 
 def is_whole(kind: Any) -> bool:
@@ -59,11 +147,55 @@ def is_whole(kind: Any) -> bool:
 
 
 def is_number(kind: Any) -> bool:
-    return is_whole(kind) or kind in (float, Mixed)
+    return is_whole(kind) or plain(kind) in (float, Mixed)
 
 
 def is_scalar(kind: Any) -> bool:
     return is_number(kind) or isinstance(kind, EnumMeta)
+
+
+def is_compound(kind: Any) -> bool:
+    return isinstance(kind, Row | Object)
+
+
+def parts_of(kind: Any) -> list[Any]:
+    if isinstance(kind, Object):
+        return list(kind.fields.values())
+    return [kind.item] if isinstance(kind, Row) else []
+
+
+def container_of(kind: Row | Object) -> type:
+    return kind.container if isinstance(kind, Row) else kind.cls
+
+
+def can_change(kind: Any) -> bool:
+    """Only then can a copy be told from the original."""
+    if not is_compound(kind):
+        return False
+    return not is_frozen(container_of(kind)) or any(map(can_change, parts_of(kind)))
+
+
+def length_of(kind: Any) -> int | None:
+    """Return how many items a list, a tuple or an array has, and None for anything else."""
+    if isinstance(kind, Row):
+        return kind.length
+    if isinstance(kind, Object):
+        return len(kind.fields) if issubclass(kind.cls, list | tuple) else None
+    if isinstance(kind, Constant) and all(isinstance(x, list | tuple) for x in kind.choices):
+        length, *others = set(map(len, kind.choices))
+        return None if others or not length else length
+    return None
+
+
+def marks_of(kind: Any) -> Owners:
+    """Two values can be one list or object only if they have a mark in common."""
+    if isinstance(kind, Object):
+        return frozenset([kind.name])
+    return kind.owners if isinstance(kind, Row) else frozenset()
+
+
+def marks_within(kind: Any) -> Owners:
+    return marks_of(kind).union(*map(marks_within, parts_of(kind)))
 
 
 def joined(first: Any, second: Any) -> Any:
@@ -73,41 +205,64 @@ def joined(first: Any, second: Any) -> Any:
     if isinstance(first, Several) and isinstance(second, Several):
         kinds = tuple(map(joined, first.kinds, second.kinds))
         return Several(kinds) if all(kinds) and len(first.kinds) == len(second.kinds) else None
-    if is_number(first) and is_number(second):
-        return int if is_whole(first) and is_whole(second) else Mixed
-    return None
+    if isinstance(first, Row) and isinstance(second, Row):
+        return _joined_rows(first, second)
+    if not (is_number(first) and is_number(second)):
+        return None
+    if plain(first) is plain(second):
+        return NUMPYS[plain(first)]
+    if NumpyBool in (first, second):
+        return None
+    return result_of(int if is_whole(first) and is_whole(second) else Mixed, first, second)
+
+
+def _joined_rows(first: Row, second: Row) -> Row | None:
+    item = joined(first.item, second.item)
+    if item is None or storage(first.item, "") != storage(second.item, ""):
+        return None
+    if first.home != "constant" and is_scalar(item) and first.item != second.item:
+        return None
+    wider = replace(first, item=item, owners=first.owners | second.owners)
+    return wider if wider == replace(second, item=item, owners=wider.owners) else None
 
 
 def described(kind: Any) -> str:
     if isinstance(kind, Row):
-        return f"a {kind.container.__name__} of {kind.length}"
+        name = "an array" if kind.container is np.ndarray else f"a {kind.container.__name__}"
+        return f"{name} of {kind.length}"
     if isinstance(kind, Several):
         return f"{len(kind.kinds)} results"
-    names = {int: "an int", Mixed: "a float", Nothing: "None", Instance: "the controller"}
-    return names.get(kind) or f"a {kind.__name__}"
+    if isinstance(kind, Constant):
+        cls = type(kind.choices[0])
+        return {Nothing: "None", str: "a text"}.get(cls) or f"a constant {cls.__name__}"
+    if kind is NumpyBool:
+        return "a bool that may be NumPy's"
+    cls = kind.cls if isinstance(kind, Object) else plain(kind)
+    return {int: "an int", Mixed: "a float", Nothing: "None"}.get(cls) or f"a {cls.__name__}"
 
 
 def c_type(kind: Any) -> str:
-    if isinstance(kind, Several):
+    if isinstance(kind, Several | Object):
         return kind.name
     names = {float: "double", Mixed: "double", bool: "bool", Nothing: "void"}
-    return "PythonSelf *" if kind is Instance else names.get(kind, "long long")
+    return names.get(plain(kind), "long long")
 
 
 def storage(kind: Any, name: str) -> str:
     if isinstance(kind, Row):
         return storage(kind.item, f"{name}[{kind.length}]")
-    return f"{c_type(kind)} {name}".replace("* ", "*")
+    return f"{c_type(kind)} {name}"
 
 
 def variable(kind: Any, name: str) -> str:
     if not isinstance(kind, Row):
-        return storage(kind, name)
+        return storage(kind, "*" * isinstance(kind, Object) + name)
     pointer = f"(*{name})" if isinstance(kind.item, Row) else f"*{name}"
     return "const " * (kind.home == "constant") + storage(kind.item, pointer)
 
 
-def scalar(value: Any) -> Value | None:
+def scalar(python: Any) -> Value | None:
+    value = from_numpy(python)
     if isinstance(value, Enum):
         if value not in (numbers := numbering(type(value))):
             return None
@@ -118,8 +273,13 @@ def scalar(value: Any) -> Value | None:
         text = literal(type(value), value)
     else:
         return None
-    return Value(text, type(value), UNARY if text[0] == "-" else ATOM, value)
+    kind = type(value) if value is python else NUMPYS[type(value)]
+    return Value(text, kind, UNARY if text[0] == "-" else ATOM, python)
 
 
 def integer(number: int) -> Value:
     return Value(str(number), int, UNARY if number < 0 else ATOM, number)
+
+
+def boolean(truth: bool) -> Value:
+    return Value(literal(bool, truth), bool, ATOM, truth)
