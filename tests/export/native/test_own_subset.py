@@ -123,9 +123,12 @@ def test_a_native_build_notices_that_the_python_differs(tmp_path):
 
 
 @pytest.mark.usefixtures("compiler")
-def test_the_class_in_the_docs_is_native_and_they_name_every_function(tmp_path):
+def test_the_classes_in_the_docs_are_native_and_they_name_every_function(tmp_path):
     page = (ROOT / "docs/controller-python.md").read_text()
-    (tmp_path / "launch.py").write_text(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0])
+    (tmp_path / "launch.py").write_text(
+        "".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
+    )
+    check_against_python(model_of(f"{tmp_path}/launch.py:SlipControl"), {})
     model = model_of(f"{tmp_path}/launch.py:Launch")
     compiled = Compiled(library(model, "check.c"), model, {"gain": 2})
     assert compiled.step(compiled.start(), [200.0], 0.25)[0] == 2 * 0.25 * 180
