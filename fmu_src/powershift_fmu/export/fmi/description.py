@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ...model.kit.declaration import TIME, Variable
 from ...model.kit.model import Model
-from ...model.own.memory import numbering
+from ...model.own.forms import numbering
 from ...model.own.model import OwnModel
 from ...units import BASE_UNITS, DISPLAY_UNITS
 from .references import FMI2_TYPES, blocks, interface
