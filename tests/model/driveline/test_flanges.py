@@ -113,6 +113,49 @@ def test_on_any_shafts_of_any_layout_the_true_inertias_give_the_whole_system(see
             assert run[f"{shaft}.speed"] == approx(whole[f"{shaft}.speed"][1:], abs=1e-6)
 
 
+@pytest.mark.parametrize(("parallel", "stated"), MASTERS_AND_INERTIAS)
+def test_a_jump_of_the_other_models_load_parts_the_speeds_only_briefly(parallel, stated):
+    """Its worst case: our shaft is held, so it cannot follow."""
+    model = rig({"s": 0.5}, brakes={"B": {"shaft": "s"}})
+    outers = {"road": Outer("s", CAR, load=200)}
+    run = stepped_apart(model, outers, constant(150, B_command=1e4), STEP, parallel, stated)
+    assert np.abs(run["road"]).max() < 5 * 200 * STEP / CAR
+    assert abs(run["road"][-1]) < 1e-5
+
+
+@pytest.mark.parametrize("seed", range(12 if EVERYTHING else 2))
+def test_loads_that_jump_with_our_torque_do_not_mislead_it_into_ringing(seed):
+    rng = np.random.default_rng(seed)
+    model = with_flanges(rig({"s": 1e3 * CAR}), {"road": Outer("s", CAR)}, stated=2)
+    box, speed = Driveline(model), 50.0
+    state = box.state
+    for k in range(1200):
+        if k % 100 == 0:
+            ours = rng.uniform(-200, 200)
+            load = -ours * rng.uniform(0, 0.9)
+        before, state = state, box.step(STEP, {"road.speed": speed, "s.torque": 1001 * ours})
+        speed += STEP * (before["road.torque"] + load) / CAR
+        if k % 100 == 99:
+            assert state["road.torque"] == approx(ours - load, abs=1)
+
+
+@pytest.mark.parametrize("parallel", [False, True])
+def test_of_a_model_with_a_soft_spring_only_the_hub_is_stated(parallel):
+    hub, stiffness, damping, fine = 0.3, 600, 5, 100
+    model = with_flanges(template("two-speed"), {"road": Outer("output", hub)})
+    box = Driveline(model, {"road.coupling_delay": int(parallel)})
+    state, speed, car, twist = box.state, 0.0, 0.0, 0.0
+    for _ in range(400):
+        inputs = {"road.speed": speed, "input.torque": 40, "low.command": 80}
+        before, state = state, box.step(STEP, inputs)
+        for _ in range(fine):
+            shaft = stiffness * twist + damping * (speed - car)
+            speed += STEP / fine * ((before if parallel else state)["road.torque"] - shaft) / hub
+            car += STEP / fine * shaft / CAR
+            twist += STEP / fine * (speed - car)
+    assert shaft == approx(3 * 40 * CAR / (9 * 0.1 + 0.5 + hub + CAR), rel=0.01)
+
+
 def test_the_other_model_decides_the_start_speed():
     model = template("two-speed") | {"start_gear": 2}
     del model["shafts"]["input"]["start_speed"]
