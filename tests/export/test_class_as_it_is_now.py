@@ -209,6 +209,54 @@ def test_a_change_in_this_process_reaches_the_c_and_stops_a_python_fmu(change, p
     assert str(refusal.value).startswith(f"{place} has changed since it was defined")
 
 
+OBJECTS = """\
+from dataclasses import dataclass
+
+@dataclass
+class Calibration:
+    gain: float = 1.0
+
+class Lag:
+    SHARE = 1.0
+
+    def __init__(self, gain=1.0):
+        self.calibration, self.last = Calibration(gain), 0.0
+
+    def __call__(self, x):
+        self.last = x * self.SHARE * self.calibration.gain
+        return self.last
+
+def thrice(self, x):
+    return 3.0 * x
+
+CAL, GRID, BY_NAME = Calibration(), np.linspace(0, 1, 2), {"k": 1.0}
+"""
+
+
+@pytest.mark.soak(but_the_first=1)
+@pytest.mark.parametrize(
+    "change",
+    [
+        "Lag.SHARE = 3.0",
+        "Lag.__call__ = thrice",
+        "Lag.__init__.__defaults__ = (3.0,)",
+        "CAL.gain = 3.0",
+        "GRID[1] = 3.0",
+        "BY_NAME['k'] = 3.0",
+    ],
+)
+def test_the_c_follows_objects_arrays_and_dicts(change, folder):
+    file = folder / "twin_launch.py"
+    edit(file, "GAIN = 2", "GAIN = 2\n    def __init__(self): self.lags = [Lag(1.0), Lag()]")
+    edit(file, "100.0 * K", "self.lags[1](100.0) * CAL.gain * GRID[1] * BY_NAME['k']")
+    module = imported(folder, OBJECTS)
+    assert [in_c(module.Launch), in_an_fmu(module.Launch, folder)] == [200, 200]
+    exec(change, vars(module))
+    assert [in_python(module.Launch), in_c(module.Launch)] == [600, 600]
+    with pytest.raises(PowershiftError, match="has changed since it was defined"):
+        python_fmu(model_of(module.Launch), {})
+
+
 @pytest.mark.soak(but_the_first=3)
 @pytest.mark.parametrize(
     ("definition", "reading", "change"),
