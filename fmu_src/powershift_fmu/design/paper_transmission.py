@@ -1,4 +1,4 @@
-"""The paper's gearbox, described as a driveline."""
+"""The paper's gearbox as a driveline: all in which the two differ is in this adapter."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
+from ..model.control.model import ControllerNames
 from ..model.kit.errors import PowershiftError
 from ..model.powershift.gearbox import GEARBOX, IDEAL_OUTPUTS, IDEAL_PARAMETERS
 from .driveline.assembly import Assembly, assemble
@@ -29,6 +30,8 @@ SHAFTS, CLUTCHES = ("1", "2"), ("a", "b")
 @dataclass(frozen=True)
 class PaperTransmission(Transmission):
     is_the_papers: ClassVar[bool] = True
+    starts_by_parameters: ClassVar[bool] = True
+    kept_engine_start: ClassVar[str | None] = "w1_start"  # the paper's 1000 rpm
 
     @cached_property
     def design(self) -> Design:
@@ -63,6 +66,31 @@ class PaperTransmission(Transmission):
         """All that the ideal clutch does not need."""
         optional = {*GEARBOX.parameters, *GEARBOX.outputs} - {*IDEAL_PARAMETERS, *IDEAL_OUTPUTS}
         return frozenset(variable.name for variable in optional)
+
+    @property
+    def noun(self) -> str:
+        return "gearbox"
+
+    @property
+    def pictured(self) -> Design | None:
+        """Its FMU shows its equations instead."""
+        return None
+
+    @property
+    def load_inertias(self) -> dict[str, float] | None:
+        """Its load suits any ratios."""
+        return {name: self.parameters[name] for name in ("J1", "J2")}
+
+    def controller_names(self, usual: ControllerNames) -> ControllerNames:
+        """Its controller needs no sensor, and has the paper's symbols."""
+        keys = [(clutch, key) for clutch in usual.elements for key in ("command", "lag")]
+        return usual._replace(
+            name="ShiftController",
+            has_sensors=False,
+            input_shafts=(),
+            fingerprint=None,
+            renamed=tuple((".".join(key), self.variable(*key)) for key in keys),
+        )
 
     def variable(self, part: str, key: str) -> str:
         if key == "torque":

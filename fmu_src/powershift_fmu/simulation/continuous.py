@@ -65,7 +65,7 @@ def simulate_continuous(
     """
     settings = Settings.of(parameters)
     transmission = gearbox_alone(settings, None)
-    if not transmission.is_the_papers:
+    if transmission.model is not GEARBOX:
         raise PowershiftError("the continuous model is of the paper's gearbox, and no driveline")
     reading = settings.reading(column, columns, period)
     options = {"step": settings.option("step", step), "stop": settings.option("stop", stop)}

@@ -73,10 +73,10 @@ def simulate(
         from ..cosimulation.runner import run_fmu
 
         stand_in = StandIn.of(fmu, transmission)
-        signals, own = run_fmu(stand_in, transmission.values, timeline, first, hold, progress)
+        signals, in_fmu = run_fmu(stand_in, transmission.values, timeline, first, hold, progress)
         order = ("time", *(v.name for v in newest_last(declared.inputs + declared.outputs)))
         signals = {name: signals[name] for name in order if name in signals}
-        values = own | transmission.values
+        values = in_fmu | transmission.values
     run = GearboxResult(signals, transmission, values)
     run.origin, run._record = origin, (options, transmission.tables(values))
     return run

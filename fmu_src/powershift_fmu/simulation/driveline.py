@@ -1,4 +1,4 @@
-"""A driveline to step in a loop of one's own, and to analyse."""
+"""A driveline to step in a user's loop, and to analyse."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
@@ -16,6 +16,7 @@ from ..model.driveline import ringing
 from ..model.kit.declaration import STEP
 from ..model.kit.errors import PowershiftError, did_you_mean
 from ..model.kit.stepper import Stepper, require_finite
+from ..model.powershift.gearbox import GEARBOX
 from ..warning import warn
 
 
@@ -65,11 +66,11 @@ class Driveline:
 
     def __init__(self, model: ModelSource | None, parameters: Parameters = None) -> None:
         transmission = gearbox_alone(Settings.of(parameters), model)
-        if transmission.is_the_papers:
+        if transmission.model is GEARBOX:
             raise PowershiftError("a Driveline needs a driveline file, or a template's name")
         self._assembly = transmission.assembly
-        for name in transmission.held_inputs:
-            raise PowershiftError(f"{name} is an input: give it to step()")
+        if held := list(transmission.held_inputs):
+            raise PowershiftError(f"{held[0]} is an input: give it to step()")
         self._model = declared = self._assembly.model
         self._stepper = Stepper(declared, declared.configured({}))
         self._inputs = {v.name: (place, v) for place, v in enumerate(declared.inputs)}

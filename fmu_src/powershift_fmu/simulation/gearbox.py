@@ -1,4 +1,4 @@
-"""The paper's gearbox, to step in a loop of one's own."""
+"""The paper's gearbox, to step in a user's loop."""
 
 from typing import Any
 
@@ -26,7 +26,7 @@ class Gearbox:
 
     def __init__(self, parameters: Parameters = None, /, **more: Any) -> None:
         transmission = gearbox_alone(Settings.of(parameters, more), None)
-        if not transmission.is_the_papers:
+        if transmission.model is not GEARBOX:
             raise PowershiftError(f"{parameters} holds a driveline: give it to Driveline")
         for variable in GEARBOX.inputs:
             if variable.name in transmission.values:

@@ -211,6 +211,7 @@ def _from_arrays(given: Any, wanted: list[str]) -> Table:
     time, columns = numbers[0], dict(zip(wanted, numbers[1:], strict=True))
     if not len(time):
         raise PowershiftError("time is empty")
-    for row in (time[1:] < time[:-1]).nonzero()[0][:1]:
+    if (goes_back := time[1:] < time[:-1]).any():
+        row = goes_back.argmax()
         raise PowershiftError(f"time goes backwards, from {time[row]} to {time[row + 1]}")
     return Table(time, columns)

@@ -24,10 +24,12 @@ GEARBOX = """<h2>The gearbox</h2>
 slides at its capacity. The method is from Morselli, Tebaldi and Zanasi, <i>Discrete-Time Model of
 a Two-Speed PowerShift suitable for Real-Time Control and Simulation</i>, arXiv 2604.09179.</p>\
 """
-EQUATIONS = """<pre>
+EQUATIONS = {  # by the model's family, for a gearbox that has no picture
+    "Powershift": """<pre>
 slip_a = w1 - Ra*w2        J1*dw1/dt = M1 - Mca - Mcb
 slip_b = w1 - Rb*w2        J2*dw2/dt = M2 + Ra*Mca + Rb*Mcb
 </pre>"""
+}
 PICTURE = '<img src="layout.png" alt="The shafts, and what joins them" style="max-width: 100%">'
 
 
@@ -53,14 +55,13 @@ def index_page(build: Build, licences: Mapping[str, bytes]) -> bytes:
         return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
     rows = [row("td", cells) for cells in variable_rows(build.model, build.start_values)]
-    is_the_papers = build.model.family == "Powershift"
-    layout = PICTURE if build.picture else EQUATIONS
+    layout = PICTURE if build.picture else EQUATIONS.get(build.model.family)
     page = Template(files(__package__).joinpath("index.html").read_text("utf-8"))
     return page.substitute(
         name=escape(build.identifier),
         description=escape(build.model.description.rstrip(".")),
         needs=NEEDS_NOTHING if build.source_file else escape(needs_python(build)),
-        gearbox=GEARBOX.format(layout) if build.picture or is_the_papers else "",
+        gearbox=GEARBOX.format(layout) if layout else "",
         rows="\n".join([row("th", HEADINGS), *rows]),
         licences=", ".join(f'<a href="licenses/{name}">{name}</a>' for name in licences),
     ).encode()
