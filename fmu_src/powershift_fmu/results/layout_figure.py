@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..design.driveline.design import HOUSING, TABLES, Design, Part
+from ..design.driveline.elements import KINDS
 from .plots import GREY, INK, Axes, Figure
 
 COLOURS = {
@@ -98,7 +99,7 @@ def _caption(part: Part) -> str:
     elif part.table == "meshes" or part.values.get("ratio", 1) != 1:
         detail = f"a = {float(part['ratio']):.4g} b"
     remarks = [remark for key, remark in REMARKS.items() if part.values.get(key)]
-    return "\n".join(filter(None, [TABLES[part.table].noun, detail, *remarks]))
+    return "\n".join(filter(None, [KINDS[part.table].noun, detail, *remarks]))
 
 
 def _symbol(axes: Axes, x: float, y: float, table: str, downwards: bool) -> None:

@@ -12,7 +12,7 @@ from scipy.io import savemat
 from loads import Bench
 from powershift_fmu import PowershiftError, simulate
 from powershift_fmu.design.car_tables import read_table
-from powershift_fmu.design.driveline.elements.converters import TABLES
+from powershift_fmu.design.driveline.elements import TABLES
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -19,7 +19,6 @@ Reader = Callable[[str, Any, Path], Any]  # of a key's value; files that it name
 
 
 class Keys(NamedTuple):
-    noun: str
     shafts: tuple[str, ...] = ()  # each names a shaft, and must be there
     required: tuple[str, ...] = ()
     fixed: Mapping[str, Reader] = {}  # by the build

@@ -1,5 +1,9 @@
-"""A file for each kind of element: the keys of its table, and its share of the model's layout."""
+"""A file for each kind of element: all that describes it, and its share of the model's layout."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from ..part import Part
 from . import (
     clutches,
     converters,
@@ -13,6 +17,7 @@ from . import (
     variators,
 )
 
+# Their order is part of a driveline's identity, and that in which redundant elements take a load.
 ELEMENTS = (
     shafts,
     gearing,
@@ -26,5 +31,22 @@ ELEMENTS = (
     flanges,
 )
 
-# Their order is part of a driveline's identity, and that in which redundant elements take a load.
-TABLES = {table: keys for element in ELEMENTS for table, keys in element.TABLES.items()}
+KINDS: dict[str, type[Part]] = {kind.table: kind for file in ELEMENTS for kind in file.KINDS}
+TABLES = {table: kind.keys for table, kind in KINDS.items()}
+
+GEARING = tuple(table for table, kind in KINDS.items() if kind.is_gearing)
+FRICTION = tuple(table for table, kind in KINDS.items() if kind.is_friction)
+LOCKING = tuple(table for table, kind in KINDS.items() if kind.is_locking)  # what a gear can list
+SWITCHED = tuple(table for table in LOCKING if KINDS[table].inputs)  # what a controller closes
+
+INPUTS = frozenset(key for kind in KINDS.values() for key in kind.inputs)
+STARTS = frozenset(key for kind in KINDS.values() for key in kind.starts)
+TRACES = tuple(dict.fromkeys(trace for kind in KINDS.values() for trace in kind.traces))
+LIMITS = {  # and the tables that count towards each
+    limit: tuple(table for table, kind in KINDS.items() if kind.limit == limit)
+    for limit in (kind.limit for kind in KINDS.values())
+}
+
+
+def new_part(table: str, name: str, values: Mapping[str, Any]) -> Part:
+    return KINDS[table](table, name, values)

@@ -2,26 +2,29 @@
 
 import warnings
 from itertools import pairwise
-from math import inf, isfinite
+from math import inf, isfinite, sqrt
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ....model.driveline.clutches import Actuator, Clutch, ClutchState
 from ....model.driveline.layout import NONE, Cylinder, Lining
-from ....model.driveline.pistons import Piston, PistonState, ReturnSpring, Valve
+from ....model.driveline.pistons import BAR, Piston, PistonState, ReturnSpring, Valve
 from ....model.kit.errors import PowershiftError
 from ....tables.maps import Axis, Curve, read_curve
 from ....units import in_si
 from ..keys import Keys, known, listed, named, parameters_of, read_ratio
+from ..part import Limit, Part, TorquePanel, Trace
+from ..symbols import Gap, Shape, Stroke
 
 if TYPE_CHECKING:
-    from ..design import Part
+    from .. import design
     from ..plan import Plan
 
 ROLES = ("launch", "lockup", "disconnect", "shift", "synchroniser", "inertia_brake")
 TEMPERATURE, FACTOR = Axis("temperature", "K"), Axis("factor", "1")
 COLDEST = 150.0  # K; a temperature below it was meant in degC
 LEAST_PRESSURE, MOST_GAIN = 1000.0, 1.0  # Pa and N.m/Pa; beyond them, bar was meant
+FILLING = 2 * BAR  # above the kiss pressure, for the fill time that `inspect` gives
 
 _PISTON, _RETURN_SPRING = parameters_of(Piston), parameters_of(ReturnSpring)
 _NEEDED = [key for key in _PISTON if key != "start_stroke"]
@@ -66,31 +69,81 @@ def _check(values: dict[str, Any]) -> None:
         raise PowershiftError("preload_pressure must not exceed kiss_pressure; are they swapped?")
 
 
-_CLUTCH = Keys(
-    "clutch",
-    shafts=("a", "b"),
-    fixed={
-        "ratio": read_ratio,
-        "friction": _read_friction,
-        "role": _read_role,
-        "friction_temperature": _read_factors,
-        "fill_temperature": _read_factors,
-    },
-    parameters=parameters_of(Clutch) | _PISTON | _RETURN_SPRING,
-    where_given=(*_PISTON, *_RETURN_SPRING),
-    check=_check,
-    misplaced={
-        **dict.fromkeys(
-            ("capacity", "command", "torque"), "the capacity is the input {name}.command"
-        ),
-        "pressure": "with gain, kiss_pressure and fill_time, it is the input {name}.pressure",
-    },
-)
-TABLES = {"clutches": _CLUTCH, "brakes": _CLUTCH._replace(noun="brake", shafts=("shaft",))}
+class ClutchPart(Part):
+    table = "clutches"
+    noun = "clutch"
+    keys = Keys(
+        shafts=("a", "b"),
+        fixed={
+            "ratio": read_ratio,
+            "friction": _read_friction,
+            "role": _read_role,
+            "friction_temperature": _read_factors,
+            "fill_temperature": _read_factors,
+        },
+        parameters=parameters_of(Clutch) | _PISTON | _RETURN_SPRING,
+        where_given=(*_PISTON, *_RETURN_SPRING),
+        check=_check,
+        misplaced={
+            **dict.fromkeys(
+                ("capacity", "command", "torque"), "the capacity is the input {name}.command"
+            ),
+            "pressure": "with gain, kiss_pressure and fill_time, it is the input {name}.pressure",
+        },
+    )
+    limit = Limit("clutches, brakes, freewheels and dogs", 64)
+    inputs = ("command", "pressure")
+    starts = ("start_stroke",)
+    is_locking = True
+    is_friction = True
+    colour = "#0072b2"
+    torque_panel = TorquePanel.CLUTCH
+    traces = (Trace("pressure", "Pressure", "bar"), Trace("stroke", "Piston stroke", "1"))
+
+    def __getitem__(self, key: str) -> Any:
+        if key == "preload_pressure" and key not in self.values:
+            return self["kiss_pressure"]
+        return super().__getitem__(key)
+
+    def symbol(self, downwards: bool) -> list[Shape]:
+        plates = (Stroke([-0.17, 0.17], [y, y], 2.6) for y in (-0.07, 0.07))
+        return [Gap(0.07), *plates]
+
+    def caption(self) -> list[str]:
+        return super().caption() + (["hydraulic"] if self.is_hydraulic else [])
+
+    def note(self, oil_temperature: float) -> str:
+        if not self.is_hydraulic:
+            return ""
+        fill_time, kiss = self.fill_time_at(oil_temperature), self["kiss_pressure"]
+        at_first = FILLING + kiss - self["preload_pressure"]
+        duration = 2 * fill_time / (sqrt(at_first / BAR) + sqrt(FILLING / BAR))
+        return (
+            f"hydraulic, with {self['gain'] * BAR:.4g} N.m/bar above {kiss / BAR:.4g} bar. At "
+            f"{(kiss + FILLING) / BAR:.4g} bar and {oil_temperature - 273.15:.4g} degC it fills in "
+            f"{1000 * duration:.0f} ms"
+        )
+
+    def example_inputs(self, closed_to: float | None) -> dict[str, float]:
+        if closed_to is None:
+            return {}
+        if self.is_hydraulic:
+            return {"pressure": self["kiss_pressure"] + closed_to / self["gain"]}
+        return {"command": closed_to}
+
+
+class BrakePart(ClutchPart):
+    table = "brakes"
+    noun = "brake"
+    keys = ClutchPart.keys._replace(shafts=("shaft",))
+    colour = "#d55e00"
+
+
+KINDS = (ClutchPart, BrakePart)
 
 
 def lay_out(plan: "Plan") -> None:
-    parts = plan.design.of(*TABLES)
+    parts = plan.design.of("clutches", "brakes")
     commanded = [part for part in parts if not part.is_hydraulic]
     hydraulic = [part for part in parts if part.is_hydraulic]
     sprung = [part for part in parts if "preload_pressure" in part.values]
@@ -114,7 +167,7 @@ def lay_out(plan: "Plan") -> None:
     )
 
 
-def _doubts(part: "Part") -> list[str]:
+def _doubts(part: "design.Part") -> list[str]:
     pressures = (key for key in ("kiss_pressure", "preload_pressure") if key in part.values)
     doubted = [(key, "Pa", "bar") for key in pressures if 0 < part[key] < LEAST_PRESSURE]
     doubted += [("gain", "N.m/Pa", "N.m/bar")] * (part["gain"] > MOST_GAIN)
@@ -124,5 +177,5 @@ def _doubts(part: "Part") -> list[str]:
     ]
 
 
-def _place(part: "Part", parts: list["Part"]) -> int:
+def _place(part: "design.Part", parts: list["design.Part"]) -> int:
     return parts.index(part) if part in parts else NONE

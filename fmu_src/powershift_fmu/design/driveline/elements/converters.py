@@ -12,6 +12,9 @@ from ....units import in_si, split
 from ....warning import warn
 from ..converter_table import CONVERTER_LISTS, SIZES, Point, curves, doubts
 from ..keys import Keys, listed
+from ..part import Part, TorquePanel
+from ..symbols import Marker, Shape
+from .springs import SpringPart
 
 if TYPE_CHECKING:
     from ..plan import Plan
@@ -79,15 +82,35 @@ def _reference_speed(stated: Any, heading: str) -> float:
     return speed
 
 
-TABLES = {
-    "converters": Keys(
-        "converter",
+class ConverterPart(Part):
+    table = "converters"
+    noun = "converter"
+    keys = Keys(
         shafts=("pump", "turbine"),
         required=("speed_ratio", "torque_ratio"),
         fixed=dict.fromkeys(CONVERTER_LISTS, _read_list),
         files={"table": _read_table},
     )
-}
+    limit = SpringPart.limit
+    carries_the_drive = True
+    is_rigid_in_a_gear = True
+    colour = "#b57b00"
+    torque_key = "turbine_torque"
+    torque_panel = TorquePanel.INSIDE
+
+    def symbol(self, downwards: bool) -> list[Shape]:
+        return [Marker("circle", 15, fill="half")]
+
+    @property
+    def has_unlike_ends(self) -> bool:
+        return True
+
+    @property
+    def main_shaft(self) -> str:
+        return str(self["turbine"])
+
+
+KINDS = (ConverterPart,)
 
 
 def lay_out(plan: "Plan") -> None:

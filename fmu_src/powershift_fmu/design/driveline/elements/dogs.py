@@ -1,14 +1,20 @@
 from typing import TYPE_CHECKING
 
 from ....model.driveline.dogs import Dog, DogState, Fork
+from ....model.kit.declaration import RPM
 from ..keys import Keys, parameters_of, read_ratio
+from ..part import Part, TorquePanel, Trace
+from ..symbols import Gap, Shape, Stroke
+from .clutches import ClutchPart
 
 if TYPE_CHECKING:
     from ..plan import Plan
 
-TABLES = {
-    "dogs": Keys(
-        "dog",
+
+class DogPart(Part):
+    table = "dogs"
+    noun = "dog"
+    keys = Keys(
         shafts=("a", "b"),
         fixed={"ratio": read_ratio},
         parameters=parameters_of(Dog),
@@ -18,7 +24,35 @@ TABLES = {
             "peak": "a meshed dog carries any torque",
         },
     )
-}
+    limit = ClutchPart.limit
+    inputs = ("engage",)
+    starts = ("start_meshed",)
+    is_locking = True
+    colour = "#7f5f3f"
+    torque_panel = TorquePanel.INSIDE
+    traces = (Trace("travel", "Sleeve travel", "1"),)
+    is_in_the_summary = True
+
+    def symbol(self, downwards: bool) -> list[Shape]:
+        x = [-0.2, -0.12, -0.12, -0.04, -0.04, 0.04, 0.04, 0.12, 0.12, 0.2]
+        y = [0.09 * side for side in (-1, -1, 1, 1, -1, -1, 1, 1, -1, -1)]
+        return [Gap(0.09), Stroke(x, y, 1.8)]
+
+    def caption(self) -> list[str]:
+        return super().caption() + (["with a cone"] if self["cone"] else [])
+
+    def note(self, oil_temperature: float) -> str:
+        cone = f", with a cone of {self['cone']:g} N.m" if self["cone"] else ""
+        return (
+            f"a dog{cone}. It travels {1000 * self['travel_time']:g} ms, meshes within "
+            f"{self['max_slip'] / RPM:.3g} rpm, and comes out within {self['release_torque']:g} N.m"
+        )
+
+    def example_inputs(self, closed_to: float | None) -> dict[str, float]:
+        return {} if closed_to is None else {"engage": 1.0}
+
+
+KINDS = (DogPart,)
 
 
 def lay_out(plan: "Plan") -> None:

@@ -1,5 +1,7 @@
 """Meshes, planetary sets and differentials. The build eliminates them; only losses are rows."""
 
+from collections.abc import Mapping
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,14 +13,16 @@ from ....model.driveline.loss_maps import LossMapState
 from ....model.driveline.losses import LossState, LossyGear
 from ....model.driveline.worms import Worm, WormState
 from ....model.kit import curves
+from ....model.kit.declaration import RPM
 from ....model.kit.errors import PowershiftError
 from ....tables.maps import Axis, Map, read_map
 from ....tables.timeline import Floats
 from ....units import in_si
 from ..keys import Keys, named, parameters_of, read_flag, read_ratio
+from ..part import Limit, Part, Run
 
 if TYPE_CHECKING:
-    from ..design import Part
+    from .. import design
     from ..plan import Plan
 
 LOSS_AXES = (
@@ -68,38 +72,130 @@ def _check_set(values: dict[str, Any]) -> None:
         raise PowershiftError("ring_teeth must be more than sun_teeth; are they swapped?")
 
 
-TABLES = {
-    "meshes": Keys(
-        "mesh",
+class GearingPart(Part):
+    limit = Limit("meshes, sets and differentials", 128)
+    is_gearing = True
+
+    @property
+    def has_efficiency(self) -> bool:
+        return "efficiency" in self.values
+
+    @property
+    def has_unlike_ends(self) -> bool:
+        return True
+
+
+class MeshPart(GearingPart):
+    table = "meshes"
+    noun = "mesh"
+    keys = Keys(
         shafts=("a", "b"),
         required=("ratio",),
         fixed={"ratio": read_ratio, "loss_map": _read_loss_map},
         parameters=parameters_of(Worm),
         where_given=Worm._fields,
         check=_check_mesh,
-    ),
-    "planetary": Keys(
-        "planetary",
+    )
+
+    def caption(self) -> list[str]:
+        ratio = f"a = {float(self['ratio']):.4g} b"
+        return [ratio, "loss map"] if "loss_map" in self.values else [ratio]
+
+    def note(self, oil_temperature: float) -> str:
+        if "back_efficiency" in self.values:
+            forward, backward = self["efficiency"], self["back_efficiency"]
+            back = f"{backward:g} back" if backward else "it locks itself"
+            return f"an efficiency of {forward:g} from {self['a']} to {self['b']}, and {back}"
+        if losses := self.values.get("loss_map"):
+            return (
+                f"a loss map from {losses.x[0] / RPM:.5g} to {losses.x[-1] / RPM:.5g} rpm and from "
+                f"{losses.y[0]:.5g} to {losses.y[-1]:.5g} N.m, which a gear's efficiency leaves out"
+            )
+        return ""
+
+    def warnings(self, run: Run) -> list[str]:
+        if not (
+            "loss_map" in self.values and run.has(self["a"], "speed") and run.has(self.name, "load")
+        ):
+            return []
+        speed, load = run.signal(self["a"], "speed"), run.signal(self.name, "load")
+        outside = run.duration(~is_covered(self["loss_map"], speed[:-1], load[1:]))
+        if not outside:
+            return []
+        return [
+            f"{self.name} spent {outside:.3g} s outside its loss_map, where the loss at the "
+            "map's edge was used"
+        ]
+
+    def signals_for_warnings(self) -> list[str]:
+        return [f"{self['a']}.speed", f"{self.name}.load"] if "loss_map" in self.values else []
+
+
+class PlanetaryPart(GearingPart):
+    table = "planetary"
+    noun = "planetary"
+    keys = Keys(
         shafts=("sun", "carrier", "ring"),
         required=("sun_teeth", "ring_teeth"),
         fixed={"sun_teeth": _read_teeth, "ring_teeth": _read_teeth, "double_pinion": read_flag},
         parameters=parameters_of(LossyGear),
         where_given=("efficiency",),
         check=_check_set,
-    ),
-    "differentials": Keys(
-        "differential",
+    )
+
+    def slip(self) -> Mapping[str, Fraction | int]:
+        sun, carrier, ring = self.shafts
+        basic = Fraction(self["ring_teeth"], self["sun_teeth"])
+        basic = basic if self.values.get("double_pinion") else -basic
+        return {sun: 1, ring: -basic, carrier: basic - 1}
+
+    @property
+    def rolling_ends(self) -> tuple[str, str]:
+        return self["sun"], self["carrier"]
+
+    def caption(self) -> list[str]:
+        double = ", double" if self.values.get("double_pinion") else ""
+        return [f"{self['sun_teeth']} / {self['ring_teeth']}{double}"]
+
+
+class DifferentialPart(GearingPart):
+    table = "differentials"
+    noun = "differential"
+    keys = Keys(
         shafts=("case", "left", "right"),
         parameters=parameters_of(LimitedSlip),
         where_given=LimitedSlip._fields,
         check=_check_differential,
-    ),
-}
+    )
+
+    def slip(self) -> Mapping[str, Fraction | int]:
+        case, left, right = self.shafts
+        return {case: 1, left: Fraction(-1, 2), right: Fraction(-1, 2)}
+
+    @property
+    def rolling_ends(self) -> tuple[str, str]:
+        return self["left"], self["right"]
+
+    def caption(self) -> list[str]:
+        return ["limited slip"] if "bias_ratio" in self.values else []
+
+    def note(self, oil_temperature: float) -> str:
+        if "bias_ratio" not in self.values:
+            return ""
+        return (
+            f"limited slip, with a bias ratio of {self['bias_ratio']:g} and a preload of "
+            f"{self['preload']:g} N.m"
+        )
+
+
+KINDS = (MeshPart, PlanetaryPart, DifferentialPart)
 
 
 def lay_out(plan: "Plan") -> None:
-    def having(key: str) -> list["Part"]:
-        return [part for part in plan.design.of(*TABLES) if key in part.values]
+    def having(key: str) -> list["design.Part"]:
+        return [
+            part for part in plan.design.of(*(kind.table for kind in KINDS)) if key in part.values
+        ]
 
     limited, worms, mapped = having("bias_ratio"), having("back_efficiency"), having("loss_map")
     lossy = [part for part in having("efficiency") if part not in worms]

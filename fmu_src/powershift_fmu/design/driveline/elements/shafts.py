@@ -1,10 +1,13 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ....model.driveline.layout import Link
 from ....model.driveline.shafts import Port, Shaft, ShaftState, StartSpeed
 from ....units import number
 from ..keys import HOUSING, Keys, parameters_of, read_flag
+from ..part import Limit, Part, Run
 
 if TYPE_CHECKING:
     from ..plan import Plan
@@ -14,14 +17,33 @@ def _read_inertia(key: str, value: Any, _folder: Path) -> float:
     return number(parameters_of(Shaft)["inertia"].named(key), value)
 
 
-TABLES = {
-    "shafts": Keys(
-        "shaft",
+class ShaftPart(Part):
+    table = "shafts"
+    noun = "shaft"
+    keys = Keys(
         fixed={"port": read_flag, "inertia_in_car": _read_inertia},
         parameters=parameters_of(Shaft, StartSpeed),
         where_given=("start_speed",),
     )
-}
+    limit = Limit("shafts", 96)
+    inputs = ("torque",)
+    starts = ("start_speed",)
+
+    def kinetic_gain(self, run: Run) -> float:
+        first, last = run.signal(self.name, "speed")[[0, -1]].tolist()
+        return float(0.5 * run.parameter(self.name, "inertia") * (last - first) * (last + first))
+
+    def damping_loss(self, run: Run, summed: float | None) -> float | None:
+        damping = run.parameters.get(run.variable(self.name, "damping"))
+        if not damping:
+            return None
+        if summed is not None:
+            return summed
+        speed, angle = run.signal(self.name, "speed"), run.signal(self.name, "angle")
+        return float(damping * speed[1:] @ np.diff(angle))
+
+
+KINDS = (ShaftPart,)
 
 
 def lay_out(plan: "Plan") -> None:
