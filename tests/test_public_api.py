@@ -42,7 +42,9 @@ def test_the_help_is_short_and_its_example_runs(name, tmp_path, monkeypatch):
     public = {each: getattr(powershift_fmu, each) for each in powershift_fmu.__all__}
     example = doctest.DocTestParser().get_doctest(text, public, name, None, 0)
     failed, attempted = doctest.DocTestRunner().run(example)
-    assert (failed, attempted > 0, len(text.splitlines()) < 22) == (0, True, True)
+    assert failed == 0
+    assert attempted > 0
+    assert len(text.splitlines()) < 22
 
 
 def test_the_help_of_the_gearbox_lists_every_parameter():

@@ -52,10 +52,14 @@ def test_a_drive_beside_an_earlier_one(powershift):
 )
 def test_a_mistake_is_found_before_the_run(powershift, options, message):
     status, _, err = powershift(f"simulate in.csv {options}")
-    assert (status, message in err, Path("in_result.csv").exists()) == (2, True, False)
+    assert status == 2
+    assert message in err
+    assert not Path("in_result.csv").exists()
 
 
 def test_a_bad_table_loses_no_run(powershift):
     Path("log.csv").write_text("time,n\n0,1\n")
     status, _, err = powershift("simulate in.csv --compare log.csv")
-    assert (status, "--column" in err, Path("in_result.csv").exists()) == (2, True, True)
+    assert status == 2
+    assert "--column" in err
+    assert Path("in_result.csv").exists()

@@ -19,7 +19,9 @@ def test_from_a_template_to_a_result(powershift):
     assert powershift("new four-speed my.toml")[0] == 0
     assert "exists already" in powershift("new eight-speed my.toml")[2]
     status, out, _ = powershift("inspect my.toml --plot layout.png --set front.sun_teeth=40")
-    assert (status, f"{129 / 40:.4f}" in out, "Tie-ups: " in out) == (0, True, True)
+    assert status == 0
+    assert f"{129 / 40:.4f}" in out
+    assert "Tie-ups: " in out
     assert powershift("build --model my.toml")[0] == 0
     built = {"FourSpeed.fmu", "FourSpeedController.fmu", "EngineVehicle.fmu", "Powertrain.ssp"}
     assert {path.name for path in Path("fmus").iterdir()} == built
@@ -192,7 +194,9 @@ def test_files_beside_a_driveline_are_shown_and_its_record_holds_their_values(po
     status, out, err = powershift(
         f"simulate log.csv --model box/box.toml {held} --output a.csv --plot a.png"
     )
-    assert (status, err, "D was at its max_torque for" in out) == (0, "", True)
+    assert status == 0
+    assert err == ""
+    assert "D was at its max_torque for" in out
     for name in BENCH_FILES:
         Path("box", name).unlink()
     assert powershift("simulate log.csv --parameters a.csv.toml --output b.csv")[::2] == (0, "")

@@ -98,7 +98,10 @@ def test_shift_quality_by_its_definitions_and_at_any_step():
     for figure in ("duration", "heat", "torque_hole", "peak_jerk"):
         assert getattr(shift, figure) == approx(getattr(finer, figure), rel=0.1), figure
     assert shift.heat == approx(coarse["heat_a"][-1] + coarse["heat_b"][-1])
-    assert (shift.from_gear, shift.gear, len(shift), shift.flare < RPM) == (1, 2, 4, True)
+    assert shift.from_gear == 1
+    assert shift.gear == 2
+    assert len(shift) == 4
+    assert shift.flare < RPM
     assert np.trapezoid(fine["acceleration"], fine["time"]) == approx(
         np.ptp(fine["vehicle_speed"]), 1e-3
     )

@@ -68,7 +68,9 @@ def test_the_short_cycle(model, lag):
 @pytest.mark.soak
 def test_the_eight_speed_on_udds(shared_data):
     r = drive(shared_data("udds.csv"), model="eight-speed")
-    assert (faults(r), r.problems, r.on_target > 0.99) == ([], [], True)
+    assert faults(r) == []
+    assert r.problems == []
+    assert r.on_target > 0.99
     assert 600 < r["engine.speed"].min() / RPM < r["engine.speed"].max() / RPM < 3200
     times, rising = np.transpose([(shift.time, shift.gear > shift.from_gear) for shift in r.shifts])
     assert np.diff(times)[np.diff(rising) != 0].min() > 3  # no hunting
@@ -102,10 +104,8 @@ def test_a_dual_clutch_preselects_and_a_freewheel_lets_go_by_itself():
     r = drive(MOTORWAY, model="four-speed")
     first = r["time"] < r.shifts[1].time
     assert not r["L.command"].any()
-    assert (r["O.locked"][first][[300, -1]].tolist(), r.shifts[0].flare < RPM) == (
-        [True, False],
-        True,
-    )
+    assert r["O.locked"][first][[300, -1]].tolist() == [True, False]
+    assert r.shifts[0].flare < RPM
 
 
 @pytest.mark.parametrize(

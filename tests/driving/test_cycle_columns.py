@@ -75,7 +75,9 @@ def test_a_coast_down_follows_the_closed_form():
 def test_pedals_are_worked_as_the_cycle_has_them():
     r = drive({"time": [0, 1, 1, 4], "throttle [%]": [0, 0, 60, 60], "brake": [0.3, 0.3, 0, 0]})
     assert list(r["throttle"]) == [0] * 100 + [0.6] * 301
-    assert (r["vehicle_speed"][100], r["vehicle_speed"][-1] > 4, r.problems) == (0, True, [])
+    assert r["vehicle_speed"][100] == 0
+    assert r["vehicle_speed"][-1] > 4
+    assert r.problems == []
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,8 @@ def test_udds_agrees_with_a_backward_calculation(shared_data):
     expected = np.maximum(force * mean, 0).sum() / 0.9 / 3.6 / mean.sum()
     print(f"{r.consumption:.1f} Wh/km; backward {expected:.1f}")
     assert r.consumption == approx(expected, rel=0.03)
-    assert (r.on_target, r["recovered_energy"][-1] < 1e-4 * r["battery_energy"][-1]) == (1, True)
+    assert r.on_target == 1
+    assert r["recovered_energy"][-1] < 1e-4 * r["battery_energy"][-1]
 
 
 def test_regeneration_recovers_what_a_stop_has_to_give():
@@ -119,7 +120,9 @@ def test_a_motor_that_is_not_connected_leaves_the_braking_to_the_brake(model):
     r = drive(THERE_AND_BACK, model=model)
     assert [(shift.gear, shift.completed) for shift in r.shifts] == [(2, True), (1, True)]
     assert r["motor.speed"][r["vehicle_speed"] > 2].min() > 0
-    assert (r.on_target, r["high.heat"][-1] < 15e3, 2 in r["gear"]) == (1, True, True)
+    assert r.on_target == 1
+    assert r["high.heat"][-1] < 15e3
+    assert 2 in r["gear"]
 
 
 def test_a_freewheel_has_no_reverse():

@@ -85,7 +85,9 @@ def test_a_block_commands_each_source_of_a_hybrid(capsys):
     r = drive(CRUISE, model=HYBRID, controller=block)
     work = (0.01 * 1400 * G + 0.39 * 20**2) * 100
     assert (r["vehicle_speed"][-1], r["motor.power"][-1]) == approx((20, work / 4.5), rel=2e-3)
-    assert (r["engine.speed"][-1] < 1, r.stall_time, r.raw_fuel_consumption) == (True, None, 0)
+    assert r["engine.speed"][-1] < 1
+    assert r.stall_time is None
+    assert r.raw_fuel_consumption == 0
     assert r.fuel_consumption == approx(r["battery_energy"][-1] / 0.4 / 43e6 / 0.745e-3, rel=2e-3)
     assert "when corrected for the change of charge" in summary(r, capsys)
     assert len(r.plot().axes) == 8

@@ -37,7 +37,8 @@ def test_every_shift_on_udds_is_smooth(model, shared_data):
     jerk = max(shift.peak_jerk for shift in r.shifts)
     most = max(shift.flare for shift in r.shifts if shift.gear > shift.from_gear) / RPM
     print(f"{model}: {len(r.shifts)} shifts, {jerk:.1f} m/s3, {most:.0f} rpm")
-    assert (jerk < 6, most < 50) == (True, True)
+    assert jerk < 6
+    assert most < 50
     assert all(shift.completed for shift in r.shifts)
 
 
@@ -46,7 +47,9 @@ def test_every_shift_on_udds_is_smooth(model, shared_data):
 )
 def test_forty_tonnes_start_on_a_hill(model):
     r = drive(CARS / "truck-hill-start.csv", model=model)
-    assert (r.on_target, r.problems, r["gear"][-1] > 2) == (1, [], True)
+    assert r.on_target == 1
+    assert r.problems == []
+    assert r["gear"][-1] > 2
     assert r["distance"][-1] == approx(25 * 15 / 3.6, rel=0.03)
 
 
@@ -65,7 +68,8 @@ def test_plain_dogs_on_the_move_and_after_a_stop(brake):
     model = template("truck") | ({} if brake else {"brakes": {}})
     cycle = {"time": [0, 1, 40, 55, 60, 75, 85], "speed": [0, 0, 12, 0, 0, 4, 4]}
     r = drive(cycle, model=model)
-    assert (r.on_target > 0.97, r["gear"][-1] > 1) == (True, True)
+    assert r.on_target > 0.97
+    assert r["gear"][-1] > 1
     assert all(shift.completed for shift in r.shifts)
 
 
@@ -73,12 +77,15 @@ def test_plain_dogs_on_the_move_and_after_a_stop(brake):
 def test_plain_dogs_reverse_at_a_standstill(brake):
     model = template("truck") | ({} if brake else {"brakes": {}})
     r = drive({"time": [0, 1, 6, 11, 16, 22], "speed": [0, 0, -1.5, 0, 1.5, 1.5]}, model=model)
-    assert (r.on_target, r["gear"].min(), r["gear"][-1] > 0) == (1, -1, True)
+    assert r.on_target == 1
+    assert r["gear"].min() == -1
+    assert r["gear"][-1] > 0
 
 
 def test_slowing_on_a_hill_does_not_drag_the_engine_down():
     r = drive({"time": [0, 5, 10, 20], "speed": [3, 3, 1.2, 1.2], "grade": 0.1}, model="truck")
-    assert (r["engine.speed"].min() > 500 * RPM, r.problems) == (True, [])
+    assert r["engine.speed"].min() > 500 * RPM
+    assert r.problems == []
 
 
 def test_a_motor_matches_the_speeds_for_its_dog():
@@ -98,7 +105,8 @@ def test_two_pairs_of_clutches_swap_under_power():
         (s.from_gear, s.gear) for s in r.shifts if s.from_gear + s.gear == 9
     ]
     pulling = -r["M2"][(r["time"] > 10) & (r["time"] < 46)] * 24 / 0.85
-    assert (r.on_target, pulling.min() > 0.5 * 0.4 * 8000 * 9.81) == (1, True)
+    assert r.on_target == 1
+    assert pulling.min() > 0.5 * 0.4 * 8000 * 9.81
 
 
 @pytest.mark.parametrize("oil", ["80 degC", "-20 degC"])
@@ -108,7 +116,8 @@ def test_pressures_shift_as_torques_do(oil):
     (shift,), handover = r.shifts, np.argmax(r["phase"] == 2)
     assert r["high.stroke"][handover] == approx(1, abs=0.01)
     assert r["high.capacity"][:handover].max() < 15
-    assert (shift.flare < RPM, shift.peak_jerk < 1.5 * plain.shifts[0].peak_jerk) == (True, True)
+    assert shift.flare < RPM
+    assert shift.peak_jerk < 1.5 * plain.shifts[0].peak_jerk
 
 
 def test_a_controller_that_misjudges_the_fill_flares_or_jolts():
@@ -118,9 +127,9 @@ def test_a_controller_that_misjudges_the_fill_flares_or_jolts():
         ]
         for time in (0.15, 0.02, 0.4)
     )
-    assert (right.flare < RPM, short.flare > 30 * RPM, long.peak_jerk > 1.2 * right.peak_jerk) == (
-        True,
-    ) * 3
+    assert right.flare < RPM
+    assert short.flare > 30 * RPM
+    assert long.peak_jerk > 1.2 * right.peak_jerk
 
 
 @pytest.mark.parametrize(("model", "speed"), [("hydraulic-two-speed", 25), ("truck", 20)])
@@ -143,7 +152,8 @@ def test_a_shift_that_fails_is_given_up_and_reported(model, fault, beyond):
     )
     failed = next(shift for shift in r.shifts if not shift.completed)
     assert (r["gear"][r["time"] > failed.time + failed.duration] > 0).mean() > 0.3
-    assert (r["vehicle_speed"][-1] > 2.5, r.stall_time) == (True, None)
+    assert r["vehicle_speed"][-1] > 2.5
+    assert r.stall_time is None
     assert "failed or aborted" in r.problems[0]
 
 

@@ -17,7 +17,8 @@ PACK = {"capacity": "1.5 kWh", "start_charge": 0.6}
 def test_udds_is_followed_and_the_charge_is_held(model, shared_data):
     r = drive(shared_data("udds.csv"), model=model)
     print(f"{model}: {r.fuel_consumption:.2f} L/100 km, {r.raw_fuel_consumption:.2f} uncorrected")
-    assert (r.on_target > 0.99, r.problems) == (True, [])
+    assert r.on_target > 0.99
+    assert r.problems == []
     assert r["battery.charge"] == approx(0.6, abs=0.12)
     assert abs(r.energy.remainder) < 0.005 * r.energy.spent["rolling"]
 
@@ -67,7 +68,9 @@ def test_a_power_splits_generator_stays_within_its_speed():
 def test_a_disconnect_clutch_that_the_file_does_not_name_is_found():
     own = {"motors.motor.peak_power": 45e3} | {f"battery.{key}": x for key, x in PACK.items()}
     r = drive(TOWN, own, model=ROOT / "tests" / "data" / "cars" / "p2.toml")
-    assert (r.on_target, r.problems, r["engine.speed"][-1] < 1) == (1, [], True)
+    assert r.on_target == 1
+    assert r.problems == []
+    assert r["engine.speed"][-1] < 1
     assert len(r.shifts) > 3
 
 
@@ -104,7 +107,8 @@ def test_a_motor_before_a_converter_never_stalls_the_engine():
     r = drive(
         {"time": [0, 2, 16, 20], "speed": [22, 22, 0, 0]}, model=template("four-speed") | motors
     )
-    assert (r["engine.speed"].min() > 650 * RPM, r["recovered_energy"][-1] > 2e4) == (True, True)
+    assert r["engine.speed"].min() > 650 * RPM
+    assert r["recovered_energy"][-1] > 2e4
 
 
 def test_a_converter_that_the_controller_cannot_see_is_warned_of():

@@ -25,7 +25,9 @@ def test_a_block_as_the_controller(model, outputs):
     block = Block(control, {"w2": "rad/s"}, dict.fromkeys(outputs, "N.m"), {outputs[0]: 300})
     r = drive(CYCLE, model=model, controller=block)
     (shift,) = r.shifts
-    assert (shift.gear, r.on_target, "phase" in r) == (2, 1, False)
+    assert shift.gear == 2
+    assert r.on_target == 1
+    assert "phase" not in r
     assert 13 < r["vehicle_speed"][r["time"] == shift.time] < 14.5
     r.plot()
 

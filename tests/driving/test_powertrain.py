@@ -33,7 +33,9 @@ def test_the_compiled_loop_gives_the_bits_of_the_fmus(compiler, model, parallel)
 def test_the_compiled_loop_reports_progress_and_can_be_stopped(compiler):
     cycle, told = {"time": [0, 1000], "speed": [20, 20]}, []
     drive(cycle, progress=told.append)
-    assert (len(told) > 2, told == sorted(told), told[-1]) == (True, True, 1)
+    assert len(told) > 2
+    assert told == sorted(told)
+    assert told[-1] == 1
 
     def interrupt(_done):
         raise KeyboardInterrupt

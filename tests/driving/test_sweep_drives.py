@@ -98,7 +98,8 @@ def test_what_no_run_can_take_is_an_error(settings, keywords, message):
 def test_progress_rises_to_one_and_ctrl_c_ends_all_threads():
     shares, masses = [], {"EngineVehicle.mass": range(1000, 1004)}
     sweep_drives(CYCLE, masses, progress=shares.append)
-    assert (shares == sorted(shares), shares[-1]) == (True, 1)
+    assert shares == sorted(shares)
+    assert shares[-1] == 1
 
     def interrupt(share):
         shares.append(share)
@@ -107,4 +108,5 @@ def test_progress_rises_to_one_and_ctrl_c_ends_all_threads():
     before = threading.active_count()
     with pytest.raises(KeyboardInterrupt):
         sweep_drives(CYCLE, {"EngineVehicle.mass": range(1000, 3000)}, progress=interrupt)
-    assert (threading.active_count(), shares[-1] < 0.5) == (before, True)
+    assert threading.active_count() == before
+    assert shares[-1] < 0.5

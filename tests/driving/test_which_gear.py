@@ -148,7 +148,8 @@ def test_a_steady_hill_keeps_the_gear_that_holds():
 
 def test_a_hill_does_not_over_rev_a_requested_gear():
     r = drive(pedal(0, 25, start_speed=6, grade=-0.1, gear_request=7), model="truck")
-    assert (r["engine.speed"].max() < 2300 * RPM, r["gear"].max() > 9) == (True, True)
+    assert r["engine.speed"].max() < 2300 * RPM
+    assert r["gear"].max() > 9
 
 
 def test_the_verdict_names_an_engine_that_over_revs():

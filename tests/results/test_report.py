@@ -160,7 +160,8 @@ def test_a_users_controller_shows_its_outputs_and_not_our_schedule(opened, tmp_p
         assert lines(page, "#overview", "Your outputs")[0][1].max() == 1
         assert page.inner_text("#closeup-title").startswith("1 → 2 at 6.")
         parameters = page.text_content("#parameters")
-        assert ("Timed.when" in parameters, "ShiftController" in parameters) == (True, False)
+        assert "Timed.when" in parameters
+        assert "ShiftController" not in parameters
     (axes,) = run._page().maps[-1].draw().axes
     assert [line for line in axes.lines if line.get_linestyle() != "None"] == []
 

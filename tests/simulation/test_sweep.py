@@ -112,7 +112,9 @@ def test_progress_and_ctrl_c():
 
     with pytest.raises(KeyboardInterrupt):
         sweep(PAPER_INPUTS, {"J1": np.ones(4000)}, step=2e-4, signals=["w1"], progress=interrupt)
-    assert (len(shares), shares[0] < 0.5, threading.active_count()) == (1, True, threads)
+    assert len(shares) == 1
+    assert shares[0] < 0.5
+    assert threading.active_count() == threads
     sweep(PAPER_INPUTS, {"J1": np.ones(2000)}, signals=["w1"], progress=shares.append)
     assert shares[1:] == sorted(shares[1:])
     assert shares[-1] == 1

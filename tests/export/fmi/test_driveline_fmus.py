@@ -388,7 +388,8 @@ def test_every_kind_of_model_gives_the_same_bits_on_other_platforms(platform, la
             subprocess.check_output(command).split()
             for command in ([tmp_path / "here"], [*launch(platform), tmp_path / "there.exe"])
         )
-        assert (here, int(here[0]) > 1000) == (there, True), model.name
+        assert here == there, model.name
+        assert int(here[0]) > 1000, model.name
 
 
 @pytest.mark.soak

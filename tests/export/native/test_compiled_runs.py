@@ -58,7 +58,9 @@ def new_process(monkeypatch, tmp_path):
 def test_a_long_run_is_compiled_and_has_the_same_bits(parameters, python_steps, monkeypatch):
     shares = []
     compiled = simulate(PAPER_INPUTS, parameters, **LONG, progress=shares.append)
-    assert (python_steps, len(shares) > 3, shares[-1]) == ([], True, 1)
+    assert python_steps == []
+    assert len(shares) > 3
+    assert shares[-1] == 1
     monkeypatch.setenv("PATH", "")
     monkeypatch.setitem(sys.modules, "ziglang", None)
     interpreted = simulate(PAPER_INPUTS, parameters, **LONG)

@@ -54,7 +54,8 @@ def test_the_fuel_is_cut_in_the_overrun_and_flows_at_idle():
     bench = engine(accessory_power=800)
     bench.start(w1=300, throttle=0.5)
     bench.step(0.01)
-    assert (bench.step(0.01, throttle=0)["fuel_rate"] > 0, bench.settle()["fuel_rate"]) == (True, 0)
+    assert bench.step(0.01, throttle=0)["fuel_rate"] > 0
+    assert bench.settle()["fuel_rate"] == 0
     idling = bench.settle(w1=800 * RPM)
     assert (idling["M1"], idling["engine_torque"]) == approx((0, 800 / (800 * RPM)), abs=1e-6)
     assert idling["fuel_rate"] > 0

@@ -65,7 +65,8 @@ def test_a_cone_synchronises_in_the_time_that_algebra_gives(max_slip):
 
 def test_a_cone_that_is_too_weak_never_meshes():
     r = run(pair(20, 0, cone=10), {"D.engage": 1, "a.torque": 12}, stop=1)
-    assert (r["D.locked"].any(), r["D.torque"][-1]) == (False, 10)
+    assert not r["D.locked"].any()
+    assert r["D.torque"][-1] == 10
 
 
 @pytest.mark.parametrize("sign", [1, -1])

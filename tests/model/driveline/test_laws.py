@@ -205,4 +205,5 @@ def test_long_random_runs_finish_their_steps(layouts, kind, monkeypatch):
         # In a tie-up, a gear's load can jump with its own friction, and then no load is right.
         gears = [*model.get("meshes", {}).values(), *model.get("planetary", {}).values()]
         allowed = 5 if any("efficiency" in gear for gear in gears) else 0
-        assert (len(r["time"]), r["unfinished_steps"][-1] <= allowed) == (100_001, True)
+        assert len(r["time"]) == 100_001
+        assert r["unfinished_steps"][-1] <= allowed

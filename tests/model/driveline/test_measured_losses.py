@@ -32,7 +32,8 @@ def test_each_direction_has_its_efficiency(forth, back, speed, load):
 def test_a_worm_that_locks_itself_holds_any_load_exactly(Ja):
     model = geared(Ja, efficiency=0.4, back_efficiency=0)
     r = run(model, lambda t: {"b.torque": 1e4 * np.sin(7 * t) * t}, stop=2)
-    assert (r["b.speed"].any(), r["unfinished_steps"][-1]) == (False, 0)
+    assert np.abs(r["b.speed"]).max() == 0
+    assert r["unfinished_steps"][-1] == 0
 
 
 @pytest.mark.parametrize(("motor", "acceleration"), [(12.4, 0), (15, 2.5 / 0.04125), (-0.1, -10)])
@@ -48,7 +49,9 @@ def test_it_takes_a_torque_to_lift_and_one_to_lower(motor, acceleration):
 def test_a_hoist_comes_to_rest_and_stays():
     model = geared(efficiency=0.4, back_efficiency=0)
     r = run(model, lambda t: {"a.torque": 20.0 * (t < 0.3), "b.torque": -100}, stop=1)
-    assert (r["a.speed"].min(), r["a.speed"][30] > 50, r["a.speed"][60:].any()) == (0, True, False)
+    assert r["a.speed"].min() == 0
+    assert r["a.speed"][30] > 50
+    assert np.abs(r["a.speed"][60:]).max() == 0
 
 
 def test_the_chart_takes_the_efficiency_of_the_way_that_the_power_goes():
