@@ -1,11 +1,12 @@
 """Compiles and runs the benchmarks that have no Python in them."""
 
 import subprocess
+from functools import cache
 from pathlib import Path
 from tempfile import mkdtemp
+from typing import NamedTuple
 
 import fmpy
-import mujoco
 import numpy as np
 
 from powershift_fmu.export.native.toolchain import FMI_HEADERS
@@ -13,46 +14,70 @@ from powershift_fmu.export.native.toolchain import FMI_HEADERS
 SOURCES = Path(__file__).parent / "c"
 
 
-def numbers_from(*command):
-    return [float(word) for word in subprocess.check_output(list(map(str, command))).split()]
+class Laps(NamedTuple):
+    """The speeds of the input and the output after each step, and nanoseconds."""
+
+    speeds: np.ndarray
+    mean: float
+    slowest: float
 
 
-class CHosts:
-    def __init__(self, folder):
-        self.folder = folder
-        # The wheel's library and headers may be in a package of their own.
-        installed = Path(mujoco.__file__).parents[1]
-        engine = next(installed.glob("mujoco*/**/libmujoco.so*"))
-        headers = next(installed.glob("mujoco*/**/include/mujoco/mujoco.h")).parents[1]
-        for name, options in {
-            "native_host": ["-I", FMI_HEADERS, "-ldl"],
-            "mujoco_host": ["-I", headers, engine, f"-Wl,-rpath,{engine.parent}"],
-        }.items():
-            command = ["cc", "-O2", SOURCES / f"{name}.c", *options, "-o", folder / name]
-            subprocess.run(command, check=True)
+class Host:
+    """A program that steps a model through the inputs `held`, in a folder of its own."""
 
-    def _with_inputs(self, held):
-        own = Path(mkdtemp(dir=self.folder))
-        (own / "inputs").write_bytes(np.append(held.shape, held).tobytes())
-        return own
+    def __init__(self, command, held, folder, files=None):
+        self.command, self.folder = command, Path(mkdtemp(dir=folder))
+        (self.folder / "inputs").write_bytes(np.append(held.shape, held).tobytes())
+        for name, text in (files or {}).items():
+            (self.folder / name).write_text(text)
 
-    def native(self, fmu, outputs, held):
-        """Return a function that takes the host's task, and gives numbers."""
-        own = self._with_inputs(held)
-        description = fmpy.read_model_description(fmpy.extract(str(fmu), own))
-        first = next(v.valueReference for v in description.modelVariables if v.causality == "input")
-        references = {v.name: v.valueReference for v in description.modelVariables}
-        library = next(own.glob("binaries/*/*.so"))
-        native = library, description.guid, own / "inputs", first, *map(references.get, outputs)
-        host = self.folder / "native_host"
-        return lambda *task: numbers_from(host, *native, *(task or ["scenario"]))
+    def run(self, *task, timeout=None):
+        words = [str(word) for word in (*self.command, *task)]
+        return subprocess.check_output(words, cwd=self.folder, timeout=timeout)
 
-    def mujoco(self, xml, held):
-        own = self._with_inputs(held)
-        (own / "model.xml").write_text(xml)
-        return lambda: numbers_from(self.folder / "mujoco_host", own / "model.xml", own / "inputs")
+    def numbers(self, *task):
+        return [float(word) for word in self.run(*task).split()]
+
+    def laps(self, runs, timeout=None):
+        """Return a row for each step, as `Lap` in timing.h."""
+        self.run(runs, timeout=timeout)
+        return np.fromfile(self.folder / "laps").reshape(-1, 4)
 
 
-def best_in_turns(*hosts, rounds):
-    """Return the nanoseconds of each. They take turns, so that a busy spell hits them all."""
-    return np.min([[host()[0] for host in hosts] for _ in range(rounds)], axis=0)
+def summary(*rounds):
+    *speeds, alone, batched = np.min(rounds, axis=0).T
+    return Laps(np.array(speeds), batched.mean(), alone.max())
+
+
+def best_in_turns(*hosts, rounds, runs=10):
+    """Return the `Laps` of each. They take turns, so that a busy spell hits them all."""
+    turns = [[host.laps(runs) for host in hosts] for _ in range(rounds)]
+    return [summary(*laps) for laps in zip(*turns, strict=True)]
+
+
+@cache
+def compiled(source, folder, *options):
+    program = folder / Path(source).stem
+    compiler = "c++" if source.endswith(".cpp") else "cc"
+    subprocess.run([compiler, "-O2", SOURCES / source, *options, "-lm", "-o", program], check=True)
+    return program
+
+
+def fmi_host(source, folder):
+    return compiled(source, folder, "-I", FMI_HEADERS, "-ldl")
+
+
+def unpacked(fmu, folder):
+    """Return an FMU's folder, its binary, its description and its value references by name."""
+    own = Path(fmpy.extract(str(fmu), mkdtemp(dir=folder)))
+    description = fmpy.read_model_description(own, validate=False)
+    references = {v.name: v.valueReference for v in description.modelVariables}
+    return own, next(own.glob("binaries/*/*.so")), description, references
+
+
+def native_host(fmu, outputs, held, folder):
+    """Our FMU. It reads four `outputs`, which begin with the two speeds."""
+    _, binary, description, references = unpacked(fmu, folder)
+    first = next(v.valueReference for v in description.modelVariables if v.causality == "input")
+    arguments = binary, description.guid, first, *map(references.get, outputs)
+    return Host([fmi_host("native_host.c", folder), *arguments], held, folder)

@@ -1,4 +1,4 @@
-"""The paper's gearbox against its peers, by mode, and under FMPy."""
+"""The paper's gearbox from Python, by mode, and under FMPy."""
 
 import os
 from pathlib import Path
@@ -7,28 +7,23 @@ from unittest.mock import patch
 import numpy as np
 
 import peers
-from c_hosts import best_in_turns
+from c_hosts import native_host
+from cases import PAPERS_REFERENCE
 from measuring import STEP, best_seconds, fmpy_loop, show
 from powershift_fmu import simulate
 from powershift_fmu.model.powershift.gearbox import GEARBOX
-from scenario import HELD, INPUT_NAMES, STEPS, TABLE, accuracy
+from scenario import HELD, INPUT_NAMES, OUTPUT_NAMES, STEPS, TABLE
 
-OUTPUT_NAMES = ("w1", "w2", "Mca", "Mcb")
 MODE_STEPS = 10_000_000
 # Every option is computed, but too weak to move a run out of its mode.
 REAL = {"peak": 1.2, "friction_slope": -1e-12, "drag": 1e-12, "lag": 0.03}
 
 
-def c_contenders(fmus, hosts):
-    native = hosts.native(fmus["PowershiftNative.fmu"], OUTPUT_NAMES, HELD)
-    return native, hosts.mujoco(peers.MUJOCO_XML, HELD)
+def native(fmus, folder):
+    return native_host(fmus["PowershiftNative.fmu"], OUTPUT_NAMES, HELD, folder)
 
 
-def bench_peers(folder, fmus, hosts):
-    def ours(fmu=None):
-        run = simulate(TABLE, step=STEP, fmu=fmu)
-        return run["w1"], run["w2"]
-
+def bench_python(folder, fmus):
     # The scenario over and over, for 100,000 steps.
     laps = np.tile(TABLE, 17)
     laps["time"] += 6 * np.arange(17).repeat(len(TABLE))
@@ -41,29 +36,26 @@ def bench_peers(folder, fmus, hosts):
         with patch("powershift_fmu.export.native.library.library", return_value=None):
             compiled()
 
-    native, mj_step = best_in_turns(*c_contenders(fmus, hosts), rounds=60) / 1000
     runs = compiled, interpreted, lambda: peers.mujoco_loop(rows)
     in_c, in_python, mj_loop = (10 * x for x in best_seconds(*runs, rounds=15))
     tanh = 1e6 * best_seconds(peers.tanh_friction, rounds=20)[0] / STEPS
+    run = simulate(TABLE, step=STEP)
+    ours = np.array([run["w1"], run["w2"]])
     contenders = (
-        ("native FMU, C host", native, mj_step, ours(fmus["PowershiftNative.fmu"])),
-        ("MuJoCo, C host", mj_step, mj_step, peers.mujoco_loop()),
-        ("`simulate`, with a compiler", in_c, mj_loop, ours()),
-        ("`simulate`, without one", in_python, mj_loop, ours()),
-        ("MuJoCo, Python loop", mj_loop, mj_loop, peers.mujoco_loop()),
-        ("tanh friction, SciPy LSODA", tanh, mj_loop, peers.tanh_friction()),
+        ("`simulate`, with a compiler", in_c, ours),
+        ("`simulate`, without one", in_python, ours),
+        ("MuJoCo, Python loop", mj_loop, peers.mujoco_loop()),
+        ("tanh friction, SciPy LSODA", tanh, peers.tanh_friction()),
     )
-    show(
-        "Against the peers",
-        ["Model", "µs a step", "Speed against MuJoCo", "Error of w1, rad/s", "Locked slip, rad/s"],
-        [
-            [name, f"{cost:.3g}", f"{peer / cost:.3g}", *(f"{x:.2g}" for x in accuracy(*speeds))]
-            for name, cost, peer, speeds in contenders
-        ],
-    )
+    table = []
+    for name, cost, speeds in contenders:
+        errors = PAPERS_REFERENCE.error(speeds[:, 1:]), PAPERS_REFERENCE.locked_slip(speeds[:, 1:])
+        table.append([name, f"{cost:.3g}", f"{mj_loop / cost:.3g}", *(f"{x:.2g}" for x in errors)])
+    headings = ["Model", "µs a step", "Speed against MuJoCo", "Error of w1, rad/s"]
+    show("From Python", [*headings, "Locked slip, rad/s"], table)
 
 
-def bench_modes(folder, fmus, hosts):
+def bench_modes(folder, fmus):
     real = {f"{name}_{clutch}": x for name, x in REAL.items() for clutch in "ab"}
     names = "w1_start", "w2_start", *INPUT_NAMES
     steady_states = {
@@ -77,11 +69,11 @@ def bench_modes(folder, fmus, hosts):
     cases = [(gear, values | more) for gear, values in enumerate(modes) for more in ({}, real)]
     cases.append((0, real | both_let_go | {"peak_a": 2, "peak_b": 1.1}, True))
     # The modes take turns, so that a busy spell of the machine hits them all.
-    native, _ = c_contenders(fmus, hosts)
+    host = native(fmus, folder)
 
     def nanoseconds(gear, values, repeat_first_step=False):
         numbers = [v.start_in(values) for v in GEARBOX.parameters + GEARBOX.inputs]
-        return native("mode", MODE_STEPS // 20, gear, int(repeat_first_step), *numbers)
+        return host.numbers("mode", MODE_STEPS // 20, gear, int(repeat_first_step), *numbers)
 
     rounds = [[nanoseconds(*case) for case in cases] for _ in range(20)]
     *steady, worst = np.median(rounds, axis=0)
@@ -98,7 +90,7 @@ def bench_modes(folder, fmus, hosts):
     )
 
 
-def bench_adapter(folder, fmus, hosts):
+def bench_adapter(folder, fmus):
     every_real = tuple(v.name for v in GEARBOX.outputs if v.type is float)
     paths, rows = (fmus["Powershift.fmu"], peers.empty_fmu(folder, every_real)), []
     for outputs in (OUTPUT_NAMES, every_real):
@@ -109,7 +101,7 @@ def bench_adapter(folder, fmus, hosts):
     show("Set, step and get under FMPy, in µs", headings, rows)
 
 
-def bench_memory(folder, fmus, hosts):
+def bench_memory(folder, fmus):
     run, sizes = fmpy_loop(fmus["Powershift.fmu"], folder, INPUT_NAMES, OUTPUT_NAMES, HELD), []
     for lap in range(5_000_000 // STEPS + 1):
         run(reset=lap == 0)
@@ -117,7 +109,7 @@ def bench_memory(folder, fmus, hosts):
         sizes.append(pages * os.sysconf("SC_PAGESIZE") / 1024)
     resident = {
         "`Powershift.fmu`": (sizes[len(sizes) // 10], sizes[-1]),
-        "native": c_contenders(fmus, hosts)[0]("memory"),
+        "native": native(fmus, folder).numbers("memory"),
     }
     rows = [[name, f"{late - early:.0f}"] for name, (early, late) in resident.items()]
     show("Memory", ["FMU", "KiB gained from 0.5 to 5 million steps"], rows)

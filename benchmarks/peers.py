@@ -1,28 +1,15 @@
-"""The other ways to model the gearbox: MuJoCo, tanh friction under SciPy, and an empty slave."""
+"""The peers in Python: MuJoCo, tanh friction under SciPy, and an empty slave."""
 
 import mujoco
 import numpy as np
 from pythonfmu import FmuBuilder
 from scipy.integrate import solve_ivp
 
-from measuring import STEP
+import mujoco_peer
 from scenario import EXACT, HELD, INPUT_NAMES, START, TABLE
+from shift_runs import TWO_SPEED
 
-FRICTION = 'frictionloss="1" solreffriction="0 -1000" solimpfriction="0.9999 0.9999 0.001"'
-MUJOCO_XML = f"""
-<mujoco>
-  <option timestep="{STEP}" gravity="0 0 0"/>
-  <worldbody>
-    <body><joint name="in"/><inertial pos="0 0 0" mass="1" diaginertia="0.1 0.1 0.1"/></body>
-    <body><joint name="out"/><inertial pos="0 0 0" mass="1" diaginertia="0.5 0.5 0.5"/></body>
-  </worldbody>
-  <tendon>
-    <fixed {FRICTION}><joint joint="in" coef="1"/><joint joint="out" coef="-3"/></fixed>
-    <fixed {FRICTION}><joint joint="in" coef="1"/><joint joint="out" coef="-2"/></fixed>
-  </tendon>
-  <keyframe><key qvel="{START[0]} {START[1]}"/></keyframe>
-</mujoco>
-"""
+MUJOCO_XML = mujoco_peer.xml(TWO_SPEED)
 MODEL = mujoco.MjModel.from_xml_string(MUJOCO_XML)
 DATA = mujoco.MjData(MODEL)
 ROWS = HELD.tolist()

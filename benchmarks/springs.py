@@ -4,8 +4,8 @@ from tempfile import mkdtemp
 
 import numpy as np
 
-from c_hosts import best_in_turns
-from drivelines import todays_fmu
+from c_hosts import best_in_turns, native_host
+from cases import todays_fmu
 from measuring import show
 from releases import RELEASE, TODAY, printed_by, release, released_fmu
 
@@ -27,19 +27,20 @@ def chain(springs):
     }  # fmt: skip
 
 
-def bench_springs(folder, fmus, hosts):
+def bench_springs(folder, fmus):
     rows, outputs = [], [f"s{k}.speed" for k in range(4)]
     for springs in (15, 30, 60):
         held = np.tile([60.0, -30.0], (3000 // springs, 1))
         made = todays_fmu(chain(springs), folder), released_fmu(chain(springs), folder)
-        now, before = best_in_turns(*(hosts.native(fmu, outputs, held) for fmu in made), rounds=3)
+        hosts = [native_host(fmu, outputs, held, folder) for fmu in made]
+        now, before = (laps.mean for laps in best_in_turns(*hosts, rounds=3))
         rows.append(
             [str(springs), f"{now / 1e3:.2f}", f"{before / 1e3:.1f}", f"{before / now:.0f}"]
         )
     show("Springs in a row", ["Springs", "µs a step", "1.1.0", "Times faster"], rows)
 
 
-def bench_large(folder, fmus, hosts):
+def bench_large(folder, fmus):
     """The release stays in Python for minutes, so its time is extended from 5 and 15 steps."""
 
     def seconds(source, steps):

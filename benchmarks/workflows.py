@@ -42,7 +42,7 @@ def mujoco_batch(runs, threads):
     return lambda: rollout.rollout(model, data, start, torques, control_spec=kind)
 
 
-def bench_sweep(folder, fmus, hosts):
+def bench_sweep(folder, fmus):
     def ours(runs, threads, inputs):
         inertias = {"J1": np.linspace(0.05, 0.2, runs)}
         return lambda: sweep(inputs, inertias, step=STEP, signals=["w1", "w2"], threads=threads)
@@ -66,7 +66,7 @@ def bench_sweep(folder, fmus, hosts):
     show("Sweeps, for each step of each run", headings, rows)
 
 
-def bench_released_sweep(folder, fmus, hosts):
+def bench_released_sweep(folder, fmus):
     """Each starts in a new process. The cache is empty for the teeth, and warm for the tables."""
     sources, teeth = (TODAY, release(RELEASE, folder)), []
     for source in sources:
@@ -78,7 +78,7 @@ def bench_released_sweep(folder, fmus, hosts):
     show("Sweeps, beside the last release", ["Sweep", "Seconds", "1.1.0", "Times faster"], rows)
 
 
-def bench_cosim(folder, fmus, hosts):
+def bench_cosim(folder, fmus):
     seconds = np.arange(1400.0)
     long = {"time": seconds, "speed": np.maximum(22 * np.sin(seconds / 16) + 8, 0) * (seconds > 0)}
     rows = []
@@ -94,7 +94,7 @@ def bench_cosim(folder, fmus, hosts):
     show("The whole car, in times real time", ["Cycle", "Python FMUs", "`native`", "Ratio"], rows)
 
 
-def bench_help(folder, fmus, hosts):
+def bench_help(folder, fmus):
     script = Path(sysconfig.get_path("scripts"), "powershift")
     commands = [script, "--help"], [sys.executable, "-c", "import click"]
     ours, peer = best_seconds(

@@ -1,8 +1,8 @@
-/* native_host LIBRARY GUID INPUTS IN OUT OUT OUT OUT TASK: times set + step + get in FMI 2.
- * IN is the first input's value reference, and the others are those of the four outputs to read.
+/* native_host LIBRARY GUID IN OUT OUT OUT OUT TASK: times set + step + get in FMI 2.
+ * IN is the first input's value reference, and the others are those of the four outputs to read,
+ * which begin with the two speeds.
  *
- *   scenario                the nanoseconds of a step in the best of its runs
- *   slowest                 of single steps, each the best of its runs: the median and the most
+ *   RUNS                    the time of each step, as timing.h says
  *   memory                  resident KiB after 0.5 and after 5 million steps
  *   mode N GEAR AGAIN X...  N steps that must end in GEAR: the median and the 99.9th percentile.
  *                           X are the parameters and inputs. AGAIN=1 repeats the first step. */
@@ -20,12 +20,12 @@ static fmi2GetRealTYPE *get;
 static fmi2SetFMUstateTYPE *restore;
 static fmi2FMUstate start;
 static unsigned in[100], out[4];
+static double outputs[4];
 
 #define FIND(function) ((function##TYPE *)dlsym(library, #function))
 
 static inline void exchange(const double *u) {
-    double y[4];
-    MUST(!set(c, in, WIDTH, u) && !step(c, 0.0, STEP, 1) && !get(c, out, 4, y));
+    MUST(!set(c, in, WIDTH, u) && !step(c, 0.0, STEP, 1) && !get(c, out, 4, outputs));
 }
 
 static void initialize(void) {
@@ -33,33 +33,16 @@ static void initialize(void) {
     MUST(!FIND(fmi2GetFMUstate)(c, &start));
 }
 
-static void scenario(void) {
-    enum { RUNS = 101 };
-    double times[RUNS];
-    initialize();
-    for (int run = 0; run < RUNS; run++) {
-        restore(c, start);
-        const double before = nanoseconds();
-        for (int k = 0; k < STEPS; k++) exchange(inputs + k * WIDTH);
-        times[run] = (nanoseconds() - before) / STEPS;
-    }
-    printf("%f\n", quantile(times, RUNS, 0.0));
+static void restart(void) { MUST(!restore(c, start)); }
+
+static void lap(int k, double *speeds) {
+    exchange(inputs + k * WIDTH);
+    memcpy(speeds, outputs, 2 * sizeof *speeds);
 }
 
-static void slowest(void) {
-    double *best = calloc(STEPS, sizeof *best);
-    MUST(best);
+static void laps(int runs) {
     initialize();
-    for (int run = 0; run < 50; run++) {
-        restore(c, start);
-        for (int k = 0; k < STEPS; k++) {
-            const double before = nanoseconds();
-            exchange(inputs + k * WIDTH);
-            const double took = nanoseconds() - before;
-            if (!run || took < best[k]) best[k] = took;
-        }
-    }
-    printf("%f %f\n", quantile(best, STEPS, 0.5), quantile(best, STEPS, 1.0));
+    time_laps(runs, restart, lap);
 }
 
 static long resident(void) {
@@ -80,8 +63,16 @@ static void memory(void) {
     printf("%ld %ld\n", early, resident());
 }
 
+static int ascending(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static double quantile(double *values, size_t count, double share) {
+    qsort(values, count, sizeof *values, ascending);
+    return values[(size_t)(share * (double)(count - 1))];
+}
+
 static void mode(int count, char **words) {
-    enum { BATCH = 100 };
     const size_t steps = (size_t)atol(words[0]);
     const int gear = atoi(words[1]), again = atoi(words[2]);
     double u[4], *times = calloc(steps, sizeof *times);
@@ -91,7 +82,6 @@ static void mode(int count, char **words) {
     for (int i = 0; i < 4; i++) u[i] = atof(words[count - 4 + i]);
     initialize();
 
-    /* Reading the clock takes about as long as a step, so the median comes from batches. */
     for (size_t batch = 0; batch < steps / BATCH; batch++) {
         const double before = nanoseconds();
         for (int k = 0; k < BATCH; k++) {
@@ -114,18 +104,17 @@ static void mode(int count, char **words) {
 
 int main(int argc, char **argv) {
     static const fmi2CallbackFunctions callbacks = {0};
-    MUST(argc >= 10 && (library = dlopen(argv[1], RTLD_NOW)));
+    MUST(argc >= 9 && (library = dlopen(argv[1], RTLD_NOW)));
     MUST(c = FIND(fmi2Instantiate)("benchmark", fmi2CoSimulation, argv[2], "", &callbacks, 0, 0));
-    read_inputs(argv[3]);
-    for (int i = 0; i < WIDTH; i++) in[i] = atoi(argv[4]) + i;
-    for (int i = 0; i < 4; i++) out[i] = atoi(argv[5 + i]);
+    read_inputs();
+    for (int i = 0; i < WIDTH; i++) in[i] = atoi(argv[3]) + i;
+    for (int i = 0; i < 4; i++) out[i] = atoi(argv[4 + i]);
     set = FIND(fmi2SetReal);
     step = FIND(fmi2DoStep);
     get = FIND(fmi2GetReal);
     restore = FIND(fmi2SetFMUstate);
-    if (!strcmp(argv[9], "scenario")) scenario();
-    else if (!strcmp(argv[9], "slowest")) slowest();
-    else if (!strcmp(argv[9], "memory")) memory();
-    else mode(argc - 10, argv + 10);
+    if (!strcmp(argv[8], "memory")) memory();
+    else if (!strcmp(argv[8], "mode")) mode(argc - 9, argv + 9);
+    else laps(atoi(argv[8]));
     return 0;
 }
