@@ -7,11 +7,12 @@ from typing import Any
 from ..model.control.variables import Parameters
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
-from .car_keys import CONTROLLER, setting
+from .car_keys import CONTROLLER
+from .car_settings import refuse_copies
 from .hybrid import sharing_of
 from .load import Load
+from .origins import Setting
 from .plant import Plant
-from .transmission import is_a_start
 from .tuning import known_car, tuned
 
 DRIVER = "Driver"
@@ -31,6 +32,7 @@ class Car:
     controller_values: dict[str, float]  # all that differ from the declared ones
     control: Parameters
     copies: frozenset[str]  # those of the controller's parameters that follow another part
+    tuning: Mapping[str, Setting[float]]  # the controller's values that the user set
 
     @classmethod
     def around(cls, plant: Plant, load_values: Mapping[str, float] | None = None) -> "Car":
@@ -48,10 +50,9 @@ class Car:
             for key in copies
         }
         originals |= {key: transmission.where_to_set(key) for key in plant.for_controller}
-        chosen = copies | plant.for_controller
-        for name, value in transmission.car.items():
-            if name.startswith(CONTROLLER):
-                chosen[name.partition(".")[2]] = setting(plant.controller, name, value, originals)
+        tuning = transmission.car_settings.tuning(plant.controller)
+        refuse_copies(tuning.values(), originals)
+        chosen = copies | plant.for_controller | {name: x.value for name, x in tuning.items()}
 
         values = (
             tuned(plant, p) | plant.fills | sharing_of(load, plant.table, plant.ratios[1]) | chosen
@@ -64,7 +65,16 @@ class Car:
                 control = plant.controller.configured(values)
         except PowershiftError as error:
             raise PowershiftError(f"for {CONTROLLER}, {error}") from None
-        return cls(plant, load, values, control, frozenset(originals))
+        return cls(plant, load, values, control, frozenset(originals), tuning)
+
+    @property
+    def user_settings(self) -> dict[str, Mapping[str, Setting[Any]]]:
+        """What the user set, by part and then by the name that the part's model has for it."""
+        return {
+            GEARBOX: self.plant.transmission.settings,
+            self.load.model.name: self.load.user_settings,
+            CONTROLLER: self.tuning,
+        }
 
     @property
     def can_reverse(self) -> bool:
@@ -87,11 +97,12 @@ class Car:
     def settable(self) -> tuple[dict[str, float], dict[str, Any]]:
         """Return each value that a user can set in a drive, by name and as the tables of a file."""
         transmission, controller = self.plant.transmission, self.plant.controller
-        own = {name: x for name, x in transmission.parameters.items() if not is_a_start(name)}
+        starts = transmission.starts
+        gearbox = {name: x for name, x in transmission.parameters.items() if name not in starts}
         tuning = (v for v in controller.parameters if v.name not in self.copies)
         tables = self.load.tables()
         tables[CONTROLLER] = {v.name: v.start_in(self.controller_values) for v in tuning}
         names = {f"{table}.{key}": x for table in tables for key, x in tables[table].items()}
         if self.plant.schedule.lines:
             tables["schedule"] = self.plant.schedule.table()
-        return own | names, transmission.tables(own) | tables
+        return gearbox | names, transmission.tables(gearbox) | tables

@@ -4,17 +4,20 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..model.car.load import BATTERY, ELECTRIC_VEHICLE, ENGINE_VEHICLE
-from ..model.car.variables import Battery, Motor, MotorInputs
+from ..model.car.variables import Battery, Engine, EngineInputs, Motor, MotorInputs
 from ..model.control import variables as control
 from ..model.kit.declaration import Variable
 from ..model.kit.errors import PowershiftError, did_you_mean
-from ..model.kit.model import Model
 from ..model.kit.records import scalars_of
-from ..units import conversion, in_si, number, split
-from .driveline.design import Design
+from ..units import conversion, in_si, split
+from .driveline.keys import named
+from .origins import Origin, Setting
 
 CONTROLLER = "ShiftController"  # its table and its part, whatever its FMU is called
-MOTORS = "motors"
+MOTORS, SCHEDULE = "motors", "schedule"
+SHAFT = "shaft"  # the key that places a further motor
+VOLTAGE = "open_circuit_voltage"
+KEY_OF = {VOLTAGE: "voltage"}  # the variables whose key is not their name
 
 # Copies of what the gearbox or the master has. A user's own part gets them too.
 COPIES = ("J1", "J2", "Ra", "Rb", "coupling_delay", "turns_backwards", "lacks_Mout")
@@ -33,11 +36,23 @@ TABLE_KEYS = {
     MOTORS: _MOTOR_TABLES,
     BATTERY: ("voltage",),
 }
+# In the tables EngineVehicle and ElectricVehicle, all other keys are the vehicle's.
+ENGINE_KEYS = (*Engine._fields, *EngineInputs._fields, *TABLE_KEYS[ENGINE_VEHICLE.name])
+MOTOR_KEYS = (*Motor._fields, *_MOTOR_TABLES)
+LOSS_KEYS = ("efficiency", "efficiency_map", "loss_map", "power_map")  # a motor has one of them
+# The numbers that have no say beside a curve or a map.
+REPLACED_BY = {
+    "full_load": (
+        "idle_torque", "peak_torque", "peak_torque_speed", "rev_limit_torque", "peak_power",
+    ),
+    "engine_drag": ("engine_friction", "engine_damping"),
+    **dict.fromkeys(LOSS_KEYS[1:], ("efficiency",)),
+}  # fmt: skip
 _PARAMETERS = {
     **{load.name: load.parameters for load in (ENGINE_VEHICLE, ELECTRIC_VEHICLE)},
     CONTROLLER: (*scalars_of(control.Parameters), *scalars_of(control.Sharing)),
     MOTORS: (*scalars_of(Motor),),
-    BATTERY: (*(v.named(v.name.removeprefix("open_circuit_")) for v in scalars_of(Battery)),),
+    BATTERY: (*(v.named(KEY_OF.get(v.name, v.name)) for v in scalars_of(Battery)),),
 }
 _INPUTS = {
     **{load.name: load.inputs for load in (ENGINE_VEHICLE, ELECTRIC_VEHICLE)},
@@ -52,7 +67,7 @@ def _settings_of(table: str) -> list[str]:
     copies = (*COPIES, *COPIES_OF_THE_LOAD) if kind == CONTROLLER else (*COPIES, START_IDLE_LOAD)
     keys = [v.name for v in _PARAMETERS.get(kind, ()) if v.name not in copies]
     keys = [key for key in keys if key not in control.Sharing._fields]  # only a hybrid has those
-    keys += [*TABLE_KEYS.get(kind, ()), *["shaft"] * (kind == MOTORS)]
+    keys += [*TABLE_KEYS.get(kind, ()), *[SHAFT] * (kind == MOTORS)]
     return [f"{table}.{key}" for key in keys]
 
 
@@ -74,19 +89,30 @@ def parts_of(name: str) -> tuple[str, str, str]:
     return ".".join(words[:depth]), "".join(words[depth : depth + 1]), ".".join(words[depth + 1 :])
 
 
-def _may_be_a_table(name: str) -> bool:
-    return parts_of(name)[1] in TABLE_KEYS.get(name.partition(".")[0], ())
+def car_entry(name: str, value: Any, origin: Origin) -> Setting[Any]:
+    table, key, below = parts_of(name)
+    return Setting(table, f"{key}.{below}" if below else key, value, origin)
 
 
-def is_a_table(name: str, value: Any) -> bool:
-    if name != f"{BATTERY}.voltage":
-        return _may_be_a_table(name)
+def _may_be_a_table(table: str, key: str) -> bool:
+    return key in TABLE_KEYS.get(table.partition(".")[0], ())
+
+
+def is_a_table(entry: Setting[Any]) -> bool:
+    if (entry.table, entry.key) != (BATTERY, "voltage"):
+        return _may_be_a_table(entry.table, entry.key)
     try:
-        float(value)
+        float(entry.value)
     except (TypeError, ValueError, OverflowError):
-        with_unit = split(value)
+        with_unit = split(entry.value)
         return with_unit is None or "." in with_unit[1]  # 400V.csv is a file
     return False
+
+
+def is_a_charge(entry: Setting[Any]) -> bool:
+    """A battery's capacity may be in Ah."""
+    with_unit = split(entry.value)
+    return entry.key == "capacity" and bool(with_unit and conversion(with_unit[1], "A.s"))
 
 
 def with_whole_tables(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -94,7 +120,7 @@ def with_whole_tables(settings: Mapping[str, Any]) -> dict[str, Any]:
     whole: dict[str, Any] = {}
     for name, value in settings.items():
         table, key, entry = parts_of(name)
-        if entry and _may_be_a_table(name):
+        if entry and _may_be_a_table(table, key):
             so_far = whole.get(f"{table}.{key}", {})
             entries = so_far if isinstance(so_far, Mapping) else {"file": so_far}
             whole[f"{table}.{key}"] = {**entries, entry: value}
@@ -105,56 +131,42 @@ def with_whole_tables(settings: Mapping[str, Any]) -> dict[str, Any]:
     return whole
 
 
-def variable_of(name: str) -> Variable:
+def variable_of(entry: Setting[Any]) -> Variable:
     """Return the declaration of a setting that is a number."""
-    table, key, entry = parts_of(name)
-    kind = table.partition(".")[0]
-    if kind == MOTORS and not key:
+    name, kind = entry.name, entry.table.partition(".")[0]
+    if kind == MOTORS and not entry.key:
         raise PowershiftError(f"{name} must be the table of a motor, such as [{MOTORS}.front]")
-    if not key:
+    if not entry.key:
         raise PowershiftError(f'{name} is a table: set each of its keys, as in "{name}.KEY"')
     for variable in (*_PARAMETERS.get(kind, ()), *_INPUTS.get(kind, ())):
-        if variable.name == key and not entry:
+        if variable.name == entry.key:
             return variable.named(name) if kind in (MOTORS, BATTERY) else variable
-    raise _unknown(name, _settings_of(table))
+    raise unknown(name, _settings_of(entry.table))
 
 
-def _unknown(name: str, known: Iterable[str]) -> PowershiftError:
-    return PowershiftError(f"there is no parameter or input {name!r}{did_you_mean(name, known)}")
+class UnknownSetting(PowershiftError):
+    """Whoever catches it may know a better hint for the `name`."""
+
+    name = ""
 
 
-def check_the_car(design: Design) -> None:
-    """Check a file's numbers for the car, even where only its gearbox is used."""
-    for name, value in with_whole_tables(design.car).items():
-        table, key, _ = parts_of(name)
-        is_a_shaft = table.startswith(MOTORS) and key == "shaft"
-        if table == "schedule" or is_a_shaft or is_a_table(name, value):
-            continue  # these are checked against the gears, or when the car is put together
+def unknown(name: str, known: Iterable[str], owner: str | None = None) -> UnknownSetting:
+    lack = f"{owner} has no" if owner else "there is no"
+    error = UnknownSetting(f"{lack} parameter or input {name!r}{did_you_mean(name, known)}")
+    error.name = name
+    return error
+
+
+def check_in_a_driveline_file(entry: Setting[Any]) -> None:
+    """Check a number for the car, even where only the file's gearbox is used."""
+    is_a_shaft = entry.table.partition(".")[0] == MOTORS and entry.key == SHAFT
+    if entry.table == SCHEDULE or is_a_shaft or is_a_table(entry):
+        return  # these are checked against the gears, or when the car is put together
+    with named(f"{entry.origin.file}, {entry.name}"):
         try:
-            variable = variable_of(name)
+            variable = variable_of(entry)
         except PowershiftError:
-            hint = did_you_mean(name, (*_settings_of(table), *CAR_SETTINGS))
-            raise design.error(name, f"there is no such parameter{hint}") from None
-        with_unit = split(value)
-        is_a_charge = key == "capacity" and with_unit and conversion(with_unit[1], "A.s")
-        try:
-            unit = "A.s" if is_a_charge else variable.quantity.unit
-            variable.checked(in_si(value, unit, variable.name))
-        except PowershiftError as error:
-            raise design.error(name, str(error)) from None
-
-
-def refuse_a_copy(name: str, originals: Mapping[str, str]) -> None:
-    """`originals` says where to set each key that is a copy."""
-    if (key := name.partition(".")[2]) in originals:
-        raise PowershiftError(f"{name} follows {originals[key]}; set that instead")
-
-
-def setting(model: Model, name: str, value: Any, originals: Mapping[str, str]) -> float:
-    """Return the value of a "table.key" that is one of this model's variables."""
-    table = name.partition(".")[0]
-    known = {f"{table}.{v.name}": v for v in model.parameters + model.inputs}
-    if name not in known:
-        raise _unknown(name, (other for other in CAR_SETTINGS if other in known))
-    refuse_a_copy(name, originals)
-    return number(known[name], value)
+            hint = did_you_mean(entry.name, (*_settings_of(entry.table), *CAR_SETTINGS))
+            raise PowershiftError(f"there is no such parameter{hint}") from None
+        unit = "A.s" if is_a_charge(entry) else variable.quantity.unit
+        variable.checked(in_si(entry.value, unit, variable.name))

@@ -7,22 +7,22 @@ from typing import Any, NamedTuple
 
 from ..model.car import engine, motor, vehicle
 from ..model.car.layout import EngineTables, Layout, Seat
-from ..model.car.load import BATTERY, ELECTRIC_VEHICLE, ENGINE_VEHICLE, load_model
-from ..model.car.variables import Engine, LoadParameters, Motor
+from ..model.car.load import BATTERY, load_model
+from ..model.car.variables import LoadParameters, Motor
 from ..model.kit.curves import Tables
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
 from ..tables.maps import Map
-from ..warning import warn
 from . import sources
-from .car_keys import COPIES, MOTORS, START_IDLE_LOAD, TABLE_KEYS, parts_of, refuse_a_copy
+from .car_keys import COPIES, KEY_OF, MOTORS, SHAFT, START_IDLE_LOAD
+from .car_settings import CarSettings, PartSettings, refuse_copies
 from .motor_shafts import seat_of, shafts_of
-from .sources import Source
+from .origins import Setting, Value
 from .transmission import Transmission
 
 STEPS = [digit * 10.0**-power for power in range(2, 8) for digit in (1, 0.5, 0.2)]
 ROAD_LOAD = ("road_load_a", "road_load_b", "road_load_c")
-ENGINE_KEYS = (*Engine._fields, *TABLE_KEYS[ENGINE_VEHICLE.name], "ignition")
+REPLACED_BY_ROAD_LOAD = ("rolling_resistance", "drag_area")
 
 
 class FurtherMotor(NamedTuple):
@@ -36,43 +36,46 @@ class Load:
     values: dict[str, float]  # all that differ from the declared ones
     parameters: LoadParameters
     motors: dict[str, FurtherMotor]  # by name, as they come last in `parameters.motors`
-    names: dict[str, str]  # the gearbox's own, for the speeds and the torques of those
-    # What the user said of each part, by its variables' prefix: "", a motor's name or "battery".
-    sources: dict[str, Source]
+    names: dict[str, str]  # the gearbox's names for the speeds and the torques of those
+    settings: CarSettings
 
     @classmethod
     def of(
         cls, transmission: Transmission, copies: Mapping[str, float], below: Mapping[str, float]
     ) -> "Load":
         """`copies` are of the gearbox's values. The user's settings replace those `below`."""
-        car, design = transmission.car, transmission.design
-        is_electric = any(name.startswith(ELECTRIC_VEHICLE.name) for name in car)
-        own = _vehicle(transmission, is_electric, copies)
-        further = _further_motors(transmission)
-        shafts = shafts_of(transmission)
-        parts = {"": own, **further}
-        if any(parts_of(name)[0] == BATTERY for name in car):
-            parts[BATTERY] = _source(transmission, BATTERY, "capacity")
-        if BATTERY in parts and not (is_electric or further):
+        car, shafts = transmission.car_settings, shafts_of(transmission)
+        is_electric = car.is_electric
+        originals = {key: transmission.where_to_set(key) for key in copies}
+        refuse_copies(car.vehicle.numbers.values(), originals)
+        if car.battery and not (is_electric or car.motors):
             raise PowershiftError(f"the battery has no motor to supply: add [{MOTORS}.NAME]")
 
-        seats = {name: seat_of(design, shaft) for name, shaft in shafts.items()}
-        layout = _layout(parts, {"": Seat.INPUT} | seats if is_electric else seats)
-        model = load_model(is_electric, tuple(further), BATTERY in parts, layout)
-        values = {v.name: below[v.name] for v in model.parameters if v.name in below} | own.numbers
-        for name, source in further.items():
-            values |= _prefixed(name, source.numbers)
-        if BATTERY in parts:
-            capacity = car.get(f"{BATTERY}.capacity")
-            values |= _prefixed(BATTERY, sources.battery_values(parts[BATTERY], capacity))
-        values |= copies
+        seats = {name: seat_of(transmission.design, shaft) for name, shaft in shafts.items()}
+        model = load_model(is_electric, tuple(shafts), car.has_a_battery, _layout(car, seats))
+        values = {v.name: below[v.name] for v in model.parameters if v.name in below}
+        values |= _values(car) | dict(copies)
         p = model.configured(values)
 
         names = {f"{name}.speed": transmission.variable(shafts[name], "speed") for name in shafts}
         for name in (name for name in seats if seats[name] == Seat.OTHER_PORT):
             names[f"{name}.torque"] = transmission.variable(shafts[name], "torque")
         motors = map(FurtherMotor, shafts.values(), p.motors[is_electric:])
-        return cls(model, values, p, dict(zip(shafts, motors, strict=True)), names, parts)
+        return cls(model, values, p, dict(zip(shafts, motors, strict=True)), names, car)
+
+    @property
+    def sources(self) -> dict[str, PartSettings]:
+        """By the prefix of their variables: "" for the prime mover, a motor's name or "battery"."""
+        car = self.settings
+        return {"": car.prime_mover, **car.motors} | ({BATTERY: car.battery} if car.battery else {})
+
+    @property
+    def user_settings(self) -> dict[str, Setting[float]]:
+        """The numbers that the user set, by the model's names."""
+        found = dict(self.settings.vehicle.numbers)
+        for name, part in self.sources.items():
+            found |= _prefixed(name, part.numbers)
+        return found
 
     @property
     def is_electric(self) -> bool:
@@ -84,7 +87,7 @@ class Load:
 
     @property
     def motor_names(self) -> list[str]:
-        """In the order of `parameters.motors`; "" is an electric car's own."""
+        """In the order of `parameters.motors`; "" is the prime mover of an electric car."""
         return [*[""] * self.is_electric, *self.motors]
 
     def title_of(self, name: str) -> str:
@@ -130,57 +133,34 @@ class Load:
         )
         values: dict[str, dict[str, Any]] = {name: {} for name in self.sources}
         for name, (shaft, _) in self.motors.items():
-            values[name]["shaft"] = shaft
+            values[name][SHAFT] = shaft
         for v in (v for v in self.model.parameters if v.name not in unused):
             part, _, key = v.name.rpartition(".")
-            values[part][key.removeprefix("open_circuit_")] = v.start_in(self.values)
-        return {x.table: x.settings(values[name]) for name, x in self.sources.items()}
+            values[part][KEY_OF.get(key, key)] = v.start_in(self.values)
+        return {x.table: x.recorded(values[name]) for name, x in self.sources.items()}
 
 
-def _vehicle(transmission: Transmission, is_electric: bool, copies: Mapping[str, float]) -> Source:
-    model = ELECTRIC_VEHICLE if is_electric else ENGINE_VEHICLE
-    source = Source(model.name, transmission.given)
-    originals = {key: transmission.where_to_set(key) for key in copies}
-    # A fuel map by volume needs the density.
-    names = sorted(transmission.car, key=lambda name: parts_of(name)[1] != "fuel_density")
-    for name in names:
-        table, key, _ = parts_of(name)
-        if table not in (model.name, ENGINE_VEHICLE.name):
-            continue
-        refuse_a_copy(name, originals)
-        # The vehicle stays when a motor takes the engine's place.
-        if table == model.name or key not in ENGINE_KEYS:
-            source.read(name, transmission.car[name], transmission.folders[name])
-        elif name in transmission.given:
-            warn(f"{name} has no effect: the car is electric")
-    if source.numbers.keys() & ROAD_LOAD:
-        source.replace("the road load", rolling_resistance=0.0, drag_area=0.0)
-        source.replaced -= {"rolling_resistance", "drag_area"}  # a road load of zero needs them
-    return source
+def _values(car: CarSettings) -> dict[str, float]:
+    values = car.vehicle.values
+    if values.keys() & ROAD_LOAD:
+        car.vehicle.warn_of_replaced(REPLACED_BY_ROAD_LOAD, by="the road load")
+        values |= dict.fromkeys(REPLACED_BY_ROAD_LOAD, 0.0)
+    values |= (sources.motor_values if car.is_electric else sources.engine_values)(car.prime_mover)
+    for name, settings in car.motors.items():
+        values |= _prefixed(name, sources.motor_values(settings))
+    return values | _prefixed(BATTERY, car.battery.values if car.battery else {})
 
 
-def _further_motors(transmission: Transmission) -> dict[str, Source]:
-    tables = (parts_of(name)[0] for name in transmission.car if name.startswith(MOTORS))
-    return {x.partition(".")[2]: _source(transmission, x, "shaft") for x in dict.fromkeys(tables)}
+def _layout(car: CarSettings, seats: Mapping[str, Seat]) -> Layout:
+    pool, motors = Tables(), [(car.motors[name], seat) for name, seat in seats.items()]
+    if car.is_electric:
+        of_the_engine, motors = EngineTables(), [(car.prime_mover, Seat.INPUT), *motors]
+    else:
+        of_the_engine = sources.engine_tables(car.prime_mover, pool)
+    of_the_motors = tuple(sources.motor_tables(settings, seat, pool) for settings, seat in motors)
+    voltage = sources.pooled_curve(pool, car.battery.curve("voltage") if car.battery else None)
+    return Layout(pool.numbers, of_the_engine, of_the_motors, voltage)
 
 
-def _source(transmission: Transmission, table: str, left_out: str) -> Source:
-    source = Source(table, transmission.given)
-    for name, value in transmission.car.items():
-        if parts_of(name)[0] == table and name != f"{table}.{left_out}":
-            source.read(name, value, transmission.folders[name])
-    return source
-
-
-def _layout(parts: Mapping[str, Source], seats: Mapping[str, Seat]) -> Layout:
-    pool = Tables()
-    of_the_engine = EngineTables() if "" in seats else sources.engine_tables(parts[""], pool)
-    motors = tuple(sources.motor_tables(parts[name], seat, pool) for name, seat in seats.items())
-    voltage = sources.pooled_curve(
-        pool, parts[BATTERY].curve("voltage") if BATTERY in parts else None
-    )
-    return Layout(pool.numbers, of_the_engine, motors, voltage)
-
-
-def _prefixed(name: str, values: Mapping[str, float]) -> dict[str, float]:
-    return {f"{name}.{key}": x for key, x in values.items()}
+def _prefixed(part: str, values: Mapping[str, Value]) -> dict[str, Value]:
+    return {f"{part}.{key}" if part else key: x for key, x in values.items()}

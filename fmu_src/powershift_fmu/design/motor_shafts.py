@@ -1,12 +1,11 @@
 """Which shaft each further motor turns."""
 
 import re
-from typing import Any
 
 from ..model.car.layout import Seat
 from ..model.car.load import BATTERY
 from ..model.kit.errors import PowershiftError, did_you_mean
-from .car_keys import MOTORS, parts_of
+from .car_keys import MOTORS
 from .driveline.design import Design
 from .driveline.keys import named
 from .transmission import Transmission
@@ -16,9 +15,7 @@ MOST_MOTORS = 8  # the load's value references have room for these
 
 def shafts_of(transmission: Transmission) -> dict[str, str]:
     """Return each motor's. One that is named like a shaft needs no key `shaft`."""
-    design, car = transmission.design, transmission.car
-    tables = dict.fromkeys(parts_of(name)[0] for name in car if name.startswith(f"{MOTORS}."))
-    given = {table.partition(".")[2]: car.get(f"{table}.shaft") for table in tables}
+    design, given = transmission.design, transmission.car_settings.motor_shafts
     if len(given) > MOST_MOTORS:
         raise PowershiftError(f"there are {len(given)} motors, and the limit is {MOST_MOTORS}")
     shafts: dict[str, str] = {}
@@ -39,11 +36,11 @@ def seat_of(design: Design, shaft: str) -> Seat:
     return {design.input: Seat.INPUT, design.output: Seat.OUTPUT}.get(shaft, Seat.OTHER_PORT)
 
 
-def _port(design: Design, name: str, given: Any) -> str:
+def _port(design: Design, name: str, given: str | None) -> str:
     ports = f"; the ports are {', '.join(design.ports)}"
     if given is None and name not in design.shafts:
         raise PowershiftError(f'it needs the key shaft = "..."{ports}')
-    shaft = name if given is None else str(given)
+    shaft = name if given is None else given
     if shaft not in design.shafts:
         hint = did_you_mean(shaft, design.ports) or ports
         raise PowershiftError(f"there is no shaft {shaft!r}{hint}")

@@ -39,7 +39,7 @@ class Plant:
         self.gearing = gearing = gearing_of(transmission.assembly, tuple(self.motors.values()))
         self._design, self.clutches = gearing.design, gearing.elements
         self._warn_of_a_hidden_converter()
-        self.schedule = read_schedule(transmission.car, gearing)
+        self.schedule = read_schedule(transmission.car_settings, gearing)
         self.table: ShiftTable = shift_table(gearing, self.schedule)
         self.controller = _controller(self.table, self._controller_names())
         # The gearbox's own names for the load's w1, w2, phi1, phi2, M1 and M2.
@@ -58,9 +58,8 @@ class Plant:
         self.for_load["lacks_Mout"] = float(lacks_Mout)
         Ra, *higher = (abs(ratio) for gear, ratio in self.ratios.items() if gear > 0)
         Rb = higher[0] if higher else Ra / USUAL_STEP
-        self.for_controller = {"J1": gearing.J1, "J2": J2, "Ra": Ra, "Rb": Rb} | {
-            self.signal(part.name, "lag"): part["lag"] for part in self._design.of(*FRICTION)
-        }
+        self.lags = {self.signal(x.name, "lag"): x["lag"] for x in self._design.of(*FRICTION)}
+        self.for_controller = {"J1": gearing.J1, "J2": J2, "Ra": Ra, "Rb": Rb} | self.lags
 
     def _warn_of_a_hidden_converter(self) -> None:
         converters = self._design.names("converters")
@@ -72,7 +71,7 @@ class Plant:
 
     def _controller_names(self) -> ControllerNames:
         elements, model = tuple(self.clutches), self.transmission.model
-        has_battery = any(name.startswith("battery.") for name in self.transmission.car)
+        has_battery = self.transmission.car_settings.has_a_battery
         sources = tuple(self.motors), ("battery",) if self.motors and has_battery else ()
         if self.transmission.is_the_papers:  # it needs no sensor, and has the paper's symbols
             keys = [(element, key) for element in elements for key in ("command", "lag")]

@@ -9,6 +9,8 @@ import numpy as np
 
 from ..model.kit.errors import PowershiftError, did_you_mean
 from ..units import in_si
+from .car_keys import SCHEDULE
+from .car_settings import CarSettings
 from .driveline.design import gear_name, gear_number
 from .gearing import Gearing
 from .roles import LOCKUP
@@ -16,7 +18,6 @@ from .roles import LOCKUP
 if TYPE_CHECKING:
     from .car import Car
 
-TABLE = "schedule"
 LINES = ("up", "down", "lock", "unlock")
 MOST_PEDALS = 50
 
@@ -35,15 +36,14 @@ class Schedule(NamedTuple):
         return table
 
 
-def read_schedule(settings: Mapping[str, Any], gearing: Gearing) -> Schedule:
-    """`settings` are the car's, named like "schedule.up.1"."""
-    given = {k.partition(".")[2]: x for k, x in settings.items() if k.startswith(f"{TABLE}.")}
+def read_schedule(car: CarSettings, gearing: Gearing) -> Schedule:
+    given = {entry.key: entry.value for entry in car.of(SCHEDULE) if entry.key}
     if not given:
         return Schedule()
     known = ["pedal", *_keys(gearing)]
-    for key in given.keys() - known:
+    if key := next((key for key in given if key not in known), None):
         hint = did_you_mean(key, known) or f"; this gearbox has {', '.join(known)}"
-        raise PowershiftError(f"{TABLE} has no line {key}{hint}")
+        raise PowershiftError(f"{SCHEDULE} has no line {key}{hint}")
     pedals = _pedals(given.pop("pedal", None))
     lines = {key: _speeds(key, value, len(pedals)) for key, value in sorted(given.items())}
     _require_a_gap(lines, pedals, gearing)
@@ -81,16 +81,18 @@ def _listed(key: str, value: Any, example: str) -> list[Any]:
         return [item.strip(" \"'") for item in value.strip("[] ").split(",")]
     if not isinstance(value, list | tuple | np.ndarray) or not 1 <= len(value) <= MOST_PEDALS:
         raise PowershiftError(
-            f"{TABLE}.{key} must be a list of up to {MOST_PEDALS}, like {example}"
+            f"{SCHEDULE}.{key} must be a list of up to {MOST_PEDALS}, like {example}"
         )
     return list(value)
 
 
 def _pedals(value: Any) -> tuple[float, ...]:
-    pedals = tuple(in_si(x, "1", f"{TABLE}.pedal") for x in _listed("pedal", value, "[0, 0.4, 1]"))
+    pedals = tuple(
+        in_si(x, "1", f"{SCHEDULE}.pedal") for x in _listed("pedal", value, "[0, 0.4, 1]")
+    )
     if not all(0 <= x <= 1 for x in pedals) or any(a >= b for a, b in pairwise(pedals)):
         raise PowershiftError(
-            f'{TABLE}.pedal must rise, from 0 to 1 at most; a percentage is "40 %"'
+            f'{SCHEDULE}.pedal must rise, from 0 to 1 at most; a percentage is "40 %"'
         )
     return pedals
 
@@ -99,11 +101,13 @@ def _speeds(key: str, value: Any, count: int) -> Speeds:
     items = _listed(key, value, '["15 km/h", "25 km/h", "50 km/h"]')
     if len(items) != count:
         raise PowershiftError(
-            f"{TABLE}.{key} has {len(items)} speeds, and pedal has {count} points"
+            f"{SCHEDULE}.{key} has {len(items)} speeds, and pedal has {count} points"
         )
-    speeds = tuple(in_si(x, "m/s", f"{TABLE}.{key}") for x in items)
+    speeds = tuple(in_si(x, "m/s", f"{SCHEDULE}.{key}") for x in items)
     if not all(0 <= speed < inf for speed in speeds):
-        raise PowershiftError(f"{TABLE}.{key} must have finite speeds of 0 or more, in reverse too")
+        raise PowershiftError(
+            f"{SCHEDULE}.{key} must have finite speeds of 0 or more, in reverse too"
+        )
     return speeds
 
 
@@ -112,12 +116,12 @@ def _require_a_gap(lines: Mapping[str, Speeds], pedals: Speeds, gearing: Gearing
     pairs += [(f"unlock.{gear}", f"lock.{gear}") for gear in gearing.facts]
     for below, above in pairs:
         if below.startswith("unlock") and below in lines and above not in lines:
-            raise PowershiftError(f"{TABLE}.{below} needs {above} too")
+            raise PowershiftError(f"{SCHEDULE}.{below} needs {above} too")
         for pedal, low, high in zip(
             pedals, lines.get(below, ()), lines.get(above, ()), strict=False
         ):
             if low >= high:
                 raise PowershiftError(
-                    f"{TABLE}.{below} must be below {above}, or the two would alternate: at a "
+                    f"{SCHEDULE}.{below} must be below {above}, or the two would alternate: at a "
                     f"pedal of {pedal:g} they are {3.6 * low:.4g} and {3.6 * high:.4g} km/h"
                 )

@@ -17,6 +17,7 @@ from ..units import in_si
 from ..warning import warn
 from .driveline.design import CAR_TABLES
 from .driveline.reading import ModelSource
+from .origins import Layer, Origin
 
 PAPER = "Powershift"
 MOST_MIB = 128  # of a parameter file; a run's record holds the values of its maps
@@ -40,7 +41,8 @@ class Settings:
             return parameters
         if isinstance(parameters, str | os.PathLike):
             settings = cls(more or {}, parameters, read_toml(parameters, MOST_MIB))
-            for key in settings.table("run").keys() - RUN_KEYS:
+            if unknown := settings.table("run").keys() - RUN_KEYS:
+                key = min(unknown)
                 raise settings.error(f"[run] has no key {key!r}{did_you_mean(key, RUN_KEYS)}")
             return settings
         if parameters is not None and not hasattr(parameters, "keys"):
@@ -50,6 +52,11 @@ class Settings:
     @property
     def folder(self) -> Path:
         return Path(self.path).parent if self.path else Path()
+
+    @property
+    def origin(self) -> Origin:
+        """Of the file's values."""
+        return Origin(Layer.PARAMETER_FILE, str(self.path), self.folder)
 
     def error(self, problem: str) -> PowershiftError:
         return PowershiftError(f"{self.path}: {problem}")

@@ -5,16 +5,19 @@ To all that is above it, the paper's gearbox is the two-speed driveline under ot
 
 import pickle
 from collections.abc import Mapping
-from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from pathlib import Path
 from typing import Any, ClassVar
 
+from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
+from .car_settings import CarSettings
 from .driveline.assembly import Assembly, assemble
-from .driveline.design import CAR_TABLES, Design
-from .driveline.reading import read_design
+from .driveline.design import Design
+from .origins import Setting
+
+START_KEYS = ("start_speed", "start_twist", "start_stroke", "start_meshed")
+COUPLING_DELAY = "coupling_delay"  # of a flange and of the load
 
 
 @dataclass(frozen=True)
@@ -23,10 +26,27 @@ class Transmission:
 
     model: Model
     values: dict[str, float]  # that the user set: parameters, and inputs to hold
-    car: dict[str, Any]  # settings such as "EngineVehicle.mass", not yet checked; the last wins
-    folders: dict[str, Path]  # for each of those, where a file that it names lies
-    given: tuple[str, ...]  # the names of the settings that are from no file
+    settings: Mapping[str, Setting[Any]]  # the gearbox's, by name, that overrule its file
+    car_settings: CarSettings
     built: Assembly | None = None  # from a file
+    car: Any = None
+
+    def __post_init__(self) -> None:
+        entries = self.car_settings.entries
+        if self.car is None:
+            object.__setattr__(self, "car", {x.name: x.value for x in entries})
+        elif len(self.car) < len(entries):
+            kept = tuple(x for x in entries if x.name in self.car)
+            object.__setattr__(self, "car_settings", CarSettings(kept))
+
+    @property
+    def given(self) -> tuple[str, ...]:
+        return tuple(x.name for x in self.given_settings)
+
+    @property
+    def given_settings(self) -> list[Setting[Any]]:
+        """Those of the gearbox and of the car that are from no file."""
+        return [x for x in (*self.settings.values(), *self.car_settings.entries) if x.is_given]
 
     @property
     def assembly(self) -> Assembly:
@@ -47,6 +67,12 @@ class Transmission:
         """The parameters and outputs that an FMU in its place may lack."""
         return frozenset()
 
+    @property
+    def starts(self) -> frozenset[str]:
+        """The names of the settings that say how it starts."""
+        keys = (self.variable(part, key) for part in self.design.parts for key in START_KEYS)
+        return frozenset(("start_gear", *keys))
+
     @cached_property
     def held_inputs(self) -> dict[str, float]:
         return {v.name: self.values[v.name] for v in self.model.inputs if v.name in self.values}
@@ -65,9 +91,23 @@ class Transmission:
 
     def with_values(self, values: Mapping[str, float]) -> "Transmission":
         """Return it with other values of its parameters, in its design too."""
-        document = self._document(values)
-        built = assembled(read_design(self.design.source, document, {}, self.design.folder))
+        known = {v.name: v for v in self.model.parameters}
+        checked = {name: known[name].checked(x) for name, x in values.items() if name in known}
+        built = assembled(self.design.with_values(checked))
         return replace(self, values=self.values | dict(values), built=built)
+
+    def without_what_a_drive_sets(self) -> "Transmission":
+        """A file may hold these for other commands, but one that is given would be a mistake."""
+        stepping = "the master's stepping"
+        delays = (self.variable(name, COUPLING_DELAY) for name in self.design.names("flanges"))
+        setters = dict.fromkeys(self.starts, "the cycle's first speed")
+        setters |= dict.fromkeys((COUPLING_DELAY, *delays), stepping)
+        if given := next((x for x in self.given_settings if x.key in setters), None):
+            name = f"{given.table or self.model.name}.{given.key}"
+            raise PowershiftError(f"{name} is set by {setters[given.key]}")
+        values = {name: x for name, x in self.values.items() if name not in setters}
+        car = self.car_settings.without(COUPLING_DELAY)
+        return replace(self, values=values, car_settings=car, car=None)
 
     def in_a_car(self) -> "Transmission":
         """A flange, or a shaft that stands for the whole car, leaves that mass to the load."""
@@ -80,38 +120,32 @@ class Transmission:
         design, flanges = self.design, self.design.of("flanges")
         if not flanges:
             return self
-        document = _without_the_car(design)
-        del document["flanges"]
-        for shaft in {flange["shaft"] for flange in flanges if as_ports}:
-            document["shafts"][shaft]["port"] = True
-        source = f"{design.source} without its flanges"
-        built = assembled(read_design(source, document, {}, design.folder))
+        shafts = (design.parts[flange["shaft"]] for flange in flanges if as_ports)
+        design = design.with_parts(shaft.with_values(port=True) for shaft in shafts)
+        design = design.without_parts(design.names("flanges"))
+        built = assembled(replace(design, source=f"{design.source} without its flanges"))
         left = {v.name for v in built.model.parameters + built.model.inputs}
         values = {name: x for name, x in self.values.items() if name in left}
         return replace(self, model=built.model, values=values, built=built)
 
     def started_by(self, shafts: list[str], disconnect: str | None) -> "Transmission":
-        """Return it with no start of its own, and with these shafts' start speeds to be set."""
-        built = _started_by(_Content.of(self.design), tuple(shafts), disconnect)
-        values = {name: x for name, x in self.values.items() if not is_a_start(name)}
+        """Return it without its file's start, and with these shafts' start speeds to be set."""
+        design, starts = self.design, self.starts
+        parts = [part.without("start_speed", "start_twist") for part in design.parts.values()]
+        design = replace(design.with_parts(parts), start_gear=None)
+        changed = [design.parts[shaft].with_values(start_speed=0.0) for shaft in shafts]
+        if disconnect:  # so that `gear` shows the gear while a motor drives alone
+            changed.append(design.parts[disconnect].with_values(role="disconnect"))
+        built = assembled(design.with_parts(changed))
+        values = {name: x for name, x in self.values.items() if name not in starts}
         return replace(self, model=built.model, values=values, built=built)
 
     def tables(self, values: Mapping[str, float]) -> dict[str, Any]:
         """Return the tables of a parameter file that gives this gearbox with these values."""
         held = {v.name: values[v.name] for v in self.model.inputs if v.name in values}
-        return {"driveline": self._document(values)} | ({self.design.name: held} if held else {})
-
-    def _document(self, values: Mapping[str, float]) -> dict[str, Any]:
-        design = self.design
-        document = _without_the_car(design)
-        for name in (v.name for v in self.model.parameters if v.name in values):
-            part, _, key = name.rpartition(".")
-            (document[design.parts[part].table][part] if part else document)[key] = values[name]
-        return document
-
-
-def _without_the_car(design: Design) -> dict[str, Any]:
-    return deepcopy({k: x for k, x in design.document.items() if k not in CAR_TABLES})
+        parameters = {v.name: values[v.name] for v in self.model.parameters if v.name in values}
+        driveline = self.design.recorded(parameters)
+        return {"driveline": driveline} | ({self.design.name: held} if held else {})
 
 
 @dataclass(frozen=True)
@@ -133,20 +167,6 @@ def assembled(design: Design) -> Assembly:
 @lru_cache(maxsize=32)
 def _assembled(content: _Content) -> Assembly:
     return assemble(content.design)
-
-
-@lru_cache(maxsize=32)
-def _started_by(content: _Content, shafts: tuple[str, ...], disconnect: str | None) -> Assembly:
-    design, document = content.design, _without_the_car(content.design)
-    document.pop("start_gear", None)
-    if disconnect:  # so that `gear` shows the gear while a motor drives alone
-        document["clutches"][disconnect]["role"] = "disconnect"
-    for name, shaft in document["shafts"].items():
-        shaft.pop("start_speed", None)
-        shaft.update({"start_speed": 0.0} if name in shafts else {})
-    for spring in document.get("springs", {}).values():
-        spring.pop("start_twist", None)
-    return assemble(read_design(design.source, document, {}, design.folder))
 
 
 def is_a_start(name: str) -> bool:

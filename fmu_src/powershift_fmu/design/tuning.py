@@ -29,7 +29,7 @@ def shuffle_frequency(plant: Plant, car: LoadParameters) -> float:
 
 def tuned(plant: Plant, car: LoadParameters) -> dict[str, float]:
     copies = plant.for_controller
-    lag = max((x for name, x in copies.items() if "lag" in name), default=0.0)
+    lag = max(plant.lags.values(), default=0.0)
     period = 2 * pi / shuffle_frequency(plant, car)
     values = {
         "torque_phase_time": max(

@@ -1,7 +1,9 @@
 """A driveline as its file describes it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -13,10 +15,10 @@ from ...units import split
 from .elements import TABLES as TABLES
 from .elements.clutches import ROLES as ROLES
 from .keys import HOUSING as HOUSING
+from .keys import named
 
 CAR_FMUS = ("EngineVehicle", "ElectricVehicle", "ShiftController")
 CAR_TABLES = (*CAR_FMUS, "motors", "battery", "schedule")
-INPUT_KEYS = (".torque", ".command", ".pressure", ".engage", ".request", ".speed")
 
 GEARING = ("meshes", "planetary", "differentials")
 FRICTION = ("clutches", "brakes")
@@ -35,6 +37,14 @@ class Part:
         if key == "preload_pressure":
             return self["kiss_pressure"]
         return Fraction(1) if key == "ratio" else TABLES[self.table].parameters[key].start
+
+    def without(self, *keys: str) -> "Part":
+        return replace(self, values={key: x for key, x in self.values.items() if key not in keys})
+
+    def with_values(self, **values: Any) -> "Part":
+        part = replace(self, values={**self.values, **values})
+        TABLES[self.table].check(dict(part.values))
+        return part
 
     @property
     def is_hydraulic(self) -> bool:
@@ -63,8 +73,38 @@ class Design:
     values: Mapping[str, float]  # the parameters at the top level
     parts: Mapping[str, Part]
     gears: Mapping[str, tuple[str, ...]]
-    car: Mapping[str, Any]  # settings such as "EngineVehicle.mass"
-    document: Mapping[str, Any]  # the file's own content, with the settings in it
+    document: Mapping[str, Any]  # the gearbox as it was read, for a run's record
+    car: Mapping[str, Any] = field(default_factory=dict)
+
+    def with_parts(self, parts: Iterable[Part]) -> "Design":
+        """Each takes the place of the part with its name."""
+        return replace(self, parts={**self.parts, **{part.name: part for part in parts}})
+
+    def without_parts(self, names: Collection[str]) -> "Design":
+        return replace(self, parts={n: part for n, part in self.parts.items() if n not in names})
+
+    def with_values(self, values: Mapping[str, float]) -> "Design":
+        """They are named as the model's parameters are: "C.lag" or "substeps"."""
+        changes: dict[str, dict[str, float]] = defaultdict(dict)
+        for name, value in values.items():
+            part, _, key = name.rpartition(".")
+            changes[part][key] = value
+        top, parts = changes.pop("", {}), []
+        for name, changed in changes.items():
+            with named(f"{self.source}, {self.parts[name].table}.{name}"):
+                parts.append(self.parts[name].with_values(**changed))
+        return replace(self.with_parts(parts), values={**self.values, **top})
+
+    def recorded(self, values: Mapping[str, float]) -> dict[str, Any]:
+        """Return it as a run's record has it, with these values of its parameters."""
+        document = deepcopy(dict(self.document))
+        for table in TABLES.keys() & document.keys():
+            if document[table] and not self.of(table):
+                del document[table]
+        for name, value in values.items():
+            part, _, key = name.rpartition(".")
+            (document[self.parts[part].table][part] if part else document)[key] = value
+        return document
 
     def of(self, *tables: str) -> list[Part]:
         """Return the parts of these tables, in the order of the tables and then of the file."""

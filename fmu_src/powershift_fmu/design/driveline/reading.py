@@ -14,7 +14,7 @@ from ...model.kit.declaration import Variable
 from ...model.kit.errors import PowershiftError, did_you_mean
 from ...model.kit.records import scalars_of
 from ...tables.maps import Curve, Map
-from ...toml_file import flattened, read_toml
+from ...toml_file import read_toml
 from ...units import number
 from .design import CAR_FMUS, CAR_TABLES, GEARING, HOUSING, LOCKING, TABLES, Design, Part
 from .keys import known, named
@@ -55,12 +55,21 @@ def folder_of(model: ModelSource) -> Path:
     return Path() if isinstance(model, Mapping) else Path(_path(model)).parent
 
 
+def settable_names(document: Mapping[str, Any]) -> list[str]:
+    """Return each key that the file has or could have, named like "C.lag" or "substeps"."""
+    tables = _tables_of_parts(document)
+    return [*TOP_KEYS, *(f"{part}.{key}" for part in tables for key in TABLES[tables[part]].all)]
+
+
 def read_design(
     source: str, document: dict[str, Any], settings: Mapping[str, Any], folder: Path
 ) -> Design:
-    """`settings`, named like "C.lag" or "substeps", go into the document first."""
+    """`settings`, which have `settable_names`, go into the document first."""
+    tables = _tables_of_parts(document)
     for name, value in settings.items():
-        _apply(document, name, value)
+        part, _, key = name.rpartition(".")
+        plain = value.tolist() if hasattr(value, "tolist") else value  # NumPy's numbers and arrays
+        (document[tables[part]][part] if part else document)[key] = plain
     try:
         return _design(source, folder, document)
     except PowershiftError as error:
@@ -76,20 +85,15 @@ def _path(model: PathLike) -> PathLike:
     return model
 
 
-def _apply(document: dict[str, Any], name: str, value: Any) -> None:
-    value = getattr(value, "tolist", lambda: value)()  # NumPy's numbers and arrays
-    entries = {
-        part: (table, entry)
+def _tables_of_parts(document: Mapping[str, Any]) -> dict[str, str]:
+    """The document is not checked yet."""
+    return {
+        part: table
         for table in TABLES
         if isinstance(document.get(table), dict)
         for part, entry in document[table].items()
         if isinstance(entry, dict)
     }
-    names = [*TOP_KEYS, *(f"{p}.{k}" for p, (t, _) in entries.items() for k in TABLES[t].all)]
-    if name not in names:
-        raise PowershiftError(f"there is no parameter or input {name!r}{did_you_mean(name, names)}")
-    part, _, key = name.rpartition(".")
-    (entries[part][1] if part else document)[key] = value
 
 
 def _identifier(name: Any) -> str:
@@ -165,10 +169,10 @@ def _design(source: str, folder: Path, document: dict[str, Any]) -> Design:
         }
     # XML cannot hold control characters.
     description = " ".join("".join(c if c.isprintable() else " " for c in description).split())
-    car = dict(flattened({table: tables[table] for table in CAR_TABLES}))
+    gearbox = {key: x for key, x in document.items() if key not in CAR_TABLES}
     return Design(
         source, folder, name, description or f"The driveline {name}", ends.get("input"),
-        ends.get("output"), start_gear, values, parts, gears, car, document,
+        ends.get("output"), start_gear, values, parts, gears, gearbox,
     )  # fmt: skip
 
 
@@ -178,8 +182,8 @@ def _part(table: str, name: str, entry: Any, shafts: list[str], folder: Path) ->
     for key in keys.files.keys() & _table(entry, f"{name} = {{ {first} = ... }}").keys():
         with named(key):
             filed = keys.files[key](entry.pop(key), folder)
-        for twice in sorted(filed.keys() & entry.keys()):
-            raise PowershiftError(f"{key} gives {twice} too: leave one out")
+        if twice := filed.keys() & entry.keys():
+            raise PowershiftError(f"{key} gives {min(twice)} too: leave one out")
         entry |= filed
     for key, value in entry.items():
         if key in keys.misplaced:
