@@ -13,7 +13,8 @@ from ..model.kit.model import Model
 from .driveline import kinematics
 from .driveline.assembly import Assembly
 from .driveline.chart import GearFacts, gear_facts
-from .driveline.design import FRICTION, gear_name, gear_number
+from .driveline.design import gear_name, gear_number
+from .driveline.elements import SWITCHED
 from .roles import DISCONNECT, Roles, with_a_gear
 
 
@@ -32,7 +33,7 @@ class Gearing(Roles):
             raise assembly.design.error("gears", "a car needs a shift table with a gear 1")
         super().__init__(assembly, motor_shafts)
         self.facts = {gear: facts[gear] for gear in sorted(facts, key=gear_number)}
-        self.elements = [part.name for part in self.design.of(*FRICTION, "dogs")]
+        self.elements = [part.name for part in self.design.of(*SWITCHED)]
         self.disconnect = self.having(DISCONNECT) if motor_shafts else None
         self._check_order()
         self.J1 = self.inertia(self.input, ())

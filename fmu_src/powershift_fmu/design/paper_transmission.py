@@ -48,7 +48,7 @@ class PaperTransmission(Transmission):
         return Design(
             source=GEARBOX.name, folder=Path(), name=GEARBOX.name, description=GEARBOX.description,
             input="1", output="2", start_gear=None, values={}, parts=parts,
-            gears={"1": ("a",), "2": ("b",)}, car={}, document={},
+            gears={"1": ("a",), "2": ("b",)}, document={},
         )  # fmt: skip
 
     @cached_property

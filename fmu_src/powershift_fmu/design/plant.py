@@ -13,6 +13,7 @@ from .driveline import kinematics
 from .driveline.chart import static_torques
 from .driveline.converter_table import pump_driving
 from .driveline.design import FRICTION, gear_name, gear_number
+from .driveline.elements import SWITCHED
 from .gearing import Gearing, gearing_of
 from .motor_shafts import shafts_of
 from .roles import LOCKUP
@@ -73,14 +74,11 @@ class Plant:
         elements, model = tuple(self.clutches), self.transmission.model
         has_battery = self.transmission.car_settings.has_a_battery
         sources = tuple(self.motors), ("battery",) if self.motors and has_battery else ()
-        if self.transmission.is_the_papers:  # it needs no sensor, and has the paper's symbols
-            keys = [(element, key) for element in elements for key in ("command", "lag")]
-            renamed = tuple((".".join(key), self.signal(*key)) for key in keys)
-            return ControllerNames("ShiftController", elements, False, (), *sources, None, renamed)
         behind = tuple(self.gearing.front[1:][-1:])
         name = f"{model.name}Controller"
         identity = model.identity ^ 1 ^ crc32(" ".join([*sources[0], *sources[1]]).encode())
-        return ControllerNames(name, elements, True, behind, *sources, identity, ())
+        usual = ControllerNames(name, elements, True, behind, *sources, identity, ())
+        return self.transmission.controller_names(usual)
 
     @property
     def fills(self) -> dict[str, float]:
@@ -142,8 +140,8 @@ class Plant:
         if gearing.converter and motion.w1 == self.ratios[motion.gear] * motion.w2:
             closed.add(gearing.having(LOCKUP) or "")
         closed.add(gearing.disconnect or "")  # it is kept filled
-        for part in design.of(*FRICTION, "dogs"):
-            key = "start_meshed" if part.table == "dogs" else "start_stroke"
+        for part in design.of(*SWITCHED):
+            (key,) = part.starts
             values[self.signal(part.name, key)] = float(part.name in closed)
         for name, share in in_springs.items():
             part, torque = design.parts[name], share * motion.M1

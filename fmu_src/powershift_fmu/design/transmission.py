@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
+from ..model.control.model import ControllerNames
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
 from .car_settings import CarSettings
@@ -16,13 +17,14 @@ from .driveline.assembly import Assembly, assemble
 from .driveline.design import Design
 from .origins import Setting
 
-START_KEYS = ("start_speed", "start_twist", "start_stroke", "start_meshed")
 COUPLING_DELAY = "coupling_delay"  # of a flange and of the load
 
 
 @dataclass(frozen=True)
 class Transmission:
     is_the_papers: ClassVar[bool] = False
+    starts_by_parameters: ClassVar[bool] = False  # so that an FMU in its place needs no saved state
+    kept_engine_start: ClassVar[str | None] = None  # a start speed that an engine's SSP leaves
 
     model: Model
     values: dict[str, float]  # that the user set: parameters, and inputs to hold
@@ -70,12 +72,32 @@ class Transmission:
     @property
     def starts(self) -> frozenset[str]:
         """The names of the settings that say how it starts."""
-        keys = (self.variable(part, key) for part in self.design.parts for key in START_KEYS)
+        parts = self.design.parts.values()
+        keys = (self.variable(part.name, key) for part in parts for key in part.starts)
         return frozenset(("start_gear", *keys))
 
     @cached_property
     def held_inputs(self) -> dict[str, float]:
         return {v.name: self.values[v.name] for v in self.model.inputs if v.name in self.values}
+
+    @property
+    def noun(self) -> str:
+        """What to call it in a message, as in "... is no gearbox FMU"."""
+        return self.model.name
+
+    @property
+    def pictured(self) -> Design | None:
+        """The design whose layout is its FMU's picture."""
+        return self.design
+
+    @property
+    def load_inertias(self) -> dict[str, float] | None:
+        """J1 and J2, if our load can be built for it even where no controller can."""
+        return None
+
+    def controller_names(self, usual: ControllerNames) -> ControllerNames:
+        """Return what its controller and that one's variables are called."""
+        return usual
 
     def variable(self, part: str, key: str) -> str:
         """Return the model's name for a variable of one of the design's parts."""
@@ -120,8 +142,8 @@ class Transmission:
         design, flanges = self.design, self.design.of("flanges")
         if not flanges:
             return self
-        shafts = (design.parts[flange["shaft"]] for flange in flanges if as_ports)
-        design = design.with_parts(shaft.with_values(port=True) for shaft in shafts)
+        for flange in flanges if as_ports else ():
+            design = design.with_part(flange["shaft"], port=True)
         design = design.without_parts(design.names("flanges"))
         built = assembled(replace(design, source=f"{design.source} without its flanges"))
         left = {v.name for v in built.model.parameters + built.model.inputs}
@@ -130,13 +152,12 @@ class Transmission:
 
     def started_by(self, shafts: list[str], disconnect: str | None) -> "Transmission":
         """Return it without its file's start, and with these shafts' start speeds to be set."""
-        design, starts = self.design, self.starts
-        parts = [part.without("start_speed", "start_twist") for part in design.parts.values()]
-        design = replace(design.with_parts(parts), start_gear=None)
-        changed = [design.parts[shaft].with_values(start_speed=0.0) for shaft in shafts]
+        design = replace(self.design.without_keys("start_speed", "start_twist"), start_gear=None)
+        for shaft in shafts:
+            design = design.with_part(shaft, start_speed=0.0)
         if disconnect:  # so that `gear` shows the gear while a motor drives alone
-            changed.append(design.parts[disconnect].with_values(role="disconnect"))
-        built = assembled(design.with_parts(changed))
+            design = design.with_part(disconnect, role="disconnect")
+        built, starts = assembled(design), self.starts
         values = {name: x for name, x in self.values.items() if name not in starts}
         return replace(self, model=built.model, values=values, built=built)
 

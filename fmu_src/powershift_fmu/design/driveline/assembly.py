@@ -12,9 +12,8 @@ from ...model.kit.model import Model
 from ...tables.maps import Curve, Map
 from . import kinematics
 from .design import TABLES, Design, Part
-from .elements import ELEMENTS
 from .kinematics import Speeds
-from .plan import Plan
+from .layout import lay_out
 from .reading import TOP_PARAMETERS
 
 _model = lru_cache(maxsize=32)(driveline_model)  # the same object, so that its C is kept too
@@ -32,11 +31,10 @@ class Assembly:
 
 
 def assemble(design: Design) -> Assembly:
-    speeds, plan = kinematics.geared(design), Plan(design)
+    speeds = kinematics.geared(design)
     for gear in design.gears:
         _check_gear(design, speeds, gear)
-    for element in ELEMENTS:
-        element.lay_out(plan)
+    layout, plan = lay_out(design, speeds)
     values = dict(design.values) | {
         f"{part.name}.{key}": value
         for part in design.parts.values()
@@ -45,7 +43,7 @@ def assemble(design: Design) -> Assembly:
     }
     parts, starts = tuple(plan.names.items()), tuple(values.items())
     names = PartNames(design.name, design.description, _fingerprint(design), parts, starts)
-    model = _model(plan.layout(speeds), names)
+    model = _model(layout, names)
     try:
         model.start(model.configured({}), [0.0] * len(model.inputs))
     except PowershiftError as error:

@@ -1,64 +1,25 @@
 """A driveline as its file describes it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from copy import deepcopy
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ...model.kit.errors import PowershiftError
 from ...units import split
+from .elements import FRICTION as FRICTION
+from .elements import GEARING as GEARING
+from .elements import LOCKING as LOCKING
 from .elements import TABLES as TABLES
 from .elements.clutches import ROLES as ROLES
 from .keys import HOUSING as HOUSING
 from .keys import named
+from .part import Part as Part
 
 CAR_FMUS = ("EngineVehicle", "ElectricVehicle", "ShiftController")
 CAR_TABLES = (*CAR_FMUS, "motors", "battery", "schedule")
-
-GEARING = ("meshes", "planetary", "differentials")
-FRICTION = ("clutches", "brakes")
-LOCKING = (*FRICTION, "freewheels", "dogs")  # what a gear can list
-
-
-@dataclass(frozen=True)
-class Part:
-    table: str
-    name: str
-    values: Mapping[str, Any]  # those that the file gives, in SI units
-
-    def __getitem__(self, key: str) -> Any:
-        if key in self.values:
-            return self.values[key]
-        if key == "preload_pressure":
-            return self["kiss_pressure"]
-        return Fraction(1) if key == "ratio" else TABLES[self.table].parameters[key].start
-
-    def without(self, *keys: str) -> "Part":
-        return replace(self, values={key: x for key, x in self.values.items() if key not in keys})
-
-    def with_values(self, **values: Any) -> "Part":
-        part = replace(self, values={**self.values, **values})
-        TABLES[self.table].check(dict(part.values))
-        return part
-
-    @property
-    def is_hydraulic(self) -> bool:
-        return "gain" in self.values
-
-    def fill_time_at(self, oil_temperature: float) -> float:
-        curve = self.values.get("fill_temperature")
-        factor = np.interp(oil_temperature, curve.x, curve.y) if curve else 1.0
-        return float(self["fill_time"] * factor)
-
-    @property
-    def shafts(self) -> list[str]:
-        ends = [self[key] for key in TABLES[self.table].shafts]
-        return [*ends, HOUSING] if len(ends) == 1 else ends
 
 
 @dataclass(frozen=True)
@@ -74,14 +35,13 @@ class Design:
     parts: Mapping[str, Part]
     gears: Mapping[str, tuple[str, ...]]
     document: Mapping[str, Any]  # the gearbox as it was read, for a run's record
-    car: Mapping[str, Any] = field(default_factory=dict)
 
-    def with_parts(self, parts: Iterable[Part]) -> "Design":
-        """Each takes the place of the part with its name."""
-        return replace(self, parts={**self.parts, **{part.name: part for part in parts}})
-
-    def without_parts(self, names: Collection[str]) -> "Design":
-        return replace(self, parts={n: part for n, part in self.parts.items() if n not in names})
+    def with_part(self, name: str, **values: Any) -> "Design":
+        """Return it with these values for some keys of one part."""
+        part = replace(self.parts[name], values={**self.parts[name].values, **values})
+        with named(f"{self.source}, {part.table}.{name}"):
+            part.keys.check(dict(part.values))
+        return replace(self, parts={**self.parts, name: part})
 
     def with_values(self, values: Mapping[str, float]) -> "Design":
         """They are named as the model's parameters are: "C.lag" or "substeps"."""
@@ -89,11 +49,21 @@ class Design:
         for name, value in values.items():
             part, _, key = name.rpartition(".")
             changes[part][key] = value
-        top, parts = changes.pop("", {}), []
-        for name, changed in changes.items():
-            with named(f"{self.source}, {self.parts[name].table}.{name}"):
-                parts.append(self.parts[name].with_values(**changed))
-        return replace(self.with_parts(parts), values={**self.values, **top})
+        design = replace(self, values={**self.values, **changes.pop("", {})})
+        for part, changed in changes.items():
+            design = design.with_part(part, **changed)
+        return design
+
+    def without_keys(self, *keys: str) -> "Design":
+        """Return it as if no part had these."""
+        parts = {
+            name: replace(part, values={k: x for k, x in part.values.items() if k not in keys})
+            for name, part in self.parts.items()
+        }
+        return replace(self, parts=parts)
+
+    def without_parts(self, names: Collection[str]) -> "Design":
+        return replace(self, parts={n: part for n, part in self.parts.items() if n not in names})
 
     def recorded(self, values: Mapping[str, float]) -> dict[str, Any]:
         """Return it as a run's record has it, with these values of its parameters."""

@@ -16,8 +16,10 @@ from ...model.kit.records import scalars_of
 from ...tables.maps import Curve, Map
 from ...toml_file import read_toml
 from ...units import number
-from .design import CAR_FMUS, CAR_TABLES, GEARING, HOUSING, LOCKING, TABLES, Design, Part
+from .design import CAR_FMUS, CAR_TABLES, HOUSING, LOCKING, TABLES, Design, Part
+from .elements import LIMITS, new_part
 from .keys import known, named
+from .part import Limit
 
 # A path, the name of a template, or the content of a file.
 ModelSource = PathLike | Mapping[str, Any]
@@ -31,15 +33,7 @@ TEMPLATES = (
 
 TOP_PARAMETERS = {variable.name: variable for variable in scalars_of(Parameters)}
 TOP_KEYS = ("name", "description", "input", "output", "start_gear", *TOP_PARAMETERS)
-LIMITS = {  # the tables, what to call them, and how many entries they may have together
-    ("shafts",): ("shafts", 96),
-    LOCKING: ("clutches, brakes, freewheels and dogs", 64),
-    GEARING: ("meshes, sets and differentials", 128),
-    ("springs", "converters"): ("springs and converters", 96),
-    ("variators", "dynamometers"): ("variators and dynamometers", 16),
-    ("flanges",): ("flanges", 16),
-    ("gears",): ("gears", 128),
-}
+MOST_GEARS = 128
 
 
 def read_document(model: ModelSource) -> tuple[str, dict[str, Any]]:
@@ -121,7 +115,7 @@ def _design(source: str, folder: Path, document: dict[str, Any]) -> Design:
     with named("top level"):
         for key in document:
             known(key, [*TOP_KEYS, *tables], "key or table")
-        for names, (noun, most) in LIMITS.items():
+        for (noun, most), names in (LIMITS | {Limit("gears", MOST_GEARS): ("gears",)}).items():
             if (count := sum(len(tables[table]) for table in names)) > most:
                 raise PowershiftError(f"it has {count} {noun}, and the limit is {most}")
         if "name" not in document or not tables["shafts"]:
@@ -199,7 +193,7 @@ def _part(table: str, name: str, entry: Any, shafts: list[str], folder: Path) ->
     for key in (*keys.shafts, *keys.required):
         if key not in values:
             raise PowershiftError(f"it lacks the key {key}")
-    part = Part(table, name, values)
+    part = new_part(table, name, values)
     if len(set(part.shafts)) < len(part.shafts):
         raise PowershiftError(f"it joins {max(part.shafts, key=part.shafts.count)} to itself")
     keys.check(values)
