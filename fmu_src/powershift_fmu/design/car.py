@@ -13,6 +13,7 @@ from .hybrid import sharing_of
 from .load import Load
 from .origins import Setting
 from .plant import Plant
+from .schedule import Schedule, schedule_of
 from .tuning import known_car, tuned
 
 DRIVER = "Driver"
@@ -75,6 +76,11 @@ class Car:
             self.load.model.name: self.load.user_settings,
             CONTROLLER: self.tuning,
         }
+
+    @property
+    def schedule_in_use(self) -> Schedule:
+        """The user's lines, and the derived ones in place of any that the user left out."""
+        return schedule_of(self.plant.controller, self.control, self.plant.gearing)
 
     @property
     def can_reverse(self) -> bool:

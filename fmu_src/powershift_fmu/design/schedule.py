@@ -3,20 +3,19 @@
 from collections.abc import Mapping
 from itertools import pairwise
 from math import inf
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..model.control.variables import Parameters
 from ..model.kit.errors import PowershiftError, did_you_mean
+from ..model.kit.model import Model
 from ..units import in_si
 from .car_keys import SCHEDULE
 from .car_settings import CarSettings
 from .driveline.design import gear_name, gear_number
 from .gearing import Gearing
 from .roles import LOCKUP
-
-if TYPE_CHECKING:
-    from .car import Car
 
 LINES = ("up", "down", "lock", "unlock")
 MOST_PEDALS = 50
@@ -52,15 +51,20 @@ def read_schedule(car: CarSettings, gearing: Gearing) -> Schedule:
     )
 
 
-def schedule_in_use(car: "Car") -> Schedule:
-    """Return the user's lines, and the derived ones in place of any that the user left out."""
-    table, work = car.plant.table, car.plant.controller.prepare(car.control, 0.0).work
-    lines = []
+def schedule_in_use(car: Any) -> Schedule:
+    schedule: Schedule = car.schedule_in_use
+    return schedule
+
+
+def schedule_of(controller: Model, parameters: Parameters, gearing: Gearing) -> Schedule:
+    """Return the lines by which a controller with these parameters shifts."""
+    table, work = controller.layout, controller.prepare(parameters, 0.0).work
+    keys, lines = _keys(gearing), []
     for line in LINES:
-        for gear, own in zip(table.gears, work.lines, strict=True):
-            name, speeds = gear_name(gear.number), getattr(own, line)
-            if f"{line}.{name}" in _keys(car.plant.gearing) and speeds[0] < inf:
-                lines.append((line, name, tuple(x / car.control.radians_per_metre for x in speeds)))
+        for gear, gear_lines in zip(table.gears, work.lines, strict=True):
+            name, speeds = gear_name(gear.number), getattr(gear_lines, line)
+            if f"{line}.{name}" in keys and speeds[0] < inf:
+                lines.append((line, name, tuple(x / parameters.radians_per_metre for x in speeds)))
     return Schedule(table.pedals, tuple(lines))
 
 
