@@ -5,18 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..design.driveline.design import FRICTION, GEARING
+from ..design.driveline.elements import GEARING, TABLES
+from ..design.driveline.part import Run
 from ..design.transmission import Transmission
-from ..model.driveline.springs import Spring, stored_energy
 from ..tables.timeline import Floats
 
 LEAST_SHOWN = 1e-4  # of an account, for an item to be listed
+# The order in which losses are listed.
+ACCOUNTED = (*(table for table in TABLES if table not in (*GEARING, "shafts")), *GEARING, "shafts")
 
 
 class Energy(NamedTuple):
     """In joules, over the whole run."""
 
-    work_in: float  # by the external torques, the dynamometers and the flanges, while they drive
+    work_in: float  # by the torques from outside, while they drive
     work_out: float  # against them
     kinetic: float  # gained
     springs: float  # gained
@@ -47,31 +49,24 @@ def gearbox_energy(
     internal: Mapping[str, float],
 ) -> Energy:
     """`values` are the parameters, and `internal` the last values of states that are no outputs."""
-    design, name = transmission.design, transmission.variable
-    driven = {port: port for port in design.ports}
-    driven |= {part.name: part["shaft"] for part in design.of("dynamometers")}
-    ports = [(run[name(p, "torque")], run[name(s, "angle")]) for p, s in driven.items()]
-    for flange in design.of("flanges"):  # its torque acts on the other model
-        ports.append((-run[name(flange.name, "torque")], run[name(flange["shaft"], "angle")]))
-    work = port_work(ports)
-    parts = design.of(*FRICTION, "dogs", "variators", "converters", *GEARING)
-    heats = {part.name: name(part.name, "heat") for part in parts}
-    losses = {part: float(run[heat][-1]) for part, heat in heats.items() if heat in run}
-    kinetic = springs = 0.0
-    for part in design.names("springs"):
-        spring = Spring(*(values[name(part, key)] for key in Spring._fields))
-        first, last = run[name(part, "twist")][[0, -1]].tolist()
-        springs += stored_energy(spring, last) - stored_energy(spring, first)
-        if loss := internal.get(name(part, "loss")):  # an FMU's ends up in the remainder
-            losses[part] = loss
-    for shaft in design.shafts:
-        speed, angle = run[name(shaft, "speed")], run[name(shaft, "angle")]
-        first, last = speed[[0, -1]].tolist()
-        kinetic += 0.5 * values[name(shaft, "inertia")] * (last - first) * (last + first)
-        if damping := values.get(name(shaft, "damping")):
-            by_steps = float(damping * speed[1:] @ np.diff(angle))
-            losses[shaft] = internal.get(name(shaft, "loss"), by_steps)
-    return Energy(*work, kinetic, springs, {transmission.title(p): x for p, x in losses.items()})
+    design, finished = transmission.design, Run(run, values, transmission.variable)
+    parts = design.of(*ACCOUNTED)
+    external = [(finished.signal(port, "torque"), port) for port in design.ports]
+    external += filter(None, (part.external_torque(finished) for part in parts))
+    work = port_work((torque, finished.signal(shaft, "angle")) for torque, shaft in external)
+    losses = {
+        part.name: float(finished.signal(part.name, "heat")[-1])
+        for part in parts
+        if finished.has(part.name, "heat")
+    }
+    kinetic = elastic = 0.0
+    for part in parts:
+        kinetic += part.kinetic_gain(finished)
+        elastic += part.elastic_gain(finished)
+        summed = internal.get(transmission.variable(part.name, "loss"))
+        if (loss := part.damping_loss(finished, summed)) is not None:
+            losses[part.name] = losses.get(part.name, 0.0) + loss
+    return Energy(*work, kinetic, elastic, {transmission.title(p): x for p, x in losses.items()})
 
 
 def joules(value: float) -> str:

@@ -5,21 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..design.driveline.design import HOUSING, TABLES, Design, Part
-from ..design.driveline.elements import KINDS
+from ..design.driveline.design import Design
+from ..design.driveline.keys import HOUSING
+from ..design.driveline.part import Part
+from ..design.driveline.symbols import STUB, Arrow, Gap, Marker, Shape, Stroke
 from .plots import GREY, INK, Axes, Figure
 
-COLOURS = {
-    "meshes": INK, "planetary": INK, "differentials": INK, "clutches": "#0072b2",
-    "brakes": "#d55e00", "freewheels": "#009e73", "springs": "#b0578c", "converters": "#b57b00",
-    "dogs": "#7f5f3f", "variators": "#5b4bb0", "dynamometers": "#666666", "flanges": "#666666",
-}  # fmt: skip
-REMARKS = {  # by the key that earns it
-    "backlash": "backlash", "gain": "hydraulic", "cone": "with a cone", "loss_map": "loss map",
-    "bias_ratio": "limited slip",
-}  # fmt: skip
+MARKERS = {"circle": "o", "square": "s", "up": "^", "down": "v"}
 COLUMN, ROW = 0.85, 0.55  # inches
-STUB = 0.68  # of a row, from a shaft down to the housing
 MOST_PIXELS = 2400
 
 
@@ -59,76 +52,56 @@ def layout_png(design: Design) -> bytes:
 
 
 def _column(axes: Axes, x: int, part: Part, rows: dict[str, float], slanted: bool) -> None:
-    colour = COLOURS[part.table]
-    is_a_flange = part.table == "flanges"
+    colour, caption = part.colour, "\n".join([part.noun, *part.caption()])
     lowest = max(rows[shaft] for shaft in part.shafts if shaft != HOUSING)
     ys = [rows.get(shaft, lowest + STUB) for shaft in part.shafts]
     style: dict[str, Any] = {"rotation": 35, "ha": "left"} if slanted else {"ha": "center"}
     axes.text(x - 0.2 * slanted, -1.35, part.name, size=10, weight="bold", color=colour, **style)
-    axes.text(x, -1.22, _caption(part), ha="center", va="top", size=7.5, color="#555555")
+    axes.text(x, -1.22, caption, ha="center", va="top", size=7.5, color="#555555")
     _line(axes, [x, x], [-0.4, min(ys)], "#dddddd", 0.8)
-    is_gearing = colour == INK
-    _line(axes, [x, x], [min(ys), max(ys)], colour, 3 if is_gearing else 1.6)
+    _line(axes, [x, x], [min(ys), max(ys)], colour, 3 if part.is_gearing else 1.6)
 
-    lettered = (
-        is_gearing or part.table in ("converters", "variators") or part.values.get("ratio", 1) != 1
-    )
-    for shaft, y, key in zip(part.shafts, ys, (*TABLES[part.table].shafts, ""), strict=False):
-        if shaft == HOUSING and not is_a_flange:
+    for shaft, y, key in zip(part.shafts, ys, (*part.keys.shafts, ""), strict=False):
+        if shaft == HOUSING and not part.has_an_open_end:
             _ground(axes, x, y)
-        if lettered and key:
+        if part.has_unlike_ends and key:
             letter = key if len(key) == 1 else key[0].upper()
             y -= 0.24 * (shaft == HOUSING)
             axes.plot(x, y, "o", ms=14, mfc="white", mec=colour, mew=1.5, zorder=4)
             axes.text(x, y, letter, ha="center", va="center_baseline", size=8.5, zorder=5)
         elif shaft != HOUSING:
             axes.plot(x, y, "o", ms=6.5, color=colour, zorder=4)
-    if not is_gearing:
-        _symbol(axes, x, min(ys) + min(max(ys) - min(ys), 1) / 2, part.table, ys[0] < ys[1])
+    middle = min(ys) + min(max(ys) - min(ys), 1) / 2
+    for shape in part.symbol(downwards=ys[0] < ys[1]):
+        _draw(axes, shape, x, middle, colour)
 
 
-def _caption(part: Part) -> str:
-    detail = ""
-    if part.table == "planetary":
-        detail = f"{part['sun_teeth']} / {part['ring_teeth']}"
-        detail += ", double" * bool(part.values.get("double_pinion"))
-    elif part.table == "variators":
-        detail = f"{part['min_ratio']:.3g} to {part['max_ratio']:.3g}"
-    elif part.table == "flanges":
-        detail = f"{part['inertia']:g} kg·m²"
-    elif part.table == "meshes" or part.values.get("ratio", 1) != 1:
-        detail = f"a = {float(part['ratio']):.4g} b"
-    remarks = [remark for key, remark in REMARKS.items() if part.values.get(key)]
-    return "\n".join(filter(None, [KINDS[part.table].noun, detail, *remarks]))
+def _draw(axes: Axes, shape: Shape, x: float, y: float, colour: str) -> None:
+    match shape:
+        case Stroke():
+            _line(axes, np.add(x, shape.x), np.add(y, shape.y), colour, shape.width)
+        case Gap():
+            _line(axes, [x, x], [y - shape.half_height, y + shape.half_height], "white", 3)
+        case Arrow():
+            head, tail = ((x + dx, y + dy) for dx, dy in (shape.head, shape.tail))
+            style = {"arrowstyle": "-|>", "color": colour, "linewidth": 1.6}
+            axes.annotate("", head, tail, arrowprops=style)
+        case Marker():
+            _marker(axes, shape, x, y + shape.y, colour)
 
 
-def _symbol(axes: Axes, x: float, y: float, table: str, downwards: bool) -> None:
-    colour = COLOURS[table]
-    if table == "freewheels":  # it points from the shaft that drives
-        axes.plot(x, y, "v" if downwards else "^", ms=11, color=colour, zorder=3)
-    elif table == "converters":
-        halves: dict[str, Any] = {"fillstyle": "top", "mfc": colour, "mfcalt": "white"}
-        axes.plot(x, y, "o", ms=15, mec=colour, zorder=3, **halves)
-    elif table == "dynamometers":
-        axes.plot(x, y, "o", ms=14, mfc=colour, mec=colour, zorder=3)
-        axes.text(x, y, "M", color="white", ha="center", va="center_baseline", size=8, zorder=5)
-    elif table == "flanges":  # an open end, for another model
-        axes.plot(x, y + STUB / 2 - 0.1, "s", ms=11, mfc="white", mec=colour, mew=1.8, zorder=3)
-    elif table == "variators":  # the arrow of anything that can be adjusted
-        arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 1.6}
-        axes.annotate("", (x + 0.3, y - 0.24), (x - 0.28, y + 0.22), arrowprops=arrow)
-    elif table == "dogs":
-        _line(axes, [x, x], [y - 0.09, y + 0.09], "white", 3)
-        teeth = x + np.linspace(-0.2, 0.2, 6).repeat(2)[1:-1]
-        _line(axes, teeth, y + 0.09 * np.array([-1, -1, 1, 1, -1, -1, 1, 1, -1, -1]), colour, 1.8)
-    elif table == "springs":
-        _line(axes, [x, x], [y - 0.22, y + 0.22], "white", 3)
-        zigzag = x + 0.11 * np.array([0, 1, -1, 1, -1, 1, -1, 0])
-        _line(axes, zigzag, np.linspace(y - 0.23, y + 0.23, 8), colour, 1.6)
-    else:
-        _line(axes, [x, x], [y - 0.07, y + 0.07], "white", 3)
-        for plate in (y - 0.07, y + 0.07):
-            _line(axes, [x - 0.17, x + 0.17], [plate, plate], colour, 2.6)
+def _marker(axes: Axes, marker: Marker, x: float, y: float, colour: str) -> None:
+    fills: dict[str, dict[str, Any]] = {
+        "full": {},
+        "half": {"fillstyle": "top", "mfcalt": "white"},
+        "none": {"mfc": "white", "mew": 1.8},
+    }
+    style = fills[marker.fill]
+    axes.plot(x, y, MARKERS[marker.shape], ms=marker.size, color=colour, zorder=3, **style)
+    if marker.letter:
+        axes.text(
+            x, y, marker.letter, color="white", ha="center", va="center_baseline", size=8, zorder=5
+        )
 
 
 def _ground(axes: Axes, x: float, y: float) -> None:

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 from . import kinematics
 from .assembly import Assembly
-from .design import FRICTION, GEARING, LOCKING, TABLES, Design, Part, gear_name, gear_number
+from .design import Design, gear_name, gear_number
+from .elements import GEARING, LOCKING, SWITCHED, TABLES
 from .kinematics import Factors, Speeds
 from .linear import linear_model, modes
+from .part import Part
 
 MOST_COMBINATIONS = 3000  # that the search for tie-ups tries
 
@@ -75,7 +77,7 @@ def static_torques(
 def _output_torque(design: Design, speeds: Speeds, closed: list[Part]) -> Fraction:
     """Each gear's friction depends on which way its power flows, so repeat until that stays."""
     friction: dict[str, Fraction] = {}
-    lossy = design.lossy + [part for part in closed if part.table == "variators"]
+    lossy = [part for part in design.of(*GEARING) + closed if part.has_efficiency]
     for _ in range(2 + 2 * len(lossy)):
         torques, output = static_torques(design, closed, friction)
         before, friction = friction, {}
@@ -97,22 +99,22 @@ def variator_ranges(assembly: Assembly, variator: Part) -> dict[str, list[float 
     """
     design = assembly.design
 
-    def output_speed(elements: tuple[str, ...], ratio: float) -> float | None:
+    def output_speed(elements: tuple[str, ...], at_an_end: Part) -> float | None:
         others = {name: part for name, part in design.parts.items() if part is not variator}
         speeds, _ = kinematics.closed(replace(design, parts=others), assembly.speeds, elements)
-        speeds = speeds.requiring(kinematics.slip(kinematics.at_ratio(variator, ratio)))
+        speeds = speeds.requiring(kinematics.slip(at_an_end))
         speed = speeds.ratio({str(design.output): Fraction(1)}, str(design.input))
         return None if speed is None else float(speed)
 
     gears = (design.gears or {"": ()}) if design.input and design.output else {}
-    ends = variator["min_ratio"], variator["max_ratio"]
+    ends = sorted(variator.at_other_ratios(), key=lambda part: part["ratio"])
     return {gear: [output_speed(closed, end) for end in ends] for gear, closed in gears.items()}
 
 
 def tie_ups(assembly: Assembly) -> TieUps:
     """Return the sets of clutches, brakes and dogs that stop the input or the output."""
     design, found = assembly.design, list[tuple[str, ...]]()
-    names = design.names(*FRICTION, "dogs")
+    names = design.names(*SWITCHED)
     level = {tuple[str, ...](): kinematics.closed(design, assembly.speeds, ())[0]}
     tried = 0
     for size in range(len(names)):

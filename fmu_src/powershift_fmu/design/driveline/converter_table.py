@@ -3,15 +3,13 @@
 from collections.abc import Callable
 from itertools import pairwise
 from math import isfinite, pi
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...model.kit.declaration import RPM
 from ...model.kit.errors import PowershiftError
-
-if TYPE_CHECKING:
-    from .design import Part
+from .part import Part
 
 CONVERTER_LISTS = {  # and the unit of their bare numbers
     "speed_ratio": "1",
@@ -38,7 +36,7 @@ class Curves(NamedTuple):
     notes: list[str]  # what was done to the table
 
 
-def curves(part: "Part") -> Curves:
+def curves(part: Part) -> Curves:
     points, notes = _points(part), []
     drive = [point for point in points if point.x < 1]
     if not drive or drive[0].x < -1 or drive[0].y < 0 or stall(part)[0] < 0:
@@ -75,20 +73,20 @@ def curves(part: "Part") -> Curves:
     return Curves(drive, [drive[0], *coast], notes)
 
 
-def pump_driving(part: "Part") -> Callable[[float], tuple[float, float]]:
+def pump_driving(part: Part) -> Callable[[float], tuple[float, float]]:
     """Return the capacity and the torque ratio that the model has, by the speed ratio."""
     x, capacities, torque_ratios = np.array(curves(part).drive).T
     return lambda at: (float(np.interp(at, x, capacities)), float(np.interp(at, x, torque_ratios)))
 
 
-def stall(part: "Part") -> tuple[float, float]:
+def stall(part: Part) -> tuple[float, float]:
     """Return the torques of the pump and of the held turbine, with the pump at STALL_SPEED."""
     ratios, capacities, torque_ratios = zip(*_points(part), strict=True)
     pump = float(np.interp(0.0, ratios, capacities)) * STALL_SPEED**2
     return pump, pump * float(np.interp(0.0, ratios, torque_ratios))
 
 
-def doubts(part: "Part", has_units: bool) -> list[str]:
+def doubts(part: Part, has_units: bool) -> list[str]:
     """A table that was pasted in other units is off by a factor of a hundred or more."""
     key, (pump, _) = next(key for key in SIZES if key in part.values), stall(part)
     least, most = POSSIBLE_STALL if has_units or key == "mp1000" else USUAL_STALL
@@ -107,7 +105,7 @@ def doubts(part: "Part", has_units: bool) -> list[str]:
     ]
 
 
-def _points(part: "Part") -> list[Point]:
+def _points(part: Part) -> list[Point]:
     given = part.values
     if sum(key in given for key in SIZES) != 1:
         raise PowershiftError("it needs either capacity or k_factor or mp1000")

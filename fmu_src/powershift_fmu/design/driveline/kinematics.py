@@ -1,11 +1,13 @@
 """How the shafts of a design can turn, and the torques that hold them in balance."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from fractions import Fraction
 
-from .design import GEARING, HOUSING, Design, Part
+from .design import Design
+from .elements import CARRYING, GEARING
 from .exact import Equations, combined
+from .keys import HOUSING
+from .part import Part
 
 Factors = dict[str, Fraction]  # a factor for each shaft's speed; the housing is left out
 Speeds = Equations[str]
@@ -17,26 +19,12 @@ def _row(factors: Mapping[str, Fraction | int]) -> Factors:
 
 def slip(part: Part) -> Factors:
     """Return the speed across an element. For gearing that is always zero."""
-    if part.table == "planetary":
-        sun, carrier, ring = part.shafts
-        basic = Fraction(part["ring_teeth"], part["sun_teeth"])
-        basic = basic if part.values.get("double_pinion") else -basic
-        return _row({sun: 1, ring: -basic, carrier: basic - 1})
-    if part.table == "differentials":
-        return _row(dict(zip(part.shafts, (1, Fraction(-1, 2), Fraction(-1, 2)), strict=True)))
-    a, b = part.shafts
-    return _row({a: 1, b: -part.values.get("ratio", 1)})
-
-
-def rolling_ends(part: Part) -> tuple[str, str]:
-    """Friction acts across these: a sun and its carrier, two sides, or a and the housing."""
-    if part.table == "planetary":
-        return part["sun"], part["carrier"]
-    return (part["left"], part["right"]) if part.table == "differentials" else (part["a"], HOUSING)
+    return _row(part.slip())
 
 
 def rolling(part: Part) -> Factors:
-    return _row(dict(zip(rolling_ends(part), (1, -1), strict=True)))
+    """Return the speed across which the friction of a part's efficiency acts."""
+    return _row(dict(zip(part.rolling_ends, (1, -1), strict=True)))
 
 
 def geared(design: Design) -> Speeds:
@@ -70,17 +58,12 @@ def closed(design: Design, speeds: Speeds, names: Iterable[str]) -> tuple[Speeds
     """
     parts = [design.parts[name] for name in names]
     speeds = speeds.requiring(*map(slip, parts))
-    for part in design.of("variators", "springs", "converters"):
-        ends = ("max_ratio", "min_ratio") if part.table == "variators" else ()
-        for choice in (part, *(at_ratio(part, part[end]) for end in ends)):
+    for part in design.of(*CARRYING):
+        for choice in (part, *part.at_other_ratios()):
             if turns(design, rigid := speeds.requiring(slip(choice))):
                 speeds, parts = rigid, [*parts, choice]
                 break
     return speeds, parts
-
-
-def at_ratio(variator: Part, ratio: float) -> Part:
-    return replace(variator, values={**variator.values, "ratio": Fraction(repr(ratio))})
 
 
 def balancing(rows: list[Factors], loads: list[Factors]) -> list[list[Fraction]]:

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from ...model.kit.errors import PowershiftError, did_you_mean
 from . import kinematics
 from .assembly import Assembly
-from .design import FRICTION, LOCKING, Part, gear_name
+from .design import gear_name
+from .elements import FRICTION, LOCKING, RIGID_IN_A_GEAR, RIGID_IN_A_RUN
+from .part import Part
 
 Matrix = NDArray[np.float64]
-RIGID_IN_A_GEAR = ("converters", "variators")
 
 
 class LinearModel(tuple[Matrix, Matrix, Matrix, Matrix]):
@@ -88,7 +89,7 @@ def _wide(matrix: Matrix, columns: int) -> Matrix:
 
 def _locked_parts(assembly: Assembly, locked: Any) -> list[Part]:
     design = assembly.design
-    lockable = {part.name: part for part in design.of(*LOCKING, *RIGID_IN_A_GEAR, "dynamometers")}
+    lockable = {part.name: part for part in design.of(*LOCKING, *RIGID_IN_A_GEAR, *RIGID_IN_A_RUN)}
     gear = gear_name(int(locked)) if isinstance(locked, int | np.integer) else str(locked)
     if gear in design.gears:
         return [design.parts[name] for name in design.gears[gear]] + design.of(*RIGID_IN_A_GEAR)

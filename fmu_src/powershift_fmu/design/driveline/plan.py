@@ -1,25 +1,42 @@
 """A model's layout while it is put together. Each kind of element adds its share."""
 
-from collections.abc import Iterable
-from fractions import Fraction
-from itertools import accumulate, chain
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from ...model.driveline.layout import Compliants, Engagement, Layout, Link, Reaction, Rows
+from ...model.driveline.layout import Link
 from ...model.kit.curves import Curve, Tables
+from ...model.kit.errors import PowershiftError
 from ...tables import maps
-from . import kinematics
-from .design import GEARING, HOUSING, LOCKING, Design, Part, gear_number
+from .keys import HOUSING
+from .part import Part
 
 
 class Plan:
-    def __init__(self, design: Design) -> None:
-        self.design, self.tables = design, Tables()
-        self.index = {shaft: i for i, shaft in enumerate([*design.shafts, HOUSING])}
+    def __init__(
+        self, source: str, parts: list[Part], ports: list[str], states_units: Callable[[Part], bool]
+    ) -> None:
+        self._source, self._parts = source, parts
+        self.ports, self.states_units = ports, states_units
+        shafts = [part.name for part in parts if part.table == "shafts"]
+        self.index = {shaft: i for i, shaft in enumerate([*shafts, HOUSING])}
+
+        self.tables = Tables()
         self.names: dict[str, tuple[str, ...]] = {}  # of the parts that have each record
         self.rows: dict[str, list[Link]] = {}  # by the fields of Rows
-        self.fields: dict[str, tuple[Any, ...]] = {}  # of the Layout
+        self.fields: dict[str, Any] = {}  # of the Layout
+        self.compliant_torques: list[int] = []  # how many each kind has, in the elements' order
+        self.gears_with_friction: list[Part] = []  # in the order of their rows
         self.notes: list[str] = []
+
+    def of(self, *kinds: type[Part]) -> list[Part]:
+        """Return the parts of these kinds, in the order of the kinds and then of the file."""
+        return [part for kind in kinds for part in self._parts if part.table == kind.table]
+
+    def note(self, part: Part, text: str) -> None:
+        self.notes.append(f"{self._source}, {part.table}.{part.name}: {text}")
+
+    def error(self, part: Part, problem: str) -> PowershiftError:
+        return PowershiftError(f"{self._source}, {part.table}.{part.name}: {problem}")
 
     def declare(self, parts: Iterable[Part], *records: type) -> None:
         """Give each of these parts the variables of these records."""
@@ -38,44 +55,5 @@ class Plan:
         return self.tables.curve([x for x, _ in points], [y for _, y in points])
 
     def rolling(self, part: Part) -> Link:
-        a, b = kinematics.rolling_ends(part)
+        a, b = part.rolling_ends
         return Link(self.index[a], self.index[b], 1.0)
-
-    def reactions(self, parts: list[Part]) -> tuple[Reaction, ...]:
-        gearing = self.design.of(*GEARING)
-        each_shaft = [{shaft: Fraction(1)} for shaft in self.design.shafts if parts]
-        teeth = kinematics.balancing([kinematics.slip(part) for part in gearing], each_shaft)
-        return tuple(
-            Reaction(gear, shaft, float(factor))
-            for gear, part in enumerate(parts)
-            for shaft, row in enumerate(teeth)
-            if (factor := row[gearing.index(part)])
-        )
-
-    def layout(self, speeds: kinematics.Speeds) -> Layout:
-        design, fields = self.design, self.fields
-        rigid = [self.rows[kind] for kind in Rows._fields[:-1]]
-        flanks = 2 * len(fields["springs"])
-
-        def closes(gear: str | None, but_for: str = "") -> tuple[bool, ...]:
-            closed = design.gears.get(gear or "", ())
-            return tuple(
-                x.name in closed and x.values.get("role") != but_for for x in design.of(*LOCKING)
-            )
-
-        return Layout(
-            shafts=tuple(design.shafts),
-            motions=tuple(
-                tuple(float(speeds.solved[shaft].get(leader, 0)) for shaft in design.shafts)
-                for leader in speeds.free
-            ),
-            leaders=tuple(self.index[leader] for leader in speeds.free),
-            rigid=tuple(chain(*rigid)),
-            rows=Rows(*accumulate(map(len, rigid), initial=0)),
-            compliant=Compliants(flanks, flanks + len(fields["converters"])),
-            numbers=self.tables.numbers,
-            # A motor drives in gear while its disconnect clutch is open.
-            gears=tuple(Engagement(gear_number(g), closes(g, "disconnect")) for g in design.gears),
-            start_gear=closes(design.start_gear),
-            **fields,
-        )

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.driveline import ringing
 from ...warning import warn
 from ..transmission import Transmission
 from .assembly import Assembly
-from .design import LOCKING
-from .elements.gearing import is_covered
+from .elements import LOCKING, RIGID_IN_A_RUN, TABLES
 from .linear import linear_model, modes
+from .part import Run
 
 STEPS_A_PERIOD = 6
 AUDIBLE = 50.0  # Hz; a faster swing is noise, and its spring is meant to be rigid
@@ -30,7 +29,7 @@ def usual_modes(assembly: Assembly) -> list[Locked]:
 def modes_in(assembly: Assembly, run: Mapping[str, NDArray[Any]]) -> list[Locked]:
     """Return the sets of elements that were locked together in a run."""
     names = [name for name in assembly.design.names(*LOCKING) if f"{name}.locked" in run]
-    held = assembly.design.names("variators", "dynamometers")
+    held = assembly.design.names(*RIGID_IN_A_RUN)
     if not names or not assembly.design.of("springs"):
         return [held]
     locked = np.column_stack([run[f"{name}.locked"][1:] for name in names])
@@ -74,17 +73,10 @@ def warn_if_inexact(
         swing = fastest_swing(assembly, values, modes_in(assembly, run))
         if note := unresolved(swing, time[1] - time[0], values["substeps"]):
             warn(note)
-    for mesh in (part for part in transmission.design.of("meshes") if "loss_map" in part.values):
-        if (speed := f"{mesh['a']}.speed") in run and (load := f"{mesh.name}.load") in run:
-            covered = is_covered(mesh["loss_map"], run[speed][:-1], run[load][1:])
-            if outside := np.diff(run["time"])[~covered].sum():
-                warn(
-                    f"{mesh.name} spent {outside:.3g} s outside its loss_map, where the loss at "
-                    "the map's edge was used"
-                )
-    for flange in transmission.design.names("flanges"):
-        if run[f"{flange}.ringing"][-1]:
-            warn(ringing.advice(flange, values[f"{flange}.inertia"]))
+    finished = Run(run, values, transmission.variable)
+    for part in transmission.design.of(*TABLES):
+        for warning in part.warnings(finished):
+            warn(warning)
     if count := run.get("unfinished_steps", [0])[-1]:
         warn(
             f"the solver met its cap in {count} steps, whose torques are within their "

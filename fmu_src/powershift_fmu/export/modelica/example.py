@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ...design.driveline import kinematics
 from ...design.driveline.chart import static_torques
-from ...design.driveline.design import FRICTION, Design, Part
+from ...design.driveline.design import Design
+from ...design.driveline.elements import SWITCHED
 from .icon import HALF_HEIGHT, Icon
 from .interface import Interface, apparent_inertias
 from .syntax import Point, points, string, template
@@ -15,7 +16,6 @@ from .syntax import Point, points, string, template
 FREE_ACCELERATION = 500.0  # rad/s², that the torque would give the driven shaft alone
 LOAD = 9.0  # its inertia as the driven shaft feels it in first gear, over that shaft's
 RESERVE = 2.5  # a closed clutch's capacity, over the torque that its gear asks of it
-GOVERNED_SPEED = 100.0  # rad/s, of a dynamometer
 SHIFT_TIME, STOP_TIME = 2.0, 4.0  # s
 
 SCALE = 0.15  # of the gearbox's icon in the diagram
@@ -76,7 +76,7 @@ def example_model(interface: Interface, icon: Icon) -> str:
 def _gears(design: Design) -> list[Gear]:
     """Return the first gear, and the second too if the clutches alone can shift to it."""
     if not design.gears:
-        return [Gear(1.0, dict.fromkeys(design.names(*FRICTION, "dogs"), 1.0))]
+        return [Gear(1.0, dict.fromkeys(design.names(*SWITCHED), 1.0))]
     forward = sorted((name for name in design.gears if name.isdigit()), key=int)
     gears = [_gear(design, name) for name in (forward or list(design.gears))[:2]]
     swapped = gears[0].torques.keys() ^ gears[-1].torques.keys()
@@ -111,20 +111,11 @@ def _inputs(interface: Interface, gear: Gear, driven: str, torque: float) -> dic
     transmission = interface.transmission
     design, variable = transmission.design, transmission.variable
     inputs = {variable(driven, "torque"): torque}
-    for part in design.of(*FRICTION):
-        if part.name in gear.torques:
-            key, value = _closing(part, RESERVE * gear.torques[part.name] * torque)
+    capacities = {name: RESERVE * share * torque for name, share in gear.torques.items()}
+    for part in design.parts.values():
+        for key, value in part.example_inputs(capacities.get(part.name)).items():
             inputs[variable(part.name, key)] = value
-    inputs |= {variable(x, "engage"): 1.0 for x in design.names("dogs") if x in gear.torques}
-    inputs |= {variable(x.name, "request"): x["max_ratio"] for x in design.of("variators")}
-    inputs |= {variable(x, "speed"): GOVERNED_SPEED for x in design.names("dynamometers")}
     return inputs | transmission.held_inputs
-
-
-def _closing(clutch: Part, capacity: float) -> tuple[str, float]:
-    if clutch.is_hydraulic:
-        return "pressure", clutch["kiss_pressure"] + capacity / clutch["gain"]
-    return "command", capacity
 
 
 def _placement(*corners: Point) -> str:

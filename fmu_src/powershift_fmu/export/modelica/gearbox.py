@@ -88,8 +88,10 @@ def _modifiers(interface: Interface) -> dict[str, str]:
     transmission, names = interface.transmission, interface.names
     model, design = transmission.model, transmission.design
     # Other inputs may follow from the outputs, which would make the start an algebraic loop.
-    at_the_start = {transmission.variable(x, "speed") for x in design.names("dynamometers")}
-    # A shaft with little inertia of its own borrows some from those that are geared to it.
+    at_the_start = {
+        transmission.variable(x.name, key) for x in design.parts.values() for key in x.start_inputs
+    }
+    # A light shaft borrows inertia from those that are geared to it.
     apparent, shares = apparent_inertias(design), len(interface.shafts)
     inertias = (
         f"max({interface.name(shaft, 'inertia')}, {apparent[shaft] / shares:.3g})"

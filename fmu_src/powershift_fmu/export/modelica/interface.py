@@ -70,7 +70,7 @@ def _connected_shafts(design: Design) -> dict[str, str]:
 
 
 def _with_ports_for_flanges(transmission: Transmission) -> Transmission:
-    """Modelica has the other model's inertia, which may be none. So each shaft needs its own."""
+    """Modelica has the other model's inertia, which may be none. So each shaft needs some here."""
     design = transmission.design
     massive = ({part.name: Fraction(1)} for part in design.of("shafts") if part["inertia"])
     loose = kinematics.geared(design).requiring(*massive)

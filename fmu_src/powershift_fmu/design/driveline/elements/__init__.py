@@ -38,6 +38,9 @@ GEARING = tuple(table for table, kind in KINDS.items() if kind.is_gearing)
 FRICTION = tuple(table for table, kind in KINDS.items() if kind.is_friction)
 LOCKING = tuple(table for table, kind in KINDS.items() if kind.is_locking)  # what a gear can list
 SWITCHED = tuple(table for table in LOCKING if KINDS[table].inputs)  # what a controller closes
+CARRYING = tuple(table for table, kind in KINDS.items() if kind.carries_the_drive)
+RIGID_IN_A_GEAR = tuple(table for table, kind in KINDS.items() if kind.is_rigid_in_a_gear)
+RIGID_IN_A_RUN = tuple(table for table, kind in KINDS.items() if kind.is_rigid_in_a_run)
 
 INPUTS = frozenset(key for kind in KINDS.values() for key in kind.inputs)
 STARTS = frozenset(key for kind in KINDS.values() for key in kind.starts)

@@ -4,7 +4,7 @@ import warnings
 from itertools import pairwise
 from math import inf, isfinite, sqrt
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ....model.driveline.clutches import Actuator, Clutch, ClutchState
 from ....model.driveline.layout import NONE, Cylinder, Lining
@@ -14,11 +14,8 @@ from ....tables.maps import Axis, Curve, read_curve
 from ....units import in_si
 from ..keys import Keys, known, listed, named, parameters_of, read_ratio
 from ..part import Limit, Part, TorquePanel, Trace
+from ..plan import Plan
 from ..symbols import Gap, Shape, Stroke
-
-if TYPE_CHECKING:
-    from .. import design
-    from ..plan import Plan
 
 ROLES = ("launch", "lockup", "disconnect", "shift", "synchroniser", "inertia_brake")
 TEMPERATURE, FACTOR = Axis("temperature", "K"), Axis("factor", "1")
@@ -142,15 +139,14 @@ class BrakePart(ClutchPart):
 KINDS = (ClutchPart, BrakePart)
 
 
-def lay_out(plan: "Plan") -> None:
-    parts = plan.design.of("clutches", "brakes")
+def lay_out(plan: Plan) -> None:
+    parts = plan.of(*KINDS)
     commanded = [part for part in parts if not part.is_hydraulic]
     hydraulic = [part for part in parts if part.is_hydraulic]
     sprung = [part for part in parts if "preload_pressure" in part.values]
     for part in hydraulic:
-        plan.notes += [
-            f"{plan.design.source}, {part.table}.{part.name}: {x}" for x in _doubts(part)
-        ]
+        for doubt in _doubts(part):
+            plan.note(part, doubt)
     plan.declare(parts, Clutch, ClutchState)
     plan.declare(commanded, Actuator)
     plan.declare(hydraulic, Piston, Valve, PistonState)
@@ -167,7 +163,7 @@ def lay_out(plan: "Plan") -> None:
     )
 
 
-def _doubts(part: "design.Part") -> list[str]:
+def _doubts(part: Part) -> list[str]:
     pressures = (key for key in ("kiss_pressure", "preload_pressure") if key in part.values)
     doubted = [(key, "Pa", "bar") for key in pressures if 0 < part[key] < LEAST_PRESSURE]
     doubted += [("gain", "N.m/Pa", "N.m/bar")] * (part["gain"] > MOST_GAIN)
@@ -177,5 +173,5 @@ def _doubts(part: "design.Part") -> list[str]:
     ]
 
 
-def _place(part: "design.Part", parts: list["design.Part"]) -> int:
+def _place(part: Part, parts: list[Part]) -> int:
     return parts.index(part) if part in parts else NONE

@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ....model.driveline.converters import ConverterState
 from ....model.driveline.layout import Converter, ConverterCurve
@@ -13,11 +13,9 @@ from ....warning import warn
 from ..converter_table import CONVERTER_LISTS, SIZES, Point, curves, doubts
 from ..keys import Keys, listed
 from ..part import Part, TorquePanel
+from ..plan import Plan
 from ..symbols import Marker, Shape
 from .springs import SpringPart
-
-if TYPE_CHECKING:
-    from ..plan import Plan
 
 SPEED_RATIO = Axis("speed_ratio", "1", ("speed ratio",))
 # The headings of the pump's torque, and the list that each gives. VECTO's are in N.m.
@@ -113,20 +111,21 @@ class ConverterPart(Part):
 KINDS = (ConverterPart,)
 
 
-def lay_out(plan: "Plan") -> None:
+def lay_out(plan: Plan) -> None:
     def stored(points: list[Point]) -> ConverterCurve:
         x, capacities, torque_ratios = zip(*points, strict=True)
         return ConverterCurve(plan.tables.curve(x, capacities), plan.tables.curve(x, torque_ratios))
 
-    design, converters = plan.design, []
-    for part in design.of("converters"):
+    parts, converters = plan.of(ConverterPart), []
+    for part in parts:
         try:
             drive, coast, done = curves(part)
         except PowershiftError as error:
-            raise design.error(f"converters.{part.name}", str(error)) from None
-        done += doubts(part, design.states_units(part))
-        plan.notes += [f"{design.source}, converters.{part.name}: {note}" for note in done]
+            raise plan.error(part, str(error)) from None
+        for note in done + doubts(part, plan.states_units(part)):
+            plan.note(part, note)
         pump, turbine, _ = plan.link(part)
         converters.append(Converter(pump, turbine, stored(drive), stored(coast)))
-    plan.declare(design.of("converters"), ConverterState)
+    plan.declare(parts, ConverterState)
     plan.fields["converters"] = tuple(converters)
+    plan.compliant_torques.append(len(parts))

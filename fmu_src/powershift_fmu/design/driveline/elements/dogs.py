@@ -1,14 +1,10 @@
-from typing import TYPE_CHECKING
-
 from ....model.driveline.dogs import Dog, DogState, Fork
 from ....model.kit.declaration import RPM
 from ..keys import Keys, parameters_of, read_ratio
 from ..part import Part, TorquePanel, Trace
+from ..plan import Plan
 from ..symbols import Gap, Shape, Stroke
 from .clutches import ClutchPart
-
-if TYPE_CHECKING:
-    from ..plan import Plan
 
 
 class DogPart(Part):
@@ -55,7 +51,7 @@ class DogPart(Part):
 KINDS = (DogPart,)
 
 
-def lay_out(plan: "Plan") -> None:
-    parts = plan.design.of("dogs")
+def lay_out(plan: Plan) -> None:
+    parts = plan.of(DogPart)
     plan.declare(parts, Dog, Fork, DogState)
     plan.rows["dogs"] = list(map(plan.link, parts))

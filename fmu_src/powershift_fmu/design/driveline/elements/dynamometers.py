@@ -1,5 +1,3 @@
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ....model.driveline.dynamometers import Dynamometer, DynamometerState, Setpoint
@@ -7,11 +5,9 @@ from ....model.driveline.work import UNLIMITED
 from ....tables.timeline import Floats
 from ..keys import Keys, parameters_of
 from ..part import Part, Run, TorquePanel
+from ..plan import Plan
 from ..symbols import Marker, Shape
 from .variators import VariatorPart
-
-if TYPE_CHECKING:
-    from ..plan import Plan
 
 EXAMPLE_SPEED = 100.0  # rad/s
 
@@ -62,12 +58,12 @@ class DynamometerPart(Part):
 KINDS = (DynamometerPart,)
 
 
-def lay_out(plan: "Plan") -> None:
-    parts, holders = plan.design.of("dynamometers"), dict[str, str]()
+def lay_out(plan: Plan) -> None:
+    parts, holders = plan.of(DynamometerPart), dict[str, str]()
     for part in parts:
         if (other := holders.setdefault(part["shaft"], part.name)) != part.name:
             problem = f"{other} sets the speed of {part['shaft']} already: take one out"
-            raise plan.design.error(f"dynamometers.{part.name}", problem)
+            raise plan.error(part, problem)
     plan.declare(parts, Dynamometer, Setpoint, DynamometerState)
     plan.rows["dynamometers"] = links = list(map(plan.link, parts))
     plan.fields["dynamometers"] = tuple(link.a for link in links)

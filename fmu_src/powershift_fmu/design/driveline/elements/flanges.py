@@ -1,15 +1,11 @@
-from typing import TYPE_CHECKING
-
 from ....model.driveline import ringing
 from ....model.driveline.flanges import Flange, FlangeState, Measured
 from ....model.driveline.layout import FlangedShaft
 from ....tables.timeline import Floats
 from ..keys import Keys, parameters_of
 from ..part import Limit, Part, Run, TorquePanel
+from ..plan import Plan
 from ..symbols import STUB, Marker, Shape
-
-if TYPE_CHECKING:
-    from ..plan import Plan
 
 
 class FlangePart(Part):
@@ -57,8 +53,8 @@ class FlangePart(Part):
 KINDS = (FlangePart,)
 
 
-def lay_out(plan: "Plan") -> None:
-    parts = plan.design.of("flanges")
+def lay_out(plan: Plan) -> None:
+    parts = plan.of(FlangePart)
     plan.declare(parts, Flange, Measured, FlangeState)
     plan.rows["starts"] = list(map(plan.link, parts))
     plan.fields["flanges"] = tuple(FlangedShaft(x.name, plan.index[x["shaft"]]) for x in parts)

@@ -1,13 +1,9 @@
-from typing import TYPE_CHECKING
-
 from ....model.driveline.freewheels import FreewheelState
 from ..keys import Keys
 from ..part import Part, TorquePanel
+from ..plan import Plan
 from ..symbols import Marker, Shape
 from .clutches import ClutchPart
-
-if TYPE_CHECKING:
-    from ..plan import Plan
 
 
 class FreewheelPart(Part):
@@ -27,7 +23,7 @@ class FreewheelPart(Part):
 KINDS = (FreewheelPart,)
 
 
-def lay_out(plan: "Plan") -> None:
-    parts = plan.design.of("freewheels")
+def lay_out(plan: Plan) -> None:
+    parts = plan.of(FreewheelPart)
     plan.declare(parts, FreewheelState)
     plan.rows["freewheels"] = list(map(plan.link, parts))

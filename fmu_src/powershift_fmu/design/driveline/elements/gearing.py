@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,10 +20,7 @@ from ....tables.timeline import Floats
 from ....units import in_si
 from ..keys import Keys, named, parameters_of, read_flag, read_ratio
 from ..part import Limit, Part, Run
-
-if TYPE_CHECKING:
-    from .. import design
-    from ..plan import Plan
+from ..plan import Plan
 
 LOSS_AXES = (
     Axis("speed", "rad/s", ("input speed",)),
@@ -44,7 +41,9 @@ def _read_loss_map(key: str, source: Any, folder: Path) -> Map:
         losses = read_map(source, folder, *LOSS_AXES)
         if losses.x[0] < 0:
             raise PowershiftError("its speeds must be 0 or more; they serve both directions")
-        for row, column in np.argwhere(np.less(losses.values, 0) & losses.measured)[:1]:
+        negative = np.argwhere(np.less(losses.values, 0) & losses.measured)
+        if len(negative):
+            row, column = negative[0]
             raise PowershiftError(
                 f"it would create energy {losses.place(row, column)}, where it is below 0: a "
                 "loss is positive, also while the torque is negative"
@@ -114,12 +113,12 @@ class MeshPart(GearingPart):
         return ""
 
     def warnings(self, run: Run) -> list[str]:
-        if not (
-            "loss_map" in self.values and run.has(self["a"], "speed") and run.has(self.name, "load")
-        ):
+        if "loss_map" not in self.values:
+            return []
+        if not (run.has(self["a"], "speed") and run.has(self.name, "load")):
             return []
         speed, load = run.signal(self["a"], "speed"), run.signal(self.name, "load")
-        outside = run.duration(~is_covered(self["loss_map"], speed[:-1], load[1:]))
+        outside = run.duration(~_is_covered(self["loss_map"], speed[:-1], load[1:]))
         if not outside:
             return []
         return [
@@ -191,11 +190,9 @@ class DifferentialPart(GearingPart):
 KINDS = (MeshPart, PlanetaryPart, DifferentialPart)
 
 
-def lay_out(plan: "Plan") -> None:
-    def having(key: str) -> list["design.Part"]:
-        return [
-            part for part in plan.design.of(*(kind.table for kind in KINDS)) if key in part.values
-        ]
+def lay_out(plan: Plan) -> None:
+    def having(key: str) -> list[Part]:
+        return [part for part in plan.of(*KINDS) if key in part.values]
 
     limited, worms, mapped = having("bias_ratio"), having("back_efficiency"), having("loss_map")
     lossy = [part for part in having("efficiency") if part not in worms]
@@ -205,11 +202,11 @@ def lay_out(plan: "Plan") -> None:
     plan.declare(mapped, LossMapState)
     kinds = {"differentials": limited, "losses": lossy, "worms": worms, "loss_maps": mapped}
     plan.rows |= {kind: list(map(plan.rolling, parts)) for kind, parts in kinds.items()}
-    plan.fields["reactions"] = plan.reactions([*limited, *lossy, *worms, *mapped])
+    plan.gears_with_friction += [*limited, *lossy, *worms, *mapped]
     plan.fields["loss_maps"] = tuple(_stored(plan, part["loss_map"]) for part in mapped)
 
 
-def _stored(plan: "Plan", losses: Map) -> curves.Map:
+def _stored(plan: Plan, losses: Map) -> curves.Map:
     """A map of driving alone serves for coasting too. No filled hole may be negative."""
     torques, rows = list(losses.y), np.maximum(losses.values, 0.0).tolist()
     if torques[0] >= 0:
@@ -221,7 +218,7 @@ def _stored(plan: "Plan", losses: Map) -> curves.Map:
     return plan.tables.map(losses.x, torques, rows)
 
 
-def is_covered(losses: Map, speed: Floats, torque: Floats) -> NDArray[np.bool_]:
+def _is_covered(losses: Map, speed: Floats, torque: Floats) -> NDArray[np.bool_]:
     """Tell at which of a run's points the map has data. A mesh at rest needs none."""
     forwards = np.abs(torque) if losses.y[0] >= 0 else np.sign(speed) * torque
     return np.asarray(losses.covers(np.abs(speed), forwards) | (speed == 0))

@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -8,9 +8,7 @@ from ....model.driveline.shafts import Port, Shaft, ShaftState, StartSpeed
 from ....units import number
 from ..keys import HOUSING, Keys, parameters_of, read_flag
 from ..part import Limit, Part, Run
-
-if TYPE_CHECKING:
-    from ..plan import Plan
+from ..plan import Plan
 
 
 def _read_inertia(key: str, value: Any, _folder: Path) -> float:
@@ -46,8 +44,8 @@ class ShaftPart(Part):
 KINDS = (ShaftPart,)
 
 
-def lay_out(plan: "Plan") -> None:
-    shafts, ports = plan.design.of("shafts"), plan.design.ports
+def lay_out(plan: Plan) -> None:
+    shafts, ports = plan.of(ShaftPart), plan.ports
     started = [part for part in shafts if "start_speed" in part.values]
     plan.declare(shafts, Shaft, ShaftState)
     plan.declare((part for part in shafts if part.name in ports), Port)

@@ -1,14 +1,10 @@
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ....model.driveline.springs import Spring, SpringState, stored_energy
 from ..keys import Keys, parameters_of
 from ..part import Limit, Part, Run, TorquePanel
+from ..plan import Plan
 from ..symbols import Gap, Shape, Stroke
-
-if TYPE_CHECKING:
-    from ..plan import Plan
 
 
 class SpringPart(Part):
@@ -37,7 +33,8 @@ class SpringPart(Part):
 KINDS = (SpringPart,)
 
 
-def lay_out(plan: "Plan") -> None:
-    parts = plan.design.of("springs")
+def lay_out(plan: Plan) -> None:
+    parts = plan.of(SpringPart)
     plan.declare(parts, Spring, SpringState)
     plan.fields["springs"] = tuple(map(plan.link, parts))
+    plan.compliant_torques.append(2 * len(parts))  # one for each flank

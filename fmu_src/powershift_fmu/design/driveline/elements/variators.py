@@ -1,16 +1,14 @@
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ....model.driveline.variators import Request, Variator, VariatorState, in_range
 from ....model.driveline.work import UNLIMITED
 from ....model.kit.errors import PowershiftError
 from ..keys import Keys, parameters_of
 from ..part import Limit, Part, TorquePanel, Trace
+from ..plan import Plan
 from ..symbols import Arrow, Shape
-
-if TYPE_CHECKING:
-    from ..plan import Plan
 
 
 def _check(values: dict[str, Any]) -> None:
@@ -77,8 +75,8 @@ class VariatorPart(Part):
 KINDS = (VariatorPart,)
 
 
-def lay_out(plan: "Plan") -> None:
-    parts = plan.design.of("variators")
+def lay_out(plan: Plan) -> None:
+    parts = plan.of(VariatorPart)
     plan.declare(parts, Variator, Request, VariatorState)
     plan.rows["variators"] = list(map(plan.link, parts))
     plan.rows["variator_losses"] = list(map(plan.rolling, parts))
