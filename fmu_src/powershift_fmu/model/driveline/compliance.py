@@ -66,7 +66,7 @@ def power(layout: Layout, speeds: Speeds, torques: Speeds) -> float:
 
 
 def update_factors(layout: Layout, work: Work) -> None:
-    """An element's factors follow from the mode, its own law and the laws of those before it."""
+    """An element's factors follow from the mode, its law and the laws of those before it."""
     known = work.has_factors
     for k in range(work.joined):
         element = work.compliant[k]

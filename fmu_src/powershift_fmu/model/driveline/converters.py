@@ -17,9 +17,15 @@ NEARLY_ONE = 1.0 - 1e-6  # at equal speeds the torque over the slip is 0 / 0
 
 @dataclass(slots=True)
 class ConverterState:
-    pump_torque: Annotated[float, Q("N.m", "Torque taken from the pump over the last step")] = 0.0
-    turbine_torque: Annotated[float, Q("N.m", "Torque given to the turbine over it")] = 0.0
-    heat: Annotated[float, Q("J", "Work lost in the oil so far", min=0, watched=True)] = 0.0
+    pump_torque: Annotated[
+        float, Q("N.m", "Torque that the converter took from its pump over the last step")
+    ] = 0.0
+    turbine_torque: Annotated[
+        float, Q("N.m", "Torque that the converter gave its turbine over the last step")
+    ] = 0.0
+    heat: Annotated[
+        float, Q("J", "Work lost in the converter's oil so far", min=0, watched=True)
+    ] = 0.0
 
 
 def prepare(layout: Layout, work: Work) -> None:

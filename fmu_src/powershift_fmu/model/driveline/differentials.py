@@ -15,17 +15,27 @@ from .work import Work
 
 class LimitedSlip(NamedTuple):
     bias_ratio: Annotated[
-        float, Q("1", "Of the two sides' torques, at which it slips", min=1, max=1000, since=3)
+        float,
+        Q(
+            "1",
+            "Ratio of the two sides' torques at which the differential slips",
+            min=1,
+            max=1000,
+            since=3,
+        ),
     ] = 1.0
     preload: Annotated[
-        float, Q("N.m", "Friction between the sides with no load", min=0, since=3)
+        float,
+        Q("N.m", "Friction torque between the differential's sides with no load", min=0, since=3),
     ] = 0.0
 
 
 @dataclass(slots=True)
 class LimitedSlipState:
     heat: loads.Heat
-    load: Annotated[float, Q("N.m", "Torque of the case", min=0, internal=True, since=3)]
+    load: Annotated[
+        float, Q("N.m", "Torque of the differential's case", min=0, internal=True, since=3)
+    ]
 
 
 def locking_share(differential: LimitedSlip) -> float:

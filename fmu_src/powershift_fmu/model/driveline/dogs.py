@@ -11,28 +11,64 @@ from .work import Work, hold, within_travel
 
 
 class Dog(NamedTuple):
-    travel_time: Annotated[float, Q("s", "Of the sleeve, in or out", min=0, since=3)] = 0.05
-    max_slip: Annotated[float, Q("rad/s", "The most at which it meshes", min=0, since=3)] = 5.0
+    travel_time: Annotated[
+        float, Q("s", "Travel time of the dog's sleeve, in or out", min=0, since=3)
+    ] = 0.05
+    max_slip: Annotated[
+        float, Q("rad/s", "Greatest slip speed at which the dog meshes", min=0, since=3)
+    ] = 5.0
     release_torque: Annotated[
-        float, Q("N.m", "The most at which it can be pulled out", min=0, since=3)
+        float, Q("N.m", "Greatest torque at which the dog can be pulled out", min=0, since=3)
     ] = 50.0
-    cone: Annotated[float, Q("N.m", "Friction while it waits to mesh", min=0, since=3)] = 0.0
+    cone: Annotated[
+        float,
+        Q(
+            "N.m",
+            "Friction torque of the synchroniser cone while the dog waits to mesh",
+            min=0,
+            since=3,
+        ),
+    ] = 0.0
     start_meshed: Annotated[
-        float, Q("1", "1 if it starts meshed, as in start_gear", min=0, max=1, since=3)
+        float,
+        Q(
+            "1",
+            "Initial state of the dog: 1 is meshed, as start_gear also makes it",
+            min=0,
+            max=1,
+            since=3,
+        ),
     ] = 0.0
 
 
 class Fork(NamedTuple):
-    engage: Annotated[float, Q("1", "Above 0.5 moves the sleeve in, else out", since=3)] = 0.0
+    engage: Annotated[
+        float, Q("1", "Command to the dog's sleeve: in above 0.5, and else out", since=3)
+    ] = 0.0
 
 
 @dataclass(slots=True)
 class DogState:
-    torque: Annotated[float, Q("N.m", "Torque from a to b over the last step", since=3)]
-    slip: Annotated[float, Q("rad/s", "Speed of a, less the ratio times that of b", since=3)]
-    locked: Annotated[bool, Q("", "The teeth are meshed", since=3)]
-    travel: Annotated[float, Q("1", "Of the sleeve, from 0 to 1", min=0, max=1, since=3)]
-    heat: Annotated[float, Q("J", "Of the cone and of meshing", min=0, watched=True, since=3)]
+    torque: Annotated[
+        float, Q("N.m", "Torque of the dog from shaft a to shaft b over the last step", since=3)
+    ]
+    slip: Annotated[
+        float,
+        Q(
+            "rad/s",
+            "Slip speed of the dog: that of shaft a, less the ratio times that of b",
+            since=3,
+        ),
+    ]
+    locked: Annotated[bool, Q("", "Whether the dog's teeth are meshed", since=3)]
+    travel: Annotated[
+        float,
+        Q("1", "Position of the dog's sleeve, from 0 when out to 1 when in", min=0, max=1, since=3),
+    ]
+    heat: Annotated[
+        float,
+        Q("J", "Work lost in the dog's cone and in meshing so far", min=0, watched=True, since=3),
+    ]
 
 
 def start(layout: Layout, work: Work, p: tuple[Dog, ...], s: list[DogState]) -> None:

@@ -16,17 +16,29 @@ from .work import UNLIMITED, Work, hold
 
 class Dynamometer(NamedTuple):
     max_torque: Annotated[
-        float, Q("N.m", "Beyond it the shaft goes its own way", min=0, since=3)
+        float,
+        Q("N.m", "Greatest torque with which the dynamometer holds its speed", min=0, since=3),
     ] = UNLIMITED
 
 
 class Setpoint(NamedTuple):
-    speed: Annotated[float, Q("rad/s", "Of the shaft, at the end of the step", since=3)] = 0.0
+    speed: Annotated[
+        float,
+        Q("rad/s", "Speed that the dynamometer gives its shaft by the end of the step", since=3),
+    ] = 0.0
 
 
 @dataclass(slots=True)
 class DynamometerState:
-    torque: Annotated[float, Q("N.m", "On the shaft over the last step", watched=True, since=3)]
+    torque: Annotated[
+        float,
+        Q(
+            "N.m",
+            "Torque of the dynamometer on its shaft over the last step",
+            watched=True,
+            since=3,
+        ),
+    ]
 
 
 def hold_at_start(layout: Layout, work: Work, u: tuple[Setpoint, ...]) -> None:

@@ -16,7 +16,7 @@ from .work import Work
 class FreewheelState:
     torque: Torque = 0.0
     slip: Slip = 0.0
-    locked: Annotated[bool, Q("", "The freewheel does not overrun")] = False
+    locked: Annotated[bool, Q("", "Whether the freewheel is locked, and does not overrun")] = False
 
 
 def start(layout: Layout, work: Work, s: list[FreewheelState], tolerance: float) -> None:

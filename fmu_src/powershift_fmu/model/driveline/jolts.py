@@ -20,11 +20,20 @@ UNKNOWN = -1.0  # the unrest before the first mismatch, which is that of the loa
 
 @dataclass(slots=True)
 class Jolts:
-    inertia: Annotated[float, Q("kg.m2", "Best fit of the inertia", internal=True, since=4)]
-    evidence: Annotated[float, Q("N.m", "Root sum of squared jolts", internal=True, since=4)]
+    inertia: Annotated[
+        float, Q("kg.m2", "Best fit of the other model's inertia", internal=True, since=4)
+    ]
+    evidence: Annotated[
+        float,
+        Q("N.m", "Root sum of the squared changes of the flange's torque", internal=True, since=4),
+    ]
     felt: Annotated[float, Q("N.m", "Last torque on the other model", internal=True, since=4)]
-    jolt: Annotated[float, Q("N.m", "Last change of that torque", internal=True, since=4)]
-    unrest: Annotated[float, Q("rad/s", "Size of the recent mismatches", internal=True, since=4)]
+    jolt: Annotated[
+        float, Q("N.m", "Last change of the torque on the other model", internal=True, since=4)
+    ]
+    unrest: Annotated[
+        float, Q("rad/s", "Size of the flange's recent speed mismatches", internal=True, since=4)
+    ]
 
 
 def start(s: Jolts, stated: float) -> None:

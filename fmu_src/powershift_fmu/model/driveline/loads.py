@@ -15,7 +15,9 @@ from .work import Round, Work
 SETTLED = 0.01  # of the load
 NO_LOAD = 1e-9  # N.m
 
-Heat = Annotated[float, Q("J", "Friction work so far", min=0, watched=True, since=3)]
+Heat = Annotated[
+    float, Q("J", "Work lost to friction in the part so far", min=0, watched=True, since=3)
+]
 
 
 def set_friction(layout: Layout, work: Work, r: int, low: float, high: float) -> None:

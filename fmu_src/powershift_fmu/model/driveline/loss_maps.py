@@ -18,7 +18,7 @@ POOR_EFFICIENCY = 0.5  # that the search for the load reckons with
 @dataclass(slots=True)
 class LossMapState:
     heat: loads.Heat
-    load: Annotated[float, Q("N.m", "Torque that it takes from a", since=3)]
+    load: Annotated[float, Q("N.m", "Torque that the mesh takes from its shaft a", since=3)]
 
 
 def set_limits(layout: Layout, work: Work, s: list[LossMapState]) -> None:

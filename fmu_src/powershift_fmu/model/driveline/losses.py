@@ -12,14 +12,22 @@ from .work import Work
 
 class LossyGear(NamedTuple):
     efficiency: Annotated[
-        float, Q("1", "In both directions; of a set, with its carrier held", above=0, max=1)
+        float,
+        Q(
+            "1",
+            "Efficiency of the gear in both directions; of a planetary set, with its carrier held",
+            above=0,
+            max=1,
+        ),
     ] = 1.0
 
 
 @dataclass(slots=True)
 class LossState:
     heat: Heat = 0.0
-    load: Annotated[float, Q("N.m", "Larger torque of its two sides", min=0, internal=True)] = 0.0
+    load: Annotated[
+        float, Q("N.m", "Larger of the torques on the gear's two sides", min=0, internal=True)
+    ] = 0.0
 
 
 def set_limits(layout: Layout, work: Work, p: tuple[LossyGear, ...], s: list[LossState]) -> None:

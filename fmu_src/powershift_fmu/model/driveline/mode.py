@@ -142,11 +142,11 @@ def separate(layout: Layout, work: Work, j: int) -> None:
         motion.shape[i] = motion.speeds[i]
     whole = momentum(layout, work, motion.shape, motion.shape)
     remove_free(layout, work, motion.shape, j if motion.row == FREE else len(work.motions))
-    own = momentum(layout, work, motion.shape, motion.shape)
-    if own < MUCH_CANCELLED * whole:
+    remaining = momentum(layout, work, motion.shape, motion.shape)
+    if remaining < MUCH_CANCELLED * whole:
         remove_free(layout, work, motion.shape, j if motion.row == FREE else len(work.motions))
-        own = momentum(layout, work, motion.shape, motion.shape)
-    motion.mobility = 1.0 / own if own > NO_INERTIA * whole else 0.0
+        remaining = momentum(layout, work, motion.shape, motion.shape)
+    motion.mobility = 1.0 / remaining if remaining > NO_INERTIA * whole else 0.0
 
 
 def remove_free(layout: Layout, work: Work, shape: Speeds, count: int) -> None:

@@ -20,29 +20,54 @@ BAR = 1e5  # Pa
 
 
 class Piston(NamedTuple):
-    gain: Annotated[float, Q("N.m/Pa", "Capacity for each Pa past the kiss", above=0, since=3)]
-    kiss_pressure: Annotated[float, Q("Pa", "At which the plates touch", min=0, since=3)]
-    fill_time: Annotated[
-        float, Q("s", "Of the whole stroke, at 1 bar above the return spring", above=0, since=3)
+    gain: Annotated[
+        float,
+        Q(
+            "N.m/Pa",
+            "Torque capacity of the clutch for each Pa above its kiss pressure",
+            above=0,
+            since=3,
+        ),
     ]
-    start_stroke: Annotated[float, Q("1", "Unless start_gear fills it", min=0, max=1, since=3)] = (
-        0.0
-    )
+    kiss_pressure: Annotated[
+        float, Q("Pa", "Pressure at which the clutch's plates touch", min=0, since=3)
+    ]
+    fill_time: Annotated[
+        float,
+        Q(
+            "s",
+            "Time for the piston's whole stroke, at 1 bar above its return spring",
+            above=0,
+            since=3,
+        ),
+    ]
+    start_stroke: Annotated[
+        float,
+        Q("1", "Initial stroke of the piston, unless start_gear fills it", min=0, max=1, since=3),
+    ] = 0.0
 
 
 class ReturnSpring(NamedTuple):
-    preload_pressure: Annotated[float, Q("Pa", "At which the piston starts", min=0, since=3)] = 0.0
+    preload_pressure: Annotated[
+        float, Q("Pa", "Pressure at which the piston starts to move", min=0, since=3)
+    ] = 0.0
 
 
 class Valve(NamedTuple):
-    pressure: Annotated[float, Q("Pa", "Commanded pressure; less than 0 is 0", since=3)] = 0.0
+    pressure: Annotated[
+        float, Q("Pa", "Commanded pressure of the clutch; less than 0 counts as 0", since=3)
+    ] = 0.0
 
 
 @dataclass(slots=True)
 class PistonState:
-    stroke: Annotated[float, Q("1", "From 0 when empty to 1 when filled", min=0, max=1, since=3)]
+    stroke: Annotated[
+        float,
+        Q("1", "Stroke of the piston, from 0 when empty to 1 when filled", min=0, max=1, since=3),
+    ]
     lagged_pressure: Annotated[
-        float, Q("Pa", "Pressure after the lag", min=0, internal=True, since=3)
+        float,
+        Q("Pa", "Pressure of the clutch after its valve's lag", min=0, internal=True, since=3),
     ]
 
 

@@ -19,13 +19,38 @@ class Swings:
     """A swing lasts from one change of the mismatch's sign to the next."""
 
     ringing: Annotated[
-        int, Q("", "Swings in which the flange rang", min=0, max=MOST_COUNTED, since=4)
+        int,
+        Q("", "Number of half periods in which the flange rang", min=0, max=MOST_COUNTED, since=4),
     ]
     in_a_row: Annotated[
-        int, Q("", "Persistent swings in a row", min=0, max=RINGING, internal=True, since=4)
+        int,
+        Q(
+            "",
+            "Number of the flange's persistent half periods in a row",
+            min=0,
+            max=RINGING,
+            internal=True,
+            since=4,
+        ),
     ]
-    peak: Annotated[float, Q("rad/s", "Peak of the present swing", internal=True, since=4)]
-    last_peak: Annotated[float, Q("rad/s", "Peak of the swing before", internal=True, since=4)]
+    peak: Annotated[
+        float,
+        Q(
+            "rad/s",
+            "Peak of the flange's speed mismatch in this half period",
+            internal=True,
+            since=4,
+        ),
+    ]
+    last_peak: Annotated[
+        float,
+        Q(
+            "rad/s",
+            "Peak of the flange's speed mismatch in the half period before",
+            internal=True,
+            since=4,
+        ),
+    ]
 
 
 def advice(flange: str, inertia: float) -> str:

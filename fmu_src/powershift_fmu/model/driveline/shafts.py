@@ -12,12 +12,14 @@ from .work import Work
 
 CONTRADICTION = 1e-9  # relative to the fastest shaft
 
-Loss = Annotated[float, Q("J", "Energy lost in it so far", internal=True)]
+Loss = Annotated[float, Q("J", "Energy lost in the part's damping so far", internal=True)]
 
 
 class Shaft(NamedTuple):
     inertia: Annotated[float, Q("kg.m2", "Inertia of the shaft", min=0)] = 0.0
-    damping: Annotated[float, Q("N.m.s/rad", "Viscous loss of the shaft", min=0)] = 0.0
+    damping: Annotated[
+        float, Q("N.m.s/rad", "Viscous damping of the shaft against the housing", min=0)
+    ] = 0.0
 
 
 class StartSpeed(NamedTuple):

@@ -17,15 +17,18 @@ class Spring(NamedTuple):
     stiffness: Annotated[float, Q("N.m/rad", "Stiffness of the spring", min=0)] = 0.0
     damping: Annotated[float, Q("N.m.s/rad", "Damping across the spring", min=0)] = 0.0
     backlash: Annotated[
-        float, Q("rad", "The whole gap, with a twist of 0 in its middle", min=0)
+        float, Q("rad", "Whole backlash of the spring, with a twist of 0 in its middle", min=0)
     ] = 0.0
-    start_twist: Annotated[float, Q("rad", "Initial twist")] = 0.0
+    start_twist: Annotated[float, Q("rad", "Initial twist of the spring")] = 0.0
 
 
 @dataclass(slots=True)
 class SpringState:
     torque: Torque = 0.0
-    twist: Annotated[float, Q("rad", "How far a is ahead of b", watched=True)] = 0.0
+    twist: Annotated[
+        float,
+        Q("rad", "Twist of the spring: the angle by which shaft a leads shaft b", watched=True),
+    ] = 0.0
     loss: Loss = 0.0
 
 

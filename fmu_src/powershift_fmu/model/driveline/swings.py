@@ -38,7 +38,7 @@ def find_weights(layout: Layout, work: Work, p: tuple[Spring, ...]) -> None:
 
 
 def weigh(layout: Layout, work: Work, p: tuple[Spring, ...], k: int) -> None:
-    """A spring is as implicit as its own swing needs, and as the slower swings through it allow.
+    """A spring is as implicit as its swing alone needs, and as the slower swings through it allow.
 
     A half shaft meets only a light side gear by itself, but shuffles with the whole gearbox.
     """

@@ -28,7 +28,9 @@ MOST_UNFINISHED = 2**31 - 1
 
 @dataclass(frozen=True, slots=True)
 class Parameters:
-    substeps: Annotated[int, Q("", "Steps in each communication step", min=1, max=1000)] = 1
+    substeps: Annotated[
+        int, Q("", "Number of solver steps in each communication step", min=1, max=1000)
+    ] = 1
     oil_temperature: clutch.OilTemperature = clutch.OIL_TEMPERATURE
     shafts: tuple[Shaft, ...] = ()
     starts: tuple[StartSpeed, ...] = ()
@@ -72,9 +74,21 @@ class State:
     loss_maps: list[LossMapState]
     flanges: list[FlangeState]
     gear: Annotated[
-        int, Q("", "The gear that is locked, negative in reverse, or 0", min=-999, max=999)
+        int,
+        Q(
+            "",
+            "Number of the gear that is locked: negative in reverse, and 0 for none",
+            min=-999,
+            max=999,
+        ),
     ] = 0
     unfinished_steps: Annotated[
-        int, Q("", "Steps in which the solver met its cap", min=0, max=MOST_UNFINISHED)
+        int,
+        Q(
+            "",
+            "Number of steps in which the solver reached its iteration limit",
+            min=0,
+            max=MOST_UNFINISHED,
+        ),
     ] = 0
     started: clutch.Started = False

@@ -21,29 +21,63 @@ MOST_EXTRA_ROUNDS = 8  # then it does without the extra torque, and what that lo
 
 
 class Variator(NamedTuple):
-    min_ratio: Annotated[float, Q("1", "The least ratio", min=-1e6, max=1e6, since=3)] = 1.0
-    max_ratio: Annotated[float, Q("1", "The greatest ratio", min=-1e6, max=1e6, since=3)] = 1.0
-    start_ratio: Annotated[float, Q("1", "Initial ratio, kept within those two", since=3)] = 1.0
-    rate: Annotated[float, Q("1/s", "The fastest change of the ratio", above=0, since=3)] = (
-        UNLIMITED
-    )
-    capacity: Annotated[float, Q("N.m", "Torque of a at which it slips", min=0, since=3)] = (
-        UNLIMITED
-    )
-    efficiency: Annotated[float, Q("1", "In both directions", above=0, max=1, since=3)] = 1.0
+    min_ratio: Annotated[
+        float, Q("1", "Least ratio of the variator", min=-1e6, max=1e6, since=3)
+    ] = 1.0
+    max_ratio: Annotated[
+        float, Q("1", "Greatest ratio of the variator", min=-1e6, max=1e6, since=3)
+    ] = 1.0
+    start_ratio: Annotated[
+        float, Q("1", "Initial ratio of the variator, kept within its range", since=3)
+    ] = 1.0
+    rate: Annotated[
+        float, Q("1/s", "Greatest rate of change of the variator's ratio", above=0, since=3)
+    ] = UNLIMITED
+    capacity: Annotated[
+        float, Q("N.m", "Torque of shaft a at which the variator slips", min=0, since=3)
+    ] = UNLIMITED
+    efficiency: Annotated[
+        float, Q("1", "Efficiency of the variator in both directions", above=0, max=1, since=3)
+    ] = 1.0
 
 
 class Request(NamedTuple):
-    request: Annotated[float, Q("1", "The ratio to move towards", since=3)] = 0.0
+    request: Annotated[float, Q("1", "Requested ratio of the variator", since=3)] = 0.0
 
 
 @dataclass(slots=True)
 class VariatorState:
-    ratio: Annotated[float, Q("1", "Speed of a over that of b, unless it slips", since=3)]
-    torque: Annotated[float, Q("N.m", "Torque from a to b over the last step", since=3)]
-    slip: Annotated[float, Q("rad/s", "Speed of a, less the ratio times that of b", since=3)]
+    ratio: Annotated[
+        float,
+        Q(
+            "1",
+            "Ratio of the variator: the speed of shaft a over that of b, unless it slips",
+            since=3,
+        ),
+    ]
+    torque: Annotated[
+        float,
+        Q("N.m", "Torque of the variator from shaft a to shaft b over the last step", since=3),
+    ]
+    slip: Annotated[
+        float,
+        Q(
+            "rad/s",
+            "Slip speed of the variator: that of shaft a, less the ratio times that of b",
+            since=3,
+        ),
+    ]
     heat: loads.Heat
-    load: Annotated[float, Q("N.m", "Larger torque of its sides", min=0, internal=True, since=3)]
+    load: Annotated[
+        float,
+        Q(
+            "N.m",
+            "Larger of the torques on the variator's two sides",
+            min=0,
+            internal=True,
+            since=3,
+        ),
+    ]
 
 
 def in_range(variator: Variator, ratio: float) -> float:

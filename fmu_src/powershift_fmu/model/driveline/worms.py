@@ -17,16 +17,26 @@ HOLDS = 1.0 + 1e-9  # a worm that locks itself needs all of its friction, round-
 
 
 class Worm(NamedTuple):
-    efficiency: Annotated[float, Q("1", "While a drives b", above=0, max=1, since=3)] = 1.0
+    efficiency: Annotated[
+        float,
+        Q("1", "Efficiency of the mesh while shaft a drives shaft b", above=0, max=1, since=3),
+    ] = 1.0
     back_efficiency: Annotated[
-        float, Q("1", "While b drives a; at 0 it cannot", min=0, max=1, since=3)
+        float,
+        Q(
+            "1",
+            "Efficiency of the mesh while shaft b drives shaft a; at 0 it locks itself",
+            min=0,
+            max=1,
+            since=3,
+        ),
     ] = 1.0
 
 
 @dataclass(slots=True)
 class WormState:
     heat: loads.Heat
-    load: Annotated[float, Q("N.m", "Torque of the side that drives", internal=True, since=3)]
+    load: Annotated[float, Q("N.m", "Torque on the mesh's driving side", internal=True, since=3)]
 
 
 def friction(worm: Worm, load: float) -> float:
