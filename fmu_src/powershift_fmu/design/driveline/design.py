@@ -93,10 +93,6 @@ class Design:
         ends = self.input, self.output
         return [p.name for p in self.of("shafts") if p.values.get("port") or p.name in ends]
 
-    @property
-    def lossy(self) -> list[Part]:
-        return [part for part in self.of(*GEARING) if "efficiency" in part.values]
-
     def inertias_on(self, shaft: str) -> list[Part]:
         """Return the shaft itself, and the flanges that add another model's inertia to it."""
         return [self.parts[shaft], *(x for x in self.of("flanges") if x["shaft"] == shaft)]

@@ -22,6 +22,7 @@ class Keys(NamedTuple):
     shafts: tuple[str, ...] = ()  # each names a shaft, and must be there
     required: tuple[str, ...] = ()
     fixed: Mapping[str, Reader] = {}  # by the build
+    list_depths: Mapping[str, int] = {}  # of the fixed keys that hold lists: 2 for a list of pairs
     parameters: Mapping[str, Variable] = {}  # of the FMU
     where_given: tuple[str, ...] = ()  # parameters that the FMU has only if the file names them
     files: Mapping[str, Callable[[Any, Path], dict[str, Any]]] = {}  # each gives several keys

@@ -42,8 +42,7 @@ CARRYING = tuple(table for table, kind in KINDS.items() if kind.carries_the_driv
 RIGID_IN_A_GEAR = tuple(table for table, kind in KINDS.items() if kind.is_rigid_in_a_gear)
 RIGID_IN_A_RUN = tuple(table for table, kind in KINDS.items() if kind.is_rigid_in_a_run)
 
-INPUTS = frozenset(key for kind in KINDS.values() for key in kind.inputs)
-STARTS = frozenset(key for kind in KINDS.values() for key in kind.starts)
+LIST_DEPTHS = {key: depth for keys in TABLES.values() for key, depth in keys.list_depths.items()}
 TRACES = tuple(dict.fromkeys(trace for kind in KINDS.values() for trace in kind.traces))
 LIMITS = {  # and the tables that count towards each
     limit: tuple(table for table, kind in KINDS.items() if kind.limit == limit)

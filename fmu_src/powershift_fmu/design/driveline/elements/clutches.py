@@ -78,6 +78,7 @@ class ClutchPart(Part):
             "friction_temperature": _read_factors,
             "fill_temperature": _read_factors,
         },
+        list_depths={"friction": 2, "friction_temperature": 2, "fill_temperature": 2},
         parameters=parameters_of(Clutch) | _PISTON | _RETURN_SPRING,
         where_given=(*_PISTON, *_RETURN_SPRING),
         check=_check,

@@ -87,6 +87,7 @@ class ConverterPart(Part):
         shafts=("pump", "turbine"),
         required=("speed_ratio", "torque_ratio"),
         fixed=dict.fromkeys(CONVERTER_LISTS, _read_list),
+        list_depths=dict.fromkeys(CONVERTER_LISTS, 1),
         files={"table": _read_table},
     )
     limit = SpringPart.limit
