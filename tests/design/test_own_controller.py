@@ -113,7 +113,7 @@ def test_any_state_steps_and_can_be_gone_back_to(cls):
 
 
 def test_a_state_that_was_not_kept_is_refused_and_not_guessed():
-    model = model_of(InDict)
+    model = model_of(InDeque)
     stepper = Stepper(model, model.configured({}))
     state = model.start(stepper.parameters, [0.0])
     stepper.advance(state, [1.0], 0.5)

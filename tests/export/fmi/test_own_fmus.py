@@ -53,10 +53,10 @@ class Fill:
 class WithDict(Fill):
     def __init__(self):
         super().__init__()
-        self.seen = {"steps": 0}
+        self.seen = {}
 
     def step(self, Ts):
-        self.seen["steps"] += 1
+        self.seen["steps"] = self.seen.get("steps", 0) + 1
         self.pressure = self.seen["steps"]
 """
 
