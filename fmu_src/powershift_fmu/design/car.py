@@ -14,6 +14,7 @@ from .load import Load
 from .origins import Setting
 from .plant import Plant
 from .schedule import Schedule, schedule_of
+from .shift_speeds import moved_speeds
 from .tuning import known_car, tuned
 
 DRIVER = "Driver"
@@ -37,7 +38,7 @@ class Car:
 
     @classmethod
     def around(cls, plant: Plant, load_values: Mapping[str, float] | None = None) -> "Car":
-        """The user's settings replace `load_values`, such as those of a user's own load."""
+        """The user's settings replace `load_values`, such as those of a user's load."""
         transmission = plant.transmission
         load = Load.of(transmission, plant.for_load, load_values or {})
         p = load.parameters
@@ -53,17 +54,13 @@ class Car:
         originals |= {key: transmission.where_to_set(key) for key in plant.for_controller}
         tuning = transmission.car_settings.tuning(plant.controller)
         refuse_copies(tuning.values(), originals)
-        chosen = copies | plant.for_controller | {name: x.value for name, x in tuning.items()}
+        chosen = {name: setting.value for name, setting in tuning.items()}
 
-        values = (
-            tuned(plant, p) | plant.fills | sharing_of(load, plant.table, plant.ratios[1]) | chosen
-        )
+        derived = tuned(plant, p) | plant.fills | sharing_of(load, plant.table, plant.ratios[1])
         try:
-            try:
-                control = plant.controller.configured(values)
-            except PowershiftError:  # the user's map may fit the declared values, and not ours
-                values = {n: x for n, x in values.items() if "pedal" not in n} | chosen
-                control = plant.controller.configured(values)
+            derived |= moved_speeds(derived, chosen)
+            values = derived | copies | plant.for_controller | chosen
+            control = plant.controller.configured(values)
         except PowershiftError as error:
             raise PowershiftError(f"for {CONTROLLER}, {error}") from None
         return cls(plant, load, values, control, frozenset(originals), tuning)

@@ -15,11 +15,12 @@ from .origins import Origin, Setting
 
 CONTROLLER = "ShiftController"  # its table and its part, whatever its FMU is called
 MOTORS, SCHEDULE = "motors", "schedule"
+LINES = ("up", "down", "lock", "unlock")  # of the schedule
 SHAFT = "shaft"  # the key that places a further motor
 VOLTAGE = "open_circuit_voltage"
 KEY_OF = {VOLTAGE: "voltage"}  # the variables whose key is not their name
 
-# Copies of what the gearbox or the master has. A user's own part gets them too.
+# Copies of what the gearbox or the master has. A user's part gets them too.
 COPIES = ("J1", "J2", "Ra", "Rb", "coupling_delay", "turns_backwards", "lacks_Mout")
 # What the controller has of the load, and the load of the run.
 COPIES_OF_THE_LOAD = (
@@ -92,6 +93,16 @@ def parts_of(name: str) -> tuple[str, str, str]:
 def car_entry(name: str, value: Any, origin: Origin) -> Setting[Any]:
     table, key, below = parts_of(name)
     return Setting(table, f"{key}.{below}" if below else key, value, origin)
+
+
+def list_depth(name: str) -> int | None:
+    """Return how deep the lists of a single value are, if it is a line, a curve or a map."""
+    table, key, below = parts_of(name)
+    if table == SCHEDULE and key in ("pedal", *LINES):
+        return 1
+    if _may_be_a_table(table, key):
+        return {"": 2, "values": 2, "file": 0, "unit": 0}.get(below, 1)  # else a map's axis
+    return None
 
 
 def _may_be_a_table(table: str, key: str) -> bool:

@@ -3,8 +3,8 @@
 A record is parsed when it is first asked for, so a gearbox that runs alone reads no map.
 """
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -36,6 +36,12 @@ from .car_tables import CarTable, read_table
 from .origins import Setting
 
 SMALLEST_BATTERY = 1e4  # J; a smaller bare number is surely in kWh or Ah
+
+TableReader = Callable[[Setting[Any], float], CarTable]  # of an entry and the fuel's density
+
+
+def read_entry(entry: Setting[Any], fuel_density: float) -> CarTable:
+    return read_table(entry.name, entry.value, entry.origin.folder, fuel_density)
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,7 @@ class CarSettings:
     """It is false if the user says nothing of the car."""
 
     entries: tuple[Setting[Any], ...] = ()  # as the user wrote them, from the lowest layer up
+    read: TableReader = read_entry
 
     def __bool__(self) -> bool:
         return bool(self.entries)
@@ -84,7 +91,7 @@ class CarSettings:
 
     def without(self, key: str) -> "CarSettings":
         kept = tuple(entry for entry in self.entries if entry.key != key)
-        return self if len(kept) == len(self.entries) else CarSettings(kept)
+        return self if len(kept) == len(self.entries) else replace(self, entries=kept)
 
     @property
     def is_electric(self) -> bool:
@@ -103,18 +110,19 @@ class CarSettings:
         """It stays when a motor takes the engine's place."""
         others = {ENGINE_VEHICLE.name: ENGINE_KEYS, ELECTRIC_VEHICLE.name: MOTOR_KEYS}
         entries = [x for x in self.entries if x.table in others and x.key not in others[x.table]]
-        return _part(self.load_name, entries)
+        return _part(self.load_name, entries, self.read)
 
     @cached_property
     def prime_mover(self) -> PartSettings:
         """The engine, or the motor in its place."""
         of_the_engine = [x for x in self.of(ENGINE_VEHICLE.name) if x.key in ENGINE_KEYS]
         if not self.is_electric:
-            return _part(self.load_name, of_the_engine)
+            return _part(self.load_name, of_the_engine, self.read)
         for entry in of_the_engine:
             if entry.is_given:
                 warn(f"{entry.name} has no effect: the car is electric")
-        return _part(self.load_name, [x for x in self.of(self.load_name) if x.key in MOTOR_KEYS])
+        of_the_motor = [x for x in self.of(ELECTRIC_VEHICLE.name) if x.key in MOTOR_KEYS]
+        return _part(self.load_name, of_the_motor, self.read)
 
     @cached_property
     def motor_shafts(self) -> Mapping[str, str | None]:
@@ -133,13 +141,13 @@ class CarSettings:
         """The further ones, by name."""
         tables = {name: f"{MOTORS}.{name}" for name in self.motor_shafts}
         return {
-            name: _part(table, [entry for entry in self.of(table) if entry.key != SHAFT])
+            name: _part(table, [entry for entry in self.of(table) if entry.key != SHAFT], self.read)
             for name, table in tables.items()
         }
 
     @cached_property
     def battery(self) -> PartSettings | None:
-        return _battery(self.of(BATTERY)) if self.has_a_battery else None
+        return _battery(self.of(BATTERY), self.read) if self.has_a_battery else None
 
     def tuning(self, controller: Model) -> dict[str, Setting[float]]:
         """Which names there are depends on the gearbox, and so on its controller."""
@@ -154,7 +162,7 @@ class CarSettings:
         return tuning
 
 
-def _part(table: str, entries: Iterable[Setting[Any]]) -> PartSettings:
+def _part(table: str, entries: Iterable[Setting[Any]], read: TableReader) -> PartSettings:
     numbers: dict[str, Setting[float]] = {}
     tables: dict[str, Setting[CarTable]] = {}
     density = Engine().fuel_density  # a fuel map by volume needs it, so it is read first
@@ -166,8 +174,7 @@ def _part(table: str, entries: Iterable[Setting[Any]]) -> PartSettings:
                     warn(f"{entry.name} replaces {table}.{key}")
         with entry.blamed():
             if is_a_table(entry):
-                read = read_table(entry.name, entry.value, entry.origin.folder, density)
-                tables[entry.key] = entry.holding(read)
+                tables[entry.key] = entry.holding(read(entry, density))
             else:
                 numbers[entry.key] = entry.holding(number(variable_of(entry), entry.value))
         if entry.key == "fuel_density":
@@ -178,9 +185,9 @@ def _part(table: str, entries: Iterable[Setting[Any]]) -> PartSettings:
     return part
 
 
-def _battery(entries: list[Setting[Any]]) -> PartSettings:
+def _battery(entries: list[Setting[Any]], read: TableReader) -> PartSettings:
     """Its capacity may be a charge, which the voltage turns into an energy."""
-    part = _part(BATTERY, (entry for entry in entries if entry.key != "capacity"))
+    part = _part(BATTERY, (entry for entry in entries if entry.key != "capacity"), read)
     numbers = dict(part.numbers)
     if curve := part.curve("voltage"):
         numbers[VOLTAGE] = part.tables["voltage"].holding(_mean_voltage(curve))

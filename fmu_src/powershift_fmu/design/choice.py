@@ -1,8 +1,9 @@
 """Which gearbox the user's files and settings describe, and which settings are the car's."""
 
 from collections.abc import Collection, Mapping
+from copy import deepcopy
 from dataclasses import replace
-from pathlib import Path
+from functools import cached_property, partial
 from typing import Any
 
 from ..model.kit.errors import PowershiftError
@@ -20,9 +21,18 @@ from .car_keys import (
     unknown,
     with_whole_tables,
 )
-from .car_settings import CarSettings
-from .driveline.design import CAR_TABLES, TABLES
-from .driveline.reading import ModelSource, folder_of, read_design, read_document, settable_names
+from .car_settings import CarSettings, read_entry
+from .car_tables import CarTable
+from .driveline.design import CAR_TABLES, TABLES, Design
+from .driveline.reading import (
+    ModelSource,
+    folder_of,
+    is_a_parameter,
+    read_design,
+    read_document,
+    settable_names,
+    with_settings,
+)
 from .origins import GIVEN, Layer, Origin, Setting
 from .paper_transmission import PaperTransmission
 from .settings import Settings
@@ -31,43 +41,92 @@ from .transmission import Transmission, assembled
 Entries = dict[str, Setting[Any]]  # by name
 
 
-def transmission_of(
-    settings: Settings, model: ModelSource | None = None, alone: bool = False
-) -> Transmission:
-    chosen = settings.model(model)
-    source, document = ("", {"name": GEARBOX.name}) if chosen is None else read_document(chosen)
-    gearbox, car = _shared_out(settings, document)
-    _refuse_a_bare_name_of_the_car(gearbox)
-    if chosen is None:
-        paper = PaperTransmission(GEARBOX, {}, gearbox, CarSettings(tuple(car.values())))
-        _refuse_unknown(paper, [v.name for v in GEARBOX.parameters], alone)
-        return replace(paper, values=_numbers(GEARBOX, gearbox))
-
-    folder = settings.folder if model is None else folder_of(model)
-    keys = settable_names(document)
-    changes = {name: gearbox[name].value for name in gearbox if name in keys}
-    assembly = assembled(read_design(source, document, changes, folder))
-    entries = _layered(_car_of_the_file(document, source, folder), car)
-    transmission = Transmission(
-        assembly.model, {}, gearbox, CarSettings(tuple(entries.values())), assembly
-    )
-    for note in assembly.notes:
-        warn(note)
-    _refuse_a_torque_on_no_port(transmission)
-    _refuse_unknown(transmission, keys, alone)
-    values = {v.name: v.start for v in assembly.model.parameters if v.name in changes}
-    inputs = {name: entry for name, entry in gearbox.items() if name not in changes}
-    return replace(transmission, values=values | _numbers(assembly.model, inputs))
+def transmission_of(settings: Settings, model: ModelSource | None = None) -> Transmission:
+    return TransmissionVariants(settings, model).transmission({})
 
 
 def gearbox_alone(settings: Settings, model: ModelSource | None) -> Transmission:
-    """A file may serve the whole car, but a setting for the car alone would do nothing here."""
-    if name := next(filter(car_setting_called, settings.given), None):
-        raise _of_the_car(name)
-    transmission = transmission_of(settings, model, alone=True)
-    if given := next((x for x in transmission.car_settings.entries if x.is_given), None):
-        raise _of_the_car(given.name)
-    return transmission
+    return TransmissionVariants(settings, model).gearbox_alone({})
+
+
+class TransmissionVariants:
+    """Each variant has a few `changes` that overrule the settings. They share what was read."""
+
+    def __init__(self, settings: Settings, model: ModelSource | None) -> None:
+        self._settings, chosen = settings, settings.model(model)
+        self._has_a_file = chosen is not None
+        paper: tuple[str, dict[str, Any]] = "", {"name": GEARBOX.name}
+        self._source, self._document = paper if chosen is None else read_document(chosen)
+        self._folder = settings.folder if model is None else folder_of(model)
+        self._keys = settable_names(self._document)
+        self._first: tuple[Design, dict[str, Any]] | None = None  # and the settings in it
+        self._tables: dict[tuple[str, float], CarTable] = {}  # by name and the fuel's density
+
+    def gearbox_alone(self, changes: Mapping[str, Any]) -> Transmission:
+        """A file may serve the whole car, but a setting for the car alone would do nothing here."""
+        if name := next(filter(car_setting_called, {**self._settings.given, **changes}), None):
+            raise _of_the_car(name)
+        transmission = self.transmission(changes, alone=True)
+        if given := next((x for x in transmission.car_settings.entries if x.is_given), None):
+            raise _of_the_car(given.name)
+        return transmission
+
+    def transmission(self, changes: Mapping[str, Any], alone: bool = False) -> Transmission:
+        settings = replace(self._settings, given={**self._settings.given, **changes})
+        gearbox, car = _shared_out(settings, self._document)
+        _refuse_a_bare_name_of_the_car(gearbox)
+        if not self._has_a_file:
+            paper = PaperTransmission(GEARBOX, {}, gearbox, self._car_settings(car, changes))
+            _refuse_unknown(paper, [v.name for v in GEARBOX.parameters], alone)
+            return replace(paper, values=_numbers(GEARBOX, gearbox))
+
+        keys = {name: entry.value for name, entry in gearbox.items() if name in self._keys}
+        assembly = assembled(self._design(keys))
+        car_settings = self._car_settings(_layered(self._car_of_the_file, car), changes)
+        transmission = Transmission(assembly.model, {}, gearbox, car_settings, assembly)
+        for note in assembly.notes:
+            warn(note)
+        _refuse_a_torque_on_no_port(transmission)
+        _refuse_unknown(transmission, self._keys, alone)
+        values = {v.name: v.start for v in assembly.model.parameters if v.name in keys}
+        inputs = {name: entry for name, entry in gearbox.items() if name not in keys}
+        return replace(transmission, values=values | _numbers(assembly.model, inputs))
+
+    def _design(self, keys: dict[str, Any]) -> Design:
+        """Only a change of what a build fixes, such as a count of teeth, needs a new reading."""
+        if self._first and self._first[1].keys() == keys.keys():
+            first, in_the_first = self._first
+            changed = {name: x for name, x in keys.items() if x is not in_the_first[name]}
+            if all(is_a_parameter(first, name) for name in changed):
+                return with_settings(first, changed)
+        design = read_design(self._source, deepcopy(self._document), keys, self._folder)
+        self._first = self._first or (design, keys)
+        return design
+
+    @cached_property
+    def _car_of_the_file(self) -> Entries:
+        document, origin = self._document, Origin(Layer.DRIVELINE_FILE, self._source, self._folder)
+        values = dict(flattened({table: document.get(table, {}) for table in CAR_TABLES}))
+        values = with_whole_tables(values) | _motors_with_no_keys(document)
+        entries = {name: car_entry(name, value, origin) for name, value in values.items()}
+        for entry in entries.values():
+            check_in_a_driveline_file(entry)
+        return entries
+
+    def _car_settings(self, entries: Entries, changes: Mapping[str, Any]) -> CarSettings:
+        changed = frozenset(with_whole_tables(changes))
+        return CarSettings(tuple(entries.values()), partial(_read_once, self._tables, changed))
+
+
+def _read_once(
+    tables: dict[tuple[str, float], CarTable], changed: Collection[str], entry: Setting[Any],
+    fuel_density: float,
+) -> CarTable:  # fmt: skip
+    if entry.name in changed:
+        return read_entry(entry, fuel_density)
+    if (key := (entry.name, fuel_density)) not in tables:
+        tables[key] = read_entry(entry, fuel_density)
+    return tables[key]
 
 
 def _of_the_car(name: str) -> PowershiftError:
@@ -99,16 +158,6 @@ def _shared_out(settings: Settings, document: Mapping[str, Any]) -> tuple[Entrie
     merged = _layered(entries(filed, settings.origin), entries(given, GIVEN))
     gearbox = {name: entry for name, entry in merged.items() if not entry.table}
     return gearbox, {name: entry for name, entry in merged.items() if entry.table}
-
-
-def _car_of_the_file(document: Mapping[str, Any], source: str, folder: Path) -> Entries:
-    origin = Origin(Layer.DRIVELINE_FILE, source, folder)
-    values = dict(flattened({table: document.get(table, {}) for table in CAR_TABLES}))
-    values = with_whole_tables(values) | _motors_with_no_keys(document)
-    entries = {name: car_entry(name, value, origin) for name, value in values.items()}
-    for entry in entries.values():
-        check_in_a_driveline_file(entry)
-    return entries
 
 
 def _motors_with_no_keys(document: Mapping[str, Any]) -> dict[str, str]:

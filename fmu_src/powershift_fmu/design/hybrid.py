@@ -70,9 +70,10 @@ def sharing_of(load: Load, table: ShiftTable, first_ratio: float) -> dict[str, f
     speeds = np.linspace(0.0, USABLE_SPEED * top, 50).tolist()
     torque = abs(first_ratio) * max(map(load.full_load, speeds))
     power = engine_power = max(w * load.full_load(w) for w in speeds)
-    for seat, (_, own) in zip(table.hybrid.motors, load.motors.values(), strict=True):
-        torque += own.peak_torque * abs(seat.per_input * first_ratio + seat.per_output)
-        power += 0.0 if table.hybrid.is_split else own.peak_power  # a split's pass the engine's on
+    for seat, (_, motor) in zip(table.hybrid.motors, load.motors.values(), strict=True):
+        torque += motor.peak_torque * abs(seat.per_input * first_ratio + seat.per_output)
+        if not table.hybrid.is_split:  # a split's motors only pass the engine's power on
+            power += motor.peak_power
     values = {"pedal_torque": torque, "pedal_power": power}
     values["engine_on_power"] = ENGINE_ON * engine_power
     for pack in p.packs:

@@ -43,7 +43,7 @@ class Plant:
         self.schedule = read_schedule(transmission.car_settings, gearing)
         self.table: ShiftTable = shift_table(gearing, self.schedule)
         self.controller = _controller(self.table, self._controller_names())
-        # The gearbox's own names for the load's w1, w2, phi1, phi2, M1 and M2.
+        # The gearbox's names for the load's w1, w2, phi1, phi2, M1 and M2.
         self.names = {
             f"{symbol}{n}": self.signal(shaft, key)
             for n, shaft in ((1, gearing.input), (2, gearing.output))

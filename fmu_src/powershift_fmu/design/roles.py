@@ -67,7 +67,7 @@ class Roles:
     @cached_property
     def roles(self) -> Mapping[str, Role]:
         """The role of each clutch and brake."""
-        roles = {part.name: self._own(part) for part in self.design.of(*FRICTION)}
+        roles = {part.name: self._role_by_itself(part) for part in self.design.of(*FRICTION)}
         for gear in () if self.converter else self.design.gears.keys() & {"1", "R"}:
             name = self.launcher(gear)
             if name and roles[name] == Role(SHIFT, _USUAL):
@@ -76,9 +76,9 @@ class Roles:
 
     def having(self, role: str) -> str | None:
         """Return the first clutch or brake with this role."""
-        return next((name for name, own in self.roles.items() if own.name == role), None)
+        return next((name for name, found in self.roles.items() if found.name == role), None)
 
-    def _own(self, part: Part) -> Role:
+    def _role_by_itself(self, part: Part) -> Role:
         if "role" in part.values:
             return Role(part["role"])
         if self._bridges_the_converter(part):
@@ -104,7 +104,7 @@ class Roles:
         if any(speeds.ratio({self.input: Fraction(1)}, output) for speeds in opened):
             return False
         ratios = ({x.ratio({m: Fraction(1)}, output) for x in opened} for m in self.motor_shafts)
-        return any(None not in own and len(own) > 1 for own in ratios)
+        return any(None not in by_gear and len(by_gear) > 1 for by_gear in ratios)
 
     def closed(self, names: Collection[str]) -> kinematics.Speeds:
         if (key := frozenset(names)) not in self._closed:
@@ -126,14 +126,16 @@ class Roles:
         opposite = design.gears.get("1" if gear.startswith("R") else "R", ())
 
         def fitness(part: Part) -> tuple[bool, bool, bool, float]:
-            role = self._own(part).name
-            is_own = part.name not in opposite
-            return role == LAUNCH, role == SHIFT, is_own, part["heat_capacity"]
+            role = self._role_by_itself(part).name
+            is_unshared = part.name not in opposite
+            return role == LAUNCH, role == SHIFT, is_unshared, part["heat_capacity"]
 
         opening = (n for n in elements if self.ratio([x for x in elements if x != n]) is None)
         candidates = [design.parts[n] for n in opening if design.parts[n].table in FRICTION]
         if self.motor_shafts:
-            candidates = [part for part in candidates if self._own(part).name != DISCONNECT]
+            candidates = [
+                part for part in candidates if self._role_by_itself(part).name != DISCONNECT
+            ]
         return max(candidates, key=fitness).name if candidates else None
 
 

@@ -11,13 +11,12 @@ from ..model.control.variables import Parameters
 from ..model.kit.errors import PowershiftError, did_you_mean
 from ..model.kit.model import Model
 from ..units import in_si
-from .car_keys import SCHEDULE
+from .car_keys import LINES, SCHEDULE
 from .car_settings import CarSettings
 from .driveline.design import gear_name, gear_number
 from .gearing import Gearing
 from .roles import LOCKUP
 
-LINES = ("up", "down", "lock", "unlock")
 MOST_PEDALS = 50
 
 Speeds = tuple[float, ...]

@@ -10,6 +10,7 @@ import numpy as np
 from ..model.control import table
 from ..model.control.table import NONE, Converter, Element, Gear, GivenLines, Pair, ShiftTable, Swap
 from ..model.kit.curves import Curve, Tables
+from .car_keys import LINES
 from .driveline import kinematics
 from .driveline.chart import static_torques
 from .driveline.converter_table import pump_driving
@@ -17,7 +18,7 @@ from .driveline.design import gear_number
 from .gearing import Gearing
 from .hybrid import hybrid_of
 from .roles import INERTIA_BRAKE, LOCKUP, SYNCHRONISER
-from .schedule import LINES, Schedule
+from .schedule import Schedule
 
 SYNCHRONISER_RESERVE = 2.0  # its teeth hold so many times what a clutch in its place would
 INERTIA_BRAKE_CLAMP = 0.04  # of the clamp at the input
@@ -95,7 +96,7 @@ class _Builder:
     def _gear(self, gear: str) -> Gear:
         facts, number, names = self.facts[gear], gear_number(gear), list(self.facts)
         g, up, first = names.index(gear), 1 if number > 0 else -1, names.index("1")
-        given = {line: speeds for line, own, speeds in self.schedule.lines if own == gear}
+        given = {line: speeds for line, name, speeds in self.schedule.lines if name == gear}
         return Gear(
             number=number,
             # Ra and Rb give the first two their size, so that the table suits any such ratios.

@@ -4,7 +4,8 @@ from math import pi, sqrt
 
 import numpy as np
 
-from ..model.car import engine, vehicle
+from ..model.car import vehicle
+from ..model.car.engine import friction
 from ..model.car.variables import Engine, LoadParameters
 from ..model.control.variables import FULL_LOAD_POINTS, Parameters
 from .load import Load
@@ -46,22 +47,22 @@ def tuned(plant: Plant, car: LoadParameters) -> dict[str, float]:
         values |= {"launch_speed": 0.1 * top, "inertia_torque": MOTOR_MATCHING * peak}
         values |= {"trim_share": 1.0}
     else:
-        own = car.engines[0]
-        peak = max(own.idle_torque, own.peak_torque, own.rev_limit_torque)
+        engine = car.engines[0]
+        peak = max(engine.idle_torque, engine.peak_torque, engine.rev_limit_torque)
         step, usual_step = copies["Ra"] / copies["Rb"], STANDARD.Ra / STANDARD.Rb
         has_many = sum(gear > 0 for gear in plant.ratios) > 2
         landing = MANY_GEARS if has_many else 1.0
         up_full, down_full = (
-            _like(own, x) for x in (STANDARD.upshift_full_pedal, STANDARD.downshift_full_pedal)
+            _like(engine, x) for x in (STANDARD.upshift_full_pedal, STANDARD.downshift_full_pedal)
         )
         up_light = min(
-            step * _like(own, landing * STANDARD.upshift_no_pedal / usual_step), 0.95 * up_full
+            step * _like(engine, landing * STANDARD.upshift_no_pedal / usual_step), 0.95 * up_full
         )
         down_light = min(
-            step * _like(own, STANDARD.downshift_no_pedal / usual_step), 0.9 * up_light
+            step * _like(engine, STANDARD.downshift_no_pedal / usual_step), 0.9 * up_light
         )
         down_full = max(down_full, 1.05 * down_light)
-        values["launch_speed"] = _like(own, STANDARD.launch_speed)
+        values["launch_speed"] = _like(engine, STANDARD.launch_speed)
         values["inertia_torque"] = STANDARD.inertia_torque * peak / STANDARD_ENGINE.peak_torque
         if has_many:  # as in today's automatics, the engine helps, and the shifts are quicker
             values |= {"trim_share": 1.0, "inertia_torque": 2 * values["inertia_torque"]}
@@ -91,9 +92,9 @@ def known_car(load: Load) -> dict[str, float]:
         idle_speed, rev_limit, lag = 0.0, car.motors[0].max_speed, car.motors[0].torque_lag
         drag = load.full_load(0.5 * rev_limit)
     else:
-        own = car.engines[0]
-        idle_speed, rev_limit, lag = own.idle_speed, own.rev_limit, own.torque_lag
-        drag = engine.friction(layout, own, 0.5 * (idle_speed + rev_limit))
+        engine = car.engines[0]
+        idle_speed, rev_limit, lag = engine.idle_speed, engine.rev_limit, engine.torque_lag
+        drag = friction(layout, engine, 0.5 * (idle_speed + rev_limit))
     speeds = np.linspace(idle_speed, rev_limit, FULL_LOAD_POINTS).tolist()
     values = {
         "idle_speed": idle_speed,

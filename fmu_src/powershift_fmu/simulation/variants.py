@@ -4,13 +4,13 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..design.choice import gearbox_alone
+from ..design.car_keys import list_depth
+from ..design.choice import TransmissionVariants
 from ..design.driveline.converter_table import CONVERTER_LISTS
 from ..design.driveline.reading import ModelSource
 from ..design.driveline.resolution import fastest_swing, unresolved, usual_modes
@@ -40,10 +40,11 @@ class Variants:
             raise PowershiftError(f"each list needs one value for each run, but {lengths}")
         self.count = max(counts.values(), default=1)
 
+        transmissions = TransmissionVariants(settings, model)
+
         def transmission(run: int) -> Transmission:
-            given = {**settings.given, **{name: x[run] for name, x in self.varied.items()}}
             with self.blaming(run):
-                return gearbox_alone(replace(settings, given=given), model)
+                return transmissions.gearbox_alone({n: x[run] for n, x in self.varied.items()})
 
         self.first = first = transmission(0)
         known = {v.name: v for v in first.model.parameters + first.model.inputs}
@@ -104,11 +105,11 @@ class Variants:
         for run, table in enumerate(self.tables):
             with self.blaming(run):
                 source = input_source(table, self.first.values, self.first.model.inputs, choice)
-                spans.add(own := span(source, stop))
+                spans.add(times := span(source, stop))
                 if len(spans) > 1:
                     raise PowershiftError(
-                        f"its inputs last from {own[0]:g} to {own[1]:g} s, unlike those before: "
-                        "all must start together, and end together or at a given stop"
+                        f"its inputs last from {times[0]:g} to {times[1]:g} s, unlike those "
+                        "before: all must start together, and end together or at a given stop"
                     )
             self.sources.append(source)
         return spans.pop()
@@ -135,13 +136,11 @@ class Variants:
 
 def varies(name: str, value: Any) -> bool:
     """A list is one value for each run, except where a single value is a list already."""
-    key = name.rpartition(".")[2]
-    own_depth = (
-        2
-        if key in ("friction", "friction_temperature", "fill_temperature")
-        else key in CONVERTER_LISTS
-    )
     depth = 0
     while isinstance(value, list | tuple | range) or np.ndim(value):
         depth, value = depth + 1, next(iter(value), 0)
-    return depth > own_depth
+    if (of_the_car := list_depth(name)) is not None:  # a shallower list holds names of files
+        return depth not in (0, of_the_car)
+    key = name.rpartition(".")[2]
+    is_a_curve = key in ("friction", "friction_temperature", "fill_temperature")
+    return depth > (2 if is_a_curve else key in CONVERTER_LISTS)

@@ -62,12 +62,33 @@ def read_design(
     tables = _tables_of_parts(document)
     for name, value in settings.items():
         part, _, key = name.rpartition(".")
-        plain = value.tolist() if hasattr(value, "tolist") else value  # NumPy's numbers and arrays
-        (document[tables[part]][part] if part else document)[key] = plain
+        (document[tables[part]][part] if part else document)[key] = _plain(value)
     try:
         return _design(source, folder, document)
     except PowershiftError as error:
         raise PowershiftError(f"{source}, {error}") from None
+
+
+def is_a_parameter(design: Design, name: str) -> bool:
+    part, _, key = name.rpartition(".")
+    return key in (design.parts[part].keys.parameters if part else TOP_PARAMETERS)
+
+
+def with_settings(design: Design, settings: Mapping[str, Any]) -> Design:
+    """Change parameters as `read_design` would, but read none of the design's files again."""
+    values = {}
+    for name, value in settings.items():
+        part_name, _, key = name.rpartition(".")
+        part = design.parts.get(part_name)
+        variable = (part.keys.parameters if part else TOP_PARAMETERS)[key]
+        place = f"{part.table}.{part.name}" if part else "top level"
+        with named(f"{design.source}, {place}"):
+            values[name] = _strict_number(variable, _plain(value))
+    return design.with_values(values)
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else value  # NumPy's numbers and arrays
 
 
 def _path(model: PathLike) -> PathLike:
