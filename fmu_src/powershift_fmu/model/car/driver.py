@@ -31,41 +31,53 @@ BRAKE_RATE, BRAKE_RELEASE = 4.0, 0.5  # of the pedal, each second
 CREEPING = 0.1  # m/s; a slower car counts as standing
 SHUTTLE_BELOW = 3.0  # m/s; at a higher speed the selector stays as it is
 
-Leverage = Annotated[float, Q("1/m", "The force of 1 N.m at the engine", above=0)]
-Target = Annotated[float, Q("m/s", "The cycle's speed")]
-Selector = Annotated[float, Q("1", "The selector: negative is reverse")]
+Target = Annotated[float, Q("m/s", "Target speed of the drive cycle")]
+Selector = Annotated[float, Q("1", "Position of the drive selector; negative is reverse")]
 GearRequest = Annotated[
-    int, Q("", "The gear to take; 0 is automatic, negative reverse", min=-999, max=999, since=3)
+    int, Q("", "Requested gear; 0 is automatic, negative is reverse", min=-999, max=999, since=3)
 ]
 
 
 @dataclass(frozen=True, slots=True)
 class Parameters:
     car: LoadParameters
-    inertia: Annotated[float, Q("kg.m2", "Of all that turns with the engine", min=0)] = 0.0
-    shuffle: Annotated[float, Q("rad/s", "The car's lowest frequency", above=0)] = 10.0
-    top_gear: Leverage = 1.0
-    first_gear: Leverage = 1.0
-    top_reverse: Leverage = 1.0
-    first_reverse: Leverage = 1.0
-    start_throttle: Throttle = 0.0
-    start_brake: Brake = 0.0
-    start_w1: Speed1 = 0.0
-    start_loss: Annotated[float, Q("N", "What the gearbox takes at the start")] = 0.0
-    most_force: Annotated[float, Q("N", "At full pedal, with several sources; else 0", min=0)] = 0.0
-    most_power: Annotated[float, Q("W", "The same at speed", min=0)] = 0.0
-    works_pedals: Annotated[bool, Q("", "The cycle gives the pedals, and no speed")] = False
+    inertia: Annotated[float, Q("kg.m2", "Inertia of all that turns with the engine", min=0)] = 0.0
+    shuffle: Annotated[float, Q("rad/s", "Lowest shuffle frequency of the driveline", above=0)] = (
+        10.0
+    )
+    # Overall gearing is the tractive force of 1 N.m at the engine.
+    top_gear: Annotated[float, Q("1/m", "Overall gearing of top gear", above=0)] = 1.0
+    first_gear: Annotated[float, Q("1/m", "Overall gearing of first gear", above=0)] = 1.0
+    top_reverse: Annotated[float, Q("1/m", "Overall gearing of top reverse", above=0)] = 1.0
+    first_reverse: Annotated[float, Q("1/m", "Overall gearing of first reverse", above=0)] = 1.0
+    start_throttle: Annotated[float, Q("1", "Initial accelerator pedal", min=0, max=1)] = 0.0
+    start_brake: Annotated[float, Q("1", "Initial brake pedal", min=0, max=1)] = 0.0
+    start_w1: Annotated[float, Q("rad/s", "Initial speed of the input shaft")] = 0.0
+    start_loss: Annotated[float, Q("N", "Tractive force lost in the gearbox at the start")] = 0.0
+    most_force: Annotated[
+        float,
+        Q("N", "Tractive force at full pedal; 0 unless the car has several power sources", min=0),
+    ] = 0.0
+    most_power: Annotated[
+        float,
+        Q("W", "Tractive power at full pedal; 0 unless the car has several power sources", min=0),
+    ] = 0.0
+    works_pedals: Annotated[
+        bool, Q("", "Whether the cycle gives pedal positions in place of a speed")
+    ] = False
 
 
 class Inputs(NamedTuple):
-    """The cycle's are those at the step's end, but for the look ahead."""
+    """The cycle's values are those at the end of the step, except for `cycle_ahead`."""
 
     vehicle_speed: VehicleSpeed = 0.0
     w1: Speed1 = 0.0
     M2: Torque2 = 0.0
     cycle_speed: Target = 0.0
     cycle_grade: Grade = 0.0
-    cycle_ahead: Target = 0.0
+    cycle_ahead: Annotated[
+        float, Q("m/s", f"Target speed of the drive cycle, {LOOK_AHEAD} s ahead")
+    ] = 0.0
     cycle_direction: Selector = 1.0
     cycle_drawbar: Drawbar = 0.0
     cycle_gear: GearRequest = 0
@@ -80,11 +92,11 @@ class State:
     grade: Grade
     target_speed: Target
     direction: Selector
-    noticed: Annotated[float, Q("m/s", "The error in the speed, after one lag", internal=True)]
-    error: Annotated[float, Q("m/s", "The same after two", internal=True)]
-    learned: Annotated[float, Q("m/s2", "The integral of the error", internal=True)]
-    felt_w1: Annotated[float, Q("rad/s", "The engine's speed, noticed late", internal=True)]
-    felt_speed: Annotated[float, Q("m/s", "The car's, as late", internal=True)]
+    noticed: Annotated[float, Q("m/s", "Speed error after the first lag", internal=True)]
+    error: Annotated[float, Q("m/s", "Speed error after both lags", internal=True)]
+    learned: Annotated[float, Q("m/s2", "Integral term of the speed control", internal=True)]
+    felt_w1: Annotated[float, Q("rad/s", "Low-pass filtered engine speed", internal=True)]
+    felt_speed: Annotated[float, Q("m/s", "Low-pass filtered vehicle speed", internal=True)]
     drawbar: Drawbar
     gear_request: GearRequest
 

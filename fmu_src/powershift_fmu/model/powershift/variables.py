@@ -35,7 +35,9 @@ Angle2 = Annotated[float, Q("rad", "Angle of the output shaft", watched=True)]
 Torque1 = Annotated[float, Q("N.m", "External torque on the input shaft")]
 Torque2 = Annotated[float, Q("N.m", "External torque on the output shaft; a load is negative")]
 DeliveredTorque = Annotated[float, Q("N.m", "Torque delivered to the output shaft", watched=True)]
-Ratio = Annotated[float, Q("1", "Gear ratio; negative is reverse, zero brakes the input shaft")]
+Ratio = Annotated[
+    float, Q("1", "Ratio of the clutch's gear; negative is reverse, zero brakes the input shaft")
+]
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,8 +56,8 @@ class GearboxParameters:
     drag_b: Drag = 0.0
     lag_a: Lag = 0.0
     lag_b: Lag = 0.0
-    damping1: Annotated[float, Q("N.m.s/rad", "Viscous loss of the input shaft", min=0)] = 0.0
-    damping2: Annotated[float, Q("N.m.s/rad", "Viscous loss of the output shaft", min=0)] = 0.0
+    damping1: Annotated[float, Q("N.m.s/rad", "Viscous damping of the input shaft", min=0)] = 0.0
+    damping2: Annotated[float, Q("N.m.s/rad", "Viscous damping of the output shaft", min=0)] = 0.0
     heat_capacity_a: HeatCapacity = HEAT_CAPACITY
     heat_capacity_b: HeatCapacity = HEAT_CAPACITY
     cooling_a: Cooling = COOLING
@@ -83,7 +85,9 @@ class State:
     slip_b: Annotated[float, Q("rad/s", "Slip of clutch b, w1 - Rb * w2", watched=True)]
     locked_a: Locked
     locked_b: Locked
-    gear: Annotated[int, Q("", "0 none locked, 1 first, 2 second, 3 full lock", min=0, max=3)]
+    gear: Annotated[
+        int, Q("", "Engaged gear: 0 none, 1 first, 2 second, 3 both clutches locked", min=0, max=3)
+    ]
     loss_power_a: LossPower
     loss_power_b: LossPower
     heat_a: Heat
