@@ -8,7 +8,7 @@ import powershift_fmu
 from cars import drive
 from powershift_fmu import Block, PowershiftError
 from powershift_fmu.driving.cycle import read_cycle
-from powershift_fmu.driving.summary import show_drive
+from powershift_fmu.results.terminal import show_page
 from powershift_fmu.tables.reader import Choice
 from support import bits
 
@@ -85,8 +85,8 @@ def test_pedals_are_worked_as_the_cycle_has_them():
 )
 def test_only_a_cycle_with_a_speed_is_judged_by_its_target(columns, capsys):
     r = drive({"time": [0, 2]} | columns)
-    show_drive(r)
-    headlines = [each.label for each in r._page().headlines]
+    show_page(r.page())
+    headlines = [each.label for each in r.page().headlines]
     assert ("Tracking error" in capsys.readouterr().out) == ("speed" in columns)
     assert ("Time on target" in headlines) == ("speed" in columns)
 

@@ -14,8 +14,8 @@ from cars import drive
 from loads import Bench, hybrid
 from powershift_fmu import Block, build
 from powershift_fmu.cli import main
-from powershift_fmu.driving.summary import show_drive
 from powershift_fmu.results.car_maps import car_maps_figure
+from powershift_fmu.results.terminal import show_page
 from support import bits
 
 G = 9.80665
@@ -29,7 +29,7 @@ HYBRID = hybrid(motors=MOTORS, battery=PACK)
 
 
 def summary(run, capsys):
-    show_drive(run)
+    show_page(run.page())
     return " ".join(capsys.readouterr().out.split())
 
 

@@ -10,6 +10,7 @@ from pytest import approx
 
 from powershift_fmu import PAPER_INPUTS, PowershiftError, Result, drive, simulate
 from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER, TEMPLATES
+from powershift_fmu.results.plots import Figure
 from powershift_fmu.results.report import samples
 from support import needs
 
@@ -162,7 +163,7 @@ def test_a_users_controller_shows_its_outputs_and_not_our_schedule(opened, tmp_p
         parameters = page.text_content("#parameters")
         assert "Timed.when" in parameters
         assert "ShiftController" not in parameters
-    (axes,) = run._page().maps[-1].draw().axes
+    run.page().maps[-1].draw(axes := Figure().add_subplot())
     assert [line for line in axes.lines if line.get_linestyle() != "None"] == []
 
 
@@ -186,7 +187,7 @@ def test_each_template_has_a_report_of_its_bench_run(template, tmp_path):
 
 
 def test_the_papers_shifts_are_found_on_the_bench():
-    closeups = simulate(PAPER_INPUTS)._page().closeups
+    closeups = simulate(PAPER_INPUTS).page().closeups
     assert [each.title for each in closeups] == ["1 → 2 at 1.54 s", "2 → 1 at 3.02 s"]
 
 

@@ -49,8 +49,7 @@ def cosim(
     from ..driving.cycle import SIGNALS
     from ..driving.result import signal_names
     from ..driving.run import drive
-    from ..driving.summary import show_drive
-    from ..results.terminal import progress_bar
+    from ..results.terminal import progress_bar, show_page
     from .comparing import Reading, shared_out
     from .outputs import Outputs, show_origin
 
@@ -74,5 +73,5 @@ def cosim(
     outputs.compare(run, compare, of_compared)
     outputs.draw(run)
     show_origin(run)
-    show_drive(run)
+    show_page(run.page())
     outputs.show()

@@ -16,10 +16,9 @@ def demo(out: Path, model: str | None) -> None:
     from ..design.settings import Settings
     from ..export.build import packer_to_run, picture_of
     from ..files import check_targets, whole_file
-    from ..results.terminal import show_written
+    from ..results.terminal import show_page, show_written
     from ..simulation.discrete import simulate
     from ..simulation.inputs import PAPER_INPUTS
-    from ..simulation.summary import show_run
     from .outputs import Outputs
 
     inputs = Path(PAPER_INPUTS)
@@ -45,6 +44,6 @@ def demo(out: Path, model: str | None) -> None:
     outputs = Outputs(output, plot)
     outputs.save(run, command="demo", input=inputs)
     outputs.draw(run)
-    show_run(run)
+    show_page(run.page())
     show_written(fmu)
     outputs.show()

@@ -53,13 +53,12 @@ def _car_or_none(transmission: "Transmission") -> "Car | None":
     try:
         return Car.around(Plant(transmission.in_a_car()))
     except PowershiftError as error:
-        if transmission.car:
+        if transmission.car_settings:
             warn(f"its car cannot be driven: {error}")
         return None
 
 
 def _draw(transmission: "Transmission", car: "Car | None", path: Path, source: Path) -> list[Path]:
-    from ..design.schedule import schedule_in_use
     from ..files import check_targets
     from ..results.car_chart import schedule_figure
     from ..results.car_maps import car_maps_figure
@@ -67,8 +66,8 @@ def _draw(transmission: "Transmission", car: "Car | None", path: Path, source: P
     from ..results.plots import save_figure
 
     figures = {path: layout_figure(transmission.design)}
-    if car and transmission.car:
-        if (schedule := schedule_in_use(car)).lines:
+    if car and transmission.car_settings:
+        if (schedule := car.schedule_in_use).lines:
             figures[path.with_stem(f"{path.stem}_schedule")] = schedule_figure(schedule)
         figures[path.with_stem(f"{path.stem}_maps")] = car_maps_figure(car.load)
     check_targets(figures, [source])

@@ -52,7 +52,7 @@ class Outputs:
         """
         with progress_bar("Writing") as progress:
             run.save(self.table, signals=self.signals, every=self.every, progress=progress)
-        options, tables = run._record
+        options, tables = run.record
         self.record = write_record(self.table, facts | options, tables)
 
     def compare(self, run: Result, table: Path | None, reading: Reading) -> None:
@@ -66,7 +66,7 @@ class Outputs:
             from ..results.report.html import write_report
 
             record = self.record.read_text(encoding="utf-8") if self.record else None
-            write_report(run, self.report, self.comparison, record)
+            write_report(run.page(), self.report, self.comparison, record)
 
     def show(self) -> None:
         if self.comparison:

@@ -50,11 +50,10 @@ def simulate(
     """Run a gearbox on a table of inputs: time, M1, M2, Kca and Kcb, or a driveline's."""
     from ..design.choice import gearbox_alone
     from ..design.settings import Settings
-    from ..results.terminal import progress_bar
+    from ..results.terminal import progress_bar, show_page
     from ..simulation import discrete
     from ..simulation.continuous import simulate_continuous
     from ..simulation.gearbox_result import GearboxResult
-    from ..simulation.summary import show_run
     from .comparing import Reading, shared_out
     from .outputs import Outputs, show_origin
 
@@ -86,5 +85,5 @@ def simulate(
     outputs.compare(run, compare, of_compared)
     outputs.draw(run)
     show_origin(run)
-    show_run(run)
+    show_page(run.page())
     outputs.show()

@@ -11,7 +11,9 @@ from ..model.control.model import ControllerNames
 from ..model.kit.errors import PowershiftError
 from ..model.powershift.gearbox import GEARBOX, IDEAL_OUTPUTS, IDEAL_PARAMETERS
 from .driveline.assembly import Assembly, assemble
-from .driveline.design import TABLES, Design, Part
+from .driveline.design import Design
+from .driveline.elements import TABLES, new_part
+from .driveline.part import Part
 from .transmission import Transmission
 
 # Its shafts are "1" and "2", and its clutches "a" and "b". Any other variable is like lag_a.
@@ -39,7 +41,7 @@ class PaperTransmission(Transmission):
 
         def part(table: str, name: str, **fixed: Any) -> Part:
             keys = {key: self.variable(name, key) for key in TABLES[table].parameters}
-            return Part(table, name, fixed | {key: p[x] for key, x in keys.items() if x in p})
+            return new_part(table, name, fixed | {key: p[x] for key, x in keys.items() if x in p})
 
         parts = {n: part("shafts", n) for n in SHAFTS}
         parts |= {

@@ -1,6 +1,7 @@
-"""The report of a drive."""
+"""The page of a drive."""
 
-from functools import partial
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any
 
@@ -8,31 +9,29 @@ import numpy as np
 
 from ..design.car import Car
 from ..design.car_keys import CONTROLLER, MOTORS
-from ..design.driveline.design import gear_name
-from ..design.schedule import Schedule, schedule_in_use
+from ..design.schedule import Schedule
 from ..model.car.driver import driver_model
 from ..model.control import variables as control
+from ..model.control.table import NONE
 from ..model.kit.declaration import Quantity
-from ..results.car_maps import source_figure
-from ..results.map_figure import OperatingPoints
-from ..results.plots import COLOURS, INK
-from ..results.report.gearbox import PALE, GearboxView, quantities_of
+from ..results.display import COLOURS, INK, KMH, PALE, WATT_HOUR
+from ..results.report.gearbox import GearboxPage, quantities_of
 from ..results.report.page import (
     Account,
     Closeup,
-    Drawing,
+    Fact,
     Headline,
     Line,
-    Page,
+    MapDrawing,
     Panel,
     Phase,
+    TextTable,
     coloured,
     panel_of,
     panels_by_unit,
 )
 from .energy import DriveEnergy
-from .result import DriveResult
-from .schedule_figure import driven_schedule_figure
+from .judging import JudgedDrive
 from .shift_faults import named
 from .shift_quality import Shift
 from .sources import counts_fuel, litres, signals_of_motor
@@ -48,32 +47,105 @@ PHASES = {
 }
 
 
-def drive_page(run: DriveResult) -> Page:
-    car, plant = run._car, run._car.plant
-    view = GearboxView(run, plant.transmission, plant.ratios, plant.input_shaft)
-    jerks, count = [shift.peak_jerk for shift in run.shifts], len(run.problems)
-    trouble = f"{count} problems were found" if count > 1 else "A problem was found"
-    return Page(
-        title=view.design.name,
-        description=view.design.description,
-        verdict=trouble if count else "No problem was found in this drive",
-        problems=run.problems,
-        headlines=_headlines(run) + view.hottest_clutch(),
-        facts=list(drive_facts(run)),
-        layout=view.layout(),
-        chart=view.chart(),
-        panels=_panels(run, view),
-        shifts=shift_table(run),
-        closeups=[_closeup(run, view, shift) for shift in run.shifts],
-        first_closeup=int(np.argmax(jerks)) if jerks else 0,
-        energy=_account(run.energy) if run.energy else None,
-        maps=_maps(run, view),
-        parameters=_parameters(run),
-        quantities=_quantities(car),
-    )
+class DrivePage(GearboxPage):
+    run: JudgedDrive
+
+    def __init__(self, run: JudgedDrive) -> None:
+        self.car, plant = run._car, run._car.plant
+        super().__init__(run, plant.transmission, plant.input_shaft)
+        self.parameters = _parameters(run)
+
+    @property
+    def ratios(self) -> Mapping[int, float]:
+        return self.car.plant.ratios
+
+    @property
+    def problems(self) -> Sequence[str]:
+        return self.run.problems
+
+    @cached_property
+    def verdict(self) -> str:
+        if len(self.problems) > 1:
+            return f"{len(self.problems)} problems were found"
+        return "A problem was found" if self.problems else "No problem was found in this drive"
+
+    @cached_property
+    def headlines(self) -> Sequence[Headline]:
+        return _headlines(self.run) + self.hottest_clutch()
+
+    @cached_property
+    def panels(self) -> Sequence[Panel]:
+        run = self.run
+        target = [Line("target_speed", "target", PALE, "wide")] if run._has_a_target else []
+        pedals = Line("throttle", "throttle", COLOURS[2]), Line("brake", "brake", COLOURS[3])
+        users = panels_by_unit(_users_signals(run, self.car), run.units, "Your outputs")
+        return [
+            panel_of("Speed", "m/s", [*target, Line("vehicle_speed", "vehicle")], is_tall=True),
+            Panel("Pedals", pedals, "%", 100),
+            *self.gear_panel(),
+            _shafts_panel(run),
+            _torque_panel(run)._replace(is_detail=True),
+            _acceleration_panel(),
+            self.heat_panel("Clutch heat", self.colours),
+            *_supply_panels(run),
+            *(panel._replace(is_detail=True) for panel in users),
+        ]
+
+    @cached_property
+    def shifts(self) -> TextTable | None:
+        return shift_table(self.run) if self.run.shifts else None
+
+    @cached_property
+    def closeups(self) -> Sequence[Closeup]:
+        return [self._closeup(shift) for shift in self.run.shifts]
+
+    @cached_property
+    def first_closeup(self) -> int:
+        """The roughest."""
+        return int(np.argmax([shift.peak_jerk for shift in self.run.shifts] or [0.0]))
+
+    def _closeup(self, shift: Shift) -> Closeup:
+        run, window = self.run, self.window(shift.time, shift.time + shift.duration)
+        panels = self.shift_panels(shift.from_gear, shift.gear, *window)
+        row = np.searchsorted(run["time"], shift.time)
+        pedal, speed = run["throttle"][row], KMH * run["vehicle_speed"][row]
+        title = f"{_arrow(shift)} at {shift.time:.2f} s, {speed:.0f} km/h and {pedal:.0%} pedal"
+        panels += [_torque_panel(run), _acceleration_panel()]
+        return Closeup(title, *window, panels, _phases(run, shift))
+
+    @cached_property
+    def energy(self) -> Account | None:
+        return _account(self.run.energy) if self.run.energy else None
+
+    @cached_property
+    def maps(self) -> Sequence[MapDrawing]:
+        """A figure has room for the maps that the user gave."""
+        from ..results.car_maps import draw_source  # Matplotlib is slow to import
+        from ..results.map_figure import OperatingPoints
+        from .schedule_figure import draw_driven_schedule
+
+        run, load, drawings = self.run, self.car.load, []
+        for name, worked in run._operating_points().items():
+            draw = partial(draw_source, load=load, name=name, points=OperatingPoints(*worked))
+            caption = "A dot's area is the time spent there."
+            drawings.append(MapDrawing(caption, draw, is_detail=not load.map_of(name)))
+        if 2 in self.gears:
+            schedule = self.car.schedule_in_use if _has_our_controller(run) else Schedule()
+            draw = partial(draw_driven_schedule, run=run, schedule=schedule)
+            caption = "A dot's area is the time driven there, and a triangle is a shift."
+            drawings.append(MapDrawing(caption, draw, is_detail=True))
+        return drawings
+
+    @cached_property
+    def facts(self) -> Sequence[Fact]:
+        return list(drive_facts(self.run))
+
+    @cached_property
+    def quantities(self) -> Mapping[str, Quantity]:
+        return _quantities(self.car)
 
 
-def _headlines(run: DriveResult) -> list[Headline]:
+def _headlines(run: JudgedDrive) -> list[Headline]:
     figures = [Headline("Distance", f"{run._travelled / 1000:.2f}", "km")]
     if run._has_a_target:
         figures.append(Headline("Time on target", f"{100 * run.on_target:.1f}", "%"))
@@ -98,38 +170,36 @@ def _account(energy: DriveEnergy) -> Account:
     return Account(supplied, spent)
 
 
-def _panels(run: DriveResult, view: GearboxView) -> list[Panel]:
-    car, plant, load = run._car, run._car.plant, run._car.load
-    target = [Line("target_speed", "target", PALE, "wide")] if run._has_a_target else []
-    speed = *target, Line("vehicle_speed", "vehicle")
-    pedals = Line("throttle", "throttle", COLOURS[2]), Line("brake", "brake", COLOURS[3])
+def _shafts_panel(run: JudgedDrive) -> Panel:
+    plant, load = run._car.plant, run._car.load
     others = {name: load.names[f"{name}.speed"] for name in load.motors}
-    if plant.input_shaft not in (plant.names["w1"], *others.values()):
+    if plant.gearing.converter:
+        others = {"turbine": plant.input_shaft} | others
+    elif plant.input_shaft not in (plant.names["w1"], *others.values()):
         others["gearbox input"] = plant.input_shaft
-    shafts = [*coloured(others), Line(plant.names["w1"], load.title_of(""))]
-    panels = [
-        panel_of("Speed", "m/s", speed, is_tall=True),
-        Panel("Pedals", pedals, "%", 100),
-        *view.gear_panel(),
-        panel_of("Shafts", "rad/s", shafts, is_tall=True),
-        _torque_panel(run),
-        _acceleration_panel(),
-        *view.heat_panel(),
-    ]
+    lines = [*coloured(others), Line(plant.names["w1"], load.title_of(""))]
+    if plant.table.converter.lockup != NONE:
+        lockup = plant.clutches[plant.table.converter.lockup]
+        lines.append(Line(plant.signal(lockup, "locked"), "locked up", COLOURS[0], "band"))
+    return panel_of("Shafts", "rad/s", lines, is_tall=True)
+
+
+def _supply_panels(run: JudgedDrive) -> list[Panel]:
+    load, panels = run._car.load, []
     if counts_fuel(run, load):
         panels.append(Panel("Fuel", (Line("fuel", "burnt"),), "L", litres(load, 1.0)))
     if "battery.charge" in run:
         panels.append(Panel("Battery", (Line("battery.charge", "charge"),), "%", 100))
     elif "battery_energy" in run:
-        panels.append(Panel("Battery", (Line("battery_energy", "drawn"),), "Wh", 1 / 3600))
-    return panels + panels_by_unit(_users_signals(run, car), run.units, "Your outputs")
+        panels.append(Panel("Battery", (Line("battery_energy", "drawn"),), "Wh", 1 / WATT_HOUR))
+    return panels
 
 
-def _torque_panel(run: DriveResult) -> Panel:
+def _torque_panel(run: JudgedDrive) -> Panel:
     load = run._car.load
     motors = {name: signals_of_motor(run._car, name)[1] for name in load.motors}
-    own = next(name for name in ("engine_torque", "motor_torque", "M1") if name in run)
-    lines = [*coloured(motors), Line(own, load.title_of(""), INK)]
+    source = next(name for name in ("engine_torque", "motor_torque", "M1") if name in run)
+    lines = [*coloured(motors), Line(source, load.title_of(""), INK)]
     return panel_of("Torque", "N.m", (line for line in lines if line.signal in run))
 
 
@@ -137,24 +207,24 @@ def _acceleration_panel() -> Panel:
     return panel_of("Acceleration", "m/s2", [Line("acceleration", "vehicle")])
 
 
-def _users_signals(run: DriveResult, car: Car) -> list[str]:
-    """Return the outputs of a user's own parts that ours do not have."""
+def _users_signals(run: JudgedDrive, car: Car) -> list[str]:
+    """Return the outputs of a user's parts that ours do not have."""
     plant, load = car.plant, car.load.model
     models = driver_model(load), load, plant.controller, plant.transmission.model
     ours = {v.name for model in models for v in model.inputs + model.outputs}
     return [name for name in run if name not in {"time", "acceleration", *ours}]
 
 
-def _has_our_controller(run: DriveResult) -> bool:
+def _has_our_controller(run: JudgedDrive) -> bool:
     outputs = run._car.plant.controller.outputs
     return not _has_a_controller_class(run) and all(v.name in run for v in outputs)
 
 
-def _has_a_controller_class(run: DriveResult) -> bool:
-    return "controller_class" in run._record[0]
+def _has_a_controller_class(run: JudgedDrive) -> bool:
+    return "controller_class" in run.record.options
 
 
-def _parameters(run: DriveResult) -> dict[str, Any]:
+def _parameters(run: JudgedDrive) -> dict[str, Any]:
     """Our controller's tuning has no part in a drive with a class."""
     idle = (f"{CONTROLLER}.",) if _has_a_controller_class(run) else ()
     return {name: x for name, x in run.parameters.items() if not name.startswith(idle)}
@@ -164,17 +234,7 @@ def _arrow(shift: Shift) -> str:
     return named(shift).replace("->", "→")
 
 
-def _closeup(run: DriveResult, view: GearboxView, shift: Shift) -> Closeup:
-    window = view.window(shift.time, shift.time + shift.duration)
-    panels = view.shift_panels(shift.from_gear, shift.gear, *window)
-    row = np.searchsorted(run["time"], shift.time)
-    pedal, speed = run["throttle"][row], 3.6 * run["vehicle_speed"][row]
-    title = f"{_arrow(shift)} at {shift.time:.2f} s, {speed:.0f} km/h and {pedal:.0%} pedal"
-    panels += [_torque_panel(run), _acceleration_panel()]
-    return Closeup(title, *window, panels, _phases(run, shift))
-
-
-def _phases(run: DriveResult, shift: Shift) -> list[Phase]:
+def _phases(run: JudgedDrive, shift: Shift) -> list[Phase]:
     """A row has the phase of the step that ends there."""
     time, end = run["time"], shift.time + shift.duration
     if "phase" not in run or "target_gear" not in run:
@@ -187,18 +247,6 @@ def _phases(run: DriveResult, shift: Shift) -> list[Phase]:
         for a, b in pairwise(edges)
         if steps[a] in PHASES
     ]
-
-
-def _maps(run: DriveResult, view: GearboxView) -> list[Drawing]:
-    car, drawings = run._car, []
-    for name, worked in run._operating_points().items():
-        draw = partial(source_figure, car.load, name, OperatingPoints(*worked))
-        drawings.append(Drawing("A dot's area is the time spent there.", draw))
-    if gear_name(2) in view.design.gears:
-        schedule = schedule_in_use(car) if _has_our_controller(run) else Schedule()
-        caption = "A dot's area is the time driven there, and a triangle is a shift."
-        drawings.append(Drawing(caption, partial(driven_schedule_figure, run, schedule)))
-    return drawings
 
 
 def _quantities(car: Car) -> dict[str, Quantity]:

@@ -13,6 +13,7 @@ from ..design.transmission import Transmission
 from ..export.native.self_check import check_against_python
 from ..export.native.toolchain import compilers
 from ..files import PathLike
+from ..results.recording import Record
 from ..results.writers.selection import SignalList, kept_names
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, no_progress
@@ -93,7 +94,7 @@ def follow(
     if own := rig.controller_class:
         result.parameters |= {f"{own.name}.{name}": x for name, x in own.parameters.items()}
         options, tables = options | own.for_a_record, tables | {own.name: own.parameters}
-    result._record = options, tables
+    result.record = Record(options, tables)
     return result
 
 

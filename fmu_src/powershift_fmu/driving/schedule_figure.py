@@ -1,26 +1,20 @@
 """Where a drive went on the shift schedule."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ..design.schedule import Schedule
 from ..model.car.driver import CREEPING
-from ..results.car_chart import KMH, draw_schedule_lines
-from ..results.car_maps import PANEL_HEIGHT, PANEL_WIDTH
+from ..results.car_chart import draw_schedule_lines
+from ..results.display import INK, KMH
 from ..results.map_figure import LARGEST_DOT, SMALLEST_DOT, gathered
-from ..results.plots import INK, Figure
-
-if TYPE_CHECKING:
-    from .result import DriveResult
+from ..results.plots import Axes
+from .judging import JudgedDrive
 
 LEAST_PEDAL = 0.5  # that the figure reaches up to
 
 
-def driven_schedule_figure(run: "DriveResult", schedule: Schedule) -> Figure:
+def draw_driven_schedule(axes: Axes, run: JudgedDrive, schedule: Schedule) -> None:
     """Forward gears only. Each has the colour of the line that leaves it upwards."""
-    figure = Figure(figsize=(PANEL_WIDTH, PANEL_HEIGHT), layout="constrained")
-    axes = figure.add_subplot()
     draw_schedule_lines(axes, schedule, "up", "down")
     speed, pedal, seconds = KMH * run["vehicle_speed"], run["throttle"], np.diff(run["time"])
     seconds *= run["vehicle_speed"][1:] > CREEPING  # or the stops would dwarf all other dots
@@ -57,4 +51,3 @@ def driven_schedule_figure(run: "DriveResult", schedule: Schedule) -> Figure:
     axes.spines[["top", "right"]].set_visible(False)
     if dots:
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
-    return figure

@@ -80,16 +80,17 @@ def fuel_for(battery_energy: float) -> float:
 
 def stall_time(run: Mapping[str, Floats], car: Car, ignition: Floats) -> float | None:
     """An engine that is switched off, or that has not yet been started, cannot stall."""
-    for engine in car.load.parameters.engines:
-        w1, rows = run[car.plant.names["w1"]], np.arange(len(ignition))
-        if w1.min() > engine.stall_speed:
-            return None
-        has_caught = (w1 > 0.5 * (engine.stall_speed + engine.idle_speed)) | (rows == 0)
-        last_running = np.maximum.accumulate(np.where(has_caught, rows, -1))
-        last_off = np.maximum.accumulate(np.where(ignition > 0, -1, rows))
-        stalled = (w1 <= engine.stall_speed) & (last_running > last_off)
-        return next(map(float, run["time"][stalled]), None)
-    return None
+    if not car.load.parameters.engines:
+        return None
+    engine, w1 = car.load.parameters.engines[0], run[car.plant.names["w1"]]
+    if w1.min() > engine.stall_speed:
+        return None
+    rows = np.arange(len(ignition))
+    has_caught = (w1 > 0.5 * (engine.stall_speed + engine.idle_speed)) | (rows == 0)
+    last_running = np.maximum.accumulate(np.where(has_caught, rows, -1))
+    last_off = np.maximum.accumulate(np.where(ignition > 0, -1, rows))
+    stalled = (w1 <= engine.stall_speed) & (last_running > last_off)
+    return next(map(float, run["time"][stalled]), None)
 
 
 def battery_problems(run: Result) -> list[str]:

@@ -1,14 +1,15 @@
-"""What the terminal and the report say of a drive."""
+"""A drive's table of shifts, and its figures in words."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from ..model.kit.declaration import RPM
+from ..results.display import KMH, WATT_HOUR, ZERO_CELSIUS
 from ..results.energy import LEAST_SHOWN
-from ..results.terminal import TextTable, say, show_table
+from ..results.report.page import Fact, TextTable
 from .energy import DriveEnergy
-from .result import DriveResult
+from .judging import JudgedDrive
 from .shift_faults import named
 from .sources import counts_fuel, litres
 
@@ -17,19 +18,8 @@ SHIFT_HEADINGS = (
     "Peak jerk\n[m/s3]",
 )  # fmt: skip
 
-Fact = tuple[str, str]  # a label and its text
 
-
-def show_drive(run: DriveResult) -> None:
-    if run.shifts:
-        show_table(*shift_table(run))
-    for label, text in drive_facts(run):
-        say(f"{label:15} {text}")
-    for problem in run.problems:
-        say(problem)
-
-
-def shift_table(run: DriveResult) -> TextTable:
+def shift_table(run: JudgedDrive) -> TextTable:
     rows = [
         (
             f"{s.time:.2f}",
@@ -45,7 +35,7 @@ def shift_table(run: DriveResult) -> TextTable:
     return TextTable(SHIFT_HEADINGS, rows)
 
 
-def drive_facts(run: DriveResult) -> Iterator[Fact]:
+def drive_facts(run: JudgedDrive) -> Iterator[Fact]:
     grade = run["grade"]
     road = f"grades from {grade.min():.1%} to {grade.max():.1%}" if grade.any() else "a level road"
     yield "Distance", f"{run._travelled:.0f} m on {road}, with {len(run.shifts)} shifts"
@@ -55,9 +45,9 @@ def drive_facts(run: DriveResult) -> Iterator[Fact]:
     for clutch in plant.clutches:
         text = f"{run[plant.signal(clutch, 'heat')][-1] / 1000:.1f} kJ of heat"
         if (temperature := run.get(plant.signal(clutch, "temperature"))) is not None:
-            text += f", peak temperature {temperature.max() - 273.15:.1f} degC"
-        is_a_dog = plant.transmission.design.parts[clutch].table == "dogs"
-        yield f"{'Dog' if is_a_dog else 'Clutch'} {clutch}", text
+            text += f", peak temperature {temperature.max() - ZERO_CELSIUS:.1f} degC"
+        part = plant.transmission.design.parts[clutch]
+        yield f"{'Clutch' if part.is_friction else part.noun.capitalize()} {clutch}", text
     is_electric, w1 = run._car.load.is_electric, run[plant.names["w1"]] / RPM
     work = f"{run.engine_work / 1000:.1f} kJ of work"
     yield "Motor" if is_electric else "Engine", f"{w1.min():.0f} to {w1.max():.0f} rpm, {work}"
@@ -78,15 +68,15 @@ def drive_facts(run: DriveResult) -> Iterator[Fact]:
         yield "Coupling energy", text
 
 
-def _tracking(run: DriveResult) -> str:
-    error = 3.6 * (run["vehicle_speed"] - run["target_speed"])
+def _tracking(run: JudgedDrive) -> str:
+    error = KMH * (run["vehicle_speed"] - run["target_speed"])
     return (
         f"{np.sqrt(np.mean(error**2)):.2f} km/h rms, {np.abs(error).max():.2f} km/h at most; "
         f"within 2 mph and 1 s for {run.on_target:.1%} of the time"
     )
 
 
-def _fuel(run: DriveResult) -> str:
+def _fuel(run: JudgedDrive) -> str:
     load = run._car.load
     text = f"{litres(load, run['fuel'][-1]):.3f} L"
     if run.raw_fuel_consumption is not None:
@@ -96,11 +86,11 @@ def _fuel(run: DriveResult) -> str:
     return text + (", by the generic fuel map" if run._has_the_generic_fuel_map else "")
 
 
-def _battery(run: DriveResult) -> str:
-    text = f"{run['battery_energy'][-1] / 3600:.1f} Wh drawn"
+def _battery(run: JudgedDrive) -> str:
+    text = f"{run['battery_energy'][-1] / WATT_HOUR:.1f} Wh drawn"
     text += "" if run.consumption is None else f", {run.consumption:.1f} Wh/km"
     if "recovered_energy" in run:
-        text += f"; {run['recovered_energy'][-1] / 3600:.1f} Wh recovered"
+        text += f"; {run['recovered_energy'][-1] / WATT_HOUR:.1f} Wh recovered"
     if "battery.charge" in run:
         text += f"; charge from {run['battery.charge'][0]:.1%} to {run['battery.charge'][-1]:.1%}"
     return text

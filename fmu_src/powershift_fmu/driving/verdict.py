@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from ..design.car import Car
 from ..model.kit.declaration import RPM
+from ..results.display import ZERO_CELSIUS
 from ..results.result import Result
 from ..tables.timeline import Floats
 from .ideal_car import ideal_speed
@@ -13,7 +14,7 @@ from .shift_quality import Shift
 
 # The tolerance of the US EPA's dynamometer tests: 2 mph around the target's range over ±1 s.
 BAND_SPEED, BAND_TIME = 0.89408, 1.0
-HOTTEST, ZERO_CELSIUS = 180.0, 273.15  # degC, K
+HOTTEST = 180.0  # degC
 OVER_REVS = 1.15  # times the limit
 EMPTY = 0.02  # of the charge
 NOTICEABLE = 1.0  # s off the target

@@ -5,16 +5,15 @@ from typing import Any
 import numpy as np
 
 from ..design.car import Car
-from ..design.schedule import Schedule, schedule_in_use
+from ..design.schedule import Schedule
+from .display import KMH
 from .plots import Axes, Figure
 from .terminal import say, show_table
-
-KMH = 3.6
 
 
 def car_json(car: Car) -> dict[str, Any]:
     roles = {name: role._asdict() for name, role in car.plant.gearing.roles.items()}
-    return {"roles": roles, "schedule": schedule_in_use(car).table()}
+    return {"roles": roles, "schedule": car.schedule_in_use.table()}
 
 
 def show_car(car: Car) -> None:
@@ -25,7 +24,7 @@ def show_car(car: Car) -> None:
             for name, role in roles.items()
         )
         show_table(("Element", "Role", "From"), rows, most=None)
-    if (schedule := schedule_in_use(car)).lines:
+    if (schedule := car.schedule_in_use).lines:
         say("# The shift schedule. Paste it into the file to change it.")
         say("\n".join(_as_toml(schedule)))
 
@@ -56,8 +55,8 @@ def schedule_figure(schedule: Schedule) -> Figure:
 def draw_schedule_lines(axes: Axes, schedule: Schedule, forth: str, back: str) -> None:
     forward = [entry for entry in schedule.lines if not entry[1].startswith("R")]
     for line, style in ((forth, "-"), (back, "--")):
-        own = [(gear, speeds) for name, gear, speeds in forward if name == line]
-        for k, (gear, speeds) in enumerate(own):
+        leaving = [(gear, speeds) for name, gear, speeds in forward if name == line]
+        for k, (gear, speeds) in enumerate(leaving):
             axes.plot(KMH * np.array(speeds), schedule.pedals, style, color=f"C{k % 10}")
             if line == forth:
                 axes.text(KMH * speeds[-1], 1.02, gear, color=f"C{k % 10}", ha="center")

@@ -13,8 +13,9 @@ from ..model.car import engine, motor
 from ..model.car.load import BATTERY
 from ..tables.maps import Axis, Curve, Map, Scale
 from ..tables.timeline import Floats
+from .display import INK
 from .map_figure import OperatingPoints, draw_map
-from .plots import INK, Axes, Figure
+from .plots import Axes, Figure
 
 SAMPLES = 121  # along each axis of what the model computes
 PANEL_WIDTH, PANEL_HEIGHT = 7.0, 4.4  # inches
@@ -37,12 +38,6 @@ def car_maps_figure(load: Load, points: Mapping[str, OperatingPoints] | None = N
         panels[-1].spines[["top", "right"]].set_visible(False)
         panels[-1].set(xlabel="Charge [%]", ylabel="Open-circuit voltage [V]")
         panels[-1].set_title("Battery", loc="left")
-    return figure
-
-
-def source_figure(load: Load, name: str, points: OperatingPoints) -> Figure:
-    figure = Figure(figsize=(PANEL_WIDTH, PANEL_HEIGHT), layout="constrained")
-    draw_source(figure.add_subplot(), load, name, points)
     return figure
 
 

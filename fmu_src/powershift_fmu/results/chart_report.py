@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from ..design.driveline.assembly import Assembly
 from ..design.driveline.chart import GearFacts, gear_facts, tie_ups, variator_ranges
 from ..design.driveline.converter_table import STALL_SPEED, stall
-from ..design.driveline.design import LOCKING, Part
+from ..design.driveline.elements import LOCKING
 from ..design.driveline.linear import linear_model, modes
+from ..design.driveline.part import Part
 from ..model.kit.clutch import OIL_TEMPERATURE
 from ..model.kit.declaration import RPM
-from .element_notes import described
 from .terminal import say, show_table
 
 COLUMNS = 8  # of elements in one table, so that it fits a terminal
@@ -68,7 +68,7 @@ def show_chart(assembly: Assembly) -> None:
     for part in design.of("variators"):
         _show_range(assembly, part)
     oil = design.values.get("oil_temperature", OIL_TEMPERATURE)
-    if lines := [f"{x.name}: {text}" for x in design.parts.values() if (text := described(x, oil))]:
+    if lines := [f"{x.name}: {text}" for x in design.parts.values() if (text := x.note(oil))]:
         say("\n".join(lines) + "\n")
     if design.of("springs"):
         _show_modes(assembly, gears)

@@ -1,6 +1,7 @@
 """A measurement, or an earlier result, beside a run."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,12 +15,12 @@ from ..model.kit.errors import PowershiftError
 from ..tables.reader import Choice, Column, read_arrays, read_table
 from ..tables.table import Table
 from ..tables.timeline import Floats
-from .display import displayed
-from .terminal import TextTable
+from .display import COLOURS, INK, displayed
+from .recording import Recording
+from .report.page import Page, TextTable
 
 if TYPE_CHECKING:
     from .plots import Figure
-    from .result import Result
 
 MOST_PANELS = 8
 NAMED_SIGNALS = 12  # in a message
@@ -40,7 +41,10 @@ class Comparison(dict[str, Difference]):
     `time` and `samples` are the table's, in SI units, and `residuals` the run less those.
     """
 
-    def __init__(self, run: "Result", table: Any, choice: Choice) -> None:
+    def __init__(
+        self, run: Recording, page: Callable[[], Page], table: Any, choice: Choice
+    ) -> None:
+        self._page = page
         is_file = isinstance(table, str | os.PathLike)
         self.run, self.name = run, Path(table).name if is_file else "the table"
         read = _read(run, table, choice, self.name)
@@ -71,7 +75,7 @@ class Comparison(dict[str, Difference]):
         def share_of_its_range(name: str) -> float:
             return self[name].rms / (float(np.ptp(self.samples[name])) or 1.0)
 
-        usual = [name for name in self.run._page().signals if name in self]
+        usual = [name for name in self._page().signals if name in self]
         others = sorted((name for name in self if name not in usual), key=share_of_its_range)
         return sorted(usual + others[::-1], key=lambda name: not self[name].largest)
 
@@ -85,8 +89,8 @@ class Comparison(dict[str, Difference]):
         for axes, name in zip(panels, names, strict=True):
             unit, factor, offset = displayed(run.units[name])
             theirs, ours = (factor * y + offset for y in (self.samples[name], run[name]))
-            plots.draw_line(axes, self.time, theirs, plots.COLOURS[4], "compared", width=2.4)
-            plots.draw_line(axes, run["time"], ours, plots.INK, "run", width=1)
+            plots.draw_line(axes, self.time, theirs, COLOURS[4], "compared", width=2.4)
+            plots.draw_line(axes, run["time"], ours, INK, "run", width=1)
             plots.label_panel(axes, plots.as_text(f"{name}\n[{unit}]" if unit else name))
         some = f": {len(names)} of {len(self)} signals" if len(self) > len(names) else ""
         panels[0].set_title(plots.as_text(f"Compared with {self.name}{some}"), loc="left")
@@ -103,7 +107,7 @@ class _UnitWithZero(units.Unit):
         return super().to_si(values + self.zero)
 
 
-def _read(run: "Result", table: Any, choice: Choice, title: str) -> Table:
+def _read(run: Recording, table: Any, choice: Choice, title: str) -> Table:
     # A heading engine_torque may stand for engine.torque, but not if it is a signal itself.
     names = [n for n in run if n != "time" and not ("." in n and n.replace(".", "_") in run)]
     si_units = run.units

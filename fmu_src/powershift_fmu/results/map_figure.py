@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..tables.maps import Axis, Curve, Map
 from ..tables.timeline import Floats
-from .display import displayed
-from .plots import CLUTCH_COLOURS, INK, Axes, as_text
+from .display import COLOURS, INK, displayed
+from .plots import Axes, as_text
 
 UNMEASURED, CONTOUR = "#e4e4e4", "#3c5a78"
 LEVELS = 14  # at most
@@ -117,7 +117,7 @@ def _draw_points(axes: Axes, grid: Map, points: OperatingPoints) -> None:
         _shown(grid.scales[0].axis, x),
         _shown(grid.scales[1].axis, y),
         s=np.maximum(LARGEST_DOT * time / time.max(), SMALLEST_DOT),
-        color=CLUTCH_COLOURS["b"],
+        color=COLOURS[1],
         alpha=0.7,
         linewidths=0,
         zorder=3,

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from io import BytesIO
 from math import ceil
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..files import PathLike, whole_file
 from ..model.kit.errors import PowershiftError
-from .display import displayed
+from .display import GREY, INK
 
 # Matplotlib refuses to load if MPLBACKEND names a backend that is not installed, as in a shell
 # that Jupyter started. We need none, so it is hidden for the import, and then applied if it can be.
@@ -31,17 +31,10 @@ if _backend:
     with suppress(ValueError):
         rcParams["backend"] = _backend
 
-__all__ = ["Axes"]  # for the other figures, which must not import Matplotlib before this does
+# For the other figures, which must not import Matplotlib before this does.
+__all__ = ["GREY", "INK", "Axes"]
 
-Signals = Mapping[str, NDArray[Any]]
-
-# From Okabe and Ito's palette, which stays distinct for colour-blind readers.
-CLUTCH_COLOURS = {"a": "#0072b2", "b": "#d55e00"}
-COLOURS = ["#0072b2", "#d55e00", "#009e73", "#b0578c", "#e69f00", "#56b4e9", "#7f5f3f"]
-INK, GREY = "#1a1a1a", "#9a9a9a"
 MAX_POINTS = 8000
-MAX_RUNS = 100  # of a sweep; of more, every so many are drawn
-MAX_LEGEND = 7  # lines that fit beside a panel
 
 
 class Figure(PlainFigure):
@@ -63,27 +56,6 @@ def save_figure(figure: PlainFigure, path: PathLike) -> None:
     kind = image_format(path)
     with whole_file(path) as stream:
         figure.savefig(stream, format=kind, dpi=160)
-
-
-def signals_figure(run: Signals, names: Sequence[str], units: Mapping[str, str]) -> Figure:
-    """One panel for each unit."""
-    panels: dict[str, list[str]] = {}
-    for name in names:
-        panels.setdefault(units.get(name, ""), []).append(name)
-    figure, all_axes = stacked_panels(run["time"], [1] * len(panels), 9, 0.6 + 1.9 * len(panels))
-    for axes, (unit, members) in zip(all_axes, panels.items(), strict=True):
-        shown, factor, offset = displayed(unit)
-        for index, name in enumerate(members):
-            colour, label, width = f"C{index}", as_text(name), 1.5
-            if len(members) > MAX_LEGEND and index >= MAX_LEGEND - 1:
-                colour, width = GREY, 0.6
-                label = f"and {len(members) - index} more" if index == MAX_LEGEND - 1 else ""
-            runs = np.atleast_2d(run[name])  # a sweep has many
-            for k, y in enumerate(runs[:: 1 + len(runs) // MAX_RUNS]):
-                thin = width if len(runs) == 1 else 0.6
-                draw_line(axes, run["time"], factor * y + offset, colour, "" if k else label, thin)
-        label_panel(axes, as_text(shown))
-    return figure
 
 
 def stacked_panels(
@@ -116,12 +88,6 @@ def label_panel(axes: Axes, text: str) -> None:
     axes.set_ylabel(text)
     if axes.get_legend_handles_labels()[1]:
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
-
-
-def gear_panel(axes: Axes, time: NDArray[Any], gear: NDArray[Any], names: list[str]) -> None:
-    axes.plot(*thinned(time, gear), color=INK, linewidth=1.3, drawstyle="steps-post")
-    axes.set_yticks(range(len(names)), names)
-    axes.set(ylabel="Gear", ylim=(-0.4, max(len(names) - 1, gear.max()) + 0.4))
 
 
 def as_text(text: str) -> str:

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
-from typing import NamedTuple
 
 from rich import box
 from rich.console import Console
@@ -12,15 +11,9 @@ from rich.progress import Progress as ProgressBar
 from rich.table import Table
 
 from ..tables.timeline import Progress, no_progress
+from .report.page import Page
 
 MAX_ROWS = 60
-
-
-class TextTable(NamedTuple):
-    """For the terminal and the report alike."""
-
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
 
 
 def say(text: str | Table) -> None:
@@ -41,6 +34,18 @@ def progress_bar(activity: str, hidden: bool = False) -> Iterator[Progress]:
 def show_written(*paths: Path | None) -> None:
     for path in filter(None, paths):
         say(f"Wrote {path}")
+
+
+def show_page(page: Page) -> None:
+    """Print a run's tables and figures. Events tell of the shifts too."""
+    if history := page.events or page.shifts:
+        show_table(*history)
+    for table in page.tables:
+        show_table(*table, most=None)
+    for label, text in page.facts:
+        say(f"{label:15} {text}")
+    for line in (*page.problems, *page.notes):
+        say(line)
 
 
 def show_table(

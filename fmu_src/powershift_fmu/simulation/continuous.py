@@ -14,6 +14,7 @@ from ..model.kit.declaration import Quantity, Variable
 from ..model.kit.errors import PowershiftError
 from ..model.powershift.gearbox import GEARBOX, IDEAL_OUTPUTS, IDEAL_PARAMETERS
 from ..results.energy import Energy, port_work
+from ..results.recording import Record
 from ..results.result import typed_signals
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.table import Table
@@ -21,7 +22,7 @@ from ..tables.timeline import Progress, Timeline, no_progress
 from .continuous_modes import STUCK, Mechanics
 from .continuous_solver import InputsAt, Stretch, integrate
 from .events import gear_events
-from .gearbox_result import GearboxResult
+from .gearbox_result import GearboxResult, PaperResult
 from .inputs import FunctionSource, Inputs, Source, input_source, span
 
 MAX_STEP = Variable("max_step", float, Quantity("s", "Longest solver step", above=0))
@@ -32,7 +33,7 @@ PILE_UP_STEPS, PILE_UP_TIME = 1000, 1e-3
 COLUMNS = GEARBOX.inputs + IDEAL_OUTPUTS
 
 
-class _ContinuousResult(GearboxResult):
+class _ContinuousResult(PaperResult):
     @cached_property
     def energy(self) -> Energy:
         """Its rows have the torques at their time, and not those held over a step."""
@@ -110,7 +111,7 @@ def simulate_continuous(
     run = _ContinuousResult(signals, transmission, values)
     run.events = gear_events(start + np.array(change_times), np.array(gears), values)
     run.origin = source.origin
-    run._record = options | reading | {"continuous": True}, transmission.tables(values)
+    run.record = Record(options | reading | {"continuous": True}, transmission.tables(values))
     return run
 
 

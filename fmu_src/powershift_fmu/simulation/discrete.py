@@ -8,9 +8,10 @@ from ..design.driveline.reading import ModelSource
 from ..design.settings import Parameters, Settings
 from ..files import PathLike
 from ..model.kit.declaration import newest_last
+from ..results.recording import Record
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, Timeline, no_progress
-from .gearbox_result import GearboxResult
+from .gearbox_result import GearboxResult, gearbox_result
 from .inputs import Inputs, Sample, input_source, sampled, span
 from .runners import run_in_process, signals_of
 
@@ -77,6 +78,6 @@ def simulate(
         order = ("time", *(v.name for v in newest_last(declared.inputs + declared.outputs)))
         signals = {name: signals[name] for name in order if name in signals}
         values = in_fmu | transmission.values
-    run = GearboxResult(signals, transmission, values)
-    run.origin, run._record = origin, (options, transmission.tables(values))
+    run = gearbox_result(signals, transmission, values)
+    run.origin, run.record = origin, Record(options, transmission.tables(values))
     return run

@@ -1,17 +1,17 @@
 """The result of a run of a gearbox alone."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from ..design.driveline.resolution import warn_if_inexact
+from ..design.paper_transmission import PaperTransmission
 from ..design.transmission import Transmission
 from ..results.energy import Energy, gearbox_energy
-from ..results.result import Result, Signals, units_of
+from ..results.recording import Signals
+from ..results.report.page import Page
+from ..results.result import Result, units_of
 from .events import Event, element_events, gear_events
-
-if TYPE_CHECKING:
-    from ..results.plots import Figure
-    from ..results.report.page import Page
+from .paper_report import PaperPage
+from .report import BenchPage
 
 
 class GearboxResult(Result):
@@ -32,23 +32,31 @@ class GearboxResult(Result):
     @cached_property
     def events(self) -> list[Event]:
         """Each time that an element locks or lets go."""
-        if self._transmission.is_the_papers:
-            return gear_events(self["time"], self["gear"], self.parameters)
         return element_events(self, self._transmission.design)
 
     @cached_property
     def energy(self) -> Energy:
         return gearbox_energy(self, self._transmission, self.parameters, self._internal)
 
-    def _page(self) -> "Page":
-        from .report import bench_page
+    def page(self) -> Page:
+        return BenchPage(self, self._transmission, self.events, self.energy)
 
-        return bench_page(self)
 
-    def _overview(self) -> "Figure":
-        from .driveline_figure import driveline_figure
-        from .gearbox_figure import gearbox_figure
+class PaperResult(GearboxResult):
+    """It is told in the paper's words."""
 
-        if self._transmission.is_the_papers:
-            return gearbox_figure(self, (self.parameters["Ra"], self.parameters["Rb"]))
-        return driveline_figure(self, self._transmission.design, self.parameters)
+    @cached_property
+    def events(self) -> list[Event]:
+        """Each time that a gear locks, or a clutch lets go."""
+        return gear_events(self["time"], self["gear"], self.parameters)
+
+    def page(self) -> Page:
+        as_run = self._transmission.with_values(self.parameters)  # an FMU brings its ratios
+        return PaperPage(self, as_run, self.events, self.energy)
+
+
+def gearbox_result(
+    signals: Signals, transmission: Transmission, values: dict[str, float]
+) -> GearboxResult:
+    kind = PaperResult if isinstance(transmission, PaperTransmission) else GearboxResult
+    return kind(signals, transmission, values)

@@ -88,7 +88,7 @@ def input_source(
     try:
         table = _read(inputs, wanted, choice, constants)
     except PowershiftError as error:
-        hint = _dynamometer_hint(inputs, wanted, choice, error)
+        hint = _dynamometer_hint(inputs, wanted, choice)
         raise PowershiftError(f"{error}{hint}") from None
     given = table.columns
     for name in (variable.name for variable in wanted if variable.quantity.unit == "Pa"):
@@ -143,10 +143,8 @@ def _read(
     return _from_arrays(inputs, [variable.name for variable in wanted])
 
 
-def _dynamometer_hint(
-    inputs: Any, wanted: Sequence[Variable], choice: Choice, error: PowershiftError
-) -> str:
-    """Return a message's suffix, if it is about a torque whose shaft has a speed in its place."""
+def _dynamometer_hint(inputs: Any, wanted: Sequence[Variable], choice: Choice) -> str:
+    """Return a message's suffix, if the table has a shaft's speed in place of its torque."""
     if isinstance(inputs, str | os.PathLike) and not Path(inputs).is_file():
         return ""  # a pipe cannot be read twice
 
@@ -156,7 +154,7 @@ def _dynamometer_hint(
             return bool(_read(inputs, [variable], replace(choice, picks=())).columns)
         return False
 
-    for torque in (variable for variable in wanted if variable.name in str(error)):
+    for torque in (variable for variable in wanted if not choice.picks_the(_column(variable))):
         shaft, _, key = torque.name.rpartition(".")
         speed = f"{shaft}.speed" if key == "torque" else ""
         shaft, speed = PAPER_SHAFTS.get(torque.name, (shaft, speed))

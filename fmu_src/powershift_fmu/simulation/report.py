@@ -1,30 +1,33 @@
-"""The report of a run of a gearbox alone."""
+"""The page of a run of a gearbox alone."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..design.driveline.chart import gear_facts
-from ..design.driveline.design import FRICTION, Design, gear_name, gear_number
+from ..design.driveline.design import gear_name, gear_number
+from ..design.driveline.part import Run, TorquePanel
 from ..design.transmission import Transmission
-from ..results.energy import joules
-from ..results.report.gearbox import GearboxView, quantities_of
+from ..model.kit.declaration import RPM, Quantity
+from ..results.display import INK, PALE
+from ..results.energy import Energy, energy_lines, joules
+from ..results.recording import Recording, Signals
+from ..results.report.gearbox import GearboxPage, distinct, quantities_of
 from ..results.report.page import (
     Account,
     Closeup,
     Headline,
     Line,
-    Page,
     Panel,
     Phase,
+    TextTable,
     coloured,
     panel_of,
 )
-from ..results.terminal import TextTable
-from .driveline_figure import main_shafts
-from .gearbox_result import GearboxResult
-from .summary import element_tables, end_state, event_table, saturated_dynamometers
+from .events import Event
+from .summary import element_tables
 
 MOST_CLUTCH_PANELS = 10
 ACCELERATION = "the output's acceleration"  # no signal can have this name
@@ -39,125 +42,156 @@ class GearChange(NamedTuple):
     new: int
 
 
-def bench_page(run: GearboxResult) -> Page:
-    transmission = run._transmission
-    if transmission.is_the_papers:  # an FMU in its place has its own ratios
-        transmission = transmission.with_values(run.parameters)
-    design, energy = transmission.design, run.energy
-    turbines = [part["turbine"] for part in design.of("converters")]
-    input_speed = transmission.variable(str([*turbines, design.input][0]), "speed")
-    view = GearboxView(run, transmission, _ratios(transmission), input_speed)
-    changes, problems = list(_gear_changes(run, view)), _problems(run)
-    stored = {"motion": energy.kinetic, "springs": energy.springs}
-    return Page(
-        title=design.name,
-        description=design.description,
-        verdict="Take care with this run" if problems else "Every step of this run was solved",
-        problems=problems,
-        headlines=_headlines(run, view, len(changes)),
-        facts=[("End", end_state(run))],
-        tables=element_tables(run),
-        layout=view.layout(),
-        chart=view.chart(),
-        panels=_panels(run, view),
-        derived={ACCELERATION: _acceleration(run, view)} if changes else {},
-        shifts=_shift_table(run, view, changes),
-        closeups=[_closeup(run, view, change) for change in changes],
-        events=event_table(run) if run.events else None,
-        energy=Account(
-            {"work in": energy.work_in},
-            {"work out": energy.work_out, **stored}
-            | {f"loss in {name}": loss for name, loss in energy.losses.items()},
-        ),
-        parameters=run.parameters,
-        quantities=quantities_of(transmission.model.parameters + transmission.model.inputs),
-    )
+class BenchPage(GearboxPage):
+    def __init__(
+        self, run: Recording, transmission: Transmission, events: list[Event], energy: Energy
+    ) -> None:
+        design = transmission.design
+        turbines = [part["turbine"] for part in design.of("converters")]
+        input_shaft = str([*turbines, design.input][0])
+        super().__init__(run, transmission, transmission.variable(input_shaft, "speed"))
+        self._events, self._energy = events, energy
 
+    @cached_property
+    def ratios(self) -> dict[int, float]:
+        facts = gear_facts(self.transmission.assembly)
+        return {gear_number(gear): each.ratio for gear, each in facts.items()}
 
-def _ratios(transmission: Transmission) -> dict[int, float]:
-    if transmission.is_the_papers:
-        return {1: transmission.parameters["Ra"], 2: transmission.parameters["Rb"]}
-    return {gear_number(gear): x.ratio for gear, x in gear_facts(transmission.assembly).items()}
+    @cached_property
+    def verdict(self) -> str:
+        return "Take care with this run" if self.problems else "Every step of this run was solved"
 
+    @cached_property
+    def problems(self) -> Sequence[str]:
+        run = Run(self.run, self.run.parameters, self.variable)
+        found = [problem for part in self.design.parts.values() for problem in part.problems(run)]
+        if "unfinished_steps" in self.run and (count := self.run["unfinished_steps"][-1]):
+            found.append(f"The solver did not finish {count} steps")
+        return found
 
-def _problems(run: GearboxResult) -> list[str]:
-    found = saturated_dynamometers(run)
-    if "unfinished_steps" in run and (count := run["unfinished_steps"][-1]):
-        found.append(f"The solver did not finish {count} steps")
-    return found
+    @cached_property
+    def headlines(self) -> Sequence[Headline]:
+        totals = {"Work in": self._energy.work_in, "Work out": self._energy.work_out}
+        totals["Losses"] = sum(self._energy.losses.values())
+        figures = [Headline(label, *joules(x).split()) for label, x in totals.items()]
+        if self.design.gears:
+            figures.append(Headline("Shifts", str(len(self._changes))))
+        return figures + self.hottest_clutch()
 
+    @cached_property
+    def tables(self) -> Sequence[TextTable]:
+        return element_tables(self.run, self.design)
 
-def _headlines(run: GearboxResult, view: GearboxView, shifts: int) -> list[Headline]:
-    energy = run.energy
-    totals = {"Work in": energy.work_in, "Work out": energy.work_out}
-    totals["Losses"] = sum(energy.losses.values())
-    figures = [Headline(label, *joules(x).split()) for label, x in totals.items()]
-    if view.design.gears:
-        figures.append(Headline("Shifts", str(shifts)))
-    return figures + view.hottest_clutch()
+    @cached_property
+    def notes(self) -> Sequence[str]:
+        return [self.end_state(), *energy_lines(self._energy)]
 
+    def end_state(self) -> str:
+        shafts = self.design.ports or self.design.shafts
+        speeds = (f"{s} {self.run[f'{s}.speed'][-1] / RPM:.6g} rpm" for s in shafts)
+        return f"At {self.run['time'][-1]:.12g} s: {', '.join(speeds)}"
 
-def _panels(run: GearboxResult, view: GearboxView) -> list[Panel]:
-    design, signal = view.design, view.signal
-    speeds = coloured({_title(design, s): signal(s, "speed") for s in main_shafts(design)})
-    driven = {_title(design, n): signal(n, "torque") for n in design.ports}
-    driven |= {name: signal(name, "torque") for name in design.names("dynamometers")}
-    inner = {name: signal(name, "torque") for name in design.names("springs", "variators")}
-    inner |= {name: signal(name, "turbine_torque") for name in design.names("converters")}
-    inner |= {name: signal(name, "torque") for name in design.names("freewheels", "dogs")}
-    flanges = {name: signal(name, "torque") for name in design.names("flanges")}
-    loaded = view.lines("torque", {n: view.colours[n] for n in design.names(*FRICTION)})
-    panels = [
-        panel_of("Speed", "rad/s", speeds, is_tall=True),
-        *view.gear_panel(),
-        panel_of("Torque from outside", "N.m", coloured(driven)),
-        panel_of("Torque on other models", "N.m", coloured(flanges)),
-        *(view.clutch_panel("Clutch", {x.label: x.colour}) for x in loaded[:MOST_CLUTCH_PANELS]),
-        panel_of("Other clutches", "N.m", loaded[MOST_CLUTCH_PANELS:]),
-        panel_of(
-            "Torque inside", "N.m", coloured({n: s for n, s in inner.items() if run[s].any()})
-        ),
-        *view.actuator_panels(),
-        panel_of(
-            "Ratio", "1", coloured({n: signal(n, "ratio") for n in design.names("variators")})
-        ),
-        *view.heat_panel(),
-    ]
-    return [panel for panel in panels if panel.lines]
+    @cached_property
+    def events(self) -> TextTable | None:
+        rows = [(f"{e.time:.3f}", e.description, self.name_of(e.gear)) for e in self._events]
+        return TextTable(("Time [s]", "Event", "Gear"), rows) if rows else None
 
+    def name_of(self, gear: int) -> str:
+        return gear_name(gear) if gear else ""
 
-def _title(design: Design, shaft: str) -> str:
-    """The paper numbers its shafts."""
-    return ("input" if shaft == design.input else "output") if shaft.isdigit() else shaft
+    @cached_property
+    def energy(self) -> Account | None:
+        energy = self._energy
+        spent = {"work out": energy.work_out, "motion": energy.kinetic, "springs": energy.springs}
+        spent |= {f"loss in {name}": loss for name, loss in energy.losses.items()}
+        return Account({"work in": energy.work_in}, spent)
 
+    @cached_property
+    def quantities(self) -> Mapping[str, Quantity]:
+        return quantities_of(self.transmission.model.parameters + self.transmission.model.inputs)
 
-def _gear_changes(run: GearboxResult, view: GearboxView) -> Iterator[GearChange]:
-    locked = np.flatnonzero(np.isin(run["gear"], list(view.ratios)) if view.ratios else [])
-    for k in np.flatnonzero(np.diff(run["gear"][locked]) if len(locked) else []):
-        first, last = locked[k : k + 2].tolist()
-        yield GearChange(first, last, int(run["gear"][first]), int(run["gear"][last]))
+    @cached_property
+    def panels(self) -> Sequence[Panel]:
+        colours = dict.fromkeys(self.design.parts, INK) | self.colours
+        panels = [
+            self._speed_panel(),
+            *self.gear_panel(),
+            *self._torque_panels(),
+            *self.trace_panels(colours),
+            self.heat_panel("Heat", self.design.parts),
+        ]
+        return [panel for panel in panels if panel.lines]
 
+    def _speed_panel(self) -> Panel:
+        """The shafts that a test bench would measure stand out."""
+        design = self.design
+        main = {*design.ports, *(part.main_shaft for part in design.parts.values())}
+        measured = [shaft for shaft in design.shafts if shaft in main]
+        speeds = {shaft: self.variable(shaft, "speed") for shaft in design.shafts}
+        lines = coloured({shaft: speeds.pop(shaft) for shaft in measured or design.shafts})
+        lines += [Line(signal, shaft, PALE, "faint") for shaft, signal in speeds.items()]
+        return panel_of("Speed", "rad/s", lines, is_tall=True)
 
-def _shift_table(run: GearboxResult, view: GearboxView, changes: list[GearChange]) -> TextTable:
-    time, rows = run["time"], []
-    heats = [run[line.signal] for line in view.lines("heat")]
-    for first, last, old, new in changes:
-        heat = sum(each[last] - each[first] for each in heats)
-        gears, duration = f"{gear_name(old)} -> {gear_name(new)}", time[last] - time[first]
-        rows.append((f"{time[first]:.2f}", gears, f"{duration:.2f}", f"{heat / 1000:.2f}"))
-    return TextTable(("Time\n[s]", "Shift\n", "Slipping\n[s]", "Heat\n[kJ]"), rows)
+    def _torque_panels(self) -> list[Panel]:
+        """Each clutch that carries a torque has a panel. Other elements share them."""
+        groups: dict[TorquePanel, list[Line]] = {panel: [] for panel in TorquePanel}
+        groups[TorquePanel.OUTSIDE] += coloured(
+            {port: self.variable(port, "torque") for port in self.design.ports}
+        )
+        for part in self.design.parts.values():
+            if part.torque_panel:
+                groups[part.torque_panel] += self.lines(part.torque_key, [part.name])
+        clutches = groups.pop(TorquePanel.CLUTCH)
+        return [
+            *(panel_of(group.value, "N.m", distinct(lines)) for group, lines in groups.items()),
+            *map(self._clutch_panel, clutches[:MOST_CLUTCH_PANELS]),
+            panel_of("Other clutches", "N.m", distinct(clutches[MOST_CLUTCH_PANELS:])),
+        ]
 
+    def _clutch_panel(self, torque: Line) -> Panel:
+        name, lines = torque.label, [torque._replace(label="torque")]
+        for capacity in self.lines("capacity", [name]):
+            lines.append(capacity._replace(label="capacity", style="limit"))
+            if (peak := self.run.parameters[self.variable(name, "peak")]) > 1:
+                lines.append(capacity._replace(label="when locked", style="limit", factor=peak))
+        return panel_of(name, "N.m", lines)
 
-def _acceleration(run: GearboxResult, view: GearboxView) -> np.ndarray:
-    speed = run[view.signal(str(view.design.output), "speed")]
-    slopes = np.diff(speed) / np.diff(run["time"])
-    return np.append(slopes[0], slopes)
+    @cached_property
+    def _changes(self) -> list[GearChange]:
+        if not self.gears:
+            return []
+        gear = self.run["gear"]
+        locked = np.flatnonzero(np.isin(gear, self.gears))
+        rows = (locked[k : k + 2].tolist() for k in np.flatnonzero(np.diff(gear[locked])))
+        return [GearChange(first, last, int(gear[first]), int(gear[last])) for first, last in rows]
 
+    @cached_property
+    def shifts(self) -> TextTable | None:
+        time, rows = self.run["time"], []
+        heats = [self.run[line.signal] for line in self.lines("heat", self.colours)]
+        for first, last, old, new in self._changes:
+            heat = sum(each[last] - each[first] for each in heats)
+            gears, duration = f"{gear_name(old)} -> {gear_name(new)}", time[last] - time[first]
+            rows.append((f"{time[first]:.2f}", gears, f"{duration:.2f}", f"{heat / 1000:.2f}"))
+        headings = "Time\n[s]", "Shift\n", "Slipping\n[s]", "Heat\n[kJ]"
+        return TextTable(headings, rows) if rows else None
 
-def _closeup(run: GearboxResult, view: GearboxView, change: GearChange) -> Closeup:
-    start, end = run["time"][[change.first, change.last]].tolist()
-    window = view.window(start, end)
-    panels = view.shift_panels(change.old, change.new, *window)
-    panels.append(panel_of("Acceleration", "rad/s2", [Line(ACCELERATION, "output")]))
-    title = f"{gear_name(change.old)} → {gear_name(change.new)} at {start:.2f} s"
-    return Closeup(title, *window, panels, [Phase("shifting", start, end)])
+    @cached_property
+    def derived(self) -> Signals:
+        if not self._changes:
+            return {}
+        speed = self.run[self.variable(str(self.design.output), "speed")]
+        slopes = np.diff(speed) / np.diff(self.run["time"])
+        return {ACCELERATION: np.append(slopes[0], slopes)}
+
+    @cached_property
+    def closeups(self) -> Sequence[Closeup]:
+        return [self._closeup(change) for change in self._changes]
+
+    def _closeup(self, change: GearChange) -> Closeup:
+        start, end = self.run["time"][[change.first, change.last]].tolist()
+        window = self.window(start, end)
+        panels = self.shift_panels(change.old, change.new, *window)
+        panels.append(panel_of("Acceleration", "rad/s2", [Line(ACCELERATION, "output")]))
+        title = f"{gear_name(change.old)} → {gear_name(change.new)} at {start:.2f} s"
+        return Closeup(title, *window, panels, [Phase("shifting", start, end)])

@@ -1,4 +1,4 @@
-"""A run as one HTML file that opens offline.
+"""A run's description, and that as one HTML file that opens offline.
 
 A result describes its `page`; `html` fills the template with that, and packs the `samples` in.
 """

@@ -1,12 +1,12 @@
 """Fills the template. Jinja escapes all text, and the script only ever sets text."""
 
 from base64 import b64encode
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from importlib.resources import files
 from io import BytesIO
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import tomli_w
 from jinja2 import Environment, StrictUndefined
@@ -16,14 +16,15 @@ from ...files import PathLike, whole_file
 from ...model.kit.declaration import Quantity
 from ...model.kit.errors import PowershiftError
 from ...toml_file import nested
+from ..car_maps import PANEL_HEIGHT, PANEL_WIDTH
 from ..comparison import Comparison
 from ..display import displayed
 from ..energy import LEAST_SHOWN, joules
-from .page import Account, Drawing, Headline, Line, Page, Panel, panel_of
+from ..layout_figure import layout_figure
+from ..plots import Figure
+from ..recording import Record
+from .page import Account, Headline, Line, MapDrawing, Page, Panel, panel_of
 from .samples import packed
-
-if TYPE_CHECKING:
-    from ..result import Result
 
 MOST_ADDED_PANELS = 8  # for compared signals that the page does not show anyway
 LONGEST_RECORD = 1_000_000  # characters; a record holds the values of its maps
@@ -43,19 +44,19 @@ def check_name(path: PathLike) -> None:
 
 
 def write_report(
-    run: "Result", path: PathLike, comparison: Comparison | None, record: str | None = None
+    page: Page, path: PathLike, comparison: Comparison | None, record: str | None = None
 ) -> None:
     """`record` is the text of the file that repeats the run, if one was written."""
     check_name(path)
-    page, time = run._page(), run["time"]
-    if comparison:
-        _add_comparison(page, comparison)
-    record, data = record or _record(run), _data(run, page, comparison)
+    run, time = page.run, page.run["time"]
+    record, data = record or _text_of(run.record), _data(page, comparison)
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters["image"] = _image
     text = environment.from_string(_asset("report.html")).render(
         page=page,
+        headlines=[*page.headlines, _difference(comparison)] if comparison else page.headlines,
         span=f"{time[-1] - time[0]:.6g} s in {len(time) - 1:,} steps",
+        layout=page.layout and _image(layout_figure(page.layout)),
+        maps=[(_map_image(each), each.caption) for each in page.maps],
         comparison=comparison,
         energy=page.energy and _energy(page.energy),
         parameters=[_parameter(name, x, page.quantities) for name, x in page.parameters.items()],
@@ -70,32 +71,36 @@ def write_report(
         stream.write(text.encode(errors="replace"))
 
 
-def _add_comparison(page: Page, comparison: Comparison) -> None:
-    names, units = comparison.most_telling(), comparison.run.units
-    others = [name for name in names if name not in page.signals]
-    for name in others[:MOST_ADDED_PANELS]:
-        page.panels.append(panel_of("Compared", units[name], [Line(name, name)]))
-    unit, factor, _ = displayed(units[names[0]])
-    rms = f"{factor * comparison[names[0]].rms:.3g}"
-    page.headlines = [*page.headlines, Headline(f"{names[0]} differs by", rms, f"{unit} rms")]
+def _compared_panels(page: Page, comparison: Comparison) -> list[Panel]:
+    others = [name for name in comparison.most_telling() if name not in page.signals]
+    units = page.run.units
+    return [panel_of("Compared", units[n], [Line(n, n)]) for n in others[:MOST_ADDED_PANELS]]
+
+
+def _difference(comparison: Comparison) -> Headline:
+    name = comparison.most_telling()[0]
+    unit, factor, _ = displayed(comparison.run.units[name])
+    return Headline(f"{name} differs by", f"{factor * comparison[name].rms:.3g}", f"{unit} rms")
 
 
 def _asset(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
-def _data(run: "Result", page: Page, comparison: Comparison | None) -> dict[str, Any]:
+def _data(page: Page, comparison: Comparison | None) -> dict[str, Any]:
     """Return what the script needs. Shifts between the same gears share their panels."""
-    time, signals = run["time"], {**run, **page.derived}
+    time = page.run["time"]
     places: dict[Panel, int] = {}
 
-    def placed(panels: list[Panel]) -> list[int]:
-        return [places.setdefault(panel, len(places)) for panel in panels]
+    def placed(panels: Sequence[Panel]) -> list[int]:
+        return [places.setdefault(panel, len(places)) for panel in panels if panel.lines]
 
     overview = placed(page.panels)
+    if comparison:
+        overview += placed(_compared_panels(page, comparison))
     closeups = [each._asdict() | {"panels": placed(each.panels)} for each in page.closeups]
     names = dict.fromkeys(line.signal for panel in places for line in panel.lines)
-    series = {f"run {name}": (time, signals[name]) for name in names}
+    series = {f"run {name}": (time, page.signal(name)) for name in names}
     if comparison:
         compared = (name for name in names if name in comparison)
         series |= {
@@ -111,11 +116,17 @@ def _data(run: "Result", page: Page, comparison: Comparison | None) -> dict[str,
     }
 
 
-def _image(drawing: Drawing) -> dict[str, Any]:
+def _map_image(drawing: MapDrawing) -> dict[str, Any]:
+    figure = Figure(figsize=(PANEL_WIDTH, PANEL_HEIGHT), layout="constrained")
+    drawing.draw(figure.add_subplot())
+    return _image(figure)
+
+
+def _image(figure: Figure) -> dict[str, Any]:
     """As an image, nothing in a drawing can act on the page."""
     from matplotlib import rc_context
 
-    figure, buffer = drawing.draw(), BytesIO()
+    buffer = BytesIO()
     with rc_context({"svg.hashsalt": "report"}):  # the same run gives the same bytes
         figure.savefig(buffer, format="svg", metadata={"Date": None})
     width, height = (round(PIXELS_PER_INCH * inches) for inches in figure.get_size_inches())
@@ -146,7 +157,7 @@ def _parameter(name: str, value: Any, quantities: Mapping[str, Quantity]) -> tup
     return name, str(value), "", quantity.description
 
 
-def _record(run: "Result") -> str:
-    options, tables = run._record
+def _text_of(record: Record) -> str:
+    options, tables = record
     given = {name: value for name, value in options.items() if value is not None}
     return tomli_w.dumps({"run": given, **nested(tables)}) if tables else ""

@@ -3,11 +3,12 @@
 
 const MARGIN = { l: 48, r: 10, t: 4, b: 22, pad: 3 };
 const HEIGHT = { usual: 112, tall: 190 };
-const WIDTHS = { solid: 1.5, limit: 1.1, wide: 4, steps: 1.7, guide: 1.3 };
+const WIDTHS = { solid: 1.5, limit: 1.1, wide: 4, steps: 1.7, guide: 1.3, faint: 0.8, band: 0 };
 const PHASE_COLOURS = {
   preparing: "#eceff2", torque: "#fdeccd", inertia: "#d9ecf9", closing: "#dcf2e8",
   unloading: "#f8e1ee", neutral: "#e7e3f6", shifting: "#e6f1f9",
 };
+const UNCOMPARED = ["guide", "faint", "band"];
 const LIMIT_REACH = 1.7; // times the largest of the other lines
 const NOTICEABLE = 0.1; // of the positive values, for a limit to be mirrored
 const SHORTEST_VIEW = 1e-6; // of the run
@@ -69,7 +70,7 @@ class Panel {
     const entry = {
       ...line,
       run: series.get(`run ${line.signal}`),
-      compared: line.style === "guide" ? undefined : series.get(`compared ${line.signal}`),
+      compared: UNCOMPARED.includes(line.style) ? undefined : series.get(`compared ${line.signal}`),
       readout: element("output", button),
       isShown: true,
     };
@@ -82,6 +83,7 @@ class Panel {
 
   shown(line, value) {
     if (this.names.size) return this.names.has(value) ? value : null; // a gap
+    if (line.style === "band") return value;
     return this.spec.factor * line.factor * value + this.spec.offset;
   }
 
@@ -98,13 +100,14 @@ class Panel {
     const { colour: color, style } = line;
     const shape = style === "steps" ? "hv" : "linear";
     const look = { color, shape, width: WIDTHS[style], simplify: false };
-    const own = { ...this.points(line, line.run), line: look };
-    const traces = [own];
-    if (style === "guide" || style === "limit") own.line = { ...look, dash: "6px,4px" };
-    own.isLimit = style === "limit";
+    const trace = { ...this.points(line, line.run), line: look };
+    const traces = [trace];
+    if (style === "guide" || style === "limit") trace.line = { ...look, dash: "6px,4px" };
+    if (style === "band") Object.assign(trace, { yaxis: "y2", fill: "tozeroy", fillcolor: `${color}1f` });
+    trace.isLimit = style === "limit";
     if (line.compared) {
       const dotted = { ...look, width: 2.2, dash: "2px,3px" };
-      traces.unshift({ ...own, ...this.points(line, line.compared), line: dotted, opacity: 0.6 });
+      traces.unshift({ ...trace, ...this.points(line, line.compared), line: dotted, opacity: 0.6 });
     }
     return traces;
   }
@@ -139,6 +142,7 @@ class Panel {
         range: this.range([low, high], extremes(limits)[1]),
         ...(this.names.size && named),
       },
+      yaxis2: { overlaying: "y", range: [0, 1], fixedrange: true, visible: false }, // of a band
       shapes: phases.map(([name, x0, x1]) => ({
         type: "rect", layer: "below", yref: "paper", x0, x1, y0: 0, y1: 1,
         fillcolor: PHASE_COLOURS[name], line: { width: 0 },

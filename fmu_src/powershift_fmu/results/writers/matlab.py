@@ -44,7 +44,7 @@ def write(stream: BinaryIO, kept: Selection, units: Mapping[str, str], progress:
 
 
 def _paths(names: Iterable[str]) -> dict[str, str]:
-    """Return each signal's variable: its own name wherever MATLAB allows that."""
+    """Return each signal's variable: its name, wherever MATLAB allows that."""
     paths = {name: name for name in names}
     taken = {name.partition(".")[0] for name in paths} | _RESERVED
     for name in paths:
