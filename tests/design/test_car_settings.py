@@ -40,7 +40,8 @@ def test_the_highest_layer_wins_and_a_file_is_found_beside_the_file_that_names_i
 @pytest.mark.parametrize(
     "text",
     ["[EngineVehicle]\nmass = -1", "[EngineVehicle]\nmas = 1", "[EngineVehicle]\nJ1 = 1",
-     "[ShiftController]\nclamp_torque = -1", "[Powershift]\nJ1 = -1", "[Powershift]\nJ3 = 1"],
+     "[ShiftController]\nclamp_torque = -1", "[Powershift]\nJ1 = -1", "[Powershift]\nJ3 = 1",
+     "[schedule]\npedal = [2]", "[schedule]\npedal = [0]\nup.1 = [-1]", "[schedule]\nup.7 = [1]"],
 )  # fmt: skip
 def test_a_refusal_names_the_parameter_file(tmp_path, text):
     (path := tmp_path / "tuning.toml").write_text(text)
@@ -69,7 +70,7 @@ def test_variants_need_no_file_again_and_equal_what_is_read_afresh(tmp_path, nam
     template = (TEMPLATE_FOLDER / "eight-speed.toml").read_text()
     files = {
         "box.toml": re.sub(r"speed_ratio = .*\n.*\nk_factor = .*", 'table = "pump.csv"', template),
-        "pump.csv": "speed_ratio,torque_ratio,k_factor [rpm/sqrt(N.m)]\n0,2,135\n0.9,1,200\n",
+        "pump.csv": "speed_ratio,torque_ratio,mp1000 [N.m]\n0,2,55\n0.9,1,25\n1,1,0\n",
         "engine.csv": "speed [rpm],torque [N.m]\n500,200\n6500,200\n",
     }
     assert files["box.toml"] != template
@@ -87,3 +88,13 @@ def test_variants_need_no_file_again_and_equal_what_is_read_afresh(tmp_path, nam
         (tmp_path / file).unlink()
     assert [described(variants.transmission({name: x})) for x in values] == afresh
     assert afresh[0] != afresh[1]
+
+
+def test_a_changed_design_works_out_what_follows_from_the_change():
+    belt = {"a": "one", "b": "two", "min_ratio": 0.5, "max_ratio": 2.5}
+    shafts = {"one": {"inertia": 1}, "two": {"inertia": 1}}
+    box = {"name": "Box", "shafts": shafts, "variators": {"belt": belt}}
+    design = transmission_of(Settings(), box).design
+    assert design.with_values({"belt.start_ratio": 2.0}).parts["belt"]["ratio"] == 2
+    with pytest.raises(PowershiftError, match=r"variators\.belt: min_ratio must not exceed"):
+        design.with_values({"belt.min_ratio": 3.0})

@@ -15,6 +15,7 @@ from .car_keys import LINES, SCHEDULE
 from .car_settings import CarSettings
 from .driveline.design import gear_name, gear_number
 from .gearing import Gearing
+from .origins import GIVEN, Setting
 from .roles import LOCKUP
 
 MOST_PEDALS = 50
@@ -35,15 +36,21 @@ class Schedule(NamedTuple):
 
 
 def read_schedule(car: CarSettings, gearing: Gearing) -> Schedule:
-    given = {entry.key: entry.value for entry in car.of(SCHEDULE) if entry.key}
-    if not given:
+    entries = {entry.key: entry for entry in car.of(SCHEDULE) if entry.key}
+    if not entries:
         return Schedule()
     known = ["pedal", *_keys(gearing)]
-    if key := next((key for key in given if key not in known), None):
-        hint = did_you_mean(key, known) or f"; this gearbox has {', '.join(known)}"
-        raise PowershiftError(f"{SCHEDULE} has no line {key}{hint}")
-    pedals = _pedals(given.pop("pedal", None))
-    lines = {key: _speeds(key, value, len(pedals)) for key, value in sorted(given.items())}
+    if stray := next((entry for entry in entries.values() if entry.key not in known), None):
+        hint = did_you_mean(stray.key, known) or f"; this gearbox has {', '.join(known)}"
+        with stray.blamed():
+            raise PowershiftError(f"{SCHEDULE} has no line {stray.key}{hint}")
+    pedal = entries.pop("pedal", Setting(SCHEDULE, "pedal", None, GIVEN))
+    with pedal.blamed():
+        pedals = _pedals(pedal.value)
+    lines = {}
+    for key in sorted(entries):
+        with entries[key].blamed():
+            lines[key] = _speeds(key, entries[key].value, len(pedals))
     _require_a_gap(lines, pedals, gearing)
     return Schedule(
         pedals, tuple((key.split(".")[0], key.split(".")[1], x) for key, x in lines.items())

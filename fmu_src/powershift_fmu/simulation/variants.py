@@ -11,7 +11,7 @@ import numpy as np
 
 from ..design.car_keys import list_depth
 from ..design.choice import TransmissionVariants
-from ..design.driveline.converter_table import CONVERTER_LISTS
+from ..design.driveline.elements import LIST_DEPTHS
 from ..design.driveline.reading import ModelSource
 from ..design.driveline.resolution import fastest_swing, unresolved, usual_modes
 from ..design.settings import Settings
@@ -141,6 +141,4 @@ def varies(name: str, value: Any) -> bool:
         depth, value = depth + 1, next(iter(value), 0)
     if (of_the_car := list_depth(name)) is not None:  # a shallower list holds names of files
         return depth not in (0, of_the_car)
-    key = name.rpartition(".")[2]
-    is_a_curve = key in ("friction", "friction_temperature", "fill_temperature")
-    return depth > (2 if is_a_curve else key in CONVERTER_LISTS)
+    return depth > LIST_DEPTHS.get(name.rpartition(".")[2], 0)

@@ -38,10 +38,11 @@ class Design:
 
     def with_part(self, name: str, **values: Any) -> "Design":
         """Return it with these values for some keys of one part."""
-        part = replace(self.parts[name], values={**self.parts[name].values, **values})
+        part = self.parts[name]
+        changed = {**part.values, **values}
         with named(f"{self.source}, {part.table}.{name}"):
-            part.keys.check(dict(part.values))
-        return replace(self, parts={**self.parts, name: part})
+            part.keys.check(changed)  # which also fills in what follows from them
+        return replace(self, parts={**self.parts, name: replace(part, values=changed)})
 
     def with_values(self, values: Mapping[str, float]) -> "Design":
         """They are named as the model's parameters are: "C.lag" or "substeps"."""
