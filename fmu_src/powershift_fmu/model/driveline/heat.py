@@ -14,8 +14,9 @@ from .work import Work
 @rare
 def find_share(layout: Layout, work: Work) -> None:
     taken, given = 0.0, 0.0
+    first_drive = layout.rows.dynamometers
     for r in range(layout.rows.starts):
-        is_a_drive = layout.rows.dynamometers <= r and r < layout.rows.differentials
+        is_a_drive = first_drive <= r and r < first_drive + len(layout.dynamometers)
         if not is_a_drive and (not work.rows[r].stuck or work.rows[r].slip != 0.0):
             of_the_row = power(layout, work, r)
             taken += max(of_the_row, 0.0)
