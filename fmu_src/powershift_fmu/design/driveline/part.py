@@ -30,11 +30,10 @@ class TorquePanel(Enum):
 
 
 class Trace(NamedTuple):
-    """An output that has a panel, which all parts with that output share."""
+    """A signal that has a panel, which all parts with that signal share."""
 
     key: str
     label: str
-    unit: str  # in which it is shown
 
 
 @dataclass(frozen=True)
@@ -61,19 +60,12 @@ class Run:
 
 @dataclass(frozen=True)
 class Part:
-    table: str
     name: str
     values: Mapping[str, Any]  # those that the file gives, in SI units
 
-    def __new__(cls, table: str = "", *_: Any, **__: Any) -> "Part":
-        # Until every caller uses `elements.new_part`.
-        return super().__new__(_KINDS[table] if cls is Part else cls)
-
-    def __init_subclass__(cls) -> None:
-        _KINDS[getattr(cls, "table", "")] = cls
-
     # Its table in a driveline file.
 
+    table: ClassVar[str]
     noun: ClassVar[str]
     keys: ClassVar[Keys]
     limit: ClassVar[Limit]
@@ -192,6 +184,3 @@ class Part:
     def damping_loss(self, run: Run, summed: float | None) -> float | None:
         """`summed` is its internal state `loss`, where the run has that. None is no damping."""
         return summed or None
-
-
-_KINDS: dict[str, type[Part]] = {}

@@ -30,7 +30,7 @@ class Plan:
 
     def of(self, *kinds: type[Part]) -> list[Part]:
         """Return the parts of these kinds, in the order of the kinds and then of the file."""
-        return [part for kind in kinds for part in self._parts if type(part) is kind]
+        return [part for kind in kinds for part in self._parts if part.table == kind.table]
 
     def note(self, part: Part, text: str) -> None:
         self.notes.append(f"{self._source}, {part.table}.{part.name}: {text}")

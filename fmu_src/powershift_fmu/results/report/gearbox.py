@@ -78,7 +78,7 @@ class GearboxPage(Page):
     def trace_panels(self, colours: Mapping[str, str]) -> list[Panel]:
         """Return the pressures, strokes and the like of these parts."""
         panels = []
-        for key, title, _ in TRACES:
+        for key, title in TRACES:
             if lines := distinct(_in_colours(self.lines(key, colours), colours)):
                 panels.append(panel_of(title, self.run.units[lines[0].signal], lines))
         return panels

@@ -51,4 +51,4 @@ LIMITS = {  # and the tables that count towards each
 
 
 def new_part(table: str, name: str, values: Mapping[str, Any]) -> Part:
-    return KINDS[table](table, name, values)
+    return KINDS[table](name, values)

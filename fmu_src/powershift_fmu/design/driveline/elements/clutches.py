@@ -96,7 +96,7 @@ class ClutchPart(Part):
     is_friction = True
     colour = "#0072b2"
     torque_panel = TorquePanel.CLUTCH
-    traces = (Trace("pressure", "Pressure", "bar"), Trace("stroke", "Piston stroke", "1"))
+    traces = (Trace("pressure", "Commanded pressure"), Trace("stroke", "Piston stroke"))
 
     def __getitem__(self, key: str) -> Any:
         if key == "preload_pressure" and key not in self.values:

@@ -26,7 +26,7 @@ class DogPart(Part):
     is_locking = True
     colour = "#7f5f3f"
     torque_panel = TorquePanel.INSIDE
-    traces = (Trace("travel", "Sleeve travel", "1"),)
+    traces = (Trace("travel", "Sleeve travel"),)
     is_in_the_summary = True
 
     def symbol(self, downwards: bool) -> list[Shape]:

@@ -41,7 +41,7 @@ class VariatorPart(Part):
     is_rigid_in_a_run = True
     colour = "#5b4bb0"
     torque_panel = TorquePanel.INSIDE
-    traces = (Trace("ratio", "Ratio", "1"),)
+    traces = (Trace("ratio", "Ratio"),)
     is_in_the_summary = True
 
     def at_other_ratios(self) -> list[Part]:
