@@ -9,7 +9,8 @@ from ..design.driveline.design import Design
 from ..design.driveline.keys import HOUSING
 from ..design.driveline.part import Part
 from ..design.driveline.symbols import STUB, Arrow, Gap, Marker, Shape, Stroke
-from .plots import GREY, INK, Axes, Figure
+from .display import GREY, INK
+from .plots import Axes, Figure
 
 MARKERS = {"circle": "o", "square": "s", "up": "^", "down": "v"}
 COLUMN, ROW = 0.85, 0.55  # inches
