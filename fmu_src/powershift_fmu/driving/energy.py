@@ -10,7 +10,7 @@ from ..model.car.engine import HEATING_VALUE
 from ..model.car.layout import Seat
 from ..model.driveline.springs import Spring, stored_energy
 from ..results.energy import gearbox_energy
-from ..results.result import Result
+from ..results.recording import Recording
 from ..tables.timeline import Floats
 from .sources import signals_of_motor
 
@@ -27,7 +27,7 @@ class DriveEnergy(NamedTuple):
         return sum(self.supplied.values()) - sum(self.spent.values())
 
 
-def drive_energy(run: Result, car: Car) -> DriveEnergy:
+def drive_energy(run: Recording, car: Car) -> DriveEnergy:
     account = _Account(run, car)
     if not car.load.is_electric:
         account.add_engine()
@@ -39,7 +39,7 @@ def drive_energy(run: Result, car: Car) -> DriveEnergy:
 
 
 class _Account:
-    def __init__(self, run: Result, car: Car) -> None:
+    def __init__(self, run: Recording, car: Car) -> None:
         self.run, self.car, self.seconds = run, car, np.diff(run["time"])
         self.supplied: dict[str, float] = {}
         self.spent: dict[str, float] = {}

@@ -5,7 +5,7 @@ import numpy as np
 from ..design.car import Car
 from ..model.car import vehicle
 from ..model.car.engine import FUEL_FADE
-from ..results.result import Result
+from ..results.recording import Recording
 from ..tables.timeline import Floats
 
 INTERVAL = 0.1  # s
@@ -13,7 +13,7 @@ USABLE = 0.95  # of the full load; no driver gets it all
 SPEEDS = 200  # at which the force is worked out
 
 
-def ideal_speed(run: Result, car: Car) -> Floats:
+def ideal_speed(run: Recording, car: Car) -> Floats:
     """Return the speed of a point mass that has the car's power, at each row."""
     p, time = car.load.parameters, run["time"]
     points = np.append(np.arange(time[0], time[-1], INTERVAL), time[-1])

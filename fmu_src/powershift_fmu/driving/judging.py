@@ -16,6 +16,8 @@ from .energy import DriveEnergy, drive_energy
 from .shift_quality import dot, shifts_of
 from .verdict import off_target, problems
 
+WH_PER_KM = WATT_HOUR / 1000  # J/m
+
 
 class JudgedDrive(Result):
     """It knows the car, and nothing of how the signals were made, or of how they are drawn."""
@@ -56,7 +58,7 @@ class JudgedDrive(Result):
         load, kilometres, drawn = self._car.load, self._travelled / 1000, 0.0
         if "battery_energy" in self:
             drawn = float(self["battery_energy"][-1])
-            self.consumption = drawn / (WATT_HOUR / 1000) / self._travelled
+            self.consumption = drawn / WH_PER_KM / self._travelled
         if sources.counts_fuel(self, load):
             fuel, for_each_kg = float(self["fuel"][-1]), 100 * sources.litres(load, 1) / kilometres
             self.raw_fuel_consumption = for_each_kg * fuel

@@ -8,7 +8,7 @@ from ..design.driveline.design import gear_name
 from ..design.plant import Plant
 from ..model.car.driver import CREEPING
 from ..model.control.variables import LAUNCH
-from ..results.result import Result
+from ..results.recording import Recording
 from .shift_quality import Shift, stretches
 
 LONGEST_SHIFT = 5.0  # s
@@ -23,7 +23,7 @@ def named(shift: Shift) -> str:
     return f"{gear_name(shift.from_gear)} -> {gear_name(shift.gear) if shift.gear else 'none'}"
 
 
-def failed_shifts(run: Result, shifts: list[Shift]) -> list[str]:
+def failed_shifts(run: Recording, shifts: list[Shift]) -> list[str]:
     """One that a stop or the run's end cuts short, or that goes on as a launch, has not failed."""
     time, failed = run["time"], []
     for shift in shifts:
@@ -43,7 +43,7 @@ def failed_shifts(run: Result, shifts: list[Shift]) -> list[str]:
     ]
 
 
-def hunting(run: Result, shifts: list[Shift]) -> list[str]:
+def hunting(run: Recording, shifts: list[Shift]) -> list[str]:
     for k in range(len(shifts) - HUNTING_SHIFTS + 1):
         some = shifts[k : k + HUNTING_SHIFTS]
         rising = [abs(shift.gear) > abs(shift.from_gear) for shift in some]
@@ -62,7 +62,7 @@ def hunting(run: Result, shifts: list[Shift]) -> list[str]:
     return []
 
 
-def lasting_slip(run: Result, plant: Plant, clutch: str, idle_speed: float) -> list[str]:
+def lasting_slip(run: Recording, plant: Plant, clutch: str, idle_speed: float) -> list[str]:
     """At a crawl, a launch clutch has to slip."""
     time, heat = run["time"], run[plant.signal(clutch, "heat")]
     slipping = np.diff(heat) > SLIPPING_POWER * (time[1] - time[0])
@@ -80,7 +80,7 @@ def lasting_slip(run: Result, plant: Plant, clutch: str, idle_speed: float) -> l
     ]
 
 
-def refused_requests(run: Result) -> list[str]:
+def refused_requests(run: Recording) -> list[str]:
     time, request = run["time"], run["gear_request"]
     if not request.any():
         return []

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..design.plant import Plant
 from ..model.car.driver import CREEPING
 from ..model.control.variables import IN_GEAR, LAUNCH
-from ..results.result import Result
+from ..results.recording import Recording
 from ..tables.timeline import Floats
 
 # Signals are put on one grid and smoothed by a Gaussian, so that the figures do not depend on the
@@ -45,7 +45,7 @@ class Shift(_Timing):
     peak_jerk: float  # m/s3
 
 
-def shifts_of(run: Result, plant: Plant, idle_speed: float) -> list[Shift]:
+def shifts_of(run: Recording, plant: Plant, idle_speed: float) -> list[Shift]:
     time, shifts, gearing = run["time"], [], _radians_per_metre(run, plant)
     spans = list(_commanded(run) if "phase" in run and "target_gear" in run else _observed(run))
     firsts, lasts = np.array([span[:2] for span in spans]).reshape(-1, 2).T
@@ -60,7 +60,7 @@ def shifts_of(run: Result, plant: Plant, idle_speed: float) -> list[Shift]:
             completed = bool((run["gear"][last : after + 1] == new).any())
         shift = Shift(float(time[first]), new, float(time[last] - time[first]), completed)
         rows = slice(first, last + 1)
-        # An unloaded output rings, so the car's own speed counts too.
+        # An unloaded output rings, so the vehicle's speed counts too.
         w2, speed = run[plant.names["w2"]][rows], run["vehicle_speed"][rows]
         rolling = speed * gearing if gearing else w2
         ratios = plant.ratios[old], plant.ratios[new or old]
@@ -79,13 +79,13 @@ def shifts_of(run: Result, plant: Plant, idle_speed: float) -> list[Shift]:
     return shifts
 
 
-def _radians_per_metre(run: Result, plant: Plant) -> float:
+def _radians_per_metre(run: Recording, plant: Plant) -> float:
     """From the signals, since the load may be a user's. 0 if the car hardly moves."""
     w2, speed = run[plant.names["w2"]], run["vehicle_speed"]
     return dot(w2, speed) / dot(speed, speed) if np.abs(speed).max() > CREEPING else 0.0
 
 
-def _smoothed(run: Result, shift: Shift, *names: str) -> Iterator[Floats]:
+def _smoothed(run: Recording, shift: Shift, *names: str) -> Iterator[Floats]:
     """Yield each signal over a shift and its aftermath, with one more point at each end."""
     time, spare = run["time"], round(MARGIN / GRID) - REACH - 1
     grid = shift.time + np.arange(-MARGIN, shift.duration + AFTERMATH + MARGIN, GRID)[spare:-spare]
@@ -95,7 +95,7 @@ def _smoothed(run: Result, shift: Shift, *names: str) -> Iterator[Floats]:
         yield np.correlate(np.interp(grid, middles, run[name][rows]), BELL)
 
 
-def _commanded(run: Result) -> Iterator[Span]:
+def _commanded(run: Recording) -> Iterator[Span]:
     """From the controller's decision until the new gear is fully closed."""
     phase, gear = run["phase"], run["target_gear"]
     is_open = phase == LAUNCH
@@ -111,7 +111,7 @@ def _commanded(run: Result) -> Iterator[Span]:
             yield before, last, int(gear[before]), new, completed
 
 
-def _observed(run: Result) -> Iterator[Span]:
+def _observed(run: Recording) -> Iterator[Span]:
     """If the controller does not tell: from the old gear's last step to the new one's first."""
     locked = np.flatnonzero(run["gear"])
     gears = run["gear"][locked]
@@ -119,7 +119,7 @@ def _observed(run: Result) -> Iterator[Span]:
         yield int(locked[k]), int(locked[k + 1]), int(gears[k]), int(gears[k + 1]), True
 
 
-def _lost(run: Result, plant: Plant, idle_speed: float) -> Iterator[Span]:
+def _lost(run: Recording, plant: Plant, idle_speed: float) -> Iterator[Span]:
     """A gear lets go under power, well above a launch, and the same one or none comes next."""
     gear, time = run["gear"], run["time"]
     for first, after in stretches(~np.isin(gear, list(plant.ratios))):

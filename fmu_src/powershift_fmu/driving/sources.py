@@ -9,7 +9,7 @@ from ..design.car import Car
 from ..design.load import Load
 from ..design.motor_losses import reaches_below_zero
 from ..model.car.engine import HEATING_VALUE, INDICATED_EFFICIENCY
-from ..results.result import Result
+from ..results.recording import Recording
 from ..tables.timeline import Floats
 
 NEARLY = 0.05  # of the charge: this close to an end, a battery counts as empty or full
@@ -31,7 +31,7 @@ def signals_of_motor(car: Car, name: str) -> tuple[str, str, str]:
     return car.load.names[f"{name}.speed"], f"{name}.torque", f"{name}.power"
 
 
-def operating_points(run: Result, car: Car) -> dict[str, Worked]:
+def operating_points(run: Recording, car: Car) -> dict[str, Worked]:
     """By the source's name. A step's torque follows from the speed at its start."""
     seconds, points = np.diff(run["time"]), {}
     if not car.load.is_electric:
@@ -51,7 +51,7 @@ def operating_points(run: Result, car: Car) -> dict[str, Worked]:
     return points
 
 
-def time_outside_maps(run: Result, car: Car) -> dict[str, float]:
+def time_outside_maps(run: Recording, car: Car) -> dict[str, float]:
     """Return the seconds for each of the user's maps, by the name of its setting."""
     load, outside = car.load, dict[str, float]()
     if not any(map(load.map_of, load.sources)):
@@ -64,7 +64,7 @@ def time_outside_maps(run: Result, car: Car) -> dict[str, float]:
     return outside
 
 
-def counts_fuel(run: Result, load: Load) -> bool:
+def counts_fuel(run: Recording, load: Load) -> bool:
     """A user's load may have no output `fuel`, or one that means something else."""
     return run.units.get("fuel") == "kg" and not load.is_electric
 
@@ -93,7 +93,7 @@ def stall_time(run: Mapping[str, Floats], car: Car, ignition: Floats) -> float |
     return next(map(float, run["time"][stalled]), None)
 
 
-def battery_problems(run: Result) -> list[str]:
+def battery_problems(run: Recording) -> list[str]:
     if "battery.limiting" not in run:
         return []
     time, charge, found = run["time"], run["battery.charge"], []

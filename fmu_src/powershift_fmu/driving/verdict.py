@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ..design.car import Car
 from ..model.kit.declaration import RPM
 from ..results.display import ZERO_CELSIUS
-from ..results.result import Result
+from ..results.recording import Recording
 from ..tables.timeline import Floats
 from .ideal_car import ideal_speed
 from .shift_faults import failed_shifts, hunting, lasting_slip, refused_requests
@@ -22,12 +22,12 @@ NOTICEABLE = 1.0  # s off the target
 SLOW, STRONG, LASTING = 0.15, 0.35, 4  # s of smoothing, m/s2 rms, s
 
 
-def _rows(run: Result, seconds: float) -> int:
+def _rows(run: Recording, seconds: float) -> int:
     time = run["time"]
     return min(round(seconds / float(time[1] - time[0])), len(time))
 
 
-def off_target(run: Result, speed: Floats | None = None) -> NDArray[np.int_]:
+def off_target(run: Recording, speed: Floats | None = None) -> NDArray[np.int_]:
     """Return for each row -1 if the speed is below the band, 1 if above it, and else 0."""
     target, speed = run["target_speed"], run["vehicle_speed"] if speed is None else speed
     rows, side = np.flatnonzero(np.abs(speed - target) > BAND_SPEED), np.zeros(len(target), int)
@@ -43,7 +43,7 @@ def off_target(run: Result, speed: Floats | None = None) -> NDArray[np.int_]:
     return side
 
 
-def oscillation(run: Result) -> tuple[float, float] | None:
+def oscillation(run: Recording) -> tuple[float, float] | None:
     """Return the time and the strength of the worst lasting one."""
     second = max(_rows(run, 1.0), 1)
     slow = fast = run["acceleration"][: len(run["time"]) // second * second]
@@ -66,7 +66,7 @@ def _moving_mean(signal: Floats, reach: int) -> Floats:
 
 
 def problems(
-    run: Result, car: Car, shifts: list[Shift], stall_time: float | None, side: NDArray[np.int_]
+    run: Recording, car: Car, shifts: list[Shift], stall_time: float | None, side: NDArray[np.int_]
 ) -> list[str]:
     """`side` is what `off_target` returns."""
     found = [] if stall_time is None else [f"The engine STALLED at {stall_time:.2f} s."]
@@ -84,7 +84,7 @@ def problems(
     return found + _off_target_and_why(run, car, side)
 
 
-def _over_revving(run: Result, car: Car) -> list[str]:
+def _over_revving(run: Recording, car: Car) -> list[str]:
     speed, limit = np.abs(run[car.plant.names["w1"]]), car.control.rev_limit
     if speed.max() <= OVER_REVS * limit:
         return []
@@ -95,7 +95,7 @@ def _over_revving(run: Result, car: Car) -> list[str]:
     ]
 
 
-def _overheating(run: Result, car: Car, clutch: str) -> list[str]:
+def _overheating(run: Recording, car: Car, clutch: str) -> list[str]:
     temperature = run.get(car.plant.signal(clutch, "temperature"), np.zeros(1))
     if temperature.max() <= HOTTEST + ZERO_CELSIUS:
         return []
@@ -106,7 +106,7 @@ def _overheating(run: Result, car: Car, clutch: str) -> list[str]:
     ]
 
 
-def _off_target_and_why(run: Result, car: Car, side: NDArray[np.int_]) -> list[str]:
+def _off_target_and_why(run: Recording, car: Car, side: NDArray[np.int_]) -> list[str]:
     """The power is to blame only where a car with no shifts, always in its best gear, fails too."""
     time, least, found = run["time"], _rows(run, NOTICEABLE), []
 

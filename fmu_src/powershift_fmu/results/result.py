@@ -101,5 +101,5 @@ def units_of(variables: Iterable[Variable]) -> dict[str, str]:
 
 
 def typed_signals(variables: Iterable[Variable], rows: Floats) -> Signals:
-    """Name the columns of `rows`, with Booleans and integers in their own types."""
+    """Name the columns of `rows`, with Booleans and integers typed as such."""
     return {v.name: rows[:, i].astype(v.type, copy=False) for i, v in enumerate(variables)}

@@ -57,7 +57,7 @@ def simulate_continuous(
     """Run the paper's continuous-time model of the ideal clutch, with a variable step.
 
     The arguments are those of `simulate`. The result has a row every `step` seconds, or without
-    one at each of the solver's own points. Its events have their exact times. A pulse in an input
+    one at each of the solver's points. Its events have their exact times. A pulse in an input
     function can be missed if it is shorter than `max_step`.
 
     >>> run = simulate_continuous(lambda t: {"M1": 40, "M2": -60, "Kca": 80, "Kcb": 0}, stop=1)

@@ -51,7 +51,7 @@ class DrivelineState(Mapping[str, Any]):
 
 
 class Driveline:
-    """Any gearbox, from a driveline file or a template's name, to step inside your own loop.
+    """Any gearbox, from a driveline file or a template's name, to step inside your loop.
 
     `parameters`, a dict or a TOML file, replace any of the file's values, by names such as
     "C.lag", "P1.sun_teeth", "engine.start_speed" or "substeps".

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..design.driveline.design import LOCKING, Design
-from ..results.result import Signals
+from ..design.driveline.design import Design
+from ..design.driveline.elements import LOCKING
+from ..results.recording import Signals
 from ..tables.timeline import Floats
 
 

@@ -12,7 +12,7 @@ from ..model.powershift.variables import GearboxState
 
 
 class Gearbox:
-    """The paper's gearbox, to step inside your own control loop.
+    """The paper's gearbox, to step inside your control loop.
 
     Parameters come as keywords, a dict or a TOML file, in SI units or as text with a unit:
     J1, J2, Ra, Rb, w1_start, w2_start, damping1, damping2 and oil_temperature, and with _a or _b

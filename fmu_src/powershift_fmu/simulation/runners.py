@@ -10,7 +10,8 @@ import numpy as np
 from ..model.kit.declaration import OVERFLOWED, Variable, newest_last
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
-from ..results.result import Signals, typed_signals
+from ..results.recording import Signals
+from ..results.result import typed_signals
 from ..tables.timeline import BATCH, Floats, Progress, Timeline
 
 # Steps of the paper's gearbox that take as long in Python as loading, or compiling, its C.

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..files import PathLike
 from ..model.kit.errors import PowershiftError
-from ..results.result import Result, Signals, units_of
+from ..results.recording import Signals
+from ..results.result import Result, units_of
 from .variants import Variants
 
 

@@ -19,7 +19,7 @@ from ..export.native.library import library
 from ..export.native.toolchain import INSTALL_ZIG
 from ..model.kit.declaration import OVERFLOWED
 from ..model.kit.errors import PowershiftError
-from ..results.result import Signals
+from ..results.recording import Signals
 from ..results.terminal import progress_bar
 from ..results.writers.selection import SignalList, kept_names
 from ..tables.reader import Choice, ColumnList, ColumnMap

@@ -122,7 +122,9 @@ class Panel {
 
   draw(view, phases) {
     Object.assign(this, { view, phases });
-    const traces = this.lines.filter((line) => line.isShown).flatMap((line) => this.traces(line));
+    const backToFront = this.lines.filter((line) => line.isShown);
+    backToFront.sort((a, b) => (b.style === "faint") - (a.style === "faint"));
+    const traces = backToFront.flatMap((line) => this.traces(line));
     const limits = traces.filter((trace) => trace.isLimit);
     const [low, high] = extremes(traces.filter((trace) => !trace.isLimit));
     if (-low > NOTICEABLE * high) traces.push(...limits.map((x) => ({ ...x, y: x.y.map((y) => -y) })));
