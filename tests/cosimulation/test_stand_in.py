@@ -14,7 +14,10 @@ from pytest import approx
 from powershift_fmu import PAPER_INPUTS, PowershiftError, drive, simulate
 from powershift_fmu.cosimulation.runner import read_parameters, run_fmu
 from powershift_fmu.cosimulation.stand_in import StandIn
-from powershift_fmu.driving.own_parts import OwnPart
+from powershift_fmu.design.part import Part
+from powershift_fmu.design.powertrain import values_to_share
+from powershift_fmu.driving.own_parts import user_part
+from powershift_fmu.model.car.load import ENGINE_VEHICLE
 from powershift_fmu.model.kit.declaration import Quantity, Variable
 from powershift_fmu.tables.timeline import Timeline, no_progress
 from support import bits
@@ -78,9 +81,10 @@ def test_a_users_part_gives_its_start_values_without_being_initialized(probe, ve
         "lacks_Mout": ("SPARE", {"type": "Boolean", "start": "true"}),
         "J1": "SPARE",
     }
-    part = OwnPart.of(probe(version, variables), "load")
-    assert part.parameters == {"mass": 2100, "lacks_Mout": 1}
-    assert part.taking({"J1": 0.3, "Ra": 2}, None, "EngineVehicle") == {"J1": 0.3}
+    part = user_part(probe(version, variables), "load")
+    assert part.starts == {"mass": 2100, "lacks_Mout": 1}
+    load = Part.of("EngineVehicle", ENGINE_VEHICLE, {"J1": 0.3, "J2": 2, "mass": 900})
+    assert values_to_share(load, part, set_by_the_user=()) == {"J1": 0.3}
     assert journal() == ["free"]
 
 

@@ -60,8 +60,8 @@ def cosim(
         plot = output.parent / f"{output.stem}.png"
     outputs = Outputs(output, plot, report, signals, every)
     outputs.check(compare, cycle, gearbox, parameters, Path(model) if model else None)
-    has_own_part = gearbox or controller or "controller" in given.table("run")
-    if signals and not has_own_part:  # which may have more outputs
+    has_a_user_part = gearbox or controller or "controller" in given.table("run")
+    if signals and not has_a_user_part:  # which may have more outputs
         outputs.check_signals(signal_names(transmission_of(given, model)))
     reading, of_compared = shared_out(Reading(column, columns, period), cycle, compare, SIGNALS)
     with progress_bar("Driving") as progress:

@@ -2,15 +2,13 @@
 
 from enum import IntEnum
 
+from ..design.part import SIGNALS_OF_1_1
+
 
 class Added(IntEnum):
     AT_FIRST = 0  # and every variable of a user's part
     IN_1_1 = 1  # that release let anyone's output feed such an input by name
     LATER = 2
-
-
-# The FMUs of that release do not say themselves that it added these.
-SIGNALS_OF_1_1 = frozenset({"direction", "gear_ratio", "torque_trim"})
 
 
 def when_added(name: str, since: int) -> Added:

@@ -61,7 +61,7 @@ class Angles:
     ) -> None:  # fmt: skip
         self._ports, self._wires = ports, wires
         self._speeds = {shaft.angle: shaft.speed for shaft in shafts}
-        # Our own loads extrapolate the angle themselves.
+        # Our loads extrapolate the angle themselves.
         sinks = [sink for sink in wires if part_of(sink) in fmus and not ports[sink].is_ours]
         ramped = [x for x in sinks if wires[x].source in self._speeds and ports[x].can_ramp]
         self._held = [x for x in sinks if x not in ramped and self._carries("rad", x)]

@@ -47,8 +47,8 @@ def settle(parts: Mapping[str, Participant], ports: Ports, wires: Wires, time: f
             break
     else:
         raise PowershiftError(f"the initial values do not settle: {moving[0]} keeps changing")
-    for fault in faults.values():
-        raise PowershiftError(fault)
+    if faults:
+        raise PowershiftError(next(iter(faults.values())))
 
 
 def _alike(old: float, new: float) -> bool:

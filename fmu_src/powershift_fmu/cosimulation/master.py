@@ -30,7 +30,7 @@ from .shafts import Shaft
 from .stand_in import StandIn
 from .stepping import Stepper
 
-Part = PathLike | Block | Embedded
+Runnable = PathLike | Block | Embedded
 
 
 def cosimulate(
@@ -48,7 +48,7 @@ def cosimulate(
     """Run FMUs and `Block`s together. Variables are named "part.variable".
 
     `parameters` sets parameters and start values, and holds inputs constant: numbers, arrays or
-    text, in each part's own units or as "800 rpm"; or a TOML file with a table for each part.
+    text, in each part's units or as "800 rpm"; or a TOML file with a table for each part.
     `connections` lists (output, input) pairs. Any other input is fed by the output of the same
     name, or else keeps its start value; docs/master.md has the exceptions. Units are converted.
 
@@ -62,11 +62,13 @@ def cosimulate(
     """
     timeline = Timeline.of(start, in_si(stop, "s", "stop"), in_si(step, "s", "step"))
     values = Settings.of(parameters).of_parts()
-    return run_together(parts, values, timeline, connections, shafts, parallel, progress)
+    return run_together(
+        parts, values, timeline, connections, shafts, parallel, progress, by_name=True
+    )
 
 
 def run_together(
-    parts: Mapping[str, Part],
+    parts: Mapping[str, Runnable],
     parameters: Mapping[str, Any],
     timeline: Timeline,
     connections: Iterable[tuple[str, str]],
@@ -74,8 +76,12 @@ def run_together(
     parallel: bool,
     progress: Progress,
     kept: Collection[str] | None = None,
+    by_name: bool = False,
 ) -> CosimResult:
-    """`kept` has the outputs to return, without their parts' names; by default all."""
+    """`kept` has the outputs to return, without their parts' names; by default all.
+
+    With `by_name`, an input that has no connection takes the output of its name.
+    """
     order = [] if parallel else list(parts)
     with ExitStack() as cleanup:
         running = {name: _opened(name, part, cleanup) for name, part in parts.items()}
@@ -89,7 +95,7 @@ def run_together(
 
         values = settings.checked(ports, given)
         held = {name: x for name, x in values.items() if ports[name].causality == "input"}
-        wires = wiring.connect(ports, connections, held)
+        wires = wiring.connect(ports, connections, held, by_name)
         flanges.warn_of_loose_ends(ports, wires)
         couplings = [Shaft(ports, wires, *shaft) for shaft in shafts]
         ours = our_shafts(ports, [name for name in parts if isinstance(parts[name], StandIn)])
@@ -132,7 +138,7 @@ def run_together(
     return result
 
 
-def _opened(name: str, part: Part, cleanup: ExitStack) -> Participant:
+def _opened(name: str, part: Runnable, cleanup: ExitStack) -> Participant:
     if "." in name:
         raise PowershiftError(f"the part name {name!r} must not contain a dot")
     if isinstance(part, Block):
@@ -155,7 +161,7 @@ def _configure(fmus: Mapping[str, Fmu], parameters: Mapping[str, Any]) -> dict[s
 
 
 def _with_loaded_starts(
-    parts: Mapping[str, Part], fmus: Mapping[str, Fmu]
+    parts: Mapping[str, Runnable], fmus: Mapping[str, Fmu]
 ) -> dict[str, Participant]:
     return {
         name: LoadedStart(fmus[name], part)
@@ -165,7 +171,7 @@ def _with_loaded_starts(
 
 
 def _declared_units(
-    parts: Mapping[str, Part], fmus: Mapping[str, Fmu]
+    parts: Mapping[str, Runnable], fmus: Mapping[str, Fmu]
 ) -> dict[str, tuple[Conversion, str]]:
     """For the variables of each `StandIn`, return the way to its model's unit, and that unit."""
     return {

@@ -1,4 +1,4 @@
-"""Variables named "part.variable". The variable's own name may hold further dots."""
+"""Variables named "part.variable". The variable's name may hold further dots."""
 
 from collections.abc import Callable, Iterable, Mapping
 

@@ -35,7 +35,7 @@ def wire_by_name(ports: Ports, namesakes: Sequence[str], sink: str) -> Wire | No
 
 
 def _preferred(ports: Ports, namesakes: Sequence[str], sink: str) -> Sequence[str]:
-    """An added input prefers our own outputs, and any input the outputs that were there first."""
+    """An added input prefers our outputs, and any input the outputs that were there first."""
     if ports[sink].added != Added.AT_FIRST:
         namesakes = [name for name in namesakes if ports[name].is_ours] or namesakes
     first = min(ports[name].added for name in namesakes)

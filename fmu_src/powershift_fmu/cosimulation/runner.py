@@ -78,7 +78,8 @@ def run_fmu(
 
 
 def _require_finite(rows: Floats, names: list[str], time: Floats) -> None:
-    for row, column in np.argwhere(~np.isfinite(rows))[:1]:
+    if not np.isfinite(rows).all():
+        row, column = np.argwhere(~np.isfinite(rows))[0]
         raise PowershiftError(f"at {time[row]:g} s, {names[column]} {OVERFLOWED}")
 
 
@@ -92,13 +93,13 @@ class _Runner:
     def initialize(self, values: Mapping[str, float], start: float, stop: float | None) -> None:
         """Set `values`, and go through initialization mode."""
         fmu = self.fmu
-        own = {
+        fitted = {
             name: Fitting(name, fmu.port(name))(self.to_model.get(name, SAME).undo(value))
             for name, value in values.items()
         }
-        fmu.set({name: value for name, value in own.items() if name not in self.inputs})
+        fmu.set({name: value for name, value in fitted.items() if name not in self.inputs})
         fmu.enter_initialization(start, stop)
-        fmu.set({name: value for name, value in own.items() if name in self.inputs})
+        fmu.set({name: value for name, value in fitted.items() if name in self.inputs})
         self.write = fmu.writer(list(self.inputs))
         fmu.exit_initialization()
 
@@ -133,8 +134,8 @@ class _Runner:
 
     def _column(self, name: str, values: Floats) -> list[float]:
         fit = self.inputs[name]
-        own: list[float] = self.to_model[name].undo(values).tolist()
-        return own if fit.port.code == "d" else list(map(fit, own))
+        column: list[float] = self.to_model[name].undo(values).tolist()
+        return column if fit.port.code == "d" else list(map(fit, column))
 
     def _rows(self, record: bytearray) -> Floats:
         stored = self.frame.rows(record)

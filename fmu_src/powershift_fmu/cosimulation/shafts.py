@@ -16,10 +16,10 @@ from .wire import Wires
 class Shaft:
     def __init__(self, ports: Ports, wires: Wires, torque: str, speed: str) -> None:
         def to_si(output: str, unit: str, partner: str) -> Conversion:
-            own = find_signal(ports, output, "output").unit
-            convert = conversion(own, PortUnit(unit))
+            declared = find_signal(ports, output, "output").unit
+            convert = conversion(declared, PortUnit(unit))
             if convert is None:
-                raise PowershiftError(f"a shaft needs {output} in {unit}, not {own.name}")
+                raise PowershiftError(f"a shaft needs {output} in {unit}, not {declared.name}")
             if partner not in {part_of(sink) for sink in wires if wires[sink].source == output}:
                 raise PowershiftError(f"a shaft needs {output} to feed {partner}")
             return convert

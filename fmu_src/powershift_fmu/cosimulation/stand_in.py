@@ -38,8 +38,7 @@ class StandIn:
 
     @classmethod
     def of(cls, path: PathLike, transmission: Transmission) -> "StandIn":
-        title = "gearbox" if transmission.is_the_papers else transmission.model.name
-        return cls(path, transmission.model, title, transmission.optional)
+        return cls(path, transmission.model, transmission.noun, transmission.optional)
 
     def __fspath__(self) -> str:
         return os.fspath(self.path)
@@ -63,11 +62,11 @@ class StandIn:
                     )
         return found
 
-    def _conversion(self, name: str, own: PortUnit, unit: str) -> Conversion:
-        convert = conversion(own, PortUnit(unit))
+    def _conversion(self, name: str, of_the_fmu: PortUnit, unit: str) -> Conversion:
+        convert = conversion(of_the_fmu, PortUnit(unit))
         if convert is None:
             warn(
-                f"{os.fspath(self)} has {name} in {own.name}, which cannot be converted to {unit}: "
-                f"its numbers are taken as {unit}"
+                f"{os.fspath(self)} has {name} in {of_the_fmu.name}, which cannot be converted "
+                f"to {unit}: its numbers are taken as {unit}"
             )
         return convert or SAME

@@ -16,8 +16,10 @@ from .wire import Wire, Wires
 NEAR = 0.8  # the likeness of two names from which one is taken for a misspelling of the other
 
 
-def connect(ports: Ports, connections: Iterable[tuple[str, str]], held: Collection[str]) -> Wires:
-    """Make the `connections`, and then feed each free input from the output of the same name."""
+def connect(
+    ports: Ports, connections: Iterable[tuple[str, str]], held: Collection[str], by_name: bool
+) -> Wires:
+    """Make the `connections`, and perhaps feed each free input from the output of its name."""
     wires: dict[str, Wire] = {}
     for source, sink in _by_element(ports, connections):
         if sink in held:
@@ -34,7 +36,7 @@ def connect(ports: Ports, connections: Iterable[tuple[str, str]], held: Collecti
     for sink in free:
         if variable_of(sink) not in namesakes:
             unfed.append(sink)
-        elif wire := wire_by_name(ports, namesakes[variable_of(sink)], sink):
+        elif by_name and (wire := wire_by_name(ports, namesakes[variable_of(sink)], sink)):
             wires[sink] = wire
 
     _warn_of_unsupported(ports)

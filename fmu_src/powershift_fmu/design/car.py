@@ -1,12 +1,11 @@
-"""A whole powertrain: the gearbox, the load and the controller, their values and their wiring."""
+"""A car: the gearbox, the load, and the controller that is tuned for them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from ..model.control.variables import Parameters
 from ..model.kit.errors import PowershiftError
-from ..model.kit.model import Model
 from .car_keys import CONTROLLER
 from .car_settings import refuse_copies
 from .hybrid import sharing_of
@@ -19,12 +18,6 @@ from .tuning import known_car, tuned
 
 DRIVER = "Driver"
 GEARBOX = "Gearbox"  # its part, whatever its FMU is called
-
-Ports = Mapping[str, tuple[Collection[str], Collection[str]]]  # each part's inputs and outputs
-
-
-def ports_of(model: Model) -> tuple[list[str], list[str]]:
-    return [v.name for v in model.inputs], [v.name for v in model.outputs]
 
 
 @dataclass(frozen=True)
@@ -85,17 +78,6 @@ class Car:
         plant = self.plant
         has_a_motor = self.load.is_electric or plant.gearing.is_split
         return min(plant.ratios) < 0 or (has_a_motor and not plant.has_a_freewheel(1))
-
-    def shaft_wires(self, ports: Ports) -> dict[str, str]:
-        """Return the source of each input on a shaft, whose variables the gearbox names itself."""
-        wires = {}
-        for usual, own in (self.plant.names | self.load.names).items():
-            if own in ports[GEARBOX][0]:
-                wires[f"{GEARBOX}.{own}"] = f"{self.load.model.name}.{usual}"
-            else:
-                takers = (part for part in ports if usual in ports[part][0])
-                wires |= {f"{part}.{usual}": f"{GEARBOX}.{own}" for part in takers}
-        return wires
 
     def settable(self) -> tuple[dict[str, float], dict[str, Any]]:
         """Return each value that a user can set in a drive, by name and as the tables of a file."""

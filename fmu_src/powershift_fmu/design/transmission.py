@@ -31,19 +31,6 @@ class Transmission:
     settings: Mapping[str, Setting[Any]]  # the gearbox's, by name, that overrule its file
     car_settings: CarSettings
     built: Assembly | None = None  # from a file
-    car: Any = None
-
-    def __post_init__(self) -> None:
-        entries = self.car_settings.entries
-        if self.car is None:
-            object.__setattr__(self, "car", {x.name: x.value for x in entries})
-        elif len(self.car) < len(entries):
-            kept = tuple(x for x in entries if x.name in self.car)
-            object.__setattr__(self, "car_settings", CarSettings(kept))
-
-    @property
-    def given(self) -> tuple[str, ...]:
-        return tuple(x.name for x in self.given_settings)
 
     @property
     def given_settings(self) -> list[Setting[Any]]:
@@ -129,7 +116,7 @@ class Transmission:
             raise PowershiftError(f"{name} is set by {setters[given.key]}")
         values = {name: x for name, x in self.values.items() if name not in setters}
         car = self.car_settings.without(COUPLING_DELAY)
-        return replace(self, values=values, car_settings=car, car=None)
+        return replace(self, values=values, car_settings=car)
 
     def in_a_car(self) -> "Transmission":
         """A flange, or a shaft that stands for the whole car, leaves that mass to the load."""
@@ -188,12 +175,3 @@ def assembled(design: Design) -> Assembly:
 @lru_cache(maxsize=32)
 def _assembled(content: _Content) -> Assembly:
     return assemble(content.design)
-
-
-def is_a_start(name: str) -> bool:
-    """Return whether a gearbox's setting is one like start_speed, start_gear or w1_start."""
-    key = name.rpartition(".")[2]
-    return key.endswith("_start") or key.removeprefix("start_") in _STARTS
-
-
-_STARTS = ("speed", "gear", "twist", "stroke", "meshed")

@@ -1,17 +1,15 @@
-"""Seats the driver: what it knows of the car, and how it starts."""
+"""What the driver knows of the car, and how it starts."""
 
-from ..cosimulation.embedded import Embedded
 from ..design.car import Car
 from ..design.cruise import Cruise
 from ..design.tuning import shuffle_frequency
 from ..model.car import vehicle
-from ..model.car.driver import driver_model
 from .cycle import has_pedals
 from .route import Course
 
 
-def driver_of(car: Car, course: Course, cruise: Cruise) -> Embedded:
-    model, p = driver_model(car.load.model), car.load.parameters
+def driver_values(car: Car, course: Course, cruise: Cruise) -> dict[str, float]:
+    p = car.load.parameters
     values = {v.name: v.start_in(car.load.values) for v in car.load.model.parameters} | {
         "inertia": car.plant.for_controller["J1"],
         "shuffle": shuffle_frequency(car.plant, p),
@@ -30,4 +28,4 @@ def driver_of(car: Car, course: Course, cruise: Cruise) -> Embedded:
             ratios = [car.plant.ratios[1]]
         leverages = [abs(ratio * vehicle.radians_per_metre(p)) for ratio in ratios]
         values |= {f"top_{name}": min(leverages), f"first_{name}": max(leverages)}
-    return Embedded(model, values, course.scheduled)
+    return values

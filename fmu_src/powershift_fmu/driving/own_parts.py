@@ -1,74 +1,53 @@
-"""A user's own gearbox FMU, load or controller in the car."""
+"""A user's gearbox FMU, load or controller in the car."""
 
 import os
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from math import isclose
 
 from ..cosimulation.flanges import flanges_in
 from ..cosimulation.fmu import open_fmu
-from ..cosimulation.participant import Block
+from ..cosimulation.participant import Block, BlockParticipant
+from ..cosimulation.ports import Ports
 from ..cosimulation.wiring import signals
 from ..design.car import GEARBOX
-from ..design.car_keys import COPIES, MOTORS
+from ..design.part import Signal, UserPart
 from ..design.plant import Plant, SteadyState
-from ..design.transmission import Transmission
 from ..files import PathLike
 from ..model.kit.errors import PowershiftError
 
 
-@dataclass(frozen=True)
-class OwnPart:
-    source: PathLike | Block
-    inputs: Collection[str]
-    outputs: Collection[str]
-    settable: Collection[str]
-    parameters: dict[str, float]  # the start values that it declares
+def user_part(source: PathLike | Block, role: str) -> UserPart:
+    if isinstance(source, Block):
+        return _described(source, BlockParticipant(role, source).ports, {})
+    if callable(source):
+        raise PowershiftError(f"the {role} is a function: wrap it in a Block")
+    with open_fmu(source, role) as fmu:
+        # FMI 2 gives parameters only after initialization, which may fail with no inputs yet.
+        return _described(source, fmu.ports, fmu.description.parameter_starts())
 
-    @classmethod
-    def of(cls, source: PathLike | Block | None, role: str) -> "OwnPart | None":
-        if source is None:
-            return None
-        if isinstance(source, Block):
-            return cls(source, source.inputs, source.outputs, (), {})
-        if callable(source):
-            raise PowershiftError(f"the {role} is a function: wrap it in a Block")
-        with open_fmu(source, role) as fmu:
-            inputs, outputs, names = (
-                signals(fmu.ports, x) for x in ("input", "output", "parameter")
+
+def user_gearbox(path: PathLike) -> UserPart:
+    """Nothing in a drive would feed the speeds of flanges, which would hold their shafts still."""
+    with open_fmu(path, GEARBOX) as fmu:
+        if flanges := flanges_in(fmu.ports):
+            raise PowershiftError(
+                f"{os.fspath(path)} has the flange {flanges[0]}, which a drive does not join: "
+                "build it from the file without [flanges]"
             )
-            # FMI 2 gives parameters only after initialization, which may fail with no inputs yet.
-            return cls(source, inputs, outputs, names, fmu.description.parameter_starts())
-
-    def taking(
-        self, values: Mapping[str, float], transmission: Transmission, table: str
-    ) -> dict[str, float]:
-        """Return the values to set on it: the user's, and the copies; not our tuning."""
-
-        def is_the_users(name: str) -> bool:
-            keys = f"{table}.{name}", f"{MOTORS}.{name}", name.replace("open_circuit_", "")
-            return any(key in transmission.car for key in keys)
-
-        return {
-            name: value
-            for name, value in values.items()
-            if name in self.settable and (name in COPIES or is_the_users(name))
-        }
+        return _described(path, fmu.ports, {})
 
 
-def require_no_flanges(gearbox: PathLike) -> None:
-    """Nothing in a drive would feed their speeds, so they would hold their shafts still."""
-    with open_fmu(gearbox, GEARBOX) as fmu:
-        flanges = flanges_in(fmu.ports)
-    if flanges:
-        raise PowershiftError(
-            f"{os.fspath(gearbox)} has the flange {flanges[0]}, which a drive does not join: "
-            "build it from the file without [flanges]"
-        )
+def _described(source: PathLike | Block, ports: Ports, starts: Mapping[str, float]) -> UserPart:
+    def described(causality: str) -> dict[str, Signal]:
+        found = {name: ports[name] for name in signals(ports, causality)}
+        return {n: Signal(x.kind, x.unit.name, base_unit=x.unit.declared) for n, x in found.items()}
+
+    parameters = signals(ports, "parameter")
+    return UserPart(source, described("input"), described("output"), parameters, starts)
 
 
 def require_the_start(plant: Plant, values: Mapping[str, float], motion: SteadyState) -> None:
-    """An FMU whose state is not ours can start only the shafts that have a start_speed."""
+    """An FMU with a state of another format can start only the shafts that have a start_speed."""
     model = plant.transmission.model
     try:
         state = model.start(model.configured(values), [0.0] * len(model.inputs))

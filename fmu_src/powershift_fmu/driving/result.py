@@ -38,7 +38,7 @@ class DriveResult(JudgedDrive):
         load = rig.car.load
         switch = run.wiring.get(f"{load.model.name}.ignition")
         held = np.full(len(run["time"]), load.values.get("ignition", 1))
-        ignition, has_our_load = run[switch] if switch else held, load.model.name not in rig.own
+        ignition, has_our_load = run[switch] if switch else held, not rig.load.user_part
         super().__init__(*_by_bare_names(run, rig), rig.car, ignition, has_our_load)
         self.wiring = run.wiring
         self.coupling_energy = {variable_of(n): x for n, x in run.coupling_energy.items()}
@@ -75,7 +75,7 @@ def _by_bare_names(run: CosimResult, rig: Rig) -> tuple[Signals, dict[str, str]]
     signals["acceleration"], units["acceleration"] = np.append(0.0, change), "m/s2"
     repeat_torques({torque: rig.car.plant.names[torque] for torque in ("M1", "M2")})
     take(name for name in run if name in newest)
-    repeat_torques({n: alias for n, alias in rig.car.load.names.items() if n.endswith(".torque")})
+    repeat_torques({n: alias for n, alias in rig.car.load.names.items() if n in rig.load.outputs})
     return signals, units
 
 
@@ -85,15 +85,9 @@ def signal_names(transmission: Transmission) -> list[str]:
 
 
 def signals_of(rig: Rig) -> list[str]:
-    ours, names = [n for _, outputs in rig.ports.values() for n in outputs], rig.car.plant.names
-    return [
-        "time",
-        *ours,
-        "acceleration",
-        names["M1"],
-        names["M2"],
-        *rig.car.load.names.values(),
-    ]
+    outputs = [name for part in rig.powertrain.parts.values() for name in part.outputs]
+    torques = [rig.car.plant.names[torque] for torque in ("M1", "M2")]
+    return ["time", *outputs, "acceleration", *torques, *rig.car.load.names.values()]
 
 
 def judged_signals(rig: Rig) -> set[str]:
@@ -106,5 +100,6 @@ def judged_signals(rig: Rig) -> set[str]:
     if design.of("springs"):
         names |= {f"{name}.locked" for name in design.names(*LOCKING)}
     names |= {name for part in design.parts.values() for name in part.signals_for_warnings()}
-    others = {n for part, (_, outputs) in rig.ports.items() if part != GEARBOX for n in outputs}
-    return names | others.difference(rig.ports[GEARBOX][0]) | {"M1", "M2", *car.load.names}
+    parts = rig.powertrain.parts
+    others = {name for part in parts.values() if part.name != GEARBOX for name in part.outputs}
+    return names | others.difference(parts[GEARBOX].inputs) | {"M1", "M2", *car.load.names}

@@ -1,240 +1,182 @@
-"""The car and its driver as parts under the master, with the user's own in place of ours."""
+"""A powertrain on a course: how it starts, and how the master is to run each of its parts."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from ..cosimulation.ages import Added, when_added
 from ..cosimulation.embedded import Embedded
 from ..cosimulation.loaded_start import StartedStandIn, is_built_like
-from ..cosimulation.master import Part, run_together
+from ..cosimulation.master import Runnable, run_together
 from ..cosimulation.participant import Block
 from ..cosimulation.result import CosimResult
 from ..cosimulation.runner import read_parameters
 from ..cosimulation.stand_in import StandIn
-from ..design.car import DRIVER, GEARBOX, Car, Ports, ports_of
-from ..design.car_keys import CONTROLLER, MOTORS, START_IDLE_LOAD
+from ..design import loose_ends
+from ..design.car import DRIVER, GEARBOX, Car
+from ..design.car_keys import CONTROLLER, START_IDLE_LOAD
 from ..design.controller_class import ControllerClass
-from ..design.cruise import Cruise, steady_cruise
+from ..design.cruise import Cruise
+from ..design.part import Part, UserPart, Values
 from ..design.plant import Plant
-from ..design.transmission import Transmission, is_a_start
+from ..design.powertrain import Powertrain, held_for_a_cruise, parts_of, values_to_share
+from ..design.transmission import COUPLING_DELAY, Transmission
 from ..export.build import Packer, packer_to_run
-from ..files import PathLike
-from ..model.car.driver import CREEPING, driver_model
-from ..model.kit.errors import PowershiftError
-from ..model.kit.model import Model
+from ..export.wire_check import checked
 from ..tables.timeline import Progress
 from .cycle import has_pedals
-from .driver import driver_of
-from .own_parts import OwnPart, require_no_flanges, require_the_start
+from .driver import driver_values
+from .own_parts import require_the_start
 from .route import Course
-from .wiring import connections, fed_inputs, newer_than_1_1
 
 
 @dataclass(frozen=True)
 class Rig:
     car: Car
-    stand_in: StandIn | None  # for the gearbox
-    own: Mapping[str, OwnPart]  # by the name of the part that each replaces
+    powertrain: Powertrain
     controller_class: ControllerClass | None
-    given: Mapping[str, float]  # the user's values for the gearbox
+    stand_in: StandIn | None  # for the gearbox
     parallel: bool
     native: bool
 
     @classmethod
     def of(
-        cls, transmission: Transmission, gearbox: PathLike | None = None,
-        load: OwnPart | None = None, controller: OwnPart | ControllerClass | None = None,
+        cls, transmission: Transmission, gearbox: UserPart | None = None,
+        load: UserPart | None = None, controller: UserPart | ControllerClass | None = None,
         parallel: bool = False, native: bool = False,
     ) -> "Rig":  # fmt: skip
-        transmission = _without_what_the_run_sets(transmission).in_a_car()
+        transmission = transmission.without_what_a_drive_sets().in_a_car()
         given, stand_in = transmission.values, None
-        if gearbox is not None:
-            require_no_flanges(gearbox)
-            stand_in = StandIn.of(gearbox, transmission)
+        if gearbox:
+            stand_in = StandIn.of(gearbox.source, transmission)
             transmission = transmission.with_values(read_parameters(stand_in, given, 0.0))
-        of_the_load = (load.parameters if load else {}) | {"coupling_delay": float(parallel)}
+        of_the_load = {**(load.starts if load else {}), COUPLING_DELAY: float(parallel)}
         car = Car.around(Plant(transmission), of_the_load)
-        parts = {car.load.model.name: load, CONTROLLER: controller}
-        own = {name: part for name, part in parts.items() if isinstance(part, OwnPart)}
-        of_a_class = controller if isinstance(controller, ControllerClass) else None
-        return cls(car, stand_in, own, of_a_class, given, parallel, native)
+
+        controller_class = controller if isinstance(controller, ControllerClass) else None
+        parts = parts_of(car, controller_class)
+        if gearbox:
+            parts[GEARBOX] = parts[GEARBOX].replaced_by(gearbox, given)
+        for name, user_part in ((car.load.model.name, load), (CONTROLLER, controller)):
+            if isinstance(user_part, UserPart):
+                values = values_to_share(parts[name], user_part, car.user_settings[name])
+                parts[name] = parts[name].replaced_by(user_part, values)
+        powertrain = Powertrain.of(car, parts)
+        loose_ends.require_all_for_a_drive(car, powertrain)
+        return cls(car, checked(powertrain), controller_class, stand_in, parallel, native)
+
+    @property
+    def load(self) -> Part:
+        return self.powertrain.parts[self.car.load.model.name]
 
     @property
     def is_compiled(self) -> bool:
         """Whether all parts run in one loop in C."""
-        return self.native and not (self.own or self.stand_in)
-
-    @cached_property
-    def _starts_by_state(self) -> bool:
-        """Whether the stand-in is one of our driveline FMUs. The paper's has start speeds."""
-        transmission = self.car.plant.transmission
-        if self.stand_in is None or transmission.is_the_papers:
-            return False
-        return is_built_like(self.stand_in, transmission.model)
-
-    @cached_property
-    def models(self) -> dict[str, Model]:
-        """Whatever gives a torque steps before the gearbox, which then feels it with no delay."""
-        plant, load, own = self.car.plant, self.car.load.model, self.controller_class
-        controller = {own.name: own.model} if own else {CONTROLLER: plant.controller}
-        starts_by_file = self.stand_in and not self._starts_by_state
-        gearbox = plant.transmission if starts_by_file else plant.startable
-        return {load.name: load, **controller, GEARBOX: gearbox.model}
-
-    @cached_property
-    def ports(self) -> Ports:
-        models = {DRIVER: driver_model(self.car.load.model)} | self.models
-        ours = {name: ports_of(model) for name, model in models.items()}
-        return {**ours, **{name: (part.inputs, part.outputs) for name, part in self.own.items()}}
+        return self.native and not self._has_a_user_part
 
     @property
     def newest_outputs(self) -> set[str]:
         """Those that came after release 1.1.0, and so stand last in a result."""
-        models = {DRIVER: driver_model(self.car.load.model)} | self.models
-        blocks = [name for name, part in self.own.items() if isinstance(part.source, Block)]
-        blocks += [self.controller_class.name] if self.controller_class else []
         return {
-            f"{part}.{name}"
-            for part in models.keys() - blocks
-            for name in newer_than_1_1(models[part].outputs)
+            f"{part.name}.{v.name}"
+            for part in self.powertrain.parts.values()
+            if not part.is_a_class and not (part.user_part and _is_a_block(part.user_part))
+            for v in part.model.outputs
+            if when_added(v.name, v.quantity.since) == Added.LATER
         }
 
     def run(
         self, course: Course, step: float, progress: Progress, kept: Collection[str] | None = None
     ) -> CosimResult:
-        car, load, ports = self.car, self.car.load, self.ports
-        if load.model.name not in self.own:
-            load.model.prepare(load.parameters, step)
-        cruise = self._start(course)
-        is_own = CONTROLLER in self.own or self.controller_class is not None
-        wires, held = connections(car, ports, is_own, self.controller_class)
-        values = self._values(cruise, fed_inputs(ports, wires, held), course.held)
-        speeds = {f"{load.model.name}.M{n}": f"{load.model.name}.w{n}" for n in (1, 2)}
+        load = self.load
+        if not load.user_part:
+            load.model.prepare(self.car.load.parameters, step)
+        powertrain = self._started(course)
+        speeds = {f"{load.name}.M{n}": f"{load.name}.w{n}" for n in (1, 2)}
+        wires = powertrain.wires
         shafts = [(torque, wires[speed]) for torque, speed in speeds.items() if speed in wires]
 
         with ExitStack() as cleanup:
-            parts: dict[str, Part] = {DRIVER: driver_of(car, course, cruise)}
-            settings, pack = dict(held), self._packer()
-            for name, model in self.models.items():
-                parts[name] = part = self._part(name, model, values[name], pack, cleanup)
-                unset = self._left_to_the_master(name, part, values[name])
-                settings |= {f"{name}.{n}": x for n, x in values[name].items() if n in unset}
+            parts, settings, pack = dict[str, Runnable](), powertrain.held, self._packer()
+            for name, part in powertrain.parts.items():
+                parts[name], parameters = self._runnable(part, course, pack, cleanup)
+                settings |= {f"{name}.{key}": x for key, x in parameters.items()}
             pairs = [(source, sink) for sink, source in wires.items()]
             run = run_together(
                 parts, settings, course.timeline, pairs, shafts, self.parallel, progress, kept
             )
-        target, speed = f"{DRIVER}.target_speed", f"{load.model.name}.vehicle_speed"
+        target, speed = f"{DRIVER}.target_speed", f"{load.name}.vehicle_speed"
         if has_pedals(course.table) and target in run and speed in run:
-            run[target] = run[speed].copy()  # the driver's own is a step old
+            run[target] = run[speed].copy()  # the driver's is a step old
         return run
 
-    def _start(self, course: Course) -> Cruise:
-        car, cycle = self.car, course.table
-        if not car.can_reverse:
-            lack = f"but {car.plant.transmission.model.name} has no reverse"
-            if cycle.columns["speed"].min() < -CREEPING:
-                raise PowershiftError(f"the cycle has negative speeds, {lack}")
-            if has_pedals(cycle) and cycle.columns["gear_request"].min() < 0:
-                raise PowershiftError(f"the cycle has a negative gear_request, {lack}")
-        first = dict(zip(cycle.columns, cycle.at(cycle.time[:1])[0].tolist(), strict=True))
-        speed, grade = first["speed"], first["grade"]
-        laden = replace(car, load=car.load.pulling(first["drawbar"], grade))
-        cruise = steady_cruise(laden, speed, grade, -1.0 if speed < 0 else 1.0)
-        if abs(cruise.motion.w1) > car.control.rev_limit:
-            limit = "the motor's max_speed" if car.load.is_electric else "the engine's rev_limit"
-            raise PowershiftError(f"{course.title} starts faster than {limit} allows")
-        return cruise
+    @property
+    def _has_a_user_part(self) -> bool:
+        return any(part.user_part for part in self.powertrain.parts.values())
 
-    def _values(
-        self, cruise: Cruise, fed: set[str], requests: Collection[str]
-    ) -> dict[str, dict[str, float]]:
-        """Return each part's parameters, and the inputs that the user holds."""
-        car, transmission = self.car, self.car.plant.transmission
-        starts = car.plant.start_values(cruise.motion)
-        parameters = (v.name for v in self.models[GEARBOX].parameters)
-        gearbox = {**self.given, **{name: starts[name] for name in parameters if name in starts}}
-        if self.stand_in and not self._starts_by_state:
-            require_the_start(car.plant, transmission.values | gearbox, cruise.motion)
-        values = {car.load.model.name: car.load.values, CONTROLLER: car.controller_values}
-        if load := car.plant.idle_load(cruise.motion, car.control.idle_speed):
-            values[car.load.model.name] = {**car.load.values, START_IDLE_LOAD: load}
-        values |= {name: x.taking(values[name], transmission, name) for name, x in self.own.items()}
-        values[GEARBOX] = gearbox
-        if own := self.controller_class:
-            values[own.name] = own.values
-            for name in fed.intersection(f"{own.name}.{name}" for name in own.values):
-                raise PowershiftError(f"{name} is set by the co-simulation")
+    @cached_property
+    def _starts_by_state(self) -> bool:
+        """Whether the stand-in is one of our driveline FMUs, which take any state."""
+        transmission = self.car.plant.transmission
+        if self.stand_in is None or transmission.starts_by_parameters:
+            return False
+        return is_built_like(self.stand_in, transmission.model)
+
+    def _started(self, course: Course) -> Powertrain:
+        """Return the powertrain in a steady cruise at the course's first speed."""
+        car, cruise = self.car, course.first_cruise(self.car)
+        held = held_for_a_cruise(car, self.powertrain)
         # The driver passes on the requests that the cycle has no column for.
-        constant = [name for name in transmission.car if name.rpartition(".")[2] in requests]
-        # A file may hold these for other commands, but one that is given would be a mistake.
-        for name in (name for name in transmission.given if name not in constant):
-            of_the_car = name.replace(f"{MOTORS}.", f"{car.load.model.name}.", 1)
-            if (of_the_car if name in transmission.car else f"{GEARBOX}.{name}") in fed:
-                raise PowershiftError(
-                    f"{_qualified(transmission, name)} is set by the co-simulation"
-                )
-        return {
-            part: {name: x for name, x in own.items() if f"{part}.{name}" not in fed}
-            for part, own in values.items()
-        }
+        loose_ends.refuse_settings_of(car, {*self.powertrain.wires, *held}, but_for=course.held)
+        starts = {DRIVER: driver_values(car, course, cruise), GEARBOX: self._gearbox_start(cruise)}
+        idle_load = car.plant.idle_load(cruise.motion, car.control.idle_speed)
+        if idle_load and not self.load.user_part:
+            starts[self.load.name] = {START_IDLE_LOAD: idle_load}
+        return self.powertrain.with_values(starts).holding(held)
+
+    def _gearbox_start(self, cruise: Cruise) -> dict[str, float]:
+        plant = self.car.plant
+        starts_by_its_file = self.stand_in and not self._starts_by_state
+        model = (plant.transmission if starts_by_its_file else plant.startable).model
+        starts = plant.start_values(cruise.motion)
+        values = {v.name: starts[v.name] for v in model.parameters if v.name in starts}
+        if starts_by_its_file:
+            require_the_start(plant, plant.transmission.values | values, cruise.motion)
+        return values
 
     def _packer(self) -> Packer | None:
         """Return what makes our parts into FMUs, or None if they run with no FMU around them."""
         if self.is_compiled:
             return None
         is_native, pack = packer_to_run(self.native)
-        return None if is_native and not (self.own or self.stand_in) else pack
+        return None if is_native and not self._has_a_user_part else pack
 
-    def _part(
-        self, name: str, model: Model, values: dict[str, float], pack: Packer | None,
-        cleanup: ExitStack,
-    ) -> Part:  # fmt: skip
-        if name in self.own:
-            return self.own[name].source
-        if name == GEARBOX and self.stand_in:
-            return self._started(self.stand_in, Embedded(model, values))
-        if self.controller_class and name == self.controller_class.name:
-            return Embedded(model, values, may_compile=self.native)
+    def _runnable(
+        self, part: Part, course: Course, pack: Packer | None, cleanup: ExitStack
+    ) -> tuple[Runnable, Values]:
+        """Return what the master is to run, and the parameters that it has yet to set there."""
+        embedded = Embedded(part.model, part.parameters)
+        if part.name == DRIVER:
+            return replace(embedded, scheduled=course.scheduled), {}
+        if part.name == GEARBOX and self.stand_in and self._starts_by_state:
+            path, model = self.stand_in.path, self.car.plant.transmission.model
+            started = StartedStandIn(path, model, self.stand_in.title, twin=embedded)
+            return started, self.powertrain.parts[GEARBOX].parameters  # the twin has the start
+        if part.name == GEARBOX and self.stand_in:
+            return self.stand_in, part.parameters
+        if part.user_part:
+            return part.user_part.source, part.parameters
+        if part.is_a_class:
+            return replace(embedded, may_compile=self.native), {}
         if pack is None:
-            return Embedded(model, values)
-        path = Path(cleanup.enter_context(TemporaryDirectory()), f"{name}.fmu")
-        path.write_bytes(pack(model, {}))
-        return path
-
-    def _started(self, stand_in: StandIn, twin: Embedded) -> StandIn:
-        if not self._starts_by_state:
-            return stand_in
-        model = self.car.plant.transmission.model
-        return StartedStandIn(stand_in.path, model, stand_in.title, twin=twin)
-
-    def _left_to_the_master(
-        self, name: str, part: Part, values: Collection[str]
-    ) -> Collection[str]:
-        """An embedded model has its parameters already, and so has a stand-in's twin its start."""
-        if isinstance(part, Embedded):
-            return self.ports[name][0]
-        return self.given if isinstance(part, StartedStandIn) else values
+            return embedded, {}
+        fmu = Path(cleanup.enter_context(TemporaryDirectory()), f"{part.name}.fmu")
+        fmu.write_bytes(pack(part.model, {}))
+        return fmu, part.parameters
 
 
-def _without_what_the_run_sets(transmission: Transmission) -> Transmission:
-    """A file may hold these for other commands, but one that is given would be a mistake."""
-
-    def setter(name: str) -> str | None:
-        if name.endswith(".coupling_delay"):
-            return "the master's stepping"
-        return "the cycle's first speed" if is_a_start(name) else None
-
-    for name in filter(setter, transmission.given):
-        raise PowershiftError(f"{_qualified(transmission, name)} is set by {setter(name)}")
-    values, car = (
-        {name: x for name, x in each.items() if not setter(name)}
-        for each in (transmission.values, transmission.car)
-    )
-    return replace(transmission, values=values, car=car)
-
-
-def _qualified(transmission: Transmission, name: str) -> str:
-    return name if name in transmission.car else f"{transmission.model.name}.{name}"
+def _is_a_block(user_part: UserPart) -> bool:
+    return isinstance(user_part.source, Block)

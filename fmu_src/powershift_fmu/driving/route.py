@@ -6,7 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from ..design.car import Car
+from ..design.cruise import Cruise, steady_cruise
 from ..model.car.driver import CREEPING, LOOK_AHEAD
+from ..model.kit.errors import PowershiftError
 from ..tables.reader import Choice
 from ..tables.table import Table
 from ..tables.timeline import Floats, Timeline
@@ -37,6 +39,27 @@ class Course:
         direction[0] = -1.0 if speed[0] < 0 else 1.0
         columns = now | {"ahead": ahead, "direction": direction, "gear": np.trunc(gear) + 0.0}
         return {f"cycle_{name}": values for name, values in columns.items()}
+
+    def first_cruise(self, car: Car) -> Cruise:
+        """Return the steady state in which this car starts."""
+        if not car.can_reverse:
+            self._refuse_to_reverse(car.plant.transmission.model.name)
+        cycle = self.table
+        first = dict(zip(cycle.columns, cycle.at(cycle.time[:1])[0].tolist(), strict=True))
+        speed, grade = first["speed"], first["grade"]
+        laden = replace(car, load=car.load.pulling(first["drawbar"], grade))
+        cruise = steady_cruise(laden, speed, grade, -1.0 if speed < 0 else 1.0)
+        if abs(cruise.motion.w1) > car.control.rev_limit:
+            limit = "the motor's max_speed" if car.load.is_electric else "the engine's rev_limit"
+            raise PowershiftError(f"{self.title} starts faster than {limit} allows")
+        return cruise
+
+    def _refuse_to_reverse(self, gearbox: str) -> None:
+        columns, lack = self.table.columns, f"but {gearbox} has no reverse"
+        if columns["speed"].min() < -CREEPING:
+            raise PowershiftError(f"the cycle has negative speeds, {lack}")
+        if has_pedals(self.table) and columns["gear_request"].min() < 0:
+            raise PowershiftError(f"the cycle has a negative gear_request, {lack}")
 
 
 class Route:

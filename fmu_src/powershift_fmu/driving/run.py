@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from ..cosimulation.participant import Block
-from ..design.car_keys import CONTROLLER
-from ..design.controller_class import ControllerClass, chosen_controller, transmission_and_class
+from ..design.car_keys import CONTROLLER, SCHEDULE
+from ..design.controller_class import CarVariants, ControllerClass, chosen_controller
 from ..design.driveline.reading import ModelSource
 from ..design.settings import Parameters, Settings
 from ..design.transmission import Transmission
@@ -19,7 +19,7 @@ from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, no_progress
 from ..warning import warn
 from .cycle import Cycle, has_pedals
-from .own_parts import OwnPart
+from .own_parts import user_gearbox, user_part
 from .result import DriveResult, judged_signals, signals_of
 from .rig import Rig
 from .route import Route
@@ -61,10 +61,15 @@ def drive(
     """
     settings = Settings.of(parameters)
     controller = chosen_controller(settings, controller)
-    transmission, of_a_class = transmission_and_class(settings, model, controller)
+    transmission, of_a_class = CarVariants(settings, model, controller).variant({})
     warn_of_idle_settings(settings, transmission, of_a_class)
-    own = OwnPart.of(load, "load"), of_a_class or OwnPart.of(controller, "controller")
-    rig = Rig.of(transmission, settings.file("fmu", gearbox), *own, parallel, native)
+    users_load = user_part(load, "load") if load is not None else None
+    users_controller = None
+    if controller is not None:
+        users_controller = of_a_class or user_part(controller, "controller")
+    fmu = settings.file("fmu", gearbox)
+    users_gearbox = user_gearbox(fmu) if fmu is not None else None
+    rig = Rig.of(transmission, users_gearbox, users_load, users_controller, parallel, native)
     if native:
         compilers([])  # says what to install, if there is none
     if of_a_class and rig.is_compiled:
@@ -101,15 +106,15 @@ def follow(
 def warn_of_idle_settings(
     settings: Settings, transmission: Transmission, of_a_class: ControllerClass | None
 ) -> None:
+    given = transmission.given_settings
     if of_a_class:
-        for name in (
-            x for x in transmission.given if x.startswith((f"{CONTROLLER}.", "schedule."))
-        ):
-            if name != f"{CONTROLLER}.gear_request":  # the driver passes that on
-                effect = "can change only the gear in which the car starts"
-                warn(f"with {of_a_class.name}, {name} {effect}")
+        effect = "can change only the gear in which the car starts"
+        for setting in given:
+            is_for_the_driver = (setting.table, setting.key) == (CONTROLLER, "gear_request")
+            if setting.table in (CONTROLLER, SCHEDULE) and not is_for_the_driver:
+                warn(f"with {of_a_class.name}, {setting.name} {effect}")
         return
-    changed = [name for name in transmission.given if not name.startswith(CONTROLLER)]
+    changed = [setting.name for setting in given if setting.table != CONTROLLER]
     if changed and {"run", CONTROLLER} <= settings.filed.keys():
         advice = f"to derive it from {changed[0]} too, delete the table [{CONTROLLER}]"
         warn(f"the controller keeps its tuning in {settings.path}: {advice}")

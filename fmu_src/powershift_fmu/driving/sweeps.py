@@ -3,14 +3,12 @@
 import os
 from collections.abc import Iterable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
-from dataclasses import replace
 from threading import Event, Lock
 from typing import Any
 
 import numpy as np
 
-from ..design.car_keys import TABLE_KEYS, parts_of
-from ..design.controller_class import chosen_controller, transmission_and_class
+from ..design.controller_class import CarVariants, chosen_controller
 from ..design.driveline.reading import ModelSource
 from ..design.settings import Parameters, Settings
 from ..export.native.self_check import check_against_python
@@ -78,14 +76,14 @@ def sweep_drives(
     settings = Settings.of(parameters)
     if settings.file("fmu", None):
         raise settings.error("a sweep cannot drive a gearbox FMU: delete fmu from [run]")
-    own = chosen_controller(settings, controller)
-    if not isinstance(own, OwnModel | None):
+    chosen = chosen_controller(settings, controller)
+    if not isinstance(chosen, OwnModel | None):
         raise PowershiftError('the controller of a sweep must be a class, or "FILE.py:Class"')
     reading = settings.reading(column, columns, period)
-    sweep = _Sweep(settings.file("input", cycle), settings, model, own, reading, step, signals)
+    sweep = _Sweep(settings.file("input", cycle), settings, model, chosen, reading, step, signals)
     compilers([])  # says what to install, if there is none
-    if own:
-        check_against_python(own, {})
+    if chosen:
+        check_against_python(chosen, {})
     with progress_bar("Sweeping", hidden=progress is not None) as bar:
         runs = sweep.run(threads, progress or bar)
 
@@ -105,9 +103,9 @@ class _Sweep:
         controller: OwnModel | None, reading: dict[str, Any], step: float | str | None,
         signals: SignalList | None,
     ) -> None:  # fmt: skip
-        self.settings, self.model, self.controller = settings, model, controller
+        self.settings, self.cars = settings, CarVariants(settings, model, controller)
         self.reading, self.step, self.signals = reading, step, signals or ["time"]
-        self.varied = {name: list(x) for name, x in settings.given.items() if _is_varied(name, x)}
+        self.varied = {name: list(x) for name, x in settings.given.items() if varies(name, x)}
         counts = {name: len(x) for name, x in self.varied.items()}
         self.choice, self.cycle = Choice.of(**reading), cycle
         if isinstance(cycle, list | tuple):
@@ -140,36 +138,18 @@ class _Sweep:
                 raise CancelledError
             self.done[k] = share
 
-        own = {name: x[k] for name, x in self.varied.items()}
-        settings = replace(self.settings, given={**self.settings.given, **own})
+        changes = {name: x[k] for name, x in self.varied.items()}
         try:
-            with self.designing:  # one at a time, so that each finds what the others have cached
-                transmission, of_a_class = transmission_and_class(
-                    settings, self.model, self.controller
-                )
+            with self.designing:  # one at a time, so that each finds what the others have read
+                transmission, of_a_class = self.cars.variant(changes)
                 if k == 0:
-                    warn_of_idle_settings(settings, transmission, of_a_class)
+                    warn_of_idle_settings(self.settings, transmission, of_a_class)
                 rig = Rig.of(transmission, controller=of_a_class, native=True)
             route = self.shared or Route(self.cycle[k], self.choice)
-            step = settings.option("step", self.step, rig.car.load.safe_step)
+            step = self.settings.option("step", self.step, rig.car.load.safe_step)
             return follow(rig, route, self.reading | {"step": step}, check_in, self.signals)
         except PowershiftError as error:
-            values = ", ".join(f"{name} = {x}" for name, x in own.items())
+            values = ", ".join(f"{name} = {x}" for name, x in changes.items())
             self.failures[k] = f"run {k}{f' ({values})' if values else ''}: {error}"
             self.done[k] = 1.0
             return None
-
-
-def _is_varied(name: str, value: Any) -> bool:
-    """A list is one value for each run, except where a single value is a list already."""
-    table, key, entry = parts_of(name)
-    if table == "schedule":
-        own_depth = 1
-    elif key in TABLE_KEYS.get(table.partition(".")[0], ()):
-        own_depth = {"": 2, "values": 2, "file": 0, "unit": 0}.get(entry, 1)  # else a map's axis
-    else:
-        return varies(name, value)
-    depth = 0
-    while isinstance(value, list | tuple | range) or np.ndim(value):
-        depth, value = depth + 1, next(iter(value), 0)
-    return depth not in (0, own_depth)

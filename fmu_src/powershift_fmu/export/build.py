@@ -1,17 +1,19 @@
 """Builds the files that users take away."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from os import cpu_count
 from pathlib import Path
 
-from ..design.car import Car
+from ..design.car import DRIVER, GEARBOX, Car
 from ..design.car_keys import CONTROLLER
-from ..design.controller_class import chosen_controller, transmission_and_class
+from ..design.controller_class import CarVariants, ControllerClass, chosen_controller
 from ..design.driveline.reading import ModelSource
 from ..design.load import Load
+from ..design.part import Part
 from ..design.plant import Plant
+from ..design.powertrain import Powertrain, parts_of
 from ..design.settings import Parameters, Settings
 from ..design.transmission import Transmission
 from ..files import PathLike, check_targets, whole_file
@@ -22,8 +24,8 @@ from .modelica.package import modelica_package
 from .native.cache import cached_or_compiled
 from .native.native_fmu import SUFFIXES, native_fmu
 from .native.toolchain import HOST, compilers
-from .powertrain import Part, Powertrain, powertrain_of
-from .ssp import Component, ssp
+from .powertrain import for_an_ssp
+from .ssp import ssp
 
 PYTHONFMU_PLATFORMS = ("x86_64-linux", "x86_64-windows")
 
@@ -55,8 +57,8 @@ def build(
     """
     settings = Settings.of(parameters)
     chosen = chosen_controller(settings, controller)
-    transmission, own = transmission_and_class(settings, model, chosen)
-    if controller is not None and own is None:
+    transmission, controller_class = CarVariants(settings, model, chosen).variant({})
+    if controller is not None and controller_class is None:
         raise PowershiftError('the controller to build must be a class, or "FILE.py:Class"')
     transmission.model.configured(transmission.values)
     check_targets([Path(out, f"{transmission.model.name}.fmu")])
@@ -67,24 +69,22 @@ def build(
         for version, suffix in SUFFIXES.items():
             packers[suffix] = partial(native_fmu, commands=commands, version=version)
 
-    parts = [Part(transmission.model, transmission.values, picture_of(transmission))]
+    # Alone, the gearbox is as its file has it, with its flanges and its start.
+    parts, system = [Part.of(GEARBOX, transmission.model, transmission.values)], None
     if car := _car_or_none(transmission):
-        parts.append(Part(car.load.model, car.load.values))
-    elif transmission.is_the_papers:  # its load suits any ratios
-        load = Load.of(transmission, {J: transmission.parameters[J] for J in ("J1", "J2")}, {})
-        parts.append(Part(load.model, load.values))
-    if own:
-        parts.append(Part(own.model, own.values))
-    elif car:
-        parts.append(Part(car.plant.controller, car.controller_values))
-    powertrain = powertrain_of(car, own, parts) if car else None
+        powertrain = Powertrain.of(car, parts_of(car, controller_class))
+        parts += [x for name, x in powertrain.parts.items() if name not in (DRIVER, GEARBOX)]
+        system = for_an_ssp(car, powertrain)
+    else:
+        parts += _parts_with_no_car(transmission, controller_class)
+    pictures = {transmission.model.name: picture_of(transmission)}
     jobs: dict[str, Callable[[], bytes]] = {}
     for suffix, pack in packers.items():
+        fmu_of = partial(_fmu, pack, pictures)
         for part in parts:
-            job = partial(pack, part.model, part.values, picture=part.picture)
-            jobs[f"{part.model.name}{suffix}.fmu"] = job
-        if powertrain and suffix != SUFFIXES[3]:  # SSP 1.0 is for FMI 2
-            jobs[f"Powertrain{suffix}.ssp"] = partial(_packed, powertrain, suffix, pack)
+            jobs[f"{part.model.name}{suffix}.fmu"] = partial(fmu_of, part)
+        if system and suffix != SUFFIXES[3]:  # SSP 1.0 is for FMI 2
+            jobs[f"Powertrain{suffix}.ssp"] = partial(_ssp, system, fmu_of, suffix)
 
     # Everything is made before anything is written, so that an error leaves the old files whole.
     with ThreadPoolExecutor(cpu_count()) as pool:
@@ -102,17 +102,18 @@ def build(
 
 def _car_or_none(transmission: Transmission) -> Car | None:
     """A gearbox that no car can drive is still built, unless the settings ask for that car."""
-    if not transmission.design.gears and not transmission.car:
+    settings, has_a_load = transmission.car_settings, transmission.load_inertias is not None
+    if not transmission.design.gears and not settings:
         return None
     try:
         plant = Plant(transmission.in_a_car())
-        if not transmission.car:
+        if not settings:
             plant.require_a_launch()
     except PowershiftError as error:
-        needs_it = CONTROLLER if transmission.is_the_papers else ""
-        if any(name.startswith(needs_it) for name in transmission.car.keys() & transmission.given):
+        left_out = settings.of(CONTROLLER) if has_a_load else settings.entries
+        if any(setting.is_given for setting in left_out):
             raise
-        built = "the gearbox and its load are" if transmission.is_the_papers else "the gearbox is"
+        built = "the gearbox and its load are" if has_a_load else "the gearbox is"
         warn(f"only {built} built: {error}")
         return None
     car = Car.around(plant)
@@ -124,20 +125,33 @@ def _car_or_none(transmission: Transmission) -> Car | None:
     return car
 
 
-def _packed(powertrain: Powertrain, suffix: str, pack: Packer) -> bytes:
-    components = [
-        Component(model, f"{model.name}{suffix}.fmu", pack(model, values, picture=picture))
-        for model, values, picture in powertrain.parts
-    ]
-    return ssp(f"Powertrain{suffix}", components, powertrain.sources)
+def _parts_with_no_car(
+    transmission: Transmission, controller: ControllerClass | None
+) -> list[Part]:
+    parts = []
+    if inertias := transmission.load_inertias:
+        load = Load.of(transmission, inertias, {})
+        parts.append(Part.of(load.model.name, load.model, load.values))
+    if controller:
+        parts.append(Part.of(controller.name, controller.model, controller.values))
+    return parts
+
+
+def _fmu(pack: Packer, pictures: Mapping[str, bytes | None], part: Part) -> bytes:
+    return pack(part.model, part.values, picture=pictures.get(part.model.name))
+
+
+def _ssp(system: Powertrain, fmu_of: Callable[[Part], bytes], suffix: str) -> bytes:
+    fmus = {name: fmu_of(part) for name, part in system.parts.items()}
+    return ssp("Powertrain", system, fmus, suffix)
 
 
 def picture_of(transmission: Transmission) -> bytes | None:
-    if transmission.is_the_papers:
+    if transmission.pictured is None:
         return None
     from ..results.layout_figure import layout_png
 
-    return layout_png(transmission.design)
+    return layout_png(transmission.pictured)
 
 
 def packer_to_run(native: bool) -> tuple[str, Packer]:

@@ -1,10 +1,9 @@
 """FMUs and their wiring as an SSP 1.0 archive."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
-from ..model.kit.model import Model
+from ..design.powertrain import Powertrain
 from ..units import BASE_UNITS
 from .fmi.archive import zipped
 from .fmi.description import base_unit, xml_bytes
@@ -25,37 +24,32 @@ OMSIMULATOR_MASTER = {
 }
 
 
-class Component(NamedTuple):
-    model: Model
-    file_name: str
-    fmu: bytes
+def ssp(name: str, powertrain: Powertrain, fmus: Mapping[str, bytes], suffix: str) -> bytes:
+    """`fmus` has the FMU of each part. Its file is named after the part, and the suffix."""
+    files = {part: f"resources/{part}{suffix}.fmu" for part in powertrain.parts}
+    contents = {file: fmus[part] for part, file in files.items()}
+    return zipped(contents | {"SystemStructure.ssd": _structure(name + suffix, powertrain, files)})
 
 
-def ssp(name: str, components: list[Component], sources: Mapping[str, str]) -> bytes:
-    """`sources` has the output that feeds each input. Both are named "model.variable"."""
-    contents = {f"resources/{each.file_name}": each.fmu for each in components}
-    return zipped(contents | {"SystemStructure.ssd": _structure(name, components, sources)})
-
-
-def _structure(title: str, components: list[Component], sources: Mapping[str, str]) -> bytes:
+def _structure(title: str, powertrain: Powertrain, files: Mapping[str, str]) -> bytes:
     root = Element("ssd:SystemStructureDescription", NAMESPACES, version="1.0", name=title)
     system = SubElement(root, "ssd:System", name=title)
     elements = SubElement(system, "ssd:Elements")
     connections = SubElement(system, "ssd:Connections")
     used_units = set()
-    for model, file_name, _ in components:
+    for part in powertrain.parts.values():
         component = SubElement(
             elements,
             "ssd:Component",
-            name=model.name,
+            name=part.name,
             type="application/x-fmu-sharedlibrary",
-            source=f"resources/{file_name}",
+            source=files[part.name],
         )
         connectors = SubElement(component, "ssd:Connectors")
-        for _, causality, variable in interface(model):
+        for _, causality, variable in interface(part.model):
             name, unit = variable.name, variable.quantity.unit
             # The pedals and the grade get no connector: some importers refuse an open one.
-            if causality != "output" and f"{model.name}.{name}" not in sources:
+            if causality != "output" and f"{part.name}.{name}" not in powertrain.wires:
                 continue
             connector = SubElement(connectors, "ssd:Connector", name=name, kind=causality)
             SubElement(
@@ -63,9 +57,9 @@ def _structure(title: str, components: list[Component], sources: Mapping[str, st
             )
             used_units.add(unit)
             if causality == "input":
-                element, _, output = sources[f"{model.name}.{name}"].partition(".")
+                element, _, output = powertrain.wires[f"{part.name}.{name}"].partition(".")
                 start = {"startElement": element, "startConnector": output}
-                end = {"endElement": model.name, "endConnector": name}
+                end = {"endElement": part.name, "endConnector": name}
                 SubElement(connections, "ssd:Connection", start | end)
     SubElement(_for_omsimulator(system), "oms:FixedStepMaster", OMSIMULATOR_MASTER)
 
