@@ -102,7 +102,7 @@ def _per(top: Units, bottom: Units) -> Units:
 
 
 def _per_root(speeds: Units, torques: Units) -> Units:
-    """Return K-factors, in times the customary rpm/sqrt(N.m)."""
+    """Return K-factors, as multiples of the customary rpm/sqrt(N.m)."""
     return {
         f"{speed}/{root}": Unit(x.factor / RPM / Fraction(sqrt(y.factor)))
         for speed, x in speeds.items()

@@ -19,7 +19,7 @@ class Table:
 
     @classmethod
     def merged(cls, tables: Sequence["Table"]) -> "Table":
-        """Put signals with times of their own on one time, which keeps every row and jump."""
+        """Put signals with separate time bases on one, which keeps every row and jump."""
         time = tables[0].time
         if all(np.array_equal(table.time, time) for table in tables):
             return cls(time, {name: y for table in tables for name, y in table.columns.items()})

@@ -117,14 +117,16 @@ def _root(build: Build, **identity: str) -> Element:
     dotted = any("." in v.name for v in build.model.outputs) and all(
         map(STRUCTURED.fullmatch, names)
     )
-    ours = f"{TOOL} {version('powershift-fmu')}"
+    this_tool = f"{TOOL} {version('powershift-fmu')}"
     return Element(
         "fmiModelDescription",
         identity,
         modelName=build.identifier,
         description=build.model.description,
         version=version("powershift-fmu"),
-        generationTool=ours if build.source_file else f"PythonFMU {version('pythonfmu')}, {ours}",
+        generationTool=this_tool
+        if build.source_file
+        else f"PythonFMU {version('pythonfmu')}, {this_tool}",
         variableNamingConvention="structured" if dotted else "flat",
     )
 

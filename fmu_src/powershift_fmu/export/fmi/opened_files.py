@@ -27,11 +27,11 @@ def data_files_read(home: Path) -> Iterator[set[Path]]:
         _opened.reset(token)
     for path in (Path(os.fsdecode(name)).resolve() for name in opened):
         is_data = path.is_file() and path.suffix not in (".py", ".pyc")
-        if is_data and (path.is_relative_to(home) or not _is_a_librarys(path)):
+        if is_data and (path.is_relative_to(home) or not _is_library_file(path)):
             files.add(path)
 
 
-def _is_a_librarys(path: Path) -> bool:
+def _is_library_file(path: Path) -> bool:
     standard = Path(sysconfig.get_path("stdlib")).resolve()
     return path.is_relative_to(standard) or not LIBRARY_FOLDERS.isdisjoint(path.parts)
 

@@ -18,9 +18,9 @@ from .opened_files import data_files_read
 def checked_data(model: OwnModel, files: Texts, main: str, root: Path) -> dict[str, bytes]:
     """Raise unless the files give this class. Return the data files that must go with them."""
     with data_files_read(root) as read:
-        modules, twin = _run_in_place(model, files, main, root)
+        modules, rebuilt = _run_in_place(model, files, main, root)
     try:
-        _require_same(model, twin, modules, files)
+        _require_same(model, rebuilt, modules, files)
     finally:
         modules.forget()
 
@@ -77,11 +77,11 @@ def _elsewhere(name: str, held: dict[str, File]) -> File | None:
     return finder(Path(file).parents[hasattr(module, "__path__")])(name)
 
 
-def _require_same(model: OwnModel, twin: OwnModel, modules: Modules, files: Texts) -> None:
+def _require_same(model: OwnModel, rebuilt: OwnModel, modules: Modules, files: Texts) -> None:
     path = sys.modules[model.cls.__module__].__file__
     imported = _imported_here(model, modules, files)
     here = Reach(model.cls, imported=imported)
-    there = Reach(twin.cls, imported={name: modules.load(name) for name in imported})
+    there = Reach(rebuilt.cls, imported={name: modules.load(name) for name in imported})
     places = here.differences(there)
     if firm := [place.name for place in places if place.is_firm]:
         raise PowershiftError(
@@ -90,7 +90,7 @@ def _require_same(model: OwnModel, twin: OwnModel, modules: Modules, files: Text
             "it a parameter and give the value to `build`; keep what a step changes in `self`. "
             f"If {path} or a file that it uses was edited, {RELOAD}"
         )
-    if twin.variables != model.variables:
+    if rebuilt.variables != model.variables:
         raise PowershiftError(f"{path} has changed since it was imported: {RELOAD}")
     if places:
         warn(
@@ -100,8 +100,8 @@ def _require_same(model: OwnModel, twin: OwnModel, modules: Modules, files: Text
 
 
 def _imported_here(model: OwnModel, modules: Modules, files: Texts) -> dict[str, ModuleType]:
-    """Return this process's own copies of the FMU's modules, which a function may import."""
-    if not isinstance(model.recipe[2][0], type):  # "FILE.py:Class" has just run copies of its own
+    """Return this process's copies of the FMU's modules, which a function may import."""
+    if not isinstance(model.recipe[2][0], type):  # "FILE.py:Class" has just run separate copies
         return {}
     paths = {name: Path(modules.folder, File(*file).path) for name, file in files.items()}
     return {

@@ -46,7 +46,7 @@ def fmi_call(method: Method) -> Method:
 class Fmi2Slave:
     """PythonFMU's binary looks for a class with a base of this name.
 
-    Importing PythonFMU's own would force its release on every other FMU in the process.
+    Importing PythonFMU's class would force its version on every other FMU in the process.
     """
 
     def __init__(self, resources: str, **_others: Any) -> None:
@@ -223,7 +223,7 @@ class Slave(Fmi2Slave):
     def set_string(self, references: list[int], values: list[str]) -> None:
         self.set_values(str, references, values)
 
-    # PythonFMU's own state hooks would save the registered variables only.
+    # PythonFMU's default state hooks would save the registered variables only.
 
     @fmi_call
     def _get_fmu_state(self) -> Snapshot:

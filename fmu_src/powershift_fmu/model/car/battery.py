@@ -7,7 +7,7 @@ from .layout import Layout
 from .motor import Range
 from .variables import Battery, PackState
 
-TAPER = 1.0  # s; the current is never more than would empty it, or fill it, in this time
+TAPER = 1.0  # s; the current is never more than would empty or fill the battery in this time
 
 
 def open_voltage(layout: Layout, p: Battery, charge: float) -> float:
@@ -21,12 +21,14 @@ def coulombs(p: Battery) -> float:
 
 
 def power_range(layout: Layout, p: Battery, charge: float) -> Range:
-    """Return the power that it can give at its terminals."""
+    """Return the limits of the terminal power: charging, then discharging."""
     voltage = open_voltage(layout, p, charge)
-    out, back = charge * coulombs(p) / TAPER, (1.0 - charge) * coulombs(p) / TAPER
-    if 2.0 * p.resistance * out > voltage:  # more current would give less power
-        out = 0.5 * voltage / p.resistance
-    given, taken = out * (voltage - p.resistance * out), back * (voltage + p.resistance * back)
+    discharge_current = charge * coulombs(p) / TAPER
+    charge_current = (1.0 - charge) * coulombs(p) / TAPER
+    if 2.0 * p.resistance * discharge_current > voltage:  # more current would give less power
+        discharge_current = 0.5 * voltage / p.resistance
+    given = discharge_current * (voltage - p.resistance * discharge_current)
+    taken = charge_current * (voltage + p.resistance * charge_current)
     return Range(-min(taken, p.max_power), min(given, p.max_power))
 
 

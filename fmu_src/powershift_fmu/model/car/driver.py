@@ -19,13 +19,13 @@ from .pedals import brake_pedal, pedals, shared_pedals
 from .variables import Brake, Drawbar, Grade, LoadParameters, Throttle, VehicleSpeed, Work
 
 LOOK_AHEAD = 0.5  # s
-MOST_GAIN = 1.5  # 1/s
-GAIN_BELOW_SHUFFLE = 6.0  # times
+MAX_GAIN = 1.5  # 1/s, of the speed feedback
+GAIN_BELOW_SHUFFLE = 6.0  # the least ratio of the shuffle frequency to that gain
 # Two lags of this many radians each put the feedback over a quarter turn behind the shuffle.
 FEEDBACK_LAG = 1.2
-LEVERAGE_TIME = 0.3  # s to notice the engine's speed, and so the gear
-MOST_LEARNED = 1.5  # m/s2
-STOPPING, HOLDING = 0.5, 2.5  # m/s2
+GEARING_FILTER_TIME = 0.3  # s; the driver tells the gear from the filtered speeds
+INTEGRAL_LIMIT = 1.5  # m/s2
+STOPPING, HOLDING = 0.5, 2.5  # m/s2; the least braking to a stop, and the reserve at rest
 LATE = 0.5  # m/s too fast, with a stop just ahead
 BRAKE_RATE, BRAKE_RELEASE = 4.0, 0.5  # of the pedal, each second
 CREEPING = 0.1  # m/s; a slower car counts as standing
@@ -130,14 +130,14 @@ def step(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None
         read_cycle(p, s, u)
         s.target_speed = u.vehicle_speed
         return
-    notice(p, s, u, work.Ts)
+    filter_inputs(p, s, u, work.Ts)
     is_late = s.direction * (u.vehicle_speed - s.target_speed) > LATE
     if not u.cycle_ahead and (is_late or not s.target_speed):
         s.throttle, s.learned = 0.0, 0.0
         brake = stopping(p, s, u)
     else:
         brake = follow(layout, p, s, u, work.Ts)
-    if not u.cycle_ahead:  # or the pedal would flutter between those two
+    if not u.cycle_ahead:  # or the pedal would flutter between stopping and following
         brake = max(brake, s.brake - BRAKE_RELEASE * work.Ts)
     s.brake = min(brake, s.brake + BRAKE_RATE * work.Ts)
     read_cycle(p, s, u)
@@ -150,11 +150,11 @@ def read_cycle(p: Parameters, s: State, u: Inputs) -> None:
         s.throttle, s.brake = u.cycle_throttle, u.cycle_brake
 
 
-def notice(p: Parameters, s: State, u: Inputs, Ts: float) -> None:
+def filter_inputs(p: Parameters, s: State, u: Inputs, Ts: float) -> None:
     share = Ts / (Ts + FEEDBACK_LAG / p.shuffle)
     s.noticed += share * (s.target_speed - u.vehicle_speed - s.noticed)
     s.error += share * (s.noticed - s.error)
-    share = Ts / (Ts + LEVERAGE_TIME)
+    share = Ts / (Ts + GEARING_FILTER_TIME)
     s.felt_w1 += share * (u.w1 - s.felt_w1)
     s.felt_speed += share * (u.vehicle_speed - s.felt_speed)
 
@@ -178,7 +178,7 @@ def stopping(p: Parameters, s: State, u: Inputs) -> float:
     pushing = abs(vehicle.resistance(p.car, 0.0, s.grade)) + max(driving_force(p, s, u), 0.0)
     if s.direction * u.vehicle_speed < CREEPING:
         return max(holding(p, pushing), s.brake)
-    slowing = STOPPING + MOST_GAIN * abs(u.vehicle_speed)
+    slowing = STOPPING + MAX_GAIN * abs(u.vehicle_speed)
     return brake_pedal(p.car, moved_mass(p) * slowing + pushing)
 
 
@@ -192,7 +192,7 @@ def follow(layout: Layout, p: Parameters, s: State, u: Inputs, Ts: float) -> flo
     if not p.most_force and (not is_launching or s.felt_speed * s.direction > 0.0):
         mass += p.inertia * leverage * leverage
 
-    gain = min(MOST_GAIN, p.shuffle / GAIN_BELOW_SHUFFLE)
+    gain = min(MAX_GAIN, p.shuffle / GAIN_BELOW_SHUFFLE)
     planned = (u.cycle_ahead - s.target_speed) / LOOK_AHEAD
     rolling = vehicle.friction_limit(p.car, 0.0, s.grade) + s.drawbar
     force = vehicle.resistance(p.car, s.target_speed, s.grade)
@@ -207,13 +207,13 @@ def follow(layout: Layout, p: Parameters, s: State, u: Inputs, Ts: float) -> flo
     s.throttle = throttle if u.cycle_ahead else 0.0
 
     speed = s.direction * u.vehicle_speed
-    if speed < CREEPING:  # the brake gives what the drive does not yet
+    if speed < CREEPING:  # a hill start: brake until the drive has built up
         hill = vehicle.resistance(p.car, 0.0, s.grade)
         needed = s.direction * (force if speed < -CREEPING else hill)
         if needed > 0.0:
             brake = max(brake, brake_pedal(p.car, needed - driving_force(p, s, u)))
-    elif s.throttle < 1.0 and brake < 1.0:  # a floored pedal teaches nothing
-        s.learned = clamp(s.learned + 0.25 * gain * gain * s.error * Ts, MOST_LEARNED)
+    elif s.throttle < 1.0 and brake < 1.0:  # anti-windup
+        s.learned = clamp(s.learned + 0.25 * gain * gain * s.error * Ts, INTEGRAL_LIMIT)
     return brake
 
 

@@ -1,4 +1,4 @@
-"""How a motor that drives the car by itself serves the two pedals."""
+"""From the two pedals to the torque of an electric car's traction motor."""
 
 from math import copysign
 
@@ -41,38 +41,38 @@ def blend(
     trim: float,
 ) -> tuple[float, float]:
     """The brake pedal asks the motor first, and the friction brake gives the rest."""
-    own = p.motors[0]
-    driving = share * u.throttle * motor.full_load(layout, 0, own, u.w1)
+    motor_p = p.motors[0]
+    driving = share * u.throttle * motor.full_load(layout, 0, motor_p, u.w1)
     torque = copysign(driving, u.selectors[0].direction) + 0.0
     pedal, wanted = u.brake, u.brake * p.max_brake_force
-    # By the shaft's speed: by the car's own, which lags behind it, braking would feed shuffle.
+    # Use the shaft's speed: braking by the vehicle's speed, which lags, would excite shuffle.
     speed = abs(u.w2 / vehicle.radians_per_metre(p))
     fade = regeneration_share(speed)
     if rolling and fade > 0.0 and wanted > 0.0 and u.w1:
         leverage = abs(u.w1) / speed
         fade = min(fade, connection(u))
         most = -allowed.least if u.w1 > 0.0 else allowed.most
-        braking = share * own.regeneration * fade * min(wanted, leverage * most)
+        braking = share * motor_p.regeneration * fade * min(wanted, leverage * most)
         torque -= copysign(braking / leverage, u.w1)
         pedal -= braking / p.max_brake_force
 
     # Without regeneration the motor never brakes, and spends nothing while the car coasts.
-    # Off the road's load, it still brings itself to the next gear's speed.
+    # In neutral it still synchronises to the next gear's speed.
     trimmed = torque + trim
     if not share:
         trimmed = trim
     elif not u.throttle:
-        trimmed = torque + own.regeneration * trim
+        trimmed = torque + motor_p.regeneration * trim
     elif trimmed * torque < 0.0:
-        trimmed *= own.regeneration
+        trimmed *= motor_p.regeneration
     return motor.limited(trimmed, allowed), pedal
 
 
-def damping_torque(p: LoadParameters, own: Motor, Ts: float, speed: float, u: Inputs) -> float:
+def damping_torque(p: LoadParameters, motor_p: Motor, Ts: float, speed: float, u: Inputs) -> float:
     if not u.gear_ratio:
         return 0.0
     stiffness, _ = vehicle.shaft(p)
     inertia = p.J1 * u.gear_ratio * u.gear_ratio + p.J2
-    delay = own.torque_lag + (1.0 + p.coupling_delay) * Ts
+    delay = motor_p.torque_lag + (1.0 + p.coupling_delay) * Ts
     damping = shuffle_damping(stiffness, inertia, delay) * connection(u)
     return damping * (speed * vehicle.radians_per_metre(p) - u.w2) / u.gear_ratio

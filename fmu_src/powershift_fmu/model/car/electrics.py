@@ -9,7 +9,7 @@ from .variables import Inputs, LoadParameters, State
 
 
 def speed_of(u: Inputs, k: int) -> float:
-    """An electric car's own motor is the first, and the only one with a selector."""
+    """Motor 0 of an electric car drives the gearbox's input, and alone has a selector."""
     return u.w1 if k < len(u.selectors) else u.motors[k - len(u.selectors)].speed
 
 
@@ -42,12 +42,12 @@ def step(
 
 def total_power(s: State) -> float:
     power = 0.0
-    for each in s.motors:
-        power += each.power
+    for state in s.motors:
+        power += state.power
     return power
 
 
-def left_for(s: State, k: int, budget: Range) -> Range:
+def power_left_for(s: State, k: int, budget: Range) -> Range:
     """Return the power that the other motors leave for this one."""
     others = total_power(s) - s.motors[k].power
     return Range(min(budget.least - others, 0.0), max(budget.most - others, 0.0))
@@ -57,27 +57,31 @@ def follow(
     layout: Layout, p: LoadParameters, s: State, u: Inputs, k: int, budget: Range, Ts: float
 ) -> float:
     """Move a motor's torque towards what is asked of it, and return the friction brake's pedal."""
-    own, state, speed = p.motors[k], s.motors[k], speed_of(u, k)
-    braking_share = 1.0 if has_the_pedals(u, k) else own.regeneration  # the blend applies it itself
-    allowed = motor.torque_range(layout, k, own, speed, braking_share)
+    motor_p, state, speed = p.motors[k], s.motors[k], speed_of(u, k)
+    braking_share = (
+        1.0 if follows_pedals(u, k) else motor_p.regeneration
+    )  # the blend applies it itself
+    allowed = motor.torque_range(layout, k, motor_p, speed, braking_share)
     demand, brake = asked(layout, p, s, u, k, allowed, Ts)
     for pack in s.packs:
-        power, unlimited = left_for(s, k, budget), demand
-        least = motor.affordable(layout, k, own, speed, allowed.least, power)
-        most = motor.affordable(layout, k, own, speed, allowed.most, power)
+        power, unlimited = power_left_for(s, k, budget), demand
+        least = motor.affordable(layout, k, motor_p, speed, allowed.least, power)
+        most = motor.affordable(layout, k, motor_p, speed, allowed.most, power)
         if least > allowed.least or most < allowed.most:
             allowed = Range(least, most)
             demand, brake = asked(layout, p, s, u, k, allowed, Ts)
         pack.limiting = pack.limiting or demand != unlimited
 
     state.least_torque, state.most_torque = allowed.least, allowed.most
-    behind = (state.torque - demand) * own.torque_lag / (own.torque_lag + Ts) if Ts else 0.0
-    state.torque = demand + behind
-    state.power = motor.electrical_power(layout, k, own, speed, state.torque)
+    lagging = (
+        (state.torque - demand) * motor_p.torque_lag / (motor_p.torque_lag + Ts) if Ts else 0.0
+    )
+    state.torque = demand + lagging
+    state.power = motor.electrical_power(layout, k, motor_p, speed, state.torque)
     return brake
 
 
-def has_the_pedals(u: Inputs, k: int) -> bool:
+def follows_pedals(u: Inputs, k: int) -> bool:
     return k < len(u.selectors) and not u.follows_request
 
 
@@ -85,7 +89,7 @@ def asked(
     layout: Layout, p: LoadParameters, s: State, u: Inputs, k: int, allowed: Range, Ts: float
 ) -> tuple[float, float]:
     """Return the torque that the pedals or a controller ask for, and the friction brake's pedal."""
-    if has_the_pedals(u, k):
+    if follows_pedals(u, k):
         return electric_drive.serve(layout, p, s.vehicle_speed, u, allowed, Ts)
     request = u.torque_request if k < len(u.selectors) else u.motors[k - len(u.selectors)].request
     return motor.limited(request, allowed), u.brake
@@ -94,8 +98,8 @@ def asked(
 def keep_within(
     layout: Layout, p: LoadParameters, s: State, u: Inputs, k: int, budget: Range
 ) -> None:
-    """A lagging torque may outlast the power for it. Then the inverter cuts it at once."""
-    state, power = s.motors[k], left_for(s, k, budget)
+    """Cut at once, as an inverter does, a lagging torque that the battery can no longer supply."""
+    state, power = s.motors[k], power_left_for(s, k, budget)
     if not power.least <= state.power <= power.most:
         state.torque = motor.affordable(layout, k, p.motors[k], speed_of(u, k), state.torque, power)
         state.power = motor.limited(state.power, power)

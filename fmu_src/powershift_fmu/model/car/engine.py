@@ -1,6 +1,6 @@
 """A combustion engine as a source of torque. Its inertia is the gearbox's J1.
 
-Its net torque is that of the combustion, less its friction and its accessories, which take `power`.
+net torque = combustion - friction - accessories
 """
 
 from math import inf
@@ -12,11 +12,11 @@ from .layout import Layout
 from .variables import Engine, EngineState, Inputs, LoadParameters
 
 FUEL_FADE = 0.05  # the share of the rev limit over which the fuel fades out
-IDLE_LEARNING = 5.0  # the integral's time, in times idle_response
-FUEL_CUT = 0.01  # of the most combustion; in the overrun, the fuel is cut below this
+IDLE_LEARNING = 5.0  # the governor's integral time, as a multiple of idle_response
+FUEL_CUT = 0.01  # of the full-load combustion torque; in overrun, the fuel is cut below this
 
 # The generic fuel map is a Willans line; docs/your-car.md has the equation.
-HEATING_VALUE = 43e6  # J/kg, the lower one of petrol and of diesel
+HEATING_VALUE = 43e6  # J/kg, the lower heating value of petrol and of diesel
 INDICATED_EFFICIENCY = 0.40
 LOST_AT_REST, LOST_AT_THE_LIMIT = 0.06, 0.12  # of the peak torque, to friction and pumping
 
@@ -55,8 +55,8 @@ def step(
         wanted = min(max(max(asked, governor(layout, car, w1, s.idle_load)), 0.0), most)
     else:
         s.idle_load, share = 0.0, 0.0
-    behind = (s.combustion - wanted) * p.torque_lag / (p.torque_lag + Ts) if Ts else 0.0
-    s.combustion = wanted + behind
+    lagging = (s.combustion - wanted) * p.torque_lag / (p.torque_lag + Ts) if Ts else 0.0
+    s.combustion = wanted + lagging
 
     s.engine_torque = share * s.combustion - drag
     is_cut = not share or (not wanted and s.combustion < FUEL_CUT * most)
@@ -66,7 +66,7 @@ def step(
 
 
 def full_load(layout: Layout, p: Engine, w1: float) -> float:
-    """Return the torque at full throttle: the user's curve, or two parabolas that meet on top."""
+    """Return the full-load torque: the user's curve, or two parabolas joined at the peak."""
     if layout.engine.full_load.points:
         return curve_at(layout.numbers, layout.engine.full_load, w1)
     end_speed = p.idle_speed if w1 < p.peak_torque_speed else p.rev_limit
@@ -88,7 +88,7 @@ def most_combustion(layout: Layout, p: Engine, w1: float) -> float:
 
 
 def accessories(p: Engine, power: float, w1: float) -> float:
-    """Return their torque. Below the idle speed they get less than their power."""
+    """Return the accessories' torque. Below the idle speed they get less than their power."""
     return power / max(w1, p.idle_speed) * clamp(w1 / p.stall_speed, 1.0) if power else 0.0
 
 
@@ -122,7 +122,7 @@ def fuel_rate(layout: Layout, p: Engine, w1: float, torque: float) -> float:
 
 
 def largest_step(car: LoadParameters) -> float:
-    """Return the longest step at which friction, acting late, still only slows the engine."""
+    """Return the longest step at which the friction, applied a step late, stays stable."""
     p = car.engines[0]
     fading = p.engine_friction + car.accessory_power / p.idle_speed
     slope = fading / p.stall_speed + p.engine_damping

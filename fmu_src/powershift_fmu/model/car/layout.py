@@ -32,4 +32,4 @@ class Layout(NamedTuple):
     numbers: Numbers = ()
     engine: EngineTables = EngineTables()
     motors: tuple[MotorTables, ...] = ()
-    voltage: Curve = Curve()  # with an open circuit, over the charge
+    voltage: Curve = Curve()  # the open-circuit voltage over the state of charge

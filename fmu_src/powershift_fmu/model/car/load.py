@@ -13,10 +13,10 @@ BATTERY = "battery"
 
 
 def check(layout: Layout, p: LoadParameters, _work: Work) -> None:
-    for own_engine in p.engines:
-        engine.check(layout, own_engine)
-    for own_motor in p.motors:
-        motor.check(own_motor)
+    for engine_p in p.engines:
+        engine.check(layout, engine_p)
+    for motor_p in p.motors:
+        motor.check(motor_p)
 
 
 def prepare(_layout: Layout, p: LoadParameters, Ts: float, work: Work) -> None:
@@ -50,13 +50,13 @@ def step(layout: Layout, p: LoadParameters, work: Work, s: State, u: Inputs) -> 
 
 def step_sources(layout: Layout, p: LoadParameters, s: State, u: Inputs, Ts: float) -> float:
     """Return the friction brake's pedal. With Ts = 0, settle for these inputs."""
-    brake, from_the_engine, torque = u.brake, 0.0, 0.0
-    for k, own in enumerate(p.engines):
-        if not len(p.motors) or engine.is_firing(own, u):
-            from_the_engine = p.accessory_power
-        torque = engine.step(layout, p, s.engines[k], u, from_the_engine, Ts)
+    brake, engine_accessory_power, torque = u.brake, 0.0, 0.0
+    for k, engine_p in enumerate(p.engines):
+        if not len(p.motors) or engine.is_firing(engine_p, u):
+            engine_accessory_power = p.accessory_power
+        torque = engine.step(layout, p, s.engines[k], u, engine_accessory_power, Ts)
     if len(p.motors):
-        brake = electrics.step(layout, p, s, u, p.accessory_power - from_the_engine, Ts)
+        brake = electrics.step(layout, p, s, u, p.accessory_power - engine_accessory_power, Ts)
         torque += motor_torque(layout, s, Seat.INPUT)
     s.M1 = torque
     if u.brake_relief and p.max_brake_force:

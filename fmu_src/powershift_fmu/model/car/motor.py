@@ -9,12 +9,13 @@ from .layout import Layout
 from .variables import Motor
 
 FADE = 0.05  # the share of max_speed over which the drive fades out
-SLOW = 1.0  # rad/s; a slower motor must have the power for this speed, or it could not start
-MOST_ROUNDS, CLOSE_ENOUGH = 20, 1e-3  # W
+SLOW = 1.0  # rad/s; the power limit takes a slower motor at this speed, as T w is 0 at rest
+MAX_ITERATIONS = 20
+POWER_TOLERANCE = 1e-3  # W
 
 
 class Range(NamedTuple):
-    """Of a torque or a power. It includes zero."""
+    """The limits of a torque or a power. They enclose zero."""
 
     least: float
     most: float
@@ -26,7 +27,7 @@ def check(p: Motor) -> None:
 
 
 def envelope(layout: Layout, k: int, p: Motor, speed: float) -> float:
-    """The user's curve for motor k; or else constant torque, and then constant power."""
+    """Return motor k's torque limit: the user's curve, or constant torque, then constant power."""
     if layout.motors[k].full_load.points:
         return curve_at(layout.numbers, layout.motors[k].full_load, abs(speed))
     is_slow = p.peak_torque * abs(speed) <= p.peak_power
@@ -42,7 +43,7 @@ def full_load(layout: Layout, k: int, p: Motor, speed: float) -> float:
 
 
 def torque_range(layout: Layout, k: int, p: Motor, speed: float, braking_share: float) -> Range:
-    """Return the torques that it can give, whatever the battery."""
+    """Return the motor's torque limits, without those that the battery sets."""
     most = envelope(layout, k, p, speed)
     driving = most * fade(p, speed)
     braking = most * braking_share if speed else driving
@@ -79,10 +80,10 @@ def affordable(
     if inner_miss * outer_miss >= 0.0:
         return 0.0
     between = inner
-    for _ in range(MOST_ROUNDS):  # regula falsi, since the power is nearly linear in the torque
+    for _ in range(MAX_ITERATIONS):  # regula falsi, since the power is nearly linear in the torque
         between = inner + (outer - inner) * inner_miss / (inner_miss - outer_miss)
         miss = electrical_power(layout, k, p, w, between) - limit
-        if abs(miss) < CLOSE_ENOUGH:
+        if abs(miss) < POWER_TOLERANCE:
             break
         if miss * outer_miss > 0.0:
             outer, outer_miss = between, miss

@@ -16,11 +16,12 @@ def pedals(
     coasting, lost, most = 0.0, 0.0, 0.0
     if not len(p.engines):
         most = motor.full_load(layout, 0, p.motors[0], w1)
-    for own in p.engines:
-        combustion = engine.most_combustion(layout, own, w1)
+    for engine_p in p.engines:
+        combustion = engine.most_combustion(layout, engine_p, w1)
         idling = min(max(engine.governor(layout, p, w1, 0.0), 0.0), combustion)
-        lost = engine.friction(layout, own, w1) + engine.accessories(own, p.accessory_power, w1)
-        most, coasting = combustion * engine.fuel_share(own, w1), min(idling - lost, 0.0)
+        accessories = engine.accessories(engine_p, p.accessory_power, w1)
+        lost = engine.friction(layout, engine_p, w1) + accessories
+        most, coasting = combustion * engine.fuel_share(engine_p, w1), min(idling - lost, 0.0)
     if force <= coasting * leverage:
         return 0.0, brake_pedal(p, coasting * leverage - force)
     needed = force / leverage + lost
@@ -30,6 +31,6 @@ def pedals(
 def shared_pedals(
     p: LoadParameters, force: float, speed: float, most_force: float, most_power: float
 ) -> tuple[float, float]:
-    """The same where a controller shares the work, and the throttle asks it for a force."""
+    """Return the pedals of a car with several sources, where the throttle asks for a force."""
     most = most_power / abs(speed) if most_force * abs(speed) > most_power else most_force
     return min(max(force, 0.0) / most, 1.0), brake_pedal(p, -force)

@@ -4,7 +4,7 @@ from math import sqrt
 
 # m/s. Between these the friction brake takes over, which can hold the car at rest.
 NO_REGENERATION_BELOW, FULL_REGENERATION_ABOVE = 0.5, 2.0
-SHUFFLE_DAMPING = 0.3  # of the critical one
+SHUFFLE_DAMPING = 0.3  # damping ratio
 
 
 def regeneration_share(speed: float) -> float:
@@ -13,6 +13,6 @@ def regeneration_share(speed: float) -> float:
 
 
 def shuffle_damping(stiffness: float, inertia: float, delay: float) -> float:
-    """With no clutch to slip and no friction, the motor must damp the shuffle. In N.m.s/rad."""
+    """Return the gain of the motor's active damping of shuffle, in N.m.s/rad."""
     late = stiffness / inertia * delay * delay  # a torque that comes too late would excite it
     return 2.0 * SHUFFLE_DAMPING * sqrt(stiffness * inertia) * max(1.0 - late, 0.0)

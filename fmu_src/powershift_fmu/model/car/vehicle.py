@@ -59,7 +59,7 @@ def air_resistance(p: LoadParameters, speed: float) -> float:
 
 
 def rolling_force(p: LoadParameters) -> float:
-    """On a level road."""
+    """Return the rolling resistance on a level road."""
     return p.road_load_a if has_road_load(p) else p.rolling_resistance * p.mass * GRAVITY
 
 

@@ -7,15 +7,16 @@ from .sensing import MATCHED
 from .table import COMMANDED, DOG, HYDRAULIC, ShiftTable
 from .variables import Fill, Inputs, Parameters, State, Valve, Work
 
-HOLD_FACTOR, HOLD_RESERVE = 1.5, 10.0 / 450.0  # to stay locked: of the torque, and of the clamp
-LET_GO, PRESSED = 0.01, 0.7  # of an element's clamp
+# A clutch stays locked with HOLD_FACTOR * its torque + HOLD_RESERVE * clamp_torque.
+HOLD_FACTOR, HOLD_RESERVE = 1.5, 10.0 / 450.0
+RELEASED_BELOW, APPLIED_ABOVE = 0.01, 0.7  # shares of an element's full capacity
 LAG_LEFT = 0.2  # the share of an actuator's lag that its command does not make up for
 
 # The pressure above the return spring in a fill. It falls with the stroke that is left.
 MOST_FILL, FILL_TAPER, LANDING = 2.5 * BAR, 6.0 * BAR, 0.03 * BAR
 
 
-def clamp_of(layout: ShiftTable, p: Parameters, k: int) -> float:
+def full_capacity(layout: ShiftTable, p: Parameters, k: int) -> float:
     return layout.elements[k].clamp * p.clamp_torque
 
 
@@ -25,7 +26,7 @@ def holding(p: Parameters, work: Work) -> float:
 
 
 def capacity(layout: ShiftTable, p: Parameters, s: State, k: int) -> float:
-    """Of a clutch or a brake."""
+    """Return the estimated torque capacity of a clutch or a brake."""
     element = layout.elements[k]
     if element.kind == COMMANDED and not p.actuators[k].lag:
         return s.orders[element.slot].command
@@ -45,27 +46,27 @@ def is_filled(layout: ShiftTable, s: State, k: int) -> bool:
     return layout.elements[k].kind != HYDRAULIC or s.valves[layout.elements[k].slot].filled == 1.0
 
 
-def has_let_go(layout: ShiftTable, p: Parameters, s: State, u: Inputs, k: int) -> bool:
+def is_released(layout: ShiftTable, p: Parameters, s: State, u: Inputs, k: int) -> bool:
     if layout.elements[k].kind == DOG:
         return u.sleeves[layout.elements[k].slot].travel < 1.0
-    return capacity(layout, p, s, k) <= LET_GO * clamp_of(layout, p, k)
+    return capacity(layout, p, s, k) <= RELEASED_BELOW * full_capacity(layout, p, k)
 
 
 def holds(layout: ShiftTable, p: Parameters, s: State, u: Inputs, k: int) -> bool:
     if layout.elements[k].kind == DOG:
         return u.sleeves[layout.elements[k].slot].travel == 1.0 and not u.sensors[k].slip
     slips = len(u.sensors) > 0 and abs(u.sensors[k].slip) > MATCHED
-    return capacity(layout, p, s, k) >= PRESSED * clamp_of(layout, p, k) and not slips
+    return capacity(layout, p, s, k) >= APPLIED_ABOVE * full_capacity(layout, p, k) and not slips
 
 
-def others_let_go(layout: ShiftTable, p: Parameters, s: State, u: Inputs, g: int, h: int) -> bool:
-    """Only once those of neither gear have, may another element close without a tie-up."""
+def others_released(layout: ShiftTable, p: Parameters, s: State, u: Inputs, g: int, h: int) -> bool:
+    """Return whether all elements outside gears g and h are open, so that no tie-up can follow."""
     for k in range(len(layout.elements)):
         belongs = layout.gears[g].closes[k] or layout.gears[h].closes[k]
         is_apart = (
             k == layout.converter.lockup or k == layout.shaft_brake or k == layout.hybrid.disconnect
         )
-        if not (belongs or is_apart or has_let_go(layout, p, s, u, k)):
+        if not (belongs or is_apart or is_released(layout, p, s, u, k)):
             return False
     return True
 
@@ -81,40 +82,42 @@ def preselected(
     return True
 
 
-def want_gear(layout: ShiftTable, p: Parameters, work: Work, g: int) -> None:
+def request_gear(layout: ShiftTable, p: Parameters, work: Work, g: int) -> None:
     for k in range(len(layout.elements)):
-        work.wanted[k] = clamp_of(layout, p, k) if layout.gears[g].closes[k] else 0.0
+        work.wanted[k] = full_capacity(layout, p, k) if layout.gears[g].closes[k] else 0.0
         work.armed[k] = False
 
 
 def command(layout: ShiftTable, p: Parameters, work: Work, s: State) -> None:
     for k, element in enumerate(layout.elements):
-        most = clamp_of(layout, p, k)
+        most = full_capacity(layout, p, k)
         wanted = min(max(0.0, work.wanted[k]), most)
         if element.kind == DOG:
             s.forks[element.slot].engage = 1.0 if wanted else 0.0
         elif element.kind == HYDRAULIC:
             fill, valve = p.fills[element.slot], s.valves[element.slot]
             is_used = wanted > 0.0 or work.armed[k]
-            press(fill, valve, wanted, most, is_used, p.actuators[k].lag, work.Ts, s.started)
+            command_pressure(
+                fill, valve, wanted, most, is_used, p.actuators[k].lag, work.Ts, s.started
+            )
             is_pressed = valve.filled == 1.0 and valve.lagged > fill.kiss_pressure
             clamping = valve.lagged - fill.kiss_pressure if is_pressed else 0.0
             s.estimates[k].estimate = fill.gain * clamping
         elif p.actuators[k].lag and s.started:
             lag, now = p.actuators[k].lag, s.estimates[k].estimate
             order = s.orders[element.slot]
-            order.command = leading(now, wanted, most, lag, work.Ts)
+            order.command = lead_command(now, wanted, most, lag, work.Ts)
             s.estimates[k].estimate = lagged(order.command, now, lag / (lag + work.Ts))
         else:
             s.orders[element.slot].command, s.estimates[k].estimate = wanted, wanted
 
 
-def leading(now: float, wanted: float, most: float, lag: float, Ts: float) -> float:
+def lead_command(now: float, wanted: float, most: float, lag: float, Ts: float) -> float:
     """Overshoot the command, so that a lagging actuator follows sooner."""
     return min(max(0.0, between(now, wanted, (lag + Ts) / (LAG_LEFT * lag + Ts))), most)
 
 
-def press(
+def command_pressure(
     p: Fill, s: Valve, wanted: float, most: float, is_used: bool, lag: float, Ts: float,
     started: bool,
 ) -> None:  # fmt: skip
@@ -130,7 +133,7 @@ def press(
         taper = FILL_TAPER * p.fill_time / (p.fill_time + 4.0 * (lag + Ts))
         pressure = spring + min(LANDING + taper * (1.0 - s.filled), MOST_FILL)
     highest = p.kiss_pressure + max(most / p.gain, MOST_FILL)
-    s.pressure = leading(s.lagged, pressure, highest, lag, Ts)
+    s.pressure = lead_command(s.lagged, pressure, highest, lag, Ts)
     s.lagged = lagged(s.pressure, s.lagged, lag / (lag + Ts))
     if s.lagged < p.kiss_pressure - LANDING or s.filled < 1.0:
         stroke = stroke_in_a_step(s.lagged - spring, rise, Ts / p.fill_time)

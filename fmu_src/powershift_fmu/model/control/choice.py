@@ -3,7 +3,7 @@
 from . import traction
 from .launch import CLOSE_ABOVE
 from .schedule import at_the_pedal, on_line, place_of
-from .sensing import origin, pace, release_time, speed_after, target
+from .sensing import origin, output_speed, release_time, speed_after, target
 from .table import NONE, ShiftTable, index_of, rank, same_direction
 from .traction import LUGS_BELOW, OVER_REVS_ABOVE, RESERVE
 from .variables import CRANKING, MATCHING, Inputs, Parameters, State, Work
@@ -17,7 +17,7 @@ CLOCK_SLACK = 1e-9  # s; round-off in a host's clock must not make a phase one s
 
 
 def from_gear(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> int:
-    """A shift back waits for min_time_in_gear, and braking usually ends in a low gear anyway."""
+    """Return the next gear. A shift back waits for min_time_in_gear; braking delays upshifts."""
     g, held = target(layout, s), s.timer + CLOCK_SLACK
     climbed, rested = rank(layout, g) - rank(layout, origin(layout, s)), held >= p.min_time_in_gear
     rising = climbed > 0 and held >= NEXT_UPSHIFT * p.min_time_in_gear
@@ -43,7 +43,7 @@ def from_neutral(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inp
     return down if down != g or is_launching else higher_gear(layout, p, work, s, u, g, not u.brake)
 
 
-def from_nothing(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> int:
+def initial_gear(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> int:
     g = traction.launch_gear(layout, p, work, u)
     for _ in range(len(layout.gears)):
         g = higher_gear(layout, p, work, s, u, g, True)
@@ -93,21 +93,23 @@ def requested(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs
 
 
 def lower_gear(
-    layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, g: int, is_free: bool
+    layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, g: int, may_shift: bool
 ) -> int:
-    """Return g, or any number of gears lower. Unless it `is_free`, only to protect the engine."""
+    """Return g, or any number of gears lower. Without `may_shift`, only to prevent lugging."""
     wanted, reached = g, g
     for _ in range(len(layout.gears)):
         lower, line = layout.gears[reached].lower, work.lines[reached].down
         if lower == NONE or over_revs(p, work, u, lower):
             break
         # Once a shift is due, the speed that it will cost may call for a gear more.
-        speed = pace(work, g)
+        speed = output_speed(work, g)
         if reached != g:
             speed = traction.speed_after_shift(layout, p, work, u, g, reached, speed)
         protects = lugs(p, work, u, reached, LUGS_BELOW) and speed < line[len(line) - 1]
-        is_due = is_free and speed < at_the_pedal(work, line)
-        if not (protects or (is_due and is_worth_it(layout, p, work, u, reached, speed))):
+        is_due = may_shift and speed < at_the_pedal(work, line)
+        if not (
+            protects or (is_due and is_downshift_worthwhile(layout, p, work, u, reached, speed))
+        ):
             break
         if reached == traction.launch_gear(layout, p, work, u):
             break
@@ -116,26 +118,26 @@ def lower_gear(
     return wanted
 
 
-def is_worth_it(
+def is_downshift_worthwhile(
     layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int, speed: float
 ) -> bool:
     """Do not kick down into a gear that would be left again at once."""
     gear, is_kickdown = layout.gears[g], speed > work.lines[g].down[0]
     if not (is_kickdown and anticipates(p)):
         return True
-    torque = u.throttle * traction.pull(layout, p, work, u, gear.lower, speed)
+    torque = u.throttle * traction.full_pedal_torque(layout, p, work, u, gear.lower, speed)
     gained = WORTH_A_KICKDOWN * traction.acceleration(p, work, u, gear.lower, torque)
     return speed + gained < at_the_pedal(work, work.lines[gear.lower].up)
 
 
 def higher_gear(
-    layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, g: int, is_free: bool
+    layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, g: int, may_shift: bool
 ) -> int:
-    """Return g, or the next that is not barred. Unless it `is_free`, only at the line's top."""
-    higher, line, speed = layout.gears[g].higher, work.lines[g].up, pace(work, g)
+    """Return g, or a higher gear. Without `may_shift`, only above the full-pedal shift speed."""
+    higher, line, speed = layout.gears[g].higher, work.lines[g].up, output_speed(work, g)
     if higher == NONE:
         return g
-    is_due = is_free and speed > at_the_pedal(work, line)
+    is_due = may_shift and speed > at_the_pedal(work, line)
     if (
         not is_due
         and speed + traction.speed_gained(layout, p, work, u, g, higher) <= line[len(line) - 1]
@@ -160,7 +162,7 @@ def higher_gear(
     # Each interruption costs speed, so skip a gear if the next but one gives what the pedal asks.
     beyond, asked = (
         layout.gears[higher].higher,
-        u.throttle * traction.pull(layout, p, work, u, g, speed),
+        u.throttle * traction.full_pedal_torque(layout, p, work, u, g, speed),
     )
     if layout.gears[g].swaps[higher].possible or beyond == NONE or is_barred(layout, s, beyond):
         return higher
@@ -170,12 +172,12 @@ def higher_gear(
 def would_stay(
     layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int, h: int, torque: float
 ) -> bool:
-    """Return whether gear h gives this torque at a pedal that does not lead straight back."""
-    speed = pace(work, g)
+    """Return whether gear h gives this torque at a pedal that causes no downshift."""
+    speed = output_speed(work, g)
     left = traction.speed_after_shift(layout, p, work, u, g, h, speed)
     if not traction.carries(layout, p, work, u, h, left):
         return False
     torque += p.car_inertia * (speed - left) / CATCHING_UP
-    most = traction.pull(layout, p, work, u, h, left)
+    most = traction.full_pedal_torque(layout, p, work, u, h, left)
     n, way = place_of(layout, min(max(PEDAL_MARGIN * torque / most, 0.0), 1.0) if most else 1.0)
     return left > RESERVE * on_line(work.lines[h].down, n, way)

@@ -1,4 +1,4 @@
-"""The controller's step: sense, decide on the phase, and command. Each phase has its own file."""
+"""The controller's step: sense, decide on the phase, and command. The phases are in other files."""
 
 from math import copysign
 
@@ -15,7 +15,7 @@ from . import (
     split,
     swap,
 )
-from .demand import LEAST_REST
+from .demand import MIN_OFF_TIME
 from .sensing import MATCHED, slip_in, swap_of, target
 from .table import NONE, ShiftTable, has_converter, lowest, same_direction
 from .transitions import aim_from_neutral, next_phase
@@ -47,8 +47,8 @@ def check(_layout: ShiftTable, p: Parameters, _work: Work) -> None:
 def prepare(layout: ShiftTable, p: Parameters, Ts: float, work: Work) -> None:
     work.Ts = Ts
     work.has_engine = not p.is_electric and p.idle_speed > 0.0
-    is_cushioned = has_converter(layout) or layout.hybrid.is_split
-    work.can_stall = work.has_engine and not is_cushioned and layout.hybrid.disconnect == NONE
+    is_decoupled = has_converter(layout) or layout.hybrid.is_split
+    work.can_stall = work.has_engine and not is_decoupled and layout.hybrid.disconnect == NONE
     for actuator in p.actuators:
         work.lag = max(work.lag, actuator.lag)
     for g, gear in enumerate(layout.gears):
@@ -70,15 +70,15 @@ def begin(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) ->
     for estimate in s.estimates:
         estimate.estimate = 0.0
     for engine in s.engines:
-        engine.engine_state, engine.engine_timer, engine.wanted_power = OFF, LEAST_REST, 0.0
-    look(layout, p, work, s, u)
+        engine.engine_state, engine.engine_timer, engine.wanted_power = OFF, MIN_OFF_TIME, 0.0
+    observe(layout, p, work, s, u)
     best = lowest(layout, u.direction)
     for g in range(len(layout.gears)):
         is_nearer = abs(slip_in(work, u, g)) < abs(slip_in(work, u, best))
         best = g if is_nearer and same_direction(layout, g, best) else best
     is_matched = abs(slip_in(work, u, best)) < MATCHED or layout.hybrid.is_split
     in_gear = is_matched and launch.may_close(p, work, u, best)
-    aim_from_neutral(layout, s, best if in_gear else choice.from_nothing(layout, p, work, s, u))
+    aim_from_neutral(layout, s, best if in_gear else choice.initial_gear(layout, p, work, s, u))
     s.phase, s.taken_out = IN_GEAR if in_gear else LAUNCH, 0.0
     command(layout, p, work, s, u)
 
@@ -87,7 +87,7 @@ def step(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> 
     if not s.started:
         begin(layout, p, work, s, u)  # again, for hosts that pass no values while they initialize
         s.started, s.last_w2 = True, 0.0
-    look(layout, p, work, s, u)
+    observe(layout, p, work, s, u)
     phase = next_phase(layout, p, work, s, u)
     if phase != s.phase:
         s.phase, s.timer = phase, 0.0
@@ -100,15 +100,15 @@ def step(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> 
     command(layout, p, work, s, u)
 
 
-def look(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
+def observe(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
     sensing.sense(layout, work, s, u)
-    sensing.watch_the_shuffle(layout, p, work, s, u)
+    sensing.estimate_shuffle(layout, p, work, s, u)
     work.pedal, work.pedal_share = schedule.place_of(layout, u.throttle)
 
 
 def command(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
     g, trim, takes_torque = target(layout, s), 0.0, s.phase == IN_GEAR
-    actuators.want_gear(layout, p, work, g)
+    actuators.request_gear(layout, p, work, g)
     if s.phase == LAUNCH:
         takes_torque = launch.control(layout, p, work, s, u)
         s.taken_out = 0.0 if takes_torque else 1.0
@@ -130,5 +130,5 @@ def command(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) 
         parallel.control(layout, p, work, s, u)
     actuators.command(layout, p, work, s)
     # From the ratio, a motor can damp the shuffle, and can tell in neutral that it cannot brake.
-    is_told = s.phase == IN_GEAR or (s.phase == LAUNCH and not work.has_engine)
-    s.gear_ratio = work.ratios[g] if is_told else 0.0
+    reports_ratio = s.phase == IN_GEAR or (s.phase == LAUNCH and not work.has_engine)
+    s.gear_ratio = work.ratios[g] if reports_ratio else 0.0

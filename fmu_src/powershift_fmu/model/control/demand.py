@@ -13,9 +13,9 @@ from .table import ShiftTable
 from .variables import EngineOrder, Inputs, Parameters, Work
 
 MOTOR_DELAY = 0.02  # s, besides the steps
-POWER_TIME = 0.4  # s over which the engine's power follows the rule
+POWER_TIME = 0.4  # s; the time constant of the engine's power demand
 STOPS_BELOW = 0.5  # of engine_on_power
-LEAST_RUNNING, LEAST_REST = 4.0, 1.0  # s
+MIN_ON_TIME, MIN_OFF_TIME = 4.0, 1.0  # s, of the engine
 
 
 def forwards(layout: ShiftTable, work: Work) -> float:
@@ -52,7 +52,9 @@ def charging(p: Parameters, u: Inputs) -> float:
     return power
 
 
-def follow_the_rule(p: Parameters, work: Work, s: EngineOrder, u: Inputs, torque: float) -> None:
+def update_power_demand(
+    p: Parameters, work: Work, s: EngineOrder, u: Inputs, torque: float
+) -> None:
     power = torque * u.w2 + charging(p, u)
     s.wanted_power += (power - s.wanted_power) * work.Ts / (work.Ts + POWER_TIME)
     s.engine_timer += work.Ts
@@ -61,8 +63,8 @@ def follow_the_rule(p: Parameters, work: Work, s: EngineOrder, u: Inputs, torque
 def wants_the_engine(p: Parameters, s: EngineOrder, is_running: bool) -> bool:
     least = p.sharing[0].engine_on_power
     if is_running:
-        return s.engine_timer < LEAST_RUNNING or s.wanted_power > STOPS_BELOW * least
-    return s.engine_timer >= LEAST_REST and s.wanted_power > least
+        return s.engine_timer < MIN_ON_TIME or s.wanted_power > STOPS_BELOW * least
+    return s.engine_timer >= MIN_OFF_TIME and s.wanted_power > least
 
 
 def enter(s: EngineOrder, state: int) -> None:

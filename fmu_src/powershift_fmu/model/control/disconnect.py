@@ -9,7 +9,7 @@ RUNNING    the clutch is closed
 from math import copysign
 
 from . import demand
-from .actuators import LAG_LEFT, capacity, clamp_of
+from .actuators import LAG_LEFT, capacity, full_capacity
 from .interruption import NEARLY_MATCHED
 from .sensing import release_time, speed_after, target
 from .table import ShiftTable
@@ -24,39 +24,35 @@ RAMP_TIME = 0.2  # s for the cranking torque to come and to go
 
 
 def next_state(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> int:
-    own = s.engines[0]
+    engine = s.engines[0]
     soon = speed_after(p, work, u, target(layout, s), release_time(work))
-    if own.engine_state == OFF:
+    if engine.engine_state == OFF:
         may_start = s.phase == IN_GEAR and soon > STARTS_ABOVE * p.idle_speed and not u.brake
-        return CRANKING if may_start and demand.wants_the_engine(p, own, False) else OFF
+        return CRANKING if may_start and demand.wants_the_engine(p, engine, False) else OFF
     if min(soon, work.speed) < STOPS_BELOW * p.idle_speed:
         return OFF
-    if own.engine_state == CRANKING:
+    if engine.engine_state == CRANKING:
         return MATCHING if u.w1 > FIRES_ABOVE * p.idle_speed else CRANKING
-    if own.engine_state == MATCHING:
+    if engine.engine_state == MATCHING:
         is_matched = abs(u.w1 - work.speed) < NEARLY_MATCHED
-        return RUNNING if is_matched or own.engine_timer > LONGEST_MATCHING else MATCHING
-    return RUNNING if s.phase != IN_GEAR or demand.wants_the_engine(p, own, True) else OFF
+        return RUNNING if is_matched or engine.engine_timer > LONGEST_MATCHING else MATCHING
+    return RUNNING if s.phase != IN_GEAR or demand.wants_the_engine(p, engine, True) else OFF
 
 
 def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, k: int) -> None:
-    own, now, step = (
-        s.engines[0],
-        capacity(layout, p, s, k),
-        work.Ts + LAG_LEFT * p.actuators[k].lag,
-    )
-    demand.enter(own, next_state(layout, p, work, s, u))
+    engine, now = s.engines[0], capacity(layout, p, s, k)
+    step = work.Ts + LAG_LEFT * p.actuators[k].lag
+    demand.enter(engine, next_state(layout, p, work, s, u))
     cranking = p.source_drag + p.J1 * p.idle_speed / CRANKING_TIME
-    if own.engine_state == RUNNING:
-        work.wanted[k] = now + clamp_of(layout, p, k) * step / CLOSING_TIME
-    elif own.engine_state == CRANKING:
+    if engine.engine_state == RUNNING:
+        work.wanted[k] = now + full_capacity(layout, p, k) * step / CLOSING_TIME
+    elif engine.engine_state == CRANKING:
         work.wanted[k] = min(now + cranking * step / RAMP_TIME, cranking)
     else:
         work.wanted[k] = min(now, cranking) - cranking * step / RAMP_TIME
     work.armed[k] = True
-    if (
-        own.engine_state != RUNNING and work.uncoupled
-    ):  # the motor's torque comes late, so look ahead
+    if engine.engine_state != RUNNING and work.uncoupled:
+        # The motor's torque comes late, so look ahead.
         rise = (max(work.wanted[k], 0.0) - now) / step if step else 0.0
         soon = max(now + rise * (demand.MOTOR_DELAY + work.Ts), 0.0)
         work.engine_torque = copysign(soon, u.sensors[k].slip)

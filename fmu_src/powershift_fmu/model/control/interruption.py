@@ -20,21 +20,20 @@ from .variables import (
     Work,
 )
 
-UNLOADED = 0.01  # of the clamp
+UNLOADED = 0.01  # of clamp_torque; a smaller input torque counts as none
 LAGS_TO_UNLOAD = 4.0  # after the ramp; then the drive opens anyway
-HASTE = 3.0  # the gain with which the last of the torque is driven out
+UNLOADING_GAIN = 3.0  # the gain with which the last of the torque is driven out
 SPEED_GAIN = 8.0  # 1/s
 NEARLY_MATCHED = 10.0  # rad/s, from where a clutch or a cone does the rest
 LONGEST_MATCHING = 1.0  # s; then the launcher does it
-GENTLY = 0.05  # of its clamp; enough for the launcher to turn the gearbox's own shafts
+SPIN_UP_CAPACITY = 0.05  # of its clamp; enough for the launcher to turn the gearbox's inner shafts
 
 
 def after_unloading(
     layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, elapsed: float
 ) -> int:
-    is_limited = (
-        u.w1 > traction.OVER_REVS_ABOVE * p.rev_limit
-    )  # with its fuel cut, it cannot reach zero
+    # On its rev limiter, the engine cannot bring a negative torque up to zero.
+    is_limited = u.w1 > traction.OVER_REVS_ABOVE * p.rev_limit
     left = work.torque if is_limited else abs(work.torque)
     is_out = s.taken_out == 1.0 and left < UNLOADED * p.clamp_torque
     overdue = traction.LONGEST_RAMP + LAGS_TO_UNLOAD * p.source_lag
@@ -64,11 +63,11 @@ def after_neutral(
 
 def unload(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> float:
     """Stay in the old gear, and return the trim."""
-    actuators.want_gear(layout, p, work, origin(layout, s))
+    actuators.request_gear(layout, p, work, origin(layout, s))
     return (
         0.0
         if s.torque_share
-        else -HASTE * work.torque * p.source_lag / (p.source_lag + 4.0 * work.Ts)
+        else -UNLOADING_GAIN * work.torque * p.source_lag / (p.source_lag + 4.0 * work.Ts)
     )
 
 
@@ -76,17 +75,17 @@ def match(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) ->
     """Select the new gear, and return the trim that brings the engine to its speed."""
     g = target(layout, s)
     launch.select(layout, p, work, s, u)
-    if not actuators.others_let_go(layout, p, s, u, g, g):
+    if not actuators.others_released(layout, p, s, u, g, g):
         return 0.0
     dog = next_plain_dog(layout, p, work, s, u)
     excess = slip_in(work, u, g)
     if dog != NONE:
         excess = mesh(layout, p, work, s, u, dog)
-    return towards(layout, p, work, g, excess)
+    return speed_matching_trim(layout, p, work, g, excess)
 
 
 def next_plain_dog(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> int:
-    """Plain dogs mesh one at a time, in the file's order, after all that matches itself."""
+    """Plain dogs mesh one at a time, in the file's order, after the clutches and synchronisers."""
     gear, found, others_hold = layout.gears[target(layout, s)], NONE, True
     for k, element in enumerate(layout.elements):
         if not gear.closes[k] or k == gear.launcher or actuators.holds(layout, p, s, u, k):
@@ -102,7 +101,7 @@ def next_plain_dog(layout: ShiftTable, p: Parameters, work: Work, s: State, u: I
 def mesh(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, dog: int) -> float:
     """Push a plain dog, bring its shaft to speed, and return by how much the engine is too fast."""
     gear = layout.gears[target(layout, s)]
-    work.wanted[dog] = actuators.clamp_of(layout, p, dog)
+    work.wanted[dog] = actuators.full_capacity(layout, p, dog)
     # By virtual work, a slip times the element's torque is that slip as a speed of the input.
     excess = u.sensors[dog].slip * gear.torques[dog]
     if gear.launcher == NONE:
@@ -111,28 +110,32 @@ def mesh(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, dog
     if u.sleeves[layout.elements[dog].slot].travel < 1.0:
         return engine_excess  # a shaft that passed its speed now would not be caught
     if excess > 0.0 and layout.shaft_brake != NONE:
-        work.wanted[layout.shaft_brake] = actuators.clamp_of(layout, p, layout.shaft_brake)
+        work.wanted[layout.shaft_brake] = actuators.full_capacity(layout, p, layout.shaft_brake)
     elif excess < 0.0 or work.speed - engine_excess > p.idle_speed:  # else it cannot go that low
-        work.wanted[gear.launcher] = GENTLY * actuators.clamp_of(layout, p, gear.launcher)
+        work.wanted[gear.launcher] = SPIN_UP_CAPACITY * actuators.full_capacity(
+            layout, p, gear.launcher
+        )
     return engine_excess
 
 
-def towards(layout: ShiftTable, p: Parameters, work: Work, g: int, excess: float) -> float:
-    """Return the trim that makes a free engine lose this speed. Its own lag is allowed for."""
+def speed_matching_trim(
+    layout: ShiftTable, p: Parameters, work: Work, g: int, excess: float
+) -> float:
+    """Return the trim that takes this excess speed off a free engine, allowing for its lag."""
     inertia = coupled_inertia(layout, p, work, g)
     gain = SPEED_GAIN / (1.0 + 4.0 * SPEED_GAIN * work.Ts)
     return clamp(-gain * (inertia * excess + p.source_lag * work.torque), p.clamp_torque)
 
 
 def ramp_torque(
-    layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, wants_it: bool
+    layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, wants_torque: bool
 ) -> None:
     """Take the pedals' torque out or bring it back, a little ahead to make up for its lag."""
-    if wants_it and not s.taken_out:
+    if wants_torque and not s.taken_out:
         s.torque_share = 1.0
         return
-    g = target(layout, s) if wants_it else origin(layout, s)
+    g = target(layout, s) if wants_torque else origin(layout, s)
     time = traction.ramp_time(p, work, u, g, u.w2)
-    way = -1.0 / time if wants_it else 1.0 / time
+    way = -1.0 / time if wants_torque else 1.0 / time
     s.taken_out = min(max(s.taken_out + way * work.Ts, 0.0), 1.0)
     s.torque_share = min(max(1.0 - s.taken_out - way * p.source_lag, 0.0), 1.0)

@@ -46,7 +46,7 @@ def is_for_a_launch(layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g:
 def is_selected(layout: ShiftTable, p: Parameters, s: State, u: Inputs, g: int) -> bool:
     """Return whether only the launcher is left to close."""
     launcher = layout.gears[g].launcher
-    if not actuators.others_let_go(layout, p, s, u, g, g):
+    if not actuators.others_released(layout, p, s, u, g, g):
         return False
     return actuators.preselected(layout, p, s, u, g, launcher, NONE)
 
@@ -71,8 +71,10 @@ def next_phase(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Input
         soon = speed_after(p, work, u, g, BRAKING_OUTLOOK if u.brake else 2.0 * release_time(work))
         is_stopping = not u.throttle and soon < STOPPING_BELOW * p.idle_speed
         # A launch ends when the speeds meet, or when it has slipped for long enough.
-        is_patient = slip >= MATCHED and (s.timer < LONGEST_SLIP or u.throttle > FLOORED)
-        slips_on = is_lowest and (s.timer < p.settling_time or (is_patient and u.throttle > 0.0))
+        may_keep_slipping = slip >= MATCHED and (s.timer < LONGEST_SLIP or u.throttle > FLOORED)
+        slips_on = is_lowest and (
+            s.timer < p.settling_time or (may_keep_slipping and u.throttle > 0.0)
+        )
         if is_stopping or slips_on:
             return LAUNCH
     if not is_selected(layout, p, s, u, g):
@@ -80,16 +82,16 @@ def next_phase(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Input
     launcher = layout.gears[g].launcher
     if launcher != NONE and not actuators.is_filled(layout, s, launcher):
         return LAUNCH
-    is_cushioned = has_converter(layout) and is_lowest
-    return CLOSING if abs(slip) < MATCHED or is_cushioned else INERTIA_PHASE
+    converter_slips = has_converter(layout) and is_lowest
+    return CLOSING if abs(slip) < MATCHED or converter_slips else INERTIA_PHASE
 
 
 def select(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
-    """Want the target gear but for its launcher, and close nothing new until the drive is open."""
+    """Preselect the target gear without its launcher. Close nothing new until the drive is open."""
     g = target(layout, s)
-    launcher, is_open = layout.gears[g].launcher, actuators.others_let_go(layout, p, s, u, g, g)
+    launcher, is_open = layout.gears[g].launcher, actuators.others_released(layout, p, s, u, g, g)
     if launcher != NONE:
-        is_open = is_open and actuators.has_let_go(layout, p, s, u, launcher)
+        is_open = is_open and actuators.is_released(layout, p, s, u, launcher)
         work.wanted[launcher], work.armed[launcher] = 0.0, True
     for k in range(len(layout.elements)):
         if not is_open and not actuators.is_commanded(layout, s, k):
@@ -106,7 +108,7 @@ def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) 
         is_ready and work.can_stall and launcher != NONE and is_for_a_launch(layout, p, work, u, g)
     ):
         return False
-    if u.throttle:  # the clutch passes on less than the engine gives whenever that is too slow
+    if u.throttle:  # the clutch's torque controls the engine's speed
         excess = u.w1 - launch_target(p, u.throttle)
         torque = u.M1 + p.J1 * SPEED_GAIN / (1.0 + 3.0 * work.lag) * excess
         work.wanted[launcher] = share(layout, g, launcher) * torque

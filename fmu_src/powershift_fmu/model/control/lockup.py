@@ -1,11 +1,11 @@
-"""The clutch beside a converter: open, or closing until it is locked.
+"""A torque converter's lock-up clutch: open, or closing until it is locked.
 
 It closes in gear, above the schedule's lock line. It stays closed in an upshift. It opens below the
 unlock line, and for every downshift, which the converter then cushions.
 """
 
 from . import actuators
-from .actuators import LAG_LEFT, capacity, clamp_of
+from .actuators import LAG_LEFT, capacity, full_capacity
 from .schedule import at_the_pedal
 from .sensing import MATCHED, origin, release_time, speed_after, target
 from .table import ShiftTable, rank
@@ -30,7 +30,7 @@ def may_close(p: Parameters, work: Work, u: Inputs, g: int) -> bool:
 
 
 def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, k: int) -> None:
-    g, now, most = target(layout, s), capacity(layout, p, s, k), clamp_of(layout, p, k)
+    g, now, most = target(layout, s), capacity(layout, p, s, k), full_capacity(layout, p, k)
     if not s.started:
         is_locked = s.phase == IN_GEAR and abs(u.w1 - work.speed) < MATCHED
         s.is_unlocking = not (is_locked and may_stay(p, work, u, g))

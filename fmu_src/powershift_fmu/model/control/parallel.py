@@ -5,7 +5,7 @@ from math import copysign
 from ..kit.arithmetic import between, clamp
 from . import demand, disconnect, swap
 from .interruption import SPEED_GAIN
-from .sensing import coupled_inertia, giver, origin, target
+from .sensing import coupled_inertia, offgoing_gear, origin, target
 from .table import NONE, ShiftTable, has_converter
 from .variables import (
     CLOSING,
@@ -29,11 +29,11 @@ LOADING_TIME = 0.5  # s in which an engine that has just started takes up its to
 
 def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
     """The shift's torque_share and torque_trim apply to all that drives the gearbox's input."""
-    own, ratio = s.engines[0], carrying_ratio(layout, p, work, s)
+    order, ratio = s.engines[0], carrying_ratio(layout, p, work, s)
     driving = demand.driving(layout, p, work, u)
-    demand.follow_the_rule(p, work, own, u, driving)
+    demand.update_power_demand(p, work, order, u, driving)
     if layout.hybrid.disconnect == NONE:
-        own.engine_state = RUNNING
+        order.engine_state = RUNNING
     else:
         disconnect.control(layout, p, work, s, u, layout.hybrid.disconnect)
 
@@ -41,14 +41,14 @@ def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) 
     reach = s.torque_share if helps and s.phase != NEUTRAL else 0.0
     braking = demand.braking(p, u)
     braking = copysign(min(abs(braking), available(layout, u, reach * ratio, braking)), braking)
-    own.brake_relief = abs(braking) * p.radians_per_metre
+    order.brake_relief = abs(braking) * p.radians_per_metre
 
     engine = engine_share(layout, p, work, s, u, driving, ratio, ratio if helps else 0.0)
-    own.torque_request = s.torque_share * engine
+    order.torque_request = s.torque_share * engine
     delivered = work.engine_torque
-    if own.engine_state != RUNNING:
-        behind = p.J1 * (work.speed - u.w1)
-        own.torque_request = SPEED_GAIN * (behind - p.source_lag * u.M1)
+    if order.engine_state != RUNNING:
+        missing_momentum = p.J1 * (work.speed - u.w1)
+        order.torque_request = SPEED_GAIN * (missing_momentum - p.source_lag * u.M1)
     rest = driving + braking
     if helps and (s.phase == IN_GEAR or s.phase == PREPARING):
         inertia = coupled_inertia(layout, p, work, target(layout, s)) * ratio * ratio + p.J2
@@ -57,20 +57,20 @@ def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) 
         rest = s.torque_share * rest + ratio * (s.torque_trim - delivered)
         share_among_motors(layout, s, u, ratio, rest)
     else:
-        own.torque_request += s.torque_trim
+        order.torque_request += s.torque_trim
         share_among_motors(layout, s, u, 0.0, rest - ratio * s.torque_share * max(engine, 0.0))
-    own.follows_request, own.ignition = 1.0, 0.0 if own.engine_state == OFF else 1.0
+    order.follows_request, order.ignition = 1.0, 0.0 if order.engine_state == OFF else 1.0
 
 
 def motors_before_may_help(layout: ShiftTable, s: State) -> bool:
-    """Before a slipping launch clutch or converter, they would only upset the engine's speed."""
+    """Upstream of a slipping launch clutch or converter, a motor only upsets the engine's speed."""
     is_unlocked = layout.converter.lockup == NONE or s.is_unlocking
     return s.phase != LAUNCH and not (has_converter(layout) and is_unlocked)
 
 
 def carrying_ratio(layout: ShiftTable, p: Parameters, work: Work, s: State) -> float:
     """Return the output's torque for 1 N.m at the input. In a shift it goes from old to new."""
-    old, new = work.ratios[giver(layout, s)], work.ratios[target(layout, s)]
+    old, new = work.ratios[offgoing_gear(layout, s)], work.ratios[target(layout, s)]
     if s.phase == PREPARING or s.phase == UNLOADING:
         return work.ratios[origin(layout, s)]
     if s.phase == TORQUE_PHASE:
@@ -86,11 +86,11 @@ def engine_share(
     layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, driving: float,
     ratio: float, motors_ratio: float,
 ) -> float:  # fmt: skip
-    """Return the engine's torque by the rule, as far as the motors can make up the difference."""
+    """Return the engine's share of the demand, as far as the motors can make up the difference."""
     whole = driving / ratio
     if not work.has_engine:  # then all motors work equally hard
-        own = abs(ratio) * u.most_torque
-        return whole * own / (own + available(layout, u, ratio, driving)) if own else 0.0
+        first = abs(ratio) * u.most_torque
+        return whole * first / (first + available(layout, u, ratio, driving)) if first else 0.0
     if not u.throttle:
         return 0.0 if s.phase == LAUNCH else -p.clamp_torque  # so that its fuel is cut
     if s.phase == LAUNCH:
@@ -131,7 +131,7 @@ def available(layout: ShiftTable, u: Inputs, ratio: float, sign: float) -> float
 def share_among_motors(
     layout: ShiftTable, s: State, u: Inputs, ratio: float, torque: float
 ) -> None:
-    """Each gives the same share of what it can."""
+    """Ask each motor for the same share of its torque limit."""
     most = available(layout, u, ratio, torque)
     effort = min(abs(torque) / most, 1.0) if most else 0.0
     for m, order in enumerate(s.motors):

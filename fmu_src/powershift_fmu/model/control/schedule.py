@@ -68,12 +68,12 @@ def locks_by_default(layout: ShiftTable, g: int) -> bool:
 
 
 def scale(p: Parameters, work: Work, g: int) -> float:
-    """Return the output's speed for each of the engine's, less if that cannot reach the top."""
+    """Return output speed per shift speed: 1 / ratio, reduced to keep below the rev limit."""
     return min(USABLE_SPEED * p.rev_limit / p.upshift_full_pedal, 1.0) / abs(work.ratios[g])
 
 
 def narrowing(p: Parameters, work: Work, low: int, high: int) -> float:
-    """The parameters are for the first two gears. With no pedal, others land at the same speed."""
+    """Scale the no-pedal speeds of the 1-2 shift, so that a closer step ends at the same speed."""
     return min(work.ratios[low] / work.ratios[high] / (p.Ra / p.Rb), 1.0)
 
 
@@ -93,7 +93,7 @@ def downshift(p: Parameters, work: Work, low: int, high: int, pedal: float) -> f
 
 
 def place_of(layout: ShiftTable, pedal: float) -> tuple[int, float]:
-    """Return the last of the table's pedals that this one has reached, and the way to the next."""
+    """Return the pedal breakpoint at or below this pedal, and the share of the way to the next."""
     for n in range(len(layout.pedals) - 1):
         if pedal < layout.pedals[n + 1]:
             return n, (pedal - layout.pedals[n]) / (layout.pedals[n + 1] - layout.pedals[n])

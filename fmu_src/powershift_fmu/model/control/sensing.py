@@ -1,4 +1,4 @@
-"""What the controller makes of its inputs."""
+"""The speeds and torques that the controller derives from its inputs."""
 
 from math import copysign, pi, sqrt
 
@@ -9,7 +9,7 @@ from .variables import LAUNCH, NEUTRAL, UNLOADING, Inputs, Parameters, State, Wo
 
 MATCHED = 2.0  # rad/s of slip
 COASTING = 0.06  # the brake pedal that slows a car about as much as no throttle does
-SHUFFLE_MEMORY = 0.4  # periods
+SHUFFLE_MEMORY = 0.4  # the shuffle estimate's time constant, in shuffle periods
 RELEASE_TIME = 0.2  # s for a clutch with no lag to open, and for the governor to catch the engine
 
 
@@ -18,8 +18,8 @@ def sense(layout: ShiftTable, work: Work, s: State, u: Inputs) -> None:
     for shaft in u.input_shafts:
         work.speed = shaft.speed
     if layout.hybrid.disconnect != NONE:
-        pass_the_disconnect(layout, work, s, u, layout.hybrid.disconnect)
-    add_the_motors(layout, work, u)
+        sense_disconnect(layout, work, s, u, layout.hybrid.disconnect)
+    add_motor_torques(layout, work, u)
     if has_converter(layout):
         k, slip = layout.converter.lockup, u.w1 - work.speed
         bridging = 0.0 if k == NONE else s.estimates[k].estimate
@@ -28,7 +28,7 @@ def sense(layout: ShiftTable, work: Work, s: State, u: Inputs) -> None:
             work.uncoupled = layout.converter.pump_inertia
 
 
-def pass_the_disconnect(layout: ShiftTable, work: Work, s: State, u: Inputs, k: int) -> None:
+def sense_disconnect(layout: ShiftTable, work: Work, s: State, u: Inputs, k: int) -> None:
     slip, capacity = u.sensors[k].slip, s.estimates[k].estimate
     work.speed -= slip
     if abs(slip) < MATCHED and capacity:
@@ -37,7 +37,7 @@ def pass_the_disconnect(layout: ShiftTable, work: Work, s: State, u: Inputs, k: 
         work.torque, work.uncoupled = copysign(capacity, slip), 1.0
 
 
-def add_the_motors(layout: ShiftTable, work: Work, u: Inputs) -> None:
+def add_motor_torques(layout: ShiftTable, work: Work, u: Inputs) -> None:
     work.engine_torque = work.torque
     for m, motor in enumerate(layout.hybrid.motors):
         if motor.is_in_M1:
@@ -47,7 +47,7 @@ def add_the_motors(layout: ShiftTable, work: Work, u: Inputs) -> None:
 
 
 def turbine_torque(layout: ShiftTable, pump: float, turbine: float) -> float:
-    """In the overrun the two wheels swap their parts."""
+    """In overrun, the turbine acts as the pump."""
     if pump > abs(turbine):
         return curve_at(layout.numbers, layout.converter.torque, turbine / pump) * pump * pump
     if not turbine:
@@ -68,13 +68,13 @@ def origin(layout: ShiftTable, s: State) -> int:
     return index_of(layout, s.last_gear)
 
 
-def giver(layout: ShiftTable, s: State) -> int:
+def offgoing_gear(layout: ShiftTable, s: State) -> int:
     """Return the gear that hands the torque over; the target itself after a neutral."""
     return target(layout, s) if s.through_neutral else origin(layout, s)
 
 
 def swap_of(layout: ShiftTable, s: State) -> Swap:
-    return layout.gears[giver(layout, s)].swaps[target(layout, s)]
+    return layout.gears[offgoing_gear(layout, s)].swaps[target(layout, s)]
 
 
 def coupled_inertia(layout: ShiftTable, p: Parameters, work: Work, g: int) -> float:
@@ -86,8 +86,11 @@ def slip_in(work: Work, u: Inputs, g: int) -> float:
     return work.speed - work.ratios[g] * u.w2
 
 
-def watch_the_shuffle(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
-    """What w2 does and the car's mass could not is shuffle, which must not cause a shift."""
+def estimate_shuffle(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
+    """Estimate the shuffle, the part of w2 that changes faster than the vehicle can.
+
+    The schedule reads w2 without it, so that an oscillation causes no shift.
+    """
     g = origin(layout, s) if s.phase == UNLOADING else target(layout, s)
     period = shuffle_period(p, work, g)
     if period and s.last_w2 and u.w2:
@@ -102,8 +105,8 @@ def watch_the_shuffle(layout: ShiftTable, p: Parameters, work: Work, s: State, u
     s.last_w2, work.rolling = u.w2, u.w2 - s.shuffle
 
 
-def pace(work: Work, g: int) -> float:
-    """Return the car's speed as one of the output, in the direction in which a gear drives."""
+def output_speed(work: Work, g: int) -> float:
+    """Return the output speed without shuffle, positive in the direction that gear g drives."""
     return work.rolling if work.ratios[g] > 0.0 else -work.rolling
 
 
@@ -118,7 +121,7 @@ def release_time(work: Work) -> float:
 
 
 def shuffle_period(p: Parameters, work: Work, g: int) -> float:
-    """Return 0 if the car is not known."""
+    """Return the period of the driveline's first mode in gear g, or 0 if the car is not known."""
     if not (p.car_inertia and p.shaft_stiffness):
         return 0.0
     rotating = p.J1 * work.ratios[g] * work.ratios[g] + p.J2

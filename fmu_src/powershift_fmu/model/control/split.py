@@ -1,7 +1,7 @@
 """Shares the torque in a power split, whose two motors set the engine's speed.
 
-The engine gives the rule's power at the lowest speed at which it can. The two motors' torques then
-follow from two balances: that of the engine's shaft, and that of the output.
+The engine gives the demanded power at the lowest speed at which it can. The two motors' torques
+then follow from two balances: that of the engine's shaft, and that of the output.
 """
 
 from math import inf
@@ -9,7 +9,7 @@ from math import inf
 from ..kit.arithmetic import clamp
 from . import demand
 from .table import ShiftTable
-from .traction import on_the_curve
+from .traction import full_load_at
 from .variables import CRANKING, OFF, RUNNING, EngineOrder, Inputs, Parameters, State, Work
 
 BEST_LOAD = 0.8  # of the full load
@@ -20,29 +20,29 @@ SPEED_GAIN = 8.0  # 1/s
 
 
 def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
-    own, driving = s.engines[0], demand.driving(layout, p, work, u)
-    demand.follow_the_rule(p, work, own, u, driving)
+    engine, driving = s.engines[0], demand.driving(layout, p, work, u)
+    demand.update_power_demand(p, work, engine, u, driving)
     slowest, fastest = speed_range(layout, p, u)
-    demand.enter(own, next_state(p, own, u, slowest > 0.0))
+    demand.enter(engine, next_state(p, engine, u, slowest > 0.0))
 
     speed = 0.0
-    if own.engine_state != OFF:
-        speed = own.wanted_power / (BEST_LOAD * on_the_curve(p, u.w1))
+    if engine.engine_state != OFF:
+        speed = engine.wanted_power / (BEST_LOAD * full_load_at(p, u.w1))
         speed = min(max(max(speed, SLOWEST * p.idle_speed), slowest), fastest)
-    rise = clamp(speed - own.wanted_speed, MOST_ACCELERATION * work.Ts)
-    own.wanted_speed += rise
-    acceleration = SPEED_GAIN * (own.wanted_speed - u.w1) + (rise / work.Ts if rise else 0.0)
+    rise = clamp(speed - engine.wanted_speed, MOST_ACCELERATION * work.Ts)
+    engine.wanted_speed += rise
+    acceleration = SPEED_GAIN * (engine.wanted_speed - u.w1) + (rise / work.Ts if rise else 0.0)
 
-    own.follows_request, own.ignition = 1.0, 1.0 if own.engine_state == RUNNING else 0.0
-    own.torque_request = min(
-        max(own.wanted_power, 0.0) / max(u.w1, p.idle_speed), reaction(layout, u)
+    engine.follows_request, engine.ignition = 1.0, 1.0 if engine.engine_state == RUNNING else 0.0
+    engine.torque_request = min(
+        max(engine.wanted_power, 0.0) / max(u.w1, p.idle_speed), reaction(layout, u)
     )
     braking = demand.braking(p, u)
     at_the_output = driving + braking + demand.damping(layout, p, work, u, p.J2)
     at_the_output += layout.hybrid.cross_inertia * acceleration
     short = balance(layout, s, u, p.J1 * acceleration - u.M1, at_the_output)
     regenerated = abs(braking) - abs(short) if short * braking > 0.0 else abs(braking)
-    own.brake_relief = max(regenerated, 0.0) * p.radians_per_metre
+    engine.brake_relief = max(regenerated, 0.0) * p.radians_per_metre
 
 
 def next_state(p: Parameters, s: EngineOrder, u: Inputs, must_turn: bool) -> int:
@@ -66,7 +66,7 @@ def speed_range(layout: ShiftTable, p: Parameters, u: Inputs) -> tuple[float, fl
 
 
 def generator(layout: ShiftTable) -> int:
-    """Return the motor that has more hold on the engine."""
+    """Return the motor that is geared more strongly to the engine."""
     first, second = layout.hybrid.motors[0], layout.hybrid.motors[1]
     return 0 if abs(first.per_input) > abs(second.per_input) else 1
 

@@ -9,9 +9,9 @@ from math import copysign, sqrt
 
 from ..kit.arithmetic import between
 from . import actuators
-from .actuators import LAG_LEFT, capacity, clamp_of, holding
+from .actuators import LAG_LEFT, capacity, full_capacity, holding
 from .launch import SPEED_GAIN
-from .sensing import MATCHED, giver, slip_in, swap_of, target
+from .sensing import MATCHED, offgoing_gear, slip_in, swap_of, target
 from .table import NONE, Pair, ShiftTable, has_converter, rank, share
 from .variables import (
     CLOSING,
@@ -25,9 +25,9 @@ from .variables import (
     Work,
 )
 
-GENTLE_TORQUE = 15.0 / 450.0  # of the clamp, for matching the speeds under the lightest load
+GENTLE_TORQUE = 15.0 / 450.0  # of clamp_torque, for matching the speeds under the lightest load
 STEEPEST, SHARPEST = 1.5, 6.0  # the most slope and curvature of the S-curve 3 x^2 - 2 x^3
-IMPATIENCE = 8.0  # at full pedal, so many times more jerk will do
+PEDAL_JERK_GAIN = 8.0  # the jerk allowed is comfortable_jerk * (1 + this * pedal^2)
 LONGEST_MATCHING = 2.5  # s
 INERTIA_TIMEOUT = 2.0  # times the planned time; then the clutch closes anyway
 SLIP_GAIN_LIMIT = 0.6  # the share of an error in the slip that one step may correct
@@ -38,13 +38,13 @@ LEAST_DRIVE = 0.5  # of the engine's torque, that the oncoming clutch always pas
 
 
 def matching_time(p: Parameters, work: Work, u: Inputs, inertia: float, g: int) -> float:
-    """Take long enough for comfort, and so that the ringing after lock-up cannot undo the drive."""
+    """Return an inertia phase's length that limits jerk, and torque reversal after lock-up."""
     slip, torque = slip_in(work, u, g), p.inertia_torque
     if min(slip, work.torque) > 0.0 and work.has_engine:  # a motor can brake itself
         torque = min(torque, max(work.torque, GENTLE_TORQUE * p.clamp_torque))
     needed = STEEPEST * p.J1 * inertia * abs(slip) / torque
     if p.car_inertia and work.has_engine:
-        jerk = p.comfortable_jerk * (1.0 + IMPATIENCE * u.throttle * u.throttle)
+        jerk = p.comfortable_jerk * (1.0 + PEDAL_JERK_GAIN * u.throttle * u.throttle)
         momentum = p.J1 * inertia * abs(slip * work.ratios[g])  # as the output feels it
         needed = max(
             needed, sqrt(SHARPEST * momentum / (p.car_inertia * p.radians_per_metre * jerk))
@@ -54,7 +54,7 @@ def matching_time(p: Parameters, work: Work, u: Inputs, inertia: float, g: int) 
 
 def is_prepared(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> bool:
     """Wait for what must be preselected or filled, and for a slow actuator to ease its grip."""
-    old, new, swap = giver(layout, s), target(layout, s), swap_of(layout, s)
+    old, new, swap = offgoing_gear(layout, s), target(layout, s), swap_of(layout, s)
     on, off, second = swap.pair.oncoming, swap.pair.offgoing, swap.second.oncoming
     if off != NONE and p.actuators[off].lag:
         eased = EASED * holding(p, work) * share(layout, old, off)
@@ -64,7 +64,7 @@ def is_prepared(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inpu
         return False
     if second != NONE and not actuators.is_filled(layout, s, second):
         return False
-    is_clear = actuators.others_let_go(layout, p, s, u, old, new)
+    is_clear = actuators.others_released(layout, p, s, u, old, new)
     return is_clear and actuators.preselected(layout, p, s, u, new, on, second)
 
 
@@ -98,17 +98,17 @@ def progress(p: Parameters, s: State, phase: int) -> float:
 
 def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> float:
     """Set what the elements of both gears get, and return the trim of the engine's torque."""
-    old, new, swap = giver(layout, s), target(layout, s), swap_of(layout, s)
-    is_clear = actuators.others_let_go(layout, p, s, u, old, new)
+    old, new, swap = offgoing_gear(layout, s), target(layout, s), swap_of(layout, s)
+    is_clear = actuators.others_released(layout, p, s, u, old, new)
     for k in range(len(layout.elements)):
         if layout.gears[old].closes[k]:
-            work.wanted[k] = clamp_of(layout, p, k)
+            work.wanted[k] = full_capacity(layout, p, k)
         elif not is_clear:
             work.wanted[k] = 0.0
         elif len(u.sensors) and abs(u.sensors[k].slip) > MATCHED:  # it is being preselected
             work.wanted[k] *= PRESELECTING
 
-    oncoming, offgoing, trim = two_speed(layout, p, work, s, u)
+    oncoming, offgoing, trim = equivalent_two_speed(layout, p, work, s, u)
     on, off, second = swap.pair.oncoming, swap.pair.offgoing, progress(p, s, INERTIA_PHASE)
     if on != NONE:
         oncoming *= between(swap.oncoming_share_before, share(layout, new, on), second)
@@ -138,13 +138,15 @@ def hand_over(
     layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, pair: Pair,
     oncoming: float, offgoing: float,
 ) -> None:  # fmt: skip
-    """Want these capacities. While closing, go straight from where they are to their ends."""
+    """Request these capacities. While closing, ramp linearly to fully closed and fully open."""
     new, on, off = target(layout, s), pair.oncoming, pair.offgoing
     ramp = work.Ts / (work.Ts + max(p.torque_phase_time - s.timer, 0.0))
     if on != NONE:
         work.wanted[on], work.armed[on] = oncoming, True
         if s.phase == CLOSING:
-            work.wanted[on] = between(capacity(layout, p, s, on), clamp_of(layout, p, on), ramp)
+            work.wanted[on] = between(
+                capacity(layout, p, s, on), full_capacity(layout, p, on), ramp
+            )
             if abs(slip_in(work, u, new)) < MATCHED:  # it must not let go again
                 work.wanted[on] = max(work.wanted[on], holding(p, work) * share(layout, new, on))
     if off != NONE:
@@ -153,7 +155,7 @@ def hand_over(
             work.wanted[off] = between(capacity(layout, p, s, off), 0.0, ramp)
 
 
-def two_speed(
+def equivalent_two_speed(
     layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs
 ) -> tuple[float, float, float]:
     """Return the oncoming and the off-going capacity, as torques at the input, and the trim."""
@@ -171,27 +173,27 @@ def two_speed(
     x = min(s.timer / s.planned_time, 1.0)
     planned = abs(s.first_slip) * (1.0 - x * x * (3.0 - 2.0 * x))
     rate = abs(s.first_slip) * 6.0 * x * (1.0 - x) / s.planned_time
-    behind = direction * slip_in(work, u, new) - planned
+    slip_error = direction * slip_in(work, u, new) - planned
     whole = p.J1 * swap_of(layout, s).inertia
     coupled = whole - p.J1 * work.uncoupled
-    # A light output shaft answers to the clutch long before the car does.
+    # A light output shaft responds to the clutch long before the car does, which limits the gain.
     mobility = 1.0 / coupled + work.ratios[new] * work.ratios[new] / p.J2
     gain = min(whole * SPEED_GAIN, SLIP_GAIN_LIMIT / (mobility * (work.Ts + LAG_LEFT * work.lag)))
-    torque = load + coupled * rate + gain * behind
+    torque = load + coupled * rate + gain * slip_error
     if load > 0.0:
         torque = max(torque, LEAST_DRIVE * load)
-    opposes = direction * slip_in(work, u, giver(layout, s)) < MATCHED
+    opposes = direction * slip_in(work, u, offgoing_gear(layout, s)) < MATCHED
     # Before a converter the engine must change its speed too; before an open clutch it need not.
     moved = whole if has_converter(layout) else coupled
     ahead = min(x + p.source_lag / s.planned_time, 1.0)  # the engine's torque comes late
     rate = abs(s.first_slip) * 6.0 * ahead * (1.0 - ahead) / s.planned_time
-    trim = 0.0 - direction * p.trim_share * (moved * rate + gain * behind)
+    trim = 0.0 - direction * p.trim_share * (moved * rate + gain * slip_error)
     return torque, -torque if opposes else 0.0, trim
 
 
 def steady_braking(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> float:
     """Return the trim that keeps a motor's braking at the wheels as it is, in a downshift."""
-    old, new, asked = giver(layout, s), target(layout, s), u.M1 - s.torque_trim
+    old, new, asked = offgoing_gear(layout, s), target(layout, s), u.M1 - s.torque_trim
     is_braking = not u.throttle and asked * u.w2 * work.ratios[new] < 0.0
     is_downshift = rank(layout, new) < rank(layout, old) and s.phase != PREPARING
     if work.has_engine or len(s.motors) or not (is_braking and is_downshift):

@@ -15,7 +15,7 @@ class Element(NamedTuple):
 
     kind: int
     slot: int  # among those of its kind
-    clamp: float  # its capacity when closed, in times clamp_torque
+    clamp: float  # its capacity when closed, as a multiple of clamp_torque
     slips_under_load: bool  # unlike a dog or a synchroniser
     matches_itself: bool  # it has friction or a cone; a plain dog needs its speeds matched
 
@@ -28,11 +28,11 @@ class Pair(NamedTuple):
 
 
 class Swap(NamedTuple):
-    """A shift under power. With all else that is closed taken as rigid, it is the paper's."""
+    """A clutch-to-clutch shift. With the other closed elements rigid, it is the paper's gearbox."""
 
     possible: bool
     pair: Pair
-    inertia: float  # that the input then has, in times J1
+    inertia: float  # of the input during the shift, as a multiple of J1
     # In a double swap a second pair changes while the first slips, and that changes its shares.
     second: Pair
     oncoming_share_before: float
@@ -62,16 +62,16 @@ class Gear(NamedTuple):
 
 
 class Converter(NamedTuple):
-    """Over the turbine's speed as a share of the pump's. With no points, there is none."""
+    """A torque converter. A gearbox without one has a curve with no points."""
 
-    torque: Curve  # at the turbine, over the square of the pump's speed
-    pump_inertia: float  # in times J1
-    lockup: int  # the clutch beside it, or NONE
+    torque: Curve  # turbine torque / pump speed^2, over the speed ratio
+    pump_inertia: float  # as a multiple of J1
+    lockup: int  # the lock-up clutch, or NONE
     has_given_lines: bool
 
 
 class Motor(NamedTuple):
-    """A further one. Its speed is per_input * the input's + per_output * the output's."""
+    """A further motor. Its speed is per_input * input speed + per_output * output speed."""
 
     per_input: float
     per_output: float
@@ -90,9 +90,9 @@ class ShiftTable(NamedTuple):
     first: int  # gear 1
     elements: tuple[Element, ...]
     converter: Converter
-    shaft_brake: int  # that slows the shafts before a plain dog, or NONE
+    shaft_brake: int  # the element that slows the shafts before a plain dog meshes, or NONE
     hybrid: Hybrid
-    pedals: tuple[float, ...]  # at which the schedule has its points
+    pedals: tuple[float, ...]  # the schedule's pedal breakpoints
     numbers: Numbers
 
 

@@ -24,18 +24,20 @@ def road_load(work: Work, u: Inputs, g: int) -> float:
     return u.road_torque if work.ratios[g] > 0.0 else -u.road_torque
 
 
-def on_the_curve(p: Parameters, speed: float) -> float:
+def full_load_at(p: Parameters, speed: float) -> float:
     last = len(p.full_load) - 1
     place = min(max(last * (speed - p.idle_speed) / (p.rev_limit - p.idle_speed), 0.0), float(last))
     n = int(min(place, last - 1.0))
     return between(p.full_load[n].torque, p.full_load[n + 1].torque, place - n)
 
 
-def pull(layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int, speed: float) -> float:
-    """Return it at full pedal. The load may be stronger than the curve that was built in."""
-    ratio, built_for = abs(work.ratios[g]), on_the_curve(p, u.w1)
+def full_pedal_torque(
+    layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int, speed: float
+) -> float:
+    """Return the output torque at full pedal, scaled up if the engine exceeds the curve."""
+    ratio, built_for = abs(work.ratios[g]), full_load_at(p, u.w1)
     stronger = max(u.most_torque / built_for, 1.0) if built_for else 1.0
-    return stronger * on_the_curve(p, ratio * speed) * ratio * layout.gears[g].efficiency
+    return stronger * full_load_at(p, ratio * speed) * ratio * layout.gears[g].efficiency
 
 
 def acceleration(p: Parameters, work: Work, u: Inputs, g: int, torque: float) -> float:
@@ -49,7 +51,7 @@ def slowing(p: Parameters, work: Work, u: Inputs, g: int) -> float:
 
 
 def ramp_time(p: Parameters, work: Work, u: Inputs, g: int, speed: float) -> float:
-    """A ramp that lasts one period of the shuffle leaves none behind."""
+    """Return the length of a torque ramp. One that lasts a shuffle period excites no shuffle."""
     time = min(shuffle_period(p, work, g) + p.source_lag, LONGEST_RAMP)
     lost = slowing(p, work, u, g)
     if lost * time > LOST_IN_A_RAMP * abs(speed):
@@ -90,11 +92,13 @@ def speed_after_shift(
 
 def carries(layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int, speed: float) -> bool:
     lugs = work.can_stall and speed * abs(work.ratios[g]) < LUGS_BELOW * p.idle_speed
-    return not lugs and pull(layout, p, work, u, g, speed) >= RESERVE * road_load(work, u, g)
+    return not lugs and full_pedal_torque(layout, p, work, u, g, speed) >= RESERVE * road_load(
+        work, u, g
+    )
 
 
 def launch_gear(layout: ShiftTable, p: Parameters, work: Work, u: Inputs) -> int:
-    """The lowest, unless the load would stop the car in the interrupted shift out of that."""
+    """Return the lowest gear, unless the load would stop the car during the upshift from it."""
     g = lowest(layout, u.direction)
     for _ in range(len(layout.gears) if work.can_stall and not u.gear_request else 0):
         higher = layout.gears[g].higher
@@ -102,7 +106,9 @@ def launch_gear(layout: ShiftTable, p: Parameters, work: Work, u: Inputs) -> int
             break
         top = OVER_REVS_ABOVE * p.rev_limit / abs(work.ratios[g])
         left = speed_after_shift(layout, p, work, u, g, higher, top)
-        launching = pull(layout, p, work, u, higher, p.launch_speed / abs(work.ratios[higher]))
+        launching = full_pedal_torque(
+            layout, p, work, u, higher, p.launch_speed / abs(work.ratios[higher])
+        )
         can_launch = launching >= LAUNCH_RESERVE * road_load(work, u, g)
         if carries(layout, p, work, u, higher, left) or not can_launch:
             break

@@ -52,9 +52,9 @@ def next_phase(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Input
     if launch.must_open(p, work, u, g):
         aim_from_neutral(layout, s, g)
         return LAUNCH
-    is_dying = s.phase == UNLOADING and work.can_stall and work.speed < p.idle_speed
-    if is_in_old_gear and (is_dying or launch.must_open(p, work, u, old)):
-        return let_the_old_gear_go(layout, p, s, u)
+    is_stalling = s.phase == UNLOADING and work.can_stall and work.speed < p.idle_speed
+    if is_in_old_gear and (is_stalling or launch.must_open(p, work, u, old)):
+        return release_old_gear(layout, p, s, u)
     if s.phase == IN_GEAR:
         return after_gear(layout, p, work, s, u)
     if s.phase == UNLOADING:
@@ -76,8 +76,8 @@ def bar_the_target(s: State) -> None:
     s.barred_gear, s.barred_time = s.target_gear, BARRED_FOR
 
 
-def let_the_old_gear_go(layout: ShiftTable, p: Parameters, s: State, u: Inputs) -> int:
-    """It would stall the engine before the handover is over."""
+def release_old_gear(layout: ShiftTable, p: Parameters, s: State, u: Inputs) -> int:
+    """Open the old gear early, since it would stall the engine before the handover ends."""
     g, chosen = target(layout, s), swap_of(layout, s)
     if s.phase == UNLOADING:
         return NEUTRAL

@@ -422,7 +422,7 @@ class Work:
     speed: float = 0.0
     torque: float = 0.0
     engine_torque: float = 0.0  # the part of that torque which is not a further motor's
-    uncoupled: float = 0.0  # the inertia before an open converter or disconnect clutch, in times J1
+    uncoupled: float = 0.0  # share of J1 that an open converter or disconnect clutch cuts off
     rolling: float = 0.0  # w2 without its shuffle
     pedal: int = 0  # the schedule's point that the throttle has reached
     pedal_share: float = 0.0  # of the way to the next

@@ -62,6 +62,7 @@ def locate(numbers: Numbers, first: int, count: int, x: float) -> tuple[int, flo
 
 
 def past(numbers: Numbers, k: int, share: float) -> float:
+    """Return the value that lies this share of the way from point k to the next."""
     return numbers[k] + share * (numbers[k + 1] - numbers[k]) if share else numbers[k]
 
 

@@ -45,15 +45,17 @@ def _dotted_likeness(typed: str, known: str) -> float:
 def _likeness(typed: str, known: str) -> float:
     """From 1 for the same letters, down to 0 for names that are not to be mistaken."""
     typed_words, known_words = _words(typed), _words(known)
-    ours, theirs = "".join(typed_words), "".join(known_words)
-    if not ours:
+    typed_letters, known_letters = "".join(typed_words), "".join(known_words)
+    if not typed_letters:
         return float(typed == known)
-    matcher = SequenceMatcher(None, ours, theirs)
+    matcher = SequenceMatcher(None, typed_letters, known_letters)
     right = sum(block.size for block in matcher.get_matching_blocks())
-    wrong = max(len(ours), len(theirs)) - right
+    wrong = max(len(typed_letters), len(known_letters)) - right
     is_misspelt = matcher.ratio() >= NEAR and wrong <= MOST_WRONG_LETTERS
-    is_shuffled = sorted(ours) == sorted(theirs)
-    is_shortened = len(ours) > 1 and all(_is_among(word, known_words) for word in typed_words)
+    is_shuffled = sorted(typed_letters) == sorted(known_letters)
+    is_shortened = len(typed_letters) > 1 and all(
+        _is_among(word, known_words) for word in typed_words
+    )
     return matcher.ratio() if is_misspelt or is_shuffled or is_shortened else 0.0
 
 

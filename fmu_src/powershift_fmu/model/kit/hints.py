@@ -1,4 +1,4 @@
-"""What a model tells the translator beyond its meaning."""
+"""Hints for the C translator that do not change what a model computes."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar

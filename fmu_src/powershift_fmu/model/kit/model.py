@@ -25,10 +25,10 @@ class NoTables(NamedTuple):
 
 @dataclass(slots=True)
 class Prepared:
-    """For steps of one length."""
+    """What a model has worked out for steps of one length."""
 
     work: Any
-    state: Any = None  # the mutable twin of `flat`
+    state: Any = None  # `flat` as mutable records
     flat: Flat | None = None
 
 
@@ -36,7 +36,7 @@ class Prepared:
 class Model:
     name: str
     description: str
-    family: str  # names its C
+    family: str  # the prefix of its names in the generated C
     # How an FMU or another process gets this model: a module, a name in it, and the arguments
     # to call that with, if any.
     recipe: tuple[str, str, tuple[Any, ...]]
@@ -74,11 +74,13 @@ class Model:
     def variables(self) -> tuple[tuple[Variable, ...], ...]:
         """The parameters, the inputs and the states, each in the order of their flat row."""
 
-        def own(v: Variable) -> Variable:
+        def as_exposed(v: Variable) -> Variable:
             v = v.named(self.renamed.get(v.name, v.name))
             return replace(v, start=v.type(self.starts[v.name])) if v.name in self.starts else v
 
-        parameters, inputs, states = (tuple(map(own, shape.variables())) for shape in self.shapes)
+        parameters, inputs, states = (
+            tuple(map(as_exposed, shape.variables())) for shape in self.shapes
+        )
         return parameters, tuple(replace(v, is_input=True) for v in inputs), states
 
     @property
@@ -109,11 +111,11 @@ class Model:
 
     @property
     def identity(self) -> int:
-        """A saved state loads only into a model that has the same."""
+        """A saved state loads only into a model of the same identity."""
         return crc32(self.name.encode()) if self.fingerprint is None else self.fingerprint
 
     def checked(self, values: Mapping[str, float]) -> dict[str, float]:
-        """Return values for parameters and inputs as numbers, each within its own bounds."""
+        """Return values for parameters and inputs as numbers, each within its bounds."""
         known = {v.name: v for v in self.parameters + self.inputs}
         for name in values:
             if name not in known:
@@ -154,14 +156,14 @@ class Model:
         _, input_shape, state_shape = self.shapes
         if state is not prepared.flat:
             prepared.state = state_shape.nested(state)
-        prepared.flat = None  # a refusal leaves the twin half changed
+        prepared.flat = None  # an error leaves the records half changed
         given = input_shape.nested(inputs)
         self.step_stage(self.layout, parameters, prepared.work, prepared.state, given)
         prepared.flat = state = state_shape.flat(prepared.state)
         return state
 
     def kept(self, state: Flat) -> Flat:
-        """Return the state in a form that can be gone back to. Numbers always can."""
+        """Return a copy of the state for a rollback. A row of numbers needs no copying."""
         return state
 
     def require_numbers(self, state: Flat) -> None:

@@ -21,7 +21,7 @@ def _hints(record: type) -> dict[str, Any]:
 
 
 def scalars_of(record: type) -> list[Variable]:
-    """Return the variables that are the record's own fields."""
+    """Return the variables that the record declares directly."""
     defaults = getattr(record, "_field_defaults", {})
     if is_dataclass(record):
         defaults = {x.name: x.default for x in fields(record) if x.default is not MISSING}
@@ -88,7 +88,7 @@ class Shape:
             found.append(listed if container else items)
         name = f"record{len(records)}"
         records[name] = self.record
-        if issubclass(self.record, tuple):  # much quicker than its own constructor
+        if issubclass(self.record, tuple):  # much quicker than the record's constructor
             return f"tuple.__new__({name}, ({''.join(found)}))"
         return f"{name}({''.join(found)})"
 

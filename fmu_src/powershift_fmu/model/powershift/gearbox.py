@@ -20,7 +20,7 @@ class Work:
     gears: Equivalent = UNPREPARED
     ideal_clutches: bool = False
     any_lag: bool = False
-    memory_a: float = 0.0  # of the actuator
+    memory_a: float = 0.0  # lag / (lag + Ts) of the actuator
     memory_b: float = 0.0
     warming_a: float = 0.0  # K for each watt in one implicit step
     warming_b: float = 0.0

@@ -10,21 +10,19 @@ import numpy as np
 from ..reader.binary import matlab, parquet
 from ..reader.binary.damage import refusing_damage
 from ..reader.channels import Array
+from ..reader.fields import inventory
 from ..reader.names import plain
 from ..reader.place import Place
 from .grids import TOO_LARGE
-from .headings import listed, name_and_unit, name_points
+from .headings import name_and_unit, name_points
 from .shapes import Axis
 from .sheet import MAX_CELLS, Cell, Sheet
 from .source import Source
 
 
 def parquet_sheet(place: Place, data: bytes) -> Sheet:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
     with refusing_damage(place, parquet.KIND):
-        file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
+        file = parquet.open_file(data)
         if file.metadata.num_rows * file.metadata.num_columns > MAX_CELLS:
             raise place.error(TOO_LARGE)
         table = file.read(use_threads=False)
@@ -82,7 +80,9 @@ class Workspace:
             [name for name in fields if without_unit(fields[name]) & without_unit(text)],
         ):
             if len(fits) > 1:
-                raise self.place.error(f"{text!r} could be any of {listed(fits)}: name it in full")
+                raise self.place.error(
+                    f"{text!r} could be any of {inventory(fits)}: name it in full"
+                )
             if fits:
                 return fits[0]
         return ""
@@ -112,7 +112,7 @@ class Workspace:
         unused = [other for other in self.arrays if other not in (name, down, across)]
         if unused and not is_chosen:
             cure = f'column = "NAME" says which has the {self.axes[-1].key}'
-            self.place.warn(f"the variables {listed(unused)} are not used; {cure}")
+            self.place.warn(f"the variables {inventory(unused)} are not used; {cure}")
 
         first, second = self.arrays[down], self.arrays[across]
         if first.ndim == second.ndim == 1 and values.shape != (first.size, second.size):
@@ -132,7 +132,7 @@ class Workspace:
     ) -> tuple[Sheet, Source]:
         """Lay arrays of one shape out in long form. The last has the values."""
         if len({array.shape for array in arrays}) > 1:
-            raise self.place.error(f"the sizes of {listed(names)} do not fit: it holds {self}")
+            raise self.place.error(f"the sizes of {inventory(names)} do not fit: it holds {self}")
         points = np.column_stack([_checked(self.place, array).ravel() for array in arrays])
         points = points[~np.isnan(points).any(axis=1)]
         # A sweep that has met a limit repeats its last point.

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from ...model.kit.errors import PowershiftError
 from ..reader.binary import excel, matlab, parquet
+from ..reader.fields import inventory
 from ..reader.formats import binary_format, content
 from ..reader.place import NotThere, Place
-from ..reader.text import NoHeader, text_file
+from ..reader.text import text_file
 from .arrays import matlab_sheet, parquet_sheet
-from .headings import listed
 from .long_form import read_long_form
 from .matrix import is_matrix, read_matrix
 from .shapes import Axis, Points
@@ -48,7 +48,7 @@ def _read_workbook(place: Place, data: bytes, source: Source, axes: Sequence[Axi
     sheets = {title: file for title, file, _ in excel.sheets(place, data)}
     chosen = {title: file for title, file in sheets.items() if source.sheet in ("", title)}
     if not chosen:
-        raise place.error(f"there is no sheet {source.sheet!r} among {listed(sheets)}")
+        raise place.error(f"there is no sheet {source.sheet!r} among {inventory(sheets)}")
     found: dict[str, Points] = {}
     misses: list[NotThere] = []
     for title, file in chosen.items():
@@ -63,6 +63,5 @@ def _read_workbook(place: Place, data: bytes, source: Source, axes: Sequence[Axi
         first, second, *_ = found
         raise place.error(f'the sheets {first!r} and {second!r} both fit; give sheet = "NAME"')
     if not found:
-        nearest = min(misses, key=lambda miss: isinstance(miss, NoHeader))
-        raise NotThere(f"{nearest}" + ". No other sheet fits either" * (len(misses) > 1))
+        raise NotThere(excel.why_no_sheet_fits(misses))
     return found.popitem()[1]

@@ -67,10 +67,12 @@ def matrix_numbers(x: Floats, y: Floats, values: Floats) -> Floats:
 
 
 def check_order(axis: Floats, scale: Scale, error: Callable[[int, str], PowershiftError]) -> None:
-    """An axis may rise or fall. One that does both has a slip in it."""
+    """An axis may rise or fall. One that does both has a typing error in it."""
     steps = np.sign(np.diff(axis))
     direction = -1 if steps.sum() < 0 else 1
-    for before in np.flatnonzero(steps != direction)[:1].tolist():
+    is_out_of_order = steps != direction
+    if is_out_of_order.any():
+        before = int(is_out_of_order.argmax())
         first, second = scale.text(axis[before]), scale.text(axis[before + 1])
         problem = f"{second} follows {first}" if steps[before] else f"{second} is given twice"
         raise error(before + 1, f"the {scale.axis.key} is out of order: {problem}")
@@ -79,14 +81,18 @@ def check_order(axis: Floats, scale: Scale, error: Callable[[int, str], Powershi
 def _check_size(points: Points) -> None:
     if len(points.numbers) > MAX_VALUES:
         raise points.error(None, TOO_LARGE)
-    for point, column in np.argwhere(np.abs(points.numbers) > LARGEST)[:1].tolist():
+    is_too_large = np.abs(points.numbers) > LARGEST
+    if is_too_large.any():
+        point, column = np.argwhere(is_too_large)[0].tolist()
         value = points.scales[column].text(points.numbers[point, column])
         raise points.error(point, f"{value} is too large")
 
 
 def _refuse_repeats(points: Points) -> None:
     _, firsts = np.unique(points.numbers[:, 0] + 1j * points.numbers[:, 1], return_index=True)
-    for point in np.setdiff1d(np.arange(len(points.numbers)), firsts)[:1].tolist():
+    repeats = np.setdiff1d(np.arange(len(points.numbers)), firsts)
+    if repeats.size:
+        point = int(repeats[0])
         cure = "a file holds one map, so keep the rows of one voltage, temperature or run"
         raise points.error(point, f"the point {points.place(point)} is given twice: {cure}")
 

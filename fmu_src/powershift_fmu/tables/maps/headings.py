@@ -6,7 +6,7 @@ from functools import cache
 from itertools import product
 
 from ...units import KINDS, conversion, misfit, spelling
-from ..reader.fields import Heading, inventory
+from ..reader.fields import inventory
 from ..reader.names import Column, plain, split_unit
 from ..reader.place import NotThere, Place
 from .shapes import Axis, Lookalike, Scale
@@ -88,20 +88,20 @@ def assign(place: Place, headings: Sequence[str], axes: Sequence[Axis], cure: st
     }
     if not ways:
         keys = ", ".join(axis.key for axis in axes)
-        problem = f"it needs a column for each of {keys}, but has {listed(headings)}"
+        problem = f"it needs a column for each of {keys}, but has {inventory(headings)}"
         raise place.error(problem, NotThere)
     best, *others = sorted(ways, key=lambda way: -sum(ways[way]))
     tied = [way for way in others if sum(ways[way]) == sum(ways[best])]
-    for position, axis in enumerate(axes):
-        rival = next((way[position] for way in tied if way[position] != best[position]), None)
-        if rival is None:
-            continue
-        if ways[best][position] <= 0:
-            problem = f"none of {listed(headings)} is known as the {axis.key}"
-            raise place.error(f"{problem}: {cure}", NotThere)
-        first, second = headings[best[position]], headings[rival]
-        raise place.error(f"{first!r} and {second!r} could both be the {axis.key}: {cure}")
-    return list(best)
+    if not tied:
+        return list(best)
+    position, rival = next(
+        (k, way[k]) for k in range(len(axes)) for way in tied if way[k] != best[k]
+    )
+    key = axes[position].key
+    if ways[best][position] <= 0:
+        raise place.error(f"none of {inventory(headings)} is known as the {key}: {cure}", NotThere)
+    first, second = headings[best[position]], headings[rival]
+    raise place.error(f"{first!r} and {second!r} could both be the {key}: {cure}")
 
 
 def scale_of(place: Place, axis: Axis, stated: str, given: str, cure: str) -> Scale:
@@ -116,10 +116,6 @@ def scale_of(place: Place, axis: Axis, stated: str, given: str, cure: str) -> Sc
     if stated and conversion(stated, scale.axis.unit) != conversion(unit, scale.axis.unit):
         place.warn(f"the {axis.key} is read in {given}, as asked, though the file says {stated}")
     return scale
-
-
-def listed(headings: Iterable[str]) -> str:
-    return inventory([Heading(heading) for heading in headings])
 
 
 @cache

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...model.kit.errors import PowershiftError
+from ..reader.fields import inventory
 from ..reader.names import plain
 from ..reader.place import NotThere, Place
 from . import headings as names
@@ -19,15 +20,15 @@ def read_long_form(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points
         raise sheet.place.error("rows is for a map's matrix; columns names a curve's columns")
     if _lies_on_its_side(sheet):
         sheet = sheet.transposed()
-    place, own = sheet.header
-    if not own and not source.columns:
+    place, in_file = sheet.header
+    if not in_file and not source.columns:
         cure = f"add one, or give {FOR_EACH_COLUMN}"
         if len(axes) == 3:
             cure += f". If the first row is the axis of a matrix, give {AS_A_MATRIX}"
         raise place.error(f"no header names the columns: {cure}", NotThere)
-    width = len(own) or sheet.width
+    width = len(in_file) or sheet.width
     named = _given_headings(sheet, source.columns, width) if source.columns else []
-    headings = named or own
+    headings = named or in_file
     filled = [k for k in range(width) if any(is_number(cell_of(row, k)) for row in sheet.body)]
     if len(axes) == 3 and len(filled) > 3:
         _refuse_an_axis_beside(sheet, {k: headings[k] for k in filled}, *axes[:2])
@@ -37,13 +38,13 @@ def read_long_form(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points
     for index, axis in zip(indices, axes, strict=True):
         is_value = len(scales) == len(axes) - 1
         names.check_heading(place, headings[index], axis)
-        if own and named:
-            names.warn_of_a_swap(place, own[index], axis, axes)
-        stated = name_and_unit(own[index], axis)[1] if own else ""
+        if in_file and named:
+            names.warn_of_a_swap(place, in_file[index], axis, axes)
+        stated = name_and_unit(in_file[index], axis)[1] if in_file else ""
         given = name_and_unit(named[index], axis)[1] if named else ""
         scales.append(
             names.scale_of(
-                place.at(repr((own or named)[index])),
+                place.at(repr((in_file or named)[index])),
                 axis,
                 stated or unit_in(cell_of(sheet.body[0], index)),
                 (source.unit if is_value else "") or given,
@@ -118,7 +119,7 @@ def _picked(place: Place, headings: Sequence[str], wanted: str, axis: Axis) -> i
         fits = [k for k, each in enumerate(headings) if names.name_points(each, axis) >= HAS_A_NAME]
     if len(fits) != 1:
         problem = f"column = {wanted!r} must be one heading, or its number"
-        raise place.error(f"{problem}; there are {names.listed(headings)}", NotThere)
+        raise place.error(f"{problem}; there are {inventory(headings)}", NotThere)
     return fits[0]
 
 
@@ -143,7 +144,7 @@ def _warn_of_unused(sheet: Sheet, indices: Sequence[int], value: Axis) -> None:
     ]
     if unused:
         cure = f'column = "HEADING" says which has the {value.key}'
-        place.warn(f"the numbers under {names.listed(unused)} are not used; {cure}")
+        place.warn(f"the numbers under {inventory(unused)} are not used; {cure}")
 
 
 def _counts_the_rows(sheet: Sheet, index: int) -> bool:

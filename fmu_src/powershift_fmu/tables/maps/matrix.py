@@ -6,13 +6,15 @@ import numpy as np
 
 from ...model.kit.errors import PowershiftError
 from ...units import meaning_of
+from ..reader.fields import inventory
 from ..reader.names import plain
 from ..reader.place import NotThere
+from ..reader.text.file import filled_width
 from . import headings as names
 from .grids import check_order, matrix_numbers
 from .headings import name_and_unit
 from .shapes import Axis, Points, Scale
-from .sheet import Cell, Sheet, cell_of, filled_width, is_number, unit_in, words
+from .sheet import Cell, Sheet, cell_of, is_number, unit_in, words
 from .source import AS_A_MATRIX, UNIT, Source
 
 
@@ -38,10 +40,10 @@ def read_matrix(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points:
     across, down, x_is_across = _axis_scales(sheet, source, axes)
     value = _value_scale(sheet, source, axes)
 
-    firsts = np.array([sheet.value(top, column, across) for column in columns])
-    check_order(firsts, across, lambda k, problem: sheet.at(top[0], columns[k]).error(problem))
-    seconds = np.array([sheet.value(row, left, down) for row in rows])
-    check_order(seconds, down, lambda k, problem: sheet.at(rows[k][0], left).error(problem))
+    top_axis = np.array([sheet.value(top, column, across) for column in columns])
+    check_order(top_axis, across, lambda k, problem: sheet.at(top[0], columns[k]).error(problem))
+    left_axis = np.array([sheet.value(row, left, down) for row in rows])
+    check_order(left_axis, down, lambda k, problem: sheet.at(rows[k][0], left).error(problem))
     values = np.empty((len(rows), len(columns)))
     for numbers, row in zip(values, rows, strict=True):
         sheet.check_width(row, 0, width)
@@ -53,7 +55,7 @@ def read_matrix(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points:
         row, column = divmod(point, len(columns))
         return sheet.at(rows[row][0], columns[column]).error(problem)
 
-    points = matrix_numbers(firsts, seconds, values)
+    points = matrix_numbers(top_axis, left_axis, values)
     if x_is_across:
         return Points(points, (across, down, value), error, is_matrix=True)
     return Points(points[:, [1, 0, 2]], (down, across, value), error, is_matrix=True)
@@ -69,7 +71,7 @@ def _corner(sheet: Sheet) -> str:
     return words([cell_of(sheet.body[0], _axis_column(sheet))])[0]
 
 
-def _own_headings(sheet: Sheet) -> tuple[str, str]:
+def _file_headings(sheet: Sheet) -> tuple[str, str]:
     """Return what the file says of the axis across and of the one down."""
     corner, left = _corner(sheet), _axis_column(sheet)
     down, slash, across = corner.partition("\\")
@@ -91,18 +93,19 @@ def _axis_scales(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> tuple[Sc
     """Return the scale across, the scale down, and whether x is the one across."""
     x, y, _ = axes
     place = sheet.at(sheet.body[0][0])
-    own, given = _own_headings(sheet), ("".join(source.columns), source.rows)
-    headings = [ours or theirs for ours, theirs in zip(given, own, strict=True)]
+    in_file, given = _file_headings(sheet), ("".join(source.columns), source.rows)
+    headings = [given[0] or in_file[0], given[1] or in_file[1]]
     cure = f"give {AS_A_MATRIX}. One NAME is {x.key}, and the other {y.key}"
     if not any(headings):
         raise place.error(f"the matrix does not name its axes: {cure}")
     x_is_across = names.assign(place, headings, (x, y), cure)[0] == 0
     scales = []
-    for axis, theirs, ours in zip((x, y) if x_is_across else (y, x), own, given, strict=True):
-        names.check_heading(place, ours or theirs, axis)
-        if ours:
-            names.warn_of_a_swap(place, theirs, axis, (x, y))
-        stated, chosen = (name_and_unit(heading, axis)[1] for heading in (theirs, ours))
+    across_and_down = (x, y) if x_is_across else (y, x)
+    for axis, file_heading, user_heading in zip(across_and_down, in_file, given, strict=True):
+        names.check_heading(place, user_heading or file_heading, axis)
+        if user_heading:
+            names.warn_of_a_swap(place, file_heading, axis, (x, y))
+        stated, chosen = name_and_unit(file_heading, axis)[1], name_and_unit(user_heading, axis)[1]
         scales.append(names.scale_of(place, axis, stated, chosen, cure))
     return scales[0], scales[1], x_is_across
 
@@ -132,11 +135,11 @@ def _value_scale(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Scale:
     unread = [title for title in titles if _has_another_unit(title, stated, axes)]
     cure = f"give {UNIT}"
     if unread:
-        cure = f"that of {names.listed(unread)} does not fit. If it is not the values', {cure}"
+        cure = f"that of {inventory(unread)} does not fit. If it is not the values', {cure}"
     scale = names.scale_of(sheet.place, value, stated, source.unit, cure)
     if unread:
         problem = f"the values are read as the {value.key} in {scale.unit}"
-        sheet.place.warn(f"{problem}, though the file also says {names.listed(unread)}")
+        sheet.place.warn(f"{problem}, though the file also says {inventory(unread)}")
     elif not source.unit:
         _warn_of_a_guess(sheet, stating, value)
     return scale

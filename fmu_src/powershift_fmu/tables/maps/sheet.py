@@ -11,7 +11,7 @@ from math import isfinite, isnan, nan
 from ...units import conversion, converted, meaning_of, misfit, spelling
 from ..reader.place import NotThere, Place
 from ..reader.text.cells import UNSAVED_FORMULA, decimal_mark, number, tidy, usual_mark
-from ..reader.text.file import SPACES, TextFile, cells_of, unmarked, width_problem
+from ..reader.text.file import SPACES, TextFile, cells_of, filled_width, unmarked, width_problem
 from ..reader.text.header import find_unit_row
 from ..reader.text.header_row import NAMED, HeaderRow, best_header_row, head_of
 from ..reader.text.headless import find_separator
@@ -127,7 +127,7 @@ class Sheet:
             raise self.at(line).error(width_problem(len(cells), most, self.separator))
 
     def value(self, row: Row, column: int, scale: Scale, may_be_empty: bool = False) -> float:
-        """Return a cell in SI units. Its own unit, if it has one, comes before the scale's."""
+        """Return a cell in SI units. A unit in the cell overrides the scale's."""
         cell, axis = cell_of(row, column), scale.axis
         if may_be_empty and is_hole(cell):
             return nan
@@ -161,11 +161,6 @@ def cell_of(row: Row, column: int) -> Cell:
 def words(cells: Sequence[Cell]) -> list[str]:
     """Return the texts of the cells. A binary file's number has none."""
     return [cell.strip() if isinstance(cell, str) else "" for cell in cells]
-
-
-def filled_width(cells: Sequence[Cell]) -> int:
-    """Count the cells, but for the empty ones at the row's end."""
-    return next((k for k in range(len(cells), 0, -1) if cell_of((0, cells), k - 1) != ""), 0)
 
 
 def is_hole(cell: Cell) -> bool:
@@ -208,7 +203,7 @@ def _holds_numbers(cells: Sequence[Cell]) -> bool:
 
 def _is_a_note(cells: Sequence[Cell], separator: str) -> bool:
     """Words below the table, such as its source."""
-    if separator == SPACES:  # any number in a sentence is a cell of its own
+    if separator == SPACES:  # any number in a sentence is a separate cell
         return not is_number(cells[0]) and not _holds_numbers(cells)
     return not any(map(is_number, cells))
 

@@ -1,4 +1,4 @@
-"""Tables whose signals come as named arrays: on one time, or each with a time of its own."""
+"""Tables whose signals come as named arrays: on one time base, or on one each."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -77,14 +77,14 @@ def on_one_time(
     return replace(table, origin=origin(fields, sought, choice.period))
 
 
-def on_their_own_times(
+def on_separate_times(
     place: Place,
     headings: Sequence[Heading],
     load: Callable[[Field], Table],
     columns: Sequence[Column],
     choice: Choice,
 ) -> Table:
-    """Each signal is loaded as a table of its own."""
+    """Load each signal as a separate table, and merge them."""
     if choice.names:
         raise place.error("its signals have names and no order: use --column, not --columns")
     refuse_a_period(place, choice)

@@ -72,9 +72,7 @@ def locate(
         ]
         if column in chosen:
             index = chosen[column]
-            own = match(named[index].name, column)
-            is_sure = own and not own.unknown_unit
-            unit = own.unit if own and is_sure else split_unit(named[index].name, column)[1]
+            unit = _unit_in(named[index].name, column)
         elif best := _best(place, free, column):
             index, unit = best
             _warn_of_a_lookalike(place, named[index], column)
@@ -84,7 +82,7 @@ def locate(
             continue
         given = picked[column][1] if column in picked else ""
         heading = headings[index]
-        if choice.names:  # the file's own heading may still tell the unit
+        if choice.names:  # the file's heading may still tell the unit
             given, unit = given or unit, split_unit(heading.name, column)[1]
             heading = heading if heading.name else named[index]
         found.append(Found(column, index, heading, unit, given))
@@ -132,10 +130,16 @@ def wrong_count(place: Place, choice: Choice, count: int) -> PowershiftError:
     return place.error(f"{problem}; give a dash for each that is not needed", NotThere)
 
 
-def inventory(headings: Sequence[Heading]) -> str:
-    names = [repr(str(heading)[:80]) for heading in headings]
+def inventory(headings: Iterable[Heading | str]) -> str:
+    """List headings for a message."""
+    names = [repr(str(Heading(h) if isinstance(h, str) else h)[:80]) for h in headings]
     more = len(names) - LISTED_COLUMNS
     return ", ".join(names[:LISTED_COLUMNS]) + (f" and {more} more" if more > 0 else "")
+
+
+def _unit_in(name: str, column: Column) -> str:
+    found = match(name, column)
+    return found.unit if found and not found.unknown_unit else split_unit(name, column)[1]
 
 
 def _short(found: Found) -> str:
@@ -165,10 +169,10 @@ def _best(
 ) -> tuple[int, str] | None:
     """Return the index of the column that fits best, and the unit in its name."""
     fits = [(index, h, found) for index, h in headings if (found := _match(h, column))]
-    if own := [found for _, h, found in fits if _is_own_name(found) and not h.is_clock]:
+    if primary := [found for _, h, found in fits if _is_primary_name(found) and not h.is_clock]:
         for _, heading, found in fits:
             is_as_likely = not (found.is_lookalike or found.lacks_unit or found.unknown_unit)
-            if found.is_symbol and is_as_likely and all(each.lacks_unit for each in own):
+            if found.is_symbol and is_as_likely and all(each.lacks_unit for each in primary):
                 problem = f"the column named {column.name} is read, and not {str(heading)!r}"
                 place.warn(f'{problem}; --column "{column.name}=HEADER" chooses')
         fits = [(index, h, found) for index, h, found in fits if not found.is_symbol]
@@ -193,7 +197,7 @@ def _match(heading: Heading, column: Column) -> Match | None:
     return found
 
 
-def _is_own_name(found: Match) -> bool:
+def _is_primary_name(found: Match) -> bool:
     return found.preference == 0 and not found.prefixed and not found.unknown_unit
 
 
@@ -233,7 +237,7 @@ def _rivals(
 def _require_optional(
     place: Place, headings: Sequence[Heading], others: Sequence[Heading], column: Column
 ) -> None:
-    """Refuse a missing column, unless it is optional and nothing looks like a slip for it."""
+    """Refuse a missing column, unless it is optional and nothing looks like a misspelling of it."""
     names = [heading.name.strip() for heading in others]
     alike = [name for name in names if plain(split_unit(name, column)[0]) == plain(column.name)]
     alike += [name for name in names if column.is_dotted and name.startswith(column.name)]

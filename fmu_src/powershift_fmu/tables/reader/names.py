@@ -18,7 +18,7 @@ _BEFORE_A_UNIT = re.compile(r"^|[\s_,/:]+|(?<=[a-z0-9])(?<![\s_,/:][cdhkmu])(?=[
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    names: tuple[str, ...]  # ours first, then others in order of preference
+    names: tuple[str, ...]  # the signal's name, then its aliases in order of preference
     units: units.Units
     shown_units: tuple[str, ...]  # for messages
     bare_unit: str | None  # assumed where the file gives none; None refuses that
@@ -27,7 +27,9 @@ class Column:
     is_optional: bool = False
     limits: tuple[float, float] = (-inf, inf)  # in SI
     implied_units: dict[str, str] = field(default_factory=dict)  # names that state their unit
-    customary_units: dict[str, str] = field(default_factory=dict)  # of a tool's own headings
+    customary_units: dict[str, str] = field(
+        default_factory=dict
+    )  # of the headings that a known tool writes
     symbols: tuple[str, ...] = ()  # those of its names that other quantities go by too
     bare_limits: tuple[float, float] | None = None  # narrower ones, where no unit is stated
     is_exact: bool = False  # read only under its very name, and not missed where it is absent

@@ -27,17 +27,21 @@ def checked_table(
         with np.errstate(over="ignore", invalid="ignore"):
             signals.append(values := field.unit.to_si(raw))
         low, high = field.limits
-        for row in np.flatnonzero(~np.isfinite(values) | (values < low) | (values > high))[:1]:
+        is_out_of_range = ~np.isfinite(values) | (values < low) | (values > high)
+        if is_out_of_range.any():
+            row = int(is_out_of_range.argmax())
             raise place_of(row).at(field.label).error(_out_of_range(field, raw[row]))
-        if field.column.is_stepped:
-            for row in np.flatnonzero(values != np.round(values))[:1]:
-                raise place_of(row).at(field.label).error(f"{raw[row]:g} is not a whole number")
+        if field.column.is_stepped and (is_fraction := values != np.round(values)).any():
+            row = int(is_fraction.argmax())
+            raise place_of(row).at(field.label).error(f"{raw[row]:g} is not a whole number")
     if period:
         # The unit's exact factor makes the fourth row of 0.1 s read 0.3.
         time = Unit(Fraction(repr(period))).to_si(np.arange(len(signals[0]), dtype=float))
         return _table(time, fields, signals)
     time, raw = signals[0], numbers[0]
-    for row in np.flatnonzero(time[1:] < time[:-1])[:1]:
+    goes_backwards = time[1:] < time[:-1]
+    if goes_backwards.any():
+        row = int(goes_backwards.argmax())
         problem = f"time goes backwards, from {raw[row]:.15g} to {raw[row + 1]:.15g}"
         raise place_of(row + 1).at(fields[0].label).error(problem)
     return _table(time, fields[1:], signals[1:])

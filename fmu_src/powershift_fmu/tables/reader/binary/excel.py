@@ -23,7 +23,7 @@ _STALE = re.compile(rb'fullCalcOnLoad="(1|true)"')  # its writer leaves the calc
 
 def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -> Table:
     """Read the first sheet that has the columns. A fault in that sheet is not passed over."""
-    misses: list[PowershiftError] = []
+    misses: list[NotThere] = []
     remarks = ""
     for title, file, remark in sheets(place, data):
         remarks += remark
@@ -35,9 +35,13 @@ def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -
         return Table(table.time, table.columns, f"{table.origin}; on sheet {title!r}{remarks}")
     if not misses:
         raise place.error("there is no sheet of cells")
+    raise PowershiftError(why_no_sheet_fits(misses) + remarks)
+
+
+def why_no_sheet_fits(misses: Sequence[NotThere]) -> str:
+    """Quote the first sheet that has a header, or else the first."""
     nearest = min(misses, key=lambda miss: isinstance(miss, NoHeader))
-    others = ". No other sheet fits either" if len(misses) > 1 else ""
-    raise PowershiftError(f"{nearest}{others}{remarks}")
+    return f"{nearest}. No other sheet fits either" if len(misses) > 1 else str(nearest)
 
 
 def sheets(place: Place, data: bytes) -> Iterator[tuple[str, TextFile, str]]:

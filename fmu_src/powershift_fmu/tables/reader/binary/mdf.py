@@ -1,4 +1,4 @@
-"""ASAM MDF files. Each group of channels has its own time, and each channel its unit."""
+"""ASAM MDF files. Each group of channels has a time base, and each channel its unit."""
 
 import gc
 import io
@@ -10,7 +10,7 @@ from typing import Any
 
 from ...optional import import_asammdf
 from ...table import Table
-from ..channels import on_their_own_times, sampled_signal
+from ..channels import on_separate_times, sampled_signal
 from ..choice import Choice
 from ..fields import Field, Heading
 from ..names import Column
@@ -40,7 +40,7 @@ def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -
                 seconds, values = _samples(place.at(field.label), file, *entries[field.index])
             return sampled_signal(place, field, seconds, values)
 
-        return on_their_own_times(place, headings, load, columns, choice)
+        return on_separate_times(place, headings, load, columns, choice)
 
 
 def _open(asammdf: Any, data: bytes) -> Any:
@@ -86,7 +86,7 @@ def _samples(place: Place, file: Any, group: int, index: int) -> tuple[Any, Any]
 
 @contextmanager
 def _quietly(place: Place) -> Iterator[None]:
-    """The library prints and logs tracebacks of its own."""
+    """Silence the tracebacks that the library prints and logs."""
     logger = logging.getLogger("asammdf")
     was_disabled, logger.disabled = logger.disabled, True
     try:

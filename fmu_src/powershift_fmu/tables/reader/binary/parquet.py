@@ -20,10 +20,9 @@ _UNNAMED_INDEX = "__index_level_0__"  # as pandas stores it
 
 def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -> Table:
     import pyarrow as pa
-    import pyarrow.parquet as pq
 
     with refusing_damage(place, KIND):
-        file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
+        file = open_file(data)
         fields = list(file.schema_arrow)
         headings = [heading_of(field) for field in fields]
         counter = _range_index(file.schema_arrow.metadata or {}, file.metadata.num_rows)
@@ -67,6 +66,13 @@ def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -
             return array
 
     return on_one_time(place, headings, load, columns, choice)
+
+
+def open_file(data: bytes) -> Any:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    return pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
 
 
 def _range_index(metadata: dict[bytes, bytes], rows: int) -> tuple[str, range] | None:

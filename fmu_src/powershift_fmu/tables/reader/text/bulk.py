@@ -45,7 +45,7 @@ def plain_numbers(file: TextFile, header: Header, mark: str) -> list[Floats] | N
         if not (chunk := _rows_only(chunk, header.separator)):
             continue
         try:
-            # Arrow's own pool would keep its memory through the run.
+            # Arrow's default pool would keep its memory through the run.
             table = csv.read_csv(pa.BufferReader(chunk), *options, pa.system_memory_pool())
         except pa.ArrowInvalid:
             return None

@@ -1,4 +1,4 @@
-"""Rewrites the syntax that is one tool's own. Every line keeps its number."""
+"""Rewrites the syntax that is peculiar to one tool. Every line keeps its number."""
 
 import re
 

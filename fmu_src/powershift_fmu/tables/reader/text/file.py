@@ -80,9 +80,9 @@ def cells_of(line: str, separator: str) -> list[str]:
         return []
 
 
-def filled_part(cells: Sequence[str]) -> Sequence[str]:
-    """Drop the empty cells at a row's end."""
-    return cells[: next((k for k in range(len(cells), 0, -1) if cells[k - 1].strip()), 0)]
+def filled_width(cells: Sequence[str | float]) -> int:
+    """Count the cells, but for the empty ones at the row's end."""
+    return next((k for k in range(len(cells), 0, -1) if str(cells[k - 1]).strip()), 0)
 
 
 def width_problem(count: int, width: int, separator: str) -> str:

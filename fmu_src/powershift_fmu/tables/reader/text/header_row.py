@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ....model.kit.errors import PowershiftError
 from ....units import spelling
 from ..choice import Choice
-from ..fields import Heading, inventory
+from ..fields import inventory
 from ..names import Column, match, plain, split_unit
 from ..place import NotThere
 from .cells import is_value
@@ -21,7 +21,7 @@ from .file import (
     SPACES,
     TextFile,
     cells_of,
-    filled_part,
+    filled_width,
     is_comment,
     split,
     unmarked,
@@ -41,7 +41,7 @@ class NoHeader(NotThere):
 
 
 class HeaderRow(NamedTuple):
-    """A row that might be the header. The greatest one is."""
+    """A candidate for the header. The fields are in order of weight, and the greatest row wins."""
 
     score: int
     fits: bool  # the first row of numbers is as wide
@@ -140,8 +140,8 @@ def _readings(head: list[str], separator: str, allowed: Sequence[str]) -> Iterat
             values = cells_of(sample, separator)
             if len(allowed) > 1:
                 row = row._replace(cells=_rejoined(cells, separator))
-            filled = len(filled_part(values))
-            named = len(filled_part(row.cells))
+            filled = filled_width(values)
+            named = filled_width(row.cells)
             fits = len(values) == len(row.cells) or 0 < filled == named
             row = row._replace(fits=fits)
             if named == 1 < filled:  # a spreadsheet has put the whole header into one cell
@@ -186,7 +186,8 @@ def _split_otherwise(
             ways.append([name.strip(" \t,;") for name in _NAME_WITH_UNIT.findall(text)])
     for cells in ways:
         for separator in allowed:
-            values = filled_part(cells_of(sample, separator))
+            values = cells_of(sample, separator)
+            values = values[: filled_width(values)]
             if len(values) == len(cells) > 1 and (cells is row.cells or all(map(is_value, values))):
                 if cells is not row.cells and separator == "\t" and SPACES in allowed:
                     separator = SPACES
@@ -210,7 +211,7 @@ def _no_header(file: TextFile, columns: Sequence[Column], row: HeaderRow | None)
             NoHeader,
         )
     return file.at(row.line).error(
-        f"none of the columns {inventory([Heading(cell) for cell in row.cells])} has a known name. "
+        f"none of the columns {inventory(row.cells)} has a known name. "
         f'Say which is which with --column "time=HEADER", or name all, as in --columns "{names}"',
         NoHeader,
     )

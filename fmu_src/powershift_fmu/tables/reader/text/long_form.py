@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...table import Table
-from ..channels import on_their_own_times
+from ..channels import on_separate_times
 from ..choice import Choice
 from ..fields import Field, Heading
 from ..names import TIME, Column, match, plain
@@ -63,6 +63,6 @@ def read_long_form(file: TextFile, columns: Sequence[Column], choice: Choice) ->
         )
 
     others = Choice(tuple(x for x in choice.picks if x not in of_time), period=choice.period)
-    table = on_their_own_times(place, headings, load, columns, others)
+    table = on_separate_times(place, headings, load, columns, others)
     times = f"times from {str(time.heading)!r} in {time.unit_name}"
     return replace(table, origin=f"{table.origin}; {times}{remarks}")
