@@ -25,9 +25,11 @@ def read_toml(path: PathLike, most_mib: int = 1) -> dict[str, Any]:
     text = re.sub(r"\r\n?", "\n", _decoded(data))
     try:
         return tomli.loads(text)
-    except (tomli.TOMLDecodeError, RecursionError) as error:
-        found = re.search(r"line (\d+)", str(error))
-        line = text.split("\n")[int(found[1]) - 1].strip()[:100] if found else ""
+    except RecursionError as error:
+        raise PowershiftError(f"{path} is not valid TOML: {error}") from None
+    except tomli.TOMLDecodeError as error:
+        is_at_the_end = error.pos >= len(text)  # then the cause may be on any line
+        line = "" if is_at_the_end else text.split("\n")[error.lineno - 1].strip()[:100]
         raise PowershiftError(f"{path} is not valid TOML: {error}{_advice(line)}") from None
 
 

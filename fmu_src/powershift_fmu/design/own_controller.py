@@ -125,7 +125,8 @@ def _require_known_units(model: OwnModel) -> None:
 
 def main_name(path: Path) -> str:
     """Return a module name for a file that is run by its path, and so may have any name."""
-    return path.stem if path.stem.isidentifier() and _may_be_own(path.stem) else "controller_file"
+    is_usable = path.stem.isidentifier() and _may_be_user_module(path.stem)
+    return path.stem if is_usable else "controller_file"
 
 
 def finder(folder: Path) -> Callable[[str], File | None]:
@@ -133,7 +134,7 @@ def finder(folder: Path) -> Callable[[str], File | None]:
 
     def find(name: str) -> File | None:
         path = folder.joinpath(*name.split("."))
-        if not _may_be_own(name):
+        if not _may_be_user_module(name):
             return None
         for file in (path / "__init__.py", path.with_suffix(".py")):
             if file.is_file():
@@ -144,7 +145,7 @@ def finder(folder: Path) -> Callable[[str], File | None]:
     return find
 
 
-def _may_be_own(name: str) -> bool:
+def _may_be_user_module(name: str) -> bool:
     return name.partition(".")[0] not in {*sys.stdlib_module_names, "powershift_fmu", "__main__"}
 
 

@@ -1,6 +1,6 @@
 """Compiled libraries and their C in the user's cache, so that a second run need not wait for them.
 
-A file is named by what it was compiled from and by its own checksum, and appears whole or not at
+A file is named by what it was compiled from and by its checksum, and appears whole or not at
 all. So a cache that is shared, damaged or read-only costs a compilation at worst.
 """
 

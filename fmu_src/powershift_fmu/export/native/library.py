@@ -96,7 +96,7 @@ def _sources(blank: Model, main: str) -> tuple[Files, bytes]:
 
 @lru_cache(KEPT)
 def _load(binary: bytes, numbers: bytes) -> ctypes.CDLL:
-    """Load a copy of its own, which neither another model nor damage to the cache can reach."""
+    """Load a private copy, which neither another model nor damage to the cache can reach."""
     folder = mkdtemp()
     try:
         Path(folder, NAME).write_bytes(binary)

@@ -47,7 +47,7 @@ def template(name: str, fields: Mapping[str, object]) -> bytes:
 
 
 def model_sources(model: Model, start_values: Mapping[str, float] | None) -> Files:
-    """Return the model's own three files, and model.h.
+    """Return the three files generated for the model, and model.h.
 
     With None they are for any numbers: the start values are zeros, and `fill_layout` sets the
     layout's floats.
@@ -108,7 +108,7 @@ def _translated(model: Model, any_numbers: bool) -> _Translation:
     prepared = program.kinds.of_hint(type(work), work)
 
     if isinstance(model, OwnModel):
-        stages, functions = _own_stages(model)
+        stages, functions = _user_stages(model)
     else:
         program.fix(model.layout, but_its_floats=any_numbers)
         stages = _stages(model, program, [parameters, inputs, state, prepared])
@@ -192,7 +192,7 @@ def _in_pairs(terms: list[str]) -> str:
     return f"({_in_pairs(terms[:half])} + {_in_pairs(terms[half:])})" if half else terms[0]
 
 
-def _own_stages(model: OwnModel) -> tuple[Stages, str]:
+def _user_stages(model: OwnModel) -> tuple[Stages, str]:
     controller = _controller(model)
     stages = {
         "check": ["(void)p, (void)prepared;"],

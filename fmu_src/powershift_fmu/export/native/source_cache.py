@@ -1,4 +1,4 @@
-"""Our own models' C in the user's cache. Translating a car takes longer than driving a cycle."""
+"""The built-in models' C in the user's cache, since translating a car takes longer than a drive."""
 
 import json
 import sys
@@ -17,8 +17,8 @@ PACKAGE = Path(__file__).parents[2]
 
 
 def sources_for_any_numbers(model: Model) -> Files:
-    is_ours = all(stage.__module__.startswith(f"{PACKAGE.name}.") for stage in model.stages)
-    if isinstance(model, OwnModel) or not is_ours or not _translator():
+    is_built_in = all(stage.__module__.startswith(f"{PACKAGE.name}.") for stage in model.stages)
+    if isinstance(model, OwnModel) or not is_built_in or not _translator():
         return model_sources(model, None)
     functions = [f"{stage.__module__}.{stage.__qualname__}" for stage in model.stages]
     names = [[v.name for v in variables] for variables in model.variables]

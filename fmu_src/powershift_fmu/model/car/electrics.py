@@ -58,9 +58,8 @@ def follow(
 ) -> float:
     """Move a motor's torque towards what is asked of it, and return the friction brake's pedal."""
     motor_p, state, speed = p.motors[k], s.motors[k], speed_of(u, k)
-    braking_share = (
-        1.0 if follows_pedals(u, k) else motor_p.regeneration
-    )  # the blend applies it itself
+    # Under the pedals, the brake blending applies `regeneration`.
+    braking_share = 1.0 if follows_pedals(u, k) else motor_p.regeneration
     allowed = motor.torque_range(layout, k, motor_p, speed, braking_share)
     demand, brake = asked(layout, p, s, u, k, allowed, Ts)
     for pack in s.packs:
@@ -73,9 +72,8 @@ def follow(
         pack.limiting = pack.limiting or demand != unlimited
 
     state.least_torque, state.most_torque = allowed.least, allowed.most
-    lagging = (
-        (state.torque - demand) * motor_p.torque_lag / (motor_p.torque_lag + Ts) if Ts else 0.0
-    )
+    lag = motor_p.torque_lag
+    lagging = (state.torque - demand) * lag / (lag + Ts) if Ts else 0.0
     state.torque = demand + lagging
     state.power = motor.electrical_power(layout, k, motor_p, speed, state.torque)
     return brake

@@ -97,9 +97,7 @@ def command(layout: ShiftTable, p: Parameters, work: Work, s: State) -> None:
         elif element.kind == HYDRAULIC:
             fill, valve = p.fills[element.slot], s.valves[element.slot]
             is_used = wanted > 0.0 or work.armed[k]
-            command_pressure(
-                fill, valve, wanted, most, is_used, p.actuators[k].lag, work.Ts, s.started
-            )
+            pressurize(fill, valve, wanted, most, is_used, p.actuators[k].lag, work.Ts, s.started)
             is_pressed = valve.filled == 1.0 and valve.lagged > fill.kiss_pressure
             clamping = valve.lagged - fill.kiss_pressure if is_pressed else 0.0
             s.estimates[k].estimate = fill.gain * clamping
@@ -117,7 +115,7 @@ def lead_command(now: float, wanted: float, most: float, lag: float, Ts: float) 
     return min(max(0.0, between(now, wanted, (lag + Ts) / (LAG_LEFT * lag + Ts))), most)
 
 
-def command_pressure(
+def pressurize(
     p: Fill, s: Valve, wanted: float, most: float, is_used: bool, lag: float, Ts: float,
     started: bool,
 ) -> None:  # fmt: skip

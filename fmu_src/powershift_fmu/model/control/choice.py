@@ -107,9 +107,7 @@ def lower_gear(
             speed = traction.speed_after_shift(layout, p, work, u, g, reached, speed)
         protects = lugs(p, work, u, reached, LUGS_BELOW) and speed < line[len(line) - 1]
         is_due = may_shift and speed < at_the_pedal(work, line)
-        if not (
-            protects or (is_due and is_downshift_worthwhile(layout, p, work, u, reached, speed))
-        ):
+        if not (protects or (is_due and downshift_pays(layout, p, work, u, reached, speed))):
             break
         if reached == traction.launch_gear(layout, p, work, u):
             break
@@ -118,7 +116,7 @@ def lower_gear(
     return wanted
 
 
-def is_downshift_worthwhile(
+def downshift_pays(
     layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int, speed: float
 ) -> bool:
     """Do not kick down into a gear that would be left again at once."""

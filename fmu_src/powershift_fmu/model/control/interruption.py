@@ -112,9 +112,8 @@ def mesh(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, dog
     if excess > 0.0 and layout.shaft_brake != NONE:
         work.wanted[layout.shaft_brake] = actuators.full_capacity(layout, p, layout.shaft_brake)
     elif excess < 0.0 or work.speed - engine_excess > p.idle_speed:  # else it cannot go that low
-        work.wanted[gear.launcher] = SPIN_UP_CAPACITY * actuators.full_capacity(
-            layout, p, gear.launcher
-        )
+        most = actuators.full_capacity(layout, p, gear.launcher)
+        work.wanted[gear.launcher] = SPIN_UP_CAPACITY * most
     return engine_excess
 
 

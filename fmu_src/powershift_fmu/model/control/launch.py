@@ -71,10 +71,8 @@ def next_phase(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Input
         soon = speed_after(p, work, u, g, BRAKING_OUTLOOK if u.brake else 2.0 * release_time(work))
         is_stopping = not u.throttle and soon < STOPPING_BELOW * p.idle_speed
         # A launch ends when the speeds meet, or when it has slipped for long enough.
-        may_keep_slipping = slip >= MATCHED and (s.timer < LONGEST_SLIP or u.throttle > FLOORED)
-        slips_on = is_lowest and (
-            s.timer < p.settling_time or (may_keep_slipping and u.throttle > 0.0)
-        )
+        may_slip_on = slip >= MATCHED and (s.timer < LONGEST_SLIP or u.throttle > FLOORED)
+        slips_on = is_lowest and (s.timer < p.settling_time or (may_slip_on and u.throttle > 0.0))
         if is_stopping or slips_on:
             return LAUNCH
     if not is_selected(layout, p, s, u, g):

@@ -144,9 +144,8 @@ def hand_over(
     if on != NONE:
         work.wanted[on], work.armed[on] = oncoming, True
         if s.phase == CLOSING:
-            work.wanted[on] = between(
-                capacity(layout, p, s, on), full_capacity(layout, p, on), ramp
-            )
+            now, most = capacity(layout, p, s, on), full_capacity(layout, p, on)
+            work.wanted[on] = between(now, most, ramp)
             if abs(slip_in(work, u, new)) < MATCHED:  # it must not let go again
                 work.wanted[on] = max(work.wanted[on], holding(p, work) * share(layout, new, on))
     if off != NONE:

@@ -92,9 +92,8 @@ def speed_after_shift(
 
 def carries(layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int, speed: float) -> bool:
     lugs = work.can_stall and speed * abs(work.ratios[g]) < LUGS_BELOW * p.idle_speed
-    return not lugs and full_pedal_torque(layout, p, work, u, g, speed) >= RESERVE * road_load(
-        work, u, g
-    )
+    needed = RESERVE * road_load(work, u, g)
+    return not lugs and full_pedal_torque(layout, p, work, u, g, speed) >= needed
 
 
 def launch_gear(layout: ShiftTable, p: Parameters, work: Work, u: Inputs) -> int:
@@ -106,9 +105,8 @@ def launch_gear(layout: ShiftTable, p: Parameters, work: Work, u: Inputs) -> int
             break
         top = OVER_REVS_ABOVE * p.rev_limit / abs(work.ratios[g])
         left = speed_after_shift(layout, p, work, u, g, higher, top)
-        launching = full_pedal_torque(
-            layout, p, work, u, higher, p.launch_speed / abs(work.ratios[higher])
-        )
+        at_launch = p.launch_speed / abs(work.ratios[higher])
+        launching = full_pedal_torque(layout, p, work, u, higher, at_launch)
         can_launch = launching >= LAUNCH_RESERVE * road_load(work, u, g)
         if carries(layout, p, work, u, higher, left) or not can_launch:
             break

@@ -53,9 +53,8 @@ def _likeness(typed: str, known: str) -> float:
     wrong = max(len(typed_letters), len(known_letters)) - right
     is_misspelt = matcher.ratio() >= NEAR and wrong <= MOST_WRONG_LETTERS
     is_shuffled = sorted(typed_letters) == sorted(known_letters)
-    is_shortened = len(typed_letters) > 1 and all(
-        _is_among(word, known_words) for word in typed_words
-    )
+    has_its_words = all(_is_among(word, known_words) for word in typed_words)
+    is_shortened = len(typed_letters) > 1 and has_its_words
     return matcher.ratio() if is_misspelt or is_shuffled or is_shortened else 0.0
 
 

@@ -74,12 +74,12 @@ class Model:
     def variables(self) -> tuple[tuple[Variable, ...], ...]:
         """The parameters, the inputs and the states, each in the order of their flat row."""
 
-        def as_exposed(v: Variable) -> Variable:
+        def exposed(v: Variable) -> Variable:
             v = v.named(self.renamed.get(v.name, v.name))
             return replace(v, start=v.type(self.starts[v.name])) if v.name in self.starts else v
 
         parameters, inputs, states = (
-            tuple(map(as_exposed, shape.variables())) for shape in self.shapes
+            tuple(map(exposed, shape.variables())) for shape in self.shapes
         )
         return parameters, tuple(replace(v, is_input=True) for v in inputs), states
 

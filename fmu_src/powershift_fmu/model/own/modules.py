@@ -43,7 +43,7 @@ class Modules:
     ) -> None:
         self.find, self.loaded, self.folder = find, dict(given or {}), folder
         self.files: dict[str, File] = {}  # that have been run
-        self.prefix = f"own{next(_serials)}_{__name__.partition('.')[0]}"
+        self.prefix = f"user{next(_serials)}_{__name__.partition('.')[0]}"
 
     def load(self, name: str) -> ModuleType:
         parent, _, last = name.rpartition(".")

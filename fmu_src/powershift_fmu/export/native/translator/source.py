@@ -27,7 +27,7 @@ KEYWORDS = re.compile(
     "register|restrict|short|signed|sizeof|static|struct|switch|true|typedef|union|unsigned|void|"
     "volatile"
 )
-# What else a field cannot be called: macros of C's headers, of the compilers and of our own C.
+# What else a field cannot be called: macros of C's headers, of the compilers and of the runtime.
 RESERVED = re.compile(
     rf"({KEYWORDS.pattern}|asm|typeof|errno|stdin|stdout|stderr|linux|unix|near|far|NAN|INFINITY|"
     r"NULL|EOF|BUFSIZ|DOMAIN|SING|(OVER|UNDER)FLOW|[TP]LOSS|HUGE|WIN\d\d|WINNT|GUID|HOT|RARE|EXPORT|"
