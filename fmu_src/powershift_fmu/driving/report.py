@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..design.car import Car
-from ..design.car_keys import CONTROLLER, MOTORS
+from ..design.car_keys import CONTROLLER, KEY_OF, MOTORS
 from ..design.schedule import Schedule
 from ..model.car.driver import driver_model
+from ..model.car.load import BATTERY
 from ..model.control import variables as control
 from ..model.control.table import NONE
 from ..model.kit.declaration import Quantity
@@ -255,8 +256,10 @@ def _quantities(car: Car) -> dict[str, Quantity]:
     quantities = quantities_of(plant.transmission.model.parameters)
     for table, model in ((CONTROLLER, plant.controller), (load.name, load), (MOTORS, load)):
         quantities |= quantities_of(model.parameters, table)
-    of_the_battery = (v for v in load.parameters if v.name.startswith("battery."))
-    quantities |= {v.name.replace("open_circuit_", ""): v.quantity for v in of_the_battery}
+    for variable in load.parameters:
+        part, _, key = variable.name.partition(".")
+        if part == BATTERY:
+            quantities[f"{BATTERY}.{KEY_OF.get(key, key)}"] = variable.quantity
     if "battery.capacity" in quantities:  # the model has it as a charge
         quantities["battery.capacity"] = Quantity("J", "Energy of the full battery")
     return quantities
