@@ -31,7 +31,6 @@ SHAFTS, CLUTCHES = ("1", "2"), ("a", "b")
 
 @dataclass(frozen=True)
 class PaperTransmission(Transmission):
-    is_the_papers: ClassVar[bool] = True
     starts_by_parameters: ClassVar[bool] = True
     kept_engine_start: ClassVar[str | None] = "w1_start"  # the paper's 1000 rpm
 

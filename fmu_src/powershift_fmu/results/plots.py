@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from ..files import PathLike, whole_file
 from ..model.kit.errors import PowershiftError
-from .display import GREY, INK
 
 # Matplotlib refuses to load if MPLBACKEND names a backend that is not installed, as in a shell
 # that Jupyter started. We need none, so it is hidden for the import, and then applied if it can be.
@@ -32,7 +31,7 @@ if _backend:
         rcParams["backend"] = _backend
 
 # For the other figures, which must not import Matplotlib before this does.
-__all__ = ["GREY", "INK", "Axes"]
+__all__ = ["Axes"]
 
 MAX_POINTS = 8000
 
