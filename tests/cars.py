@@ -4,11 +4,12 @@ import shutil
 from functools import partial
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
+from scipy.ndimage import find_objects, label, maximum_filter1d, minimum_filter1d
 
 import powershift_fmu
 
 RPM = np.pi / 30
+OPEN, IN_GEAR = 0, 1  # the controller's phases; the higher ones are those of a shift
 
 # The same bits as the Python FMUs give, sooner.
 drive = partial(powershift_fmu.drive, native=bool(shutil.which("cc")))
@@ -116,21 +117,50 @@ def most_within(times, seconds):
     return max((np.searchsorted(times, t + seconds) - k for k, t in enumerate(times)), default=0)
 
 
+def stretches(condition):
+    """The rows of each stretch in which it holds, as slices."""
+    return [rows for (rows,) in find_objects(label(condition)[0])]
+
+
+def input_speed(run):
+    source = run.wiring.get("EngineVehicle.w1") or run.wiring["ElectricVehicle.w1"]
+    return run[source.removeprefix("Gearbox.")]
+
+
+def stall_times(run):
+    """When the engine falls to its stall speed with the ignition on."""
+    if "EngineVehicle.stall_speed" not in run.parameters:  # an electric car
+        return []
+    is_dead = input_speed(run) <= run.parameters["EngineVehicle.stall_speed"]
+    dies = np.diff(is_dead.astype(int), prepend=0) > 0
+    return run["time"][dies & (run.get("ignition", 1) > 0)].tolist()
+
+
+def longest_shift(run):
+    """The longest time that the controller shifts, or that a gear is lost well above a launch."""
+    time, idle = run["time"], run.parameters.get("EngineVehicle.idle_speed", 0)
+    is_driven = (run["throttle"] > 0) & (input_speed(run) > 1.5 * idle)
+    shifting = stretches(run["phase"] > IN_GEAR)
+    lost = [rows for rows in stretches(run["gear"] == 0) if rows.start and is_driven[rows.start]]
+    steps = max((rows.stop - rows.start + 1 for rows in shifting + lost), default=0)
+    return steps * (time[1] - time[0])
+
+
 def faults(run):
     """Judged from the signals, and not by the run's own verdict."""
     time, found, step = run["time"], [], run["time"][1] - run["time"][0]
     moving = np.abs(run["vehicle_speed"]) > 0.3
-    if run.stall_time is not None:
-        found.append(f"stall at {run.stall_time}")
+    if stalls := stall_times(run):
+        found.append(f"stall at {stalls[0]:.2f}")
     for name in (name for name in run if "locked" in name):
         locks = time[1:][(np.diff(run[name].astype(int)) > 0) & moving[1:]]
         if most_within(locks, 1.5) > 2:
             found.append(f"{name} chatters near {locks[np.argmin(locks[2:] - locks[:-2])]}")
-    openings = time[1:][(run["phase"][1:] == 0) & (run["phase"][:-1] != 0)]
+    openings = time[1:][(run["phase"][1:] == OPEN) & (run["phase"][:-1] != OPEN)]
     if most_within(openings, 2.0) > 1:
         found.append(f"it opens again and again: {openings}")
-    if not all(shift.duration < 5 for shift in run.shifts):
-        found.append("a shift drags on")
+    if (seconds := longest_shift(run)) >= 5:
+        found.append(f"a shift drags on for {seconds:.2f} s")
 
     # Shuffle: the swing about the half-second mean, from one two seconds to the next, in gear.
     width, window = round(0.5 / step), round(2 / step)
@@ -138,7 +168,7 @@ def faults(run):
         run["acceleration"] - np.convolve(run["acceleration"], np.ones(width) / width, "same")
     )
     quiet = (
-        (run["phase"] == 1)
+        (run["phase"] == IN_GEAR)
         & moving
         & (run["throttle"] < 1)
         & (np.abs(np.gradient(np.gradient(run["target_speed"]))) < 1e-9)

@@ -3,7 +3,7 @@
 import numpy as np
 import tomli
 
-from cars import RPM, most_within
+from cars import RPM, input_speed, most_within
 from powershift_fmu import Driveline
 from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER
 from powershift_fmu.units import in_si
@@ -111,8 +111,6 @@ def climb_faults(run, cycle):
         found.append(f"it hunts: {run['gear'][locked[1:]][steps != 0]}")
     if speed.min() < -0.15 or (speed[np.argmax(speed > 0.5 * speed.max()) :] < 0.05).any():
         found.append("it rolls back, or stops")
-    if "fuel" in run and "ignition" not in run:
-        engine = run[next(name for name in ("w1", "engine.speed", "input.speed") if name in run)]
-        if engine.min() < 400 * RPM:
-            found.append("it stalls")
+    if "fuel" in run and "ignition" not in run and input_speed(run).min() < 400 * RPM:
+        found.append("it stalls")
     return found

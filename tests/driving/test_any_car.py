@@ -4,8 +4,16 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from cars import RPM, drive, faults, random_car, random_cycle, share_as_good_as_possible
-from powershift_fmu import cosimulate
+from cars import (
+    RPM,
+    drive,
+    faults,
+    random_car,
+    random_cycle,
+    share_as_good_as_possible,
+    stall_times,
+)
+from powershift_fmu import Block, cosimulate
 from support import EVERYTHING, ROOT
 
 DATA = ROOT / "tests" / "data"
@@ -20,6 +28,35 @@ def test_a_family_from_a_small_car_to_a_truck(seed):
     assert faults(r) == []
     assert share_as_good_as_possible(r, parameters) > 0.93
     assert "oscillates" not in " ".join(r.problems)
+
+
+class Signals(dict):
+    """A run with no verdict."""
+
+    def __init__(self, run):
+        super().__init__(run)
+        self.parameters, self.wiring = run.parameters, run.wiring
+
+
+@pytest.mark.parametrize(
+    ("speeds", "later", "fault"),
+    [
+        pytest.param([8, 0], {"Kca": 400, "phase": 1}, "stall at", id="it never opens"),
+        pytest.param([8, 9], {"Kca": 400, "phase": 5}, "drags on for 7.01 s", id="it dithers"),
+        pytest.param([8, 18], {"Kca": 0, "phase": 0}, "drags on for 7.01 s", id="it lets go"),
+    ],
+)
+def test_faults_are_found_from_the_signals_alone(speeds, later, fault):
+    in_first = {"Kca": 400, "phase": 1}
+
+    def control(time, step, inputs):
+        return later if time + step / 2 > 1 else in_first
+
+    controller = Block(control, {}, dict.fromkeys(in_first, ""), in_first)
+    r = drive({"time": [0, 8], "speed": speeds}, controller=controller)
+    (found,) = faults(Signals(r))
+    assert fault in found
+    assert min(stall_times(Signals(r)), default=None) == r.stall_time
 
 
 @pytest.mark.parametrize("final_drive", [5, 8])
