@@ -37,8 +37,10 @@ def assert_well_driven(r, longest_shift=1.5):
         during = (r["time"] > shift.time) & (r["time"] < shift.time + shift.duration)
         if shift.gear == 2 and r["M1"][during].min() > 5:
             assert r["Mout"][during].min() > 0
-    assert all(shift.completed and shift.duration < longest_shift for shift in r.shifts)
-    assert (np.diff([shift.time for shift in r.shifts]) > 3).all()
+    for shift in r.shifts:
+        assert shift.completed
+        assert shift.duration < longest_shift
+    assert np.diff([shift.time for shift in r.shifts]).min(initial=np.inf) > 3
 
 
 def coupling_error(r):
@@ -125,7 +127,7 @@ def test_a_power_off_upshift_lets_the_engine_fall_by_itself(built):
     assert list(dict.fromkeys(r["ShiftController.phase"])) == [1, 3, 4]
     assert r["Powershift.gear"][[1, -1]].tolist() == [1, 2]
     falling = r["Powershift.w1"][r["ShiftController.phase"] == 3]
-    assert (np.diff(falling) < 0).all()
+    assert np.diff(falling).max() < 0
 
 
 @pytest.mark.parametrize("throttle", [0, 1])
@@ -211,8 +213,8 @@ def test_a_launch_and_a_shift_converge_to_one_fine_loop_without_fmus(built):
         run = np.column_stack([r["Powershift.w1"], r["EngineVehicle.vehicle_speed"]])
         errors.append(np.abs(run - fine[::every]).max(axis=0))
     print("largest errors of w1 and the speed at 20, 10 and 1 ms:", *errors)
-    assert (errors[2] < errors[0] / 5).all()
-    assert (errors[2] < [1, 0.002]).all()
+    assert (errors[2] / errors[0]).max() < 1 / 5
+    np.testing.assert_array_less(errors[2], [1, 0.002])
 
 
 def test_any_gearbox_fmu_gives_the_same_run(gearbox_fmu, cycle):

@@ -71,7 +71,7 @@ def test_the_energy_account_closes(model, settings, parallel):
     found = [spent[name] for name in ("drawbar", "rolling", "hill", "accessories")]
     assert found == approx(expected, rel=0.01)
     assert abs(r.energy.remainder) < 1e-3 * spent["drawbar"]
-    assert all(joules > -1e-6 for name, joules in spent.items() if name != "hill")
+    assert {name: x for name, x in spent.items() if name != "hill" and not x > -1e-6} == {}
 
 
 def test_a_block_commands_each_source_of_a_hybrid(capsys):

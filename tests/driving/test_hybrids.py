@@ -36,7 +36,7 @@ def test_the_disconnect_clutch_starts_the_engine_while_the_motor_drives():
     r = drive({"time": [0, 1, 16], "speed": [0, 0, 20]}, model="parallel-hybrid")
     cranking = (r["engine_state"] == 1) & (r["engine.speed"] > 1)
     assert r["vehicle_speed"][cranking].min() > 3
-    assert (r["K0.torque"][cranking] < 0).all()
+    assert r["K0.torque"][cranking].max() < 0
     assert not r["K0.locked"][cranking].any()
     assert r["acceleration"][cranking] == approx(20 / 15, abs=0.35)
     assert r["K0.locked"][-1]

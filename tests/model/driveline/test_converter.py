@@ -61,7 +61,7 @@ def test_stall_speed_and_torque_from_a_k_factor():
 @pytest.mark.parametrize("start", [(200, 0), (100, 300), (150, -100)])
 def test_a_light_turbine_in_neutral_does_not_oscillate(start):
     r = run(coupled(*start, inertias=(1e9, 0.01)), step=0.02, stop=2)
-    assert (np.diff(np.abs(r["t.speed"] - start[0])) <= 1e-5).all()
+    assert np.diff(np.abs(r["t.speed"] - start[0])).max() <= 1e-5
     assert r["t.speed"][-1] == approx(start[0])
 
 
@@ -78,7 +78,7 @@ def test_the_torque_is_continuous_and_dissipates_at_every_pair_of_speeds(table):
     speeds = 100 * np.column_stack([np.cos(angles), np.sin(angles)])
     found = np.array([torques(*pair, **table) for pair in speeds])
     assert np.abs(np.diff(found, axis=0)).max() < 5  # of 88 at stall
-    assert (found[:, 0] * speeds[:, 0] >= found[:, 1] * speeds[:, 1] - 1e-9).all()
+    assert (found[:, 0] * speeds[:, 0] - found[:, 1] * speeds[:, 1]).min() >= -1e-9
     for corner in np.arange(8) * np.pi / 4:  # where one curve ends and another begins
         left, right = (
             torques(100 * np.cos(a), 100 * np.sin(a), **table)

@@ -110,7 +110,7 @@ def test_the_trucks_chart_treats_dogs_as_clutches():
     assert gears["1"].ratio == approx(1.62 * 2.12 * 100 / 23)
     assert gears["7"].torques["D1"] == approx(1.62)
     assert gears["1"].slips["SH"] == approx(1 - 1.27 / 1.62)
-    assert (np.diff([gears[str(n)].ratio for n in range(1, 13)]) < 0).all()
+    assert np.diff([gears[str(n)].ratio for n in range(1, 13)]).max() < 0
 
 
 @pytest.mark.parametrize("efficiency", [1, 0.99, 0.9, 0.5])

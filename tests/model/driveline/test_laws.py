@@ -43,7 +43,7 @@ def test_each_step_obeys_momentum_the_limits_and_coulomb(seed):
 
         unbalanced = (e.J * np.diff(w, axis=0) / step - applied + torque @ e.G) @ e.T
         assert np.abs(unbalanced).max() < 1e-7 + 1e-13 * (e.J * np.abs(w)).max() / step
-        assert ((low <= torque) & (torque <= high)).all()
+        assert np.maximum(low - torque, torque - high).max(initial=0) <= 0
         assert slip == approx(w[1:] @ e.G.T, abs=speed_noise)
         assert (slip[locked == 1] == 0).all()
         assert (torque == high)[slip > speed_noise].all()
@@ -101,7 +101,7 @@ def test_with_every_option_a_driveline_left_alone_gains_no_energy(seed):
         r, e = simulate(kicked, model=model, step=step, stop=300 * step), Equations(model)
         assert not r["unfinished_steps"].any()
         alone = stored_energy(model, r, e)[9:]  # from the first step with no torque on a port
-        assert (np.diff(alone) <= 1e-4 * alone[:-1] + 1e-12).all()
+        assert (np.diff(alone) - 1e-4 * alone[:-1]).max() <= 1e-12
         assert (alone - np.minimum.accumulate(alone)).max() <= 1e-3 * alone.max() + 1e-12
 
 
@@ -134,7 +134,7 @@ def test_pistons_dogs_variators_and_dynamometers_obey_the_same_laws(seed):
         unbalanced = e.J * np.diff(w, axis=0) / step - e.columns(r, "torque")[1:]
         speed_noise, largest = 1e-9 * (1e-3 + np.abs(w).max()), (e.J * np.abs(w)).max() / step
         for torque, rows, slip, low, high in actuated_rows(model, r, e):
-            assert ((low <= torque) & (torque <= high)).all()
+            assert np.maximum(low - torque, torque - high).max(initial=0) <= 0
             assert (torque == high)[slip > speed_noise].all()
             assert (torque == low)[slip < -speed_noise].all()
             unbalanced += torque[:, None] * rows
@@ -153,7 +153,7 @@ def test_whatever_the_actuators_do_no_element_creates_energy(seed):
             inputs[name][2:] = 0
         r, e = simulate(inputs, model=model, step=step), Equations(model)
         alone = stored_energy(model, r, e)[9:]
-        assert (np.diff(alone) <= 1e-4 * alone[:-1] + 1e-12).all()
+        assert (np.diff(alone) - 1e-4 * alone[:-1]).max() <= 1e-12
 
 
 @pytest.mark.soak(but_the_first=2)

@@ -60,7 +60,7 @@ def test_contact_never_pulls_and_never_adds_energy(stiffness, damping):
     r = run(oscillator(stiffness, speed=3.1, damping=damping, backlash=0.3), step=0.007, stop=3)
     twist, torque = r["k.twist"], r["k.torque"][1:]
     farthest = np.where(np.abs(twist[1:]) > np.abs(twist[:-1]), twist[1:], twist[:-1])
-    assert (torque * farthest >= 0).all()
+    assert (torque * farthest).min() >= 0
     assert not torque[np.abs(farthest) < 0.15].any()
     assert torque.max() > 0
     energy = r["s.speed"] ** 2 + stiffness * np.maximum(np.abs(twist) - 0.15, 0) ** 2

@@ -115,7 +115,7 @@ def test_no_energy_is_gained_without_input_torque(case):
     energy = [
         kinetic_energy(p, s) for s in states(p, step, [u | {"M1": 0, "M2": 0} for u in inputs])
     ]
-    assert (np.diff(energy) <= 1e-12 * energy[0]).all()
+    assert np.diff(energy).max() <= 1e-12 * energy[0]
 
 
 @given(any_case)
