@@ -6,7 +6,7 @@ from typing import Any
 
 from ..model.control.variables import Parameters
 from ..model.kit.errors import PowershiftError
-from .car_keys import CONTROLLER
+from .car_keys import CONTROLLER, SCHEDULE
 from .car_settings import refuse_copies
 from .hybrid import sharing_of
 from .load import Load
@@ -89,5 +89,5 @@ class Car:
         tables[CONTROLLER] = {v.name: v.start_in(self.controller_values) for v in tuning}
         names = {f"{table}.{key}": x for table in tables for key, x in tables[table].items()}
         if self.plant.schedule.lines:
-            tables["schedule"] = self.plant.schedule.table()
+            tables[SCHEDULE] = self.plant.schedule.table()
         return gearbox | names, transmission.tables(gearbox) | tables

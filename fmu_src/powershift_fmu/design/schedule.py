@@ -57,11 +57,6 @@ def read_schedule(car: CarSettings, gearing: Gearing) -> Schedule:
     )
 
 
-def schedule_in_use(car: Any) -> Schedule:
-    schedule: Schedule = car.schedule_in_use
-    return schedule
-
-
 def schedule_of(controller: Model, parameters: Parameters, gearing: Gearing) -> Schedule:
     """Return the lines by which a controller with these parameters shifts."""
     table, work = controller.layout, controller.prepare(parameters, 0.0).work

@@ -22,7 +22,6 @@ COUPLING_DELAY = "coupling_delay"  # of a flange and of the load
 
 @dataclass(frozen=True)
 class Transmission:
-    is_the_papers: ClassVar[bool] = False
     starts_by_parameters: ClassVar[bool] = False  # so that an FMU in its place needs no saved state
     kept_engine_start: ClassVar[str | None] = None  # a start speed that an engine's SSP leaves
 
