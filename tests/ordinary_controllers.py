@@ -43,10 +43,12 @@ class PID:
 
 
 class LowPass:
-    def __init__(self, tau, name="filter"):
+    def __init__(self, tau, name="filter", start=None):
+        if start is None:
+            start = 0.0
         self.tau = tau
         self.name = name
-        self.y = 0.0
+        self.y = start
 
     def __call__(self, x, dt):
         self.y += (x - self.y) * dt / (self.tau + dt)
@@ -246,7 +248,7 @@ class FilterInTheClass(Ports):
 
 class Pipeline(Ports):
     def __init__(self):
-        self.stages = [LowPass(0.05 * self.kp), RateLimiter(500.0), RateLimiter(900, down=100)]
+        self.stages = [LowPass(0.05 * self.kp, start=self.ki), RateLimiter(500.0), RateLimiter(900, down=100)]
 
     def step(self, Ts):
         x = 300 * self.pedal

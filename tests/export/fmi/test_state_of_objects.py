@@ -22,7 +22,7 @@ class Total:
     def __call__(self, x):
         self.value += x
         return self.value
-START, SETTINGS = np.array([1.0]), {"calls": 0}
+START, SETTINGS, TOTALS = np.array([1.0]), {"calls": 0}, []
 
 class Ports:
     u: Annotated[float, Input()] = 0.0
@@ -65,6 +65,13 @@ class ChangingADict(Ports):
     def step(self, Ts):
         self.settings["calls"] += self.u
         self.y = self.settings["calls"]
+class Watched(Ports):
+    def __init__(self):
+        self.total = Total()
+        TOTALS.append(self.total)
+    def step(self, Ts):
+        self.total(self.u)
+        self.y = TOTALS[-1].value
 class Typed(Ports):
     total = 0
     def step(self, Ts):
@@ -122,6 +129,12 @@ def test_each_run_has_its_own_callable_object(model):
     stepper = Stepper(model, model.configured({}))
     for _ in range(2):
         assert stepper.advance(model.start(stepper.parameters, [0.0]), [2.0], 0.1)[0] == 3.0
+
+
+@pytest.mark.parametrize("name", ["Watched"])
+def test_an_object_that_a_script_keeps_too_is_the_one_that_steps(model):
+    stepper = Stepper(model, model.configured({}))
+    assert stepper.advance(model.start(stepper.parameters, [0.0]), [2.0], 0.1)[0] == 2.0
 
 
 @pytest.mark.parametrize("name", ["Joining", "ChangingAnArray", "ChangingADict", "Typed"])

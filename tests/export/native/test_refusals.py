@@ -46,7 +46,7 @@ XS, MAP, SINGLE = np.array([1.0, 2.0]), np.eye(2), np.ones(2, np.float32)
 DOUBLE, SHARED = SINGLE.astype(float), Lag()
 BY_NAME, NESTED, PAIRS = {"a": 1.0}, {0: {0: 1.0}}, {(0, 0): 1.0}
 BY_SIDE, BY_NUMBER = {Side.LEFT: 1.0, Side.RIGHT: 2.0}, {0: 1.0}
-VALUES = tuple(BY_NAME.values())
+VALUES, KEPT = tuple(BY_NAME.values()), []
 @functools.cache
 def cached(x): return x
 def same(x): return x
@@ -94,6 +94,7 @@ STATEMENTS = [
     ("self.out = ~self.is_on", "use `not`", "self.out = not self.is_on"),
     ("self.out = 0 < self.n in (1, 2)", "with `and`", "self.out = 0 < self.n and self.n in (1, 2)"),
     ("self.out = self.x in self.last", "with `or`", "self.out = self.x == self.last[0] or self.x == self.last[1]"),
+    ("self.out = self.n in range(3)", "0 <= k < 3", "self.out = 0 <= self.n < 3"),
     # Functions
     ("print(self.x)", "as an Output", "self.out = self.x"),
     ("self.out = round(self.x, 2)", "round(x * 100) / 100", "self.out = round(self.x * 100) / 100"),
@@ -203,7 +204,9 @@ STATEMENTS = [
     ("self.lag = SHARED", "another call of the class", "self.lag = Lag(SHARED.y)"),
     ("y = Lag(); self.lags = [y] * 2", "another call of the class", "self.lags = [Lag() for _ in range(2)]"),
     ("self.lags = self.lags[::-1]", "another call of the class", "self.lags = [Lag(x.y) for x in reversed(self.lags)]"),
-    ("old = self.lag; self.lag = Lag(); self.out = old.y", "reset()", "old = self.lag.y; self.lag.reset(); self.out = old"),
+    ("old = self.lag; self.lag = Lag(); self.out = old.y", "numbers into names before", "old = self.lag.y; self.lag = Lag(); self.out = old"),
+    ("old = self.pair; self.pair = (1.0, self.x); self.out = old[0]", "tuple(self.values)", "old = tuple(self.pair); self.pair = (1.0, self.x); self.out = old[0]"),
+    ("old = self.z; self.z = np.ones(2); self.out = old[0]", "self.values.copy()", "old = self.z.copy(); self.z = np.ones(2); self.out = old[0]"),
     # Objects
     ("y = Result(self.x)", "plain numbers", "y = self.x"),
     ("self.gains.p = 1.0", "make a new one", "self.gains = Gains(1.0)"),
@@ -229,6 +232,8 @@ STARTS = [
     ("self.a = [Lag()] * 2", "`a[1]` cannot be native state: it is also `a[0]`", "self.a = [Lag() for _ in range(2)]"),
     ("self.a = np.zeros(3); self.b = self.a[1:]", ".copy()", "self.a = np.zeros(3); self.b = self.a[1:].copy()"),
     ("self.a = SHARED", "all runs would share it", "self.a = Lag()"),
+    ("self.a = Lag(); KEPT.append(self.a)", "let only the attribute", "self.a = Lag()"),
+    ("self.a = [np.zeros(1500), np.zeros(1500)]", "keep it to 2000 numbers", "self.a = [np.zeros(15), np.zeros(15)]"),
     ("self.a = [self]", "pass the controller to the method", "self.a = [Lag()]"),
     ("self.a = 1.0 if self.gain else 0.0\nif self.gain: self.b = 1.0", "may leave `b` unset", "self.b = 0.0\nif self.gain: self.b = 1.0"),
     ("self.a = np.linspace(0, self.gain, 3)", "write out its formula", "self.a = [self.gain * k / 2 for k in range(3)]"),

@@ -6,6 +6,7 @@ taken apart, and a second meeting with one is unfit.
 
 import sys
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
 from enum import Enum, EnumMeta
@@ -69,6 +70,7 @@ class Members:
 
     cls: type
     forms: dict[Any, "Form"]  # by name, or by index
+    inherited: frozenset[str] = frozenset()  # the numbers that it first takes from its class
 
     def slots(self) -> Slots:
         for key, form in self.forms.items():
@@ -94,6 +96,8 @@ class Members:
             return tuple.__new__(self.cls, members.values())
         instance: Any = object.__new__(self.cls)
         for name, value in members.items():
+            if name in self.inherited and are_equal(value, getattr(self.cls, name)):
+                continue
             if _is_property(self.cls, name):  # which may keep its value under its own name
                 vars(instance)[name] = value
             else:
@@ -178,7 +182,19 @@ def _members_form(value: Any, twin: Any, may_be_set: bool, owners: Sequence[type
         if (form := form_of(member, twins.get(key), is_set, owners)) is None:
             return None
         forms[key] = form
-    return Members(cls, forms)
+    if isinstance(value, list | tuple):
+        return Members(cls, forms)
+    inherited = frozenset(forms.keys() - attributes_of(value).keys())
+    return Members(cls, forms, inherited) if all(map(str.isidentifier, forms)) else None
+
+
+def objects_in(form: Form, value: Any) -> Iterator[Any]:
+    """Yield the objects and arrays that would be made again from numbers, and that can change."""
+    if isinstance(form, Array) or (isinstance(form, Members) and not is_frozen(form.cls)):
+        yield value
+    if isinstance(form, Members):
+        for key, member in members_of(value).items():
+            yield from objects_in(form.forms[key], member)
 
 
 def is_object(value: Any) -> bool:
@@ -271,6 +287,9 @@ def are_equal(first: Any, second: Any) -> bool:
         return first is second
     if is_array(first):
         return bool(first.shape == second.shape and first.tobytes() == second.tobytes())
+    with suppress(ValueError):  # from an array within
+        if isinstance(first, list | tuple | dict) and first == second:
+            return True
     if type(first) is not dict:
         if not (isinstance(first, list | tuple) or is_plain_object(first)):
             return bool(first == second)

@@ -1,6 +1,7 @@
 """A controller's outputs and state as a flat row of numbers, as far as they are numbers."""
 
-from collections.abc import Mapping, Sequence
+import weakref
+from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, EnumMeta
 from math import isfinite
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ from ..kit.declaration import Quantity, Variable
 from .declared import Declared, new_instance
 from .forms import (
     LARGEST_EXACT,
+    MOST_ITEMS,
     Form,
     Numbers,
     Path,
@@ -18,6 +20,7 @@ from .forms import (
     from_numpy,
     numbering,
     numbers_form,
+    objects_in,
 )
 from .objects import is_callable_with_state, set_later
 
@@ -61,17 +64,15 @@ class TypedRow(tuple[Any, ...]):
 class Memory:
     """The row holds the outputs, the other numbers, the lists, all else, and then COMPLETE."""
 
-    def __init__(self, cls: type, declared: Declared, first: Any, twin: Any) -> None:
-        """`first` and `twin` are two new instances."""
+    def __init__(self, cls: type, declared: Declared, new: Callable[[], Any]) -> None:
+        """`new` makes an instance."""
+        first = new()
         self.outputs, attributes = declared.outputs, vars(first)
         ports = declared.parameters | declared.inputs | declared.outputs
         plain = _plain_forms(declared, attributes)
-        self.forms: dict[str, Form] = dict(plain)
-        changing = set_later(cls)
-        for name, value in attributes.items():
-            is_open = name not in ports and name not in plain
-            if is_open and (form := form_of(value, vars(twin).get(name), name in changing, [cls])):
-                self.forms[name] = form
+        others = {k: value for k, value in attributes.items() if k not in ports and k not in plain}
+        forms, self.kept_elsewhere = _other_forms(cls, others, new) if others else ({}, set())
+        self.forms: dict[str, Form] = plain | forms
         self.names = self.forms.keys() | ports.keys()
         self.scalars = [name for name, form in plain.items() if not form.levels]
         self.others = list(self.forms.items())[len(self.scalars) :]
@@ -181,8 +182,7 @@ class Memory:
 
 def memory_of(cls: type, declared: Declared) -> Memory:
     starts = {name: v.start for name, v in declared.parameters.items()}
-    first, twin = (new_instance(cls, declared, starts) for _ in range(2))
-    return Memory(cls, declared, first, twin)
+    return Memory(cls, declared, lambda: new_instance(cls, declared, starts))
 
 
 def _plain_forms(declared: Declared, attributes: Mapping[str, Any]) -> dict[str, Numbers]:
@@ -198,6 +198,27 @@ def _plain_forms(declared: Declared, attributes: Mapping[str, Any]) -> dict[str,
         if name not in ports and (form := numbers_form(value, declared.hints.get(name)))
     }
     return outputs | dict(sorted(others.items(), key=lambda entry: bool(entry[1].levels)))
+
+
+def _other_forms(
+    cls: type, attributes: Mapping[str, Any], new: Callable[[], Any]
+) -> tuple[dict[str, Form], set[str]]:
+    """Return the forms of objects, arrays and constants, and the names of those that have none
+    because something else keeps them too. A script's list of recorders, say, must see them change.
+    """
+    twin, changing, forms = new(), set_later(cls), {}
+    for name, value in vars(twin).items():
+        form = name in attributes and form_of(value, attributes[name], name in changing, [cls])
+        if form and sum(1 for _ in form.slots()) <= MOST_ITEMS:
+            forms[name] = form
+    watched = {name: _weak_references(form, vars(twin)[name]) for name, form in forms.items()}
+    twin = value = None
+    outliving = {name for name, each in watched.items() if any(x() is not None for x in each)}
+    return {name: form for name, form in forms.items() if name not in outliving}, outliving
+
+
+def _weak_references(form: Form, value: Any) -> list[weakref.ref[Any]]:
+    return [weakref.ref(x) for x in objects_in(form, value) if type(x).__weakrefoffset__]
 
 
 def _since(cls: type, name: str) -> int:

@@ -29,6 +29,7 @@ KEEP_IN_SELF = "keep what changes in an attribute that __init__ makes, with a na
 
 class Assignments(Expressions):
     arguments_named: tuple[str, ...] = ()
+    ifs = 0  # around the statement that is being translated, whose outcome the run decides
 
     def on_AnnAssign(self, node: ast.AnnAssign) -> list[str]:
         return self.assignment([node.target], node.value) if node.value else []
@@ -153,9 +154,14 @@ class Assignments(Expressions):
 
     def assign_name(self, target: ast.Name, value: Value) -> str:
         name, kind = target.id, value.kind
-        is_set_once = self.stores[name] == 1 and name not in self.arguments_named
+        is_set_once = self.stores[name] == 1 and (
+            name not in self.arguments_named or name in self.constants
+        )
         if name in self.bound:
             raise self.refusal(target, "is set more than once", "give it a name of its own")
+        if name in self.constants and name in self.arguments_named and (self.loops or self.ifs):
+            problem = f"is {described(Constant.among(self.constants[name]))} on some ways"
+            raise self.refusal(target, problem, "set another name, on every way")
         if is_compound(kind) and kind.home == "local":
             # Its storage is used again in a loop, where an older name for it would see the change.
             if not is_set_once or name in self.kinds:

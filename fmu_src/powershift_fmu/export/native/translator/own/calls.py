@@ -70,10 +70,11 @@ class Calls(Lists):
         self.effects += function.effects
         self.needs |= function.needs - self.assigned
         self.last_call = node, function.sets
-        pairs = zip(values.values(), function.kinds, strict=True)
-        texts = ["refusal", *(self.converted(node, value, kind).text for value, kind in pairs)]
-        result = Value(f"{function.name}({', '.join(texts)})", function.result)
-        return self.after(arguments.steps, result)
+        texts = [self.converted(node, values[x], kind).text for x, kind in function.kinds.items()]
+        left_out = [value for name, value in values.items() if name not in function.kinds]
+        steps = [f"(void)({value.text})" for value in left_out if not value.is_simple]
+        result = Value(f"{function.name}({', '.join(['refusal', *texts])})", function.result)
+        return self.after(arguments.steps + steps, result)
 
     def _hand_over(self, node: ast.AST, values: dict[str, Value], taken: set[str]) -> None:
         """`taken` are the arguments that the function puts into attributes."""

@@ -41,7 +41,8 @@ class Controller:
         self.starts = {name: v.start for name, v in declared.parameters.items()}
         instance = new_instance(model.cls, declared, self.starts)
         if name := model.memory.obstacle(vars(instance)):
-            raise state_refusal(name, instance, new_instance(model.cls, declared, self.starts))
+            twin = new_instance(model.cls, declared, self.starts)
+            raise state_refusal(name, instance, twin, model.memory)
 
         # An `__init__` that reads no parameter may be any Python: its results are start values.
         self.is_init_translated = self._init_reads_parameters()

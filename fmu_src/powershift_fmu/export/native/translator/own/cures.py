@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .....model.own.forms import MOST_ITEMS, array_kind, is_object
-from .values import Constant, NumpyBool, Object, Row, Several, plain
+from .values import Constant, NumpyBool, Object, Row, Several
 
 TEXT = "use an Enum in place of a text"
 NONE = "use a number, and a bool that says whether it is set"
@@ -42,6 +42,7 @@ FOR_FUNCTIONS: dict[Any, str] = {
     getattr: "write the attribute's name after a dot",
     hasattr: "give the attribute a value in __init__",
     sorted: "use min and max; a median of three is max(min(a, b), min(max(a, b), c))",
+    range: "compare with its ends, as in 0 <= k < 3, or loop over it",
     map: "write a comprehension",
     deque: f"use a list and {DELAY}",
     math.fsum: "use sum",
@@ -132,8 +133,15 @@ def for_kind(kind: Any, otherwise: str) -> str:
     return "use a float, an int of 64 bits, one member of an Enum, or a list of those"
 
 
+def for_replaced(kind: Row | Object) -> str:
+    if isinstance(kind, Object) or isinstance(kind.item, Row | Object):
+        return "read its numbers into names before that, or change it in place"
+    copies = {list: "list(self.values)", tuple: "tuple(self.values)"}
+    return f"use a copy, as in {copies.get(kind.container, 'self.values.copy()')}"
+
+
 def for_mixture(*kinds: Any) -> str:
-    odd = (kind for kind in kinds if kind is NumpyBool or isinstance(plain(kind), Constant))
+    odd = (kind for kind in kinds if kind is NumpyBool or isinstance(kind, Constant))
     return for_kind(next(odd, None), "keep to one type")
 
 

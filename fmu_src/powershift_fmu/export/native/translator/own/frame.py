@@ -40,7 +40,7 @@ class Frame(ast.NodeVisitor):
         self.tree = with_private_names(self.source.tree, python.__qualname__)
         self.stores = self.source.stores()
         self.kinds: dict[str, Any] = {}  # of the local names
-        self.constants: dict[str, Any] = {}  # the local names that are set once, to a constant
+        self.constants: dict[str, Any] = {}  # the local names that stand for a constant
         self.bound: ChainMap[str, Value] = ChainMap()  # by comprehensions
         self.assigned: set[str] = set()  # names and ".attributes" that every way to here has set
         self.needs: set[str] = set()  # the ".attributes" that it reads without having set them
@@ -101,7 +101,7 @@ class Frame(ast.NodeVisitor):
     def object_named(self, node: ast.AST) -> Object | None:
         if not isinstance(node, ast.Name) or node.id in self.bound or node.id not in self.assigned:
             return None
-        return kind if isinstance(kind := self.kinds[node.id], Object) else None
+        return kind if isinstance(kind := self.kinds.get(node.id), Object) else None
 
     def checked(self, node: ast.AST, helper: str, kind: Any, *arguments: str) -> Value:
         """Call a function of python.c that can fail the step."""
@@ -181,12 +181,9 @@ class Frame(ast.NodeVisitor):
     ) -> None:
         """C replaces a list or an object by overwriting it, which a name for the old one sees."""
         for kind in (value.kind for value in values):
-            if getattr(kind, "home", "") != "attribute" or marks_of(kind).isdisjoint(effects):
-                continue
-            instead = "use a copy, as in list(self.values)"
-            if isinstance(kind, Object):
-                instead = "set the old one's attributes in place, as with a method reset()"
-            raise self.refusal(node, f"uses {described(kind)} while that is replaced", instead)
+            if getattr(kind, "home", "") == "attribute" and not marks_of(kind).isdisjoint(effects):
+                problem = f"uses {described(kind)} while that is replaced"
+                raise self.refusal(node, problem, cures.for_replaced(kind))
 
     def truth(self, node: ast.AST, value: Value) -> Value:
         python = value.python

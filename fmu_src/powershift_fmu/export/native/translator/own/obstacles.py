@@ -8,6 +8,7 @@ import numpy as np
 
 from .....model.own.forms import (
     DEEPEST,
+    MOST_ITEMS,
     Form,
     Members,
     Unfit,
@@ -18,6 +19,7 @@ from .....model.own.forms import (
     is_object,
     members_of,
 )
+from .....model.own.memory import Memory
 from .....model.own.objects import set_later
 from ..source import Source, TranslationError
 from . import cures
@@ -30,7 +32,7 @@ class Culprit(NamedTuple):
     problem: str
 
 
-def state_refusal(name: str, instance: Any, twin: Any) -> TranslationError:
+def state_refusal(name: str, instance: Any, twin: Any, memory: Memory) -> TranslationError:
     """Name the innermost part of an attribute that is in the way. `twin` is another instance."""
     search = _Search(instance)
     for key, value in vars(instance).items():
@@ -38,7 +40,10 @@ def state_refusal(name: str, instance: Any, twin: Any) -> TranslationError:
         if culprit and key == name:
             break
     else:
-        culprit = Culprit(type(instance), name, name, "keep to the type that is declared")
+        problem = f"keep it to {MOST_ITEMS} numbers of the type that is declared"
+        if name in memory.kept_elsewhere:
+            problem = "something outside the controller keeps it too; let only the attribute do so"
+        culprit = Culprit(type(instance), name, name, problem)
     place = place_of(culprit.cls, culprit.attribute)
     return TranslationError(f"{place}: `{culprit.path}` cannot be native state: {culprit.problem}")
 

@@ -42,7 +42,7 @@ NOT_PLAIN = inspect.CO_GENERATOR | inspect.CO_COROUTINE | inspect.CO_ASYNC_GENER
 
 class Function(NamedTuple):
     name: str
-    kinds: list[Any]  # of its arguments, which may be wider than those it was given
+    kinds: dict[str, Any]  # of the arguments that C passes; they may be wider than those given
     result: Any
     effects: list[Hashable]
     needs: set[str]
@@ -146,11 +146,12 @@ class Program:
             raise frame.outside(tree, "write a plain function with `def` and `return`")
         names = list(inspect.signature(python, follow_wrapped=False).parameters)
         for name, kind in zip(names, kinds, strict=True):
-            frame.kinds[name] = self.settle((frame.key, name), kind)
-            if isinstance(kind, Constant) and len(kind.choices) == 1 and not frame.stores[name]:
+            if isinstance(kind, Constant) and len(kind.choices) == 1:
                 frame.constants[name] = kind.choices[0]
+            else:
+                frame.kinds[name] = self.settle((frame.key, name), kind)
         frame.assigned.update(names)
-        frame.arguments_named = tuple(names)
+        frame.arguments_named, passed = tuple(names), list(frame.kinds)
         body = frame.block(tree.body)
         if frame.is_reachable:
             frame.leave(tree, Nothing)
@@ -159,7 +160,7 @@ class Program:
         result = self.settled.get(frame.key, Nothing)
         name = f"own_{len(self.functions) + 1}_{identifier(python.__name__)}"
         declared = {name: variable(kind, local_name(name)) for name, kind in frame.kinds.items()}
-        parameters = ["PowershiftRefusal *refusal", *(declared.pop(name) for name in names)]
+        parameters = ["PowershiftRefusal *refusal", *(declared.pop(name) for name in passed)]
         file = PurePath(frame.source.file).name.replace("%", "_")
         held = [f"t{k + 1}" for k in range(len(frame.temporaries))]
         maybe_unused = ["at", *map(local_name, frame.kinds), *held]
@@ -174,7 +175,7 @@ class Program:
         sets = {name for name in frame.sets or () if name.startswith(".")}
         return Function(
             name,
-            [frame.kinds[name] for name in names],
+            {name: frame.kinds[name] for name in passed},
             result,
             list(dict.fromkeys(frame.effects)),
             frame.needs,

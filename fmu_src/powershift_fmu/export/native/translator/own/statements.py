@@ -86,10 +86,12 @@ class Statements(Assignments):
 
     def branches(self, test: str, body: list[ast.stmt], other: list[ast.stmt]) -> list[str]:
         before, blocks, ends = self.assigned, [], []
+        self.ifs += 1
         for way in (body, other):
             self.assigned, self.is_reachable = set(before), True
             blocks.append(self.block(way))
             ends += [self.assigned] * self.is_reachable
+        self.ifs -= 1
         self.assigned, self.is_reachable = set.intersection(*ends or [before]), bool(ends)
         lines, rest = braces(f"if ({test}) {{", blocks[0]), blocks[1]
         if (
