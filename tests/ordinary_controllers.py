@@ -248,7 +248,11 @@ class FilterInTheClass(Ports):
 
 class Pipeline(Ports):
     def __init__(self):
-        self.stages = [LowPass(0.05 * self.kp, start=self.ki), RateLimiter(500.0), RateLimiter(900, down=100)]
+        self.stages = [
+            LowPass(0.05 * self.kp, start=self.ki),
+            RateLimiter(500.0),
+            RateLimiter(900, down=100),
+        ]
 
     def step(self, Ts):
         x = 300 * self.pedal
@@ -567,6 +571,35 @@ class Observer(Ports):
             sum(self.F[i, j] * self.x[j] for j in range(2)) + self.GAIN[i] * miss for i in range(2)
         ]
         self.torque = np.float64(0.2) * self.x[1]
+
+
+class GainsInADict(Ports):
+    offsets = {1: 0, 2: 5.5}
+
+    def __init__(self):
+        self.gains = {"p": self.kp, "i": self.ki, "limits": [0, 300]}
+        self.pids = {Range.LOW: PID(self.kp, 0), Range.HIGH: PID(1, self.ki)}
+
+    def step(self, Ts):
+        low, high = self.gains["limits"]
+        wanted = self.pids[Range.HIGH if self.w1 > 200 else Range.LOW].update(self.w2, Ts)
+        if self.gear in self.offsets:
+            self.offsets[self.gear] += self.gains["i"] * Ts
+            wanted += self.offsets[self.gear] * {1: 1.0, 2: 0.5}[self.gear]
+        self.torque = min(max(self.gains["p"] * wanted, low), high)
+
+
+class NamedFilters(Ports):
+    def __init__(self):
+        self.filters = [LowPass(0.1 * self.kp, name) for name in ("low", "middle", "high")]
+        self.left, self.right = PID(self.kp, 1), LeakyPID(1, self.ki, 0.5)
+
+    def step(self, Ts):
+        if self.gear == 0:
+            for pid in (self.left, self.right):
+                pid.reset()
+        speed = self.filters[self.gear % 3](self.w1, Ts)
+        self.torque = self.left.update(speed, Ts) + self.right.update(self.w2, Ts)
 
 
 CONTROLLERS = [*Ports.__subclasses__(), AllDataclass]

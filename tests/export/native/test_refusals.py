@@ -46,7 +46,7 @@ XS, MAP, SINGLE = np.array([1.0, 2.0]), np.eye(2), np.ones(2, np.float32)
 DOUBLE, SHARED = SINGLE.astype(float), Lag()
 BY_NAME, NESTED, PAIRS = {"a": 1.0}, {0: {0: 1.0}}, {(0, 0): 1.0}
 BY_SIDE, BY_NUMBER = {Side.LEFT: 1.0, Side.RIGHT: 2.0}, {0: 1.0}
-VALUES, KEPT = tuple(BY_NAME.values()), []
+KEPT = []
 @functools.cache
 def cached(x): return x
 def same(x): return x
@@ -61,6 +61,7 @@ class Base:
     count, side, last, other, mode = 0, Side.LEFT, [0.0] * 3, [0.0] * 3, "idle"
     pair, z, marks, is_on, seed = (0.0, 0.0), np.zeros(2), np.array([1, 2]), False, 1
     lag, second, lags, gains, clock = Lag(), Lag(), [Lag(), Lag()], Gains(1.0), 0.0
+    table = {0: 1.0}
     taps, unlike = Taps([0.0, 0.0]), [Taps([1.0]), Taps([1.0, 2.0])]
     def shift(self):
         self.last = self.last[1:] + [self.x]
@@ -81,7 +82,7 @@ STATEMENTS = [
     ("global LIMIT", "attribute of self", "self.clock = LIMIT"),
     ("f = lambda x: x", "top level", "f = same\nself.out = f(self.x)"),
     ("import math", "top of the file", "self.out = math.pi"),
-    ("d = {0: 1.0}", "constant dict at the top", "d = BY_NUMBER\nself.out = d[0]"),
+    ("d = {0: self.x}", "keep it in an attribute", "self.table = {0: self.x}\nself.out = self.table[0]"),
     ("d = {1, 2}", "use a tuple", "d = (1, 2)\nself.out = self.n in d"),
     ("self.out = (y := self.x) * y", "statement of its own", "y = self.x\nself.out = y * y"),
     ("self.last = [*self.last[1:], self.x]", "join lists with +", "self.last = self.last[1:] + [self.x]"),
@@ -116,6 +117,7 @@ STATEMENTS = [
     ("self.step(Ts)", "write a loop", "for k in range(2): self.tick()"),
     ("self.out = interpolate(self.x, 1.0, 2.0)", "two lists", "self.out = interpolate(self.x, [1.0], [2.0])"),
     ("return self.last", "return numbers", "return"),
+    ("return Lag()", "where it is stored", "self.lag = Lag()"),
     # NumPy
     ("self.out = np.sign(self.x)", "int(x > 0) - int(x < 0)", "x = XS[0] * self.x\nself.out = int(x > 0) - int(x < 0)"),
     ("self.out = np.tanh(self.x)", "use math.tanh", "self.out = math.tanh(self.x)"),
@@ -139,6 +141,7 @@ STATEMENTS = [
     ("y = np.interp(self.x, XS, MAP)", "one by one", "y = [np.interp(self.x, XS, row) for row in MAP]"),
     ("y = self.z[1:]", "put list() around it", "y = list(self.z[1:])"),
     ("y = MAP[:, self.n]", "[row[j] for row in MAP]", "y = [row[self.n] for row in MAP]"),
+    ("self.z = np.full(2, self.x)", "items in a loop", "for k in range(2): self.z[k] = self.x"),
     ("self.z[:] = 0", "in a `for` loop", "for k in range(2): self.z[k] = 0"),
     ("self.out = SINGLE[0] * self.x", ".astype(float)", "self.out = DOUBLE[0] * self.x"),
     ("self.marks[0] = self.x", "put int() around", "self.marks[0] = int(self.x)"),
@@ -152,7 +155,10 @@ STATEMENTS = [
     ("self.out = NESTED[self.n][self.count]", "TABLE[a, b]", "self.out = PAIRS[self.n, self.count]"),
     ("self.out = PAIRS[self.pair]", "TABLE[a, b]", "self.out = PAIRS[self.pair[0], self.pair[1]]"),
     ("self.out = BY_NUMBER.get(self.n, self.x)", "if key in TABLE else", "self.out = BY_NUMBER[self.n] if self.n in BY_NUMBER else self.x"),
-    ("for v in BY_NAME.values(): pass", "a tuple of them", "for v in VALUES: pass"),
+    ("for v in BY_NAME.values(): pass", "constant tuple of the keys", "for key in ('a',): self.out = BY_NAME[key]"),
+    ("self.out = self.table.get(self.n, 0)", "if key in TABLE else", "self.out = self.table[self.n] if self.n in self.table else 0"),
+    ("self.table.update({0: 1.0})", "each key in a statement", "self.table[0] = 1.0"),
+    ("self.table = {1: self.x}", "keep to its keys", "self.table = {0: self.x}"),
     ("self.out = RAGGED[self.n][self.count]", "rows of one length", "self.out = SQUARE[self.n][self.count]"),
     ("self.mode = 'busy'", "use an Enum", "self.side = Side.RIGHT"),
     ("self.out = len(self.side.name)", "constant dict", "self.out = BY_SIDE[self.side]"),
@@ -176,6 +182,7 @@ STATEMENTS = [
     ("if self.x: y = 1.0\nself.out = y", "before the `if`", "y = 0.0\nif self.x: y = 1.0\nself.out = y"),
     ("self.out = math.copysign(1, -max(0, self.x))", "as in 0.0", "self.out = -max(0.0, self.x)"),
     # Lists
+    ("self.last += [self.x]", "self.last[1:] + [x]", "self.last = self.last[1:] + [self.x]"),
     ("self.last.append(self.x)", "self.last[1:] + [x]", "self.last = self.last[1:] + [self.x]"),
     ("self.out = self.last.index(0)", "`for` loop", "for k, v in enumerate(self.last):\n  if v == 0: self.out = k"),
     ("self.out = self.last[self.x]", "int()", "self.out = self.last[int(self.x)]"),
@@ -219,7 +226,7 @@ STATEMENTS = [
 
 # The same for what `__init__` does. Each class also has a method that sets `later`.
 STARTS = [
-    ("self.a = {'p': 1.0}", "use a dataclass", "self.a = Gains(1.0)"),
+    ("self.a = {}", "with all its keys", "self.a = {'p': 1.0}"),
     ("self.a = deque([0.0] * 3, 3)", "use a list such as", "self.a = [0.0] * 3"),
     ("self.a = []", "with all its items", "self.a = [0.0] * 10"),
     ("self.a = np.zeros(3, np.float32)", ".astype(float)", "self.a = np.zeros(3, np.float32).astype(float)"),
@@ -228,7 +235,7 @@ STARTS = [
     ("self.later = math.inf", "such as 1e30", "self.later = 1e30"),
     ("self.later = None", "a bool that says", "self.later, self.is_set = 0.0, False"),
     ("self.later = 'idle'", "use an Enum", "self.later = Side.LEFT"),
-    ("self.a = self.b = [0.0]", "it is also `a`; give each its own", "self.a = [0.0]; self.b = list(self.a)"),
+    ("self.a = self.b = [0.0]", "it is also `a`; keep it in one place", "self.a = [0.0]; self.b = list(self.a)"),
     ("self.a = [Lag()] * 2", "`a[1]` cannot be native state: it is also `a[0]`", "self.a = [Lag() for _ in range(2)]"),
     ("self.a = np.zeros(3); self.b = self.a[1:]", ".copy()", "self.a = np.zeros(3); self.b = self.a[1:].copy()"),
     ("self.a = SHARED", "all runs would share it", "self.a = Lag()"),

@@ -22,6 +22,7 @@ LARGEST_EXACT = 2**53 - 1  # a double holds every integer up to here
 MOST_ITEMS = 2000  # in one list
 MOST_LEVELS = 3  # of lists of numbers
 DEEPEST = 10  # objects within objects; this also ends a ring of them
+CONTAINERS = (list, tuple, dict)
 
 Path = tuple[str | int, ...]  # the attributes and the indices that lead to a number
 Slots = Iterator[tuple[Path, type]]
@@ -66,18 +67,19 @@ class Array(Numbers):
 
 @dataclass(frozen=True)
 class Members:
-    """An object, or a list or a tuple whose items are not all numbers of one type."""
+    """An object, a dict, or a list or a tuple whose items are not all numbers of one type."""
 
     cls: type
     forms: dict[Any, "Form"]  # by name, or by index
     inherited: frozenset[str] = frozenset()  # the numbers that it first takes from its class
+    keys: tuple[Any, ...] = ()  # of a dict, whose values go by index
 
     def slots(self) -> Slots:
         for key, form in self.forms.items():
             yield from (((key, *path), kind) for path, kind in form.slots())
 
     def numbers(self, value: Any, seen: set[int]) -> Sequence[Any]:
-        if type(value) is not self.cls:
+        if type(value) is not self.cls or (self.cls is dict and tuple(value) != self.keys):
             raise Unfit
         if not is_frozen(self.cls):
             _meet(value, seen)
@@ -90,6 +92,8 @@ class Members:
 
     def made(self, numbers: Iterator[Any]) -> Any:
         members = {key: form.made(numbers) for key, form in self.forms.items()}
+        if self.cls is dict:
+            return dict(zip(self.keys, members.values(), strict=True))
         if self.cls is list:
             return list(members.values())
         if issubclass(self.cls, tuple):
@@ -169,7 +173,7 @@ def _array_form(array: Any) -> Array | None:
 
 def _members_form(value: Any, twin: Any, may_be_set: bool, owners: Sequence[type]) -> Form | None:
     cls = type(value)
-    is_list = cls in (list, tuple)
+    is_list = cls in CONTAINERS
     if len(owners) > DEEPEST or type(twin) is not cls:
         return None
     if not (0 < len(value) <= MOST_ITEMS if is_list else is_object(value)):
@@ -178,14 +182,22 @@ def _members_form(value: Any, twin: Any, may_be_set: bool, owners: Sequence[type
     changing = set[str]().union(*map(set_later, owners))
     for key, member in members_of(value).items():
         # No name tells whether an item of a list is set.
-        is_set = (may_be_set or cls is list) if is_list else key in changing
+        is_set = (may_be_set or cls is not tuple) if is_list else key in changing
         if (form := form_of(member, twins.get(key), is_set, owners)) is None:
             return None
         forms[key] = form
+    if cls is dict:
+        return Members(cls, forms, keys=tuple(value)) if all(map(_is_key, value)) else None
     if isinstance(value, list | tuple):
         return Members(cls, forms)
     inherited = frozenset(forms.keys() - attributes_of(value).keys())
     return Members(cls, forms, inherited) if all(map(str.isidentifier, forms)) else None
+
+
+def _is_key(key: Any) -> bool:
+    return (
+        all(map(_is_key, key)) if type(key) is tuple else isinstance(key, int | float | str | Enum)
+    )
 
 
 def objects_in(form: Form, value: Any) -> Iterator[Any]:
@@ -208,6 +220,8 @@ def is_frozen(cls: type) -> bool:
 
 
 def members_of(value: Any) -> dict[Any, Any]:
+    if type(value) is dict:
+        return dict(enumerate(value.values()))
     if isinstance(value, list | tuple):
         return dict(zip(getattr(value, "_fields", range(len(value))), value, strict=True))
     return class_numbers(type(value)) | attributes_of(value)
@@ -273,13 +287,9 @@ def _is_data(value: Any, depth: int) -> bool:
         return True
     if is_array(value):
         return array_kind(value) is not None
-    if type(value) is dict:
-        parts = value
-    elif type(value) in (list, tuple) or (is_object(value) and not set_later(type(value))):
-        parts = members_of(value)
-    else:
+    if not (type(value) in CONTAINERS or (is_object(value) and not set_later(type(value)))):
         return False
-    return depth < DEEPEST and all(_is_data(part, depth + 1) for part in parts.values())
+    return depth < DEEPEST and all(_is_data(x, depth + 1) for x in members_of(value).values())
 
 
 def are_equal(first: Any, second: Any) -> bool:

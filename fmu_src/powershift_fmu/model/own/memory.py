@@ -18,6 +18,8 @@ from .forms import (
     fits,
     form_of,
     from_numpy,
+    is_array,
+    members_of,
     numbering,
     numbers_form,
     objects_in,
@@ -51,7 +53,7 @@ class Slot(NamedTuple):
     def number_in(self, instance: Any) -> float:
         value = instance
         for key in self.path:
-            value = value[key] if isinstance(key, int) else getattr(value, key)
+            value = value[key] if is_array(value) else members_of(value)[key]
         return float(numbering(self.kind)[value] if isinstance(value, Enum) else value)
 
 

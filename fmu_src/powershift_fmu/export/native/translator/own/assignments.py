@@ -7,7 +7,7 @@ from .....model.own.forms import is_frozen
 from . import cures
 from .expressions import Expressions
 from .frame import WRITES
-from .lists import Target
+from .lists import Items, Target
 from .names import local_name
 from .objects import attribute_mark
 from .places import Alias, Place
@@ -20,6 +20,7 @@ from .values import (
     container_of,
     described,
     is_compound,
+    keys_of,
     length_of,
     marks_within,
 )
@@ -79,6 +80,14 @@ class Assignments(Expressions):
 
     def list_for(self, kind: Any, node: ast.expr) -> Value | None:
         """A new list for an attribute gets its type, and so may hold lists or unlike objects."""
+        if isinstance(node, ast.Dict) and keys_of(kind) and None not in node.keys:
+            if [key and self.of(key).python for key in node.keys] != keys_of(kind):
+                raise self.refusal(node, "replaces a dict", "keep to its keys, in their order")
+            before = len(self.effects)
+            parts = zip(kind.fields.values(), node.values, strict=True)
+            values = [self.list_for(part, x) or self.argument(x) for part, x in parts]
+            self.require_unreplaced(node, values, self.effects[before:])
+            return self.filled(node, kind, Items(dict, values))
         if not (is_compound(kind) and length_of(kind) and self.is_new_list(node)):
             return None
         items = self.items(node, is_stored=True)
@@ -115,6 +124,10 @@ class Assignments(Expressions):
         if isinstance(target, ast.Attribute):
             self.require_no_effects(target, before)
             return self.assign_attribute(target, owner, value)
+        if keys_of(owner.kind):
+            place = self.place_of_key(target, owner)
+            self.require_no_effects(target, before)
+            return self.replaced(target, place, value)
         *firsts, last = [self.whole(part) for part in self.indices(target, owner)]
         self.require_no_effects(target, before)
         for index in firsts:

@@ -70,7 +70,8 @@ class BuiltIns(Objects):
         default = self.of(node.args[1]).python if len(node.args) == 2 else UNKNOWN
         if default is UNKNOWN:
             raise self.outside(node, "write TABLE[key] if key in TABLE else default")
-        return self.looked_up(node, table, node.args[0], default)
+        index = self.index_of_key(node, list(table), node.args[0], may_be_missing=True)
+        return self.picked([*table.values(), default], index)
 
     def clip(self, node: ast.Call) -> Value:
         arguments = self.arguments(node)

@@ -13,7 +13,7 @@ from ..expressions import ATOM, COMPARISON
 from ..source import string
 from . import cures
 from .arithmetic import OPERATORS, Arithmetic
-from .values import UNKNOWN, Constant, Value, is_scalar, scalar
+from .values import UNKNOWN, Constant, Value, integer, is_scalar, scalar
 
 SIGNS: dict[type, Any] = {sign: function for sign, (_, function) in OPERATORS.items()} | {
     ast.MatMult: operator.matmul,
@@ -47,20 +47,19 @@ class Constants(Arithmetic):
             raise self.refusal(node, "is not defined", instead) from None
         return self.picked(parts, owner)
 
-    def looked_up(
-        self, node: ast.AST, table: dict[Any, Any], key: ast.expr, default: Any = UNKNOWN
+    def index_of_key(
+        self, node: ast.AST, keys: Sequence[Any], key: ast.expr, may_be_missing: bool = False
     ) -> Value:
-        """Return `table[key]`, or `table.get(key, default)`."""
-        choices = [*table.values(), *[default] * (default is not UNKNOWN)]
-        steps, tests = self.tests_for_keys(node, list(table), key)
+        """Return a key's place among the keys of a dict. A missing one comes after the last."""
+        steps, tests = self.tests_for_keys(node, keys, key)
         if any(test.known for test in tests):
-            return self.after(steps, self.constant(choices[[x.known for x in tests].index(True)]))
-        if default is UNKNOWN and isinstance(getattr(key, "value", None), str):
+            return integer([test.known for test in tests].index(True))
+        if not may_be_missing and isinstance(getattr(key, "value", None), str):
             raise self.refusal(node, "has no such key", "check its spelling, or give it a value")
         missing = self.checked(node, "fail", int, string("KeyError: the dict has no such key"))
         chain = "".join(f"{test.text} ? {k} : " for k, test in enumerate(tests))
-        index = f"({chain}{missing.text if default is UNKNOWN else len(table)})"
-        return self.after(steps, self.picked(choices, Value(index, int)))
+        last = len(keys) if may_be_missing else missing.text
+        return self.after(steps, Value(f"({chain}{last})", int))
 
     def tests_for_keys(
         self, node: ast.AST, keys: Sequence[Any], given: ast.expr
@@ -109,6 +108,8 @@ class Constants(Arithmetic):
             return _protected(python)
         if isinstance(node, ast.List | ast.Tuple):
             return (list if isinstance(node, ast.List) else tuple)(map(of, node.elts))
+        if isinstance(node, ast.Dict) and None not in node.keys:
+            return dict(zip(map(of, node.keys), map(of, node.values), strict=True))
         if isinstance(node, ast.BinOp):
             return SIGNS[type(node.op)](of(node.left), of(node.right))
         if isinstance(node, ast.UnaryOp):
@@ -127,7 +128,7 @@ class Constants(Arithmetic):
         raise NotConstant
 
 
-MAKING = ast.Call | ast.BinOp | ast.UnaryOp
+MAKING = ast.Call | ast.BinOp | ast.UnaryOp | ast.Dict
 
 
 def _is_pure(called: Any) -> bool:

@@ -55,7 +55,7 @@ class Controller:
         findings = Findings()
         while True:
             with suppress(BeginAgain):
-                self._translate(State(model, instance, findings.given_floats), findings)
+                self._translate(State(model, instance, findings), findings)
                 break
         if self.program.doubt and self.program.sees_the_sign_of_zero:
             raise self.program.doubt

@@ -15,7 +15,10 @@ TEXT = "use an Enum in place of a text"
 NONE = "use a number, and a bool that says whether it is set"
 DELAY = "keep the length fixed, as in self.last = self.last[1:] + [x]"
 ITEM_BY_ITEM = "work on its numbers one by one, as in [2 * x for x in values]"
-OWN_COPY = "give each its own, with list(), .copy() or another call of the class"
+OWN_COPY = (
+    "keep it in one place and use it from there; or, where two are meant, give each its own, "
+    "with list(), .copy() or another call of the class"
+)
 NUMPY_TYPE = "make it float64, with float() or .astype(float)"
 NUMPY_BOOL = "put bool() around the comparison"
 IN_A_CONSTANT = "call it on constants, at the top of the file, or write out its formula"
@@ -25,7 +28,10 @@ FOR_SYNTAX: dict[Any, str] = {
     (ast.Lambda, ast.FunctionDef, ast.ClassDef): "define it at the top level of the file",
     (ast.Import, ast.ImportFrom): "import it at the top of the file",
     (ast.Global, ast.Nonlocal): "keep what changes in an attribute of self",
-    (ast.Dict, ast.DictComp): "define a constant dict at the top of the file, or use a list",
+    (
+        ast.Dict,
+        ast.DictComp,
+    ): "write a dict of constants, or keep it in an attribute, with all its keys",
     (ast.Set, ast.SetComp): "use a tuple",
     (ast.JoinedStr,): TEXT,
     (ast.NamedExpr,): "assign the name in a statement of its own",
@@ -57,6 +63,9 @@ FOR_FUNCTIONS: dict[Any, str] = {
     np.polyval: "loop over the coefficients, with y = y * x + c",
     np.roll: f"use a list and {DELAY}",
     np.array: "use a list",
+    **dict.fromkeys(
+        (np.zeros, np.ones, np.full, np.zeros_like), "give it constants, or set the items in a loop"
+    ),
     np.clip: "give it a number and two limits",
     np.interp: "give it a number and two lists of numbers",
     np.deg2rad: "use math.radians",
@@ -69,9 +78,11 @@ FOR_FUNCTIONS: dict[Any, str] = {
 }
 FOR_METHODS = {
     **dict.fromkeys(("append", "pop", "insert", "extend", "clear", "remove"), DELAY),
-    **dict.fromkeys(("items", "keys", "values"), "make a tuple of them at the top of the file"),
+    **dict.fromkeys(("items", "keys", "values"), "loop over a constant tuple of the keys"),
     **dict.fromkeys(("index", "count", "fill", "sort", "reverse"), "write a `for` loop"),
     **dict.fromkeys(("shape", "size"), "use len"),
+    "get": "write TABLE[key] if key in TABLE else default",
+    "update": "set each key in a statement of its own",
     "dot": FOR_FUNCTIONS[np.dot],
     "mean": FOR_FUNCTIONS[np.mean],
     **{name: f"write {name}(values)" for name in ("sum", "min", "max", "any", "all")},
@@ -111,10 +122,12 @@ def for_kind(kind: Any, otherwise: str) -> str:
     """Return the cure for a value that is not the number or the list that is needed."""
     if kind is NumpyBool:
         return NUMPY_BOOL
-    if isinstance(kind, Row) and kind.container is np.ndarray:
-        return ITEM_BY_ITEM
+    if isinstance(kind, Row):
+        return ITEM_BY_ITEM if kind.container is np.ndarray else f"pick one item, or {DELAY}"
     if isinstance(kind, Several):
         return "give each result a name, as in a, b = f(x)"
+    if isinstance(kind, Object) and kind.cls is dict:
+        return "look up one key, as in TABLE[key]"
     if isinstance(kind, Object):
         return "use its attributes and methods by name"
     if not isinstance(kind, Constant):
@@ -156,7 +169,7 @@ def for_state(python: Any) -> str:
     if isinstance(python, np.ndarray | np.generic) and not array_kind(python):
         return NUMPY_TYPE
     if isinstance(python, dict):
-        return "use a dataclass, or a name in capitals in the class if it never changes"
+        return "start it with all its keys: numbers, texts or members of an Enum"
     if isinstance(python, deque):
         return f"use a list such as [0.0] * 10, and {DELAY}"
     if isinstance(python, list | tuple | np.ndarray):

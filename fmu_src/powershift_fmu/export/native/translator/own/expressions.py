@@ -17,6 +17,7 @@ from . import cures
 from .built_ins import BuiltIns
 from .functions import LIBRARY, ROUNDINGS, TESTS
 from .names import local_name
+from .places import Place
 from .values import (
     UNKNOWN,
     Constant,
@@ -28,9 +29,11 @@ from .values import (
     boolean,
     is_compound,
     is_whole,
+    keys_of,
     length_of,
     plain,
     result_of,
+    storage,
 )
 
 LIBRARIES = {*sys.stdlib_module_names, "numpy", "scipy"}
@@ -67,6 +70,10 @@ class Expressions(BuiltIns):
         row = self.of(node.value)
         if isinstance(row.kind, Constant) and all(type(x) is dict for x in row.kind.choices):
             return self.entry(node, row)
+        if keys_of(row.kind):
+            place = self.place_of_key(node, row)
+            self.require_no_effects(node, before)
+            return self.part(row, place)
         steps: list[str] = []
         for part in self.indices(node, row):
             if length_of(row.kind) is None:
@@ -88,10 +95,27 @@ class Expressions(BuiltIns):
 
     def entry(self, node: ast.Subscript, table: Value) -> Value:
         if table.python is not UNKNOWN:
-            return self.looked_up(node, table.python, node.slice)
+            index = self.index_of_key(node, list(table.python), node.slice)
+            return self.picked(list(table.python.values()), index)
         if (key := self.of(node.slice).python) is UNKNOWN:
             raise self.outside(node, "use one dict with pairs as its keys, as in TABLE[a, b]")
         return self.part_of_constant(node, table, operator.getitem, key)
+
+    def place_of_key(self, node: ast.Subscript, table: Value) -> Place:
+        """Return where a dict of the state holds a key's value."""
+        index = self.index_of_key(node, keys_of(table.kind) or [], node.slice)
+        if index.known is not None:
+            return self.field(table, index.known)
+        first, *others = places = [self.field(table, key) for key in table.kind.fields]
+        if isinstance(first.kind, Constant) or any(x.kind != first.kind for x in others):
+            raise self.refusal(node, "picks among unlike values", "give them all one type")
+        self.named(node, table)
+        addresses = ", ".join(f"&{place.text}" for place in places)
+        pointers = storage(first.kind, "(*[])")
+        return first._replace(text=f"(*(({pointers}){{{addresses}}})[{index.text}])")
+
+    def visit_Dict(self, node: ast.Dict) -> Value:
+        return self.folded(node) or self.generic_visit(node)
 
     def visit_List(self, node: ast.AST) -> Value:
         return self.stored(node, self.items(node, is_stored=True))
@@ -111,7 +135,8 @@ class Expressions(BuiltIns):
         owner = self.of(function.value)
         if method := self.method_of(owner, function.attr):
             return self.call_with(node, method, self.arguments(node, [owner]))
-        if isinstance(owner.kind, Object | Constant) and length_of(owner.kind) is None:
+        has_attributes = length_of(owner.kind) is None and not keys_of(owner.kind)
+        if isinstance(owner.kind, Object | Constant) and has_attributes:
             return self.call_of_value(node, self.attribute(function, owner))
         if value := self.folded(node):
             return value
@@ -192,6 +217,8 @@ class Expressions(BuiltIns):
         given, group = node.left, node.comparators[0]
         if isinstance(keys := self.outer(group), dict | set | frozenset):
             choices = sorted(keys, key=repr)
+        elif isinstance(group, ast.Name | ast.Attribute) and (own := keys_of(self.of(group).kind)):
+            choices = own
         else:
             group = ast.Tuple(group.elts, ast.Load()) if isinstance(group, ast.Set) else group
             choices = [x.python for x in self.items(ast.copy_location(group, node)).values]

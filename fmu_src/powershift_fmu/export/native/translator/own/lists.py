@@ -19,10 +19,12 @@ from .values import (
     Owners,
     Row,
     Value,
+    can_change,
     container_of,
     integer,
     is_compound,
     is_scalar,
+    keys_of,
     length_of,
     plain,
     storage,
@@ -110,7 +112,10 @@ class Lists(Places):
             )
         if isinstance(node, ast.Call):
             container, values, _ = self._items(self._copied_by(node))
-            return Items(self.outer(node.func) if node.args else container, values)
+            if node.args:
+                return Items(self.outer(node.func), values)
+            is_deep = container is np.ndarray  # an array's copy has rows of its own
+            return Items(container, [x._replace(is_new=x.is_new or is_deep) for x in values])
         if isinstance(node, ast.Subscript):
             container, values, _ = self._items(node.value)
             parts = node.slice.lower, node.slice.upper, node.slice.step  # type: ignore[attr-defined]
@@ -167,6 +172,7 @@ class Lists(Places):
     def _element(self, node: Any, given: list[tuple[ast.expr, Value]]) -> Value:
         """If it has effects, the loop's values are read before it can change them."""
         steps, before = list[str](), len(self.effects)
+        given = [(name, value._replace(name="")) for name, value in given]
         self.bound = self.bound.new_child({ast.unparse(name): value for name, value in given})
         element = self.of(node.elt)
         if len(self.effects) > before:
@@ -232,7 +238,8 @@ class Lists(Places):
         name = self.temporary(lambda name: storage(kind, name))
         whole, steps = self.value_at(Place(name, kind)), []
         for k, value in enumerate(items.values):
-            steps += self.put(node, self.cell(node, whole, integer(k)), value)
+            place = self.field(whole, k) if keys_of(kind) else self.cell(node, whole, integer(k))
+            steps += self.put(node, place, value)
         return self.after(steps, whole._replace(is_new=True))
 
     def unpacked(self, target: ast.expr, given: Target) -> list[tuple[ast.expr, Value]]:
@@ -250,6 +257,9 @@ class Lists(Places):
     def walk(self, node: ast.expr, hold: Hold, bound: Callable[[ast.AST], Value]) -> Walk:
         """Return what a loop goes through. `hold` evaluates a value once, before the loop."""
         called = self.outer(node.func) if isinstance(node, ast.Call) else None
+        if isinstance(node, ast.List | ast.Tuple) and any(self._is_state(x) for x in node.elts):
+            parts = [hold(self.of(part))._replace(is_new=False) for part in node.elts]
+            return Walk(integer(len(parts)), lambda k: parts[k.known], has_unlike_items=True)
         if not any(called is known for known in (range, enumerate, reversed, zip)):
             row = hold(self.row(node))._replace(is_new=False)
             length, is_unlike = integer(length_of(row.kind) or 0), isinstance(row.kind, Object)
@@ -276,6 +286,11 @@ class Lists(Places):
         if None in lengths or (is_strict and len(lengths) > 1):
             raise self.outside(node, "zip lists of one fixed length")
         return Walk(integer(min(lengths)), lambda k: [walk.item(k) for walk in walks], is_unlike)
+
+    def _is_state(self, node: ast.AST) -> bool:
+        """A loop over `(self.left, self.right)` must get those objects, and no copies."""
+        is_place = isinstance(node, ast.Name | ast.Attribute | ast.Subscript)
+        return is_place and can_change(kind := self.of(node).kind) and kind.home != "constant"
 
     def _range(self, node: ast.AST, bounds: list[Value], hold: Hold) -> Walk:
         bounds = [

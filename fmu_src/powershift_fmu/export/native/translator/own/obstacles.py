@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .....model.own.forms import (
+    CONTAINERS,
     DEEPEST,
     MOST_ITEMS,
     Form,
@@ -55,12 +56,12 @@ class _Search:
     def within(
         self, value: Any, twin: Any, attribute: str, owners: Sequence[type], path: str
     ) -> Culprit | None:
-        holder = next(cls for cls in reversed(owners) if cls not in (list, tuple))
+        holder = next(cls for cls in reversed(owners) if cls not in CONTAINERS)
         may_be_set = any(attribute in set_later(cls) for cls in owners)
         form = form_of(value, twin, may_be_set, owners)
         if form and not any(form.slots()):
             return None
-        has_parts = type(value) in (list, tuple) or is_object(value)
+        has_parts = type(value) in CONTAINERS or is_object(value)
         if (has_parts and not is_frozen(type(value))) or isinstance(value, np.ndarray):
             base = getattr(value, "base", None) if isinstance(value, np.ndarray) else None
             first = self.paths.setdefault(id(value if base is None else base), path)
@@ -74,7 +75,8 @@ class _Search:
         if has_parts and len(owners) <= DEEPEST and type(twin) is type(value):
             twins = members_of(twin)
             for key, part in members_of(value).items():
-                name, step = (attribute, f"[{key}]") if isinstance(key, int) else (key, f".{key}")
+                shown = list(value)[key] if type(value) is dict else key
+                name, step = (attribute, f"[{shown!r}]") if type(key) is int else (key, f".{key}")
                 found = self.within(part, twins.get(key), name, [*owners, type(value)], path + step)
                 if found:
                     return found

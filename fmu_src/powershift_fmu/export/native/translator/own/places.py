@@ -34,12 +34,16 @@ from .values import (
     is_number,
     is_scalar,
     is_whole,
+    keys_of,
     length_of,
     marks_of,
     marks_within,
     plain,
     storage,
 )
+
+# Objects that differ only in a text that nothing reads, such as a name, are alike in C.
+UNREAD_TEXT = Constant(("",), "unread")
 
 
 class Place(NamedTuple):
@@ -54,6 +58,7 @@ class Findings:
     """What changes the types of the state or of new objects, once the translation finds it."""
 
     given_floats: set[Hashable] = field(default_factory=set)  # owners that start with ints
+    texts_read: set[Hashable] = field(default_factory=set)  # owners whose texts matter
     structs: dict[Hashable, str] = field(default_factory=dict)  # by the call that makes an object
 
 
@@ -86,9 +91,7 @@ class Places(Constants):
         is_within = known is not None and -(length_of(kind) or 0) <= known < (length_of(kind) or 0)
         if isinstance(kind, Object):
             if not is_within:
-                instead = (
-                    "loop over it with `for`, or give its items one class and the same lengths"
-                )
+                instead = "loop over it with `for`, or give its items one class, and the same lengths and constants"
                 raise self.refusal(node, "picks among unlike items", instead)
             return self.field(row, list(kind.fields)[known])
         if is_within:
@@ -100,6 +103,10 @@ class Places(Constants):
 
     def value_at(self, place: Place) -> Value:
         kind = place.kind
+        if kind == UNREAD_TEXT:
+            self.program.findings.texts_read |= place.owners
+            self.program.findings.structs.clear()  # since one of them may become two
+            raise BeginAgain
         if isinstance(kind, Constant):
             return self.constant(kind.choices[0])
         if isinstance(kind, Object):
@@ -129,6 +136,8 @@ class Places(Constants):
 
     def put(self, node: ast.AST, place: Place, value: Value) -> list[str]:
         """Return the steps that set a place."""
+        if place.kind == UNREAD_TEXT and isinstance(value.python, str):
+            return []
         if isinstance(place.kind, Constant):
             if Constant.among(value.python) != place.kind:
                 start = place.kind.choices[0]
@@ -192,6 +201,8 @@ class Places(Constants):
     def _require_alike(self, node: ast.AST, kind: Row | Object, value: Value) -> None:
         if value.python is not UNKNOWN:
             is_alike = type(value.python) is container_of(kind)
+            if is_alike and isinstance(value.python, dict):
+                is_alike = keys_of(kind) == list(value.python)
         elif isinstance(kind, Object):
             is_alike = getattr(value.kind, "name", "") == kind.name
             call, structs = getattr(value.kind, "made_at", None), self.program.findings.structs

@@ -17,7 +17,7 @@ from ..expressions import ATOM
 from ..kinds import braced
 from ..source import TranslationError, comment, identifier, indented, string, wrapped
 from .names import local_name
-from .places import Findings
+from .places import UNREAD_TEXT, Findings
 from .state import State
 from .statements import Statements
 from .values import (
@@ -111,7 +111,8 @@ class Program:
         found = self.member(kind.cls, name)
         if name in kind.fields and not isinstance(found, property):
             field = kind.fields[name]
-            return field.choices[0] if isinstance(field, Constant) else UNKNOWN
+            is_constant = isinstance(field, Constant) and field != UNREAD_TEXT
+            return field.choices[0] if is_constant else UNKNOWN
         if isinstance(found, staticmethod | classmethod):
             return getattr(kind.cls, name)
         return UNKNOWN if hasattr(type(found), "__get__") else found

@@ -4,11 +4,21 @@ import inspect
 from collections.abc import Hashable, Iterator
 from typing import Any
 
-from .....model.own.forms import Array, Fixed, Form, Members, Numbers, Path, is_frozen, members_of
+from .....model.own.forms import (
+    CONTAINERS,
+    Array,
+    Fixed,
+    Form,
+    Members,
+    Numbers,
+    Path,
+    is_frozen,
+    members_of,
+)
 from .....model.own.model import OwnModel
 from ..source import Source, identifier
 from .names import field_name
-from .places import Place
+from .places import UNREAD_TEXT, Findings, Place
 from .values import Constant, Object, Row, storage
 
 HOOKS = ("__getattr__", "__getattribute__", "__setattr__")
@@ -19,20 +29,22 @@ class State:
     unless their lists differ in length or their constants differ.
     """
 
-    def __init__(self, model: OwnModel, instance: Any, given_floats: set[Hashable]) -> None:
+    def __init__(self, model: OwnModel, instance: Any, findings: Findings) -> None:
         declared, cls = model.declared, model.cls
         variables = declared.parameters | declared.inputs
         ports: dict[str, Form] = {name: Numbers(v.type) for name, v in variables.items()}
         form = Members(cls, ports | model.memory.forms)
         self.parameters = {(cls, name) for name in declared.parameters}
         self.ports = {(cls, name) for name in variables | declared.outputs}
-        self.with_floats = given_floats | set(_owners_of_floats(form, cls))
+        self.with_floats = findings.given_floats | set(_owners_of_floats(form, cls))
+        self.texts_read = findings.texts_read
         self.objects: list[Object] = []  # each after those that it holds
         self.controller: Object = self._kind(form, instance, cls)
 
     def _kind(self, form: Form, value: Any, owner: Hashable) -> Any:
         if isinstance(form, Fixed):
-            return Constant.among(form.value)
+            is_unread = isinstance(form.value, str) and owner not in self.texts_read
+            return UNREAD_TEXT if is_unread else Constant.among(form.value)
         owners = frozenset([owner])
         if isinstance(form, Numbers):
             is_widened = form.kind is int and owner in self.with_floats
@@ -49,13 +61,12 @@ class State:
         is_row = form.cls in (list, tuple) and all(other == first for other in others)
         if is_row and not isinstance(first, Constant):
             return Row(first, len(fields), form.cls, "attribute", owners)
-        return self._object(
-            form.cls, fields, owner if form.cls in (list, tuple) else form.cls, value
-        )
+        return self._object(form.cls, fields, owner if form.cls in CONTAINERS else form.cls, value)
 
     def _object(self, cls: type, fields: dict[Any, Any], owner: Hashable, value: Any) -> Object:
         for known in self.objects:
-            if (known.cls, known.fields, known.owner) == (cls, fields, owner):
+            is_alike = (known.cls, known.fields, known.owner) == (cls, fields, owner)
+            if is_alike and (cls is not dict or list(known.example) == list(value)):
                 return known
         _require_plain_attributes(cls)
         name = f"Python{len(self.objects) + 1}_{identifier(cls.__name__)}"
@@ -87,7 +98,7 @@ def _members(kind: Object) -> list[str]:
 
 def _owner_of(form: Members, key: Any, owner: Hashable) -> Hashable:
     """The items of a list have its owner."""
-    return owner if form.cls in (list, tuple) else (form.cls, key)
+    return owner if form.cls in CONTAINERS else (form.cls, key)
 
 
 def _owners_of_floats(form: Form, owner: Hashable) -> Iterator[Hashable]:

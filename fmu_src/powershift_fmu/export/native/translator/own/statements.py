@@ -46,6 +46,8 @@ class Statements(Assignments):
             value = self.visit(node.value)
         if is_compound(value.kind):
             instead = "return numbers, as in `return a, b`, or change an argument or an attribute"
+            if value.is_new:
+                instead = "write this where it is stored, or return numbers, as in `return a, b`"
             raise self.outside(node, instead)
         self.leave(node, value.kind)
         if value.kind is Nothing:

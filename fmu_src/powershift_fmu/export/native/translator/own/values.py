@@ -53,7 +53,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Object:
-    """The controller, an object of its state, or a list of unlike items. C passes a pointer."""
+    """The controller, an object of its state, a dict or a list of unlike items. C passes a pointer."""
 
     name: str  # of its struct
     cls: type = field(compare=False)
@@ -124,6 +124,8 @@ def contents(python: Any) -> Hashable:
         return python.dtype.str, python.shape, python.tobytes()
     if isinstance(python, list | tuple):
         return type(python), tuple(map(contents, python))
+    if type(python) is dict:
+        return "dict", contents(list(python.items()))
     is_plain = isinstance(from_numpy(python), int | float | str)
     return repr(python) if is_plain else (id(python),)
 
@@ -185,6 +187,11 @@ def length_of(kind: Any) -> int | None:
         length, *others = set(map(len, kind.choices))
         return None if others or not length else length
     return None
+
+
+def keys_of(kind: Any) -> list[Any] | None:
+    """Return the keys of a dict in the state, and None for anything else."""
+    return list(kind.example) if isinstance(kind, Object) and kind.cls is dict else None
 
 
 def marks_of(kind: Any) -> Owners:
