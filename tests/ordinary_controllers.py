@@ -1,5 +1,6 @@
 """Controllers as control engineers write them, with no thought of C. Each must compile."""
 
+# ruff: noqa: RUF012
 import math
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto

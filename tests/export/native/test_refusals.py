@@ -95,7 +95,8 @@ STATEMENTS = [
     ("self.out = ~self.is_on", "use `not`", "self.out = not self.is_on"),
     ("self.out = 0 < self.n in (1, 2)", "with `and`", "self.out = 0 < self.n and self.n in (1, 2)"),
     ("self.out = self.x in self.last", "with `or`", "self.out = self.x == self.last[0] or self.x == self.last[1]"),
-    ("self.out = self.n in range(3)", "0 <= k < 3", "self.out = 0 <= self.n < 3"),
+    ("self.out = self.n in range(3)", "use a tuple", "self.out = self.n in (0, 1, 2)"),
+    ("self.out = 1 in range(self.n)", "0 <= k < n", "self.out = 0 <= 1 < self.n"),
     # Functions
     ("print(self.x)", "as an Output", "self.out = self.x"),
     ("self.out = round(self.x, 2)", "round(x * 100) / 100", "self.out = round(self.x * 100) / 100"),

@@ -13,7 +13,7 @@ from ..expressions import ATOM, COMPARISON
 from ..source import string
 from . import cures
 from .arithmetic import OPERATORS, Arithmetic
-from .values import UNKNOWN, Constant, Value, integer, is_scalar, scalar
+from .values import UNKNOWN, Constant, Value, integer, length_of, scalar
 
 SIGNS: dict[type, Any] = {sign: function for sign, (_, function) in OPERATORS.items()} | {
     ast.MatMult: operator.matmul,
@@ -72,13 +72,13 @@ class Constants(Arithmetic):
             pythons = tuple(part.python for part in parts)
             python = pythons if isinstance(given, ast.Tuple) else pythons[0]
             return steps, [self.constant(bool(key == python)) for key in keys]
+        if any(length_of(part.kind) for part in parts):
+            raise self.outside(given, "write out its parts, as in TABLE[a, b]")
         tests = []
         for key in keys:
             wanted = key if isinstance(given, ast.Tuple) else (key,)
             if not isinstance(wanted, tuple) or len(wanted) != len(parts):
                 raise self.outside(node, "give every key the same number of parts")
-            if odd := [part for part in parts if not is_scalar(part.kind)]:
-                raise self.misfit(given, odd[0].kind, "write out its parts, as in TABLE[a, b]")
             pairs = zip(parts, map(self.constant, wanted), strict=True)
             links = (self.compared(node, ast.Eq, a, b).within(COMPARISON) for a, b in pairs)
             tests.append(Value(f"({' && '.join(links)})", bool, ATOM))

@@ -48,7 +48,7 @@ FOR_FUNCTIONS: dict[Any, str] = {
     getattr: "write the attribute's name after a dot",
     hasattr: "give the attribute a value in __init__",
     sorted: "use min and max; a median of three is max(min(a, b), min(max(a, b), c))",
-    range: "compare with its ends, as in 0 <= k < 3, or loop over it",
+    range: "loop over it with `for`, or compare with its ends, as in 0 <= k < n",
     map: "write a comprehension",
     deque: f"use a list and {DELAY}",
     math.fsum: "use sum",

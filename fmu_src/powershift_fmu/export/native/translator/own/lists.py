@@ -262,7 +262,9 @@ class Lists(Places):
             return Walk(integer(len(parts)), lambda k: parts[k.known], has_unlike_items=True)
         if not any(called is known for known in (range, enumerate, reversed, zip)):
             row = hold(self.row(node))._replace(is_new=False)
-            length, is_unlike = integer(length_of(row.kind) or 0), isinstance(row.kind, Object)
+            has_texts = row.python is not UNKNOWN and any(isinstance(x, str) for x in row.python)
+            length = integer(length_of(row.kind) or 0)
+            is_unlike = has_texts or isinstance(row.kind, Object)
             return Walk(length, lambda k: self.item(node, row, k), is_unlike)
         assert isinstance(node, ast.Call)
         keywords = [ast.unparse(keyword) for keyword in node.keywords]

@@ -91,7 +91,7 @@ class Places(Constants):
         is_within = known is not None and -(length_of(kind) or 0) <= known < (length_of(kind) or 0)
         if isinstance(kind, Object):
             if not is_within:
-                instead = "loop over it with `for`, or give its items one class, and the same lengths and constants"
+                instead = "loop over it with `for`, or give all one class, lengths and constants"
                 raise self.refusal(node, "picks among unlike items", instead)
             return self.field(row, list(kind.fields)[known])
         if is_within:

@@ -53,7 +53,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Object:
-    """The controller, an object of its state, a dict or a list of unlike items. C passes a pointer."""
+    """The controller, an object, a dict or a list of unlike items. C passes a pointer."""
 
     name: str  # of its struct
     cls: type = field(compare=False)
