@@ -379,14 +379,14 @@ class SharedCalibration(Ports):
 
 class AllWheels(Ports):
     def __init__(self):
-        self.filters = [LowPass(tau) for tau in (0.01, 0.1, 1)]
+        self.filters = [LowPass(tau) for tau in [0.01, 0.1, self.kp]]
         self.levels = [0, 0, 0]
 
     def step(self, Ts):
         self.levels = [f(self.w1, Ts) for f in self.filters]
         for k in range(3):
             self.levels[k] += self.filters[k](self.w2, Ts)
-        self.torque = max(self.levels) - min(f.y for f in self.filters)
+        self.torque = max(abs(x) for x in self.levels[1:]) - min(f.y for f in self.filters)
 
 
 class Butterworth(Ports):

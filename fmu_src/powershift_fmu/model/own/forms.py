@@ -44,7 +44,7 @@ class Numbers:
         return ((path, self.kind) for path in product(*ranges))
 
     def numbers(self, value: Any, seen: set[int]) -> Sequence[Any]:
-        return _flattened(value, self.levels, seen)
+        return _flattened(value, self.levels, seen) if self.levels else (value,)
 
     def made(self, numbers: Iterator[Any]) -> Any:
         return _nested(numbers, self.levels)
@@ -79,7 +79,7 @@ class Members:
             yield from (((key, *path), kind) for path, kind in form.slots())
 
     def numbers(self, value: Any, seen: set[int]) -> Sequence[Any]:
-        if type(value) is not self.cls or (self.cls is dict and tuple(value) != self.keys):
+        if (type(value) is dict and tuple(value) != self.keys) or type(value) is not self.cls:
             raise Unfit
         if not is_frozen(self.cls):
             _meet(value, seen)

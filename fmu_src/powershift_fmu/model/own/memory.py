@@ -137,7 +137,9 @@ class Memory:
             values += form.numbers(attributes[name], seen)
         originals = None
         if list(map(type, values)) != self.types:
-            originals, values = values, list(map(_converted, self.places, values))
+            originals = values
+            triples = zip(self.places, self.types, originals, strict=True)
+            values = [x if type(x) is kind else _converted(slot, x) for slot, kind, x in triples]
         try:
             for k, numbers in self.enums:
                 values[k] = numbers[values[k]]

@@ -2,8 +2,8 @@
 
 Our own models are typed and tested, so their C is bare. A user's code is neither: here the types
 are inferred, and whatever can fail in Python is checked. Each layer builds on the one before:
-frame, arithmetic, constants, places, lists, calls, objects, built_ins, expressions, assignments,
-statements.
+frame, arithmetic, constants, places, walks, lists, subscripts, calls, objects, built_ins, callees,
+expressions, assignments, statements.
 """
 
 from .controller import Controller

@@ -7,7 +7,7 @@ from .....model.own.forms import is_frozen
 from . import cures
 from .expressions import Expressions
 from .frame import WRITES
-from .lists import Items, Target
+from .lists import Items
 from .names import local_name
 from .objects import attribute_mark
 from .places import Alias, Place
@@ -24,6 +24,7 @@ from .values import (
     length_of,
     marks_within,
 )
+from .walks import Target
 
 KEEP_IN_SELF = "keep what changes in an attribute that __init__ makes, with a name in lower case"
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..source import Source
-from .lists import Lists
+from .subscripts import Subscripts
 from .values import UNKNOWN, Constant, Value, can_change, is_scalar
 
 
@@ -16,7 +16,7 @@ class Arguments(NamedTuple):
     by_name: dict[str, Value]
 
 
-class Calls(Lists):
+class Calls(Subscripts):
     def arguments(self, node: ast.Call, first: Sequence[Value] = ()) -> Arguments:
         """`first` is the object whose method is called, if any."""
         if any(keyword.arg is None for keyword in node.keywords):

@@ -3,6 +3,7 @@
 import ast
 import math
 from collections import deque
+from collections.abc import Mapping
 from enum import Enum
 from typing import Any
 
@@ -141,15 +142,15 @@ def for_kind(kind: Any, otherwise: str) -> str:
         return "give a table rows of one length, with numbers only"
     if isinstance(python, set | frozenset | range):
         return "use a tuple"
-    if isinstance(python, dict):
-        return "look up one key, as in TABLE[key]"
+    if isinstance(python, Mapping):
+        return "look up one key, as in TABLE[key]" if type(python) is dict else "use a plain dict"
     return "use a float, an int of 64 bits, one member of an Enum, or a list of those"
 
 
 def for_replaced(kind: Row | Object) -> str:
     if isinstance(kind, Object) or isinstance(kind.item, Row | Object):
         return "read its numbers into names before that, or change it in place"
-    copies = {list: "list(self.values)", tuple: "tuple(self.values)"}
+    copies: dict[type, str] = {list: "list(self.values)", tuple: "tuple(self.values)"}
     return f"use a copy, as in {copies.get(kind.container, 'self.values.copy()')}"
 
 

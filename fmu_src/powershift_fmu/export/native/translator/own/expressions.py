@@ -1,45 +1,27 @@
 """A user's expressions as C."""
 
 import ast
-import inspect
-import operator
-import sys
 from collections.abc import Callable
-from typing import Any
 
-import numpy as np
-
-from .....model.own.forms import is_object
-from .....model.own.ports import interpolate
 from ..expressions import AND, CHOICE, COMPARISON, OR, UNARY
-from ..source import TranslationError
-from . import cures
-from .built_ins import BuiltIns
-from .functions import LIBRARY, ROUNDINGS, TESTS
+from .callees import Callees
 from .names import local_name
-from .places import Place
 from .values import (
     UNKNOWN,
-    Constant,
     Nothing,
     NumpyBool,
-    Object,
     Several,
     Value,
     boolean,
     is_compound,
     is_whole,
     keys_of,
-    length_of,
     plain,
     result_of,
-    storage,
 )
 
-LIBRARIES = {*sys.stdlib_module_names, "numpy", "scipy"}
 
-
-class Expressions(BuiltIns):
+class Expressions(Callees):
     def visit_Constant(self, node: ast.Constant) -> Value:
         return self.constant(node.value)
 
@@ -61,121 +43,8 @@ class Expressions(BuiltIns):
             return self.constant(python)
         return self.attribute(node, self.of(node.value))
 
-    def visit_Subscript(self, node: ast.Subscript) -> Value:
-        if self.is_new_list(node):
-            return self.visit_List(node)
-        if array := self.folded_array(node):
-            return array
-        before = len(self.effects)
-        row = self.of(node.value)
-        if isinstance(row.kind, Constant) and all(type(x) is dict for x in row.kind.choices):
-            return self.entry(node, row)
-        if keys_of(row.kind):
-            place = self.place_of_key(node, row)
-            self.require_no_effects(node, before)
-            return self.part(row, place)
-        steps: list[str] = []
-        for part in self.indices(node, row):
-            if length_of(row.kind) is None:
-                raise self.misfit(node.value, row.kind, "give a list here")
-            index = self.whole(part)
-            if len(self.effects) > before:
-                self.require_unreplaced(node, [row], self.effects[before:])
-                row, index = self.held(row, steps), self.held(index, steps)
-            row = self.item(node, row, index)
-        return self.after(steps, row)
-
-    def indices(self, node: ast.Subscript, row: Value) -> list[ast.expr]:
-        """An array takes several at once, as in MAP[i, j]."""
-        is_array = getattr(row.kind, "container", None) is np.ndarray
-        parts = node.slice.elts if is_array and isinstance(node.slice, ast.Tuple) else [node.slice]
-        if any(isinstance(part, ast.Slice) for part in parts):
-            raise self.outside(node, "write MAP[i] for a row, or [row[j] for row in MAP]")
-        return parts
-
-    def entry(self, node: ast.Subscript, table: Value) -> Value:
-        if table.python is not UNKNOWN:
-            index = self.index_of_key(node, list(table.python), node.slice)
-            return self.picked(list(table.python.values()), index)
-        if (key := self.of(node.slice).python) is UNKNOWN:
-            raise self.outside(node, "use one dict with pairs as its keys, as in TABLE[a, b]")
-        return self.part_of_constant(node, table, operator.getitem, key)
-
-    def place_of_key(self, node: ast.Subscript, table: Value) -> Place:
-        """Return where a dict of the state holds a key's value."""
-        index = self.index_of_key(node, keys_of(table.kind) or [], node.slice)
-        if index.known is not None:
-            return self.field(table, index.known)
-        first, *others = places = [self.field(table, key) for key in table.kind.fields]
-        if isinstance(first.kind, Constant) or any(x.kind != first.kind for x in others):
-            raise self.refusal(node, "picks among unlike values", "give them all one type")
-        self.named(node, table)
-        addresses = ", ".join(f"&{place.text}" for place in places)
-        pointers = storage(first.kind, "(*[])")
-        return first._replace(text=f"(*(({pointers}){{{addresses}}})[{index.text}])")
-
     def visit_Dict(self, node: ast.Dict) -> Value:
         return self.folded(node) or self.generic_visit(node)
-
-    def visit_List(self, node: ast.AST) -> Value:
-        return self.stored(node, self.items(node, is_stored=True))
-
-    visit_Tuple = visit_ListComp = visit_List
-
-    def visit_Call(self, node: ast.Call) -> Value:
-        function = node.func
-        if self.is_new_list(node):
-            return self.visit_List(node)
-        if (called := self.outer(function)) is not UNKNOWN:
-            return self.call_of_constant(node, called)
-        if not isinstance(function, ast.Attribute):
-            return self.call_of_value(node, self.of(function))
-        if ast.unparse(function.value) == "super()":
-            return self.call_of_super(node, function.attr)
-        owner = self.of(function.value)
-        if method := self.method_of(owner, function.attr):
-            return self.call_with(node, method, self.arguments(node, [owner]))
-        has_attributes = length_of(owner.kind) is None and not keys_of(owner.kind)
-        if isinstance(owner.kind, Object | Constant) and has_attributes:
-            return self.call_of_value(node, self.attribute(function, owner))
-        if value := self.folded(node):
-            return value
-        raise self.outside(node, cures.FOR_METHODS.get(function.attr, cures.OTHERWISE))
-
-    def call_of_value(self, node: ast.Call, called: Value) -> Value:
-        if called.python is not UNKNOWN:
-            return self.call_of_constant(node, called.python)
-        if method := self.method_of(called, "__call__"):
-            return self.call_with(node, method, self.arguments(node, [called]))
-        raise self.outside(node, "call each function or method by its name, and choose with `if`")
-
-    def call_of_constant(self, node: ast.Call, called: Any) -> Value:
-        first = []
-        if inspect.ismethod(called):
-            first, function = [self.constant(called.__self__)], called.__func__
-        elif is_object(called) and callable(called):
-            first, function = [self.constant(called)], type(called).__call__
-        else:
-            function = called
-        library = cures.library_of(function).partition(".")[0]
-        is_users = library not in LIBRARIES or library == self.program.home
-        if is_users and inspect.isfunction(function):
-            return self.call_of_function(node, function, first)
-        if value := callable(called) and (self.built_in(node, called) or self.folded(node)):
-            return value
-        if is_users and isinstance(called, type) and not hasattr(called, "__members__"):
-            return self.new_object(node, called)
-        maths = {*LIBRARY.values(), *ROUNDINGS.values(), *TESTS.values(), "degrees", "radians"}
-        raise self.outside(node, cures.for_function(called, maths))
-
-    def call_of_function(self, node: ast.Call, function: Any, first: list[Value]) -> Value:
-        arguments = self.arguments(node, first)
-        try:
-            return self.call_with(node, function, arguments)
-        except TranslationError:
-            if function is interpolate:
-                raise self.outside(node, "give a number and two lists of numbers") from None
-            raise
 
     def visit_BinOp(self, node: ast.BinOp) -> Value:
         if self.is_new_list(node):

@@ -1,25 +1,22 @@
 """Lists, tuples and arrays. Lengths are fixed, so a slice or a comprehension is written out."""
 
 import ast
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..expressions import ATOM, SUM
 from ..source import string
 from . import cures
-from .places import Place, Places
+from .places import Place
 from .values import (
     UNKNOWN,
-    Constant,
     Mixed,
     Object,
     Owners,
     Row,
     Value,
-    can_change,
     container_of,
     integer,
     is_compound,
@@ -29,12 +26,11 @@ from .values import (
     plain,
     storage,
 )
+from .walks import Walker, Walks
 
 MOST_WRITTEN_OUT = 200  # items; compilers limit how deep an expression may be
 
 COMPREHENSIONS = ast.ListComp | ast.GeneratorExp
-Target = Value | list[Any]  # what a loop gives its names: one value, or one for each
-Hold = Callable[[Value], Value]
 
 
 class Items(NamedTuple):
@@ -43,18 +39,7 @@ class Items(NamedTuple):
     is_view: bool = False  # a slice of an array, which shares its numbers
 
 
-class Walk(NamedTuple):
-    length: Value
-    item: Callable[[Value], Target]
-    has_unlike_items: bool = False  # then `item` needs a known index
-
-
-class Lists(Places):
-    def row(self, node: ast.AST) -> Value:
-        if length_of((value := self.of(node)).kind) is None:
-            raise self.misfit(node, value.kind, "give a list here")
-        return value
-
+class Lists(Walks):
     def is_new_list(self, node: ast.AST) -> bool:
         if isinstance(node, ast.NamedExpr):  # before its name is taken for one that is not set
             self.generic_visit(node)
@@ -89,7 +74,7 @@ class Lists(Places):
         """
         before = len(self.effects)
         found = self._items(node)
-        if is_stored and _is_written_out(node):
+        if is_stored and isinstance(node, ast.List | ast.Tuple | ast.ListComp):
             self.require_unreplaced(node, found.values, self.effects[before:])
         else:
             self.require_no_effects(node, before)
@@ -102,10 +87,7 @@ class Lists(Places):
         if not self.is_new_list(node):
             row = self.named(node, self.row(node))
             values = [self.item(node, row, integer(k)) for k in range(length_of(row.kind) or 0)]
-            is_constant = isinstance(row.kind, Constant)
-            return Items(
-                type(row.kind.choices[0]) if is_constant else container_of(row.kind), values
-            )
+            return Items(container_of(row.kind), values)
         if isinstance(node, ast.List | ast.Tuple):
             return Items(
                 list if isinstance(node, ast.List) else tuple, list(map(self.of, node.elts))
@@ -130,21 +112,17 @@ class Lists(Places):
         row, other = (node.left, node.right) if is_first else (node.right, node.left)
         container, values, _ = self._items(row)
         if container is np.ndarray:
-            is_product = isinstance(node.op, ast.MatMult)
-            raise self.outside(
-                node, cures.FOR_FUNCTIONS[np.dot] if is_product else cures.ITEM_BY_ITEM
-            )
+            is_dot = isinstance(node.op, ast.MatMult)
+            raise self.outside(node, cures.FOR_FUNCTIONS[np.dot] if is_dot else cures.ITEM_BY_ITEM)
         if isinstance(node.op, ast.Mult):
             self.require_short(node, count := self.fixed(other))
-            return Items(
-                container, [self.named(node, x)._replace(is_new=False) for x in values] * count
-            )
+            repeated = [self.named(node, value)._replace(is_new=False) for value in values]
+            return Items(container, repeated * count)
         if isinstance(node.op, ast.Add):
             others = self._items(other)
             if others.container is container:
-                return Items(
-                    container, values + others.values if is_first else others.values + values
-                )
+                left, right = (values, others.values) if is_first else (others.values, values)
+                return Items(container, left + right)
         raise self.outside(node, "join lists with lists, or write a comprehension")
 
     def _comprehension(self, node: Any) -> list[Value]:
@@ -157,7 +135,11 @@ class Lists(Places):
             held.append(value)
             return value
 
-        walk = self.walk(loop.iter, hold, self.fixed_bound)
+        def written_out(part: ast.AST) -> list[Value] | None:
+            return self.items(part).values if self.is_new_list(part) else None
+
+        walk = self.walk(loop.iter, Walker(hold, self.fixed_bound, written_out))
+        reads_numbers = any(is_scalar(x.kind) and x.known is None for x in held)
         if walk.length.known is None:
             raise self.refusal(loop.iter, "has no fixed length", "write a `for` loop")
         self.require_short(node, walk.length.known)
@@ -166,6 +148,8 @@ class Lists(Places):
             given = self.unpacked(loop.target, walk.item(integer(k)))
             held += [value for _, value in given]
             values.append(self._element(node, given))
+        if reads_numbers:  # which Python has copied before the first round
+            self.require_no_effects(node, before)
         self.require_unreplaced(node, [self.named(node, x) for x in held], self.effects[before:])
         return values
 
@@ -241,79 +225,3 @@ class Lists(Places):
             place = self.field(whole, k) if keys_of(kind) else self.cell(node, whole, integer(k))
             steps += self.put(node, place, value)
         return self.after(steps, whole._replace(is_new=True))
-
-    def unpacked(self, target: ast.expr, given: Target) -> list[tuple[ast.expr, Value]]:
-        if not isinstance(target, ast.Tuple | ast.List):
-            if isinstance(given, list):
-                raise self.refusal(target, f"gets {len(given)} values", "give each a name")
-            return [(target, given)]
-        if isinstance(given, Value) and (length := length_of(given.kind)):
-            given = [self.item(target, given, integer(k)) for k in range(length)]
-        if not isinstance(given, list) or len(given) != len(target.elts):
-            raise self.refusal(target, "does not fit what it gets", "give each value one name")
-        pairs = zip(target.elts, given, strict=True)
-        return [pair for each, part in pairs for pair in self.unpacked(each, part)]
-
-    def walk(self, node: ast.expr, hold: Hold, bound: Callable[[ast.AST], Value]) -> Walk:
-        """Return what a loop goes through. `hold` evaluates a value once, before the loop."""
-        called = self.outer(node.func) if isinstance(node, ast.Call) else None
-        if isinstance(node, ast.List | ast.Tuple) and any(self._is_state(x) for x in node.elts):
-            parts = [hold(self.of(part))._replace(is_new=False) for part in node.elts]
-            return Walk(integer(len(parts)), lambda k: parts[k.known], has_unlike_items=True)
-        if not any(called is known for known in (range, enumerate, reversed, zip)):
-            row = hold(self.row(node))._replace(is_new=False)
-            has_texts = row.python is not UNKNOWN and any(isinstance(x, str) for x in row.python)
-            length = integer(length_of(row.kind) or 0)
-            is_unlike = has_texts or isinstance(row.kind, Object)
-            return Walk(length, lambda k: self.item(node, row, k), is_unlike)
-        assert isinstance(node, ast.Call)
-        keywords = [ast.unparse(keyword) for keyword in node.keywords]
-        is_strict = called is zip and keywords == ["strict=True"]
-        most = 3 if called is range else len(node.args) if called is zip else 1
-        if not 1 <= len(node.args) <= most or (keywords and not is_strict):
-            raise self.outside(node, "loop over range(), and index with its number")
-        if called is range:
-            return self._range(node, [hold(bound(argument)) for argument in node.args], hold)
-        walks = [self.walk(argument, hold, bound) for argument in node.args]
-        (length, item, _), is_unlike = walks[0], any(walk.has_unlike_items for walk in walks)
-        if called is enumerate:
-            return Walk(length, lambda k: [k, item(k)], is_unlike)
-        if called is reversed:
-            inner = self.outer(getattr(node.args[0], "func", node))
-            if any(inner is known for known in (enumerate, reversed, zip)):
-                raise self.outside(node, "reverse a list or a range")
-            last = self.arithmetic(node, ast.Sub, length, integer(1))
-            return Walk(length, lambda k: item(self.arithmetic(node, ast.Sub, last, k)), is_unlike)
-        lengths = {walk.length.known for walk in walks}
-        if None in lengths or (is_strict and len(lengths) > 1):
-            raise self.outside(node, "zip lists of one fixed length")
-        return Walk(integer(min(lengths)), lambda k: [walk.item(k) for walk in walks], is_unlike)
-
-    def _is_state(self, node: ast.AST) -> bool:
-        """A loop over `(self.left, self.right)` must get those objects, and no copies."""
-        is_place = isinstance(node, ast.Name | ast.Attribute | ast.Subscript)
-        return is_place and can_change(kind := self.of(node).kind) and kind.home != "constant"
-
-    def _range(self, node: ast.AST, bounds: list[Value], hold: Hold) -> Walk:
-        bounds = [
-            x._replace(kind=int) if x.known is None else integer(int(x.known)) for x in bounds
-        ]
-        first, end, step = [*[integer(0)] * (len(bounds) == 1), *bounds, integer(1)][:3]
-        if None not in (first.known, end.known) and step.known:
-            distance = end.known - first.known
-            length = self.constant(max(0, -(-distance // step.known)))
-        else:
-            length = hold(self.checked(node, "count", int, first.text, end.text, step.text))
-
-        def item(k: Value) -> Value:
-            if step.known != 1:
-                k = self.arithmetic(node, ast.Mult, k, step)
-            if k.known is not None or first.known == 0:
-                return k if first.known == 0 else self.arithmetic(node, ast.Add, first, k)
-            return Value(f"{first.within(SUM)} + {k.within(ATOM)}", int, SUM)
-
-        return Walk(length, item)
-
-
-def _is_written_out(node: ast.AST) -> bool:
-    return isinstance(node, ast.List | ast.Tuple | ast.ListComp)

@@ -122,7 +122,8 @@ class Program:
         is_set = any(name in set_later(each.cls) for each in self.state.objects)
         if is_set or name not in kind.fields or (kind.owner, name) in self.ports:
             return UNKNOWN
-        return getattr(kind.example, name)
+        value, *others = {getattr(example, name) for example in kind.examples}
+        return UNKNOWN if others else value
 
     def table(self, python: Any) -> Value | None:
         if not isinstance(kind := _constant_kind(python), Row):

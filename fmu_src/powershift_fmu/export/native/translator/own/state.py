@@ -66,11 +66,12 @@ class State:
     def _object(self, cls: type, fields: dict[Any, Any], owner: Hashable, value: Any) -> Object:
         for known in self.objects:
             is_alike = (known.cls, known.fields, known.owner) == (cls, fields, owner)
-            if is_alike and (cls is not dict or list(known.example) == list(value)):
+            if is_alike and (cls is not dict or list(known.examples[0]) == list(value)):
+                known.examples.append(value)
                 return known
         _require_plain_attributes(cls)
         name = f"Python{len(self.objects) + 1}_{identifier(cls.__name__)}"
-        self.objects.append(Object(name, cls, fields, owner, value))
+        self.objects.append(Object(name, cls, fields, owner, [value]))
         return self.objects[-1]
 
     def place_of(self, path: Path) -> Place:

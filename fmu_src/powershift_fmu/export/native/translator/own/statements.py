@@ -5,9 +5,9 @@ from typing import Any
 
 from ..source import braces, string
 from .assignments import Assignments, as_lines
-from .lists import Walk
 from .places import Alias
-from .values import Nothing, Value, c_type, integer, is_compound, is_scalar
+from .values import Nothing, Value, c_type, can_change, integer, is_compound, is_scalar
+from .walks import Walk, Walker
 
 
 class Statements(Assignments):
@@ -133,10 +133,11 @@ class Statements(Assignments):
             held.append(self.held(value, steps))
             return held[-1]
 
-        walk, outer_aliases = self.walk(node.iter, hold, self.whole), len(self.aliases)
+        walker = Walker(hold, self.whole, self.shared_items)
+        walk, outer_aliases = self.walk(node.iter, walker), len(self.aliases)
         k = self.temporary(lambda name: f"long long {name}")
         head = f"for ({k} = 0; {k} < {walk.length.text} && !refusal->format; {k}++) {{"
-        if walk.has_unlike_items:
+        if walk.is_written_out:
             rounds = [self.round_of(node, walk, n) for n in range(walk.length.known)]
             body = [
                 x for n, lines in enumerate(rounds) for x in braces(f"if ({k} == {n}) {{", lines)
@@ -148,6 +149,15 @@ class Statements(Assignments):
         self.require_unreplaced(node.iter, held, self.effects[before:])
         self.end_aliases(outer_aliases)
         return as_lines(steps) + braces(head, body)
+
+    def shared_items(self, node: ast.AST) -> list[Value] | None:
+        """A loop over `(self.left, self.right)` must get those objects, and no copies."""
+        parts = node.elts if isinstance(node, ast.List | ast.Tuple) else []
+        places = (x for x in parts if isinstance(x, ast.Name | ast.Attribute | ast.Subscript))
+        kinds = (self.of(place).kind for place in places)
+        if any(can_change(kind) and kind.home != "constant" for kind in kinds):
+            return list(map(self.of, parts))
+        return None
 
     def round_of(self, node: ast.For, walk: Walk, number: int) -> list[str]:
         """Items of different types each get a loop body of their own."""

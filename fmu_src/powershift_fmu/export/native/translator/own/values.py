@@ -59,7 +59,7 @@ class Object:
     cls: type = field(compare=False)
     fields: dict[Any, Any] = field(compare=False)  # their types, by name or by index
     owner: Hashable = field(compare=False)  # of its numbers; the objects of a class have the same
-    example: Any = field(compare=False)
+    examples: list[Any] = field(compare=False)  # the objects of this type, as they start
     home: Home = "attribute"
     made_at: Hashable = field(default=None, compare=False)  # the call that makes a new one
 
@@ -166,7 +166,9 @@ def parts_of(kind: Any) -> list[Any]:
     return [kind.item] if isinstance(kind, Row) else []
 
 
-def container_of(kind: Row | Object) -> type:
+def container_of(kind: Row | Object | Constant) -> type:
+    if isinstance(kind, Constant):
+        return type(kind.choices[0])
     return kind.container if isinstance(kind, Row) else kind.cls
 
 
@@ -191,7 +193,7 @@ def length_of(kind: Any) -> int | None:
 
 def keys_of(kind: Any) -> list[Any] | None:
     """Return the keys of a dict in the state, and None for anything else."""
-    return list(kind.example) if isinstance(kind, Object) and kind.cls is dict else None
+    return list(kind.examples[0]) if isinstance(kind, Object) and kind.cls is dict else None
 
 
 def marks_of(kind: Any) -> Owners:
