@@ -454,3 +454,12 @@ def test_a_class_whose_code_pytest_has_rewritten_builds_with_a_warning(folder):
         assert in_c(Asserting) == 200
     with pytest.warns(UserWarning, match=r"makes Asserting\.step\(\) anew"):
         assert in_an_fmu(Asserting, folder) == 200
+
+
+def test_a_file_that_a_step_reads_is_never_an_old_constant_of_the_c(folder):
+    edit(folder / "twin_launch.py", "100.0 * K", "100.0 * np.loadtxt(FILE, ndmin=1)[0]")
+    source = named(folder, 'FILE = str(Path(__file__).parent / "data" / "k.txt")')
+    with pytest.raises(PowershiftError, match="cannot be made native"):
+        in_c(source)
+    edit(folder / "data" / "k.txt", "1", "3")
+    assert in_python(source) == 600

@@ -13,7 +13,7 @@ from powershift_fmu.export.native.model_code import model_sources
 from powershift_fmu.export.native.self_check import Compiled
 
 HEAD = """\
-import copy, functools, math, random, time
+import functools, math, random, time
 from collections import deque
 from dataclasses import InitVar, dataclass
 from enum import Enum
@@ -41,6 +41,14 @@ class Gains:
 @dataclass
 class Result:
     y: float
+@dataclass
+class Scaled:
+    scale: InitVar[float]
+    y: float = 0.0
+class Lazy:
+    def __init__(self, y):
+        if y:
+            self.y = y
 LIMIT, TABLE, RAGGED, SQUARE = 2.0, [1.0, 2.0], [[1.0], [2.0, 3.0]], [[1.0, 1.0], [2.0, 3.0]]
 XS, MAP, SINGLE = np.array([1.0, 2.0]), np.eye(2), np.ones(2, np.float32)
 DOUBLE, SHARED = SINGLE.astype(float), Lag()
@@ -140,6 +148,7 @@ STATEMENTS = [
     ("y = np.clip(self.z, 0, 1)", "one by one", "y = [np.clip(v, 0, 1) for v in self.z]"),
     ("y = np.clip(self.x, None, None)", "two limits", "y = np.clip(self.x, 0, 1)"),
     ("y = np.interp(self.x, XS, MAP)", "one by one", "y = [np.interp(self.x, XS, row) for row in MAP]"),
+    ("y = np.interp(self.x, 1.0, XS)", "two lists", "y = np.interp(self.x, XS, XS)"),
     ("y = self.z[1:]", "put list() around it", "y = list(self.z[1:])"),
     ("y = MAP[:, self.n]", "[row[j] for row in MAP]", "y = [row[self.n] for row in MAP]"),
     ("self.z = np.full(2, self.x)", "items in a loop", "for k in range(2): self.z[k] = self.x"),
@@ -242,6 +251,8 @@ STARTS = [
     ("self.a = SHARED", "all runs would share it", "self.a = Lag()"),
     ("self.a = Lag(); KEPT.append(self.a)", "let only the attribute", "self.a = Lag()"),
     ("self.a = [np.zeros(1500), np.zeros(1500)]", "keep it to 2000 numbers", "self.a = [np.zeros(15), np.zeros(15)]"),
+    ("self.a = Lazy(self.gain)", "outside any `if`", "self.a = Lag(self.gain)"),
+    ("self.a = Scaled(self.gain)", "a plain field", "self.a = Result(self.gain)"),
     ("self.a = [self]", "pass the controller to the method", "self.a = [Lag()]"),
     ("self.a = 1.0 if self.gain else 0.0\nif self.gain: self.b = 1.0", "may leave `b` unset", "self.b = 0.0\nif self.gain: self.b = 1.0"),
     ("self.a = np.linspace(0, self.gain, 3)", "write out its formula", "self.a = [self.gain * k / 2 for k in range(3)]"),

@@ -148,7 +148,7 @@ class Assignments(Expressions):
                 raise self.refusal(target, "has no setter", "set the attribute that it reads")
             call = self.call(target, found.fset, owner, value)
             assert self.last_call
-            self.assigned |= self.last_call[1]
+            self.assigned |= self.last_call[1].sets
             return [f"(void){call.text}"]
         if is_frozen(kind.cls):
             raise self.refusal(target, "is frozen", "make a new one, or do not freeze its class")

@@ -77,9 +77,7 @@ class BuiltIns(Objects):
         arguments = self.arguments(node)
         by_name = {name.removeprefix("a_"): x for name, x in arguments.by_name.items()}
         given = self.bound_to(node, _clip, arguments._replace(by_name=by_name))
-        limits = [
-            name for name in ("min", "max") if name in given and given[name].python is not None
-        ]
+        limits = [name for name in ("min", "max") if _is_given(given, name)]
         values = [self.as_number(node, given[name]) for name in ("a", *limits)]
         kinds = {plain(value.kind) for value in values}
         if not limits or kinds == {bool}:
@@ -97,17 +95,12 @@ class BuiltIns(Objects):
         arguments = self.arguments(node)
         given, steps = self.bound_to(node, _interp, arguments), arguments.steps
         x, xs, ys = given["x"], given["xp"], self.held(given["fp"], steps)
-        for row in (xs, ys):
-            if not (isinstance(row.kind, Row) and is_number(row.kind.item)):
-                raise self.misfit(
-                    node, getattr(row.kind, "item", row.kind), cures.FOR_FUNCTIONS[np.interp]
-                )
-        left, right = (
-            given[name]
-            if name in given and given[name].python is not None
-            else self.item(node, ys, integer(end))
-            for name, end in (("left", 0), ("right", -1))
-        )
+        items = [row.kind.item if isinstance(row.kind, Row) else row.kind for row in (xs, ys)]
+        if not all(isinstance(row.kind, Row) for row in (xs, ys)) or not all(map(is_number, items)):
+            odd = next((item for item in items if not is_number(item)), float)
+            raise self.outside(node, cures.for_kind(odd, cures.FOR_FUNCTIONS[np.interp]))
+        left = given["left"] if _is_given(given, "left") else self.item(node, ys, integer(0))
+        right = given["right"] if _is_given(given, "right") else self.item(node, ys, integer(-1))
         x, left, right = (self.rounded(self.as_number(node, each)) for each in (x, left, right))
         result = self.call(node, stand_ins.interp, x, xs, ys, left, right)
         return self.after(steps, Value(result.text, NumpyFloat))
@@ -196,6 +189,10 @@ class BuiltIns(Objects):
         is_valid = self.checked(node, "require", bool, test, problem)
         text = f"({is_valid.text} ? {value.text} : {min(numbers.values())})"
         return self.after(steps, Value(text, enum))
+
+
+def _is_given(arguments: dict[str, Value], name: str) -> bool:
+    return name in arguments and arguments[name].python is not None
 
 
 def _clip(a: Any, min: Any = None, max: Any = None) -> None:

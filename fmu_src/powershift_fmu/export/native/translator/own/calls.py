@@ -69,7 +69,7 @@ class Calls(Subscripts):
         self.require_unreplaced(node, list(values.values()), function.effects)
         self.effects += function.effects
         self.needs |= function.needs - self.assigned
-        self.last_call = node, function.sets
+        self.last_call = node, function
         texts = [self.converted(node, values[x], kind).text for x, kind in function.kinds.items()]
         left_out = [value for name, value in values.items() if name not in function.kinds]
         steps = [f"(void)({value.text})" for value in left_out if not value.is_simple]

@@ -5,10 +5,12 @@ import math
 import operator
 from collections.abc import Sequence
 from copy import deepcopy
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ....fmi.opened_files import data_files_read
 from ..expressions import ATOM, COMPARISON
 from ..source import string
 from . import cures
@@ -87,11 +89,11 @@ class Constants(Arithmetic):
     def folded(self, node: ast.AST) -> Value | None:
         """Return what NumPy, SciPy or `math` make of constants, as in `np.linspace(0, 1, 5)`."""
         try:
-            with np.errstate(all="raise", under="ignore"):
+            with np.errstate(all="raise", under="ignore"), data_files_read(Path()) as files:
                 python = self._evaluated(node)
         except Exception:  # then it is refused, or fails when it runs
             return None
-        if python is None:
+        if python is None or files:  # Python would read a file again in each step
             return None
         is_view = isinstance(python, np.ndarray) and not python.flags.writeable
         return self.constant(python)._replace(is_new=isinstance(node, MAKING) and not is_view)

@@ -64,6 +64,7 @@ FOR_FUNCTIONS: dict[Any, str] = {
     np.polyval: "loop over the coefficients, with y = y * x + c",
     np.roll: f"use a list and {DELAY}",
     np.array: "use a list",
+    **dict.fromkeys((np.load, np.loadtxt, np.genfromtxt), "read it once, at the top of the file"),
     **dict.fromkeys(
         (np.zeros, np.ones, np.full, np.zeros_like), "give it constants, or set the items in a loop"
     ),

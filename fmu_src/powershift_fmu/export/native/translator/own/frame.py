@@ -29,7 +29,7 @@ from .values import (
 )
 
 if TYPE_CHECKING:
-    from .program import Program
+    from .program import Function, Program
 
 WRITES = "writes"  # any other effect is the mark of a list or an object that is replaced
 
@@ -47,7 +47,7 @@ class Frame(ast.NodeVisitor):
         self.temporaries: list[str] = []
         self.guards: list[str] = []  # to run before the statement that is being translated
         self.effects: list[Hashable] = []
-        self.last_call: tuple[ast.AST, set[str]] | None = None  # and the attributes that it sets
+        self.last_call: tuple[ast.AST, Function] | None = None
 
     def refusal(self, node: ast.AST, problem: str, instead: str) -> TranslationError:
         return self.source.error(node, f"{problem}: {instead}")
@@ -180,10 +180,10 @@ class Frame(ast.NodeVisitor):
         self, node: ast.AST, values: Sequence[Value], effects: Sequence[Hashable]
     ) -> None:
         """C replaces a list or an object by overwriting it, which a name for the old one sees."""
-        for kind in (value.kind for value in values):
-            if getattr(kind, "home", "") == "attribute" and not marks_of(kind).isdisjoint(effects):
-                problem = f"uses {described(kind)} while that is replaced"
-                raise self.refusal(node, problem, cures.for_replaced(kind))
+        of_state = (x.kind for x in values if getattr(x.kind, "home", "") == "attribute")
+        if kind := next((k for k in of_state if not marks_of(k).isdisjoint(effects)), None):
+            problem = f"uses {described(kind)} while that is replaced"
+            raise self.refusal(node, problem, cures.for_replaced(kind))
 
     def truth(self, node: ast.AST, value: Value) -> Value:
         python = value.python

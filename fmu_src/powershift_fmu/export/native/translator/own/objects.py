@@ -65,9 +65,11 @@ class Objects(Calls):
         kinds = [kind for kind in self.program.state.objects if kind.cls is cls]
         if not kinds:
             instead = "make it in __init__ and keep it in an attribute, or use plain numbers"
-            raise self.refusal(
-                node, f"makes a {cls.__name__}, which is no part of the state", instead
-            )
+            problem = f"makes a {cls.__name__}, which is no part of the state"
+            raise self.refusal(node, problem, instead)
+        maker = next(base for base in cls.__mro__ if "__new__" in vars(base))
+        if maker is not object and "_fields" not in vars(maker):
+            raise self.outside(node, "move what __new__ does into __init__")
         with self.program.making():
             arguments, errors = self.arguments(node), []
             given = [x.python for x in (*arguments.given, *arguments.by_name.values())]
@@ -94,27 +96,31 @@ class Objects(Calls):
             if key in kind.fields:
                 steps += self.put(node, self.field(new, key), value)
 
-        needs, before = set(self.needs), len(self.effects)
-        given = {attribute_mark(kind, key) for key in values}
-        unset = {attribute_mark(kind, key): key for key in kind.fields if key not in values}
+        before, unset = len(self.effects), [key for key in kind.fields if key not in values]
         if initialize:
-            own = Arguments([], [], {}) if is_generated else arguments._replace(steps=[])
-            assigned, self.assigned = self.assigned, (self.assigned - unset.keys()) | given
-            steps.append(
-                self.call_with(node, initialize, own._replace(given=[new, *own.given])).text
-            )
-            self.assigned = assigned
-            assert self.last_call
-            early = self.needs - needs
-            unset = {m: key for m, key in unset.items() if m in early or m not in self.last_call[1]}
-            self.last_call = None
+            given = Arguments([], [], {}) if is_generated else arguments
+            call, unset = self._initialized(node, initialize, new, given, unset)
+            steps.append(call)
         if unset:
-            problem = f"may leave `{next(iter(unset.values()))}` unset"
+            problem = f"may leave `{unset[0]}` unset"
             raise self.refusal(node, problem, "give it a value first in __init__, outside any `if`")
         others = [*arguments.given, *arguments.by_name.values()]
         if not any(is_compound(x.kind) and x.python is UNKNOWN and not x.is_new for x in others):
             del self.effects[before:]  # it has changed nothing but the new object
         return self.after(steps, new._replace(is_new=True))
+
+    def _initialized(
+        self, node: ast.Call, initialize: Any, new: Value, arguments: Arguments, unset: list[Any]
+    ) -> tuple[str, list[Any]]:
+        """Return the call, and those of `unset` that it may leave so, or read too early."""
+        needs = set(self.needs)
+        with_self = Arguments([], [new, *arguments.given], arguments.by_name)
+        call = self.call_with(node, initialize, with_self)
+        assert self.last_call
+        (_, function), self.last_call = self.last_call, None
+        self.needs -= {attribute_mark(new.kind, key) for key in new.kind.fields} - needs
+        surely_set = function.sets - function.needs
+        return call.text, [key for key in unset if attribute_mark(new.kind, key) not in surely_set]
 
     def _fields_given(self, node: ast.Call, cls: Any, arguments: Arguments) -> dict[str, Value]:
         """Return what a dataclass or a named tuple puts into its fields."""

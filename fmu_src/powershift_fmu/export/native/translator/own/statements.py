@@ -35,7 +35,7 @@ class Statements(Assignments):
             return []
         value = self.visit(node.value)
         if self.last_call and self.last_call[0] is node.value:
-            self.assigned |= self.last_call[1]
+            self.assigned |= self.last_call[1].sets
         return [f"{value.text};" if value.kind is Nothing else f"(void)({value.text});"]
 
     def on_Return(self, node: ast.Return) -> list[str]:
