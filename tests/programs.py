@@ -127,28 +127,31 @@ class Writer:
         return self.random.choice([self.real, self.whole, self.truth])(depth)
 
     def numpys(self, depth):
-        """Nothing here divides, since NumPy goes on with inf where C stops."""
+        """Nothing here divides, since NumPy goes on with inf where C stops. The + makes an
+        int of a bool, which is refused as an array's index.
+        """
         if self.is_leaf(depth):
             return self.random.choice(["self.clipped", "HEIGHTS[1]", "self.array[-1]", "COUNTS[3]"])
         return self.pick(
-            *["np.clip($F, -1.5, $F)", "np.clip($P, $F, 2)", "np.clip($I % 9, 1, 4)", "POINTS[$I]"],
-            *["np.clip($F, None, 0.75)", "np.interp($N, POINTS, HEIGHTS)", "SQUARE[$I, i]"],
+            *["np.clip($F, -1.5, $F)", "np.clip($P, $F, 2)", "np.clip($I % 9, 1, 4)"],
+            *["np.clip($F, None, 0.75)", "np.interp($N, POINTS, HEIGHTS)", "SQUARE[+$B, i % 2]"],
             *["np.interp($P, XS, self.line)", "np.interp($F, [0, 1], [$I % 7, 2], left=$F)"],
             *["(0.1 * $P + $F)", "($P - $P)", "abs($P)", "max($P, $F)", "sum(self.array)"],
-            *["self.array[$I]", "sum(h * v for h, v in zip(HEIGHTS, self.line))", "COUNTS[$I]"],
+            *["self.array[+$I]", "sum(h * v for h, v in zip(HEIGHTS, self.line))", "COUNTS[+$I]"],
+            "POINTS[+$I]",
             depth=depth,
         )  # fmt: skip
 
     def of_objects(self, depth):
         """Return a float from an object, a dict, NumPy or a sum."""
         return self.pick(
-            *["self.lag.y", "self.lags[$I].last[$B]", "self.loop.inner.y", "self.chain[0].share"],
-            *["self.loop.point.x", "CORNERS[$I].x", "BY_INT[$I]", "BY_INT.get($I, 7.5)"],
-            *["BY_SIDE[self.side][$I]", "BY_NAME['low']", "max(lag.y for lag in self.lags)"],
-            *["float($P)"] * 5, "float(self.zero)", "float(self.zeros[$I])",
-            *["self.zero", "self.loop.sums[$I]"] * self.mixes,
+            *["self.lag.y", "self.lags[$I % 3].last[$B]", "self.loop.inner.y"],
+            *["self.loop.point.x", "CORNERS[$I % 2].x", "BY_INT[$I]", "BY_INT.get($I, 7.5)"],
+            *["BY_SIDE[self.side][$B]", "BY_NAME['low']", "max(lag.y for lag in self.lags)"],
+            *["float($P)"] * 5, "float(self.zero)", "float(self.zeros[$I])", "self.chain[0].share",
+            *["self.zero", "self.loop.sums[$B]"] * self.mixes,
             *["sum(self.line)", "sum([a, 0.1, b, -a, 1e-17], b)"] * 2 * (not self.mixes),
-            *["self.lag($F)", "self.lags[$I]($F)", "self.loop.run($F)"] * self.has_effects,
+            *["self.lag($F)", "self.lags[$I % 3]($F)", "self.loop.run($F)"] * self.has_effects,
             *["(self.lag.y - self.lag($F))", "self.lags[self.tick()]($F)"] * self.has_effects,
             *["self.lags[self.count % 3](float(self.tick()))"] * self.has_effects,
             depth=depth,
@@ -189,7 +192,8 @@ class Writer:
             *["math.ceil($F)", "min($I, $B)", "max($I, $I)", "($I or $I)", "($B and $I)"],
             *["($I if $B else $B)", "self.marks[$I]", "WHOLES[$I]", "globally($I)", "len(shared)"],
             *["sum(self.marks[1:])", "sum(m * i for m in WHOLES)", "Phase($I).value"],
-            *["BY_PAIR[$I % 2, $B]", "BY_NAME['inner']['n']", "self.lags[$I].calls"],
+            *["BY_PAIR[$I % 2, $B]", "BY_NAME['inner']['n']", "self.lags[$I % 3].calls"],
+            "int(sum(point < a for point in POINTS) + ($P < $F))",
             *["self.tick()", "(self.tick() - self.count)", "(self.count - self.tick())"]
             * self.has_effects,
             depth=depth,
@@ -215,8 +219,8 @@ class Writer:
                 *["self.grid[$I][$B] = $F", "i, shared[i] = $I, $F"],
                 "own# = [float($N), $F]\ntwin# = own#\ntwin#[$I] = $F\nb = own#[0] - own#[1]",
                 "own# = shared[::-1] + [$F]\nshared[0] = $F\nb = own#[2] + own#[$I]",
-                *["self.array[$I] = $P", "self.zeros[$I] += $F", "self.lags[$I].y = $F"],
-                *["self.lags[$I] = Lag($F)", "self.loop.point = Point($F, $I)"],
+                *["self.array[+$I] = $P", "self.zeros[$I % 3] += $F", "self.lags[$I % 3].y = $F"],
+                *["self.lags[$I] = Lag($F)", "self.loop.point = Point($F, $I % 5)"],
                 depth=2,
             )  # fmt: skip
             self.has_effects = True

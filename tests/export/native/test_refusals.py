@@ -158,6 +158,8 @@ STATEMENTS = [
     ("self.out = self.marks[0] ** self.n", "float() around the base", "self.out = float(self.marks[0]) ** self.n"),
     ("self.out = (XS[0] < self.x) + (XS[1] < self.x)", "put bool() around", "self.out = bool(XS[0] < self.x) + bool(XS[1] < self.x)"),
     ("self.out = TABLE[XS[0] < self.x]", "put bool() around", "self.out = TABLE[bool(XS[0] < self.x)]"),
+    ("self.z[1 if self.n else self.is_on] = 1.0", "put int() around", "self.z[int(1 if self.n else self.is_on)] = 1.0"),
+    ("self.out = XS[self.x > 1]", "put int() around", "self.out = XS[int(self.x > 1)]"),
     ("self.whole = XS[0] < self.x", "put bool() around", "self.whole = bool(XS[0] < self.x)"),
     # Constants
     ("self.out = BY_NAME[self.n]", "use an Enum", "self.out = BY_SIDE[self.side]"),

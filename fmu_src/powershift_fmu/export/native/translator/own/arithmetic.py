@@ -22,6 +22,7 @@ from .values import (
     is_numpys,
     is_whole,
     joined,
+    may_be_bool,
     plain,
     result_of,
     scalar,
@@ -44,7 +45,7 @@ class Arithmetic(Frame):
         if sign not in OPERATORS:
             raise self.outside(node, "use `and` and `or` for truth, or * // and % for bits")
         kinds = left.kind, right.kind
-        if NumpyBool in kinds and not any(map(_is_no_bool, (left, right))):
+        if NumpyBool in kinds and all(map(_may_be_bool, kinds)):
             raise self.refusal(node, "counts with a bool that may be NumPy's", cures.NUMPY_BOOL)
         is_numpys_int = any(map(is_numpys, kinds)) and all(map(is_whole, kinds))
         if is_numpys_int and sign is ast.Pow and (right.known is None or right.known < 0):
@@ -143,10 +144,9 @@ def _as_pythons(value: Value) -> Value:
     return value._replace(kind=plain(value.kind), known=from_numpy(value.known))
 
 
-def _is_no_bool(value: Value) -> bool:
-    """An int may be a bool on some way, and NumPy adds two bools with `or`."""
-    is_known_int = value.known is not None and plain(value.kind) is not bool
-    return plain(value.kind) is float or is_known_int
+def _may_be_bool(kind: Any) -> bool:
+    """NumPy adds two bools with `or`."""
+    return may_be_bool(kind) or plain(kind) is Mixed
 
 
 def _folded(sign: type, left: int | None, right: int | None) -> Value | None:

@@ -21,7 +21,6 @@ from .values import (
     Mixed,
     NumpyBool,
     NumpyFloat,
-    NumpyInt,
     Row,
     Value,
     integer,
@@ -29,6 +28,7 @@ from .values import (
     is_numpys,
     is_whole,
     length_of,
+    may_be_bool,
     plain,
     result_of,
 )
@@ -80,7 +80,7 @@ class BuiltIns(Objects):
         limits = [name for name in ("min", "max") if _is_given(given, name)]
         values = [self.as_number(node, given[name]) for name in ("a", *limits)]
         kinds = {plain(value.kind) for value in values}
-        if not limits or kinds == {bool}:
+        if not limits or all(may_be_bool(value.kind) for value in values):
             raise self.outside(node, cures.FOR_FUNCTIONS[np.clip])
         kind = float if float in kinds else Mixed if Mixed in kinds else int
         if kind is float:
@@ -111,8 +111,6 @@ class BuiltIns(Objects):
         items = [self.as_number(node.args[0], x) for x in self.items(node.args[0]).values]
         start = self.number(node.args[1]) if len(node.args) == 2 else integer(0)
         self.require_no_effects(node, before)
-        if len(node.args) == 1:  # from the int 0 on, NumPy's bools are counted
-            items = [x._replace(kind=NumpyInt) if x.kind is NumpyBool else x for x in items]
         total = reduce(lambda a, b: self.arithmetic(node, ast.Add, a, b), items, start)
         if not SUM_IS_COMPENSATED or is_whole(total.kind):
             return total

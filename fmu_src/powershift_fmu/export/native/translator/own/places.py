@@ -38,6 +38,7 @@ from .values import (
     length_of,
     marks_of,
     marks_within,
+    may_be_bool,
     plain,
     storage,
 )
@@ -87,6 +88,7 @@ class Places(Constants):
         return Place(prefix + field_name(key), owner.kind.fields[key], owner.kind.owners_of(key))
 
     def cell(self, node: ast.AST, row: Value, index: Value) -> Place:
+        self._require_index(node, row, index)
         kind, known = row.kind, index.known
         is_within = known is not None and -(length_of(kind) or 0) <= known < (length_of(kind) or 0)
         if isinstance(kind, Object):
@@ -100,6 +102,11 @@ class Places(Constants):
             index = self.checked(node, "index", int, index.text, str(kind.length))
         text = f"{row.within(ATOM)}[{index.text}]"
         return Place(text, kind.item, kind.owners, kind.container is np.ndarray)
+
+    def _require_index(self, node: ast.AST, row: Value, index: Value) -> None:
+        if container_of(row.kind) is np.ndarray and may_be_bool(index.kind):
+            problem = "has an index that may be a bool, which NumPy takes for a mask"
+            raise self.refusal(node, problem, "put int() around it")
 
     def value_at(self, place: Place) -> Value:
         kind = place.kind
@@ -116,6 +123,7 @@ class Places(Constants):
         return Value(place.text, self.program.held_by(place.owners, kind))
 
     def item(self, node: ast.AST, row: Value, index: Value) -> Value:
+        self._require_index(node, row, index)
         length = length_of(row.kind) or 0
         is_known = index.known is not None and -length <= index.known < length
         if is_known and row.python is not UNKNOWN:

@@ -23,6 +23,10 @@ class Mixed(float):
     """An int on one way and a float on another, as `max(0, x)` is. C holds a double."""
 
 
+class IntOrBool(int):
+    """An int on one way and a bool on another. An array takes a bool for a mask, not an index."""
+
+
 # These may be NumPy's, whose `sum` is not compensated, and whose True + True is True.
 class NumpyFloat(float): ...
 
@@ -36,7 +40,16 @@ class NumpyInt(int): ...
 class NumpyBool(int): ...
 
 
-NUMPYS: dict[Any, type] = {float: NumpyFloat, Mixed: NumpyMixed, int: NumpyInt, bool: NumpyBool}
+class NumpyIntOrBool(int): ...
+
+
+NUMPYS: dict[Any, type] = {
+    float: NumpyFloat,
+    Mixed: NumpyMixed,
+    int: NumpyInt,
+    bool: NumpyBool,
+    IntOrBool: NumpyIntOrBool,
+}
 PYTHONS = {numpys: pythons for pythons, numpys in NUMPYS.items()}
 
 
@@ -131,8 +144,12 @@ def contents(python: Any) -> Hashable:
 
 
 def plain(kind: Any) -> Any:
-    """Return Python's type for NumPy's."""
-    return PYTHONS.get(kind, kind)
+    """Return the type that C computes with."""
+    return int if kind in (IntOrBool, NumpyIntOrBool) else PYTHONS.get(kind, kind)
+
+
+def may_be_bool(kind: Any) -> bool:
+    return PYTHONS.get(kind, kind) in (bool, IntOrBool)
 
 
 def is_numpys(kind: Any) -> bool:
@@ -218,11 +235,14 @@ def joined(first: Any, second: Any) -> Any:
         return _joined_rows(first, second)
     if not (is_number(first) and is_number(second)):
         return None
-    if plain(first) is plain(second):
-        return NUMPYS[plain(first)]
+    kind = PYTHONS.get(first, first)
+    if kind is PYTHONS.get(second, second):
+        return NUMPYS[kind]
     if NumpyBool in (first, second):
         return None
-    return result_of(int if is_whole(first) and is_whole(second) else Mixed, first, second)
+    if not (is_whole(first) and is_whole(second)):
+        return result_of(Mixed, first, second)
+    return result_of(IntOrBool if may_be_bool(first) or may_be_bool(second) else int, first, second)
 
 
 def _joined_rows(first: Row, second: Row) -> Row | None:
