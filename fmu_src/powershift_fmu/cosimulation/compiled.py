@@ -8,7 +8,7 @@ from typing import NoReturn
 import numpy as np
 
 from ..export.native.library import library
-from ..export.native.self_check import NATIVE_LIMIT, Compiled
+from ..export.native.self_check import Compiled, NativeLimit
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
 from ..model.own.model import OwnModel
@@ -137,10 +137,11 @@ class CompiledLoop:
                 compiled = Compiled(library(part.model, "check.c"), part.model, part.part.values)
                 try:
                     compiled.step(state, inputs, timeline.lengths[k])
-                except PowershiftError as error:
-                    if NATIVE_LIMIT in str(error):
-                        when = f"in the step from {timeline.time[k]:g} s"
-                        raise PowershiftError(f"{name}: {error} ({when})") from None
+                except NativeLimit as error:
+                    when = f"in the step from {timeline.time[k]:g} s"
+                    raise PowershiftError(f"{name}: {error} ({when})") from None
+                except PowershiftError:
+                    continue  # Python fails too, and says why
 
     def _refuse(
         self, timeline: Timeline, parallel: bool, k: int, in_python: Callable[[], Stepper]

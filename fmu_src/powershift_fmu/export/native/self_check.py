@@ -19,6 +19,10 @@ USUAL_SIZES = {"rad/s": 400.0, "N.m": 300.0, "Pa": 2e6, "m/s": 40.0, "K": 400.0,
 NATIVE_LIMIT = "in native code"  # in the message of a failure that Python does not have
 
 
+class NativeLimit(PowershiftError):
+    """The C has failed at a limit that Python does not have."""
+
+
 class _Refusal(ctypes.Structure):
     _fields_ = (
         ("format", ctypes.c_char_p),
@@ -53,7 +57,8 @@ class Compiled:
     ) -> list[float]:
         function.restype, row, refusal = ctypes.c_bool, _doubles(state), _Refusal()
         if not function(self.parameters, _doubles(inputs), row, ctypes.byref(refusal), *others):
-            raise PowershiftError(str(refusal))
+            message = str(refusal)
+            raise NativeLimit(message) if NATIVE_LIMIT in message else PowershiftError(message)
         return list(row)
 
 
@@ -70,27 +75,28 @@ def check_against_python(model: Model, values: Mapping[str, float]) -> None:
     _require_same(model, "at the start", _outcome(compiled.start), state)
     for k, inputs in enumerate(_made_up(model.inputs, values), 1):
         native = _outcome(compiled.step, state, inputs, Ts)
-        if isinstance(native, str) and NATIVE_LIMIT in native:
+        if isinstance(native, NativeLimit):
             continue  # Python's loop might never end
         python = _outcome(model.step, parameters, prepared, state, inputs)
         given = ", ".join(f"{v.name} = {x!r}" for v, x in zip(model.inputs, inputs, strict=True))
         _require_same(model, f"in step {k}" + f", with {given}" * bool(given), native, python)
-        state = state if isinstance(python, str) else python
+        state = state if isinstance(python, PowershiftError) else python
 
 
 def _outcome(call: Callable[..., Any], *arguments: Any) -> Any:
     try:
         return call(*arguments)
     except PowershiftError as error:
-        return str(error)
+        return error
 
 
 def _require_same(model: Model, when: str, native: Any, python: Any) -> None:
     tolerance = 0.0 if is_exact(model) else TOLERANCE
-    if isinstance(native, str) != isinstance(python, str):
-        language, message = ("C", native) if isinstance(native, str) else ("Python", python)
+    c_fails, python_fails = (isinstance(x, PowershiftError) for x in (native, python))
+    if c_fails != python_fails:
+        language, message = ("C", native) if c_fails else ("Python", python)
         differences = [f"only the {language} fails ({message})"]
-    elif isinstance(native, str):
+    elif c_fails:
         differences = []
     else:
         differences = [
@@ -104,9 +110,9 @@ def _require_same(model: Model, when: str, native: Any, python: Any) -> None:
 
 
 def _advice(model: Model, native: Any, python: Any) -> str:
-    if isinstance(native, str):
+    if isinstance(native, PowershiftError):
         return "Where NumPy's numbers go on with inf or nan, C stops: test for that case with `if`"
-    if isinstance(python, str):
+    if isinstance(python, PowershiftError):
         return "Correct what fails in Python"
     if is_exact(model):
         return "Keep all that changes in attributes, and let __init__ give the same each time"
