@@ -1,5 +1,6 @@
 """A drive and an SSP read one powertrain, which may have any number of parts."""
 
+import shutil
 from dataclasses import replace
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from other_tools import system_in
 from powershift_fmu import Block, Input, Output, PowershiftError, build, cosimulate
 from powershift_fmu.design.car import Car
 from powershift_fmu.design.choice import transmission_of
+from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER
 from powershift_fmu.design.own_controller import model_of
 from powershift_fmu.design.part import Part
 from powershift_fmu.design.plant import Plant
@@ -20,7 +22,7 @@ from powershift_fmu.design.settings import Settings
 from powershift_fmu.export.fmi.python_fmu import python_fmu
 from powershift_fmu.export.powertrain import for_an_ssp
 from powershift_fmu.export.ssp import ssp
-from support import bits
+from support import bits, run_python
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -125,3 +127,33 @@ def test_the_driver_keeps_its_signals_against_a_block():
     assert run.wiring["EngineVehicle.drawbar"] == "Driver.drawbar"
     with pytest.raises(PowershiftError, match=r"Driver\.brake and ShiftController\.brake could"):
         drive(STANDING, controller=giving({"Kca": 0.0, "brake": 0.0}))
+
+
+@pytest.mark.soak
+def test_a_sweep_opens_each_file_no_more_often_than_one_drive(compiler, tmp_path):
+    (tmp_path / "curve.csv").write_text("speed [rpm],torque [N.m]\n800,150\n3000,280\n6000,200\n")
+    for name in ("slow", "fast"):
+        (tmp_path / f"{name}.csv").write_text(f"time,speed [m/s]\n0,0\n0.1,{name == 'fast':d}\n")
+    shutil.copy(TEMPLATE_FOLDER / "two-speed.toml", tmp_path / "box.toml")
+    code = """
+        import os, sys
+        from powershift_fmu import drive, sweep_drives
+
+        opened = []
+        sys.addaudithook(lambda event, arguments: event == "open" and opened.append(arguments[0]))
+
+        def report():
+            names = [os.path.basename(str(path)) for path in opened]
+            print(*(names.count(name) for name in ("box.toml", "curve.csv", "slow.csv")))
+            opened.clear()
+
+        car = {"EngineVehicle.full_load": "curve.csv"}
+        drive("slow.csv", car, model="box.toml", native=True)
+        report()
+        varied = {"EngineVehicle.mass": [1e3, 2e3, 3e3, 4e3], "low.lag": [0.1, 0.2, 0.1, 0.2]}
+        assert all(sweep_drives(["slow.csv", "fast.csv"] * 2, car | varied, model="box.toml"))
+        report()
+    """
+    of_a_drive, of_the_sweep = run_python(code, cwd=tmp_path).splitlines()[-2:]
+    assert "0" not in of_a_drive.split()
+    assert of_the_sweep == of_a_drive

@@ -16,7 +16,9 @@ from ..files import PathLike
 from ..model.kit.errors import PowershiftError
 
 
-def user_part(source: PathLike | Block, role: str) -> UserPart:
+def user_part(source: PathLike | Block | None, role: str) -> UserPart | None:
+    if source is None:
+        return None
     if isinstance(source, Block):
         return _described(source, BlockParticipant(role, source).ports, {})
     if callable(source):
@@ -26,8 +28,10 @@ def user_part(source: PathLike | Block, role: str) -> UserPart:
         return _described(source, fmu.ports, fmu.description.parameter_starts())
 
 
-def user_gearbox(path: PathLike) -> UserPart:
+def user_gearbox(path: PathLike | None) -> UserPart | None:
     """Nothing in a drive would feed the speeds of flanges, which would hold their shafts still."""
+    if path is None:
+        return None
     with open_fmu(path, GEARBOX) as fmu:
         if flanges := flanges_in(fmu.ports):
             raise PowershiftError(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from threading import Lock
 
 import numpy as np
 
@@ -70,6 +71,7 @@ class Route:
             warn("--column, --columns and --period have no effect on the built-in cycle")
         self.cycle, self.choice = cycle, choice
         self._table: Table | None = None
+        self._reading = Lock()
         self._last: tuple[object, Course] | None = None
 
     def course(self, car: Car, step: float) -> Course:
@@ -90,7 +92,8 @@ class Route:
             return short_cycle(car)
         if may_be_shaft_speed(self.choice):
             return read_cycle(self.cycle, self.choice, car)
-        self._table = self._table or read_cycle(self.cycle, self.choice)
+        with self._reading:
+            self._table = self._table or read_cycle(self.cycle, self.choice)
         return self._table
 
 

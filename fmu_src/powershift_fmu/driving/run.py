@@ -61,19 +61,20 @@ def drive(
     """
     settings = Settings.of(parameters)
     controller = chosen_controller(settings, controller)
-    transmission, of_a_class = CarVariants(settings, model, controller).variant({})
-    warn_of_idle_settings(settings, transmission, of_a_class)
-    users_load = user_part(load, "load") if load is not None else None
-    users_controller = None
-    if controller is not None:
-        users_controller = of_a_class or user_part(controller, "controller")
-    fmu = settings.file("fmu", gearbox)
-    users_gearbox = user_gearbox(fmu) if fmu is not None else None
-    rig = Rig.of(transmission, users_gearbox, users_load, users_controller, parallel, native)
+    transmission, controller_class = CarVariants(settings, model, controller).variant({})
+    warn_of_idle_settings(settings, transmission, controller_class)
+    rig = Rig.of(
+        transmission,
+        load=user_part(load, "load"),
+        controller=controller_class or user_part(controller, "controller"),
+        gearbox=user_gearbox(settings.file("fmu", gearbox)),
+        parallel=parallel,
+        native=native,
+    )
     if native:
         compilers([])  # says what to install, if there is none
-    if of_a_class and rig.is_compiled:
-        check_against_python(of_a_class.model, of_a_class.values)
+    if controller_class and rig.is_compiled:
+        check_against_python(controller_class.model, controller_class.values)
 
     options = settings.reading(column, columns, period)
     route = Route(settings.file("input", cycle), Choice.of(**options))
@@ -96,23 +97,24 @@ def follow(
         result._keep_only(names)
     result.origin, result._has_a_target = course.table.origin, not has_pedals(course.table)
     result.parameters, tables = rig.car.settable()
-    if own := rig.controller_class:
-        result.parameters |= {f"{own.name}.{name}": x for name, x in own.parameters.items()}
-        options, tables = options | own.for_a_record, tables | {own.name: own.parameters}
+    if controller := rig.controller_class:
+        name, parameters = controller.name, controller.parameters
+        result.parameters |= {f"{name}.{key}": x for key, x in parameters.items()}
+        options, tables = options | controller.for_a_record, tables | {name: parameters}
     result.record = Record(options, tables)
     return result
 
 
 def warn_of_idle_settings(
-    settings: Settings, transmission: Transmission, of_a_class: ControllerClass | None
+    settings: Settings, transmission: Transmission, controller_class: ControllerClass | None
 ) -> None:
     given = transmission.given_settings
-    if of_a_class:
+    if controller_class:
         effect = "can change only the gear in which the car starts"
         for setting in given:
             is_for_the_driver = (setting.table, setting.key) == (CONTROLLER, "gear_request")
             if setting.table in (CONTROLLER, SCHEDULE) and not is_for_the_driver:
-                warn(f"with {of_a_class.name}, {setting.name} {effect}")
+                warn(f"with {controller_class.name}, {setting.name} {effect}")
         return
     changed = [setting.name for setting in given if setting.table != CONTROLLER]
     if changed and {"run", CONTROLLER} <= settings.filed.keys():

@@ -1,6 +1,7 @@
 """Many drives, compiled and on all cores."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from threading import Event, Lock
@@ -107,15 +108,15 @@ class _Sweep:
         self.reading, self.step, self.signals = reading, step, signals or ["time"]
         self.varied = {name: list(x) for name, x in settings.given.items() if varies(name, x)}
         counts = {name: len(x) for name, x in self.varied.items()}
-        self.choice, self.cycle = Choice.of(**reading), cycle
         if isinstance(cycle, list | tuple):
-            self.shared, counts["cycle"] = None, len(cycle)
-        else:
-            self.shared = Route(cycle, self.choice)
+            counts["cycle"] = len(cycle)
         if len(set(counts.values())) > 1 or 0 in counts.values():
             lengths = ", ".join(f"{name} has {count}" for name, count in counts.items())
             raise PowershiftError(f"each list needs one value for each run, but {lengths}")
         self.done = np.zeros(max(counts.values(), default=1))  # the share of each run
+        self.cycles = cycle if isinstance(cycle, list | tuple) else [cycle] * len(self.done)
+        self.choice = Choice.of(**reading)
+        self.routes = _shared_routes(self.cycles, self.choice)
         self.failures: dict[int, str] = {}
         self.stopped, self.designing = Event(), Lock()
 
@@ -141,11 +142,11 @@ class _Sweep:
         changes = {name: x[k] for name, x in self.varied.items()}
         try:
             with self.designing:  # one at a time, so that each finds what the others have read
-                transmission, of_a_class = self.cars.variant(changes)
+                transmission, controller_class = self.cars.variant(changes)
                 if k == 0:
-                    warn_of_idle_settings(self.settings, transmission, of_a_class)
-                rig = Rig.of(transmission, controller=of_a_class, native=True)
-            route = self.shared or Route(self.cycle[k], self.choice)
+                    warn_of_idle_settings(self.settings, transmission, controller_class)
+                rig = Rig.of(transmission, controller=controller_class, native=True)
+            route = self.routes.get(_identity(self.cycles[k])) or Route(self.cycles[k], self.choice)
             step = self.settings.option("step", self.step, rig.car.load.safe_step)
             return follow(rig, route, self.reading | {"step": step}, check_in, self.signals)
         except PowershiftError as error:
@@ -153,3 +154,14 @@ class _Sweep:
             self.failures[k] = f"run {k}{f' ({values})' if values else ''}: {error}"
             self.done[k] = 1.0
             return None
+
+
+def _shared_routes(cycles: Sequence[Any], choice: Choice) -> dict[object, Route]:
+    """A cycle that only one run follows gets none, so that its samples are freed after that run."""
+    uses = Counter(map(_identity, cycles))
+    distinct = {_identity(cycle): cycle for cycle in cycles}
+    return {key: Route(cycle, choice) for key, cycle in distinct.items() if uses[key] > 1}
+
+
+def _identity(cycle: Any) -> object:
+    return os.fspath(cycle) if isinstance(cycle, str | os.PathLike) else id(cycle)
