@@ -61,7 +61,7 @@ class Reach:
         self.is_complete = True  # else the class may change while its facts stay the same
 
         self._home, self._imported = cls.__module__.partition(".")[0], imported or {}
-        self._seen: dict[int, tuple[str, Any]] = {}  # holding an object keeps its id its own
+        self._seen: dict[int, tuple[str, Any]] = {}  # held, so that no id is used again
         self._rewritten: set[Place] = set()
         self._names: set[str] = set()  # that the code uses, and so may look up in a module
         self._modules: list[tuple[Place, dict[str, Any], bool]] = []  # with members not yet met

@@ -163,7 +163,7 @@ class _Job:
             require_finite_rows(self.variants.first.model.inputs, held, self.timeline.time)
         return held
 
-    def _own_inputs(self, compiled: CDLL, run: int) -> Floats:
+    def _inputs_of_run(self, compiled: CDLL, run: int) -> Floats:
         source, variables = self.variants.source(run), self.variants.first.model.inputs
         held = sampled_in_c(compiled, source, self.timeline.time, self.sample, variables)
         return self._inputs(run) if held is None else held
@@ -201,7 +201,8 @@ class _Job:
         common: tuple[Any, ...] = count, _address(p), _address(states), lanes
         self._require_all(transmission, runs, compiled.start(*common))
         held = [
-            self._own_inputs(compiled, run) if self.shared is None else self.shared for run in runs
+            self._inputs_of_run(compiled, run) if self.shared is None else self.shared
+            for run in runs
         ]
         for k, run in enumerate(runs if model.starts_from_inputs else ()):  # the C took them as 0
             with self.variants.blaming(run):
@@ -217,7 +218,7 @@ class _Job:
             target[:, 0] = states[:, index]
         indices, inputs, outputs = np.array(kept, np.uintp), _addresses(held), _addresses(out)
 
-        last = len(lengths) - int(lengths[-1] != lengths[0])  # a short step needs its own call
+        last = len(lengths) - int(lengths[-1] != lengths[0])  # a short step needs a separate call
         for first, end in pairwise(sorted({*range(0, last, CHUNK // LANES), last, len(lengths)})):
             if self.stopped.is_set():
                 return

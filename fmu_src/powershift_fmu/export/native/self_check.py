@@ -100,9 +100,9 @@ def _require_same(model: Model, when: str, native: Any, python: Any) -> None:
         differences = []
     else:
         differences = [
-            f"{v.name} is {ours!r} in C and {theirs!r} in Python"
-            for v, ours, theirs in zip(model.states, native, python, strict=True)
-            if not isclose(ours, theirs, rel_tol=tolerance, abs_tol=tolerance)
+            f"{v.name} is {in_c!r} in C and {in_python!r} in Python"
+            for v, in_c, in_python in zip(model.states, native, python, strict=True)
+            if not isclose(in_c, in_python, rel_tol=tolerance, abs_tol=tolerance)
         ]
     if differences:
         problem = f"the native {model.name} differs from its Python {when}: {differences[0]}"

@@ -113,7 +113,7 @@ def _system_compiler(has_zig: bool) -> list[str] | None:
     for name in ("cc", "gcc", "clang"):
         if path := shutil.which(name):
             found.setdefault(Path(path).resolve(), name)
-    is_the_only_one = len(found) == 1 and not has_zig  # then its own failure will say the most
+    is_the_only_one = len(found) == 1 and not has_zig  # then its failure will say the most
     accepted = {Trial.WORKS, Trial.FAILS} if is_the_only_one else {Trial.WORKS}
     return next(([name] for name in found.values() if _trial([name]) in accepted), None)
 
@@ -132,7 +132,7 @@ def _trial_of(compiler: tuple[str, ...], _program: Path) -> Trial:
         return Trial.FAILS
     with TemporaryDirectory() as folder:
         Path(folder, name).write_bytes(binary)
-        # In a process of its own, which the binary may crash, and which lets go of the file.
+        # In a separate process, which the binary may crash, and which lets go of the file.
         command = [sys.executable, "-I", "-S", "-c", LOAD, str(Path(folder, name))]
         status = subprocess.run(command, capture_output=True).returncode
     return Trial.DOES_NOT_LOAD if status == NOT_LOADED else Trial.WORKS

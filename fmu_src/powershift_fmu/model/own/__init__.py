@@ -1,1 +1,1 @@
-"""A user's own controller class as a model; docs/controller-python.md has the rules."""
+"""A user's controller class as a model; docs/controller-python.md has the rules."""

@@ -100,7 +100,7 @@ def _variable(cls: type, attribute: str, kind: Any, port: Port) -> Variable:
 
 
 def _class_attributes(cls: type) -> Iterator[tuple[str, Any]]:
-    """Yield the data of the class and its bases, but no texts and none of Python's own."""
+    """Yield the data of the class and its bases, but no texts and nothing that Python adds."""
     merged = {name: value for base in cls.__mro__[::-1] for name, value in vars(base).items()}
     for name, value in merged.items():
         is_function = callable(value) and not is_callable_with_state(value)
@@ -131,7 +131,7 @@ def is_constant(name: str, value: Any) -> bool:
 
 
 def initializer(cls: type) -> Any:
-    """A dataclass's own `__init__` would only put the start values back."""
+    """A dataclass's generated `__init__` would only put the start values back."""
     found = getattr(cls, "__init__", None)
     if is_dataclass(cls) and getattr(inspect.unwrap(found), "__code__", None):  # type: ignore[arg-type]
         is_generated = found.__code__.co_filename == "<string>"  # type: ignore[union-attr]
@@ -160,14 +160,14 @@ def new_instance(
 
 
 def failure(error: BaseException, call: str) -> PowershiftError:
-    """Return a user's exception with the innermost place that is in the user's own code."""
+    """Return a user's exception with the innermost place that is in the user's code."""
     places = [
         (frame.f_code.co_filename, line)
         for frame, line in walk_tb(error.__traceback__)
         if frame.f_globals.get("__name__", "").partition(".")[0] not in (PACKAGE, "importlib")
     ]
     folder = places[0][0].replace("\\", "/").rpartition("/")[0] if places else ""
-    own = [place for place in places if place[0].replace("\\", "/").startswith(folder)]
-    own = [place for place in own if "site-packages" not in place[0][len(folder) :]]
-    where = f"{own[-1][0]}, line {own[-1][1]}" if own else call
+    user_places = [place for place in places if place[0].replace("\\", "/").startswith(folder)]
+    user_places = [place for place in user_places if "site-packages" not in place[0][len(folder) :]]
+    where = f"{user_places[-1][0]}, line {user_places[-1][1]}" if user_places else call
     return PowershiftError(f"{where}: {type(error).__name__}: {error}".removesuffix(": "))

@@ -102,7 +102,7 @@ class Members:
         for name, value in members.items():
             if name in self.inherited and are_equal(value, getattr(self.cls, name)):
                 continue
-            if _is_property(self.cls, name):  # which may keep its value under its own name
+            if _is_property(self.cls, name):  # which may keep its value under the same name
                 vars(instance)[name] = value
             else:
                 object.__setattr__(instance, name, value)
@@ -271,7 +271,7 @@ def is_array(value: Any) -> bool:
 
 
 def array_kind(array: Any) -> type | None:
-    """Other types than these three round or overflow in ways of their own."""
+    """Other types than these three round or overflow differently."""
     return {"f8": float, "i8": int, "b1": bool}.get(array.dtype.str[1:])
 
 

@@ -24,7 +24,7 @@ def is_plain_object(value: Any) -> bool:
 
 
 def attributes_of(instance: Any) -> dict[str, Any]:
-    """Return an object's own attributes, from its dict and its slots."""
+    """Return an object's instance attributes, from its dict and its slots."""
     attributes = dict(getattr(instance, "__dict__", {}))
     for base in type(instance).__mro__:
         for name, slot in vars(base).items() if "__slots__" in vars(base) else ():

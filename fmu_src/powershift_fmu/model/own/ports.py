@@ -58,7 +58,7 @@ class Output(Port):
 def interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
     """Look x up in a table that is linear between its points, and level beyond its ends.
 
-    `xs` must rise. Unlike NumPy's `interp`, this also works in a native controller.
+    `xs` must rise. Unlike NumPy's `interp`, this needs no NumPy where a Python FMU runs.
 
     >>> interpolate(15.0, (0, 10, 20), (0, 100, 400))
     250.0

@@ -61,7 +61,7 @@ static inline bool within_bounds(const Instance *self, const Variable *variable,
            refuse_value(self, variable->name, value, variable->requirement);
 }
 
-/* Fills in the model's own refusal: %s is a text, %r an exact number, and the rest is printf's. */
+/* Fills in the model's refusal: %s is a text, %r an exact number, and the rest is printf's. */
 static RARE bool pass_on(const Instance *self, const PowershiftRefusal *refusal) {
     char message[MESSAGE_SIZE] = "", conversion[16];
     int numbers = 0, texts = 0;
@@ -96,7 +96,7 @@ static bool reset(Instance *self) {
     return true;
 }
 
-/* `objection` is the FMI version's own reason to refuse, or null. */
+/* `objection` is a reason to refuse that only one FMI version has, or null. */
 static Instance *instantiate(Logger logger, const char *guid, const char *objection) {
     if (!logger.name || !logger.name[0]) {
         logger.name = "";

@@ -1,4 +1,4 @@
-/* Several models that feed each other, for `drive`. Each has a library of its own with this file
+/* Several models that feed each other, for `drive`. Each has a separate library with this file
  * in it, and any one's `loop` steps them all. Their inputs and states lie in one row of cells. */
 #include "stepping.h"
 

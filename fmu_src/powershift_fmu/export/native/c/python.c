@@ -146,7 +146,7 @@ static inline double python_result(double result, bool from_numbers, bool from_f
     return result;
 }
 
-/* `volatile` keeps the compiler from putting its own rounding in place of the library's. */
+/* `volatile` keeps the compiler from folding the call, which may round unlike the library. */
 static inline double python_call(double (*f)(double), volatile double x, PythonFile at, int line) {
     return python_result(f(x), !isnan(x), isfinite(x), at, line);
 }

@@ -1,4 +1,4 @@
-"""Calls of Python's own functions, of `math`, and of NumPy's `clip` and `interp`."""
+"""Calls of Python's built-in functions, of `math`, and of NumPy's `clip` and `interp`."""
 
 import ast
 import sys
@@ -106,7 +106,7 @@ class BuiltIns(Objects):
         return self.after(steps, Value(result.text, NumpyFloat))
 
     def sum(self, node: ast.Call) -> Value:
-        """Python compensates a sum only while its items are its own floats."""
+        """Python compensates a sum only while its items are built-in floats."""
         before = len(self.effects)
         items = [self.as_number(node.args[0], x) for x in self.items(node.args[0]).values]
         start = self.number(node.args[1]) if len(node.args) == 2 else integer(0)

@@ -1,4 +1,4 @@
-"""What a call calls: a method, an object, a class, a function, or one of Python's own."""
+"""What a call calls: a method, an object, a class, a function, or a built-in."""
 
 import ast
 import inspect

@@ -16,7 +16,7 @@ TEXT = "use an Enum in place of a text"
 NONE = "use a number, and a bool that says whether it is set"
 DELAY = "keep the length fixed, as in self.last = self.last[1:] + [x]"
 ITEM_BY_ITEM = "work on its numbers one by one, as in [2 * x for x in values]"
-OWN_COPY = (
+SEPARATE_COPY = (
     "keep it in one place and use it from there; or, where two are meant, give each its own, "
     "with list(), .copy() or another call of the class"
 )

@@ -86,8 +86,8 @@ class Expressions(Callees):
         given, group = node.left, node.comparators[0]
         if isinstance(keys := self.outer(group), dict | set | frozenset):
             choices = sorted(keys, key=repr)
-        elif isinstance(group, ast.Name | ast.Attribute) and (own := keys_of(self.of(group).kind)):
-            choices = own
+        elif isinstance(group, ast.Name | ast.Attribute) and (held := keys_of(self.of(group).kind)):
+            choices = held
         else:
             group = ast.Tuple(group.elts, ast.Load()) if isinstance(group, ast.Set) else group
             choices = [x.python for x in self.items(ast.copy_location(group, node)).values]

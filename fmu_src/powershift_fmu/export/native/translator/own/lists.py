@@ -68,7 +68,7 @@ class Lists(Walks):
         return is_name and length_of(self.of(node).kind) is not None
 
     def items(self, node: ast.AST, is_stored: bool = False) -> Items:
-        """Return each item of a list, as an expression of its own.
+        """Return each item of a list, as a separate expression.
 
         Items may have effects only where each is stored once, in the order that they are written.
         """
@@ -96,7 +96,7 @@ class Lists(Walks):
             container, values, _ = self._items(self._copied_by(node))
             if node.args:
                 return Items(self.outer(node.func), values)
-            is_deep = container is np.ndarray  # an array's copy has rows of its own
+            is_deep = container is np.ndarray  # copying an array copies its rows
             return Items(container, [x._replace(is_new=x.is_new or is_deep) for x in values])
         if isinstance(node, ast.Subscript):
             container, values, _ = self._items(node.value)

@@ -68,9 +68,11 @@ class _Search:
             if first == "self":
                 return Culprit(holder, attribute, path, "pass the controller to the method instead")
             if first != path:
-                return Culprit(holder, attribute, path, f"it is also `{first}`; {cures.OWN_COPY}")
+                return Culprit(
+                    holder, attribute, path, f"it is also `{first}`; {cures.SEPARATE_COPY}"
+                )
             if value is twin and not form:
-                problem = f"all runs would share it; {cures.OWN_COPY}"
+                problem = f"all runs would share it; {cures.SEPARATE_COPY}"
                 return Culprit(holder, attribute, path, problem)
         if has_parts and len(owners) <= DEEPEST and type(twin) is type(value):
             twins = members_of(twin)

@@ -149,7 +149,7 @@ class Places(Constants):
         if isinstance(place.kind, Constant):
             if Constant.among(value.python) != place.kind:
                 start = place.kind.choices[0]
-                cure = cures.OWN_COPY if isinstance(start, list | np.ndarray) else None
+                cure = cures.SEPARATE_COPY if isinstance(start, list | np.ndarray) else None
                 problem = f"starts as {described(place.kind)}, and is given another value"
                 raise self.refusal(node, problem, cure or cures.for_state(start))
             return []
@@ -192,7 +192,7 @@ class Places(Constants):
         has_alias = any(marks & marks_of(alias.value.kind) for alias in self.aliases)
         if not is_local or has_alias or self.loops or value.name in self.given_away:
             problem = f"would be {described(value.kind)} under two names"
-            raise self.refusal(node, problem, cures.OWN_COPY)
+            raise self.refusal(node, problem, cures.SEPARATE_COPY)
         self.given_away.add(value.name)
 
     def end_aliases(self, first: int) -> None:

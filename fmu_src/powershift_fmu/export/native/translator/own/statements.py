@@ -160,7 +160,7 @@ class Statements(Assignments):
         return None
 
     def round_of(self, node: ast.For, walk: Walk, number: int) -> list[str]:
-        """Items of different types each get a loop body of their own."""
+        """Items of different types each get a separate loop body."""
         assigned, steps = set(self.assigned), list[str]()
         self.bound = self.bound.new_child()
         for target, value in self.unpacked(node.target, walk.item(integer(number))):
