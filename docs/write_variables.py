@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from powershift_fmu.design.choice import transmission_of
-from powershift_fmu.design.plant import Plant
-from powershift_fmu.design.settings import Settings
+from powershift_fmu.design.control.plant import Plant
+from powershift_fmu.design.gearbox.variants import transmission_of
+from powershift_fmu.design.settings.parameter_file import Settings
 from powershift_fmu.export.fmi.documentation import HEADINGS, variable_rows
 from powershift_fmu.model.car.load import ELECTRIC_VEHICLE, ENGINE_VEHICLE
 from powershift_fmu.model.powershift.gearbox import GEARBOX

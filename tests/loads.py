@@ -1,8 +1,8 @@
 """The load by itself, as on a test bench, and a gearbox with a port for a motor."""
 
-from powershift_fmu.design.choice import transmission_of
-from powershift_fmu.design.load import Load
-from powershift_fmu.design.settings import Settings
+from powershift_fmu.design.gearbox.variants import transmission_of
+from powershift_fmu.design.load.load import Load
+from powershift_fmu.design.settings.parameter_file import Settings
 from powershift_fmu.model.kit.stepper import Stepper
 
 

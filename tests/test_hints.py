@@ -5,8 +5,8 @@ import re
 import pytest
 
 from powershift_fmu import Gearbox, PowershiftError, build, cosimulate, drive
-from powershift_fmu.design.car_keys import CAR_SETTINGS, TABLE_KEYS
-from powershift_fmu.design.load import ROAD_LOAD
+from powershift_fmu.design.load.load import ROAD_LOAD
+from powershift_fmu.design.settings.car_keys import CAR_SETTINGS, TABLE_KEYS
 from powershift_fmu.model.kit.errors import did_you_mean
 
 CYCLE = {"time": [0, 0.05], "speed": [10, 10]}

@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
@@ -57,3 +58,18 @@ def test_help_imports_no_library_but_click():
         print(*{name.split(".")[0] for name in set(sys.modules) - before} - sys.stdlib_module_names)
     """
     assert set(run_python(code).splitlines()[-1].split()) <= {"click", "colorama", "powershift_fmu"}
+
+
+def module_of(file):
+    return ".".join(file.relative_to(SOURCE.parent).with_suffix("").parts).removesuffix(".__init__")
+
+
+def test_no_files_import_each_other_in_a_circle():
+    """Imports for types alone count too. Only the translator is recursive, as its grammar is."""
+    modules = {module_of(x): x for x in SOURCE.rglob("*.py") if "translator" not in x.parts}
+    graph = {
+        module: {name if name in modules else name.rpartition(".")[0] for name in imports(file)}
+        for module, file in modules.items()
+    }
+    in_order = TopologicalSorter(graph).static_order()  # it raises for a circle, and names it
+    assert set(in_order) >= set(modules)

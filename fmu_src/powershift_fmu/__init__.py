@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from .driving.sweeps import sweep_drives
     from .export.build import build
     from .model.kit.errors import PowershiftError
-    from .model.own.ports import Input, Output, Parameter, interpolate
     from .model.powershift.variables import GearboxState
+    from .model.user.ports import Input, Output, Parameter, interpolate
     from .results.result import Result
     from .simulation.continuous import simulate_continuous
     from .simulation.discrete import simulate
@@ -47,7 +47,7 @@ __all__ = [
 # Imported on first use: NumPy and FMPy would add a second to `powershift --help`.
 _HOMES = {
     "PowershiftError": ".model.kit.errors",
-    **dict.fromkeys(("Input", "Output", "Parameter", "interpolate"), ".model.own.ports"),
+    **dict.fromkeys(("Input", "Output", "Parameter", "interpolate"), ".model.user.ports"),
     "GearboxState": ".model.powershift.variables",
     "build": ".export.build",
     "simulate_continuous": ".simulation.continuous",

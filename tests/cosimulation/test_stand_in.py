@@ -14,9 +14,9 @@ from pytest import approx
 from powershift_fmu import PAPER_INPUTS, PowershiftError, drive, simulate
 from powershift_fmu.cosimulation.runner import read_parameters, run_fmu
 from powershift_fmu.cosimulation.stand_in import StandIn
-from powershift_fmu.design.part import Part
-from powershift_fmu.design.powertrain import values_to_share
-from powershift_fmu.driving.own_parts import user_part
+from powershift_fmu.design.powertrain.part import Part
+from powershift_fmu.design.powertrain.powertrain import values_to_share
+from powershift_fmu.driving.running.user_parts import user_part
 from powershift_fmu.model.car.load import ENGINE_VEHICLE
 from powershift_fmu.model.kit.declaration import Quantity, Variable
 from powershift_fmu.tables.timeline import Timeline, no_progress

@@ -2,7 +2,7 @@
 
 from itertools import combinations
 
-from powershift_fmu.design.bytecode import meaning
+from powershift_fmu.design.user_class.bytecode import meaning
 
 BODIES = [
     "return g(x, low=y)",

@@ -5,13 +5,13 @@ import re
 import pytest
 
 from powershift_fmu import PowershiftError, drive
-from powershift_fmu.design import car_settings
 from powershift_fmu.design.car import Car
-from powershift_fmu.design.choice import TransmissionVariants, transmission_of
+from powershift_fmu.design.control.plant import Plant
 from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER
-from powershift_fmu.design.origins import Layer
-from powershift_fmu.design.plant import Plant
-from powershift_fmu.design.settings import Settings
+from powershift_fmu.design.gearbox.variants import TransmissionVariants, transmission_of
+from powershift_fmu.design.settings import car_settings
+from powershift_fmu.design.settings.origins import Layer
+from powershift_fmu.design.settings.parameter_file import Settings
 
 CYCLE = {"time": [0, 0.05], "speed": [10, 10]}
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from powershift_fmu import Input, Output, Parameter, PowershiftError, interpolate
-from powershift_fmu.design.own_controller import is_controller_class, model_of
+from powershift_fmu.design.user_class.loading import is_controller_class, model_of
 from powershift_fmu.model.kit.stepper import Stepper
 
 HEAD = "from typing import Annotated\nfrom powershift_fmu import Input, Output, Parameter\n"

@@ -10,9 +10,9 @@ from pytest import approx
 
 from powershift_fmu import PowershiftError, drive
 from powershift_fmu.design.car import Car
-from powershift_fmu.design.choice import transmission_of
-from powershift_fmu.design.plant import Plant
-from powershift_fmu.design.settings import Settings
+from powershift_fmu.design.control.plant import Plant
+from powershift_fmu.design.gearbox.variants import transmission_of
+from powershift_fmu.design.settings.parameter_file import Settings
 
 RPM = pi / 30
 SPEEDS = DOWN_LIGHT, UP_LIGHT, DOWN_FULL, UP_FULL = (

@@ -7,7 +7,7 @@ from pytest import approx
 import powershift_fmu
 from cars import drive
 from powershift_fmu import Block, PowershiftError
-from powershift_fmu.driving.cycle import read_cycle
+from powershift_fmu.driving.running.cycle import read_cycle
 from powershift_fmu.results.terminal import show_page
 from powershift_fmu.tables.reader import Choice
 from support import bits

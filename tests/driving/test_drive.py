@@ -6,9 +6,9 @@ from pytest import approx
 
 from cars import drive
 from powershift_fmu import PowershiftError, build, cosimulate
-from powershift_fmu.design.choice import transmission_of
-from powershift_fmu.design.plant import Plant
-from powershift_fmu.design.settings import Settings
+from powershift_fmu.design.control.plant import Plant
+from powershift_fmu.design.gearbox.variants import transmission_of
+from powershift_fmu.design.settings.parameter_file import Settings
 from powershift_fmu.model.car.load import ENGINE_VEHICLE
 from powershift_fmu.model.powershift.gearbox import GEARBOX
 from support import REAL_CLUTCHES, bits

@@ -12,16 +12,16 @@ from fleet import DRIVABLE
 from other_tools import system_in
 from powershift_fmu import Block, Input, Output, PowershiftError, build, cosimulate
 from powershift_fmu.design.car import Car
-from powershift_fmu.design.choice import transmission_of
+from powershift_fmu.design.control.plant import Plant
 from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER
-from powershift_fmu.design.own_controller import model_of
-from powershift_fmu.design.part import Part
-from powershift_fmu.design.plant import Plant
-from powershift_fmu.design.powertrain import Powertrain, parts_of
-from powershift_fmu.design.settings import Settings
+from powershift_fmu.design.gearbox.variants import transmission_of
+from powershift_fmu.design.powertrain.part import Part
+from powershift_fmu.design.powertrain.powertrain import Powertrain, parts_of
+from powershift_fmu.design.settings.parameter_file import Settings
+from powershift_fmu.design.user_class.loading import model_of
 from powershift_fmu.export.fmi.python_fmu import python_fmu
-from powershift_fmu.export.powertrain import for_an_ssp
 from powershift_fmu.export.ssp import ssp
+from powershift_fmu.export.ssp_start import for_an_ssp
 from support import bits, run_python
 
 pytestmark = pytest.mark.filterwarnings("error")

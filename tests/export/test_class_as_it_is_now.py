@@ -15,7 +15,7 @@ import fmpy
 import pytest
 
 from powershift_fmu import Output, PowershiftError, build, drive, sweep_drives
-from powershift_fmu.design.own_controller import model_of
+from powershift_fmu.design.user_class.loading import model_of
 from powershift_fmu.export.fmi.python_fmu import python_fmu
 from powershift_fmu.export.native import cache, model_code
 from powershift_fmu.export.native.library import library

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from powershift_fmu import PAPER_INPUTS, PowershiftError, Result, drive, simulate
-from powershift_fmu.results.report.page import Line, Page, Panel, TextTable
+from powershift_fmu.results.page import Line, Page, Panel, TextTable
 from powershift_fmu.results.terminal import show_page
 from support import run_python
 

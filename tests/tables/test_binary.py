@@ -17,7 +17,7 @@ from pytest import approx
 from scipy.io import savemat
 
 from powershift_fmu import PAPER_INPUTS, PowershiftError
-from powershift_fmu.driving.cycle import read_cycle
+from powershift_fmu.driving.running.cycle import read_cycle
 from powershift_fmu.tables.reader import Choice, place
 from support import needs, run_python
 

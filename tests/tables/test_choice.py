@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from powershift_fmu import PowershiftError
-from powershift_fmu.driving.cycle import read_cycle
+from powershift_fmu.driving.running.cycle import read_cycle
 from powershift_fmu.simulation.inputs import input_source
 from powershift_fmu.tables.reader import Choice
 

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from powershift_fmu import PowershiftError, simulate
-from powershift_fmu.driving.cycle import read_cycle
+from powershift_fmu.driving.running.cycle import read_cycle
 
 FILES = Path(__file__).parent / "files"
 MPH = 0.44704

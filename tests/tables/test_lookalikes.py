@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from powershift_fmu import PowershiftError
-from powershift_fmu.driving.cycle import read_cycle
+from powershift_fmu.driving.running.cycle import read_cycle
 from powershift_fmu.tables.reader import Choice
 from powershift_fmu.tables.reader.text import bulk
 

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from powershift_fmu import PowershiftError, drive, simulate, simulate_continuous, sweep
-from powershift_fmu.driving.cycle import read_cycle
+from powershift_fmu.driving.running.cycle import read_cycle
 from powershift_fmu.tables.reader import Choice
 
 FILES = Path(__file__).parent / "files"

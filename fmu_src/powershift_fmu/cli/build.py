@@ -26,7 +26,7 @@ def build(
     controller: str | None,
 ) -> None:
     """Build the FMUs of a gearbox and its car, and Powertrain.ssp."""
-    from ..design.settings import Settings
+    from ..design.settings.parameter_file import Settings
     from ..export.build import build as build_files
     from ..results.terminal import show_written
 

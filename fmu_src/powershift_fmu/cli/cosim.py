@@ -44,11 +44,11 @@ def cosim(
     report: Path | None,
 ) -> None:
     """Drive a cycle of time, speed and grade with the whole car; without one, a short cycle."""
-    from ..design.choice import transmission_of
-    from ..design.settings import Settings
-    from ..driving.cycle import SIGNALS
+    from ..design.gearbox.variants import transmission_of
+    from ..design.settings.parameter_file import Settings
     from ..driving.result import signal_names
     from ..driving.run import drive
+    from ..driving.running.cycle import SIGNALS
     from ..results.terminal import progress_bar, show_page
     from .comparing import Reading, shared_out
     from .outputs import Outputs, show_origin

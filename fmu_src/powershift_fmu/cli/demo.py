@@ -11,9 +11,9 @@ from .options import out_option
 @click.option("--model", metavar="TEMPLATE", help="Run a template; `powershift new` lists them.")
 def demo(out: Path, model: str | None) -> None:
     """Build the FMU and run the paper's scenario with it."""
-    from ..design.choice import transmission_of
     from ..design.driveline.reading import TEMPLATE_FOLDER, TEMPLATES
-    from ..design.settings import Settings
+    from ..design.gearbox.variants import transmission_of
+    from ..design.settings.parameter_file import Settings
     from ..export.build import packer_to_run, picture_of
     from ..files import check_targets, whole_file
     from ..results.terminal import show_page, show_written

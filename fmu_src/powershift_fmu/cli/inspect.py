@@ -9,7 +9,7 @@ from .options import PATH, parameters_option, set_option
 
 if TYPE_CHECKING:
     from ..design.car import Car
-    from ..design.transmission import Transmission
+    from ..design.gearbox.transmission import Transmission
 
 
 @click.command()
@@ -27,8 +27,8 @@ def inspect(
     model: str, parameters: Path | None, settings: dict[str, str], as_json: bool, plot: Path | None
 ) -> None:
     """Print the shift chart of a driveline file or a template, and its car's schedule."""
-    from ..design.choice import transmission_of
-    from ..design.settings import Settings
+    from ..design.gearbox.variants import transmission_of
+    from ..design.settings.parameter_file import Settings
     from ..results.car_chart import car_json, show_car
     from ..results.chart_report import chart_json, show_chart
     from ..results.terminal import show_written
@@ -48,7 +48,7 @@ def inspect(
 def _car_or_none(transmission: "Transmission") -> "Car | None":
     """A gearbox for the bench needs none. One whose file describes a car says what is amiss."""
     from ..design.car import Car
-    from ..design.plant import Plant
+    from ..design.control.plant import Plant
 
     try:
         return Car.around(Plant(transmission.in_a_car()))

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..design.settings import write_record
+from ..design.settings.parameter_file import write_record
 from ..files import check_targets
 from ..model.kit.errors import PowershiftError
 from ..results import writers

@@ -48,8 +48,8 @@ def simulate(
     report: Path | None,
 ) -> None:
     """Run a gearbox on a table of inputs: time, M1, M2, Kca and Kcb, or a driveline's."""
-    from ..design.choice import gearbox_alone
-    from ..design.settings import Settings
+    from ..design.gearbox.variants import gearbox_alone
+    from ..design.settings.parameter_file import Settings
     from ..results.terminal import progress_bar, show_page
     from ..simulation import discrete
     from ..simulation.continuous import simulate_continuous

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from ..design.part import SIGNALS_OF_1_1
+from ..design.powertrain.part import SIGNALS_OF_1_1
 
 
 class Added(IntEnum):

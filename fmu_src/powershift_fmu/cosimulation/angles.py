@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from ..export.fmi.conversion import PortUnit, conversion
+from ..design.powertrain.conversion import PortUnit, conversion
 from ..warning import warn
 from .fmu import Fmu
 from .frame import Frame

@@ -11,8 +11,8 @@ from ..export.native.library import library
 from ..export.native.self_check import Compiled, NativeLimit
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
-from ..model.own.model import OwnModel
-from ..results.result import Signals
+from ..model.user.model import UserModel
+from ..results.recording import Signals
 from ..tables.timeline import BATCH, Floats, Progress, Timeline
 from .embedded import ModelParticipant
 from .names import by_part, part_of, variable_of
@@ -130,7 +130,7 @@ class CompiledLoop:
     def _name_a_native_limit(self, timeline: Timeline, k: int, refused: Floats) -> None:
         """A user's class may fail in C where its Python would go on, perhaps for ever."""
         for name, part in self.parts.items():
-            if isinstance(part.model, OwnModel):
+            if isinstance(part.model, UserModel):
                 first = self.states[name]
                 state = self.cells[first : first + len(part.model.states)].tolist()
                 inputs = refused[self.inputs[name] : first].tolist()

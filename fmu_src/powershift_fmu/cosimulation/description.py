@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 import fmpy
 
-from ..export.fmi.conversion import PortUnit, declared_definition, definition_of
+from ..design.powertrain.conversion import PortUnit, declared_definition, definition_of
 from ..export.fmi.description import TOOL
 from ..model.kit.errors import PowershiftError
 from .ages import Added, when_added

@@ -7,13 +7,13 @@ from functools import lru_cache, partial
 from struct import Struct
 from typing import Any
 
-from ..export.fmi.conversion import PortUnit
+from ..design.powertrain.conversion import PortUnit
 from ..export.fmi.references import FMI2_TYPES
 from ..model.kit.declaration import Variable
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Flat, Model
 from ..model.kit.stepper import Stepper, require_finite
-from ..model.own.model import OwnModel
+from ..model.user.model import UserModel
 from ..tables.timeline import Floats
 from .ages import when_added
 from .frame import items
@@ -80,7 +80,9 @@ class ModelParticipant:
             self.inputs[place] = self.model.inputs[place].type(values.item(self.row))
 
     def _started(self) -> Flat:
-        if self.state is None and isinstance(self.model, OwnModel):  # each run has its own instance
+        if self.state is None and isinstance(
+            self.model, UserModel
+        ):  # each run has its own instance
             self.state = self.model.start(self.stepper.parameters, self.inputs)
         elif self.state is None:
             inputs = array("d", self.inputs).tobytes()

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..export.fmi.conversion import SAME, conversion
+from ..design.powertrain.conversion import SAME, conversion
 from ..model.driveline import ringing
-from ..results.result import Signals
+from ..results.recording import Signals
 from ..tables.timeline import Floats
 from ..warning import warn
 from .names import part_of

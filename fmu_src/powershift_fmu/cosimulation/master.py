@@ -5,11 +5,11 @@ from contextlib import ExitStack
 from functools import cache, partial
 from typing import Any
 
-from ..design.settings import Parameters, Settings
-from ..export.fmi.conversion import Conversion
+from ..design.powertrain.conversion import Conversion
+from ..design.settings.parameter_file import Parameters, Settings
 from ..files import PathLike
 from ..model.kit.errors import PowershiftError
-from ..results.result import Signals
+from ..results.recording import Signals
 from ..tables.timeline import Progress, Timeline, no_progress
 from ..units import in_si
 from . import flanges, schedule, settings, wiring

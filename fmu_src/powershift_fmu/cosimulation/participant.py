@@ -7,7 +7,7 @@ from struct import Struct
 from struct import error as NotPackable
 from typing import Any, Protocol
 
-from ..export.fmi.conversion import PortUnit
+from ..design.powertrain.conversion import PortUnit
 from ..model.kit.errors import PowershiftError, did_you_mean
 from .frame import items
 from .ports import Fitting, Port, Ports

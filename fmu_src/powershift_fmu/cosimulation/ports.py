@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..export.fmi.conversion import PortUnit
+from ..design.powertrain.conversion import PortUnit
 from ..model.kit.errors import PowershiftError
 from ..warning import warn
 from .ages import Added

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from ..files import PathLike
 from ..model.kit.errors import PowershiftError
-from ..results.result import Result, Signals
+from ..results.recording import Signals
+from ..results.result import Result
 from ..tables.reader.choice import listed
 from .arrays import array_in
 

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..export.fmi.conversion import SAME
+from ..design.powertrain.conversion import SAME
 from ..model.kit.declaration import OVERFLOWED
 from ..model.kit.errors import PowershiftError
-from ..results.result import Signals, typed_signals
+from ..results.recording import Signals
+from ..results.result import typed_signals
 from ..tables.timeline import Floats, Progress, Timeline
 from . import schedule
 from .fmu import Fmu, open_fmu

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..export.fmi.conversion import PortUnit, conversion, definition_of
+from ..design.powertrain.conversion import PortUnit, conversion, definition_of
 from ..model.kit.errors import PowershiftError
 from ..units import split
 from .arrays import array_in

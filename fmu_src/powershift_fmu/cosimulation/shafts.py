@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..export.fmi.conversion import Conversion, PortUnit, conversion
+from ..design.powertrain.conversion import Conversion, PortUnit, conversion
 from ..model.kit.errors import PowershiftError
-from ..results.result import Signals
+from ..results.recording import Signals
 from ..tables.timeline import Floats
 from .names import find_signal, part_of
 from .ports import Ports

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from ..design.transmission import Transmission
-from ..export.fmi.conversion import SAME, Conversion, PortUnit, conversion
+from ..design.gearbox.transmission import Transmission
+from ..design.powertrain.conversion import SAME, Conversion, PortUnit, conversion
 from ..files import PathLike
 from ..model.kit.declaration import Variable
 from ..model.kit.errors import PowershiftError

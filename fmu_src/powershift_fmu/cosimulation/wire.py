@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..export.fmi.conversion import SAME, WireEnd, conversion_along
+from ..design.powertrain.conversion import SAME, WireEnd, conversion_along
 from .names import find_signal
 from .ports import Fitting, Ports
 

@@ -6,15 +6,15 @@ from typing import Any
 
 from ..model.control.variables import Parameters
 from ..model.kit.errors import PowershiftError
-from .car_keys import CONTROLLER, SCHEDULE
-from .car_settings import refuse_copies
-from .hybrid import sharing_of
-from .load import Load
-from .origins import Setting
-from .plant import Plant
-from .schedule import Schedule, schedule_of
-from .shift_speeds import moved_speeds
-from .tuning import known_car, tuned
+from .control.hybrid import sharing_of
+from .control.plant import Plant
+from .control.schedule import Schedule, schedule_of
+from .control.shift_speeds import moved_speeds
+from .control.tuning import known_car, tuned
+from .load.load import Load
+from .settings.car_keys import CONTROLLER, SCHEDULE
+from .settings.car_settings import refuse_copies
+from .settings.origins import Setting
 
 DRIVER = "Driver"
 GEARBOX = "Gearbox"  # its part, whatever its FMU is called

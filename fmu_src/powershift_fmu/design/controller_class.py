@@ -5,24 +5,24 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..model.kit.errors import PowershiftError, did_you_mean
-from ..model.own.model import OwnModel
+from ..model.user.model import UserModel
 from ..toml_file import flattened
 from ..units import number
 from .car import DRIVER, GEARBOX
-from .car_keys import UnknownSetting, unknown
-from .choice import TransmissionVariants
 from .driveline.design import CAR_TABLES
 from .driveline.reading import ModelSource
-from .own_controller import is_controller_class, model_of
-from .settings import PAPER, Settings
-from .transmission import Transmission
+from .gearbox.transmission import Transmission
+from .gearbox.variants import TransmissionVariants
+from .settings.car_keys import UnknownSetting, unknown
+from .settings.parameter_file import PAPER, Settings
+from .user_class.loading import is_controller_class, model_of
 
 TAKEN = (*CAR_TABLES, DRIVER, GEARBOX, PAPER, "run", "driveline")
 
 
 @dataclass(frozen=True)
 class ControllerClass:
-    model: OwnModel
+    model: UserModel
     values: dict[str, float]  # that the user set: parameters, and inputs to hold
 
     @property
@@ -58,7 +58,7 @@ class CarVariants:
     """Shares the settings out. Those of a controller class stand under its name."""
 
     def __init__(self, settings: Settings, model: ModelSource | None, controller: object) -> None:
-        self._class = controller if isinstance(controller, OwnModel) else None
+        self._class = controller if isinstance(controller, UserModel) else None
         self._of_the_class: dict[str, Any] = {}
         if self._class:
             name = self._class.name
@@ -98,7 +98,7 @@ def _taken(name: str) -> PowershiftError:
     return PowershiftError(f"the car has a {name} already: give the controller class another name")
 
 
-def _numbers(model: OwnModel, values: Mapping[str, Any]) -> dict[str, float]:
+def _numbers(model: UserModel, values: Mapping[str, Any]) -> dict[str, float]:
     known = {f"{model.name}.{v.name}": v for v in model.parameters + model.inputs}
     if name := next((name for name in values if name not in known), None):
         parameters = ", ".join(v.name for v in model.parameters) or "none"

@@ -8,7 +8,7 @@ from ..model.control import choice, launch, lockup, schedule
 from ..model.control.table import NONE, has_converter, lowest
 from ..model.control.variables import Inputs, State
 from .car import Car
-from .plant import SteadyState
+from .control.plant import SteadyState
 
 PASSES = 30  # the pedal and a slipping launch's engine speed depend on each other
 

@@ -8,12 +8,12 @@ from ..cosimulation.names import variable_of
 from ..cosimulation.result import CosimResult
 from ..design.car import GEARBOX
 from ..design.driveline.elements import LOCKING
-from ..design.transmission import Transmission
+from ..design.gearbox.transmission import Transmission
+from ..results.page import Page
 from ..results.recording import Signals
-from ..results.report.page import Page
-from .judging import JudgedDrive
-from .report import DrivePage
-from .rig import Rig
+from .judging.judged_drive import JudgedDrive
+from .running.rig import Rig
+from .showing.page import DrivePage
 
 
 class DriveResult(JudgedDrive):

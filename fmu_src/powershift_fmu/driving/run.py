@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from ..cosimulation.participant import Block
-from ..design.car_keys import CONTROLLER, SCHEDULE
 from ..design.controller_class import CarVariants, ControllerClass, chosen_controller
 from ..design.driveline.reading import ModelSource
-from ..design.settings import Parameters, Settings
-from ..design.transmission import Transmission
+from ..design.gearbox.transmission import Transmission
+from ..design.settings.car_keys import CONTROLLER, SCHEDULE
+from ..design.settings.parameter_file import Parameters, Settings
 from ..export.native.self_check import check_against_python
 from ..export.native.toolchain import compilers
 from ..files import PathLike
@@ -18,11 +18,11 @@ from ..results.writers.selection import SignalList, kept_names
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, no_progress
 from ..warning import warn
-from .cycle import Cycle, has_pedals
-from .own_parts import user_gearbox, user_part
 from .result import DriveResult, judged_signals, signals_of
-from .rig import Rig
-from .route import Route
+from .running.cycle import Cycle, has_pedals
+from .running.rig import Rig
+from .running.route import Route
+from .running.user_parts import user_gearbox, user_part
 
 
 def drive(

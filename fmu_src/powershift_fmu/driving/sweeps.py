@@ -11,11 +11,11 @@ import numpy as np
 
 from ..design.controller_class import CarVariants, chosen_controller
 from ..design.driveline.reading import ModelSource
-from ..design.settings import Parameters, Settings
+from ..design.settings.parameter_file import Parameters, Settings
 from ..export.native.self_check import check_against_python
 from ..export.native.toolchain import compilers
 from ..model.kit.errors import PowershiftError
-from ..model.own.model import OwnModel
+from ..model.user.model import UserModel
 from ..results.terminal import progress_bar
 from ..results.writers.selection import SignalList
 from ..simulation.sweeps import thread_count
@@ -23,11 +23,11 @@ from ..simulation.variants import varies
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress
 from ..warning import warn
-from .cycle import Cycle
 from .result import DriveResult
-from .rig import Rig
-from .route import Route
 from .run import follow, warn_of_idle_settings
+from .running.cycle import Cycle
+from .running.rig import Rig
+from .running.route import Route
 
 MOST_NAMED = 3  # of the failed runs, in the warning
 
@@ -78,7 +78,7 @@ def sweep_drives(
     if settings.file("fmu", None):
         raise settings.error("a sweep cannot drive a gearbox FMU: delete fmu from [run]")
     chosen = chosen_controller(settings, controller)
-    if not isinstance(chosen, OwnModel | None):
+    if not isinstance(chosen, UserModel | None):
         raise PowershiftError('the controller of a sweep must be a class, or "FILE.py:Class"')
     reading = settings.reading(column, columns, period)
     sweep = _Sweep(settings.file("input", cycle), settings, model, chosen, reading, step, signals)
@@ -101,7 +101,7 @@ def sweep_drives(
 class _Sweep:
     def __init__(
         self, cycle: Any, settings: Settings, model: ModelSource | None,
-        controller: OwnModel | None, reading: dict[str, Any], step: float | str | None,
+        controller: UserModel | None, reading: dict[str, Any], step: float | str | None,
         signals: SignalList | None,
     ) -> None:  # fmt: skip
         self.settings, self.cars = settings, CarVariants(settings, model, controller)

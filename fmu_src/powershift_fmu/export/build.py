@@ -7,15 +7,15 @@ from os import cpu_count
 from pathlib import Path
 
 from ..design.car import DRIVER, GEARBOX, Car
-from ..design.car_keys import CONTROLLER
+from ..design.control.plant import Plant
 from ..design.controller_class import CarVariants, ControllerClass, chosen_controller
 from ..design.driveline.reading import ModelSource
-from ..design.load import Load
-from ..design.part import Part
-from ..design.plant import Plant
-from ..design.powertrain import Powertrain, parts_of
-from ..design.settings import Parameters, Settings
-from ..design.transmission import Transmission
+from ..design.gearbox.transmission import Transmission
+from ..design.load.load import Load
+from ..design.powertrain.part import Part
+from ..design.powertrain.powertrain import Powertrain, parts_of
+from ..design.settings.car_keys import CONTROLLER
+from ..design.settings.parameter_file import Parameters, Settings
 from ..files import PathLike, check_targets, whole_file
 from ..model.kit.errors import PowershiftError
 from ..warning import warn
@@ -24,8 +24,8 @@ from .modelica.package import modelica_package
 from .native.cache import cached_or_compiled
 from .native.native_fmu import SUFFIXES, native_fmu
 from .native.toolchain import HOST, compilers
-from .powertrain import for_an_ssp
 from .ssp import ssp
+from .ssp_start import for_an_ssp
 
 PYTHONFMU_PLATFORMS = ("x86_64-linux", "x86_64-windows")
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement
 
-from ..design.powertrain import Powertrain
+from ..design.powertrain.powertrain import Powertrain
 from ..units import BASE_UNITS
 from .fmi.archive import zipped
 from .fmi.description import base_unit, xml_bytes

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..design.car import Car
-from ..design.schedule import Schedule
+from ..design.control.schedule import Schedule
 from .display import KMH
 from .plots import Axes, Figure
 from .terminal import say, show_table

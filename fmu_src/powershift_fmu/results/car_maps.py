@@ -5,10 +5,10 @@ from math import ceil
 
 import numpy as np
 
-from ..design.car_quantities import FUEL, LOSS, SPEED, TORQUE
-from ..design.car_tables import engine_efficiency
-from ..design.load import Load
-from ..design.motor_losses import efficiency_at_loss, reaches_below_zero
+from ..design.load.load import Load
+from ..design.settings.car_quantities import FUEL, LOSS, SPEED, TORQUE
+from ..design.settings.car_tables import engine_efficiency
+from ..design.settings.motor_losses import efficiency_at_loss, reaches_below_zero
 from ..model.car import engine, motor
 from ..model.car.load import BATTERY
 from ..tables.maps import Axis, Curve, Map, Scale

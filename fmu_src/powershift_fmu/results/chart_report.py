@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 from ..design.driveline.assembly import Assembly
 from ..design.driveline.chart import GearFacts, gear_facts, tie_ups, variator_ranges
-from ..design.driveline.converter_table import STALL_SPEED, stall
 from ..design.driveline.elements import LOCKING
+from ..design.driveline.elements.converter_table import STALL_SPEED, stall
 from ..design.driveline.linear import linear_model, modes
 from ..design.driveline.part import Part
 from ..model.kit.clutch import OIL_TEMPERATURE

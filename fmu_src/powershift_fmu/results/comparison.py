@@ -16,8 +16,8 @@ from ..tables.reader import Choice, Column, read_arrays, read_table
 from ..tables.table import Table
 from ..tables.timeline import Floats
 from .display import COLOURS, INK, displayed
+from .page import Page, TextTable
 from .recording import Recording
-from .report.page import Page, TextTable
 
 if TYPE_CHECKING:
     from .plots import Figure

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..design.driveline.elements import GEARING, TABLES
 from ..design.driveline.part import Run
-from ..design.transmission import Transmission
+from ..design.gearbox.transmission import Transmission
 from ..tables.timeline import Floats
 
 LEAST_SHOWN = 1e-4  # of an account, for an item to be listed

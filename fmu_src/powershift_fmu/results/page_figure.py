@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ..model.kit.errors import PowershiftError
 from .display import GREY
+from .page import Line, Page, Panel
 from .plots import Axes, Figure, as_text, draw_line, label_panel, stacked_panels, thinned
-from .report.page import Line, Page, Panel
 
 # In inches
 WIDTH, MARGIN = 9.0, 0.5

@@ -11,14 +11,12 @@ from ..tables.timeline import Floats, Progress, no_progress
 from ..warning import warn
 from . import writers
 from .comparison import Comparison
+from .page import Page, SignalsPage
 from .recording import Recording, Signals
-from .report.page import Page, SignalsPage
 from .writers.selection import Selection, SignalList
 
 if TYPE_CHECKING:
     from .plots import Figure
-
-__all__ = ["Result", "Signals", "typed_signals", "units_of"]
 
 
 class Result(Recording):

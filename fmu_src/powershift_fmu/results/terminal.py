@@ -11,7 +11,7 @@ from rich.progress import Progress as ProgressBar
 from rich.table import Table
 
 from ..tables.timeline import Progress, no_progress
-from .report.page import Page
+from .page import Page
 
 MAX_ROWS = 60
 

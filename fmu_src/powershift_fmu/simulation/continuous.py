@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..design.choice import gearbox_alone
-from ..design.settings import Parameters, Settings
+from ..design.gearbox.variants import gearbox_alone
+from ..design.settings.parameter_file import Parameters, Settings
 from ..model.kit.declaration import Quantity, Variable
 from ..model.kit.errors import PowershiftError
 from ..model.powershift.gearbox import GEARBOX, IDEAL_OUTPUTS, IDEAL_PARAMETERS

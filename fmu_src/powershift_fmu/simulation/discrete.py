@@ -3,9 +3,9 @@
 from functools import partial
 
 from ..cosimulation.stand_in import StandIn
-from ..design.choice import gearbox_alone
 from ..design.driveline.reading import ModelSource
-from ..design.settings import Parameters, Settings
+from ..design.gearbox.variants import gearbox_alone
+from ..design.settings.parameter_file import Parameters, Settings
 from ..files import PathLike
 from ..model.kit.declaration import newest_last
 from ..results.recording import Record

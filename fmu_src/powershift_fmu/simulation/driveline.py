@@ -6,12 +6,12 @@ from math import inf
 from types import SimpleNamespace
 from typing import Any
 
-from ..design.choice import gearbox_alone
 from ..design.driveline.chart import GearFacts, gear_facts
 from ..design.driveline.linear import LinearModel, linear_model
 from ..design.driveline.reading import ModelSource
-from ..design.driveline.resolution import fastest_swing, unresolved, usual_modes
-from ..design.settings import Parameters, Settings
+from ..design.gearbox.resolution import fastest_swing, unresolved, usual_modes
+from ..design.gearbox.variants import gearbox_alone
+from ..design.settings.parameter_file import Parameters, Settings
 from ..model.driveline import ringing
 from ..model.kit.declaration import STEP
 from ..model.kit.errors import PowershiftError, did_you_mean

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..design.choice import gearbox_alone
-from ..design.settings import Parameters, Settings
+from ..design.gearbox.variants import gearbox_alone
+from ..design.settings.parameter_file import Parameters, Settings
 from ..model.kit.declaration import STEP, Variable
 from ..model.kit.errors import PowershiftError
 from ..model.kit.stepper import Stepper, require_finite

@@ -2,16 +2,16 @@
 
 from functools import cached_property
 
-from ..design.driveline.resolution import warn_if_inexact
-from ..design.paper_transmission import PaperTransmission
-from ..design.transmission import Transmission
+from ..design.gearbox.paper_transmission import PaperTransmission
+from ..design.gearbox.resolution import warn_if_inexact
+from ..design.gearbox.transmission import Transmission
 from ..results.energy import Energy, gearbox_energy
+from ..results.page import Page
 from ..results.recording import Signals
-from ..results.report.page import Page
 from ..results.result import Result, units_of
+from .bench_page import BenchPage
 from .events import Event, element_events, gear_events
-from .paper_report import PaperPage
-from .report import BenchPage
+from .paper_page import PaperPage
 
 
 class GearboxResult(Result):

@@ -13,8 +13,8 @@ import numpy as np
 import psutil
 
 from ..design.driveline.reading import ModelSource
-from ..design.settings import Parameters, Settings
-from ..design.transmission import Transmission
+from ..design.gearbox.transmission import Transmission
+from ..design.settings.parameter_file import Parameters, Settings
 from ..export.native.library import library
 from ..export.native.toolchain import INSTALL_ZIG
 from ..model.kit.declaration import OVERFLOWED

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..design.car_keys import list_depth
-from ..design.choice import TransmissionVariants
 from ..design.driveline.elements import LIST_DEPTHS
 from ..design.driveline.reading import ModelSource
-from ..design.driveline.resolution import fastest_swing, unresolved, usual_modes
-from ..design.settings import Settings
-from ..design.transmission import Transmission
+from ..design.gearbox.resolution import fastest_swing, unresolved, usual_modes
+from ..design.gearbox.transmission import Transmission
+from ..design.gearbox.variants import TransmissionVariants
+from ..design.settings.car_keys import list_depth
+from ..design.settings.parameter_file import Settings
 from ..model.kit.errors import PowershiftError
 from ..tables.reader import Choice
 from ..tables.timeline import Floats, Timeline

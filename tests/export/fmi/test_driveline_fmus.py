@@ -15,10 +15,10 @@ from fmpy.validation import validate_fmu
 
 from layouts import random_inputs, random_layout, rig
 from powershift_fmu import Driveline, build, simulate
-from powershift_fmu.design.choice import transmission_of
+from powershift_fmu.design.control.plant import Plant
 from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER, TEMPLATES
-from powershift_fmu.design.plant import Plant
-from powershift_fmu.design.settings import Settings
+from powershift_fmu.design.gearbox.variants import transmission_of
+from powershift_fmu.design.settings.parameter_file import Settings
 from powershift_fmu.export.build import picture_of
 from powershift_fmu.export.fmi.python_fmu import python_fmu
 from powershift_fmu.export.fmi.references import interface

@@ -8,7 +8,7 @@ from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 
 from powershift_fmu import Output, PowershiftError
-from powershift_fmu.design.own_controller import model_of
+from powershift_fmu.design.user_class.loading import model_of
 from powershift_fmu.export.fmi.documentation import variable_rows
 from powershift_fmu.export.fmi.python_fmu import python_fmu
 from powershift_fmu.export.native.native_fmu import native_fmu

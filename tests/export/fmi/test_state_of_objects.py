@@ -3,7 +3,7 @@
 import pytest
 
 from powershift_fmu import PowershiftError
-from powershift_fmu.design.own_controller import model_of
+from powershift_fmu.design.user_class.loading import model_of
 from powershift_fmu.export.fmi.python_fmu import python_fmu
 from powershift_fmu.export.fmi.references import interface
 from powershift_fmu.export.native.native_fmu import native_fmu

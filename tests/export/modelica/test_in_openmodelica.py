@@ -18,9 +18,9 @@ from pytest import approx
 
 from openmodelica import omc
 from powershift_fmu import PAPER_INPUTS, Driveline, simulate, simulate_continuous
-from powershift_fmu.design.choice import transmission_of
 from powershift_fmu.design.driveline.reading import TEMPLATES
-from powershift_fmu.design.settings import Settings
+from powershift_fmu.design.gearbox.variants import transmission_of
+from powershift_fmu.design.settings.parameter_file import Settings
 from powershift_fmu.export.modelica.package import modelica_package
 from powershift_fmu.simulation.inputs import input_source
 from support import ROOT

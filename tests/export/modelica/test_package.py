@@ -10,8 +10,8 @@ import pytest
 from layouts import random_layout, rig
 from powershift_fmu import PowershiftError, build
 from powershift_fmu.cli import main
-from powershift_fmu.design.choice import transmission_of
-from powershift_fmu.design.settings import Settings
+from powershift_fmu.design.gearbox.variants import transmission_of
+from powershift_fmu.design.settings.parameter_file import Settings
 from powershift_fmu.export.modelica.folder import write_folder
 from powershift_fmu.export.modelica.package import modelica_package
 from support import WARNINGS

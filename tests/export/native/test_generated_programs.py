@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from powershift_fmu import PowershiftError
-from powershift_fmu.design.own_controller import model_of
+from powershift_fmu.design.user_class.loading import model_of
 from powershift_fmu.export.native.library import library
 from powershift_fmu.export.native.model_code import model_sources
 from powershift_fmu.export.native.self_check import NATIVE_LIMIT, Compiled

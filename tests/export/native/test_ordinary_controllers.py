@@ -12,11 +12,11 @@ import pytest
 
 import ordinary_controllers
 from powershift_fmu import Input, Output, Parameter, PowershiftError
-from powershift_fmu.design.own_controller import model_of
+from powershift_fmu.design.user_class.loading import model_of
 from powershift_fmu.export.native.library import library
 from powershift_fmu.export.native.model_code import is_exact, model_sources
 from powershift_fmu.export.native.self_check import Compiled, check_against_python
-from powershift_fmu.model.own.declared import new_instance
+from powershift_fmu.model.user.declared import new_instance
 from support import WARNINGS, bits
 
 pytestmark = pytest.mark.usefixtures("compiler")

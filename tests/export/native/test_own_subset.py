@@ -11,13 +11,13 @@ import pytest
 from pytest import approx
 
 from powershift_fmu import PowershiftError
-from powershift_fmu.design.own_controller import model_of
+from powershift_fmu.design.user_class.loading import model_of
 from powershift_fmu.export.native.library import library
 from powershift_fmu.export.native.model_code import model_sources
 from powershift_fmu.export.native.native_fmu import native_fmu
 from powershift_fmu.export.native.self_check import Compiled, check_against_python
 from powershift_fmu.export.native.toolchain import compilers
-from powershift_fmu.export.native.translator.own.functions import LIBRARY
+from powershift_fmu.export.native.translator.user.functions import LIBRARY
 from support import ROOT, WARNINGS
 
 HEAD = """\

@@ -11,8 +11,8 @@ from scipy.io import savemat
 
 from loads import Bench
 from powershift_fmu import PowershiftError, simulate
-from powershift_fmu.design.car_tables import read_table
 from powershift_fmu.design.driveline.elements import TABLES
+from powershift_fmu.design.settings.car_tables import read_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 

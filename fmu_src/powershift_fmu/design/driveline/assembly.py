@@ -11,9 +11,11 @@ from ...model.kit.errors import PowershiftError
 from ...model.kit.model import Model
 from ...tables.maps import Curve, Map
 from . import kinematics
-from .design import TABLES, Design, Part
+from .design import Design
+from .elements import TABLES
 from .kinematics import Speeds
 from .layout import lay_out
+from .part import Part
 from .reading import TOP_PARAMETERS
 
 _model = lru_cache(maxsize=32)(driveline_model)  # the same object, so that its C is kept too

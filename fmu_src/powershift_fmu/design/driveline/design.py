@@ -9,14 +9,9 @@ from typing import Any
 
 from ...model.kit.errors import PowershiftError
 from ...units import split
-from .elements import FRICTION as FRICTION
-from .elements import GEARING as GEARING
-from .elements import LOCKING as LOCKING
-from .elements import TABLES as TABLES
-from .elements.clutches import ROLES as ROLES
-from .keys import HOUSING as HOUSING
+from .elements import TABLES
 from .keys import named
-from .part import Part as Part
+from .part import Part
 
 CAR_FMUS = ("EngineVehicle", "ElectricVehicle", "ShiftController")
 CAR_TABLES = (*CAR_FMUS, "motors", "battery", "schedule")

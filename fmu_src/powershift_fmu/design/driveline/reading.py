@@ -16,10 +16,10 @@ from ...model.kit.records import scalars_of
 from ...tables.maps import Curve, Map
 from ...toml_file import read_toml
 from ...units import number
-from .design import CAR_FMUS, CAR_TABLES, HOUSING, LOCKING, TABLES, Design, Part
-from .elements import LIMITS, new_part
-from .keys import known, named
-from .part import Limit
+from .design import CAR_FMUS, CAR_TABLES, Design
+from .elements import LIMITS, LOCKING, TABLES, new_part
+from .keys import HOUSING, known, named
+from .part import Limit, Part
 
 # A path, the name of a template, or the content of a file.
 ModelSource = PathLike | Mapping[str, Any]

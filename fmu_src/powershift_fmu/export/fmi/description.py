@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ...model.kit.declaration import TIME, Variable
 from ...model.kit.model import Model
-from ...model.own.forms import numbering
-from ...model.own.model import OwnModel
+from ...model.user.forms import numbering
+from ...model.user.model import UserModel
 from ...units import BASE_UNITS, DISPLAY_UNITS
 from .references import FMI2_TYPES, blocks, interface
 
@@ -107,7 +107,7 @@ def fmi3_build_description(build: Build) -> bytes:
 
 def _is_all_numbers(build: Build) -> bool:
     model = build.model
-    if not isinstance(model, OwnModel):
+    if not isinstance(model, UserModel):
         return True
     return bool(model.start(model.configured(build.start_values), ())[-1])
 
@@ -179,7 +179,7 @@ def described(model: Model, variable: Variable) -> str:
 
 
 def _enum_outputs(model: Model) -> dict[str, EnumMeta]:
-    if not isinstance(model, OwnModel):
+    if not isinstance(model, UserModel):
         return {}
     outputs, hints = model.declared.outputs, model.declared.hints
     return {v.name: hints[key] for key, v in outputs.items() if isinstance(hints[key], EnumMeta)}

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ...design.reach import LIBRARY_FOLDERS
+from ...design.user_class.reach import LIBRARY_FOLDERS
 
 _opened: ContextVar[list[Any] | None] = ContextVar("opened", default=None)
 

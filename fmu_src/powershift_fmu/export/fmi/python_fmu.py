@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from ...model.kit.model import Model
-from ...model.own.model import OwnModel
+from ...model.user.model import UserModel
 from ...parsing import parsed
 from .archive import Files, documentation, fingerprint, icon, package_file, zipped
 from .description import Build, fmi2_description
-from .own_sources import embedding
+from .user_sources import embedding
 
 PACKAGE = __package__.partition(".")[0]
 ROOT = Path(__file__).parents[2]
@@ -41,7 +41,7 @@ def python_fmu(model: Model, values: Mapping[str, float], picture: bytes | None 
     model.configured(values)
     start_values = dict(sorted(model.checked(values).items()))
     (module, name, arguments), packages = (
-        embedding(model) if isinstance(model, OwnModel) else (model.recipe, [])
+        embedding(model) if isinstance(model, UserModel) else (model.recipe, [])
     )
     names = {(f"{PACKAGE}.export.fmi.slave", "Slave"), (module, name), *_record_classes(arguments)}
     entry = ENTRY.format(

@@ -5,17 +5,17 @@ from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 
-from ...design.bytecode import RELOAD
-from ...design.own_controller import finder
-from ...design.reach import Reach, is_installed
+from ...design.user_class.bytecode import RELOAD
+from ...design.user_class.loading import finder
+from ...design.user_class.reach import Reach, is_installed
 from ...model.kit.errors import PowershiftError
-from ...model.own.model import OwnModel, own_model
-from ...model.own.modules import File, Modules, Texts, class_in, embedded, embedded_model
+from ...model.user.model import UserModel, user_model
+from ...model.user.modules import File, Modules, Texts, class_in, embedded, embedded_model
 from ...warning import listed, warn
 from .opened_files import data_files_read
 
 
-def checked_data(model: OwnModel, files: Texts, main: str, root: Path) -> dict[str, bytes]:
+def checked_data(model: UserModel, files: Texts, main: str, root: Path) -> dict[str, bytes]:
     """Raise unless the files give this class. Return the data files that must go with them."""
     with data_files_read(root) as read:
         modules, rebuilt = _run_in_place(model, files, main, root)
@@ -43,14 +43,16 @@ def checked_data(model: OwnModel, files: Texts, main: str, root: Path) -> dict[s
     return {name: contents for name, contents in data.items() if beside[name] not in outside}
 
 
-def _run_in_place(model: OwnModel, files: Texts, main: str, root: Path) -> tuple[Modules, OwnModel]:
+def _run_in_place(
+    model: UserModel, files: Texts, main: str, root: Path
+) -> tuple[Modules, UserModel]:
     """Run the files in the user's folder, so that each path that they work out is the same."""
     held = {name: File(*file) for name, file in files.items()}
 
-    def run(modules: Modules) -> tuple[Modules, OwnModel]:
+    def run(modules: Modules) -> tuple[Modules, UserModel]:
         try:
             cls = class_in(modules.run(main), model.cls.__qualname__)
-            return modules, own_model(cls, model.recipe)
+            return modules, user_model(cls, model.recipe)
         except BaseException:
             modules.forget()
             raise
@@ -77,7 +79,7 @@ def _elsewhere(name: str, held: dict[str, File]) -> File | None:
     return finder(Path(file).parents[hasattr(module, "__path__")])(name)
 
 
-def _require_same(model: OwnModel, rebuilt: OwnModel, modules: Modules, files: Texts) -> None:
+def _require_same(model: UserModel, rebuilt: UserModel, modules: Modules, files: Texts) -> None:
     path = sys.modules[model.cls.__module__].__file__
     imported = _imported_here(model, modules, files)
     here = Reach(model.cls, imported=imported)
@@ -99,7 +101,7 @@ def _require_same(model: OwnModel, rebuilt: OwnModel, modules: Modules, files: T
         )
 
 
-def _imported_here(model: OwnModel, modules: Modules, files: Texts) -> dict[str, ModuleType]:
+def _imported_here(model: UserModel, modules: Modules, files: Texts) -> dict[str, ModuleType]:
     """Return this process's copies of the FMU's modules, which a function may import."""
     if not isinstance(model.recipe[2][0], type):  # "FILE.py:Class" has just run separate copies
         return {}

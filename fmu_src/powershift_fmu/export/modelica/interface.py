@@ -7,7 +7,7 @@ import numpy as np
 
 from ...design.driveline import kinematics
 from ...design.driveline.design import Design
-from ...design.transmission import Transmission
+from ...design.gearbox.transmission import Transmission
 from ...model.kit.declaration import Variable
 from ...model.kit.errors import PowershiftError
 from .syntax import identifiers

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from ...design.transmission import Transmission
+from ...design.gearbox.transmission import Transmission
 from ...files import PathLike
 from ..fmi.archive import Files
 from .c_source import c_source

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 from ...model.kit.declaration import OVERFLOWED
 from ...model.kit.model import Model
-from ...model.own.model import OwnModel
 from ...model.powershift.gearbox import GEARBOX
+from ...model.user.model import UserModel
 from ..fmi.archive import Files, package_file
 from .layout_numbers import filling
 from .part_names import part_enums
 from .translator import Program
 from .translator.expressions import Code
 from .translator.kinds import Array, Kind, Kinds, Record, is_empty, literal, typedef
-from .translator.own import Controller
 from .translator.source import identifier, indented, string, wrapped
+from .translator.user import Controller
 
 # C99 has no anonymous members, but nearly every compiler does.
 ALSO = """\
@@ -107,7 +107,7 @@ def _translated(model: Model, any_numbers: bool) -> _Translation:
     declared = list(program.kinds.records.values())
     prepared = program.kinds.of_hint(type(work), work)
 
-    if isinstance(model, OwnModel):
+    if isinstance(model, UserModel):
         stages, functions = _user_stages(model)
     else:
         program.fix(model.layout, but_its_floats=any_numbers)
@@ -143,7 +143,7 @@ def _translated(model: Model, any_numbers: bool) -> _Translation:
 
 
 def _origin(model: Model) -> str:
-    if isinstance(model, OwnModel):
+    if isinstance(model, UserModel):
         return f"the class {model.name}"
     return model.step_stage.__module__.replace(".", "/") + ".py and what it imports"
 
@@ -192,7 +192,7 @@ def _in_pairs(terms: list[str]) -> str:
     return f"({_in_pairs(terms[:half])} + {_in_pairs(terms[half:])})" if half else terms[0]
 
 
-def _user_stages(model: OwnModel) -> tuple[Stages, str]:
+def _user_stages(model: UserModel) -> tuple[Stages, str]:
     controller = _controller(model)
     stages = {
         "check": ["(void)p, (void)prepared;"],
@@ -209,4 +209,4 @@ _controller = lru_cache(maxsize=32)(Controller)
 
 def is_exact(model: Model) -> bool:
     """Tell whether the C gives Python's bits on every platform."""
-    return not isinstance(model, OwnModel) or _controller(model).program.is_exact
+    return not isinstance(model, UserModel) or _controller(model).program.is_exact

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from importlib.resources import files
 
 from ...model.kit.model import Model
-from ...model.own.model import OwnModel
+from ...model.user.model import UserModel
 from ..fmi.archive import Files, documentation, fingerprint, icon, package_file, zipped
 from ..fmi.description import Build, fmi2_description, fmi3_build_description, fmi3_description
 from .interface_code import interface_header
@@ -38,7 +38,7 @@ def native_fmu(
     start_values = model.checked(values)
     identifier, main = model.name + SUFFIXES[version], f"fmi{version}.c"
     sources = model_sources(model, start_values)
-    if commands and isinstance(model, OwnModel):
+    if commands and isinstance(model, UserModel):
         check_against_python(model, values)
     for name in (main, "instance.c", "instance.h", "snapshot.c"):
         sources[name] = package_file(f"export/native/c/{name}")

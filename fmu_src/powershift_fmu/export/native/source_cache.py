@@ -8,7 +8,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from ...model.kit.model import Model
-from ...model.own.model import OwnModel
+from ...model.user.model import UserModel
 from ..fmi.archive import Files
 from .cache import SOURCES, read, store
 from .model_code import model_sources
@@ -18,7 +18,7 @@ PACKAGE = Path(__file__).parents[2]
 
 def sources_for_any_numbers(model: Model) -> Files:
     is_built_in = all(stage.__module__.startswith(f"{PACKAGE.name}.") for stage in model.stages)
-    if isinstance(model, OwnModel) or not is_built_in or not _translator():
+    if isinstance(model, UserModel) or not is_built_in or not _translator():
         return model_sources(model, None)
     functions = [f"{stage.__module__}.{stage.__qualname__}" for stage in model.stages]
     names = [[v.name for v in variables] for variables in model.variables]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..kit.curves import Curve, Map, Numbers
 
 
-class Seat(IntEnum):
+class MotorPosition(IntEnum):
     """The gearbox takes one torque a shaft, so a motor on its input or output adds to M1 or M2."""
 
     INPUT = 0
@@ -21,7 +21,7 @@ class EngineTables(NamedTuple):
 
 
 class MotorTables(NamedTuple):
-    seat: int = int(Seat.INPUT)
+    position: int = int(MotorPosition.INPUT)
     full_load: Curve = Curve()
     losses: Map = Map()  # in W
     has_braking: bool = False  # the map has negative torques

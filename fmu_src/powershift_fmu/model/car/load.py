@@ -6,7 +6,7 @@ from zlib import crc32
 from ..kit.model import Model
 from . import electrics, engine, motor, vehicle
 from . import variables as v
-from .layout import Layout, MotorTables, Seat
+from .layout import Layout, MotorPosition, MotorTables
 from .variables import Inputs, LoadParameters, State, Work
 
 BATTERY = "battery"
@@ -35,7 +35,7 @@ def start(layout: Layout, p: LoadParameters, _work: Work, s: State, u: Inputs) -
     for each in s.motors:
         each.power = 0.0
     brake = step_sources(layout, p, s, u, 0.0)
-    vehicle.start(p, s, u, brake, motor_torque(layout, s, Seat.OUTPUT))
+    vehicle.start(p, s, u, brake, motor_torque(layout, s, MotorPosition.OUTPUT))
 
 
 def step(layout: Layout, p: LoadParameters, work: Work, s: State, u: Inputs) -> None:
@@ -44,7 +44,7 @@ def step(layout: Layout, p: LoadParameters, work: Work, s: State, u: Inputs) -> 
     if len(u.selectors) and len(p.motors) == 1:
         s.motors[0].torque = s.M1  # a state that release 1.1.0 saved has only M1
     brake = step_sources(layout, p, s, u, work.Ts)
-    vehicle.roll(p, s, u, brake, motor_torque(layout, s, Seat.OUTPUT), work.Ts)
+    vehicle.roll(p, s, u, brake, motor_torque(layout, s, MotorPosition.OUTPUT), work.Ts)
     s.started = True
 
 
@@ -57,17 +57,17 @@ def step_sources(layout: Layout, p: LoadParameters, s: State, u: Inputs, Ts: flo
         torque = engine.step(layout, p, s.engines[k], u, engine_accessory_power, Ts)
     if len(p.motors):
         brake = electrics.step(layout, p, s, u, p.accessory_power - engine_accessory_power, Ts)
-        torque += motor_torque(layout, s, Seat.INPUT)
+        torque += motor_torque(layout, s, MotorPosition.INPUT)
     s.M1 = torque
     if u.brake_relief and p.max_brake_force:
         return max(brake - u.brake_relief / p.max_brake_force, 0.0)
     return brake
 
 
-def motor_torque(layout: Layout, s: State, seat: int) -> float:
+def motor_torque(layout: Layout, s: State, position: int) -> float:
     torque = 0.0
     for k, each in enumerate(s.motors):
-        if layout.motors[k].seat == seat:
+        if layout.motors[k].position == position:
             torque += each.torque
     return torque
 

@@ -39,7 +39,7 @@ class Swap(NamedTuple):
     offgoing_share_after: float
 
 
-class GivenLines(NamedTuple):
+class UserLines(NamedTuple):
     """The user's schedule for one gear: road speeds over the pedal. Some may be left out."""
 
     up: Curve
@@ -58,7 +58,7 @@ class Gear(NamedTuple):
     torques: tuple[float, ...]  # of each element, for 1 N.m at the input
     launcher: int  # the element that slips in a launch, and opens for neutral
     swaps: tuple[Swap, ...]  # to each gear; to itself, from neutral
-    given: GivenLines
+    given: UserLines
 
 
 class Converter(NamedTuple):

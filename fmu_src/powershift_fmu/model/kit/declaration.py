@@ -26,7 +26,7 @@ class Quantity:
     min: float | None = None
     max: float | None = None
     internal: bool = False  # part of the state, but not an output
-    since: int = 1  # the first version of the saved state that has it: 2 in 1.1.0, 3 in 1.2.0
+    since: int = 1  # the first version of the saved state that has it: 2 in 1.1.0, and so on
     watched: bool = False  # any overflow in a step reaches one of the fields that have this
 
 

@@ -21,9 +21,9 @@ from ..comparison import Comparison
 from ..display import displayed
 from ..energy import LEAST_SHOWN, joules
 from ..layout_figure import layout_figure
+from ..page import Account, Headline, Line, MapDrawing, Page, Panel, panel_of
 from ..plots import Figure
 from ..recording import Record
-from .page import Account, Headline, Line, MapDrawing, Page, Panel, panel_of
 from .samples import packed
 
 MOST_ADDED_PANELS = 8  # for compared signals that the page does not show anyway

@@ -10,11 +10,11 @@ from ....tables.maps.inline import warn_of_bare_numbers
 from ....tables.reader.place import NotThere
 from ....units import in_si, split
 from ....warning import warn
-from ..converter_table import CONVERTER_LISTS, SIZES, Point, curves, doubts
 from ..keys import Keys, listed
 from ..part import Part, TorquePanel
 from ..plan import Plan
 from ..symbols import Marker, Shape
+from .converter_table import CONVERTER_LISTS, SIZES, Point, curves, doubts
 from .springs import SpringPart
 
 SPEED_RATIO = Axis("speed_ratio", "1", ("speed ratio",))

@@ -15,7 +15,7 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
-from ....design.bytecode import RELOAD, may_be_rewritten, meaning, with_nested
+from ....design.user_class.bytecode import RELOAD, may_be_rewritten, meaning, with_nested
 from ....model.kit.errors import PowershiftError
 from ....parsing import parsed
 from ....warning import warn

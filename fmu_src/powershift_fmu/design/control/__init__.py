@@ -1,0 +1,1 @@
+"""What our controller is told of a gearbox: its shift table, schedule and tuning."""

@@ -1,0 +1,168 @@
+"""The gearbox as the car around it sees it."""
+
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+from zlib import crc32
+
+from ...model.control.model import ControllerNames, controller_model
+from ...model.control.table import ShiftTable
+from ...model.control.variables import Fill
+from ...warning import warn
+from ..driveline import kinematics
+from ..driveline.chart import static_torques
+from ..driveline.design import gear_name, gear_number
+from ..driveline.elements import FRICTION, SWITCHED
+from ..driveline.elements.converter_table import pump_driving
+from ..gearbox.gearing import Gearing, gearing_of
+from ..gearbox.motor_shafts import shafts_of
+from ..gearbox.roles import LOCKUP
+from ..gearbox.transmission import Transmission
+from .schedule import read_schedule
+from .shift_table import shift_table
+
+USUAL_STEP = 1.5  # stands in for a second gear that is not there
+
+_controller = lru_cache(maxsize=32)(controller_model)  # the same object, so that its C is kept too
+
+
+class SteadyState(NamedTuple):
+    gear: int
+    w1: float
+    w2: float
+    M1: float = 0.0
+
+
+class Plant:
+    def __init__(self, transmission: Transmission) -> None:
+        self.transmission, self.signal = transmission, transmission.variable
+        self.motors = shafts_of(transmission)
+        self.gearing = gearing = gearing_of(transmission.assembly, tuple(self.motors.values()))
+        self._design, self.clutches = gearing.design, gearing.elements
+        self._warn_of_a_hidden_converter()
+        self.schedule = read_schedule(transmission.car_settings, gearing)
+        self.table: ShiftTable = shift_table(gearing, self.schedule)
+        self.controller = _controller(self.table, self._controller_names())
+        # The gearbox's names for the load's w1, w2, phi1, phi2, M1 and M2.
+        self.names = {
+            f"{symbol}{n}": self.signal(shaft, key)
+            for n, shaft in ((1, gearing.input), (2, gearing.output))
+            for symbol, key in (("w", "speed"), ("phi", "angle"), ("M", "torque"))
+        }
+        self.input_shaft = self.signal(gearing.gearbox_input, "speed")
+        self.ratios = {gear_number(gear): facts.ratio for gear, facts in gearing.facts.items()}
+
+        # The parameters of which the load and the controller have copies.
+        J1, J2 = gearing.free_inertias
+        lacks_Mout = all(v.name != "Mout" for v in transmission.model.outputs)
+        self.for_load = {"J1": J1, "J2": J2, "turns_backwards": float(self.ratios[1] < 0)}
+        self.for_load["lacks_Mout"] = float(lacks_Mout)
+        Ra, *higher = (abs(ratio) for gear, ratio in self.ratios.items() if gear > 0)
+        Rb = higher[0] if higher else Ra / USUAL_STEP
+        self.lags = {self.signal(x.name, "lag"): x["lag"] for x in self._design.of(*FRICTION)}
+        self.for_controller = {"J1": gearing.J1, "J2": J2, "Ra": Ra, "Rb": Rb} | self.lags
+
+    def _warn_of_a_hidden_converter(self) -> None:
+        converters = self._design.names("converters")
+        if converters and self.gearing.converter is None:
+            warn(
+                f"{converters[0]} is not joined to the input directly or by springs, so our "
+                "controller takes it as rigid, and never locks it up"
+            )
+
+    def _controller_names(self) -> ControllerNames:
+        elements, model = tuple(self.clutches), self.transmission.model
+        has_battery = self.transmission.car_settings.has_a_battery
+        sources = tuple(self.motors), ("battery",) if self.motors and has_battery else ()
+        behind = tuple(self.gearing.front[1:][-1:])
+        name = f"{model.name}Controller"
+        identity = model.identity ^ 1 ^ crc32(" ".join([*sources[0], *sources[1]]).encode())
+        usual = ControllerNames(name, elements, True, behind, *sources, identity, ())
+        return self.transmission.controller_names(usual)
+
+    @property
+    def fills(self) -> dict[str, float]:
+        """What a controller is told of each piston, unless the user tells it something else."""
+        values, oil = dict[str, float](), self.transmission.parameters["oil_temperature"]
+        for part in (part for part in self._design.of(*FRICTION) if part.is_hydraulic):
+            values |= {f"{part.name}.{key}": part[key] for key in Fill._fields}
+            values[f"{part.name}.fill_time"] = part.fill_time_at(oil)
+        return values
+
+    def has_a_freewheel(self, gear: int) -> bool:
+        elements = self._design.gears[gear_name(gear)]
+        return not set(elements).isdisjoint(self._design.names("freewheels"))
+
+    def lost_torque(self, gear: int, w2: float, Mout: float) -> float:
+        """Return what the teeth and the oil take in a steady state, as a torque at the output."""
+        design, facts = self._design, self.gearing.facts[gear_name(gear)]
+        teeth = 1 / facts.efficiency - 1 if Mout * w2 > 0 else facts.efficiency - 1
+        speeds = self.gearing.closed(facts.elements)
+        viscous = [(part["drag"], kinematics.slip(part)) for part in design.of(*FRICTION)]
+        viscous += [(part["damping"], {part.name: Fraction(1)}) for part in design.of("shafts")]
+        oil = sum(d * (speeds.ratio(row, self.gearing.output) or 0) ** 2 for d, row in viscous if d)
+        return Mout * teeth + oil * w2
+
+    def pump_speed(self, turbine: float, torque: float) -> float:
+        """Return the engine's speed at which an open converter delivers this torque."""
+        if self.gearing.converter is None or torque <= 0:
+            return turbine
+        low, high, curve = turbine, turbine + 1e4, pump_driving(self.gearing.converter)
+        for _ in range(60):
+            pump = 0.5 * (low + high)
+            capacity, ratio = curve(turbine / pump)
+            low, high = (low, pump) if capacity * ratio * pump**2 > torque else (pump, high)
+        return high
+
+    def idle_load(self, motion: SteadyState, idle_speed: float) -> float:
+        """Return the torque that a converter takes from an idling engine."""
+        if self.gearing.converter is None or not 0 < motion.w1 <= idle_speed:
+            return 0.0
+        speed_ratio = self.ratios[motion.gear] * motion.w2 / motion.w1
+        return pump_driving(self.gearing.converter)(speed_ratio)[0] * motion.w1**2
+
+    def require_a_launch(self) -> None:
+        self.gearing.require_a_launch()
+
+    @cached_property
+    def startable(self) -> Transmission:
+        """The same gearbox, with a start speed for each way in which it can turn."""
+        return self.transmission.started_by(
+            self.gearing.assembly.speeds.free, self.gearing.disconnect
+        )
+
+    def start_values(self, motion: SteadyState) -> dict[str, float]:
+        """Return how each shaft, spring, piston and dog starts, be that a parameter or not."""
+        gearing, design, gear = self.gearing, self._design, gear_name(motion.gear)
+        speeds, in_springs = _steady_state(gearing, gear, motion.w1, motion.w2)
+        values = {self.signal(shaft, "start_speed"): x for shaft, x in speeds.items()}
+        closed = set(design.gears[gear])
+        if gearing.converter and motion.w1 == self.ratios[motion.gear] * motion.w2:
+            closed.add(gearing.having(LOCKUP) or "")
+        closed.add(gearing.disconnect or "")  # it is kept filled
+        for part in design.of(*SWITCHED):
+            (key,) = part.starts
+            values[self.signal(part.name, key)] = float(part.name in closed)
+        for name, share in in_springs.items():
+            part, torque = design.parts[name], share * motion.M1
+            gap = 0.5 * part["backlash"] * ((torque > 0) - (torque < 0))
+            values[self.signal(part.name, "start_twist")] = torque / part["stiffness"] + gap
+        return values
+
+
+@lru_cache(maxsize=32)
+def _steady_state(
+    gearing: Gearing, gear: str, w1: float, w2: float
+) -> tuple[dict[str, float], dict[str, float]]:
+    """Return each shaft's speed, and each loaded spring's torque for 1 N.m at the input."""
+    design, geared = gearing.design, gearing.assembly.speeds
+    _, parts = kinematics.closed(design, geared, design.gears[gear])
+    springs = [part.name for part in parts if part.table == "springs" and part["stiffness"]]
+    torques = static_torques(design, parts, {})[0] if springs else {}
+    # A disconnect clutch, the converter or the launch clutch slips, and the rest is rigid.
+    slipping = gearing.converter.name if gearing.converter else gearing.launcher(gear)
+    slipping = gearing.disconnect or slipping
+    rigid = [kinematics.slip(part) for part in parts if part.name != slipping]
+    given = {gearing.output: Fraction(w2), gearing.input: Fraction(w1)}
+    speeds = geared.requiring(*rigid).values(given)
+    return {s: float(x) for s, x in speeds.items()}, {s: float(torques[s]) for s in springs}

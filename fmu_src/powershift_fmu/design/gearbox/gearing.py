@@ -1,0 +1,122 @@
+"""What a car needs to know of a driveline. Springs and converters count as rigid."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from ...model.kit.errors import PowershiftError
+from ...model.kit.model import Model
+from ..driveline import kinematics
+from ..driveline.assembly import Assembly
+from ..driveline.chart import GearFacts, gear_facts
+from ..driveline.design import gear_name, gear_number
+from ..driveline.elements import SWITCHED
+from .roles import DISCONNECT, Roles, with_a_gear
+
+
+class Gearing(Roles):
+    def __init__(self, assembly: Assembly, motor_shafts: tuple[str, ...]) -> None:
+        """`motor_shafts` are those of the further motors."""
+        ratio = _split_ratio(assembly, motor_shafts)
+        self.is_split = ratio is not None
+        if ratio is None:
+            assembly = with_a_gear(assembly)
+            facts = gear_facts(assembly)
+        else:
+            assembly = replace(assembly, design=replace(assembly.design, gears={"1": ()}))
+            facts = {"1": GearFacts((), ratio, None, 1.0, {}, {}, [], [])}
+        if "1" not in facts:
+            raise assembly.design.error("gears", "a car needs a shift table with a gear 1")
+        super().__init__(assembly, motor_shafts)
+        self.facts = {gear: facts[gear] for gear in sorted(facts, key=gear_number)}
+        self.elements = [part.name for part in self.design.of(*SWITCHED)]
+        self.disconnect = self.having(DISCONNECT) if motor_shafts else None
+        self._check_order()
+        self.J1 = self.inertia(self.input, ())
+        self.free_inertias = self.inertia(self.input, None), self.inertia(self.output, None)
+
+    @property
+    def gearbox_input(self) -> str:
+        """The shaft behind a damper, a converter and a disconnect clutch."""
+        shafts = self.design.parts[self.disconnect].shafts if self.disconnect else ()
+        return next((shaft for shaft in shafts if shaft not in self.front), self.front[-1])
+
+    def _check_order(self) -> None:
+        forward = self.facts["1"].ratio
+        for sign in (1, -1):
+            gears = sorted((gear_number(g) * sign, f.ratio) for g, f in self.facts.items())
+            ratios = [(n, sign * ratio / forward) for n, ratio in gears if n > 0]
+            for (_, below), (number, ratio) in pairwise([(0, np.inf), *ratios]):
+                if not 0 < ratio < below:
+                    raise self.design.error(
+                        f"gears.{gear_name(sign * number)}",
+                        "a car needs each gear's ratio to be less than that of the gear below, "
+                        "and reverse gears alone to turn the output the other way",
+                    )
+
+    def inertia(self, shaft: str, names: Collection[str] | None) -> float:
+        """Return the inertia that a torque on a shaft meets, with these elements closed.
+
+        With None, springs and converters pass nothing on either. Otherwise the output is held,
+        unless that stops the shaft.
+        """
+        speeds = self.assembly.speeds if names is None else self.closed(names)
+        if (
+            names is not None
+            and (held := speeds.requiring({self.output: Fraction(1)})).solved[shaft]
+        ):
+            speeds = held
+        shafts = self.design.of("shafts")
+        T = np.array(
+            [[float(speeds.solved[s.name].get(x, 0)) for x in speeds.free] for s in shafts]
+        )
+        mass, row = T.T * [s["inertia"] for s in shafts] @ T, T[self.design.shafts.index(shaft)]
+        response = np.linalg.solve(mass, row)
+        if np.count_nonzero(T @ response) == 1:  # it turns alone, so no digit need be lost
+            return float(self.design.parts[shaft]["inertia"])
+        return float(f"{1 / (row @ response):.12g}")
+
+    def require_a_launch(self) -> None:
+        if self.converter or self.disconnect or self.is_split:
+            return
+        for gear in (gear for gear in ("1", "R") if gear in self.facts):
+            if self.launcher(gear) is None:
+                problem = "an engine needs a clutch or a converter to launch with"
+                raise PowershiftError(f"{self.design.source}, gears.{gear}: {problem}")
+
+
+def _split_ratio(assembly: Assembly, motor_shafts: tuple[str, ...]) -> float | None:
+    """If two motors set the input's speed, return its ratio while one of them stands still."""
+    design = assembly.design
+    if design.gears or len(motor_shafts) != 2 or not (design.input and design.output):
+        return None
+    speeds, _ = kinematics.closed(design, assembly.speeds, ())
+    ends = [{shaft: Fraction(1)} for shaft in (design.input, design.output)]
+    motors = [{shaft: Fraction(1)} for shaft in motor_shafts]
+    if len(speeds.free) != 2 or speeds.requiring(*ends).free or speeds.requiring(*motors).free:
+        return None
+    ratios = (speeds.requiring(motor).ratio(ends[0], design.output) for motor in motors)
+    return next((float(ratio) for ratio in ratios if ratio), 1.0)
+
+
+@dataclass(frozen=True)
+class _Meaning:
+    model: Model  # one object for all designs that differ in nothing but their roles
+    roles: tuple[str | None, ...]
+    motor_shafts: tuple[str, ...]
+    assembly: Assembly = field(compare=False)
+
+
+def gearing_of(assembly: Assembly, motor_shafts: tuple[str, ...]) -> Gearing:
+    """Exact kinematics take longer than a short drive, so the last few are kept."""
+    roles = tuple(part.values.get("role") for part in assembly.design.parts.values())
+    return _gearing(_Meaning(assembly.model, roles, motor_shafts, assembly))
+
+
+@lru_cache(maxsize=32)
+def _gearing(meaning: _Meaning) -> Gearing:
+    return Gearing(meaning.assembly, meaning.motor_shafts)

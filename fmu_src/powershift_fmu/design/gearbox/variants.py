@@ -1,0 +1,203 @@
+"""Which gearbox the user's files and settings describe, and which settings are the car's."""
+
+from collections.abc import Collection, Mapping
+from copy import deepcopy
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any
+
+from ...model.kit.errors import PowershiftError
+from ...model.kit.model import Model
+from ...model.powershift.gearbox import GEARBOX
+from ...toml_file import flattened
+from ...units import number
+from ...warning import warn
+from ..driveline.design import CAR_TABLES, Design
+from ..driveline.elements import TABLES
+from ..driveline.reading import (
+    ModelSource,
+    folder_of,
+    is_a_parameter,
+    read_design,
+    read_document,
+    settable_names,
+    with_settings,
+)
+from ..settings.car_keys import (
+    MOTORS,
+    SHAFT,
+    car_entry,
+    car_setting_called,
+    check_in_a_driveline_file,
+    unknown,
+    with_whole_tables,
+)
+from ..settings.car_settings import CarSettings, read_entry
+from ..settings.car_tables import CarTable
+from ..settings.origins import GIVEN, Layer, Origin, Setting
+from ..settings.parameter_file import Settings
+from .paper_transmission import PaperTransmission
+from .transmission import Transmission, assembled
+
+Entries = dict[str, Setting[Any]]  # by name
+
+
+def transmission_of(settings: Settings, model: ModelSource | None = None) -> Transmission:
+    return TransmissionVariants(settings, model).transmission({})
+
+
+def gearbox_alone(settings: Settings, model: ModelSource | None) -> Transmission:
+    return TransmissionVariants(settings, model).gearbox_alone({})
+
+
+class TransmissionVariants:
+    """Each variant has a few `changes` that overrule the settings. They share what was read."""
+
+    def __init__(self, settings: Settings, model: ModelSource | None) -> None:
+        self._settings, chosen = settings, settings.model(model)
+        self._has_a_file = chosen is not None
+        paper: tuple[str, dict[str, Any]] = "", {"name": GEARBOX.name}
+        self._source, self._document = paper if chosen is None else read_document(chosen)
+        self._folder = settings.folder if model is None else folder_of(model)
+        self._keys = settable_names(self._document)
+        self._first: tuple[Design, dict[str, Any]] | None = None  # and the settings in it
+        self._tables: dict[tuple[str, float], CarTable] = {}  # by name and the fuel's density
+
+    def gearbox_alone(self, changes: Mapping[str, Any]) -> Transmission:
+        """A file may serve the whole car, but a setting for the car alone would do nothing here."""
+        if name := next(filter(car_setting_called, {**self._settings.given, **changes}), None):
+            raise _of_the_car(name)
+        transmission = self.transmission(changes, alone=True)
+        if given := next((x for x in transmission.car_settings.entries if x.is_given), None):
+            raise _of_the_car(given.name)
+        return transmission
+
+    def transmission(self, changes: Mapping[str, Any], alone: bool = False) -> Transmission:
+        settings = replace(self._settings, given={**self._settings.given, **changes})
+        gearbox, car = _shared_out(settings, self._document)
+        _refuse_a_bare_name_of_the_car(gearbox)
+        if not self._has_a_file:
+            paper = PaperTransmission(GEARBOX, {}, gearbox, self._car_settings(car, changes))
+            _refuse_unknown(paper, [v.name for v in GEARBOX.parameters], alone)
+            return replace(paper, values=_numbers(GEARBOX, gearbox))
+
+        keys = {name: entry.value for name, entry in gearbox.items() if name in self._keys}
+        assembly = assembled(self._design(keys))
+        car_settings = self._car_settings(_layered(self._car_of_the_file, car), changes)
+        transmission = Transmission(assembly.model, {}, gearbox, car_settings, assembly)
+        for note in assembly.notes:
+            warn(note)
+        _refuse_a_torque_on_no_port(transmission)
+        _refuse_unknown(transmission, self._keys, alone)
+        values = {v.name: v.start for v in assembly.model.parameters if v.name in keys}
+        inputs = {name: entry for name, entry in gearbox.items() if name not in keys}
+        return replace(transmission, values=values | _numbers(assembly.model, inputs))
+
+    def _design(self, keys: dict[str, Any]) -> Design:
+        """Only a change of what a build fixes, such as a count of teeth, needs a new reading."""
+        if self._first and self._first[1].keys() == keys.keys():
+            first, in_the_first = self._first
+            changed = {name: x for name, x in keys.items() if x is not in_the_first[name]}
+            if all(is_a_parameter(first, name) for name in changed):
+                return with_settings(first, changed)
+        design = read_design(self._source, deepcopy(self._document), keys, self._folder)
+        self._first = self._first or (design, keys)
+        return design
+
+    @cached_property
+    def _car_of_the_file(self) -> Entries:
+        document, origin = self._document, Origin(Layer.DRIVELINE_FILE, self._source, self._folder)
+        values = dict(flattened({table: document.get(table, {}) for table in CAR_TABLES}))
+        values = with_whole_tables(values) | _motors_with_no_keys(document)
+        entries = {name: car_entry(name, value, origin) for name, value in values.items()}
+        for entry in entries.values():
+            check_in_a_driveline_file(entry)
+        return entries
+
+    def _car_settings(self, entries: Entries, changes: Mapping[str, Any]) -> CarSettings:
+        changed = frozenset(with_whole_tables(changes))
+        return CarSettings(tuple(entries.values()), partial(_read_once, self._tables, changed))
+
+
+def _read_once(
+    tables: dict[tuple[str, float], CarTable], changed: Collection[str], entry: Setting[Any],
+    fuel_density: float,
+) -> CarTable:  # fmt: skip
+    if entry.name in changed:
+        return read_entry(entry, fuel_density)
+    if (key := (entry.name, fuel_density)) not in tables:
+        tables[key] = read_entry(entry, fuel_density)
+    return tables[key]
+
+
+def _of_the_car(name: str) -> PowershiftError:
+    return PowershiftError(f"{name} is a setting of the car, and this runs the gearbox alone")
+
+
+def _shared_out(settings: Settings, document: Mapping[str, Any]) -> tuple[Entries, Entries]:
+    """Return the gearbox's and the car's entries, of the parameter file and of those given."""
+    gearbox_name = str(settings.given.get("name", document.get("name")))
+    parts = {part for t in TABLES if isinstance(document.get(t), dict) for part in document[t]}
+
+    def is_of_a_part(name: str) -> bool:
+        """A part may have the name of the gearbox, or that of a table of the car."""
+        return name.count(".") == 1 and name.partition(".")[0] in parts
+
+    def entries(values: Mapping[str, Any], origin: Origin) -> Entries:
+        return {
+            name: car_entry(name, value, origin)
+            if name.partition(".")[0] in CAR_TABLES and not is_of_a_part(name)
+            else Setting("", name, value, origin)
+            for name, value in with_whole_tables(values).items()
+        }
+
+    given = {
+        name if is_of_a_part(name) else name.removeprefix(f"{gearbox_name}."): value
+        for name, value in settings.given.items()
+    }
+    filed = settings.from_file(gearbox_name) | _motors_with_no_keys(settings.filed)
+    merged = _layered(entries(filed, settings.origin), entries(given, GIVEN))
+    gearbox = {name: entry for name, entry in merged.items() if not entry.table}
+    return gearbox, {name: entry for name, entry in merged.items() if entry.table}
+
+
+def _motors_with_no_keys(document: Mapping[str, Any]) -> dict[str, str]:
+    """An empty table is a motor too: the standard one, on the shaft of its name."""
+    motors = document.get(MOTORS, {})
+    return {f"{MOTORS}.{name}.{SHAFT}": name for name, keys in motors.items() if keys == {}}
+
+
+def _layered(below: Entries, above: Entries) -> Entries:
+    return {name: entry for name, entry in below.items() if name not in above} | above
+
+
+def _refuse_a_bare_name_of_the_car(names: Collection[str]) -> None:
+    for name in set(names) - {v.name for v in GEARBOX.parameters + GEARBOX.inputs}:
+        if meant := car_setting_called(name):
+            raise PowershiftError(f"the gearbox has no parameter {name!r}; did you mean {meant!r}?")
+
+
+def _refuse_a_torque_on_no_port(transmission: Transmission) -> None:
+    design = transmission.design
+    for shaft in set(design.shafts) - set(design.ports):
+        if (torque := transmission.variable(shaft, "torque")) in transmission.settings:
+            raise PowershiftError(f"{torque} is no input: give that shaft port = true")
+
+
+def _refuse_unknown(transmission: Transmission, keys: Collection[str], alone: bool) -> None:
+    """`keys` are all that can be set, but for the inputs."""
+    known = [*keys, *(v.name for v in transmission.model.inputs)]
+    for name, entry in transmission.settings.items():
+        if name not in known:
+            starts = transmission.starts  # in a car, the run sets these and the inputs
+            usable = known if alone else [key for key in keys if key not in starts]
+            with entry.blamed():
+                raise unknown(name, usable, transmission.model.name)
+
+
+def _numbers(model: Model, entries: Entries) -> dict[str, float]:
+    known, values = {v.name: v for v in model.parameters + model.inputs}, {}
+    for name, entry in entries.items():
+        with entry.blamed():
+            values[name] = number(known[name], entry.value)
+    return values

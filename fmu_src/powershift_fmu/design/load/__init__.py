@@ -1,0 +1,1 @@
+"""The vehicle with its engine, motors and battery."""

@@ -1,0 +1,1 @@
+"""From a user's controller class to its model."""

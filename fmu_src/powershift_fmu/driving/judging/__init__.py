@@ -1,0 +1,1 @@
+"""Works out a drive's shifts, consumption and problems from its signals."""

@@ -1,0 +1,80 @@
+"""A drive's signals, with the figures and the verdict that follow from them."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from ...design.car import Car
+from ...design.gearbox.resolution import warn_if_inexact
+from ...results.display import WATT_HOUR
+from ...results.recording import Signals
+from ...results.result import Result
+from ...tables.timeline import Floats
+from . import sources
+from .energy import DriveEnergy, drive_energy
+from .shift_quality import dot, shifts_of
+from .verdict import off_target, problems
+
+WH_PER_KM = WATT_HOUR / 1000  # J/m
+
+
+class JudgedDrive(Result):
+    """It knows the car, and nothing of how the signals were made, or of how they are drawn."""
+
+    _has_a_target = True  # a cycle of pedals has none
+    _is_whole = True  # a sweep keeps only some signals
+
+    def __init__(
+        self,
+        signals: Signals,
+        units: Mapping[str, str],
+        car: Car,
+        ignition: Floats,
+        has_our_load: bool,
+    ) -> None:
+        super().__init__(signals, units)
+        self._car, self._has_our_load = car, has_our_load
+        self.coupling_energy: dict[str, float] = {}
+        work = self["M1"][1:] * np.diff(self[car.plant.names["phi1"]])
+        self.engine_work = float(np.sum(np.maximum(work, 0.0)))
+        self.stall_time = sources.stall_time(self, car, ignition)
+        self._travelled = dot(np.abs(self["vehicle_speed"][1:]), np.diff(self["time"]))
+        self._sum_up_the_consumption()
+        self.outside_maps = sources.time_outside_maps(self, car) if self._has_our_load else {}
+        self.shifts = shifts_of(self, car.plant, car.control.idle_speed)
+        side = off_target(self)
+        self.on_target = float(np.mean(side == 0))
+        self.problems = sources.battery_problems(self)
+        self.problems += problems(self, car, self.shifts, self.stall_time, side)
+        warn_if_inexact(self, car.plant.transmission, car.plant.transmission.parameters)
+
+    def _sum_up_the_consumption(self) -> None:
+        self.consumption: float | None = None
+        self.fuel_consumption: float | None = None
+        self.raw_fuel_consumption: float | None = None
+        if not self._travelled:
+            return
+        load, kilometres, drawn = self._car.load, self._travelled / 1000, 0.0
+        if "battery_energy" in self:
+            drawn = float(self["battery_energy"][-1])
+            self.consumption = drawn / WH_PER_KM / self._travelled
+        if sources.counts_fuel(self, load):
+            fuel, for_each_kg = float(self["fuel"][-1]), 100 * sources.litres(load, 1) / kilometres
+            self.raw_fuel_consumption = for_each_kg * fuel
+            self.fuel_consumption = for_each_kg * (fuel + sources.fuel_for(drawn))
+
+    @property
+    def _has_the_generic_fuel_map(self) -> bool:
+        return self._has_our_load and not self._car.load.map_of("")
+
+    def _operating_points(self) -> dict[str, sources.Worked]:
+        """A user's load has no maps that we know of."""
+        return sources.operating_points(self, self._car) if self._has_our_load else {}
+
+    @cached_property
+    def energy(self) -> DriveEnergy | None:
+        """None if a part of the user's does not tell where its energy goes, and in a sweep."""
+        gearbox = self._car.plant.transmission.model
+        tells_all = self._has_our_load and all(v.name in self for v in gearbox.outputs)
+        return drive_energy(self, self._car) if tells_all and self._is_whole else None

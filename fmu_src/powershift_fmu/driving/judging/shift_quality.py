@@ -1,0 +1,144 @@
+"""The shifts of a drive, and how good each one was."""
+
+from collections.abc import Iterator
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...design.control.plant import Plant
+from ...model.car.driver import CREEPING
+from ...model.control.variables import IN_GEAR, LAUNCH
+from ...results.recording import Recording
+from ...tables.timeline import Floats
+
+# Signals are put on one grid and smoothed by a Gaussian, so that the figures do not depend on the
+# step. Its gain is halved at 3.7 Hz.
+GRID, SMOOTHING = 0.002, 0.05  # s
+AFTERMATH = 0.3  # s after a shift in which its jerk still counts
+MARGIN = 5 * SMOOTHING
+REACH = round(4 * SMOOTHING / GRID)  # points of the Gaussian on each side
+BELL = np.exp(-0.5 * (np.arange(-REACH, REACH + 1) * GRID / SMOOTHING) ** 2)
+BELL /= BELL.sum()
+LOST_FOR = 0.5  # s out of gear under power, to count as a shift though no other gear follows
+LAUNCHING_BELOW = 1.5  # times the idle speed
+
+
+Span = tuple[int, int, int, int, bool]  # its first and last row, its gears, and whether it ended
+
+
+class _Timing(NamedTuple):
+    time: float
+    gear: int  # the one that it leads to; 0 if a user's controller did not say, and reached none
+    duration: float
+    completed: bool  # False if the clutches opened, or the run ended, first
+
+
+class Shift(_Timing):
+    """The tuple (time, gear, duration, completed), with the shift's quality as attributes."""
+
+    from_gear: int
+    heat: float  # J, in all clutches
+    flare: float  # rad/s that the input ran above the speeds of both gears
+    torque_hole: float  # N.m that the output's torque fell below its values before and after
+    peak_jerk: float  # m/s3
+
+
+def shifts_of(run: Recording, plant: Plant, idle_speed: float) -> list[Shift]:
+    time, shifts, gearing = run["time"], [], _radians_per_metre(run, plant)
+    spans = list(_commanded(run) if "phase" in run and "target_gear" in run else _observed(run))
+    firsts, lasts = np.array([span[:2] for span in spans]).reshape(-1, 2).T
+    gaps = _lost(run, plant, idle_speed)
+    lost = [gap for gap in gaps if not ((gap[0] <= lasts) & (firsts <= gap[1])).any()]
+    heats = [run[plant.signal(clutch, "heat")] for clutch in plant.clutches]
+    for first, last, old, new, completed in sorted(spans + lost):
+        if old not in plant.ratios or (new and new not in plant.ratios) or old * new < 0:
+            continue
+        if completed and not plant.has_a_freewheel(new):
+            after = time.searchsorted(time[last] + AFTERMATH)
+            completed = bool((run["gear"][last : after + 1] == new).any())
+        shift = Shift(float(time[first]), new, float(time[last] - time[first]), completed)
+        rows = slice(first, last + 1)
+        # An unloaded output rings, so the vehicle's speed counts too.
+        w2, speed = run[plant.names["w2"]][rows], run["vehicle_speed"][rows]
+        rolling = speed * gearing if gearing else w2
+        ratios = plant.ratios[old], plant.ratios[new or old]
+        geared = reduce(np.maximum, (ratio * w for ratio in ratios for w in (w2, rolling)))
+        shift.from_gear, shift.heat = old, float(sum(heat[last] - heat[first] for heat in heats))
+        shift.flare = float(max((run[plant.input_shaft][rows] - geared).max(), 0.0))
+
+        acceleration, torque = _smoothed(run, shift, "acceleration", "M2")
+        jerk = (acceleration[2:] - acceleration[:-2]) / (2 * GRID)
+        torque = -torque[1:-1] * np.sign(plant.ratios[old])
+        # A hole is a loss of the torque that was there, whether that drove or braked the car.
+        torque *= 1.0 if torque[0] >= 0 else -1.0
+        shift.peak_jerk = float(np.abs(jerk).max())
+        shift.torque_hole = float(min(torque[0], torque[-1]) - torque.min())
+        shifts.append(shift)
+    return shifts
+
+
+def _radians_per_metre(run: Recording, plant: Plant) -> float:
+    """From the signals, since the load may be a user's. 0 if the car hardly moves."""
+    w2, speed = run[plant.names["w2"]], run["vehicle_speed"]
+    return dot(w2, speed) / dot(speed, speed) if np.abs(speed).max() > CREEPING else 0.0
+
+
+def _smoothed(run: Recording, shift: Shift, *names: str) -> Iterator[Floats]:
+    """Yield each signal over a shift and its aftermath, with one more point at each end."""
+    time, spare = run["time"], round(MARGIN / GRID) - REACH - 1
+    grid = shift.time + np.arange(-MARGIN, shift.duration + AFTERMATH + MARGIN, GRID)[spare:-spare]
+    rows = slice(max(time.searchsorted(grid[0]) - 1, 0), time.searchsorted(grid[-1]) + 2)
+    middles = time[rows] - 0.5 * (time[1] - time[0])  # a signal is the mean over the step before
+    for name in names:
+        yield np.correlate(np.interp(grid, middles, run[name][rows]), BELL)
+
+
+def _commanded(run: Recording) -> Iterator[Span]:
+    """From the controller's decision until the new gear is fully closed."""
+    phase, gear = run["phase"], run["target_gear"]
+    is_open = phase == LAUNCH
+    is_settled = (phase == IN_GEAR) | (is_open & (run["vehicle_speed"] == 0))
+    is_settled[1:] |= is_open[1:] & ~is_open[:-1]  # a shift may begin in neutral, but not end there
+    is_settled[-1] = True
+    for before in np.flatnonzero((np.diff(gear) != 0) & (phase[:-1] == IN_GEAR)).tolist():
+        earliest = min(before + 2, len(phase) - 1)
+        last = earliest + int(is_settled[earliest:].argmax())
+        completed = bool(phase[last] == IN_GEAR and gear[last] != gear[before])
+        new = int(gear[last if completed else before + 1])
+        if not is_open[before + 1 : last + 1].all():
+            yield before, last, int(gear[before]), new, completed
+
+
+def _observed(run: Recording) -> Iterator[Span]:
+    """If the controller does not tell: from the old gear's last step to the new one's first."""
+    locked = np.flatnonzero(run["gear"])
+    gears = run["gear"][locked]
+    for k in np.flatnonzero(np.diff(gears)).tolist():
+        yield int(locked[k]), int(locked[k + 1]), int(gears[k]), int(gears[k + 1]), True
+
+
+def _lost(run: Recording, plant: Plant, idle_speed: float) -> Iterator[Span]:
+    """A gear lets go under power, well above a launch, and the same one or none comes next."""
+    gear, time = run["gear"], run["time"]
+    for first, after in stretches(~np.isin(gear, list(plant.ratios))):
+        old, last = int(gear[first - 1]), min(after, len(gear) - 1)
+        if not first or time[last] - time[first] < LOST_FOR or plant.has_a_freewheel(old):
+            continue
+        geared = plant.ratios[old] * run[plant.names["w2"]][first]
+        is_driven = run["throttle"][first] > 0
+        goes_on = run["direction"][first] == run["direction"][last]
+        if is_driven and goes_on and geared > LAUNCHING_BELOW * idle_speed:
+            yield first - 1, last, old, 0, False
+
+
+def dot(one: Floats, other: Floats) -> float:
+    """`@` would wake BLAS's threads, which then spin on the cores that other drives need."""
+    return float(np.einsum("i,i", one, other))
+
+
+def stretches(condition: NDArray[np.bool_]) -> list[list[int]]:
+    """Return the first row of each stretch in which it holds, and the row after its last."""
+    edges = np.flatnonzero(np.diff(condition, prepend=False, append=False))
+    return list(edges.reshape(-1, 2).tolist())

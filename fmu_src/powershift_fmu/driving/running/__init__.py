@@ -1,0 +1,1 @@
+"""Takes a powertrain over a cycle."""

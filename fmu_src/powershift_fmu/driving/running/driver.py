@@ -1,0 +1,31 @@
+"""What the driver knows of the car, and how it starts."""
+
+from ...design.car import Car
+from ...design.control.tuning import shuffle_frequency
+from ...design.cruise import Cruise
+from ...model.car import vehicle
+from .cycle import has_pedals
+from .route import Course
+
+
+def driver_values(car: Car, course: Course, cruise: Cruise) -> dict[str, float]:
+    p = car.load.parameters
+    values = {v.name: v.start_in(car.load.values) for v in car.load.model.parameters} | {
+        "inertia": car.plant.for_controller["J1"],
+        "shuffle": shuffle_frequency(car.plant, p),
+        "start_throttle": cruise.throttle,
+        "start_brake": cruise.brake,
+        "start_w1": cruise.motion.w1,
+        "start_loss": cruise.lost_force,
+        "works_pedals": has_pedals(course.table),
+    }
+    for sharing in car.control.sharing:
+        values["most_force"] = sharing.pedal_torque * car.control.radians_per_metre
+        values["most_power"] = sharing.pedal_power
+    for name, direction in (("gear", 1), ("reverse", -1)):
+        ratios = [ratio for gear, ratio in car.plant.ratios.items() if gear * direction > 0]
+        if direction < 0 and (car.load.is_electric or not ratios):
+            ratios = [car.plant.ratios[1]]
+        leverages = [abs(ratio * vehicle.radians_per_metre(p)) for ratio in ratios]
+        values |= {f"top_{name}": min(leverages), f"first_{name}": max(leverages)}
+    return values

@@ -1,0 +1,182 @@
+"""A powertrain on a course: how it starts, and how the master is to run each of its parts."""
+
+from collections.abc import Collection
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ...cosimulation.ages import Added, when_added
+from ...cosimulation.embedded import Embedded
+from ...cosimulation.loaded_start import StartedStandIn, is_built_like
+from ...cosimulation.master import Runnable, run_together
+from ...cosimulation.participant import Block
+from ...cosimulation.result import CosimResult
+from ...cosimulation.runner import read_parameters
+from ...cosimulation.stand_in import StandIn
+from ...design.car import DRIVER, GEARBOX, Car
+from ...design.control.plant import Plant
+from ...design.controller_class import ControllerClass
+from ...design.cruise import Cruise
+from ...design.gearbox.transmission import COUPLING_DELAY, Transmission
+from ...design.powertrain import loose_ends
+from ...design.powertrain.part import Part, UserPart, Values
+from ...design.powertrain.powertrain import Powertrain, held_for_a_cruise, parts_of, values_to_share
+from ...design.powertrain.wire_check import checked
+from ...design.settings.car_keys import CONTROLLER, START_IDLE_LOAD
+from ...export.build import Packer, packer_to_run
+from ...tables.timeline import Progress
+from .cycle import has_pedals
+from .driver import driver_values
+from .route import Course
+from .user_parts import require_the_start
+
+
+@dataclass(frozen=True)
+class Rig:
+    car: Car
+    powertrain: Powertrain
+    controller_class: ControllerClass | None
+    stand_in: StandIn | None  # for the gearbox
+    parallel: bool
+    native: bool
+
+    @classmethod
+    def of(
+        cls, transmission: Transmission, gearbox: UserPart | None = None,
+        load: UserPart | None = None, controller: UserPart | ControllerClass | None = None,
+        parallel: bool = False, native: bool = False,
+    ) -> "Rig":  # fmt: skip
+        transmission = transmission.without_what_a_drive_sets().in_a_car()
+        given, stand_in = transmission.values, None
+        if gearbox:
+            stand_in = StandIn.of(gearbox.source, transmission)
+            transmission = transmission.with_values(read_parameters(stand_in, given, 0.0))
+        of_the_load = {**(load.starts if load else {}), COUPLING_DELAY: float(parallel)}
+        car = Car.around(Plant(transmission), of_the_load)
+
+        controller_class = controller if isinstance(controller, ControllerClass) else None
+        parts = parts_of(car, controller_class)
+        if gearbox:
+            parts[GEARBOX] = parts[GEARBOX].replaced_by(gearbox, given)
+        for name, user_part in ((car.load.model.name, load), (CONTROLLER, controller)):
+            if isinstance(user_part, UserPart):
+                values = values_to_share(parts[name], user_part, car.user_settings[name])
+                parts[name] = parts[name].replaced_by(user_part, values)
+        powertrain = Powertrain.of(car, parts)
+        loose_ends.require_all_for_a_drive(car, powertrain)
+        return cls(car, checked(powertrain), controller_class, stand_in, parallel, native)
+
+    @property
+    def load(self) -> Part:
+        return self.powertrain.parts[self.car.load.model.name]
+
+    @property
+    def is_compiled(self) -> bool:
+        """Whether all parts run in one loop in C."""
+        return self.native and not self._has_a_user_part
+
+    @property
+    def newest_outputs(self) -> set[str]:
+        """Those that came after release 1.1.0, and so stand last in a result."""
+        return {
+            f"{part.name}.{v.name}"
+            for part in self.powertrain.parts.values()
+            if not part.is_a_class and not (part.user_part and _is_a_block(part.user_part))
+            for v in part.model.outputs
+            if when_added(v.name, v.quantity.since) == Added.LATER
+        }
+
+    def run(
+        self, course: Course, step: float, progress: Progress, kept: Collection[str] | None = None
+    ) -> CosimResult:
+        load = self.load
+        if not load.user_part:
+            load.model.prepare(self.car.load.parameters, step)
+        powertrain = self._started(course)
+        speeds = {f"{load.name}.M{n}": f"{load.name}.w{n}" for n in (1, 2)}
+        wires = powertrain.wires
+        shafts = [(torque, wires[speed]) for torque, speed in speeds.items() if speed in wires]
+
+        with ExitStack() as cleanup:
+            parts, settings, pack = dict[str, Runnable](), powertrain.held, self._packer()
+            for name, part in powertrain.parts.items():
+                parts[name], parameters = self._runnable(part, course, pack, cleanup)
+                settings |= {f"{name}.{key}": x for key, x in parameters.items()}
+            pairs = [(source, sink) for sink, source in wires.items()]
+            run = run_together(
+                parts, settings, course.timeline, pairs, shafts, self.parallel, progress, kept
+            )
+        target, speed = f"{DRIVER}.target_speed", f"{load.name}.vehicle_speed"
+        if has_pedals(course.table) and target in run and speed in run:
+            run[target] = run[speed].copy()  # the driver's is a step old
+        return run
+
+    @property
+    def _has_a_user_part(self) -> bool:
+        return any(part.user_part for part in self.powertrain.parts.values())
+
+    @cached_property
+    def _starts_by_state(self) -> bool:
+        """Whether the stand-in is one of our driveline FMUs, which take any state."""
+        transmission = self.car.plant.transmission
+        if self.stand_in is None or transmission.starts_by_parameters:
+            return False
+        return is_built_like(self.stand_in, transmission.model)
+
+    def _started(self, course: Course) -> Powertrain:
+        """Return the powertrain in a steady cruise at the course's first speed."""
+        car, cruise = self.car, course.first_cruise(self.car)
+        held = held_for_a_cruise(car, self.powertrain)
+        # The driver passes on the requests that the cycle has no column for.
+        loose_ends.refuse_settings_of(car, {*self.powertrain.wires, *held}, but_for=course.held)
+        starts = {DRIVER: driver_values(car, course, cruise), GEARBOX: self._gearbox_start(cruise)}
+        idle_load = car.plant.idle_load(cruise.motion, car.control.idle_speed)
+        if idle_load and not self.load.user_part:
+            starts[self.load.name] = {START_IDLE_LOAD: idle_load}
+        return self.powertrain.with_values(starts).holding(held)
+
+    def _gearbox_start(self, cruise: Cruise) -> dict[str, float]:
+        plant = self.car.plant
+        starts_by_its_file = self.stand_in and not self._starts_by_state
+        model = (plant.transmission if starts_by_its_file else plant.startable).model
+        starts = plant.start_values(cruise.motion)
+        values = {v.name: starts[v.name] for v in model.parameters if v.name in starts}
+        if starts_by_its_file:
+            require_the_start(plant, plant.transmission.values | values, cruise.motion)
+        return values
+
+    def _packer(self) -> Packer | None:
+        """Return what makes our parts into FMUs, or None if they run with no FMU around them."""
+        if self.is_compiled:
+            return None
+        is_native, pack = packer_to_run(self.native)
+        return None if is_native and not self._has_a_user_part else pack
+
+    def _runnable(
+        self, part: Part, course: Course, pack: Packer | None, cleanup: ExitStack
+    ) -> tuple[Runnable, Values]:
+        """Return what the master is to run, and the parameters that it has yet to set there."""
+        embedded = Embedded(part.model, part.parameters)
+        if part.name == DRIVER:
+            return replace(embedded, scheduled=course.scheduled), {}
+        if part.name == GEARBOX and self.stand_in and self._starts_by_state:
+            path, model = self.stand_in.path, self.car.plant.transmission.model
+            started = StartedStandIn(path, model, self.stand_in.title, twin=embedded)
+            return started, self.powertrain.parts[GEARBOX].parameters  # the twin has the start
+        if part.name == GEARBOX and self.stand_in:
+            return self.stand_in, part.parameters
+        if part.user_part:
+            return part.user_part.source, part.parameters
+        if part.is_a_class:
+            return replace(embedded, may_compile=self.native), {}
+        if pack is None:
+            return embedded, {}
+        fmu = Path(cleanup.enter_context(TemporaryDirectory()), f"{part.name}.fmu")
+        fmu.write_bytes(pack(part.model, {}))
+        return fmu, part.parameters
+
+
+def _is_a_block(user_part: UserPart) -> bool:
+    return isinstance(user_part.source, Block)

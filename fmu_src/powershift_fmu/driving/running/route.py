@@ -1,0 +1,113 @@
+"""A cycle as the user gave it, and as the driver meets it at each step."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from threading import Lock
+
+import numpy as np
+
+from ...design.car import Car
+from ...design.cruise import Cruise, steady_cruise
+from ...model.car.driver import CREEPING, LOOK_AHEAD
+from ...model.kit.errors import PowershiftError
+from ...tables.reader import Choice
+from ...tables.table import Table
+from ...tables.timeline import Floats, Timeline
+from ...warning import warn
+from .cycle import Cycle, has_pedals, may_be_shaft_speed, name_of, read_cycle, short_cycle
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    title: str  # what a message calls it
+    table: Table  # with the requests too
+    held: tuple[str, ...]  # those of the requests that are from the settings
+    timeline: Timeline
+
+    @cached_property
+    def scheduled(self) -> dict[str, Floats]:
+        """The driver's inputs."""
+        cycle, time = self.table, self.timeline.time
+        now = _sampled(cycle, time)
+        speed, gear = now["speed"], now.pop("gear_request")
+        # The look ahead is from the start of each step.
+        speeds = Table(cycle.time, {"speed": cycle.columns["speed"]})
+        ahead = np.append(speed[0], speeds.at(time[:-1] + LOOK_AHEAD))
+        if has_pedals(cycle):  # the way of the last gear that was asked for, or else of the start
+            direction = _directions(np.append(speed[0] or gear[0] or 1.0, gear[1:]))
+        else:
+            direction = _directions(ahead)
+        direction[0] = -1.0 if speed[0] < 0 else 1.0
+        columns = now | {"ahead": ahead, "direction": direction, "gear": np.trunc(gear) + 0.0}
+        return {f"cycle_{name}": values for name, values in columns.items()}
+
+    def first_cruise(self, car: Car) -> Cruise:
+        """Return the steady state in which this car starts."""
+        if not car.can_reverse:
+            self._refuse_to_reverse(car.plant.transmission.model.name)
+        cycle = self.table
+        first = dict(zip(cycle.columns, cycle.at(cycle.time[:1])[0].tolist(), strict=True))
+        speed, grade = first["speed"], first["grade"]
+        laden = replace(car, load=car.load.pulling(first["drawbar"], grade))
+        cruise = steady_cruise(laden, speed, grade, -1.0 if speed < 0 else 1.0)
+        if abs(cruise.motion.w1) > car.control.rev_limit:
+            limit = "the motor's max_speed" if car.load.is_electric else "the engine's rev_limit"
+            raise PowershiftError(f"{self.title} starts faster than {limit} allows")
+        return cruise
+
+    def _refuse_to_reverse(self, gearbox: str) -> None:
+        columns, lack = self.table.columns, f"but {gearbox} has no reverse"
+        if columns["speed"].min() < -CREEPING:
+            raise PowershiftError(f"the cycle has negative speeds, {lack}")
+        if has_pedals(self.table) and columns["gear_request"].min() < 0:
+            raise PowershiftError(f"the cycle has a negative gear_request, {lack}")
+
+
+class Route:
+    """Cars that follow the same route share the work of reading and sampling it."""
+
+    def __init__(self, cycle: Cycle | None, choice: Choice) -> None:
+        if cycle is None and choice != Choice():
+            warn("--column, --columns and --period have no effect on the built-in cycle")
+        self.cycle, self.choice = cycle, choice
+        self._table: Table | None = None
+        self._reading = Lock()
+        self._last: tuple[object, Course] | None = None
+
+    def course(self, car: Car, step: float) -> Course:
+        table = self._table_for(car)
+        settings = {"drawbar": car.load.values, "gear_request": car.controller_values}
+        requests = {n: float(x.get(n, 0.0)) for n, x in settings.items() if n not in table.columns}
+        if table is self._table and (last := self._last) and last[0] == (step, requests):
+            return last[1]
+        constant = {name: np.full(len(table.time), x) for name, x in requests.items()}
+        timeline = Timeline.of(float(table.time[0]), float(table.time[-1]), step)
+        table = replace(table, columns=table.columns | constant)
+        course = Course(name_of(self.cycle), table, tuple(requests), timeline)
+        self._last = (step, requests), course
+        return course
+
+    def _table_for(self, car: Car) -> Table:
+        if self.cycle is None:
+            return short_cycle(car)
+        if may_be_shaft_speed(self.choice):
+            return read_cycle(self.cycle, self.choice, car)
+        with self._reading:
+            self._table = self._table or read_cycle(self.cycle, self.choice)
+        return self._table
+
+
+def _sampled(cycle: Table, time: Floats) -> dict[str, Floats]:
+    """Most columns of most cycles never change."""
+    columns = {name: np.full(len(time), y[0] + 0.0) for name, y in cycle.columns.items()}
+    if changing := {name: y for name, y in cycle.columns.items() if np.ptp(y)}:
+        rows = np.ascontiguousarray(Table(cycle.time, changing).at(time).T)
+        columns |= zip(changing, rows, strict=True)
+    return columns
+
+
+def _directions(ahead: Floats) -> Floats:
+    """Return the selector for each row: the way that the cycle last went, or first goes."""
+    moving = np.abs(ahead) > CREEPING
+    last = np.maximum.accumulate(np.where(moving, np.arange(len(ahead)), np.argmax(moving)))
+    return np.where(moving[last] & (ahead[last] < 0), -1.0, 1.0)

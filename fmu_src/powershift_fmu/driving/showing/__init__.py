@@ -1,0 +1,1 @@
+"""A drive's page and summary."""

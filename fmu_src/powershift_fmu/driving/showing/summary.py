@@ -1,0 +1,109 @@
+"""A drive's table of shifts, and its figures in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...model.kit.declaration import RPM
+from ...results.display import KMH, WATT_HOUR, ZERO_CELSIUS
+from ...results.energy import LEAST_SHOWN
+from ...results.page import Fact, TextTable
+from ..judging.energy import DriveEnergy
+from ..judging.judged_drive import JudgedDrive
+from ..judging.shift_faults import named
+from ..judging.sources import counts_fuel, litres
+
+SHIFT_HEADINGS = (
+    "Time\n[s]", "Shift\n", "Duration\n[s]", "Heat\n[kJ]", "Flare\n[rpm]", "Torque hole\n[N.m]",
+    "Peak jerk\n[m/s3]",
+)  # fmt: skip
+
+
+def shift_table(run: JudgedDrive) -> TextTable:
+    rows = [
+        (
+            f"{s.time:.2f}",
+            named(s),
+            f"{s.duration:.2f}" + ("" if s.completed else " (cut)"),
+            f"{s.heat / 1000:.2f}",
+            f"{s.flare / RPM:.0f}",
+            f"{s.torque_hole:.0f}",
+            f"{s.peak_jerk:.1f}",
+        )
+        for s in run.shifts
+    ]
+    return TextTable(SHIFT_HEADINGS, rows)
+
+
+def drive_facts(run: JudgedDrive) -> Iterator[Fact]:
+    grade = run["grade"]
+    road = f"grades from {grade.min():.1%} to {grade.max():.1%}" if grade.any() else "a level road"
+    yield "Distance", f"{run._travelled:.0f} m on {road}, with {len(run.shifts)} shifts"
+    if run._has_a_target:
+        yield "Tracking error", _tracking(run)
+    plant = run._car.plant
+    for clutch in plant.clutches:
+        text = f"{run[plant.signal(clutch, 'heat')][-1] / 1000:.1f} kJ of heat"
+        if (temperature := run.get(plant.signal(clutch, "temperature"))) is not None:
+            text += f", peak temperature {temperature.max() - ZERO_CELSIUS:.1f} degC"
+        part = plant.transmission.design.parts[clutch]
+        yield f"{'Clutch' if part.is_friction else part.noun.capitalize()} {clutch}", text
+    is_electric, w1 = run._car.load.is_electric, run[plant.names["w1"]] / RPM
+    work = f"{run.engine_work / 1000:.1f} kJ of work"
+    yield "Motor" if is_electric else "Engine", f"{w1.min():.0f} to {w1.max():.0f} rpm, {work}"
+    if counts_fuel(run, run._car.load):
+        yield "Fuel", _fuel(run)
+    if "battery_energy" in run:
+        yield "Battery", _battery(run)
+    for name, seconds in run.outside_maps.items():
+        yield "Outside a map", f"{seconds:.1f} s beyond the data of {name}"
+    if run.energy:
+        yield from _energy(run.energy)
+    places = {"M1": "the motor" if is_electric else "the engine", "M2": "the shaft"}
+    if created := run.coupling_energy:
+        text = ", ".join(f"{x:+.0f} J at {places[torque]}" for torque, x in created.items())
+        if run.engine_work >= 1.0:
+            share = sum(map(abs, created.values())) / run.engine_work
+            text += f": {share:.3%} of {places['M1']}'s work"
+        yield "Coupling energy", text
+
+
+def _tracking(run: JudgedDrive) -> str:
+    error = KMH * (run["vehicle_speed"] - run["target_speed"])
+    return (
+        f"{np.sqrt(np.mean(error**2)):.2f} km/h rms, {np.abs(error).max():.2f} km/h at most; "
+        f"within 2 mph and 1 s for {run.on_target:.1%} of the time"
+    )
+
+
+def _fuel(run: JudgedDrive) -> str:
+    load = run._car.load
+    text = f"{litres(load, run['fuel'][-1]):.3f} L"
+    if run.raw_fuel_consumption is not None:
+        text += f", {run.raw_fuel_consumption:.2f} L/100 km"
+        if load.is_hybrid:
+            text += f"; {run.fuel_consumption:.2f} when corrected for the change of charge"
+    return text + (", by the generic fuel map" if run._has_the_generic_fuel_map else "")
+
+
+def _battery(run: JudgedDrive) -> str:
+    text = f"{run['battery_energy'][-1] / WATT_HOUR:.1f} Wh drawn"
+    text += "" if run.consumption is None else f", {run.consumption:.1f} Wh/km"
+    if "recovered_energy" in run:
+        text += f"; {run['recovered_energy'][-1] / WATT_HOUR:.1f} Wh recovered"
+    if "battery.charge" in run:
+        text += f"; charge from {run['battery.charge'][0]:.1%} to {run['battery.charge'][-1]:.1%}"
+    return text
+
+
+def _energy(energy: DriveEnergy) -> Iterator[Fact]:
+    turnover = max(map(abs, [*energy.supplied.values(), *energy.spent.values()]))
+
+    def listed(account: dict[str, float]) -> str:
+        shown = {name: x for name, x in account.items() if abs(x) >= LEAST_SHOWN * turnover}
+        return ", ".join(f"{name} {x / 1000:.1f}" for name, x in shown.items())
+
+    if turnover:
+        remainder = f"remainder {abs(energy.remainder) / turnover:.3%}"
+        yield "Energy in [kJ]", listed(energy.supplied) or "none"
+        yield "Spent [kJ]", f"{listed(energy.spent)}; {remainder}"
