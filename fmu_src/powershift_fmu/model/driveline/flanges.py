@@ -9,9 +9,10 @@ Whatever accelerates J beyond d is the torque that we give.
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, NamedTuple
 
-from ..kit.declaration import Quantity as Q
+from ..kit.declaration import Quantity
 from ..kit.errors import PowershiftError
 from . import jolts, mode, ringing
 from .jolts import Jolts
@@ -27,49 +28,30 @@ LOAD_GAIN = 0.06
 SUSPICIOUS = 4  # persistent swings in a row
 RUNAWAY = 1e5  # rad/s of mismatch, or about a million rpm
 
+Q = partial(Quantity, since=4)
+
 
 class Flange(NamedTuple):
     inertia: Annotated[
-        float,
-        Q("kg.m2", "Inertia of the model on the flange, as the shaft feels it", above=0, since=4),
+        float, Q("kg.m2", "Inertia of the model on the flange, as the shaft feels it", above=0)
     ] = 1.0
     coupling_delay: Annotated[
-        int,
-        Q(
-            "",
-            "Steps by which the master delays the flange's torque: 1 if parallel",
-            min=0,
-            max=1,
-            since=4,
-        ),
+        int, Q("", "Steps by which the master delays the torque: 1 if parallel", min=0, max=1)
     ] = 1
 
 
 class Measured(NamedTuple):
-    speed: Annotated[float, Q("rad/s", "Speed of the model on the flange", since=4)] = 0.0
+    speed: Annotated[float, Q("rad/s", "Speed of the model on the flange")] = 0.0
 
 
 @dataclass(slots=True)
 class FlangeState:
     torque: Annotated[
-        float,
-        Q(
-            "N.m",
-            "Torque of the flange on the other model; positive drives it",
-            watched=True,
-            since=4,
-        ),
+        float, Q("N.m", "Torque of the flange on the other model; positive drives it", watched=True)
     ]
-    expected: Annotated[
-        float, Q("rad/s", "Speed that the flange expects next", internal=True, since=4)
-    ]
-    load: Annotated[
-        float,
-        Q("N.m", "Estimate of the other torques on the flange's model", internal=True, since=4),
-    ]
-    last_step: Annotated[
-        float, Q("s", "Length of the flange's last step", min=0, internal=True, since=4)
-    ]
+    expected: Annotated[float, Q("rad/s", "Speed that the flange expects next", internal=True)]
+    load: Annotated[float, Q("N.m", "Estimate of the other model's load", internal=True)]
+    last_step: Annotated[float, Q("s", "Length of the flange's last step", min=0, internal=True)]
     swings: Swings
     jolts: Jolts
 

@@ -5,6 +5,7 @@ that it adds in that step. The inertia is the least-squares fit of jolts to answ
 """
 
 from dataclasses import dataclass
+from functools import partial
 from math import sqrt
 from typing import Annotated
 
@@ -17,23 +18,16 @@ MOVING = 0.25  # answers' worth of speed; nearer to rest, friction may hold the 
 PLAUSIBLE = 2.2  # an inertia that is further from the stated one shows a change of the load
 UNKNOWN = -1.0  # the unrest before the first mismatch, which is that of the load at the start
 
+Internal = partial(Q, internal=True, since=4)
+
 
 @dataclass(slots=True)
 class Jolts:
-    inertia: Annotated[
-        float, Q("kg.m2", "Best fit of the other model's inertia", internal=True, since=4)
-    ]
-    evidence: Annotated[
-        float,
-        Q("N.m", "Root sum of the squared changes of the flange's torque", internal=True, since=4),
-    ]
-    felt: Annotated[float, Q("N.m", "Last torque on the other model", internal=True, since=4)]
-    jolt: Annotated[
-        float, Q("N.m", "Last change of the torque on the other model", internal=True, since=4)
-    ]
-    unrest: Annotated[
-        float, Q("rad/s", "Size of the flange's recent speed mismatches", internal=True, since=4)
-    ]
+    inertia: Annotated[float, Internal("kg.m2", "Best fit of the other model's inertia")]
+    evidence: Annotated[float, Internal("N.m", "Root sum of the squared changes of torque")]
+    felt: Annotated[float, Internal("N.m", "Last torque on the other model")]
+    jolt: Annotated[float, Internal("N.m", "Last change of the torque on the other model")]
+    unrest: Annotated[float, Internal("rad/s", "Size of the flange's recent speed mismatches")]
 
 
 def start(s: Jolts, stated: float) -> None:

@@ -4,6 +4,7 @@ A sound joint answers a jolt with a swing or two that die away at once.
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated
 
 from ..kit.declaration import Quantity as Q
@@ -13,44 +14,18 @@ NOTICEABLE = 0.1  # rad/s
 PERSISTENT = 0.7  # a swing that keeps this share of the one before has hardly died away
 RINGING = 10  # such swings in a row
 
+Count = partial(Q, "", min=0, max=MOST_COUNTED, since=4)
+Mismatch = partial(Q, "rad/s", internal=True, since=4)
+
 
 @dataclass(slots=True)
 class Swings:
     """A swing lasts from one change of the mismatch's sign to the next."""
 
-    ringing: Annotated[
-        int,
-        Q("", "Number of half periods in which the flange rang", min=0, max=MOST_COUNTED, since=4),
-    ]
-    in_a_row: Annotated[
-        int,
-        Q(
-            "",
-            "Number of the flange's persistent half periods in a row",
-            min=0,
-            max=RINGING,
-            internal=True,
-            since=4,
-        ),
-    ]
-    peak: Annotated[
-        float,
-        Q(
-            "rad/s",
-            "Peak of the flange's speed mismatch in this half period",
-            internal=True,
-            since=4,
-        ),
-    ]
-    last_peak: Annotated[
-        float,
-        Q(
-            "rad/s",
-            "Peak of the flange's speed mismatch in the half period before",
-            internal=True,
-            since=4,
-        ),
-    ]
+    ringing: Annotated[int, Count("Number of half periods in which the flange rang")]
+    in_a_row: Annotated[int, Count("Number of persistent half periods in a row", internal=True)]
+    peak: Annotated[float, Mismatch("Peak of the speed mismatch in this half period")]
+    last_peak: Annotated[float, Mismatch("Peak of the speed mismatch in the half period before")]
 
 
 def advice(flange: str, inertia: float) -> str:
