@@ -229,6 +229,26 @@ def test_noise_on_the_speed_neither_rings_nor_misleads_the_inertia():
     assert speed == approx(momentum / (0.9 + 0.5 + CAR), abs=0.02)
 
 
+def under_firing_pulses(steps_a_pulse):
+    """Return the torque of ten pulses of 150 N.m at 200 rad/s, over its share by the inertias."""
+    engine, step = Outer("s", 0.15), np.pi / 100 / steps_a_pulse
+    box = Driveline(with_flanges(rig({"s": 1.0}), {"crank": engine}, coupling_delay=0))
+    speed, torques = 100.0, []
+    for k in range(20 * steps_a_pulse):
+        torques.append(box.step(step, {"crank.speed": speed, "s.torque": 0})["crank.torque"])
+        speed = engine.advanced(speed, torques[-1] + 150 * np.sin(200 * k * step), step)
+    return np.array(torques[10 * steps_a_pulse :]) / (150 * 1.0 / 1.15)
+
+
+def test_firing_pulses_need_a_short_step_and_the_warning_names_them():
+    with pytest.warns(UserWarning, match="firing pulses: take a shorter step"):
+        coarse = under_firing_pulses(30)
+    assert coarse.max() == approx(1.25, abs=0.05)
+    assert coarse.mean() == approx(0, abs=1e-6)
+    assert under_firing_pulses(200).max() == approx(1, abs=0.02)
+    assert under_firing_pulses(300).max() == approx(1, abs=0.01)
+
+
 def test_the_energy_account_counts_the_work_on_the_other_model():
     model = with_flanges(rig({"s": 2.0}), {"road": Outer("s", 2.0)})
     run = simulate({"time": [0, 3], "s.torque": 50, "road.speed": [10, 10]}, model=model)

@@ -33,7 +33,8 @@ def advice(flange: str, inertia: float) -> str:
     return (
         f"the flange {flange} rings: {flange}.inertia = {inertia:g} should be between a half and "
         f"twice the other model's inertia as the shaft feels it, and {flange}.coupling_delay 1 "
-        "only in a parallel master. If both are right, take a shorter step"
+        "only in a parallel master. If both are right, the other model's load may swing, as with "
+        "an engine's firing pulses: take a shorter step. Or its speed may be noisy"
     )
 
 
