@@ -250,6 +250,7 @@ STARTS = [
     ("self.a = self.b = [0.0]", "it is also `a`; keep it in one place", "self.a = [0.0]; self.b = list(self.a)"),
     ("self.a = [Lag()] * 2", "`a[1]` cannot be native state: it is also `a[0]`", "self.a = [Lag() for _ in range(2)]"),
     ("self.a = np.zeros(3); self.b = self.a[1:]", ".copy()", "self.a = np.zeros(3); self.b = self.a[1:].copy()"),
+    ("row = np.arange(6.0); self.b, self.a = row[:3], row[3:]", "it and `b` lie in one array", "row = np.arange(6.0); self.b, self.a = row[:3].copy(), row[3:].copy()"),
     ("self.a = SHARED", "all runs would share it", "self.a = Lag()"),
     ("self.a = Lag(); KEPT.append(self.a)", "let only the attribute", "self.a = Lag()"),
     ("self.a = [np.zeros(1500), np.zeros(1500)]", "keep it to 2000 numbers", "self.a = [np.zeros(15), np.zeros(15)]"),

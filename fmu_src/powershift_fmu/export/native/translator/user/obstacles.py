@@ -68,9 +68,10 @@ class _Search:
             if first == "self":
                 return Culprit(holder, attribute, path, "pass the controller to the method instead")
             if first != path:
-                return Culprit(
-                    holder, attribute, path, f"it is also `{first}`; {cures.SEPARATE_COPY}"
-                )
+                problem = f"it is also `{first}`; {cures.SEPARATE_COPY}"
+                if base is not None:
+                    problem = f"it and `{first}` lie in one array; put .copy() after each slice"
+                return Culprit(holder, attribute, path, problem)
             if value is twin and not form:
                 problem = f"all runs would share it; {cures.SEPARATE_COPY}"
                 return Culprit(holder, attribute, path, problem)
