@@ -3,7 +3,8 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError
+from functools import partial
 from threading import Event, Lock
 from typing import Any
 
@@ -16,10 +17,9 @@ from ..export.native.self_check import check_against_python
 from ..export.native.toolchain import compilers
 from ..model.kit.errors import PowershiftError
 from ..model.user.model import UserModel
-from ..results.terminal import progress_bar
 from ..results.writers.selection import SignalList
-from ..simulation.sweeps import thread_count
-from ..simulation.variants import varies
+from ..simulation.sweeps import run_in_threads, thread_count
+from ..simulation.variants import run_count, run_title, varied_in
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress
 from ..warning import warn
@@ -85,8 +85,8 @@ def sweep_drives(
     compilers([])  # says what to install, if there is none
     if chosen:
         check_against_python(chosen, {})
-    with progress_bar("Sweeping", hidden=progress is not None) as bar:
-        runs = sweep.run(threads, progress or bar)
+    tasks = (partial(sweep.drive, k) for k in range(len(sweep.cycles)))
+    runs = run_in_threads(tasks, threads, progress, sweep.share_done, sweep.stopped)
 
     failures = dict(sorted(sweep.failures.items()))
     messages = list(failures.values())
@@ -106,34 +106,19 @@ class _Sweep:
     ) -> None:  # fmt: skip
         self.settings, self.cars = settings, CarVariants(settings, model, controller)
         self.reading, self.step, self.signals = reading, step, signals or ["time"]
-        self.varied = {name: list(x) for name, x in settings.given.items() if varies(name, x)}
-        counts = {name: len(x) for name, x in self.varied.items()}
-        if isinstance(cycle, list | tuple):
-            counts["cycle"] = len(cycle)
-        if len(set(counts.values())) > 1 or 0 in counts.values():
-            lengths = ", ".join(f"{name} has {count}" for name, count in counts.items())
-            raise PowershiftError(f"each list needs one value for each run, but {lengths}")
-        self.done = np.zeros(max(counts.values(), default=1))  # the share of each run
-        self.cycles = cycle if isinstance(cycle, list | tuple) else [cycle] * len(self.done)
+        self.varied, several = varied_in(settings), isinstance(cycle, list | tuple)
+        count = run_count(self.varied | ({"cycle": cycle} if several else {}))
+        self.done = np.zeros(count)  # the share of each run
+        self.cycles = cycle if several else [cycle] * count
         self.choice = Choice.of(**reading)
         self.routes = _shared_routes(self.cycles, self.choice)
         self.failures: dict[int, str] = {}
         self.stopped, self.designing = Event(), Lock()
 
-    def run(self, threads: int, progress: Progress) -> list[DriveResult | None]:
-        pool, runs = ThreadPoolExecutor(threads), []
-        try:
-            for future in [pool.submit(self._one, k) for k in range(len(self.done))]:
-                while not wait([future], timeout=0.1).done:
-                    progress(float(self.done.mean()))
-                runs.append(future.result())
-                progress(float(self.done.mean()))
-        finally:
-            self.stopped.set()
-            pool.shutdown(cancel_futures=True)
-        return runs
+    def share_done(self) -> float:
+        return float(self.done.mean())
 
-    def _one(self, k: int) -> DriveResult | None:
+    def drive(self, k: int) -> DriveResult | None:
         def check_in(share: float) -> None:
             if self.stopped.is_set():
                 raise CancelledError
@@ -150,8 +135,7 @@ class _Sweep:
             step = self.settings.option("step", self.step, rig.car.load.safe_step)
             return follow(rig, route, self.reading | {"step": step}, check_in, self.signals)
         except PowershiftError as error:
-            values = ", ".join(f"{name} = {x}" for name, x in changes.items())
-            self.failures[k] = f"run {k}{f' ({values})' if values else ''}: {error}"
+            self.failures[k] = f"{run_title(k, self.varied)}: {error}"
             self.done[k] = 1.0
             return None
 

@@ -1,13 +1,13 @@
 """Many variants of one run, compiled and on all cores."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from ctypes import CDLL, c_double, c_size_t, c_void_p, create_string_buffer
 from functools import partial
 from itertools import pairwise
 from threading import Event, Lock
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import psutil
@@ -33,6 +33,8 @@ from .variants import Variants
 
 CHUNK = 200_000  # steps of all runs in one call: short enough for Ctrl-C, long enough for threads
 LANES = 4  # as in sweep.c
+
+Outcome = TypeVar("Outcome")
 
 
 def sweep(
@@ -88,8 +90,7 @@ def sweep(
         for transmission, runs in variants.groups.values()
         for task in job.tasks(transmission, runs)
     ]
-    with progress_bar("Sweeping", hidden=progress is not None) as bar:
-        job.run(tasks, threads, progress or bar)
+    run_in_threads(tasks, threads, progress, job.share_done, job.stopped)
 
     kept: Signals = {n: job.out.pop(n).astype(variables[n].type, copy=False) for n in names}
     return SweepResult({"time": timeline.time} | kept, variants)
@@ -101,6 +102,26 @@ def thread_count(threads: int | None) -> int:
         raise PowershiftError(f"threads = {threads!r} must be a whole number above 0")
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return threads or cores or 1
+
+
+def run_in_threads(
+    tasks: Iterable[Callable[[], Outcome]], threads: int, progress: Progress | None,
+    share_done: Callable[[], float], stopped: Event,
+) -> list[Outcome]:  # fmt: skip
+    """On an error or Ctrl-C, `stopped` tells the tasks that are under way to end."""
+    pool, outcomes = ThreadPoolExecutor(threads), []
+    with progress_bar("Sweeping", hidden=progress is not None) as bar:
+        progress = progress or bar
+        try:
+            for future in [pool.submit(task) for task in tasks]:
+                while not wait([future], timeout=0.1).done:
+                    progress(share_done())
+                outcomes.append(future.result())
+                progress(share_done())
+        finally:
+            stopped.set()
+            pool.shutdown(cancel_futures=True)
+    return outcomes
 
 
 def _require_room(shape: tuple[int, int], types: list[type]) -> None:
@@ -123,18 +144,8 @@ class _Job:
         self.counting = Lock()
         self.shared = self._inputs(0) if variants.share_inputs else None
 
-    def run(self, tasks: list[Callable[[], None]], threads: int, progress: Progress) -> None:
-        total = self.variants.count * len(self.timeline.lengths)
-        pool = ThreadPoolExecutor(threads)
-        try:
-            for future in [pool.submit(task) for task in tasks]:
-                while not wait([future], timeout=0.1).done:
-                    progress(self.steps_done / total)
-                future.result()
-                progress(self.steps_done / total)
-        finally:
-            self.stopped.set()
-            pool.shutdown(cancel_futures=True)
+    def share_done(self) -> float:
+        return self.steps_done / (self.variants.count * len(self.timeline.lengths))
 
     def tasks(self, transmission: Transmission, runs: list[int]) -> Iterator[Callable[[], None]]:
         """All runs count towards the cost, since they mostly share one compilation."""

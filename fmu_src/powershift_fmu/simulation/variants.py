@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -32,13 +32,8 @@ class Variants:
     ) -> None:
         several = isinstance(inputs, Sequence) and not isinstance(inputs, str | os.PathLike)
         self.tables: list[Any] = list(inputs) if several else [inputs]  # type: ignore[arg-type]
-        self.varied = {name: list(x) for name, x in settings.given.items() if varies(name, x)}
-        counts = {name: len(x) for name, x in self.varied.items()}
-        counts |= {"inputs": len(self.tables)} if several else {}
-        if len(set(counts.values())) > 1 or 0 in counts.values():
-            lengths = ", ".join(f"{name} has {count}" for name, count in counts.items())
-            raise PowershiftError(f"each list needs one value for each run, but {lengths}")
-        self.count = max(counts.values(), default=1)
+        self.varied = varied_in(settings)
+        self.count = run_count(self.varied | ({"inputs": self.tables} if several else {}))
 
         transmissions = TransmissionVariants(settings, model)
 
@@ -77,8 +72,7 @@ class Variants:
         try:
             yield
         except PowershiftError as error:
-            values = ", ".join(f"{name} = {x[run]}" for name, x in self.varied.items())
-            raise PowershiftError(f"run {run}{f' ({values})' if values else ''}: {error}") from None
+            raise PowershiftError(f"{run_title(run, self.varied)}: {error}") from None
 
     def values(self, transmission: Transmission, run: int) -> dict[str, float]:
         return transmission.parameters | {name: float(x[run]) for name, x in self.columns.items()}
@@ -134,7 +128,24 @@ class Variants:
         return source.at(timeline.time[:1])[0], hold
 
 
-def varies(name: str, value: Any) -> bool:
+def run_count(lists: Mapping[str, Sized]) -> int:
+    counts = {name: len(x) for name, x in lists.items()}
+    if len(set(counts.values())) > 1 or 0 in counts.values():
+        lengths = ", ".join(f"{name} has {count}" for name, count in counts.items())
+        raise PowershiftError(f"each list needs one value for each run, but {lengths}")
+    return max(counts.values(), default=1)
+
+
+def run_title(run: int, varied: Mapping[str, list[Any]]) -> str:
+    values = ", ".join(f"{name} = {x[run]}" for name, x in varied.items())
+    return f"run {run} ({values})" if values else f"run {run}"
+
+
+def varied_in(settings: Settings) -> dict[str, list[Any]]:
+    return {name: list(x) for name, x in settings.given.items() if _varies(name, x)}
+
+
+def _varies(name: str, value: Any) -> bool:
     """A list is one value for each run, except where a single value is a list already."""
     depth = 0
     while isinstance(value, list | tuple | range) or np.ndim(value):
