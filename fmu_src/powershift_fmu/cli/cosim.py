@@ -46,9 +46,10 @@ def cosim(
     """Drive a cycle of time, speed and grade with the whole car; without one, a short cycle."""
     from ..design.gearbox.variants import transmission_of
     from ..design.settings.parameter_file import Settings
-    from ..driving.result import signal_names
+    from ..driving.result import signals_of
     from ..driving.run import drive
     from ..driving.running.cycle import SIGNALS
+    from ..driving.running.rig import Rig
     from ..results.terminal import progress_bar, show_page
     from .comparing import Reading, shared_out
     from .outputs import Outputs, show_origin
@@ -62,7 +63,7 @@ def cosim(
     outputs.check(compare, cycle, gearbox, parameters, Path(model) if model else None)
     has_a_user_part = gearbox or controller or "controller" in given.table("run")
     if signals and not has_a_user_part:  # which may have more outputs
-        outputs.check_signals(signal_names(transmission_of(given, model)))
+        outputs.check_signals(signals_of(Rig.of(transmission_of(given, model)))[1:])
     reading, of_compared = shared_out(Reading(column, columns, period), cycle, compare, SIGNALS)
     with progress_bar("Driving") as progress:
         run = drive(

@@ -36,7 +36,7 @@ class Car:
         load = Load.of(transmission, plant.for_load, load_values or {})
         p = load.parameters
         if not load.is_electric:
-            plant.require_a_launch()
+            plant.gearing.require_a_launch()
         copies = known_car(load)
         originals = {
             key: f"{load.model.name}.{key}"

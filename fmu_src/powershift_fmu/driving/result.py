@@ -8,7 +8,6 @@ from ..cosimulation.names import variable_of
 from ..cosimulation.result import CosimResult
 from ..design.car import GEARBOX
 from ..design.driveline.elements import LOCKING
-from ..design.gearbox.transmission import Transmission
 from ..results.page import Page
 from ..results.recording import Signals
 from .judging.judged_drive import JudgedDrive
@@ -77,11 +76,6 @@ def _by_bare_names(run: CosimResult, rig: Rig) -> tuple[Signals, dict[str, str]]
     take(name for name in run if name in newest)
     repeat_torques({n: alias for n, alias in rig.car.load.names.items() if n in rig.load.outputs})
     return signals, units
-
-
-def signal_names(transmission: Transmission) -> list[str]:
-    """Return the signals that a drive with our parts will have."""
-    return signals_of(Rig.of(transmission))[1:]
 
 
 def signals_of(rig: Rig) -> list[str]:

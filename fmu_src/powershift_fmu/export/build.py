@@ -108,7 +108,7 @@ def _car_or_none(transmission: Transmission) -> Car | None:
     try:
         plant = Plant(transmission.in_a_car())
         if not settings:
-            plant.require_a_launch()
+            plant.gearing.require_a_launch()
     except PowershiftError as error:
         left_out = settings.of(CONTROLLER) if has_a_load else settings.entries
         if any(setting.is_given for setting in left_out):

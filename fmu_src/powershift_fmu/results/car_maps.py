@@ -1,6 +1,6 @@
 """The efficiency of a load's engine and motors as contours, with their limits."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from math import ceil
 
 import numpy as np
@@ -14,7 +14,8 @@ from ..model.car.load import BATTERY
 from ..tables.maps import Axis, Curve, Map, Scale
 from ..tables.timeline import Floats
 from .display import INK
-from .map_figure import OperatingPoints, draw_map
+from .map_figure import draw_map
+from .page import OperatingPoints
 from .plots import Axes, Figure
 
 SAMPLES = 121  # along each axis of what the model computes
@@ -23,8 +24,8 @@ ENGINE_LEVELS = (10, 20, 25, 28, 30, 32, 34, 36, 38, 40, 42, 44, 46, 48, 50)  # 
 MOTOR_LEVELS = (50, 70, 80, 85, 88, 90, 92, 93, 94, 95, 96, 97, 98)
 
 
-def car_maps_figure(load: Load, points: Mapping[str, OperatingPoints] | None = None) -> Figure:
-    """Draw a panel for each source, and the battery's curve. `points` are by the source's name."""
+def car_maps_figure(load: Load) -> Figure:
+    """Draw a panel for each source, and the battery's curve."""
     voltage = load.sources[BATTERY].curve("voltage") if BATTERY in load.sources else None
     names = ["", *load.motors]
     count = len(names) + bool(voltage)
@@ -32,7 +33,7 @@ def car_maps_figure(load: Load, points: Mapping[str, OperatingPoints] | None = N
     figure = Figure(figsize=(columns * PANEL_WIDTH, rows * PANEL_HEIGHT), layout="constrained")
     panels = [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
     for name, axes in zip(names, panels, strict=False):
-        draw_source(axes, load, name, (points or {}).get(name))
+        draw_source(axes, load, name, None)
     if voltage:
         panels[-1].plot(100 * np.array(voltage.x), voltage.y, color=INK, marker=".")
         panels[-1].spines[["top", "right"]].set_visible(False)

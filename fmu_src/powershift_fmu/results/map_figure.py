@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,20 +9,13 @@ from numpy.typing import ArrayLike
 from ..tables.maps import Axis, Curve, Map
 from ..tables.timeline import Floats
 from .display import COLOURS, INK, displayed
+from .page import OperatingPoints
 from .plots import Axes, as_text
 
 UNMEASURED, CONTOUR = "#e4e4e4", "#3c5a78"
 LEVELS = 14  # at most
 BINS = (40, 28)  # across and up, in which the operating points are gathered
 LARGEST_DOT, SMALLEST_DOT = 220.0, 3.0  # areas, in points squared
-
-
-class OperatingPoints(NamedTuple):
-    """In SI units. `seconds` is the time spent at each point, or one time for all."""
-
-    x: ArrayLike
-    y: ArrayLike
-    seconds: ArrayLike
 
 
 def draw_map(
@@ -108,7 +100,7 @@ def _levels(values: Floats) -> ArrayLike:
 
 def _draw_points(axes: Axes, grid: Map, points: OperatingPoints) -> None:
     """Draw one dot for each bin. Its area is the time spent there."""
-    x, y, seconds = (each.ravel() for each in np.broadcast_arrays(*points))
+    x, y, seconds = points
     if not seconds.sum() > 0:
         return
     spans = [(min(a.min(), b[0]), max(a.max(), b[-1])) for a, b in ((x, grid.x), (y, grid.y))]

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..design.driveline.design import Design
 from ..model.kit.declaration import Quantity
+from ..tables.timeline import Floats
 from .display import COLOURS, INK, displayed
 from .recording import Recording, Signals
 
@@ -72,6 +73,14 @@ class Headline(NamedTuple):
     label: str
     value: str
     unit: str = ""
+
+
+class OperatingPoints(NamedTuple):
+    """The steps in which a source worked, as its map sees them."""
+
+    speed: Floats
+    torque: Floats
+    seconds: Floats
 
 
 class MapDrawing(NamedTuple):

@@ -73,12 +73,7 @@ def stacked_panels(
 
 
 def draw_line(
-    axes: Axes,
-    time: NDArray[Any],
-    y: NDArray[Any],
-    colour: str,
-    label: str = "",
-    width: float = 1.5,
+    axes: Axes, time: NDArray[Any], y: NDArray[Any], colour: str, label: str, width: float
 ) -> None:
     axes.plot(*thinned(time, y), color=colour, label=label, linewidth=width)
 

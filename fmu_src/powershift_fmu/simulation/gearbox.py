@@ -28,9 +28,8 @@ class Gearbox:
         transmission = gearbox_alone(Settings.of(parameters, more), None)
         if transmission.model is not GEARBOX:
             raise PowershiftError(f"{parameters} holds a driveline: give it to Driveline")
-        for variable in GEARBOX.inputs:
-            if variable.name in transmission.values:
-                raise PowershiftError(f"{variable.name} is an input: give it to step()")
+        if held := list(transmission.held_inputs):
+            raise PowershiftError(f"{held[0]} is an input: give it to step()")
         self._values = transmission.parameters
         self._stepper = Stepper(GEARBOX, GEARBOX.configured(self._values))
         self.state: GearboxState = GearboxState(*GEARBOX.start(self._stepper.parameters, [0.0] * 4))

@@ -13,6 +13,7 @@ from loads import Bench
 from powershift_fmu import PowershiftError, simulate
 from powershift_fmu.design.driveline.elements import TABLES
 from powershift_fmu.design.settings.car_tables import read_table
+from powershift_fmu.design.settings.origins import GIVEN, Setting
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -42,7 +43,7 @@ def long_form(header, *columns):
 
 
 def read(key, path, **keys):
-    return read_table(key, {"file": path} | keys, path.parent, 745.0)
+    return read_table(Setting("", key, {"file": path} | keys, GIVEN), 745.0)
 
 
 def check(grid, values):
@@ -290,9 +291,9 @@ def test_headers_as_signals_may_have_them(header, saved):
     check(read("fuel_map", saved(long_form(header, N, M, GRAMS))), GRAMS / 1000)
 
 
-def test_one_unit_in_a_list_does_not_hold_for_the_rest(tmp_path):
+def test_one_unit_in_a_list_does_not_hold_for_the_rest():
     with pytest.warns(UserWarning, match="speed = 500 is taken in rad/s, though another is in rpm"):
-        read_table("full_load", [[500, 100], ["12000 rpm", 90]], tmp_path, 745.0)
+        read_table(Setting("", "full_load", [[500, 100], ["12000 rpm", 90]], GIVEN), 745.0)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 from scipy.interpolate import interpn
 
-from powershift_fmu.results.map_figure import OperatingPoints, draw_map
+from powershift_fmu.results.map_figure import draw_map
+from powershift_fmu.results.page import OperatingPoints
 from powershift_fmu.results.plots import Figure
 from powershift_fmu.tables.maps import Axis, read_curve, read_map
 
@@ -165,7 +166,7 @@ def test_measured_curves(name, keys, x, y, factor, column, shared_data):
 def test_the_figure_shows_rpm_the_unmeasured_region_and_the_time_spent():
     grid = inline([100, 200, 300], [0, 50, 100], [[1, 2, 3], [2, 3, 4], [3, 4, np.nan]])
     limit = read_curve([[100, 100], [300, 50]], "", SPEED, TORQUE)
-    points = OperatingPoints([150, 150, 250], [20, 20, 40], [1, 3, 2])
+    points = OperatingPoints(*np.array([[150, 150, 250], [20, 20, 40], [1, 3, 2]]))
     axes = Figure().subplots()
     draw_map(axes, grid, limits={"Limit $": limit}, points=points)
     assert axes.figure._repr_png_()

@@ -121,9 +121,6 @@ class Plant:
         speed_ratio = self.ratios[motion.gear] * motion.w2 / motion.w1
         return pump_driving(self.gearing.converter)(speed_ratio)[0] * motion.w1**2
 
-    def require_a_launch(self) -> None:
-        self.gearing.require_a_launch()
-
     @cached_property
     def startable(self) -> Transmission:
         """The same gearbox, with a start speed for each way in which it can turn."""

@@ -1,6 +1,5 @@
 """The shift chart: what each gear does, and which elements tie the gearbox up."""
 
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -97,11 +96,10 @@ def variator_ranges(assembly: Assembly, variator: Part) -> dict[str, list[float 
 
     With no shift table, the one gear "" closes nothing. None is a speed that is not decided.
     """
-    design = assembly.design
+    design = assembly.design.without_parts([variator.name])
 
     def output_speed(elements: tuple[str, ...], at_an_end: Part) -> float | None:
-        others = {name: part for name, part in design.parts.items() if part is not variator}
-        speeds, _ = kinematics.closed(replace(design, parts=others), assembly.speeds, elements)
+        speeds, _ = kinematics.closed(design, assembly.speeds, elements)
         speeds = speeds.requiring(kinematics.slip(at_an_end))
         speed = speeds.ratio({str(design.output): Fraction(1)}, str(design.input))
         return None if speed is None else float(speed)

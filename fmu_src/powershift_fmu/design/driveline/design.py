@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from ...model.kit.errors import PowershiftError
@@ -20,7 +19,6 @@ CAR_TABLES = (*CAR_FMUS, "motors", "battery", "schedule")
 @dataclass(frozen=True)
 class Design:
     source: str  # for messages
-    folder: Path  # of the files that it names
     name: str
     description: str
     input: str | None

@@ -45,7 +45,7 @@ class Plan:
 
     def link(self, part: Part) -> Link:
         """Return the link between an element's two shafts, or from its one to the housing."""
-        a, b, *_ = *part.shafts, HOUSING
+        a, b = part.shafts
         return Link(self.index[a], self.index[b], float(part.values.get("ratio", 1)))
 
     def curve(self, part: Part, key: str) -> Curve:

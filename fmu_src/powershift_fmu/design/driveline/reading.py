@@ -17,7 +17,7 @@ from ...tables.maps import Curve, Map
 from ...toml_file import read_toml
 from ...units import number
 from .design import CAR_FMUS, CAR_TABLES, Design
-from .elements import LIMITS, LOCKING, TABLES, new_part
+from .elements import KINDS, LIMITS, LOCKING, TABLES
 from .keys import HOUSING, known, named
 from .part import Limit, Part
 
@@ -186,7 +186,7 @@ def _design(source: str, folder: Path, document: dict[str, Any]) -> Design:
     description = " ".join("".join(c if c.isprintable() else " " for c in description).split())
     gearbox = {key: x for key, x in document.items() if key not in CAR_TABLES}
     return Design(
-        source, folder, name, description or f"The driveline {name}", ends.get("input"),
+        source, name, description or f"The driveline {name}", ends.get("input"),
         ends.get("output"), start_gear, values, parts, gears, gearbox,
     )  # fmt: skip
 
@@ -214,7 +214,7 @@ def _part(table: str, name: str, entry: Any, shafts: list[str], folder: Path) ->
     for key in (*keys.shafts, *keys.required):
         if key not in values:
             raise PowershiftError(f"it lacks the key {key}")
-    part = new_part(table, name, values)
+    part = KINDS[table](name, values)
     if len(set(part.shafts)) < len(part.shafts):
         raise PowershiftError(f"it joins {max(part.shafts, key=part.shafts.count)} to itself")
     keys.check(values)

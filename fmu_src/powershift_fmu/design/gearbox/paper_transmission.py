@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from pathlib import Path
 from typing import Any, ClassVar
 
 from ...model.control.model import ControllerNames
@@ -12,7 +11,7 @@ from ...model.kit.errors import PowershiftError
 from ...model.powershift.gearbox import GEARBOX, IDEAL_OUTPUTS, IDEAL_PARAMETERS
 from ..driveline.assembly import Assembly, assemble
 from ..driveline.design import Design
-from ..driveline.elements import TABLES, new_part
+from ..driveline.elements import KINDS, TABLES
 from ..driveline.part import Part
 from .transmission import Transmission
 
@@ -40,14 +39,14 @@ class PaperTransmission(Transmission):
 
         def part(table: str, name: str, **fixed: Any) -> Part:
             keys = {key: self.variable(name, key) for key in TABLES[table].parameters}
-            return new_part(table, name, fixed | {key: p[x] for key, x in keys.items() if x in p})
+            return KINDS[table](name, fixed | {key: p[x] for key, x in keys.items() if x in p})
 
         parts = {n: part("shafts", n) for n in SHAFTS}
         parts |= {
             c: part("clutches", c, a="1", b="2", ratio=Fraction(p[f"R{c}"])) for c in CLUTCHES
         }
         return Design(
-            source=GEARBOX.name, folder=Path(), name=GEARBOX.name, description=GEARBOX.description,
+            source=GEARBOX.name, name=GEARBOX.name, description=GEARBOX.description,
             input="1", output="2", start_gear=None, values={}, parts=parts,
             gears={"1": ("a",), "2": ("b",)}, document={},
         )  # fmt: skip

@@ -44,7 +44,7 @@ def with_a_gear(assembly: Assembly) -> Assembly:
 class Roles:
     """For a driveline that has gears."""
 
-    def __init__(self, assembly: Assembly, motor_shafts: tuple[str, ...] = ()) -> None:
+    def __init__(self, assembly: Assembly, motor_shafts: tuple[str, ...]) -> None:
         self.motor_shafts = motor_shafts
         self.assembly, self.design = assembly, assembly.design
         self.input, self.output = str(self.design.input), str(self.design.output)

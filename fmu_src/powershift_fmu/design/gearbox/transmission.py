@@ -162,13 +162,9 @@ class _Content:
     pickled: bytes
     design: Design = field(compare=False)
 
-    @classmethod
-    def of(cls, design: Design) -> "_Content":
-        return cls(pickle.dumps(design), design)
-
 
 def assembled(design: Design) -> Assembly:
-    return _assembled(_Content.of(design))
+    return _assembled(_Content(pickle.dumps(design), design))
 
 
 @lru_cache(maxsize=32)

@@ -32,8 +32,8 @@ from ..settings.car_keys import (
     unknown,
     with_whole_tables,
 )
-from ..settings.car_settings import CarSettings, read_entry
-from ..settings.car_tables import CarTable
+from ..settings.car_settings import CarSettings
+from ..settings.car_tables import CarTable, read_table
 from ..settings.origins import GIVEN, Layer, Origin, Setting
 from ..settings.parameter_file import Settings
 from .paper_transmission import PaperTransmission
@@ -124,9 +124,9 @@ def _read_once(
     fuel_density: float,
 ) -> CarTable:  # fmt: skip
     if entry.name in changed:
-        return read_entry(entry, fuel_density)
+        return read_table(entry, fuel_density)
     if (key := (entry.name, fuel_density)) not in tables:
-        tables[key] = read_entry(entry, fuel_density)
+        tables[key] = read_table(entry, fuel_density)
     return tables[key]
 
 

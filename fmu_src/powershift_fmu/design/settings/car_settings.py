@@ -4,7 +4,7 @@ A record is parsed when it is first asked for, so a gearbox that runs alone read
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -32,7 +32,7 @@ from .car_keys import (
     unknown,
     variable_of,
 )
-from .car_tables import CarTable, read_table
+from .car_tables import CarTable
 from .origins import Setting
 
 SMALLEST_BATTERY = 1e4  # J; a smaller bare number is surely in kWh or Ah
@@ -40,17 +40,13 @@ SMALLEST_BATTERY = 1e4  # J; a smaller bare number is surely in kWh or Ah
 TableReader = Callable[[Setting[Any], float], CarTable]  # of an entry and the fuel's density
 
 
-def read_entry(entry: Setting[Any], fuel_density: float) -> CarTable:
-    return read_table(entry.name, entry.value, entry.origin.folder, fuel_density)
-
-
 @dataclass(frozen=True)
 class PartSettings:
     """Of the vehicle, the engine, a motor or the battery."""
 
     table: str  # such as "motors.front"
-    numbers: Mapping[str, Setting[float]] = field(default_factory=dict)  # by the model's name
-    tables: Mapping[str, Setting[CarTable]] = field(default_factory=dict)  # by key
+    numbers: Mapping[str, Setting[float]]  # by the model's name
+    tables: Mapping[str, Setting[CarTable]]  # by key
 
     @property
     def values(self) -> dict[str, float]:
@@ -80,8 +76,8 @@ class PartSettings:
 class CarSettings:
     """It is false if the user says nothing of the car."""
 
-    entries: tuple[Setting[Any], ...] = ()  # as the user wrote them, from the lowest layer up
-    read: TableReader = read_entry
+    entries: tuple[Setting[Any], ...]  # as the user wrote them, from the lowest layer up
+    read: TableReader
 
     def __bool__(self) -> bool:
         return bool(self.entries)

@@ -22,6 +22,7 @@ from .motor_losses import (
     loss_at_efficiency,
     reaches_below_zero,
 )
+from .origins import Setting
 
 BEST_ENGINE, POOR_ENGINE, POOR_MOTOR = 0.6, 0.1, 0.5  # efficiencies
 ONE_PER_CENT = 0.01  # the most that a share from 0 to 1 comes to under a heading in %
@@ -32,13 +33,12 @@ _IF_IT_IS_POWER = "a map of electrical power has the key power_map"
 CarTable = Curve | Map
 
 
-def read_table(name: str, source: object, folder: Path, fuel_density: float) -> CarTable:
+def read_table(entry: Setting[object], fuel_density: float) -> CarTable:
     """Read and check the table of a setting such as "EngineVehicle.fuel_map"."""
-    key = name.rpartition(".")[2]
-    with named(name):
-        if key == "fuel_map":
-            return _fuel(source, folder, fuel_density)
-        return _READERS[key](source, folder)
+    with named(entry.name):
+        if entry.key == "fuel_map":
+            return _fuel(entry.value, entry.origin.folder, fuel_density)
+        return _READERS[entry.key](entry.value, entry.origin.folder)
 
 
 def engine_efficiency(fuel: Map) -> NDArray[np.float64]:

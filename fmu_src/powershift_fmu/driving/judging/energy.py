@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...design.car import Car
+from ...design.driveline.part import Run
 from ...model.car import vehicle
 from ...model.car.engine import HEATING_VALUE
 from ...model.car.layout import MotorPosition
-from ...model.driveline.springs import Spring, stored_energy
 from ...results.energy import gearbox_energy
 from ...results.recording import Recording
 from ...tables.timeline import Floats
@@ -92,11 +92,10 @@ class _Account:
         run, transmission = self.run, self.car.plant.transmission
         design, name, values = transmission.design, transmission.variable, transmission.parameters
         zeros, damped = np.zeros(len(run["time"])), {}
-        for part in design.names("springs"):
-            spring = Spring(*(values[name(part, key)] for key in Spring._fields))
-            twist = run[name(part, "twist")]
-            stored = stored_energy(spring, twist[-1]) - stored_energy(spring, twist[0])
-            damped[name(part, "loss")] = run[name(part, "torque")][1:] @ np.diff(twist) - stored
+        for spring in design.of("springs"):
+            torque, twist = (run[name(spring.name, key)] for key in ("torque", "twist"))
+            stored = spring.elastic_gain(Run(run, values, name))
+            damped[name(spring.name, "loss")] = torque[1:] @ np.diff(twist) - stored
         torques = {name(port, "torque"): zeros for port in design.ports}  # they are counted above
         inside = gearbox_energy({**run, **torques}, transmission, values, damped)
         slipping = {transmission.title(clutch) for clutch in self.car.plant.clutches}

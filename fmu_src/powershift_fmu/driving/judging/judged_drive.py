@@ -68,10 +68,6 @@ class JudgedDrive(Result):
     def _has_the_generic_fuel_map(self) -> bool:
         return self._has_our_load and not self._car.load.map_of("")
 
-    def _operating_points(self) -> dict[str, sources.Worked]:
-        """A user's load has no maps that we know of."""
-        return sources.operating_points(self, self._car) if self._has_our_load else {}
-
     @cached_property
     def energy(self) -> DriveEnergy | None:
         """None if a part of the user's does not tell where its energy goes, and in a sweep."""

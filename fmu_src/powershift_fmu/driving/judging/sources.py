@@ -1,7 +1,6 @@
 """What the engine, the motors and the battery did in a drive."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,19 +8,12 @@ from ...design.car import Car
 from ...design.load.load import Load
 from ...design.settings.motor_losses import reaches_below_zero
 from ...model.car.engine import HEATING_VALUE, INDICATED_EFFICIENCY
+from ...results.page import OperatingPoints
 from ...results.recording import Recording
 from ...tables.timeline import Floats
 
 NEARLY = 0.05  # of the charge: this close to an end, a battery counts as empty or full
 NOTICEABLE = 0.5  # s
-
-
-class Worked(NamedTuple):
-    """The steps in which a source worked, as its map sees them."""
-
-    speed: Floats
-    torque: Floats
-    seconds: Floats
 
 
 def signals_of_motor(car: Car, name: str) -> tuple[str, str, str]:
@@ -31,13 +23,13 @@ def signals_of_motor(car: Car, name: str) -> tuple[str, str, str]:
     return car.load.names[f"{name}.speed"], f"{name}.torque", f"{name}.power"
 
 
-def operating_points(run: Recording, car: Car) -> dict[str, Worked]:
+def operating_points(run: Recording, car: Car) -> dict[str, OperatingPoints]:
     """By the source's name. A step's torque follows from the speed at its start."""
     seconds, points = np.diff(run["time"]), {}
     if not car.load.is_electric:
         burns = run["fuel_rate"][1:] > 0
         speed, torque = run[car.plant.names["w1"]][:-1], run["engine_torque"][1:]
-        points[""] = Worked(speed[burns], torque[burns], seconds[burns])
+        points[""] = OperatingPoints(speed[burns], torque[burns], seconds[burns])
     for name in car.load.motor_names:
         speed_name, torque_name, _ = signals_of_motor(car, name)
         speed, torque = run[speed_name][:-1], run[torque_name][1:]
@@ -47,7 +39,7 @@ def operating_points(run: Recording, car: Car) -> dict[str, Worked]:
             speed, torque = np.abs(speed), np.sign(speed) * torque
         if grid and not reaches_below_zero(grid.y):
             torque = np.abs(torque)
-        points[name] = Worked(speed, torque, seconds[works])
+        points[name] = OperatingPoints(speed, torque, seconds[works])
     return points
 
 

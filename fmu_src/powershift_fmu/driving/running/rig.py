@@ -83,7 +83,8 @@ class Rig:
         return {
             f"{part.name}.{v.name}"
             for part in self.powertrain.parts.values()
-            if not part.is_a_class and not (part.user_part and _is_a_block(part.user_part))
+            if not part.is_a_class
+            if not (part.user_part and isinstance(part.user_part.source, Block))
             for v in part.model.outputs
             if when_added(v.name, v.quantity.since) == Added.LATER
         }
@@ -176,7 +177,3 @@ class Rig:
         fmu = Path(cleanup.enter_context(TemporaryDirectory()), f"{part.name}.fmu")
         fmu.write_bytes(pack(part.model, {}))
         return fmu, part.parameters
-
-
-def _is_a_block(user_part: UserPart) -> bool:
-    return isinstance(user_part.source, Block)

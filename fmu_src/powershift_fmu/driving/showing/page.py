@@ -35,7 +35,7 @@ from ..judging.energy import DriveEnergy
 from ..judging.judged_drive import JudgedDrive
 from ..judging.shift_faults import named
 from ..judging.shift_quality import Shift
-from ..judging.sources import counts_fuel, litres, signals_of_motor
+from ..judging.sources import counts_fuel, litres, operating_points, signals_of_motor
 from .summary import drive_facts, shift_table
 
 PHASES = {
@@ -122,12 +122,13 @@ class DrivePage(GearboxPage):
     def maps(self) -> Sequence[MapDrawing]:
         """A figure has room for the maps that the user gave."""
         from ...results.car_maps import draw_source  # Matplotlib is slow to import
-        from ...results.map_figure import OperatingPoints
         from .schedule_figure import draw_driven_schedule
 
         run, load, drawings = self.run, self.car.load, []
-        for name, worked in run._operating_points().items():
-            draw = partial(draw_source, load=load, name=name, points=OperatingPoints(*worked))
+        # A user's load has no maps that we know of.
+        worked = operating_points(run, self.car) if run._has_our_load else {}
+        for name, points in worked.items():
+            draw = partial(draw_source, load=load, name=name, points=points)
             caption = "A dot's area is the time spent there."
             drawings.append(MapDrawing(caption, draw, is_detail=not load.map_of(name)))
         if 2 in self.gears:
@@ -143,7 +144,18 @@ class DrivePage(GearboxPage):
 
     @cached_property
     def quantities(self) -> Mapping[str, Quantity]:
-        return _quantities(self.car)
+        """By the names that a user sets them with."""
+        plant, load = self.car.plant, self.car.load.model
+        quantities = quantities_of(plant.transmission.model.parameters)
+        for table, model in ((CONTROLLER, plant.controller), (load.name, load), (MOTORS, load)):
+            quantities |= quantities_of(model.parameters, table)
+        for variable in load.parameters:
+            part, _, key = variable.name.partition(".")
+            if part == BATTERY:
+                quantities[f"{BATTERY}.{KEY_OF.get(key, key)}"] = variable.quantity
+        if "battery.capacity" in quantities:  # the model has it as a charge
+            quantities["battery.capacity"] = Quantity("J", "Energy of the full battery")
+        return quantities
 
 
 def _headlines(run: JudgedDrive) -> list[Headline]:
@@ -248,18 +260,3 @@ def _phases(run: JudgedDrive, shift: Shift) -> list[Phase]:
         for a, b in pairwise(edges)
         if steps[a] in PHASES
     ]
-
-
-def _quantities(car: Car) -> dict[str, Quantity]:
-    """By the names that a user sets them with."""
-    plant, load = car.plant, car.load.model
-    quantities = quantities_of(plant.transmission.model.parameters)
-    for table, model in ((CONTROLLER, plant.controller), (load.name, load), (MOTORS, load)):
-        quantities |= quantities_of(model.parameters, table)
-    for variable in load.parameters:
-        part, _, key = variable.name.partition(".")
-        if part == BATTERY:
-            quantities[f"{BATTERY}.{KEY_OF.get(key, key)}"] = variable.quantity
-    if "battery.capacity" in quantities:  # the model has it as a charge
-        quantities["battery.capacity"] = Quantity("J", "Energy of the full battery")
-    return quantities

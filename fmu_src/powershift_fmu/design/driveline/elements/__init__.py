@@ -1,8 +1,5 @@
 """A file for each kind of element: all that describes it, and its share of the model's layout."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from ..part import Part
 from . import (
     clutches,
@@ -48,7 +45,3 @@ LIMITS = {  # and the tables that count towards each
     limit: tuple(table for table, kind in KINDS.items() if kind.limit == limit)
     for limit in (kind.limit for kind in KINDS.values())
 }
-
-
-def new_part(table: str, name: str, values: Mapping[str, Any]) -> Part:
-    return KINDS[table](name, values)
