@@ -76,3 +76,13 @@ def test_the_terminal_needs_no_matplotlib():
         print("matplotlib" in sys.modules)
     """
     assert run_python(code).splitlines()[-1] == "False"
+
+
+def test_a_figure_needs_only_the_signals_that_it_draws():
+    run = simulate(PAPER_INPUTS, stop=0.1)
+    del run["phi1"], run["phi2"]
+    assert len(run.plot().axes) == 4
+
+
+def test_the_papers_result_keeps_its_name():
+    assert repr(simulate(PAPER_INPUTS, stop=0.1)).startswith("<GearboxResult with 6 rows")

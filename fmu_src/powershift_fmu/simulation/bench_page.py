@@ -1,6 +1,6 @@
 """The page of a run of a gearbox alone."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -44,8 +44,9 @@ class GearChange(NamedTuple):
 
 class BenchPage(GearboxPage):
     def __init__(
-        self, run: Recording, transmission: Transmission, events: list[Event], energy: Energy
-    ) -> None:
+        self, run: Recording, transmission: Transmission, events: Callable[[], list[Event]],
+        energy: Callable[[], Energy],
+    ) -> None:  # fmt: skip
         design = transmission.design
         turbines = [part["turbine"] for part in design.of("converters")]
         input_shaft = str([*turbines, design.input][0])
@@ -71,8 +72,9 @@ class BenchPage(GearboxPage):
 
     @cached_property
     def headlines(self) -> Sequence[Headline]:
-        totals = {"Work in": self._energy.work_in, "Work out": self._energy.work_out}
-        totals["Losses"] = sum(self._energy.losses.values())
+        energy = self._energy()
+        totals = {"Work in": energy.work_in, "Work out": energy.work_out}
+        totals["Losses"] = sum(energy.losses.values())
         figures = [Headline(label, *joules(x).split()) for label, x in totals.items()]
         if self.design.gears:
             figures.append(Headline("Shifts", str(len(self._changes))))
@@ -84,7 +86,7 @@ class BenchPage(GearboxPage):
 
     @cached_property
     def notes(self) -> Sequence[str]:
-        return [self.end_state(), *energy_lines(self._energy)]
+        return [self.end_state(), *energy_lines(self._energy())]
 
     def end_state(self) -> str:
         shafts = self.design.ports or self.design.shafts
@@ -93,7 +95,7 @@ class BenchPage(GearboxPage):
 
     @cached_property
     def events(self) -> TextTable | None:
-        rows = [(f"{e.time:.3f}", e.description, self.name_of(e.gear)) for e in self._events]
+        rows = [(f"{e.time:.3f}", e.description, self.name_of(e.gear)) for e in self._events()]
         return TextTable(("Time [s]", "Event", "Gear"), rows) if rows else None
 
     def name_of(self, gear: int) -> str:
@@ -101,7 +103,7 @@ class BenchPage(GearboxPage):
 
     @cached_property
     def energy(self) -> Account | None:
-        energy = self._energy
+        energy = self._energy()
         spent = {"work out": energy.work_out, "motion": energy.kinetic, "springs": energy.springs}
         spent |= {f"loss in {name}": loss for name, loss in energy.losses.items()}
         return Account({"work in": energy.work_in}, spent)

@@ -22,7 +22,7 @@ from ..tables.timeline import Progress, Timeline, no_progress
 from .continuous_modes import STUCK, Mechanics
 from .continuous_solver import InputsAt, Stretch, integrate
 from .events import gear_events
-from .gearbox_result import GearboxResult, PaperResult
+from .gearbox_result import GearboxResult
 from .inputs import FunctionSource, Inputs, Source, input_source, span
 
 MAX_STEP = Variable("max_step", float, Quantity("s", "Longest solver step", above=0))
@@ -33,7 +33,7 @@ PILE_UP_STEPS, PILE_UP_TIME = 1000, 1e-3
 COLUMNS = GEARBOX.inputs + IDEAL_OUTPUTS
 
 
-class _ContinuousResult(PaperResult):
+class _ContinuousResult(GearboxResult):
     @cached_property
     def energy(self) -> Energy:
         """Its rows have the torques at their time, and not those held over a step."""

@@ -11,7 +11,7 @@ from ..model.kit.declaration import newest_last
 from ..results.recording import Record
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, Timeline, no_progress
-from .gearbox_result import GearboxResult, gearbox_result
+from .gearbox_result import GearboxResult
 from .inputs import Inputs, Sample, input_source, sampled, span
 from .runners import run_in_process, signals_of
 
@@ -78,6 +78,6 @@ def simulate(
         order = ("time", *(v.name for v in newest_last(declared.inputs + declared.outputs)))
         signals = {name: signals[name] for name in order if name in signals}
         values = in_fmu | transmission.values
-    run = gearbox_result(signals, transmission, values)
+    run = GearboxResult(signals, transmission, values)
     run.origin, run.record = origin, Record(options, transmission.tables(values))
     return run

@@ -32,6 +32,8 @@ class GearboxResult(Result):
     @cached_property
     def events(self) -> list[Event]:
         """Each time that an element locks or lets go."""
+        if isinstance(self._transmission, PaperTransmission):
+            return gear_events(self["time"], self["gear"], self.parameters)
         return element_events(self, self._transmission.design)
 
     @cached_property
@@ -39,24 +41,9 @@ class GearboxResult(Result):
         return gearbox_energy(self, self._transmission, self.parameters, self._internal)
 
     def page(self) -> Page:
-        return BenchPage(self, self._transmission, self.events, self.energy)
-
-
-class PaperResult(GearboxResult):
-    """It is told in the paper's words."""
-
-    @cached_property
-    def events(self) -> list[Event]:
-        """Each time that a gear locks, or a clutch lets go."""
-        return gear_events(self["time"], self["gear"], self.parameters)
-
-    def page(self) -> Page:
-        as_run = self._transmission.with_values(self.parameters)  # an FMU brings its ratios
-        return PaperPage(self, as_run, self.events, self.energy)
-
-
-def gearbox_result(
-    signals: Signals, transmission: Transmission, values: dict[str, float]
-) -> GearboxResult:
-    kind = PaperResult if isinstance(transmission, PaperTransmission) else GearboxResult
-    return kind(signals, transmission, values)
+        """A figure needs no events and no energy, whose signals the user may have deleted."""
+        events, energy = lambda: self.events, lambda: self.energy
+        if isinstance(self._transmission, PaperTransmission):
+            as_run = self._transmission.with_values(self.parameters)  # an FMU brings its ratios
+            return PaperPage(self, as_run, events, energy)
+        return BenchPage(self, self._transmission, events, energy)
