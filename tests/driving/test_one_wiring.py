@@ -157,3 +157,21 @@ def test_a_sweep_opens_each_file_no_more_often_than_one_drive(compiler, tmp_path
     of_a_drive, of_the_sweep = run_python(code, cwd=tmp_path).splitlines()[-2:]
     assert "0" not in of_a_drive.split()
     assert of_the_sweep == of_a_drive
+
+
+def test_a_fed_input_in_the_engines_table_of_an_electric_car_only_warns():
+    electric = {"ElectricVehicle.mass": 1500}
+    with pytest.warns(UserWarning, match="EngineVehicle.grade is set by the co-simulation, so"):
+        run = drive(STANDING, electric | {"EngineVehicle.grade": 0.1})
+    assert run.wiring["ElectricVehicle.grade"] == "Driver.grade"
+    with pytest.raises(PowershiftError, match="grade is set by the co-simulation"):
+        drive(STANDING, electric | {"ElectricVehicle.grade": 0.1})
+
+
+@pytest.mark.soak
+@pytest.mark.filterwarnings("ignore")
+def test_a_motors_speed_from_a_users_load_is_not_taken_for_a_torque():
+    units = {"M1": "N.m", "M2": "N.m", "vehicle_speed": "m/s", "motor.torque": "N.m"}
+    units["motor.speed"] = "rad/s"
+    load = Block(lambda *_: dict.fromkeys(units, 0.0), {}, units)
+    assert drive(STANDING, model="parallel-hybrid", load=load).units["motor.speed"] == "rad/s"

@@ -74,7 +74,7 @@ def _by_bare_names(run: CosimResult, rig: Rig) -> tuple[Signals, dict[str, str]]
     signals["acceleration"], units["acceleration"] = np.append(0.0, change), "m/s2"
     repeat_torques({torque: rig.car.plant.names[torque] for torque in ("M1", "M2")})
     take(name for name in run if name in newest)
-    repeat_torques({n: alias for n, alias in rig.car.load.names.items() if n in rig.load.outputs})
+    repeat_torques(rig.car.load.port_torques)
     return signals, units
 
 

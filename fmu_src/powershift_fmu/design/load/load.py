@@ -80,6 +80,11 @@ class Load:
         return found
 
     @property
+    def port_torques(self) -> dict[str, str]:
+        """The gearbox's name for the torque of each motor that has a port to itself."""
+        return {v.name: self.names[v.name] for v in self.model.outputs if v.name in self.names}
+
+    @property
     def is_electric(self) -> bool:
         return not self.parameters.engines
 

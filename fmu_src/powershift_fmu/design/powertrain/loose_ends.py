@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from ...model.car.load import ENGINE_VEHICLE
 from ...model.kit.errors import PowershiftError, did_you_mean
 from ...warning import warn
 from ..car import DRIVER, GEARBOX, Car
@@ -28,7 +29,10 @@ def refuse_settings_of(car: Car, fed: Collection[str], but_for: Collection[str])
         for name, setting in settings.items():
             if setting.is_given and f"{part}.{name}" in fed and name not in but_for:
                 table = setting.table or car.plant.transmission.model.name
-                raise _set_by_a_wire(f"{table}.{setting.key}")
+                error = _set_by_a_wire(f"{table}.{setting.key}")
+                if not (car.load.is_electric and table == ENGINE_VEHICLE.name):
+                    raise error
+                warn(f"{error}, so its value has no effect")  # release 1.2.0 passed over it
 
 
 def _set_by_a_wire(name: str) -> PowershiftError:
@@ -44,8 +48,7 @@ def _require_one_source_each(car: Car, powertrain: Powertrain, controller: Part)
 
 
 def _require_the_loads_outputs(car: Car, load: Part) -> None:
-    motor_torques = [v.name for v in load.model.outputs if v.name in car.load.names]
-    for name in (*LOAD_OUTPUTS, *motor_torques):
+    for name in (*LOAD_OUTPUTS, *car.load.port_torques):
         if name not in load.outputs:
             hint = did_you_mean(name, (n for n in load.outputs if n not in LOAD_OUTPUTS))
             raise PowershiftError(f"the load has no output {name}{hint}")
