@@ -66,7 +66,7 @@ def _draw_engine(axes: Axes, load: Load, points: OperatingPoints | None) -> None
         torques = np.linspace(min(drag.y), max(full.y), SAMPLES)
         grid = _map(speeds, torques, FUEL, lambda w, torque: engine.fuel_rate(layout, p, w, torque))
     limits, values = {"Full load": full, "Drag": drag}, 100 * engine_efficiency(grid)
-    draw_map(axes, grid, title, values=values, levels=ENGINE_LEVELS, limits=limits, points=points)
+    draw_map(axes, grid, title, values, ENGINE_LEVELS, limits, points)
 
 
 def _draw_motor(axes: Axes, load: Load, name: str, points: OperatingPoints | None) -> None:
@@ -85,7 +85,7 @@ def _draw_motor(axes: Axes, load: Load, name: str, points: OperatingPoints | Non
         shaft = np.outer(grid.y, grid.x)
         efficiency = efficiency_at_loss(shaft, np.array(power) - shaft)
     title, values = f"Motor {name}".strip() + ": efficiency [%]", 100 * efficiency
-    draw_map(axes, grid, title, values=values, levels=MOTOR_LEVELS, limits=limits, points=points)
+    draw_map(axes, grid, title, values, MOTOR_LEVELS, limits, points)
 
 
 def _refined(grid: Map | None) -> Map | None:

@@ -13,43 +13,30 @@ from .page import OperatingPoints
 from .plots import Axes, as_text
 
 UNMEASURED, CONTOUR = "#e4e4e4", "#3c5a78"
-LEVELS = 14  # at most
 BINS = (40, 28)  # across and up, in which the operating points are gathered
 LARGEST_DOT, SMALLEST_DOT = 220.0, 3.0  # areas, in points squared
 
 
 def draw_map(
-    axes: Axes,
-    grid: Map,
-    label: str = "",
-    *,
-    values: ArrayLike | None = None,
-    levels: ArrayLike | None = None,
-    limits: Mapping[str, Curve] | None = None,
-    points: OperatingPoints | None = None,
-) -> None:
-    """Draw the map's values in the user's unit, or other `values` on its grid, as they are.
-
-    `label` is the title, and `limits` are curves by their names in the legend.
-    """
-    (x_axis, _), (y_axis, _), value = grid.scales
-    if values is None:
-        values, label = value.from_si(grid.values), label or _label(value.axis, value.unit)
+    axes: Axes, grid: Map, title: str, values: ArrayLike, levels: ArrayLike,
+    limits: Mapping[str, Curve], points: OperatingPoints | None,
+) -> None:  # fmt: skip
+    """Draw `values`, which lie on the map's grid. `limits` are by their names in the legend."""
+    x_axis, y_axis, _ = (scale.axis for scale in grid.scales)
     _draw_contours(axes, grid, np.ma.masked_invalid(values), levels)
-    for (name, curve), style in zip((limits or {}).items(), cycle(("-", "--", ":"))):
+    for (name, curve), style in zip(limits.items(), cycle(("-", "--", ":"))):
         x, y = _shown(x_axis, curve.x), _shown(y_axis, curve.y)
         axes.plot(x, y, style, color=INK, linewidth=1.6, label=as_text(name))
     if points is not None:
         _draw_points(axes, grid, points)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.set(xlabel=_label(x_axis, displayed(x_axis.unit)[0]))
-    axes.set(ylabel=_label(y_axis, displayed(y_axis.unit)[0]))
-    axes.set_title(as_text(label), loc="left")
+    axes.set(xlabel=_label(x_axis), ylabel=_label(y_axis))
+    axes.set_title(as_text(title), loc="left")
     if axes.get_legend_handles_labels()[1]:
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 
 
-def _draw_contours(axes: Axes, grid: Map, values: Floats, levels: ArrayLike | None) -> None:
+def _draw_contours(axes: Axes, grid: Map, values: Floats, levels: ArrayLike) -> None:
     from matplotlib import colormaps
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Polygon
@@ -70,7 +57,6 @@ def _draw_contours(axes: Axes, grid: Map, values: Floats, levels: ArrayLike | No
         text = f"{measured[0]:g} everywhere" if measured.size else "no values"
         axes.text(0.97, 0.93, text, color=CONTOUR, ha="right", transform=axes.transAxes)
         return
-    levels = _levels(measured) if levels is None else levels
     pale = ListedColormap(colormaps["Blues"](np.linspace(0.03, 0.55, 256)))
     bands = axes.contourf(x, y, values, levels, cmap=pale, extend="both")
     lines = axes.contour(x, y, values, levels, colors=CONTOUR, linewidths=0.6, linestyles="-")
@@ -86,16 +72,6 @@ def _draw_contours(axes: Axes, grid: Map, values: Floats, levels: ArrayLike | No
             places.append(shown[int(share * len(shown))])
     if places:
         axes.clabel(lines, fmt="%g", fontsize=8, manual=places)
-
-
-def _levels(values: Floats) -> ArrayLike:
-    """Spend the levels on the bulk of the values: an efficiency plunges at the map's edges."""
-    from matplotlib.ticker import MaxNLocator
-
-    least, lower, upper, greatest = np.percentile(values, (0, 25, 75, 100))
-    reach = 1.5 * (upper - lower) or np.inf
-    locator = MaxNLocator(LEVELS, steps=(1, 2, 5, 10))
-    return locator.tick_values(max(least, lower - reach), min(greatest, upper + reach))
 
 
 def _draw_points(axes: Axes, grid: Map, points: OperatingPoints) -> None:
@@ -134,6 +110,5 @@ def _shown(axis: Axis, values: ArrayLike) -> Floats:
     return factor * np.asarray(values, np.float64) + offset
 
 
-def _label(axis: Axis, unit: str) -> str:
-    name = axis.key.replace("_", " ").capitalize()
-    return name if unit in ("", "1") else f"{name} [{unit}]"
+def _label(axis: Axis) -> str:
+    return f"{axis.key.capitalize()} [{displayed(axis.unit)[0]}]"

@@ -168,7 +168,7 @@ def test_the_figure_shows_rpm_the_unmeasured_region_and_the_time_spent():
     limit = read_curve([[100, 100], [300, 50]], "", SPEED, TORQUE)
     points = OperatingPoints(*np.array([[150, 150, 250], [20, 20, 40], [1, 3, 2]]))
     axes = Figure().subplots()
-    draw_map(axes, grid, limits={"Limit $": limit}, points=points)
+    draw_map(axes, grid, "Loss [N.m]", grid.values, [2, 3], {"Limit $": limit}, points)
     assert axes.figure._repr_png_()
     assert (axes.get_xlabel(), axes.get_title("left")) == ("Speed [rpm]", "Loss [N.m]")
     assert axes.get_legend_handles_labels()[1][0] == "Not measured"
@@ -180,5 +180,6 @@ def test_the_figure_shows_rpm_the_unmeasured_region_and_the_time_spent():
 
 def test_the_figure_of_a_constant_map():
     axes = Figure().subplots()
-    draw_map(axes, inline([0, 1], [0, 1], [[2, 2], [2, 2]]))
+    grid = inline([0, 1], [0, 1], [[2, 2], [2, 2]])
+    draw_map(axes, grid, "", grid.values, [1, 3], {}, None)
     assert [text.get_text() for text in axes.texts] == ["2 everywhere"]

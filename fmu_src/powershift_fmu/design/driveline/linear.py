@@ -70,7 +70,7 @@ def linear_model(
 
     n, m = len(leaders), len(springs)
     torque = np.hstack([damping @ S, stiffness])  # of the springs, from the state
-    A = np.vstack([-mobility @ (S.T @ torque + np.pad(viscous, ((0, 0), (0, m)))), _wide(S, m)])
+    A = np.vstack([-mobility @ (S.T @ torque + _wide(viscous, m)), _wide(S, m)])
     B = np.pad(mobility @ np.vstack([ports, -G]).T, ((0, m), (0, 0)))
     C = np.vstack([_wide(T, m), torque, np.eye(m, n + m, n)])
 

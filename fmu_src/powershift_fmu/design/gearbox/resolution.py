@@ -30,7 +30,7 @@ def modes_in(assembly: Assembly, run: Mapping[str, NDArray[Any]]) -> list[Locked
     """Return the sets of elements that were locked together in a run."""
     names = [name for name in assembly.design.names(*LOCKING) if f"{name}.locked" in run]
     held = assembly.design.names(*RIGID_IN_A_RUN)
-    if not names or not assembly.design.of("springs"):
+    if not names:
         return [held]
     locked = np.column_stack([run[f"{name}.locked"][1:] for name in names])
     firsts = np.flatnonzero(np.append(True, np.diff(locked, axis=0).any(axis=1)))

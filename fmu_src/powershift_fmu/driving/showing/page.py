@@ -46,6 +46,7 @@ PHASES = {
     control.UNLOADING: "unloading",
     control.NEUTRAL: "neutral",
 }
+ACCELERATION = panel_of("Acceleration", "m/s2", [Line("acceleration", "vehicle")])
 
 
 class DrivePage(GearboxPage):
@@ -86,7 +87,7 @@ class DrivePage(GearboxPage):
             *self.gear_panel(),
             _shafts_panel(run),
             _torque_panel(run)._replace(is_detail=True),
-            _acceleration_panel(),
+            ACCELERATION,
             self.heat_panel("Clutch heat", self.colours),
             *_supply_panels(run),
             *(panel._replace(is_detail=True) for panel in users),
@@ -111,7 +112,7 @@ class DrivePage(GearboxPage):
         row = np.searchsorted(run["time"], shift.time)
         pedal, speed = run["throttle"][row], KMH * run["vehicle_speed"][row]
         title = f"{_arrow(shift)} at {shift.time:.2f} s, {speed:.0f} km/h and {pedal:.0%} pedal"
-        panels += [_torque_panel(run), _acceleration_panel()]
+        panels += [_torque_panel(run), ACCELERATION]
         return Closeup(title, *window, panels, _phases(run, shift))
 
     @cached_property
@@ -214,10 +215,6 @@ def _torque_panel(run: JudgedDrive) -> Panel:
     source = next(name for name in ("engine_torque", "motor_torque", "M1") if name in run)
     lines = [*coloured(motors), Line(source, load.title_of(""), INK)]
     return panel_of("Torque", "N.m", (line for line in lines if line.signal in run))
-
-
-def _acceleration_panel() -> Panel:
-    return panel_of("Acceleration", "m/s2", [Line("acceleration", "vehicle")])
 
 
 def _users_signals(run: JudgedDrive, car: Car) -> list[str]:
