@@ -8,8 +8,8 @@ from powershift_fmu import PowershiftError, drive
 from powershift_fmu.design.car import Car
 from powershift_fmu.design.control.plant import Plant
 from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER
+from powershift_fmu.design.gearbox import variants
 from powershift_fmu.design.gearbox.variants import TransmissionVariants, transmission_of
-from powershift_fmu.design.settings import car_settings
 from powershift_fmu.design.settings.origins import Layer
 from powershift_fmu.design.settings.parameter_file import Settings
 
@@ -51,8 +51,8 @@ def test_a_refusal_names_the_parameter_file(tmp_path, text):
 
 
 def test_a_drive_reads_a_curve_once(monkeypatch):
-    read, names = car_settings.read_table, []
-    monkeypatch.setattr(car_settings, "read_table", lambda *x: names.append(x[0]) or read(*x))
+    read, names = variants.read_table, []
+    monkeypatch.setattr(variants, "read_table", lambda *x: names.append(x[0].name) or read(*x))
     drive(CYCLE, {"EngineVehicle.full_load": [[50, 200], [650, 200]]})
     assert names == ["EngineVehicle.full_load"]
 
