@@ -202,6 +202,11 @@ GRID = [100, 500, 900], [-200, 0, 200]
 MESH = np.meshgrid(*GRID)
 
 
+def test_the_shafts_power_as_a_power_map_is_doubted():
+    with pytest.warns(UserWarning, match="no loss: is that the shaft's power"):
+        bench_of("power_map", inline(*GRID, np.round(MESH[0] * MESH[1], -1)))
+
+
 @pytest.mark.parametrize(
     ("key", "values", "message"),
     [

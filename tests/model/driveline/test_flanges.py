@@ -262,6 +262,12 @@ def test_a_drive_leaves_the_flanges_out():
     assert bits(list(flanged.values())) == bits(list(drive(cycle, model=model).values()))
 
 
+def test_a_drive_says_that_a_flanges_setting_does_nothing():
+    model = with_flanges(template("two-speed"), {"road": Outer("output", CAR)})
+    with pytest.warns(UserWarning, match="road.inertia has no effect: a drive leaves the flanges"):
+        drive({"time": [0, 0.1], "speed": [0, 0]}, {"road.inertia": 3}, model=model)
+
+
 @pytest.mark.parametrize(
     ("entry", "message"),
     [

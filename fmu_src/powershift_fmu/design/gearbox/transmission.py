@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 from ...model.control.model import ControllerNames
 from ...model.kit.errors import PowershiftError
 from ...model.kit.model import Model
+from ...warning import warn
 from ..driveline.assembly import Assembly, assemble
 from ..driveline.design import Design
 from ..settings.car_settings import CarSettings
@@ -106,10 +107,13 @@ class Transmission:
 
     def without_what_a_drive_sets(self) -> "Transmission":
         """A file may hold these for other commands, but one that is given would be a mistake."""
-        stepping = "the master's stepping"
-        delays = (self.variable(name, COUPLING_DELAY) for name in self.design.names("flanges"))
         setters = dict.fromkeys(self.starts, "the cycle's first speed")
-        setters |= dict.fromkeys((COUPLING_DELAY, *delays), stepping)
+        setters[COUPLING_DELAY] = "the master's stepping"
+        flanges = self.design.of("flanges")
+        idle = {self.variable(x.name, key) for x in flanges for key in (*x.keys.all, *x.inputs)}
+        for setting in self.given_settings:
+            if setting.name in idle:
+                warn(f"{setting.name} has no effect: a drive leaves the flanges out")
         if given := next((x for x in self.given_settings if x.key in setters), None):
             name = f"{given.table or self.model.name}.{given.key}"
             raise PowershiftError(f"{name} is set by {setters[given.key]}")

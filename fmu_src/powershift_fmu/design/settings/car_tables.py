@@ -169,6 +169,8 @@ def _power(source: object, folder: Path) -> Map:
     )  # fmt: skip
     if _brakes_hard(points) and (power[shaft < 0] > 0).any() and not (power < 0).any():
         raise PowershiftError("the electrical power must be negative where the motor generates")
+    if np.nanmax(power - shaft) <= ROUNDING * np.abs(shaft).max():
+        warn("by its power_map the motor has no loss: is that the shaft's power?")
     _check_best_efficiency(points, np.maximum(power - shaft, 0.0), "check its unit")
     return map_of(points, LOSS_FOR_POWER)
 
