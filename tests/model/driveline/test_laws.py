@@ -202,8 +202,5 @@ def test_the_c_gives_the_same_bits(seed, monkeypatch):
 def test_long_random_runs_finish_their_steps(layouts, kind, monkeypatch):
     for model, step, inputs in islice(random_runs(5000, steps=100_000, **kind), layouts):
         r = run_compiled(monkeypatch, inputs, model=model, step=step)
-        # In a tie-up, a gear's load can jump with its own friction, and then no load is right.
-        gears = [*model.get("meshes", {}).values(), *model.get("planetary", {}).values()]
-        allowed = 5 if any("efficiency" in gear for gear in gears) else 0
         assert len(r["time"]) == 100_001
-        assert r["unfinished_steps"][-1] <= allowed
+        assert r["unfinished_steps"][-1] == 0

@@ -98,7 +98,9 @@ def relieve_redundant_rows(layout: Layout, work: Work) -> None:
     for r in range(layout.rows.starts):
         row = work.rows[r]
         is_needless = is_needless or (row.stuck and not row.carries and row.torque != 0.0)
-    if drives and is_needless:
+    # Once begun it goes on, or the search for the gears' loads could swing between the two ways.
+    work.relieves = work.relieves or (drives and is_needless)
+    if work.relieves and is_needless:
         for r in range(layout.rows.starts):
             row = work.rows[r]
             if row.stuck and row.high > row.low:

@@ -73,6 +73,7 @@ def with_peaks(layout: Layout, p: Parameters, work: Work, s: State) -> None:
 
 def with_loads(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     """Solve until each friction is that of the load which results."""
+    work.relieves = False
     for attempt in range(MOST_ROUNDS):
         work.attempt, work.settled = attempt, True
         guess(layout, p, work, s)

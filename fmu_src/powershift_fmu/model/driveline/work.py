@@ -151,6 +151,7 @@ class Work:
     has_weights: bool = False  # for that mode
     has_factors: bool = False  # of the compliant elements, for that mode
     attempt: int = 0  # to find the loads
+    relieves: bool = False  # in each attempt, redundant rows take their load anew
     settled: bool = False  # they are those that it assumed
     searched: bool = False  # so a slip may have ended or reversed
     energy: float = 0.0  # that the substep had, with the ports' work; known only with springs
