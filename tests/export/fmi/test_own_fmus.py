@@ -124,7 +124,7 @@ def test_a_state_that_is_more_than_numbers_rolls_back_but_is_not_serialized(
 def test_a_script_builds_its_own_class_into_an_fmu_that_needs_none_of_its_tools(tmp_path):
     script = write_controller(
         tmp_path,
-        "from powershift_fmu.design.own_controller import model_of\n"
+        "from powershift_fmu.design.user_class.loading import model_of\n"
         "from powershift_fmu.export.fmi.python_fmu import python_fmu\n"
         "run = open('own.log', 'x')\nmath.floor(run.fileno())\n"
         "with open('own.fmu', 'xb') as file:\n    file.write(python_fmu(model_of(Fill), {}))\n",
