@@ -201,3 +201,11 @@ def test_files_beside_a_driveline_are_shown_and_its_record_holds_their_values(po
         Path("box", name).unlink()
     assert powershift("simulate log.csv --parameters a.csv.toml --output b.csv")[::2] == (0, "")
     assert Path("a.csv").read_bytes() == Path("b.csv").read_bytes()
+
+
+def test_the_demo_has_no_model_for_a_flange(powershift):
+    powershift("new two-speed my.toml")
+    with Path("my.toml").open("a") as file:
+        file.write('\n[flanges]\nroad = { shaft = "output", inertia = 8 }\n')
+    assert "the flange road needs another model" in powershift("demo --model my.toml")[2]
+    assert not Path("fmus").exists()

@@ -30,6 +30,11 @@ def demo(out: Path, model: str | None) -> None:
             hint = did_you_mean(model, TEMPLATES) or f", and no {inputs} has inputs for it"
             raise PowershiftError(f"{model} is no template{hint}")
     transmission = transmission_of(Settings(), model)
+    if flanges := transmission.design.names("flanges"):
+        raise PowershiftError(
+            f"the flange {flanges[0]} needs another model, and the demo has none: take it out, "
+            "or drive the gearbox in our car with `powershift cosim`"
+        )
     suffix, pack = packer_to_run(native=False)
     fmu, output, plot = (
         out / f"{transmission.model.name}{suffix}.fmu",
