@@ -21,11 +21,12 @@ from typing import Any, NamedTuple
 from numpy.random import BitGenerator, Generator, RandomState
 
 from ...model.user.declared import PACKAGE
+from ...model.user.objects import LIBRARIES
 from .bytecode import may_be_rewritten, meaning, operands, with_nested
 
 LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 # These hold no constants of the user's, and the translator does not look inside them.
-FIXED_LIBRARIES = {*sys.stdlib_module_names, "numpy", "scipy", PACKAGE}
+FIXED_LIBRARIES = {*LIBRARIES, PACKAGE}
 
 PLAIN = {type(None), bool, int, float, complex, str, bytes}
 RANDOM = Random, RandomState, Generator, BitGenerator

@@ -26,8 +26,6 @@ from .forms import (
 )
 from .objects import is_callable_with_state, set_later
 
-__all__ = ["COMPLETE", "Memory", "Slot", "Unfit", "memory_of"]
-
 COMPLETE = Variable("all in numbers", bool, Quantity("", "The state is all here", internal=True))
 CALLABLES_SINCE = 4  # earlier saved states lack the callable objects that a class holds
 

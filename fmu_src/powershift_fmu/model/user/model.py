@@ -17,7 +17,8 @@ from ..kit.declaration import Variable
 from ..kit.errors import PowershiftError
 from ..kit.model import Flat, Model, Prepared
 from .declared import Declared, declared_in, failure, new_instance
-from .memory import Memory, Unfit, memory_of
+from .forms import Unfit
+from .memory import Memory, memory_of
 
 BLOCK = 100  # of value references
 
