@@ -36,6 +36,13 @@ def needs(present, what):
         (pytest.fail if EVERYTHING else pytest.skip)(f"needs {what}")
 
 
+def shared_library(source, folder):
+    needs(shutil.which("cc"), "a C compiler")
+    binary = folder / f"{source.stem}.so"
+    subprocess.run(["cc", "-shared", "-fPIC", source, "-o", binary, "-lm"], check=True)
+    return binary
+
+
 def valgrind():
     """The launcher for faults that touch freed memory but seldom crash."""
     needs(shutil.which("valgrind"), "valgrind")

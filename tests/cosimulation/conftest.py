@@ -2,7 +2,6 @@
 
 import itertools
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,7 +11,7 @@ from zipfile import ZipFile
 import fmpy
 import pytest
 
-from support import needs
+from support import shared_library
 
 SOURCE = Path(__file__).with_name("probe.c")
 REFERENCES = re.findall(r"\w+", re.search(r"enum Reference {(.*?)}", SOURCE.read_text(), re.S)[1])
@@ -25,10 +24,7 @@ ON_THE_SCALAR = ("name", "valueReference", "causality", "variability", "initial"
 
 @pytest.fixture(scope="session")
 def probe_binary(tmp_path_factory):
-    needs(shutil.which("cc"), "a C compiler")
-    binary = tmp_path_factory.mktemp("probe") / "probe.so"
-    subprocess.run(["cc", "-shared", "-fPIC", SOURCE, "-o", binary, "-lm"], check=True)
-    return binary
+    return shared_library(SOURCE, tmp_path_factory.mktemp("probe"))
 
 
 def add_variable(variables, version, name, declaration, spare):

@@ -1,8 +1,6 @@
 """Model Exchange FMUs in the master: exchange.c for FMI 2 and 3, and one of OpenModelica's."""
 
 import re
-import shutil
-import subprocess
 from math import pi
 from pathlib import Path
 from types import SimpleNamespace
@@ -20,7 +18,7 @@ from powershift_fmu.cosimulation.runner import run_fmu
 from powershift_fmu.cosimulation.stand_in import StandIn
 from powershift_fmu.model.kit.declaration import Quantity, Variable
 from powershift_fmu.tables.timeline import Timeline, no_progress
-from support import needs, run_python
+from support import run_python, shared_library
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -31,10 +29,7 @@ FIRST_OUTPUT, FIRST_PARAMETER = NAMES.index("torque"), NAMES.index("stiffness")
 
 @pytest.fixture(scope="session")
 def exchange_binary(tmp_path_factory):
-    needs(shutil.which("cc"), "a C compiler")
-    binary = tmp_path_factory.mktemp("exchange") / "exchange.so"
-    subprocess.run(["cc", "-shared", "-fPIC", SOURCE, "-o", binary, "-lm"], check=True)
-    return binary
+    return shared_library(SOURCE, tmp_path_factory.mktemp("exchange"))
 
 
 def description(version, token, angle_unit):
