@@ -20,6 +20,7 @@ START_SPEEDS = {1: 9.0, 2: 30.0}  # m/s at which a drive starts in each gear
 RELEASE = 1.0  # s
 DEVIATION = 0.05  # s, of the Gaussian that the manual names
 AFTERMATH = 0.3  # s after a shift in which its jerk still counts
+POWER_WINDOW = 0.02  # s
 STEP = 0.001
 
 
@@ -102,6 +103,8 @@ def test_duration_heat_flare_and_jerk(old, engine_torque, gap):
     assert shift.time == approx(RELEASE)
     assert shift.duration == approx(gap + slip_time, abs=STEP)
     assert shift.heat == approx(friction * slip * slip_time / 2, rel=1e-4)
+    mean_slip = slip * (1 - POWER_WINDOW / 2 / slip_time)  # over the first window
+    assert shift.peak_power == approx(friction * mean_slip, rel=1e-4)
     lateness = RATIOS[1] * abs(before) * STEP  # the load's speed is a step behind the output's
     assert shift.flare == approx(max(w1 - RATIOS[1] * w2, 0), abs=lateness)
     assert shift.peak_jerk == approx(peak_jerk(jumps, gap + slip_time + AFTERMATH), rel=2e-3)

@@ -19,7 +19,7 @@ class DriveResult(JudgedDrive):
     """The outputs of the three FMUs and of the driver under their bare names, and "acceleration".
 
     shifts           each one's time, from_gear, gear, duration, completed, heat, flare,
-                     torque_hole and peak_jerk
+                     torque_hole, peak_jerk and peak_power
     on_target        the share of the time within 2 mph and 1 s of the cycle; 1 with pedals
     problems         in plain words: overheating, oscillation, a lack of power, a stall
     engine_work      J, while the engine or the motor drives

@@ -21,6 +21,7 @@ MARGIN = 5 * SMOOTHING
 REACH = round(4 * SMOOTHING / GRID)  # points of the Gaussian on each side
 BELL = np.exp(-0.5 * (np.arange(-REACH, REACH + 1) * GRID / SMOOTHING) ** 2)
 BELL /= BELL.sum()
+POWER_WINDOW = 0.02  # s over which heat is averaged, since a dog takes its own in one step
 LOST_FOR = 0.5  # s out of gear under power, to count as a shift though no other gear follows
 LAUNCHING_BELOW = 1.5  # times the idle speed
 
@@ -43,6 +44,7 @@ class Shift(_Timing):
     flare: float  # rad/s that the input ran above the speeds of both gears
     torque_hole: float  # N.m that the output's torque fell below its values before and after
     peak_jerk: float  # m/s3
+    peak_power: float  # W of heat, in the clutch that takes the most
 
 
 def shifts_of(run: Recording, plant: Plant, idle_speed: float) -> list[Shift]:
@@ -66,6 +68,7 @@ def shifts_of(run: Recording, plant: Plant, idle_speed: float) -> list[Shift]:
         ratios = plant.ratios[old], plant.ratios[new or old]
         geared = reduce(np.maximum, (ratio * w for ratio in ratios for w in (w2, rolling)))
         shift.from_gear, shift.heat = old, float(sum(heat[last] - heat[first] for heat in heats))
+        shift.peak_power = max((_peak_power(time[rows], heat[rows]) for heat in heats), default=0.0)
         shift.flare = float(max((run[plant.input_shaft][rows] - geared).max(), 0.0))
 
         acceleration, torque = _smoothed(run, shift, "acceleration", "M2")
@@ -77,6 +80,10 @@ def shifts_of(run: Recording, plant: Plant, idle_speed: float) -> list[Shift]:
         shift.torque_hole = float(min(torque[0], torque[-1]) - torque.min())
         shifts.append(shift)
     return shifts
+
+
+def _peak_power(time: Floats, heat: Floats) -> float:
+    return float((heat - np.interp(time - POWER_WINDOW, time, heat)).max() / POWER_WINDOW)
 
 
 def _radians_per_metre(run: Recording, plant: Plant) -> float:
