@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from ...cosimulation.ages import Added, when_added
 from ...cosimulation.embedded import Embedded
@@ -88,6 +89,10 @@ class Rig:
             for v in part.model.outputs
             if when_added(v.name, v.quantity.since) == Added.LATER
         }
+
+    def settable(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Return each value that a user can set in a drive, by name and as the tables of a file."""
+        return self.car.settable()
 
     def run(
         self, course: Course, step: float, progress: Progress, kept: Collection[str] | None = None
