@@ -81,6 +81,19 @@ def test_the_start_gears_clutch_starts_filled_beside_a_commanded_one():
     assert (state.C.stroke, state.C.capacity, state.D.capacity, state.gear) == (1, 25, 1, 1)
 
 
+@pytest.mark.parametrize("stop", [0.5, 250])  # the long run is compiled
+def test_the_pressure_keeps_to_its_limit_in_the_fill_and_after_it(stop):
+    model = braked(**PISTON, max_pressure="5.5 bar")
+    r = simulate({"time": [0, stop], "s.torque": 0, "B.pressure": 40 * BAR}, model=model, step=0.01)
+    assert filled_at(r) == approx(0.2 / np.sqrt(5.5 - 1.5))
+    assert r["B.capacity"].max() == approx(50 * (5.5 - 1.5))
+
+
+def test_a_limit_that_cannot_close_the_plates_is_refused():
+    with pytest.raises(PowershiftError, match=r"B: max_pressure = 0.00016 bar must exceed kiss"):
+        Driveline(braked(**PISTON, max_pressure=16))
+
+
 def test_a_table_gives_the_pressure_in_any_unit(tmp_path):
     (tmp_path / "in.csv").write_text("time,s.torque,B.pressure [kPa]\n0,0,550\n1,0,550\n")
     assert simulate(tmp_path / "in.csv", model=braked(**PISTON))["B.torque"][-1] == approx(200)

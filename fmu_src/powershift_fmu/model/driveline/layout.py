@@ -57,6 +57,7 @@ class Cylinder(NamedTuple):
     clutch: int
     spring: int  # among the return springs, or NONE if its pressure is the same over the stroke
     fill: Curve  # a factor on the fill time, over the oil's temperature
+    supply: int  # among the supplies, or NONE if its pressure has no limit
 
 
 class ConverterCurve(NamedTuple):

@@ -5,7 +5,7 @@ fill_time. At a stroke of 1 the capacity is gain * (pressure - kiss_pressure), a
 """
 
 from dataclasses import dataclass
-from math import copysign, sqrt
+from math import copysign, inf, sqrt
 from typing import Annotated, NamedTuple
 
 from ..kit.clutch import lagged
@@ -53,6 +53,12 @@ class ReturnSpring(NamedTuple):
     ] = 0.0
 
 
+class Supply(NamedTuple):
+    max_pressure: Annotated[
+        float, Q("Pa", "Highest pressure that the clutch's valve can give", above=0, since=4)
+    ]
+
+
 class Valve(NamedTuple):
     pressure: Annotated[
         float, Q("Pa", "Commanded pressure of the clutch; less than 0 counts as 0", since=3)
@@ -95,6 +101,7 @@ def prepare(
     work: Work,
     p: tuple[Piston, ...],
     springs: tuple[ReturnSpring, ...],
+    supplies: tuple[Supply, ...],
     oil_temperature: float,
 ) -> None:
     for k, piston in enumerate(layout.pistons):
@@ -103,6 +110,7 @@ def prepare(
             fill_time *= curve_at(layout.numbers, piston.fill, oil_temperature)
         work.fills[k].share = work.Ts / fill_time
         work.fills[k].spring = p[k].kiss_pressure - preload(layout, p, springs, k)
+        work.fills[k].limit = inf if piston.supply == NONE else supplies[piston.supply].max_pressure
 
 
 def stroke_in_a_step(excess: float, spring: float, share: float) -> float:
@@ -127,7 +135,7 @@ def set_capacities(
 ) -> None:
     for k, state in enumerate(s):
         clutch, fill = layout.pistons[k].clutch, work.fills[k]
-        pressure = max(0.0, u[k].pressure)
+        pressure = min(max(0.0, u[k].pressure), fill.limit)
         if started:
             pressure = lagged(pressure, state.lagged_pressure, work.frictions[clutch].memory)
         state.lagged_pressure = pressure

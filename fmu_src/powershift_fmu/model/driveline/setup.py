@@ -77,6 +77,6 @@ def prepare(layout: Layout, p: Parameters, step: float, work: Work) -> None:
     set_gearing(layout, p, work)
     shafts.prepare(work, p.shafts)
     clutches.prepare(layout, work, p.clutches)
-    pistons.prepare(layout, work, p.pistons, p.return_springs, p.oil_temperature)
+    pistons.prepare(layout, work, p.pistons, p.return_springs, p.supplies, p.oil_temperature)
     springs.prepare(layout, work)
     converters.prepare(layout, work)

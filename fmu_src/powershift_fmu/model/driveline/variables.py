@@ -17,7 +17,7 @@ from .flanges import Flange, FlangeState, Measured
 from .freewheels import FreewheelState
 from .loss_maps import LossMapState
 from .losses import LossState, LossyGear
-from .pistons import Piston, PistonState, ReturnSpring, Valve
+from .pistons import Piston, PistonState, ReturnSpring, Supply, Valve
 from .shafts import Port, Shaft, ShaftState, StartSpeed
 from .springs import Spring, SpringState
 from .variators import Request, Variator, VariatorState
@@ -45,6 +45,7 @@ class Parameters:
     differentials: tuple[LimitedSlip, ...] = ()
     worms: tuple[Worm, ...] = ()
     flanges: tuple[Flange, ...] = ()
+    supplies: tuple[Supply, ...] = ()
 
 
 class Inputs(NamedTuple):

@@ -74,6 +74,7 @@ class Friction:
 class Fill:
     share: float = 0.0  # of the fill time in a substep
     spring: float = 0.0  # the rise of the return spring's pressure over the stroke
+    limit: float = 0.0  # of the pressure
 
 
 @dataclass(slots=True)

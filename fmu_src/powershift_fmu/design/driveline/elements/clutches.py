@@ -8,7 +8,7 @@ from typing import Any
 
 from ....model.driveline.clutches import Actuator, Clutch, ClutchState
 from ....model.driveline.layout import NONE, Cylinder, Lining
-from ....model.driveline.pistons import BAR, Piston, PistonState, ReturnSpring, Valve
+from ....model.driveline.pistons import BAR, Piston, PistonState, ReturnSpring, Supply, Valve
 from ....model.kit.errors import PowershiftError
 from ....tables.maps import Axis, Curve, read_curve
 from ....units import in_si
@@ -23,8 +23,8 @@ COLDEST = 150.0  # K; a temperature below it was meant in degC
 LEAST_PRESSURE, MOST_GAIN = 1000.0, 1.0  # Pa and N.m/Pa; beyond them, bar was meant
 FILLING = 2 * BAR  # above the kiss pressure, for the fill time that `inspect` gives
 
-_PISTON, _RETURN_SPRING = parameters_of(Piston), parameters_of(ReturnSpring)
-_NEEDED = [key for key in _PISTON if key != "start_stroke"]
+_HYDRAULIC = parameters_of(Piston) | parameters_of(ReturnSpring) | parameters_of(Supply)
+_NEEDED = ("gain", "kiss_pressure", "fill_time")
 
 
 def _read_role(key: str, value: Any, _folder: Path) -> str:
@@ -59,11 +59,16 @@ def _read_factors(key: str, source: Any, folder: Path) -> Curve:
 
 
 def _check(values: dict[str, Any]) -> None:
-    given = [key for key in (*_PISTON, *_RETURN_SPRING, "fill_temperature") if key in values]
+    given = [key for key in (*_HYDRAULIC, "fill_temperature") if key in values]
     if given and (lacking := [key for key in _NEEDED if key not in values]):
         raise PowershiftError(f"{given[0]} makes it hydraulic, so add {' and '.join(lacking)}")
     if values.get("preload_pressure", 0) > values.get("kiss_pressure", 0):
         raise PowershiftError("preload_pressure must not exceed kiss_pressure; are they swapped?")
+    if values.get("max_pressure", inf) <= values.get("kiss_pressure", 0):
+        raise PowershiftError(
+            f"max_pressure = {values['max_pressure'] / BAR:g} bar must exceed kiss_pressure, or "
+            "the plates never touch; a bare number is in Pa"
+        )
 
 
 class ClutchPart(Part):
@@ -79,8 +84,8 @@ class ClutchPart(Part):
             "fill_temperature": _read_factors,
         },
         list_depths={"friction": 2, "friction_temperature": 2, "fill_temperature": 2},
-        parameters=parameters_of(Clutch) | _PISTON | _RETURN_SPRING,
-        where_given=(*_PISTON, *_RETURN_SPRING),
+        parameters=parameters_of(Clutch) | _HYDRAULIC,
+        where_given=tuple(_HYDRAULIC),
         check=_check,
         misplaced={
             **dict.fromkeys(
@@ -116,11 +121,15 @@ class ClutchPart(Part):
         fill_time, kiss = self.fill_time_at(oil_temperature), self["kiss_pressure"]
         at_first = FILLING + kiss - self["preload_pressure"]
         duration = 2 * fill_time / (sqrt(at_first / BAR) + sqrt(FILLING / BAR))
-        return (
+        text = (
             f"hydraulic, with {self['gain'] * BAR:.4g} N.m/bar above {kiss / BAR:.4g} bar. At "
             f"{(kiss + FILLING) / BAR:.4g} bar and {oil_temperature - 273.15:.4g} degC it fills in "
             f"{1000 * duration:.0f} ms"
         )
+        if most := self.values.get("max_pressure"):
+            capacity = self["gain"] * (most - kiss)
+            text += f". Its limit of {most / BAR:.4g} bar gives {capacity:.4g} N.m"
+        return text
 
     def example_inputs(self, closed_to: float | None) -> dict[str, float]:
         if closed_to is None:
@@ -145,6 +154,7 @@ def lay_out(plan: Plan) -> None:
     commanded = [part for part in parts if not part.is_hydraulic]
     hydraulic = [part for part in parts if part.is_hydraulic]
     sprung = [part for part in parts if "preload_pressure" in part.values]
+    limited = [part for part in parts if "max_pressure" in part.values]
     for part in hydraulic:
         for doubt in _doubts(part):
             plan.note(part, doubt)
@@ -152,6 +162,7 @@ def lay_out(plan: Plan) -> None:
     plan.declare(commanded, Actuator)
     plan.declare(hydraulic, Piston, Valve, PistonState)
     plan.declare(sprung, ReturnSpring)
+    plan.declare(limited, Supply)
     plan.rows["clutches"] = list(map(plan.link, parts))
     plan.fields["commands"] = tuple(_place(part, commanded) for part in parts)
     plan.fields["linings"] = tuple(
@@ -159,8 +170,14 @@ def lay_out(plan: Plan) -> None:
         for part in parts
     )
     plan.fields["pistons"] = tuple(
-        Cylinder(x.name, parts.index(x), _place(x, sprung), plan.curve(x, "fill_temperature"))
-        for x in hydraulic
+        Cylinder(
+            name=part.name,
+            clutch=parts.index(part),
+            spring=_place(part, sprung),
+            fill=plan.curve(part, "fill_temperature"),
+            supply=_place(part, limited),
+        )
+        for part in hydraulic
     )
 
 
