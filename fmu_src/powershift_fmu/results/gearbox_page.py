@@ -1,7 +1,6 @@
 """What the pages of a drive and of a bench run share."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from itertools import cycle
 
 import numpy as np
@@ -11,7 +10,7 @@ from ..design.driveline.elements import LOCKING, SWITCHED, TRACES
 from ..design.gearbox.transmission import Transmission
 from ..model.kit.declaration import Quantity, Variable
 from .display import COLOURS, GREY, INK, PALE, ZERO_CELSIUS
-from .page import Headline, Line, Page, Panel, TextTable, coloured, panel_of
+from .page import Headline, Line, Page, Panel, TextTable, coloured, on_demand, panel_of
 from .recording import Recording
 
 OFF_GOING, ONCOMING, OTHERS = COLOURS[1], COLOURS[0], COLOURS[2:]
@@ -35,6 +34,8 @@ def _in_colours(lines: list[Line], colours: Mapping[str, str]) -> list[Line]:
 
 
 class GearboxPage(Page):
+    ratios: Mapping[int, float]  # by gear
+
     def __init__(self, run: Recording, transmission: Transmission, input_speed: str) -> None:
         """`input_speed` is the signal that the ratios apply to."""
         super().__init__(run)
@@ -45,12 +46,7 @@ class GearboxPage(Page):
         self.gears = sorted(map(gear_number, self.design.gears))
         self.colours = dict(zip(self.design.names(*LOCKING), cycle(COLOURS)))
 
-    @property
-    def ratios(self) -> Mapping[int, float]:
-        """By gear."""
-        raise NotImplementedError
-
-    @cached_property
+    @on_demand
     def chart(self) -> TextTable | None:
         """Which elements each gear closes, and how long the run was in it."""
         gears = {gear_number(gear): closed for gear, closed in self.design.gears.items()}

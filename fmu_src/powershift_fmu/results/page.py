@@ -4,8 +4,9 @@ Matplotlib (`page_figure`), the HTML report (`html`) and the terminal each draw 
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 from itertools import cycle
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar, cast
 
 from numpy.typing import NDArray
 
@@ -13,7 +14,7 @@ from ..design.driveline.design import Design
 from ..model.kit.declaration import Quantity
 from ..tables.timeline import Floats
 from .display import COLOURS, INK, displayed
-from .recording import Recording, Signals
+from .recording import Recording
 
 if TYPE_CHECKING:
     from .plots import Axes
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 Style = Literal["solid", "wide", "steps", "guide", "limit", "faint", "band"]
 
 Fact = tuple[str, str]  # a label and its text
+Content = TypeVar("Content")
 
 
 class TextTable(NamedTuple):
@@ -98,84 +100,37 @@ class Account(NamedTuple):
     spent: Mapping[str, float]
 
 
+def on_demand(work_out: Callable[[Any], Content]) -> Content:
+    """A `cached_property`, typed so that it may take the place of one of a page's attributes."""
+    return cast(Content, cached_property(work_out))
+
+
 class Page:
     """Each kind of run fills in what it has, and works out a part only when that is asked for."""
 
     title = "Run"
     description = ""
+    verdict = ""
+    problems: Sequence[str] = ()
+    headlines: Sequence[Headline] = ()
     layout: Design | None = None
+    chart: TextTable | None = None
+    panels: Sequence[Panel] = ()
+    derived: Mapping[str, NDArray[Any]] = {}  # signals that lines may name, beside the run's
+    shifts: TextTable | None = None
+    closeups: Sequence[Closeup] = ()  # one for each row of `shifts`
+    first_closeup = 0
+    events: TextTable | None = None  # each row starts with its time
+    energy: Account | None = None
+    maps: Sequence[MapDrawing] = ()
+    tables: Sequence[TextTable] = ()
+    facts: Sequence[Fact] = ()
+    notes: Sequence[str] = ()
+    quantities: Mapping[str, Quantity] = {}  # of the parameters
 
     def __init__(self, run: Recording) -> None:
         self.run = run
         self.parameters = run.parameters
-
-    @property
-    def verdict(self) -> str:
-        return ""
-
-    @property
-    def problems(self) -> Sequence[str]:
-        return ()
-
-    @property
-    def headlines(self) -> Sequence[Headline]:
-        return ()
-
-    @property
-    def chart(self) -> TextTable | None:
-        return None
-
-    @property
-    def panels(self) -> Sequence[Panel]:
-        return ()
-
-    @property
-    def derived(self) -> Signals:
-        """Signals that lines may name, beside the run's."""
-        return {}
-
-    @property
-    def shifts(self) -> TextTable | None:
-        return None
-
-    @property
-    def closeups(self) -> Sequence[Closeup]:
-        """One for each row of `shifts`."""
-        return ()
-
-    @property
-    def first_closeup(self) -> int:
-        return 0
-
-    @property
-    def events(self) -> TextTable | None:
-        """Each row starts with its time."""
-        return None
-
-    @property
-    def energy(self) -> Account | None:
-        return None
-
-    @property
-    def maps(self) -> Sequence[MapDrawing]:
-        return ()
-
-    @property
-    def tables(self) -> Sequence[TextTable]:
-        return ()
-
-    @property
-    def facts(self) -> Sequence[Fact]:
-        return ()
-
-    @property
-    def notes(self) -> Sequence[str]:
-        return ()
-
-    @property
-    def quantities(self) -> Mapping[str, Quantity]:
-        """Those of the parameters."""
-        return {}
 
     def signal(self, name: str) -> NDArray[Any]:
         return self.derived[name] if name in self.derived else self.run[name]
@@ -192,11 +147,7 @@ class SignalsPage(Page):
 
     def __init__(self, run: Recording, names: Sequence[str], title: str = "") -> None:
         super().__init__(run)
-        self._panels = panels_by_unit(names, run.units, title)
-
-    @property
-    def panels(self) -> Sequence[Panel]:
-        return self._panels
+        self.panels = panels_by_unit(names, run.units, title)
 
 
 def panel_of(title: str, si_unit: str, lines: Iterable[Line], is_tall: bool = False) -> Panel:

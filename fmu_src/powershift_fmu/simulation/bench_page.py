@@ -1,7 +1,6 @@
 """The page of a run of a gearbox alone."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -23,9 +22,11 @@ from ..results.page import (
     Phase,
     TextTable,
     coloured,
+    on_demand,
     panel_of,
 )
-from ..results.recording import Recording, Signals
+from ..results.recording import Recording
+from ..tables.timeline import Floats
 from .element_tables import element_tables
 from .events import Event
 
@@ -53,16 +54,16 @@ class BenchPage(GearboxPage):
         super().__init__(run, transmission, transmission.variable(input_shaft, "speed"))
         self._events, self._energy = events, energy
 
-    @cached_property
-    def ratios(self) -> dict[int, float]:
+    @on_demand
+    def ratios(self) -> Mapping[int, float]:
         facts = gear_facts(self.transmission.assembly)
         return {gear_number(gear): each.ratio for gear, each in facts.items()}
 
-    @cached_property
+    @on_demand
     def verdict(self) -> str:
         return "Take care with this run" if self.problems else "Every step of this run was solved"
 
-    @cached_property
+    @on_demand
     def problems(self) -> Sequence[str]:
         run = Run(self.run, self.run.parameters, self.variable)
         found = [problem for part in self.design.parts.values() for problem in part.problems(run)]
@@ -70,7 +71,7 @@ class BenchPage(GearboxPage):
             found.append(f"The solver did not finish {count} steps")
         return found
 
-    @cached_property
+    @on_demand
     def headlines(self) -> Sequence[Headline]:
         energy = self._energy()
         totals = {"Work in": energy.work_in, "Work out": energy.work_out}
@@ -80,11 +81,11 @@ class BenchPage(GearboxPage):
             figures.append(Headline("Shifts", str(len(self._changes))))
         return figures + self.hottest_clutch()
 
-    @cached_property
+    @on_demand
     def tables(self) -> Sequence[TextTable]:
         return element_tables(self.run, self.design)
 
-    @cached_property
+    @on_demand
     def notes(self) -> Sequence[str]:
         return [self.end_state(), *energy_lines(self._energy())]
 
@@ -93,7 +94,7 @@ class BenchPage(GearboxPage):
         speeds = (f"{s} {self.run[f'{s}.speed'][-1] / RPM:.6g} rpm" for s in shafts)
         return f"At {self.run['time'][-1]:.12g} s: {', '.join(speeds)}"
 
-    @cached_property
+    @on_demand
     def events(self) -> TextTable | None:
         rows = [(f"{e.time:.3f}", e.description, self.name_of(e.gear)) for e in self._events()]
         return TextTable(("Time [s]", "Event", "Gear"), rows) if rows else None
@@ -101,18 +102,18 @@ class BenchPage(GearboxPage):
     def name_of(self, gear: int) -> str:
         return gear_name(gear) if gear else ""
 
-    @cached_property
+    @on_demand
     def energy(self) -> Account | None:
         energy = self._energy()
         spent = {"work out": energy.work_out, "motion": energy.kinetic, "springs": energy.springs}
         spent |= {f"loss in {name}": loss for name, loss in energy.losses.items()}
         return Account({"work in": energy.work_in}, spent)
 
-    @cached_property
+    @on_demand
     def quantities(self) -> Mapping[str, Quantity]:
         return quantities_of(self.transmission.model.parameters + self.transmission.model.inputs)
 
-    @cached_property
+    @on_demand
     def panels(self) -> Sequence[Panel]:
         colours = dict.fromkeys(self.design.parts, INK) | self.colours
         panels = [
@@ -158,7 +159,7 @@ class BenchPage(GearboxPage):
                 lines.append(capacity._replace(label="when locked", style="limit", factor=peak))
         return panel_of(name, "N.m", lines)
 
-    @cached_property
+    @on_demand
     def _changes(self) -> list[GearChange]:
         if not self.gears:
             return []
@@ -167,7 +168,7 @@ class BenchPage(GearboxPage):
         rows = (locked[k : k + 2].tolist() for k in np.flatnonzero(np.diff(gear[locked])))
         return [GearChange(first, last, int(gear[first]), int(gear[last])) for first, last in rows]
 
-    @cached_property
+    @on_demand
     def shifts(self) -> TextTable | None:
         time, rows = self.run["time"], []
         heats = [self.run[line.signal] for line in self.lines("heat", self.colours)]
@@ -178,15 +179,15 @@ class BenchPage(GearboxPage):
         headings = "Time\n[s]", "Shift\n", "Slipping\n[s]", "Heat\n[kJ]"
         return TextTable(headings, rows) if rows else None
 
-    @cached_property
-    def derived(self) -> Signals:
+    @on_demand
+    def derived(self) -> Mapping[str, Floats]:
         if not self._changes:
             return {}
         speed = self.run[self.variable(str(self.design.output), "speed")]
         slopes = np.diff(speed) / np.diff(self.run["time"])
         return {ACCELERATION: np.append(slopes[0], slopes)}
 
-    @cached_property
+    @on_demand
     def closeups(self) -> Sequence[Closeup]:
         return [self._closeup(change) for change in self._changes]
 

@@ -1,13 +1,12 @@
 """The page of a run of the paper's gearbox, with the paper's figure and its symbols."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ..results.display import COLOURS, INK
-from ..results.page import Line, Panel, TextTable, coloured, panel_of
-from ..results.recording import Signals
+from ..results.page import Line, Panel, coloured, on_demand, panel_of
+from ..tables.timeline import Floats
 from .bench_page import BenchPage
 from .events import gear_names
 
@@ -15,7 +14,9 @@ CLUTCH_COLOURS = {"a": COLOURS[0], "b": COLOURS[1]}
 
 
 class PaperPage(BenchPage):
-    @cached_property
+    tables = ()
+
+    @on_demand
     def panels(self) -> Sequence[Panel]:
         outside = panel_of("Torque from outside", "N.m", coloured({"input": "M1", "output": "M2"}))
         names = ["none", *gear_names((self.ratios[1], self.ratios[2])), "full lock"]
@@ -27,19 +28,15 @@ class PaperPage(BenchPage):
             self.heat_panel("Heat", CLUTCH_COLOURS)._replace(is_detail=True),
         ]
 
-    @cached_property
-    def derived(self) -> Signals:
+    @on_demand
+    def derived(self) -> Mapping[str, Floats]:
         """An ideal clutch's capacity is no output: it is the command."""
         capacities = {f"capacity_{c}": np.maximum(self.run[f"Kc{c}"], 0.0) for c in CLUTCH_COLOURS}
-        return super().derived | {n: y for n, y in capacities.items() if n not in self.run}
+        return {**super().derived, **{n: y for n, y in capacities.items() if n not in self.run}}
 
-    @cached_property
-    def ratios(self) -> dict[int, float]:
+    @on_demand
+    def ratios(self) -> Mapping[int, float]:
         return {1: self.run.parameters["Ra"], 2: self.run.parameters["Rb"]}
-
-    @cached_property
-    def tables(self) -> Sequence[TextTable]:
-        return []
 
     def name_of(self, gear: int) -> str:
         return str(gear)

@@ -1,7 +1,7 @@
 """The page of a drive."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property, partial
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -28,6 +28,7 @@ from ...results.page import (
     Phase,
     TextTable,
     coloured,
+    on_demand,
     panel_of,
     panels_by_unit,
 )
@@ -56,26 +57,19 @@ class DrivePage(GearboxPage):
         self.car, plant = run._car, run._car.plant
         super().__init__(run, plant.transmission, plant.input_shaft)
         self.parameters = _parameters(run)
+        self.ratios, self.problems = plant.ratios, run.problems
 
-    @property
-    def ratios(self) -> Mapping[int, float]:
-        return self.car.plant.ratios
-
-    @property
-    def problems(self) -> Sequence[str]:
-        return self.run.problems
-
-    @cached_property
+    @on_demand
     def verdict(self) -> str:
         if len(self.problems) > 1:
             return f"{len(self.problems)} problems were found"
         return "A problem was found" if self.problems else "No problem was found in this drive"
 
-    @cached_property
+    @on_demand
     def headlines(self) -> Sequence[Headline]:
         return _headlines(self.run) + self.hottest_clutch()
 
-    @cached_property
+    @on_demand
     def panels(self) -> Sequence[Panel]:
         run = self.run
         target = [Line("target_speed", "target", PALE, "wide")] if run._has_a_target else []
@@ -93,15 +87,15 @@ class DrivePage(GearboxPage):
             *(panel._replace(is_detail=True) for panel in users),
         ]
 
-    @cached_property
+    @on_demand
     def shifts(self) -> TextTable | None:
         return shift_table(self.run) if self.run.shifts else None
 
-    @cached_property
+    @on_demand
     def closeups(self) -> Sequence[Closeup]:
         return [self._closeup(shift) for shift in self.run.shifts]
 
-    @cached_property
+    @on_demand
     def first_closeup(self) -> int:
         """The roughest."""
         return int(np.argmax([shift.peak_jerk for shift in self.run.shifts] or [0.0]))
@@ -115,11 +109,11 @@ class DrivePage(GearboxPage):
         panels += [_torque_panel(run), ACCELERATION]
         return Closeup(title, *window, panels, _phases(run, shift))
 
-    @cached_property
+    @on_demand
     def energy(self) -> Account | None:
         return _account(self.run.energy) if self.run.energy else None
 
-    @cached_property
+    @on_demand
     def maps(self) -> Sequence[MapDrawing]:
         """A figure has room for the maps that the user gave."""
         from ...results.car_maps import draw_source  # Matplotlib is slow to import
@@ -139,11 +133,11 @@ class DrivePage(GearboxPage):
             drawings.append(MapDrawing(caption, draw, is_detail=True))
         return drawings
 
-    @cached_property
+    @on_demand
     def facts(self) -> Sequence[Fact]:
         return list(drive_facts(self.run))
 
-    @cached_property
+    @on_demand
     def quantities(self) -> Mapping[str, Quantity]:
         """By the names that a user sets them with."""
         plant, load = self.car.plant, self.car.load.model
