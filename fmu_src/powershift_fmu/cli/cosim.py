@@ -50,17 +50,17 @@ def cosim(
     from ..driving.run import drive
     from ..driving.running.cycle import SIGNALS
     from ..driving.running.rig import Rig
-    from ..results.terminal import progress_bar, show_page
+    from ..results.terminal import progress_bar
     from .comparing import Reading, shared_out
-    from .outputs import Outputs, show_origin
+    from .outputs import Outputs
 
     given = Settings.of(parameters, settings)
     cycle, gearbox = given.file("input", cycle), given.file("fmu", gearbox)
     output = output or Path(f"{cycle.stem if cycle else 'cosim'}_result.csv")
     if plot is None and (output.is_file() or not output.exists()):  # not beside a device
         plot = output.parent / f"{output.stem}.png"
-    outputs = Outputs(output, plot, report, signals, every)
-    outputs.check(compare, cycle, gearbox, parameters, Path(model) if model else None)
+    outputs = Outputs(output, plot, report, signals, every, compare)
+    outputs.check(cycle, gearbox, parameters, Path(model) if model else None)
     has_a_user_part = gearbox or controller or "controller" in given.table("run")
     if signals and not has_a_user_part:  # which may have more outputs
         outputs.check_signals(signals_of(Rig.of(transmission_of(given, model)))[1:])
@@ -70,9 +70,4 @@ def cosim(
             cycle, given, step=step, gearbox=gearbox, native=native, progress=progress,
             model=model, controller=controller, **reading._asdict(),
         )  # fmt: skip
-    outputs.save(run, command="cosim", input=cycle, fmu=gearbox)
-    outputs.compare(run, compare, of_compared)
-    outputs.draw(run)
-    show_origin(run)
-    show_page(run.page())
-    outputs.show()
+    outputs.deliver(run, of_compared, command="cosim", input=cycle, fmu=gearbox)

@@ -36,19 +36,14 @@ def demo(out: Path, model: str | None) -> None:
             "or drive the gearbox in our car with `powershift cosim`"
         )
     suffix, pack = packer_to_run(native=False)
-    fmu, output, plot = (
-        out / f"{transmission.model.name}{suffix}.fmu",
-        out / "demo.csv",
-        out / "demo.png",
-    )
+    fmu = out / f"{transmission.model.name}{suffix}.fmu"
+    output, plot = out / "demo.csv", out / "demo.png"
     check_targets([fmu, output, plot])
     contents = pack(transmission.model, {}, picture=picture_of(transmission))
     with whole_file(fmu) as stream:
         stream.write(contents)
     run = simulate(inputs, fmu=fmu, model=model)
-    outputs = Outputs(output, plot)
-    outputs.save(run, command="demo", input=inputs)
-    outputs.draw(run)
+    record = Outputs(output).save(run, command="demo", input=inputs)
+    run.plot(plot)
     show_page(run.page())
-    show_written(fmu)
-    outputs.show()
+    show_written(fmu, output, plot, record)

@@ -50,12 +50,12 @@ def simulate(
     """Run a gearbox on a table of inputs: time, M1, M2, Kca and Kcb, or a driveline's."""
     from ..design.gearbox.variants import gearbox_alone
     from ..design.settings.parameter_file import Settings
-    from ..results.terminal import progress_bar, show_page
+    from ..results.terminal import progress_bar
     from ..simulation import discrete
     from ..simulation.continuous import simulate_continuous
     from ..simulation.gearbox_result import GearboxResult
     from .comparing import Reading, shared_out
-    from .outputs import Outputs, show_origin
+    from .outputs import Outputs
 
     given = Settings.of(parameters, settings)
     continuous, fmu = given.option("continuous", continuous or None), given.file("fmu", fmu)
@@ -63,8 +63,8 @@ def simulate(
         if continuous and value:
             raise PowershiftError(f"--continuous cannot be used with {flag}")
     output = output or Path(f"{inputs.stem}_result.csv")
-    outputs = Outputs(output, plot, report, signals, every)
-    outputs.check(compare, inputs, fmu, parameters, Path(model) if model else None)
+    outputs = Outputs(output, plot, report, signals, every, compare)
+    outputs.check(inputs, fmu, parameters, Path(model) if model else None)
     declared = gearbox_alone(given, model).model
     outputs.check_signals([v.name for v in declared.inputs + declared.outputs])
     names = [v.name for v in declared.inputs]
@@ -81,9 +81,4 @@ def simulate(
                 inputs, given, step=step, stop=stop, sample=sample, fmu=fmu, progress=progress,
                 model=model, **reading._asdict(),
             )  # fmt: skip
-    outputs.save(run, command="simulate", input=inputs, fmu=fmu)
-    outputs.compare(run, compare, of_compared)
-    outputs.draw(run)
-    show_origin(run)
-    show_page(run.page())
-    outputs.show()
+    outputs.deliver(run, of_compared, command="simulate", input=inputs, fmu=fmu)

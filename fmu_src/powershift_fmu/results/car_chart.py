@@ -7,7 +7,7 @@ import numpy as np
 from ..design.car import Car
 from ..design.control.schedule import Schedule
 from .display import KMH
-from .plots import Axes, Figure
+from .plots import Axes, Figure, label_figure
 from .terminal import say, show_table
 
 
@@ -23,7 +23,7 @@ def show_car(car: Car) -> None:
             (name, role.name, f"inferred: {role.reason}" if role.reason else "stated")
             for name, role in roles.items()
         )
-        show_table(("Element", "Role", "From"), rows, most=None)
+        show_table(("Element", "Role", "From"), rows)
     if (schedule := car.schedule_in_use).lines:
         say("# The shift schedule. Paste it into the file to change it.")
         say("\n".join(_as_toml(schedule)))
@@ -46,9 +46,8 @@ def schedule_figure(schedule: Schedule) -> Figure:
     for place, (forth, back, title) in enumerate(pairs, 1):
         axes = figure.add_subplot(len(pairs), 1, place)
         draw_schedule_lines(axes, schedule, forth, back)
-        axes.set(xlabel="Speed [km/h]", ylabel="Pedal", xlim=(0, None), ylim=(0, 1.1))
-        axes.set_title(title, loc="left")
-        axes.spines[["top", "right"]].set_visible(False)
+        axes.set(xlim=(0, None), ylim=(0, 1.1))
+        label_figure(axes, title, "Speed [km/h]", "Pedal")
     return figure
 
 

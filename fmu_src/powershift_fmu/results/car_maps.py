@@ -16,7 +16,7 @@ from ..tables.timeline import Floats
 from .display import INK
 from .map_figure import draw_map
 from .page import OperatingPoints
-from .plots import Axes, Figure
+from .plots import Axes, Figure, label_figure
 
 SAMPLES = 121  # along each axis of what the model computes
 PANEL_WIDTH, PANEL_HEIGHT = 7.0, 4.4  # inches
@@ -36,9 +36,7 @@ def car_maps_figure(load: Load) -> Figure:
         draw_source(axes, load, name, None)
     if voltage:
         panels[-1].plot(100 * np.array(voltage.x), voltage.y, color=INK, marker=".")
-        panels[-1].spines[["top", "right"]].set_visible(False)
-        panels[-1].set(xlabel="Charge [%]", ylabel="Open-circuit voltage [V]")
-        panels[-1].set_title("Battery", loc="left")
+        label_figure(panels[-1], "Battery", "Charge [%]", "Open-circuit voltage [V]")
     return figure
 
 

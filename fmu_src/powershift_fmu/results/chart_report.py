@@ -38,20 +38,11 @@ def show_chart(assembly: Assembly) -> None:
     say(f"{design.name}: {design.description}")
     say(f"{len(design.shafts)} shafts, with {len(assembly.speeds.free)} independent speeds\n")
     if gears:
-        show_table(
-            ("Gear", "Elements", "Ratio", "Step", "Efficiency"),
-            (
-                (
-                    gear,
-                    " ".join(f.elements),
-                    f"{f.ratio:.4f}",
-                    _cell(f.step, ""),
-                    f"{f.efficiency:.4f}",
-                )
-                for gear, f in gears.items()
-            ),
-            most=None,
+        rows = (
+            (gear, " ".join(f.elements), f"{f.ratio:.4f}", _cell(f.step, ""), f"{f.efficiency:.4f}")
+            for gear, f in gears.items()
         )
+        show_table(("Gear", "Elements", "Ratio", "Step", "Efficiency"), rows)
     if gears and (elements := design.names(*LOCKING)):
         say(f"Torque of each closed element, for 1 N.m at {design.input}:")
         _show_elements(elements, {gear: facts.torques for gear, facts in gears.items()})
@@ -88,7 +79,7 @@ def _show_elements(names: list[str], rows: Mapping[str, Mapping[str, float | Non
             [gear, *(_cell(row[n], "free") if n in row else "" for n in some)]
             for gear, row in rows.items()
         )
-        show_table(("Gear", *some), cells, most=None)
+        show_table(("Gear", *some), cells)
 
 
 def _show_speeds(assembly: Assembly) -> None:
@@ -107,20 +98,14 @@ def _show_range(assembly: Assembly, variator: Part) -> None:
         say(f"Speed of {design.output} for 1 rad/s at {design.input}, by {variator.name}'s ratio:")
         ends = (f"At {variator[end]:g}" for end in ("min_ratio", "max_ratio"))
         rows = ([gear or "-", *(_cell(x, "free") for x in row)] for gear, row in ranges.items())
-        show_table(("Gear", *ends), rows, most=None)
+        show_table(("Gear", *ends), rows)
 
 
 def _show_modes(assembly: Assembly, gears: Mapping[str, GearFacts]) -> None:
-    rows = {gear: (facts.frequencies, facts.damping) for gear, facts in gears.items()}
-    rows["all open"] = modes(linear_model(assembly))
-    show_table(
-        ("Gear", "Natural frequencies, and their damping"),
-        (
-            (
-                gear,
-                ", ".join(f"{f:.4g} Hz ({d:.1%})" for f, d in zip(*found, strict=True)) or "none",
-            )
-            for gear, found in rows.items()
-        ),
-        most=None,
-    )
+    def described(frequencies: list[float], damping: list[float]) -> str:
+        pairs = zip(frequencies, damping, strict=True)
+        return ", ".join(f"{f:.4g} Hz ({d:.1%})" for f, d in pairs) or "none"
+
+    rows = [(gear, described(facts.frequencies, facts.damping)) for gear, facts in gears.items()]
+    rows.append(("all open", described(*modes(linear_model(assembly)))))
+    show_table(("Gear", "Natural frequencies, and their damping"), rows)

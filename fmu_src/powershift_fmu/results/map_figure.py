@@ -10,7 +10,7 @@ from ..tables.maps import Axis, Curve, Map
 from ..tables.timeline import Floats
 from .display import COLOURS, INK, displayed
 from .page import OperatingPoints
-from .plots import Axes, as_text
+from .plots import Axes, as_text, label_figure
 
 UNMEASURED, CONTOUR = "#e4e4e4", "#3c5a78"
 BINS = (40, 28)  # across and up, in which the operating points are gathered
@@ -29,11 +29,7 @@ def draw_map(
         axes.plot(x, y, style, color=INK, linewidth=1.6, label=as_text(name))
     if points is not None:
         _draw_points(axes, grid, points)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.set(xlabel=_label(x_axis), ylabel=_label(y_axis))
-    axes.set_title(as_text(title), loc="left")
-    if axes.get_legend_handles_labels()[1]:
-        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    label_figure(axes, title, _label(x_axis), _label(y_axis))
 
 
 def _draw_contours(axes: Axes, grid: Map, values: Floats, levels: ArrayLike) -> None:

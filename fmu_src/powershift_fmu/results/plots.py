@@ -64,7 +64,6 @@ def stacked_panels(
     grid = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)
     panels = list(grid[:, 0])
     for axes in panels:
-        axes.spines[["top", "right"]].set_visible(False)
         axes.grid(color="#e4e4e4", linewidth=0.6)
         axes.set_axisbelow(True)
     panels[-1].set(xlabel="Time [s]", xlim=(time[0], time[-1]))
@@ -78,8 +77,17 @@ def draw_line(
     axes.plot(*thinned(time, y), color=colour, label=label, linewidth=width)
 
 
+def label_figure(axes: Axes, title: str, across: str, up: str) -> None:
+    """For axes that stand alone."""
+    axes.set_title(as_text(title), loc="left")
+    axes.set_xlabel(across)
+    label_panel(axes, up)
+
+
 def label_panel(axes: Axes, text: str) -> None:
+    """Call this once its lines are drawn, since their names make the legend."""
     axes.set_ylabel(text)
+    axes.spines[["top", "right"]].set_visible(False)
     if axes.get_legend_handles_labels()[1]:
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 

@@ -39,9 +39,9 @@ def show_written(*paths: Path | None) -> None:
 def show_page(page: Page) -> None:
     """Print a run's tables and figures. Events tell of the shifts too."""
     if history := page.events or page.shifts:
-        show_table(*history)
+        show_table(*history, most=MAX_ROWS)
     for table in page.tables:
-        show_table(*table, most=None)
+        show_table(*table)
     for label, text in page.facts:
         say(f"{label:15} {text}")
     for line in (*page.problems, *page.notes):
@@ -49,7 +49,7 @@ def show_page(page: Page) -> None:
 
 
 def show_table(
-    headings: Sequence[str], rows: Iterable[Sequence[str]], most: int | None = MAX_ROWS
+    headings: Sequence[str], rows: Iterable[Sequence[str]], most: int | None = None
 ) -> None:
     table, rows = Table(*headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False), list(rows)
     for row in rows[:most]:

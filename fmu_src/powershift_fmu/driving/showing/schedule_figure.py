@@ -7,7 +7,7 @@ from ...model.car.driver import CREEPING
 from ...results.car_chart import draw_schedule_lines
 from ...results.display import INK, KMH
 from ...results.map_figure import LARGEST_DOT, SMALLEST_DOT, gathered
-from ...results.plots import Axes
+from ...results.plots import Axes, label_figure
 from ..judging.judged_drive import JudgedDrive
 
 LEAST_PEDAL = 0.5  # that the figure reaches up to
@@ -38,16 +38,9 @@ def draw_driven_schedule(axes: Axes, run: JudgedDrive, schedule: Schedule) -> No
             axes.plot(
                 speed[rows], pedal[rows], marker, mec=INK, mfc="white", mew=0.7, ms=4.5, label=label
             )
-    axes.set(
-        xlabel="Speed [km/h]",
-        ylabel="Pedal",
-        xlim=(0, 1.2 * spans[0][1]),
-        ylim=(-0.03, 1.1 * spans[1][1]),
-    )
+    axes.set(xlim=(0, 1.2 * spans[0][1]), ylim=(-0.03, 1.1 * spans[1][1]))
     for text in axes.texts:
         text.set_visible(False)  # the legend names the gears
     lines = "Schedule: upshifts solid, downshifts dashed"
-    axes.set_title(lines if schedule.lines else "Your controller's gears", loc="left")
-    axes.spines[["top", "right"]].set_visible(False)
-    if dots:
-        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    title = lines if schedule.lines else "Your controller's gears"
+    label_figure(axes, title, "Speed [km/h]", "Pedal")
