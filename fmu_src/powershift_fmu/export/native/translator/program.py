@@ -128,10 +128,11 @@ class Program:
     def text(self) -> str:
         """Return the constants and the functions. The records' typedefs must come before."""
         functions = [function.text for function in self.functions.values() if function]
+        words = set(re.findall(r"\w+", "".join(functions)))
         constants = [
             f"static const {declaration(kind, name)} = {literal(kind, value)};"
             for name, value in self.constants.items()
-            if (kind := constant_kind(value)) and re.search(rf"\b{name}\b", "".join(functions))
+            if (kind := constant_kind(value)) and name in words
         ]
         parts = ["\n".join(constants).replace("const const char *", "const char *const ")]
         used = {"layout": "static const"} if re.search(r"\blayout\.", "".join(functions)) else {}

@@ -62,9 +62,11 @@ class Source:
             getattr(definition, "__globals__", {}),
         )
         self.locals = {*code.co_varnames, *code.co_cellvars, *code.co_freevars} if code else set()
+        self.names = [node for node in ast.walk(self.tree) if isinstance(node, ast.Name)]
+        tokens = tokenize.generate_tokens(io.StringIO(text).readline) if "#" in text else ()
         self.comments = {
             token.start[0]: token.string.lstrip("# ")
-            for token in tokenize.generate_tokens(io.StringIO(text).readline)
+            for token in tokens
             if token.type == tokenize.COMMENT and not re.match(r"# (fmt|noqa|type):", token.string)
         }
 
@@ -77,13 +79,11 @@ class Source:
 
     def stores(self) -> Counter[str]:
         """Count the places that set each name."""
-        names = (node for node in ast.walk(self.tree) if isinstance(node, ast.Name))
-        return Counter(node.id for node in names if isinstance(node.ctx, ast.Store))
+        return Counter(node.id for node in self.names if isinstance(node.ctx, ast.Store))
 
     def read_after(self, statement: ast.stmt) -> set[str]:
-        names = (node for node in ast.walk(self.tree) if isinstance(node, ast.Name))
         last = statement.end_lineno or statement.lineno
-        return {node.id for node in names if node.lineno > last and isinstance(node.ctx, ast.Load)}
+        return {x.id for x in self.names if x.lineno > last and isinstance(x.ctx, ast.Load)}
 
     def remarks(self, node: ast.stmt) -> list[str]:
         """Return the blank line and the comments that go with a statement, once."""
