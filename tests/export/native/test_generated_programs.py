@@ -10,7 +10,7 @@ from powershift_fmu import PowershiftError
 from powershift_fmu.design.user_class.loading import model_of
 from powershift_fmu.export.native.library import library
 from powershift_fmu.export.native.model_code import model_sources
-from powershift_fmu.export.native.self_check import NATIVE_LIMIT, Compiled
+from powershift_fmu.export.native.self_check import Compiled, NativeLimit
 from programs import FLOATS, INTEGERS, controller_source, sharing_program, sharing_source
 from support import bits
 
@@ -23,7 +23,7 @@ def outcome(call, *arguments):
         with np.errstate(all="ignore"):
             return call(*arguments)
     except PowershiftError as error:
-        return str(error)
+        return error
 
 
 @pytest.mark.soak(but_the_first=1)
@@ -44,11 +44,11 @@ def test_each_step_gives_the_same_or_fails_in_both(seed, tmp_path):
             native = outcome(compiled.step, state, inputs, 0.25)
             python = outcome(model.step, parameters, prepared, state, inputs)
             case = which, state, inputs, native, python
-            if isinstance(python, str):
-                assert isinstance(native, str), case
-                seen[python.split(": ")[1] if ", line" in python else "output"] += 1
-            elif isinstance(native, str):
-                assert NATIVE_LIMIT in native, case
+            if isinstance(python, PowershiftError):
+                assert isinstance(native, PowershiftError), case
+                seen[str(python).split(": ")[1] if ", line" in str(python) else "output"] += 1
+            elif isinstance(native, PowershiftError):
+                assert isinstance(native, NativeLimit), case
                 seen["native limit"] += 1
             else:
                 # An int has no negative zero, so where ints stand for floats that sign may differ.
@@ -77,7 +77,7 @@ def test_what_gets_two_names_is_right_or_refused(tmp_path):
     random, taken, refused = Random(0), [], 0
     while len(taken) < 50:
         body = sharing_program(random)
-        if isinstance(outcome(model_sources, model_with([body]), {}), str):
+        if isinstance(outcome(model_sources, model_with([body]), {}), PowershiftError):
             refused += 1
         else:
             taken.append(body)

@@ -15,7 +15,7 @@ from powershift_fmu import Input, Output, Parameter, PowershiftError
 from powershift_fmu.design.user_class.loading import model_of
 from powershift_fmu.export.native.library import library
 from powershift_fmu.export.native.model_code import is_exact, model_sources
-from powershift_fmu.export.native.self_check import Compiled, check_against_python
+from powershift_fmu.export.native.self_check import Compiled, NativeLimit, check_against_python
 from powershift_fmu.model.user.declared import new_instance
 from support import WARNINGS, bits
 
@@ -121,12 +121,26 @@ def test_what_c_cannot_follow_fails_with_its_cause():
     compiled, state = compiled_and_start(Limits)
     with pytest.raises(PowershiftError, match=r"line \d+: KeyError"):
         compiled.step(state, [0], 0.1)
-    with pytest.raises(PowershiftError, match=r"xs of np\.interp must not fall"):
+    with pytest.raises(NativeLimit, match=r"xs of np\.interp must not fall"):
         compiled.step(state, [4], 0.1)
-    with pytest.raises(PowershiftError, match=r"self\.count = 0\.5 must be a whole number"):
+    with pytest.raises(NativeLimit, match=r"self\.count = 0\.5 must be a whole number"):
         compiled.step([0.0, 0.5, *state[2:]], [1], 0.1)
-    with pytest.raises(PowershiftError, match=r"self\.n sets a length, which is fixed"):
+    with pytest.raises(NativeLimit, match=r"self\.n sets a length, which is fixed"):
         compiled_and_start(Limits, taps=4)
+
+
+class Quoting:
+    out: Annotated[float, Output()] = 0.0
+
+    def step(self, Ts):
+        raise ValueError("this fails in native code and in Python")
+
+
+def test_the_users_words_do_not_make_a_native_limit():
+    compiled, state = compiled_and_start(Quoting)
+    with pytest.raises(PowershiftError, match="in native code") as caught:
+        compiled.step(state, [], 0.1)
+    assert not isinstance(caught.value, NativeLimit)
 
 
 class Unguarded(Three):

@@ -16,7 +16,7 @@ from .model_code import is_exact
 STEPS = 1000
 TOLERANCE = 1e-9  # of one step that uses functions whose last bit depends on the platform
 USUAL_SIZES = {"rad/s": 400.0, "N.m": 300.0, "Pa": 2e6, "m/s": 40.0, "K": 400.0, "W": 1e5, "J": 1e5}
-NATIVE_LIMIT = "in native code"  # in the message of a failure that Python does not have
+NATIVE_ONLY = 1.0  # python.c's code, in a refusal's last number
 
 
 class NativeLimit(PowershiftError):
@@ -57,8 +57,8 @@ class Compiled:
     ) -> list[float]:
         function.restype, row, refusal = ctypes.c_bool, _doubles(state), _Refusal()
         if not function(self.parameters, _doubles(inputs), row, ctypes.byref(refusal), *others):
-            message = str(refusal)
-            raise NativeLimit(message) if NATIVE_LIMIT in message else PowershiftError(message)
+            error = NativeLimit if refusal.numbers[-1] == NATIVE_ONLY else PowershiftError
+            raise error(str(refusal))
         return list(row)
 
 

@@ -1,8 +1,7 @@
 /* Python's arithmetic, for a user's controller. What Python refuses fails the step here too.
  *
  * The first failure is kept, and the step runs on to its end with harmless values. An int has 64
- * bits, without the most negative value. A message with "in native code" names a limit that Python
- * does not have. */
+ * bits, without the most negative value. */
 
 #define PYTHON_LARGEST 9223372036854775807LL
 #define PYTHON_EXACT 9007199254740992.0 /* a double holds every integer below */
@@ -13,10 +12,23 @@ typedef struct {
     const char *name;
 } PythonFile;
 
-static inline int python_fail(const char *message, PythonFile at, int line) {
+/* Where a step fails. This code is a refusal's last number, which no format here prints. */
+#define PYTHON_TOO 0.0
+#define PYTHON_NATIVE_ONLY 1.0
+
+static inline int python_stop(double code, const char *message, PythonFile at, int line) {
     if (!at.refusal->format)
-        *at.refusal = (PowershiftRefusal){"%s, line %.0f: %s", {line}, {at.name, message}};
+        *at.refusal =
+            (PowershiftRefusal){"%s, line %.0f: %s", {line, 0, 0, code}, {at.name, message}};
     return 0;
+}
+
+static inline int python_fail(const char *message, PythonFile at, int line) {
+    return python_stop(PYTHON_TOO, message, at, line);
+}
+
+static inline int python_native_limit(const char *message, PythonFile at, int line) {
+    return python_stop(PYTHON_NATIVE_ONLY, message, at, line);
 }
 
 static inline bool python_require(bool holds, const char *message, PythonFile at, int line) {
@@ -24,9 +36,9 @@ static inline bool python_require(bool holds, const char *message, PythonFile at
 }
 
 static inline void python_check(double value, double limit, const char *name, const char *rule,
-                                PowershiftRefusal *refusal) {
+                                double code, PowershiftRefusal *refusal) {
     if (!(fabs(value) <= limit) && !refusal->format)
-        *refusal = (PowershiftRefusal){"%s = %r %s", {value}, {name, rule}};
+        *refusal = (PowershiftRefusal){"%s = %r %s", {value, 0, 0, code}, {name, rule}};
 }
 
 static inline int python_zero_division(PythonFile at, int line) {
@@ -34,7 +46,7 @@ static inline int python_zero_division(PythonFile at, int line) {
 }
 
 static inline int python_overflow(PythonFile at, int line) {
-    return python_fail("OverflowError: an int has only 64 bits in native code", at, line);
+    return python_native_limit("OverflowError: an int has only 64 bits in native code", at, line);
 }
 
 /* ---- Lists and loops ---- */
@@ -46,7 +58,8 @@ static inline long long python_index(long long k, long long length, PythonFile a
 
 static inline bool python_goes_on(long long rounds, PythonFile at, int line) {
     const char *const endless = "a while loop has at most 100000 rounds in native code";
-    return python_require(rounds < PYTHON_MOST_ROUNDS, endless, at, line) && !at.refusal->format;
+    if (rounds >= PYTHON_MOST_ROUNDS) python_native_limit(endless, at, line);
+    return !at.refusal->format;
 }
 
 /* ---- Integers ---- */
@@ -107,7 +120,7 @@ static inline long long python_int(double whole, PythonFile at, int line) {
 static inline double python_mixed(double x, PythonFile at, int line) {
     const char *const rounded = "OverflowError: an int among floats must stay below 2**53 in native "
                                 "code: write 0.0 for 0, or use float()";
-    return isfinite(x) && fabs(x) >= PYTHON_EXACT ? python_fail(rounded, at, line) : x;
+    return isfinite(x) && fabs(x) >= PYTHON_EXACT ? python_native_limit(rounded, at, line) : x;
 }
 
 static inline double python_real(long long k, PythonFile at, int line) {
@@ -158,6 +171,6 @@ static inline double python_call2(double (*f)(double, double), volatile double x
 
 static inline double python_power(double a, double b, PythonFile at, int line) {
     if (a < 0.0 && isfinite(a) && isfinite(b) && b != floor(b))
-        return python_fail("ValueError: a power cannot be complex in native code", at, line);
+        return python_native_limit("ValueError: a power cannot be complex in native code", at, line);
     return python_call2(pow, a, b, at, line);
 }

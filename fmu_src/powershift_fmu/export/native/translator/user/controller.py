@@ -176,7 +176,7 @@ class Controller:
             stores.append(f"s->{field} = {value};")
             if slot.is_output and place.kind in (float, int):
                 name = f"the output {self.model.name}.{v.name}"
-                checks.append(_check(value, repr(v.limits[1]), name, v.requirement))
+                checks.append(_check(value, repr(v.limits[1]), name, v.requirement, "PYTHON_TOO"))
             elif place.kind is int:
                 checks.append(_check(value, repr(float(LARGEST_EXACT)), v.name, WHOLE))
             elif place.kind is float:
@@ -196,9 +196,9 @@ def _load(place: str, kind: Any, text: str) -> str:
     return f"{place} = {text if kind is float else f'({c_type(kind)}){text}'};"
 
 
-def _check(value: str, limit: str, name: str, rule: str) -> str:
+def _check(value: str, limit: str, name: str, rule: str, code: str = "PYTHON_NATIVE_ONLY") -> str:
     texts = string(name.replace("%", " percent")), string(rule)
-    return f"python_check({value}, {limit}, {', '.join(texts)}, refusal);"
+    return f"python_check({value}, {limit}, {', '.join(texts)}, {code}, refusal);"
 
 
 def _check_whole(value: str, variable: Variable) -> str:

@@ -188,8 +188,8 @@ class Lists(Walks):
         problem = string(
             f"ValueError: {ast.unparse(node)} sets a length, which is fixed in native code"
         )
-        test = self.checked(node, "require", bool, f"{value.text} == {start}", problem)
-        self.guards.append(f"(void){test.text}")
+        fail = self.checked(node, "native_limit", int, problem)
+        self.guards.append(f"(void)({value.text} == {start} || {fail.text})")
         return integer(int(start))
 
     def stored(self, node: ast.AST, items: Items) -> Value:

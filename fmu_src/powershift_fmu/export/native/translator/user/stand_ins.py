@@ -4,6 +4,10 @@ from collections.abc import Sequence
 from math import isfinite, isnan
 
 
+class NativeLimitError(ValueError):
+    """The stand-in refuses what the function itself would take."""
+
+
 def clip(x: float, low: float, high: float) -> float:
     """NumPy's clip, in which the upper limit wins."""
     if isnan(low) or x < low:
@@ -30,7 +34,7 @@ def interp(x: float, xs: Sequence[float], ys: Sequence[float], left: float, righ
     k = 0
     for point in range(1, len(xs)):
         if not float(xs[point - 1]) <= float(xs[point]):
-            raise ValueError("the xs of np.interp must not fall in native code")
+            raise NativeLimitError("the xs of np.interp must not fall in native code")
         if float(xs[point]) <= x:
             k = point
     if x < float(xs[0]):

@@ -6,6 +6,7 @@ from typing import Any
 from ..source import braces, string
 from .assignments import Assignments, as_lines
 from .places import Alias
+from .stand_ins import NativeLimitError
 from .values import Nothing, Value, c_type, can_change, integer, is_compound, is_scalar
 from .walks import Walk, Walker
 
@@ -66,15 +67,16 @@ class Statements(Assignments):
         error = node.exc
         parts = [getattr(error, "func", error or node), *getattr(error, "args", [])[:1]]
         self.is_reachable = False
-        return self.failing(node, ": ".join(map(_words, parts)))
+        helper = "native_limit" if self.outer(parts[0]) is NativeLimitError else "fail"
+        return self.failing(node, ": ".join(map(_words, parts)), helper)
 
     def on_Assert(self, node: ast.Assert) -> list[str]:
         test = self.condition(node.test).text
         message = f"AssertionError: {_words(node.msg or node.test)}"
         return braces(f"if (!({test})) {{", self.failing(node, message))
 
-    def failing(self, node: ast.AST, message: str) -> list[str]:
-        fail = self.checked(node, "fail", Nothing, string(message.replace("%", " percent")))
+    def failing(self, node: ast.AST, message: str, helper: str = "fail") -> list[str]:
+        fail = self.checked(node, helper, Nothing, string(message.replace("%", " percent")))
         result = self.program.settled.get(self.key, Nothing)
         return as_lines(
             [fail.text, "return" + f" ({c_type(result)}){{0}}" * (result is not Nothing)]
