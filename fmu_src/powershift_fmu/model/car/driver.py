@@ -25,10 +25,12 @@ GAIN_BELOW_SHUFFLE = 6.0  # the least ratio of the shuffle frequency to that gai
 FEEDBACK_LAG = 1.2
 GEARING_FILTER_TIME = 0.3  # s; the driver tells the gear from the filtered speeds
 INTEGRAL_LIMIT = 1.5  # m/s2
-STOPPING, HOLDING = 0.5, 2.5  # m/s2; the least braking to a stop, and the reserve at rest
-LATE = 0.5  # m/s too fast, with a stop just ahead
-BRAKE_RATE, BRAKE_RELEASE = 4.0, 0.5  # of the pedal, each second
-CREEPING = 0.1  # m/s; a slower car counts as standing
+STOPPING = 0.4  # m/s2 at the end of a stop
+EASING_TIME = 1.0  # s; before that end, the braking is harder by the speed over this
+HOLDING = 2.5  # m/s2; the brake's reserve at rest
+BRAKE_RATE = 4.0  # of the pedal, each second
+CREEPING = 0.1  # m/s; a slower car has not yet moved off
+STANDING = 1e-3  # m/s
 SHUTTLE_BELOW = 3.0  # m/s; at a higher speed the selector stays as it is
 
 Target = Annotated[float, Q("m/s", "Target speed of the drive cycle")]
@@ -131,14 +133,11 @@ def step(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None
         s.target_speed = u.vehicle_speed
         return
     filter_inputs(p, s, u, work.Ts)
-    is_late = s.direction * (u.vehicle_speed - s.target_speed) > LATE
-    if not u.cycle_ahead and (is_late or not s.target_speed):
+    if abs(u.cycle_ahead) < STANDING:
         s.throttle, s.learned = 0.0, 0.0
         brake = stopping(p, s, u)
     else:
         brake = follow(layout, p, s, u, work.Ts)
-    if not u.cycle_ahead:  # or the pedal would flutter between stopping and following
-        brake = max(brake, s.brake - BRAKE_RELEASE * work.Ts)
     s.brake = min(brake, s.brake + BRAKE_RATE * work.Ts)
     read_cycle(p, s, u)
 
@@ -174,12 +173,13 @@ def holding(p: Parameters, pushing: float) -> float:
 
 
 def stopping(p: Parameters, s: State, u: Inputs) -> float:
-    """Return the brake that stops the car and holds it, against a hill and a converter."""
-    pushing = abs(vehicle.resistance(p.car, 0.0, s.grade)) + max(driving_force(p, s, u), 0.0)
-    if s.direction * u.vehicle_speed < CREEPING:
-        return max(holding(p, pushing), s.brake)
-    slowing = STOPPING + MAX_GAIN * abs(u.vehicle_speed)
-    return brake_pedal(p.car, moved_mass(p) * slowing + pushing)
+    """Return the brake that eases the car to a stop, and holds it only once it stands."""
+    speed, creep = s.direction * u.vehicle_speed, max(driving_force(p, s, u), 0.0)
+    hill = s.direction * vehicle.resistance(p.car, 0.0, s.grade)
+    if speed < STANDING:
+        return max(holding(p, abs(hill) + creep), s.brake)
+    slowing = max(STOPPING + speed / EASING_TIME, abs(s.target_speed) / LOOK_AHEAD)
+    return brake_pedal(p.car, p.car.mass * slowing + creep - hill)
 
 
 def follow(layout: Layout, p: Parameters, s: State, u: Inputs, Ts: float) -> float:
@@ -199,12 +199,11 @@ def follow(layout: Layout, p: Parameters, s: State, u: Inputs, Ts: float) -> flo
     force += copysign(rolling, s.target_speed if s.target_speed else u.cycle_ahead)
     force += mass * (planned + gain * s.error) + moved_mass(p) * s.learned
     if p.most_force:
-        throttle, brake = shared_pedals(
+        s.throttle, brake = shared_pedals(
             p.car, s.direction * force, u.vehicle_speed, p.most_force, p.most_power
         )
     else:
-        throttle, brake = pedals(layout, p.car, s.direction * force, s.felt_w1, leverage)
-    s.throttle = throttle if u.cycle_ahead else 0.0
+        s.throttle, brake = pedals(layout, p.car, s.direction * force, s.felt_w1, leverage)
 
     speed = s.direction * u.vehicle_speed
     if speed < CREEPING:  # a hill start: brake until the drive has built up
