@@ -65,8 +65,8 @@ def module_of(file):
 
 
 def test_no_files_import_each_other_in_a_circle():
-    """Imports for types alone count too. Only the translator is recursive, as its grammar is."""
-    modules = {module_of(x): x for x in SOURCE.rglob("*.py") if "translator" not in x.parts}
+    """Imports for types alone count too."""
+    modules = {module_of(x): x for x in SOURCE.rglob("*.py")}
     graph = {
         module: {name if name in modules else name.rpartition(".")[0] for name in imports(file)}
         for module, file in modules.items()

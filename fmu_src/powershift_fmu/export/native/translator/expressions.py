@@ -3,15 +3,18 @@
 import ast
 import builtins
 import math
+import sys
 from collections import ChainMap
+from collections.abc import Callable, Sequence
 from enum import IntEnum
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from .kinds import (
     SCALARS,
     Array,
     Kind,
+    Kinds,
     Record,
     braced,
     constant_kind,
@@ -22,9 +25,6 @@ from .kinds import (
     literal,
 )
 from .source import Source, identifier, local_name
-
-if TYPE_CHECKING:
-    from .program import Program
 
 CHOICE, OR, AND, COMPARISON, SUM, PRODUCT, UNARY, ATOM = range(8)  # how tightly they bind
 FILLED = "filled_layout"  # the layout's writable twin, whose floats are set after compiling
@@ -54,9 +54,32 @@ class Code(NamedTuple):
         return f"*{self.text}" if self.pointer else self.text
 
 
+class Function(NamedTuple):
+    name: str
+    kinds: Sequence[Kind]  # of its arguments
+    passing: list[str]  # for each argument: "value", "pointer" or "fixed"
+    result: Kind
+    writes: bool  # into its arguments
+    refuses: bool
+    text: str
+
+    def call(self, arguments: Sequence[Code]) -> Code:
+        texts = [
+            _pointer_to(code) if how == "pointer" else code.value
+            for code, how in zip(arguments, self.passing, strict=True)
+            if how != "fixed"
+        ]
+        return Code(f"{self.name}({', '.join(texts + ['refusal'] * self.refuses)})", self.result)
+
+
 class Expressions(ast.NodeVisitor):
-    def __init__(self, program: "Program", source: Source) -> None:
-        self.program, self.source = program, source
+    def __init__(
+        self, source: Source, kinds: Kinds, constants: dict[str, Any], filled_kind: Kind | None,
+        function: Callable[[Any, Sequence[Kind]], Function],
+    ) -> None:  # fmt: skip
+        """All but `source` are the whole program's. `function` translates one that is called."""
+        self.source, self.kinds, self.constants = source, kinds, constants
+        self.filled_kind, self.function = filled_kind, function
         self.scope: ChainMap[str, Code] = ChainMap()
         self.read: set[str] = set()
         self.standing_alone: ast.AST | None = None  # the one call that may have effects
@@ -101,7 +124,7 @@ class Expressions(ast.NodeVisitor):
         if value == math.inf:
             return Code("HUGE_VAL", float)
         name = local_name(name) if name.isupper() else f"{name}_constant"
-        constants, hidden = self.program.constants, set(map(local_name, self.source.locals))
+        constants, hidden = self.constants, set(map(local_name, self.source.locals))
         if repr(constants.get(name, value)) != repr(value):  # another module has that name too
             name = f"{self.source.globals['__name__'].rpartition('.')[2].upper()}_{name}"
         while name in hidden or repr(constants.setdefault(name, value)) != repr(value):
@@ -114,9 +137,7 @@ class Expressions(ast.NodeVisitor):
         record = self.of(node.value)
         if not isinstance(record.kind, Record) or node.attr not in record.kind.fields:
             raise self.source.error(node)
-        if record.kind == self.program.filled_kind and has_floats(
-            record.kind.fields[node.attr].kind
-        ):
+        if record.kind == self.filled_kind and has_floats(record.kind.fields[node.attr].kind):
             record = record._replace(text=FILLED)
         return member(record, node.attr, raw=isinstance(node.ctx, ast.Store))
 
@@ -179,7 +200,7 @@ class Expressions(ast.NodeVisitor):
             old = self.of(node.func.value)
             return self.record(node, old.kind, [], old)
         if is_record(called):
-            return self.record(node, self.program.kinds.of_hint(called), node.args)
+            return self.record(node, self.kinds.of_hint(called), node.args)
         if node.keywords:
             raise self.source.error(node, "must give its arguments by position")
         read = set(self.read)
@@ -192,12 +213,12 @@ class Expressions(ast.NodeVisitor):
             # C's fmin and fmax treat NaN and the two zeros otherwise.
             name = LIBRARY.get(called) or f"python_{called.__name__}"
             return Code(f"{name}({', '.join(self.of(x, float).text for x in node.args)})", float)
-        if not hasattr(called, "__globals__") or self.program.is_foreign(called):
+        if not hasattr(called, "__globals__") or _is_standard(called):
             raise self.source.error(node)
 
         arguments = list(map(self.argument, node.args))
         try:
-            function = self.program.function(called, [argument.kind for argument in arguments])
+            function = self.function(called, [argument.kind for argument in arguments])
         except TypeError as error:
             raise self.source.error(node, str(error)) from None
         if (function.writes or function.refuses) and node is not self.standing_alone:
@@ -230,6 +251,19 @@ class Expressions(ast.NodeVisitor):
         named = not isinstance(node, ast.Tuple)
         items = [f".{identifier(name)} = {text}" if named else text for name, text in texts.items()]
         return Code(f"({kind.name}){braced(items)}", kind, UNARY)
+
+
+def _is_standard(function: Callable[..., Any]) -> bool:
+    return function.__module__.partition(".")[0] in sys.stdlib_module_names
+
+
+def _pointer_to(code: Code) -> str:
+    assert isinstance(code.kind, Record)
+    if code.pointer:
+        return code.text
+    if code.binding == ATOM and not code.text.endswith(")"):
+        return f"&{code.text}"
+    return f"(const {code.kind.name}[]){{{code.text}}}"  # a value has no address
 
 
 def member(record: Code, name: str, raw: bool = False) -> Code:

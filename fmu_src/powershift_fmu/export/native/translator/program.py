@@ -2,11 +2,10 @@
 
 import inspect
 import re
-import sys
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, get_type_hints
+from typing import Any, get_type_hints
 
-from .expressions import ATOM, FILLED, Code, Expressions
+from .expressions import FILLED, Code, Expressions, Function
 from .kinds import (
     SCALARS,
     Array,
@@ -34,24 +33,6 @@ HELPERS = {
 }
 
 
-class Function(NamedTuple):
-    name: str
-    kinds: Sequence[Kind]  # of its arguments
-    passing: list[str]  # for each argument: "value", "pointer" or "fixed"
-    result: Kind
-    writes: bool  # into its arguments
-    refuses: bool
-    text: str
-
-    def call(self, arguments: Sequence[Code]) -> Code:
-        texts = [
-            _pointer_to(code) if how == "pointer" else code.value
-            for code, how in zip(arguments, self.passing, strict=True)
-            if how != "fixed"
-        ]
-        return Code(f"{self.name}({', '.join(texts + ['refusal'] * self.refuses)})", self.result)
-
-
 class Program:
     def __init__(self, prefix: str, names: dict[Any, str]) -> None:
         self.kinds = Kinds(prefix, names)
@@ -66,9 +47,6 @@ class Program:
         self.fixed, self.fixed_kind = layout, self.kinds.of_hint(type(layout), layout)
         if but_its_floats and has_floats(self.fixed_kind):
             self.filled_kind = self.fixed_kind
-
-    def is_foreign(self, function: Callable[..., Any]) -> bool:
-        return function.__module__.partition(".")[0] in sys.stdlib_module_names
 
     def function(self, python: Callable[..., Any], kinds: Sequence[Kind]) -> Function:
         """Translate a function for these arguments. A TypeError says why the call cannot be."""
@@ -89,7 +67,9 @@ class Program:
         names = list(inspect.signature(python).parameters)
         if len(names) != len(kinds) or len(hints) != len(names) + 1:
             raise TypeError("must give every argument of a function that has all its annotations")
-        expressions = Expressions(self, source)
+        expressions = Expressions(
+            source, self.kinds, self.constants, self.filled_kind, self.function
+        )
         statements = Statements(expressions, result := self.kinds.of_hint(hints["return"]))
 
         passing, parameters, scope = [], [], {}
@@ -142,12 +122,3 @@ class Program:
             parts.append(f"{storage} {declaration(self.fixed_kind, name)} = {data};")
         parts += [text for name, text in HELPERS.items() if name in "".join(functions)]
         return "\n\n".join(filter(None, parts + functions))
-
-
-def _pointer_to(code: Code) -> str:
-    assert isinstance(code.kind, Record)
-    if code.pointer:
-        return code.text
-    if code.binding == ATOM and not code.text.endswith(")"):
-        return f"&{code.text}"
-    return f"(const {code.kind.name}[]){{{code.text}}}"  # a value has no address

@@ -10,7 +10,8 @@ from .frame import WRITES
 from .lists import Items
 from .names import local_name
 from .objects import attribute_mark
-from .places import Alias, Place
+from .places import Alias
+from .state import Place
 from .values import (
     UNKNOWN,
     Constant,

@@ -69,7 +69,7 @@ class BuiltIns(Objects):
     def get(self, node: ast.Call, table: dict[Any, Any]) -> Value:
         default = self.of(node.args[1]).python if len(node.args) == 2 else UNKNOWN
         if default is UNKNOWN:
-            raise self.outside(node, "write TABLE[key] if key in TABLE else default")
+            raise self.outside(node, cures.FOR_METHODS["get"])
         index = self.index_of_key(node, list(table), node.args[0], may_be_missing=True)
         return self.picked([*table.values(), default], index)
 

@@ -45,8 +45,7 @@ class Constants(Arithmetic):
         try:
             parts = [take(choice, key) for choice in owner.kind.choices]
         except (AttributeError, LookupError, TypeError):
-            instead = "check its spelling, or give it a value"
-            raise self.refusal(node, "is not defined", instead) from None
+            raise self.undefined(node) from None
         return self.picked(parts, owner)
 
     def index_of_key(
@@ -57,7 +56,7 @@ class Constants(Arithmetic):
         if any(test.known for test in tests):
             return integer([test.known for test in tests].index(True))
         if not may_be_missing and isinstance(getattr(key, "value", None), str):
-            raise self.refusal(node, "has no such key", "check its spelling, or give it a value")
+            raise self.refusal(node, "has no such key", cures.SPELLING)
         missing = self.checked(node, "fail", int, string("KeyError: the dict has no such key"))
         chain = "".join(f"{test.text} ? {k} : " for k, test in enumerate(tests))
         last = len(keys) if may_be_missing else missing.text

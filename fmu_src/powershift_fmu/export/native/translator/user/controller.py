@@ -16,11 +16,11 @@ from .....model.user.forms import LARGEST_EXACT, Unfit, fits, from_numpy
 from .....model.user.memory import Slot
 from .....model.user.model import UserModel
 from ..source import Source, TranslationError, identifier, string
+from .definitions import definition
 from .objects import attribute_mark
 from .obstacles import place_of, state_refusal
-from .places import BeginAgain, Findings, Place
 from .program import Function, Program
-from .state import State
+from .state import BeginAgain, Findings, Place, State
 from .values import Value, c_type, scalar
 
 WHOLE = "must be a whole number below 2**53 in native code"
@@ -61,7 +61,7 @@ class Controller:
             raise self.program.doubt
 
     def _translate(self, state: State, findings: Findings) -> None:
-        self.program = program = Program(state, findings)
+        self.program = program = Program(state, findings, definition)
         for number in self._numbers():
             program.note(number.place.owners, number.place.kind, number.slot.kind)
         for number, value in self._first_numbers():

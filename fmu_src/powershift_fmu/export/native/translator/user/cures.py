@@ -20,6 +20,9 @@ SEPARATE_COPY = (
     "keep it in one place and use it from there; or, where two are meant, give each its own, "
     "with list(), .copy() or another call of the class"
 )
+SPELLING = "check its spelling, or give it a value"
+EVEN_ROWS = "give a table rows of one length, with numbers only"
+ONE_KEY = "look up one key, as in TABLE[key]"
 NUMPY_TYPE = "make it float64, with float() or .astype(float)"
 NUMPY_BOOL = "put bool() around the comparison"
 IN_A_CONSTANT = "call it on constants, at the top of the file, or write out its formula"
@@ -129,7 +132,7 @@ def for_kind(kind: Any, otherwise: str) -> str:
     if isinstance(kind, Several):
         return "give each result a name, as in a, b = f(x)"
     if isinstance(kind, Object) and kind.cls is dict:
-        return "look up one key, as in TABLE[key]"
+        return ONE_KEY
     if isinstance(kind, Object):
         return "use its attributes and methods by name"
     if not isinstance(kind, Constant):
@@ -140,11 +143,11 @@ def for_kind(kind: Any, otherwise: str) -> str:
     if isinstance(python, np.ndarray | np.generic):
         return NUMPY_TYPE
     if isinstance(python, list | tuple):
-        return "give a table rows of one length, with numbers only"
+        return EVEN_ROWS
     if isinstance(python, set | frozenset | range):
         return "use a tuple"
     if isinstance(python, Mapping):
-        return "look up one key, as in TABLE[key]" if type(python) is dict else "use a plain dict"
+        return ONE_KEY if type(python) is dict else "use a plain dict"
     return "use a float, an int of 64 bits, one member of an Enum, or a list of those"
 
 

@@ -36,7 +36,7 @@ class Expressions(Callees):
         if node.id in self.source.locals:
             instead = "give it a value before the `if` or the loop"
             raise self.refusal(node, "is not set on every way to here", instead)
-        raise self.refusal(node, "is not defined", "check its spelling, or give it a value")
+        raise self.undefined(node)
 
     def visit_Attribute(self, node: ast.Attribute) -> Value:
         if (python := self.outer(node)) is not UNKNOWN:

@@ -4,13 +4,14 @@ import ast
 import builtins
 from collections import ChainMap
 from collections.abc import Callable, Hashable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .....model.user.forms import LARGEST_EXACT
 from ..expressions import SUM, UNARY
 from ..source import Source, TranslationError
 from . import cures
 from .names import with_private_names
+from .program import Function, Program
 from .values import (
     UNKNOWN,
     Constant,
@@ -28,14 +29,11 @@ from .values import (
     variable,
 )
 
-if TYPE_CHECKING:
-    from .program import Function, Program
-
 WRITES = "writes"  # any other effect is the mark of a list or an object that is replaced
 
 
 class Frame(ast.NodeVisitor):
-    def __init__(self, program: "Program", python: Any, key: Hashable) -> None:
+    def __init__(self, program: Program, python: Any, key: Hashable) -> None:
         self.program, self.python, self.key, self.source = program, python, key, Source(python)
         self.tree = with_private_names(self.source.tree, python.__qualname__)
         self.stores = self.source.stores()
@@ -57,6 +55,9 @@ class Frame(ast.NodeVisitor):
 
     def misfit(self, node: ast.AST, kind: Any, instead: str) -> TranslationError:
         return self.refusal(node, f"is {described(kind)}", cures.for_kind(kind, instead))
+
+    def undefined(self, node: ast.AST) -> TranslationError:
+        return self.refusal(node, "is not defined", cures.SPELLING)
 
     def generic_visit(self, node: ast.AST) -> Any:
         raise self.outside(node, cures.for_syntax(node))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..source import string
 from . import cures
-from .places import Place
+from .state import Place
 from .values import (
     UNKNOWN,
     Mixed,

@@ -10,7 +10,7 @@ from .....model.user.forms import class_numbers, goes_by_value
 from ..source import TranslationError
 from . import cures
 from .calls import Arguments, Calls
-from .places import Place
+from .state import Place
 from .values import UNKNOWN, Constant, Object, Value, contents, is_compound, storage
 
 
@@ -31,7 +31,7 @@ class Objects(Calls):
             self.needs |= {attribute_mark(kind, name)} - self.assigned
             return self.part(owner, self.field(owner, name))
         if found is UNKNOWN:
-            raise self.refusal(node, "is not defined", "check its spelling, or give it a value")
+            raise self.undefined(node)
         if (python := self.program.constant_of(kind, name)) is UNKNOWN:
             raise self.outside(node, "call a method where it is named, and use a plain @property")
         return self.part(owner, Place("", Constant.among(python)))

@@ -6,8 +6,6 @@ it, and the two agree only if nothing else refers to it from then on.
 
 import ast
 import operator
-from collections.abc import Hashable
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,13 +15,13 @@ from ..expressions import ATOM, UNARY
 from . import cures
 from .constants import Constants
 from .names import field_name
+from .state import UNREAD_TEXT, BeginAgain, Place
 from .values import (
     NUMPYS,
     UNKNOWN,
     Constant,
     NumpyBool,
     Object,
-    Owners,
     Row,
     Value,
     can_change,
@@ -42,29 +40,6 @@ from .values import (
     plain,
     storage,
 )
-
-# Objects that differ only in a text that nothing reads, such as a name, are alike in C.
-UNREAD_TEXT = Constant(("",), "unread")
-
-
-class Place(NamedTuple):
-    text: str
-    kind: Any  # that C holds there
-    owners: Owners = frozenset()
-    is_in_array: bool = False
-
-
-@dataclass
-class Findings:
-    """What changes the types of the state or of new objects, once the translation finds it."""
-
-    given_floats: set[Hashable] = field(default_factory=set)  # owners that start with ints
-    texts_read: set[Hashable] = field(default_factory=set)  # owners whose texts matter
-    structs: dict[Hashable, str] = field(default_factory=dict)  # by the call that makes an object
-
-
-class BeginAgain(Exception):
-    """There is a new finding."""
 
 
 class Alias(NamedTuple):
@@ -133,7 +108,7 @@ class Places(Constants):
         if is_known:
             return self.part_of_constant(node, row, operator.getitem, int(index.known))
         if row.python is UNKNOWN:
-            raise self.outside(node, "give a table rows of one length, with numbers only")
+            raise self.outside(node, cures.EVEN_ROWS)
         return self.picked(row.python, self.checked(node, "index", int, index.text, str(length)))
 
     def part(self, owner: Value, place: Place) -> Value:

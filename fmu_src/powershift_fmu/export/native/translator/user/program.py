@@ -1,12 +1,9 @@
 """The functions that a controller calls, translated again until every type has settled."""
 
-import ast
-import inspect
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import reduce
-from pathlib import PurePath
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -15,29 +12,21 @@ from .....model.user.forms import array_kind
 from .....model.user.objects import set_later
 from ..expressions import ATOM
 from ..kinds import braced
-from ..source import TranslationError, comment, identifier, indented, string, wrapped
-from .names import local_name
-from .places import UNREAD_TEXT, Findings
-from .state import State
-from .statements import Statements
+from ..source import TranslationError, indented
+from .state import UNREAD_TEXT, Findings, State
 from .values import (
     UNKNOWN,
     Constant,
-    Nothing,
     Object,
     Owners,
     Row,
     Several,
     Value,
-    c_type,
     is_number,
     joined,
     scalar,
     storage,
-    variable,
 )
-
-NOT_PLAIN = inspect.CO_GENERATOR | inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
 
 
 class Function(NamedTuple):
@@ -52,8 +41,9 @@ class Function(NamedTuple):
 
 
 class Program:
-    def __init__(self, state: State, findings: Findings) -> None:
-        self.state, self.findings = state, findings
+    def __init__(self, state: State, findings: Findings, define: Callable[..., Function]) -> None:
+        """`define` translates one function, and asks this program for those that it calls."""
+        self.state, self.findings, self.define = state, findings, define
         self.ports, self.parameters = state.ports, state.parameters
         self.home = state.controller.cls.__module__.partition(".")[0]
         # The controller's __init__, that of an object which a step makes, or the rest of a step.
@@ -137,54 +127,10 @@ class Program:
         if key not in self.functions:
             self.calling.append(python)
             try:
-                self.functions[key] = self._translated(Statements(self, python, key), kinds)
+                self.functions[key] = self.define(self, python, key, kinds)
             finally:
                 self.calling.pop()
         return self.functions[key]
-
-    def _translated(self, frame: Statements, kinds: Sequence[Any]) -> Function:
-        python, tree = frame.python, frame.tree
-        if not isinstance(tree, ast.FunctionDef) or python.__code__.co_flags & NOT_PLAIN:
-            raise frame.outside(tree, "write a plain function with `def` and `return`")
-        names = list(inspect.signature(python, follow_wrapped=False).parameters)
-        for name, kind in zip(names, kinds, strict=True):
-            if isinstance(kind, Constant) and len(kind.choices) == 1:
-                frame.constants[name] = kind.choices[0]
-            else:
-                frame.kinds[name] = self.settle((frame.key, name), kind)
-        frame.assigned.update(names)
-        frame.arguments_named, passed = tuple(names), list(frame.kinds)
-        body = frame.block(tree.body)
-        if frame.is_reachable:
-            frame.leave(tree, Nothing)
-        frame.end_aliases(0)
-
-        result = self.settled.get(frame.key, Nothing)
-        name = f"own_{len(self.functions) + 1}_{identifier(python.__name__)}"
-        declared = {name: variable(kind, local_name(name)) for name, kind in frame.kinds.items()}
-        parameters = ["PowershiftRefusal *refusal", *(declared.pop(name) for name in passed)]
-        file = PurePath(frame.source.file).name.replace("%", "_")
-        held = [f"t{k + 1}" for k in range(len(frame.temporaries))]
-        maybe_unused = ["at", *map(local_name, frame.kinds), *held]
-        top = [
-            f"const PythonFile at = {{refusal, {string(file)}}};",
-            *(f"{text} = {{0}};" for text in declared.values()),
-            *(f"{text};" for text in frame.temporaries),
-            ", ".join(f"(void){name}" for name in maybe_unused) + ";",
-        ]
-        head = f"static inline {c_type(result)} {name}({', '.join(parameters)}) {{"
-        lines = [*comment(inspect.getdoc(python) or ""), head, *indented([*top, *body]), "}"]
-        sets = {name for name in frame.sets or () if name.startswith(".")}
-        return Function(
-            name,
-            {name: frame.kinds[name] for name in passed},
-            result,
-            list(dict.fromkeys(frame.effects)),
-            frame.needs,
-            sets,
-            frame.given_away.intersection(names),
-            "\n".join(map(wrapped, lines)),
-        )
 
     def text(self) -> str:
         functions = "\n\n".join(function.text for function in self.functions.values())

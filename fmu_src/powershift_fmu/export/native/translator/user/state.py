@@ -2,7 +2,8 @@
 
 import inspect
 from collections.abc import Hashable, Iterator
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from .....model.user.forms import (
     CONTAINERS,
@@ -18,10 +19,32 @@ from .....model.user.forms import (
 from .....model.user.model import UserModel
 from ..source import Source, identifier
 from .names import field_name
-from .places import UNREAD_TEXT, Findings, Place
-from .values import Constant, Object, Row, storage
+from .values import Constant, Object, Owners, Row, storage
 
 HOOKS = ("__getattr__", "__getattribute__", "__setattr__")
+
+# Objects that differ only in a text that nothing reads, such as a name, are alike in C.
+UNREAD_TEXT = Constant(("",), "unread")
+
+
+class Place(NamedTuple):
+    text: str
+    kind: Any  # that C holds there
+    owners: Owners = frozenset()
+    is_in_array: bool = False
+
+
+@dataclass
+class Findings:
+    """What changes the types of the state or of new objects, once the translation finds it."""
+
+    given_floats: set[Hashable] = field(default_factory=set)  # owners that start with ints
+    texts_read: set[Hashable] = field(default_factory=set)  # owners whose texts matter
+    structs: dict[Hashable, str] = field(default_factory=dict)  # by the call that makes an object
+
+
+class BeginAgain(Exception):
+    """There is a new finding."""
 
 
 class State:

@@ -6,7 +6,7 @@ import operator
 import numpy as np
 
 from .lists import Lists
-from .places import Place
+from .state import Place
 from .values import (
     UNKNOWN,
     Constant,
