@@ -58,6 +58,7 @@ def _by_bare_names(run: CosimResult, rig: Rig) -> tuple[Signals, dict[str, str]]
     signals: Signals = {}
     units: dict[str, str] = {}
     unit_of, newest = run.units, rig.newest_outputs
+    passed_on = {x.output: x.settings.title for x in rig.disturbances}
 
     def take(names: Iterable[str]) -> None:
         for full in names:
@@ -69,19 +70,23 @@ def _by_bare_names(run: CosimResult, rig: Rig) -> tuple[Signals, dict[str, str]]
         for usual, alias in names.items():
             signals[alias], units[alias] = signals[usual], "N.m"
 
-    take(name for name in run if name not in newest)
+    take(name for name in run if name not in newest and name not in passed_on)
     change = np.diff(signals["vehicle_speed"]) / np.diff(run["time"])
     signals["acceleration"], units["acceleration"] = np.append(0.0, change), "m/s2"
     repeat_torques({torque: rig.car.plant.names[torque] for torque in ("M1", "M2")})
     take(name for name in run if name in newest)
     repeat_torques(rig.car.load.port_torques)
+    for full, title in passed_on.items():
+        name = full if title in signals else title  # a user's part may be named "disturbances"
+        signals[name], units[name] = run[full], unit_of[full]
     return signals, units
 
 
 def signals_of(rig: Rig) -> list[str]:
     outputs = [name for part in rig.powertrain.parts.values() for name in part.outputs]
     torques = [rig.car.plant.names[torque] for torque in ("M1", "M2")]
-    return ["time", *outputs, "acceleration", *torques, *rig.car.load.names.values()]
+    passed_on = [disturbance.settings.title for disturbance in rig.disturbances]
+    return ["time", *outputs, "acceleration", *torques, *rig.car.load.names.values(), *passed_on]
 
 
 def judged_signals(rig: Rig) -> set[str]:
@@ -94,6 +99,7 @@ def judged_signals(rig: Rig) -> set[str]:
     if design.of("springs"):
         names |= {f"{name}.locked" for name in design.names(*LOCKING)}
     names |= {name for part in design.parts.values() for name in part.signals_for_warnings()}
+    names |= {variable_of(disturbance.output) for disturbance in rig.disturbances}
     parts = rig.powertrain.parts
     others = {name for part in parts.values() if part.name != GEARBOX for name in part.outputs}
     return names | others.difference(parts[GEARBOX].inputs) | {"M1", "M2", *car.load.names}

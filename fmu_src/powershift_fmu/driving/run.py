@@ -96,7 +96,7 @@ def follow(
     if names is not None:
         result._keep_only(names)
     result.origin, result._has_a_target = course.table.origin, not has_pedals(course.table)
-    result.parameters, tables = rig.car.settable()
+    result.parameters, tables = rig.settable()
     if controller := rig.controller_class:
         name, parameters = controller.name, controller.parameters
         result.parameters |= {f"{name}.{key}": x for key, x in parameters.items()}

@@ -13,7 +13,10 @@ from .keys import named
 from .part import Part
 
 CAR_FMUS = ("EngineVehicle", "ElectricVehicle", "ShiftController")
-CAR_TABLES = (*CAR_FMUS, "motors", "battery", "schedule")
+PLANT_TABLES = ("EngineVehicle", "ElectricVehicle", "motors", "battery")
+ACTUAL, DISTURBANCES = "actual", "disturbances"
+UNKNOWN_TO_THE_CONTROLLER = (ACTUAL, DISTURBANCES)
+CAR_TABLES = (*CAR_FMUS, "motors", "battery", "schedule", *UNKNOWN_TO_THE_CONTROLLER)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from ...model.kit.errors import PowershiftError
 from ...model.kit.model import Model
 from ...warning import warn
 from ..driveline.assembly import Assembly, assemble
-from ..driveline.design import Design
+from ..driveline.design import UNKNOWN_TO_THE_CONTROLLER, Design
 from ..settings.car_settings import CarSettings
 from ..settings.origins import Setting
 
@@ -31,11 +31,13 @@ class Transmission:
     settings: Mapping[str, Setting[Any]]  # the gearbox's, by name, that overrule its file
     car_settings: CarSettings
     built: Assembly | None = None  # from a file
+    actual: "Transmission | None" = None  # if [actual] sets the plant apart from this belief
 
     @property
     def given_settings(self) -> list[Setting[Any]]:
-        """Those of the gearbox and of the car that are from no file."""
-        return [x for x in (*self.settings.values(), *self.car_settings.entries) if x.is_given]
+        """Those of the gearbox and the car that are from no file, and known to the controller."""
+        settings = (*self.settings.values(), *self.car_settings.entries)
+        return [x for x in settings if x.is_given and x.table not in UNKNOWN_TO_THE_CONTROLLER]
 
     @property
     def assembly(self) -> Assembly:

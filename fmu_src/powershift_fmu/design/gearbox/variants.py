@@ -1,9 +1,10 @@
 """Which gearbox the user's files and settings describe, and which settings are the car's."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property, partial
+from itertools import groupby
 from typing import Any
 
 from ...model.kit.errors import PowershiftError
@@ -12,8 +13,9 @@ from ...model.powershift.gearbox import GEARBOX
 from ...toml_file import flattened
 from ...units import number
 from ...warning import warn
-from ..driveline.design import CAR_TABLES, Design
+from ..driveline.design import ACTUAL, CAR_TABLES, PLANT_TABLES, UNKNOWN_TO_THE_CONTROLLER, Design
 from ..driveline.elements import TABLES
+from ..driveline.keys import named
 from ..driveline.reading import (
     ModelSource,
     folder_of,
@@ -32,7 +34,7 @@ from ..settings.car_keys import (
     unknown,
     with_whole_tables,
 )
-from ..settings.car_settings import CarSettings
+from ..settings.car_settings import CarSettings, TableReader
 from ..settings.car_tables import CarTable, read_table
 from ..settings.origins import GIVEN, Layer, Origin, Setting
 from ..settings.parameter_file import Settings
@@ -60,7 +62,8 @@ class TransmissionVariants:
         self._source, self._document = paper if chosen is None else read_document(chosen)
         self._folder = settings.folder if model is None else folder_of(model)
         self._keys = settable_names(self._document)
-        self._first: tuple[Design, dict[str, Any]] | None = None  # and the settings in it
+        # For each set of keys, the first design that had them, and their settings in it.
+        self._firsts: dict[frozenset[str], tuple[Design, dict[str, Any]]] = {}
         self._tables: dict[tuple[str, float], CarTable] = {}  # by name and the fuel's density
 
     def gearbox_alone(self, changes: Mapping[str, Any]) -> Transmission:
@@ -70,20 +73,37 @@ class TransmissionVariants:
         transmission = self.transmission(changes, alone=True)
         if given := next((x for x in transmission.car_settings.entries if x.is_given), None):
             raise _of_the_car(given.name)
-        return transmission
+        return transmission.actual or transmission
 
     def transmission(self, changes: Mapping[str, Any], alone: bool = False) -> Transmission:
         settings = replace(self._settings, given={**self._settings.given, **changes})
-        gearbox, car = _shared_out(settings, self._document)
+        entries = _entries_of(settings, self._document)
+        changed = frozenset(with_whole_tables(changes))
+        believed = self._made_of(entries, partial(_read_once, self._tables, changed, ()), alone)
+        differences = _differences(believed.car_settings.of(ACTUAL), self._document)
+        if alone:  # with no controller, a given value can only be meant for the plant
+            given = {setting.name for setting in believed.given_settings}
+            differences = {name: x for name, x in differences.items() if name not in given}
+        if not differences:
+            return believed
+        read = partial(_read_once, self._tables, changed, differences)
+        with named(f"in [{ACTUAL}]"):
+            actual = self._made_of(_layered(entries, differences), read, alone)
+        return replace(believed, actual=actual)
+
+    def _made_of(self, entries: Entries, read: TableReader, alone: bool) -> Transmission:
+        gearbox = {name: entry for name, entry in entries.items() if not entry.table}
+        car = {name: entry for name, entry in entries.items() if entry.table}
         _refuse_a_bare_name_of_the_car(gearbox)
         if not self._has_a_file:
-            paper = PaperTransmission(GEARBOX, {}, gearbox, self._car_settings(car, changes))
+            car_settings = CarSettings(tuple(car.values()), read)
+            paper = PaperTransmission(GEARBOX, {}, gearbox, car_settings)
             _refuse_unknown(paper, [v.name for v in GEARBOX.parameters], alone)
             return replace(paper, values=_numbers(GEARBOX, gearbox))
 
         keys = {name: entry.value for name, entry in gearbox.items() if name in self._keys}
         assembly = assembled(self._design(keys))
-        car_settings = self._car_settings(_layered(self._car_of_the_file, car), changes)
+        car_settings = CarSettings(tuple(_layered(self._car_of_the_file, car).values()), read)
         transmission = Transmission(assembly.model, {}, gearbox, car_settings, assembly)
         for note in assembly.notes:
             warn(note)
@@ -95,13 +115,13 @@ class TransmissionVariants:
 
     def _design(self, keys: dict[str, Any]) -> Design:
         """Only a change of what a build fixes, such as a count of teeth, needs a new reading."""
-        if self._first and self._first[1].keys() == keys.keys():
-            first, in_the_first = self._first
+        if frozenset(keys) in self._firsts:
+            first, in_the_first = self._firsts[frozenset(keys)]
             changed = {name: x for name, x in keys.items() if x is not in_the_first[name]}
             if all(is_a_parameter(first, name) for name in changed):
                 return with_settings(first, changed)
         design = read_design(self._source, deepcopy(self._document), keys, self._folder)
-        self._first = self._first or (design, keys)
+        self._firsts.setdefault(frozenset(keys), (design, keys))
         return design
 
     @cached_property
@@ -111,21 +131,19 @@ class TransmissionVariants:
         values = with_whole_tables(values) | _motors_with_no_keys(document)
         entries = {name: car_entry(name, value, origin) for name, value in values.items()}
         for entry in entries.values():
-            check_in_a_driveline_file(entry)
+            if entry.table not in UNKNOWN_TO_THE_CONTROLLER:
+                check_in_a_driveline_file(entry)
         return entries
-
-    def _car_settings(self, entries: Entries, changes: Mapping[str, Any]) -> CarSettings:
-        changed = frozenset(with_whole_tables(changes))
-        return CarSettings(tuple(entries.values()), partial(_read_once, self._tables, changed))
 
 
 def _read_once(
-    tables: dict[tuple[str, float], CarTable], changed: Collection[str], entry: Setting[Any],
-    fuel_density: float,
+    tables: dict[tuple[str, float], CarTable], changed: Collection[str], actual: Collection[str],
+    entry: Setting[Any], fuel_density: float,
 ) -> CarTable:  # fmt: skip
-    if entry.name in changed:
+    name = f"{ACTUAL}.{entry.name}" if entry.name in actual else entry.name
+    if name in changed:
         return read_table(entry, fuel_density)
-    if (key := (entry.name, fuel_density)) not in tables:
+    if (key := (name, fuel_density)) not in tables:
         tables[key] = read_table(entry, fuel_density)
     return tables[key]
 
@@ -134,31 +152,51 @@ def _of_the_car(name: str) -> PowershiftError:
     return PowershiftError(f"{name} is a setting of the car, and this runs the gearbox alone")
 
 
-def _shared_out(settings: Settings, document: Mapping[str, Any]) -> tuple[Entries, Entries]:
-    """Return the gearbox's and the car's entries, of the parameter file and of those given."""
+def _entries_of(settings: Settings, document: Mapping[str, Any]) -> Entries:
+    """Return those of the parameter file, and over them those that are given."""
     gearbox_name = str(settings.given.get("name", document.get("name")))
-    parts = {part for t in TABLES if isinstance(document.get(t), dict) for part in document[t]}
-
-    def is_of_a_part(name: str) -> bool:
-        """A part may have the name of the gearbox, or that of a table of the car."""
-        return name.count(".") == 1 and name.partition(".")[0] in parts
-
-    def entries(values: Mapping[str, Any], origin: Origin) -> Entries:
-        return {
-            name: car_entry(name, value, origin)
-            if name.partition(".")[0] in CAR_TABLES and not is_of_a_part(name)
-            else Setting("", name, value, origin)
-            for name, value in with_whole_tables(values).items()
-        }
-
+    parts = _part_names(document)
     given = {
-        name if is_of_a_part(name) else name.removeprefix(f"{gearbox_name}."): value
+        name if _is_of_a_part(name, parts) else name.removeprefix(f"{gearbox_name}."): value
         for name, value in settings.given.items()
     }
     filed = settings.from_file(gearbox_name) | _motors_with_no_keys(settings.filed)
-    merged = _layered(entries(filed, settings.origin), entries(given, GIVEN))
-    gearbox = {name: entry for name, entry in merged.items() if not entry.table}
-    return gearbox, {name: entry for name, entry in merged.items() if entry.table}
+    return _layered(_entries(filed, settings.origin, parts), _entries(given, GIVEN, parts))
+
+
+def _differences(actual: Sequence[Setting[Any]], document: Mapping[str, Any]) -> Entries:
+    """Return the entries of [actual] as if they were the plant's own. None changes nothing."""
+    differences: Entries = {}
+    for origin, group in groupby(actual, lambda entry: entry.origin):
+        values = {entry.key: entry.value for entry in group if entry.value is not None}
+        differences = _layered(differences, _entries(values, origin, _part_names(document)))
+    for name, entry in differences.items():
+        if not name:
+            advice = f'set each of its keys, as in "{ACTUAL}.EngineVehicle.mass"'
+            raise PowershiftError(f"{ACTUAL} is a table: {advice}")
+        if entry.table and entry.table.partition(".")[0] not in PLANT_TABLES:
+            with entry.blamed():
+                raise PowershiftError(f"{ACTUAL}.{name} is no value of the gearbox or of the load")
+    return differences
+
+
+def _entries(values: Mapping[str, Any], origin: Origin, parts: Collection[str]) -> Entries:
+    """The gearbox's have no table."""
+    return {
+        name: car_entry(name, value, origin)
+        if name.partition(".")[0] in CAR_TABLES and not _is_of_a_part(name, parts)
+        else Setting("", name, value, origin)
+        for name, value in with_whole_tables(values).items()
+    }
+
+
+def _part_names(document: Mapping[str, Any]) -> set[str]:
+    return {part for t in TABLES if isinstance(document.get(t), dict) for part in document[t]}
+
+
+def _is_of_a_part(name: str, parts: Collection[str]) -> bool:
+    """A part may have the name of the gearbox, or that of a table of the car."""
+    return name.count(".") == 1 and name.partition(".")[0] in parts
 
 
 def _motors_with_no_keys(document: Mapping[str, Any]) -> dict[str, str]:

@@ -91,14 +91,19 @@ class Powertrain:
         return Powertrain(parts, {new(sink): new(source) for sink, source in self.wires.items()})
 
 
-def parts_of(car: Car, controller_class: ControllerClass | None) -> dict[str, Part]:
-    """Whatever gives a torque steps before the gearbox, which then feels it with no delay."""
-    load, gearbox = car.load, car.plant.startable
+def parts_of(
+    car: Car, controller_class: ControllerClass | None, believed: Car | None = None
+) -> dict[str, Part]:
+    """Whatever gives a torque steps before the gearbox, which then feels it with no delay.
+
+    Our controller is made for the `believed` car, if that is another.
+    """
+    load, gearbox, believed = car.load, car.plant.startable, believed or car
     driver = Part.of(DRIVER, driver_model(load.model), {})
     if controller_class:
         controller = Part.of(controller_class.name, controller_class.model, controller_class.values)
     else:
-        controller = Part.of(CONTROLLER, car.plant.controller, car.controller_values)
+        controller = Part.of(CONTROLLER, believed.plant.controller, believed.controller_values)
     parts = [
         replace(driver, inputs={name: driver.inputs[name] for name in DRIVER_SENSES}),
         Part.of(load.model.name, load.model, load.values),

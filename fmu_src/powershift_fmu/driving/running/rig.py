@@ -16,18 +16,24 @@ from ...cosimulation.participant import Block
 from ...cosimulation.result import CosimResult
 from ...cosimulation.runner import read_parameters
 from ...cosimulation.stand_in import StandIn
+from ...design.actual_car import actual_car, recorded_differences
 from ...design.car import DRIVER, GEARBOX, Car
 from ...design.control.plant import Plant
 from ...design.controller_class import ControllerClass
 from ...design.cruise import Cruise
+from ...design.driveline.design import ACTUAL, DISTURBANCES
+from ...design.driveline.keys import named
 from ...design.gearbox.transmission import COUPLING_DELAY, Transmission
 from ...design.powertrain import loose_ends
+from ...design.powertrain.disturbances import Disturbance, disturbed, placed
 from ...design.powertrain.part import Part, UserPart, Values
 from ...design.powertrain.powertrain import Powertrain, held_for_a_cruise, parts_of, values_to_share
 from ...design.powertrain.wire_check import checked
 from ...design.settings.car_keys import CONTROLLER, START_IDLE_LOAD
+from ...design.settings.disturbances import disturbances_in
 from ...export.build import Packer, packer_to_run
 from ...tables.timeline import Progress
+from ...warning import warn
 from .cycle import has_pedals
 from .driver import driver_values
 from .route import Course
@@ -36,8 +42,10 @@ from .user_parts import require_the_start
 
 @dataclass(frozen=True)
 class Rig:
-    car: Car
-    powertrain: Powertrain
+    car: Car  # as it actually is
+    believed: Car  # as the controller takes it to be
+    powertrain: Powertrain  # with no disturbances yet, since their delays depend on the step
+    disturbances: tuple[Disturbance, ...]
     controller_class: ControllerClass | None
     stand_in: StandIn | None  # for the gearbox
     parallel: bool
@@ -49,16 +57,16 @@ class Rig:
         load: UserPart | None = None, controller: UserPart | ControllerClass | None = None,
         parallel: bool = False, native: bool = False,
     ) -> "Rig":  # fmt: skip
-        transmission = transmission.without_what_a_drive_sets().in_a_car()
-        given, stand_in = transmission.values, None
-        if gearbox:
-            stand_in = StandIn.of(gearbox.source, transmission)
-            transmission = transmission.with_values(read_parameters(stand_in, given, 0.0))
         of_the_load = {**(load.starts if load else {}), COUPLING_DELAY: float(parallel)}
-        car = Car.around(Plant(transmission), of_the_load)
+        fitted, given, stand_in = _fitted(transmission, gearbox)
+        car = believed = Car.around(Plant(fitted), of_the_load)
+        if transmission.actual:
+            with named(f"in [{ACTUAL}]"):
+                fitted, given, stand_in = _fitted(transmission.actual, gearbox)
+                car = actual_car(believed, fitted, of_the_load)
 
         controller_class = controller if isinstance(controller, ControllerClass) else None
-        parts = parts_of(car, controller_class)
+        parts = parts_of(car, controller_class, believed)
         if gearbox:
             parts[GEARBOX] = parts[GEARBOX].replaced_by(gearbox, given)
         for name, user_part in ((car.load.model.name, load), (CONTROLLER, controller)):
@@ -67,7 +75,11 @@ class Rig:
                 parts[name] = parts[name].replaced_by(user_part, values)
         powertrain = Powertrain.of(car, parts)
         loose_ends.require_all_for_a_drive(car, powertrain)
-        return cls(car, checked(powertrain), controller_class, stand_in, parallel, native)
+        powertrain = checked(powertrain)
+        disturbances = _disturbances(car, powertrain, _name_of(controller_class), parallel)
+        return cls(
+            car, believed, powertrain, disturbances, controller_class, stand_in, parallel, native
+        )
 
     @property
     def load(self) -> Part:
@@ -92,7 +104,12 @@ class Rig:
 
     def settable(self) -> tuple[dict[str, Any], dict[str, Any]]:
         """Return each value that a user can set in a drive, by name and as the tables of a file."""
-        return self.car.settable()
+        values, tables = self.believed.settable()
+        unknown = {x.settings.title: x.table for x in self.disturbances}
+        if self.car is not self.believed:
+            unknown[ACTUAL] = recorded_differences(self.believed, self.car)
+        names = {f"{table}.{key}": x for table in unknown for key, x in unknown[table].items()}
+        return values | names, tables | unknown
 
     def run(
         self, course: Course, step: float, progress: Progress, kept: Collection[str] | None = None
@@ -104,13 +121,14 @@ class Rig:
         speeds = {f"{load.name}.M{n}": f"{load.name}.w{n}" for n in (1, 2)}
         wires = powertrain.wires
         shafts = [(torque, wires[speed]) for torque, speed in speeds.items() if speed in wires]
+        powertrain = disturbed(powertrain, _name_of(self.controller_class), self.disturbances, step)
 
         with ExitStack() as cleanup:
             parts, settings, pack = dict[str, Runnable](), powertrain.held, self._packer()
             for name, part in powertrain.parts.items():
                 parts[name], parameters = self._runnable(part, course, pack, cleanup)
                 settings |= {f"{name}.{key}": x for key, x in parameters.items()}
-            pairs = [(source, sink) for sink, source in wires.items()]
+            pairs = [(source, sink) for sink, source in powertrain.wires.items()]
             run = run_together(
                 parts, settings, course.timeline, pairs, shafts, self.parallel, progress, kept
             )
@@ -167,6 +185,8 @@ class Rig:
         embedded = Embedded(part.model, part.parameters)
         if part.name == DRIVER:
             return replace(embedded, scheduled=course.scheduled), {}
+        if any(part.name == x.part_name for x in self.disturbances):
+            return replace(embedded, scheduled={"clock": course.timeline.time}), {}
         if part.name == GEARBOX and self.stand_in and self._starts_by_state:
             path, model = self.stand_in.path, self.car.plant.transmission.model
             started = StartedStandIn(path, model, self.stand_in.title, twin=embedded)
@@ -182,3 +202,29 @@ class Rig:
         fmu = Path(cleanup.enter_context(TemporaryDirectory()), f"{part.name}.fmu")
         fmu.write_bytes(pack(part.model, {}))
         return fmu, part.parameters
+
+
+def _fitted(
+    transmission: Transmission, gearbox: UserPart | None
+) -> tuple[Transmission, Values, StandIn | None]:
+    """Return it as it is in a car, the values that the user gave it, and the FMU in its place."""
+    transmission = transmission.without_what_a_drive_sets().in_a_car()
+    given = transmission.values
+    if gearbox is None:
+        return transmission, given, None
+    stand_in = StandIn.of(gearbox.source, transmission)
+    return transmission.with_values(read_parameters(stand_in, given, 0.0)), given, stand_in
+
+
+def _name_of(controller_class: ControllerClass | None) -> str:
+    return controller_class.name if controller_class else CONTROLLER
+
+
+def _disturbances(
+    car: Car, powertrain: Powertrain, controller: str, parallel: bool
+) -> tuple[Disturbance, ...]:
+    given = disturbances_in(car.plant.transmission.car_settings.of(DISTURBANCES))
+    if given and parallel:
+        warn("in parallel stepping, each disturbance delays its signal by one more step")
+    in_a_drive = powertrain.unwired(held_for_a_cruise(car, powertrain))
+    return tuple(placed(settings, in_a_drive, controller) for settings in given)

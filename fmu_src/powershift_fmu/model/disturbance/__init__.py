@@ -1,0 +1,1 @@
+"""What a faulty sensor, wire or valve does to one signal."""
