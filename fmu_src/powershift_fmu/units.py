@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from math import inf, pi, sqrt
@@ -263,8 +264,19 @@ def conversion(unit: str, si_unit: str) -> tuple[Fraction, Fraction] | None:
 
 def converted(value: float, unit: str, si_unit: str) -> float:
     """Convert the decimal that the number stands for, so that 2.1 g is the same as 0.0021 kg."""
-    factor, zero = conversion(unit, si_unit) or (1, 0)
-    return value if (factor, zero) == (1, 0) else float(factor * (Fraction(repr(value)) + zero))
+    times, plus, over = _in_whole_numbers(unit, si_unit)
+    if (times, plus, over) == (1, 0, 1):
+        return value
+    numerator, denominator = Decimal(repr(value)).as_integer_ratio()
+    return (times * numerator + plus * denominator) / (over * denominator)
+
+
+@lru_cache(maxsize=256)
+def _in_whole_numbers(unit: str, si_unit: str) -> tuple[int, int, int]:
+    """Return a, b and c in `si = (a * value + b) / c`. Fractions are too slow for a large map."""
+    factor, zero = conversion(unit, si_unit) or (Fraction(1), Fraction(0))
+    over = factor.denominator * zero.denominator
+    return int(factor * over), int(factor * zero * over), over
 
 
 def split(value: object) -> tuple[str, str] | None:

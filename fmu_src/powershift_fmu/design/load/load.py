@@ -6,10 +6,9 @@ from math import hypot
 from typing import Any, NamedTuple
 
 from ...model.car import engine, motor, vehicle
-from ...model.car.layout import EngineTables, Layout, MotorPosition
+from ...model.car.layout import MotorPosition
 from ...model.car.load import BATTERY, load_model
 from ...model.car.variables import LoadParameters, Motor
-from ...model.kit.curves import Tables
 from ...model.kit.errors import PowershiftError
 from ...model.kit.model import Model
 from ...tables.maps import Map
@@ -54,7 +53,8 @@ class Load:
         positions = {
             name: position_of(transmission.design, shaft) for name, shaft in shafts.items()
         }
-        model = load_model(is_electric, tuple(shafts), car.has_a_battery, _layout(car, positions))
+        layout = sources.layout_of(car, positions)
+        model = load_model(is_electric, tuple(shafts), car.has_a_battery, layout)
         values = {v.name: below[v.name] for v in model.parameters if v.name in below}
         values |= _values(car) | dict(copies)
         p = model.configured(values)
@@ -156,19 +156,6 @@ def _values(car: CarSettings) -> dict[str, float]:
     for name, settings in car.motors.items():
         values |= _prefixed(name, sources.motor_values(settings))
     return values | _prefixed(BATTERY, car.battery.values if car.battery else {})
-
-
-def _layout(car: CarSettings, positions: Mapping[str, MotorPosition]) -> Layout:
-    pool, motors = Tables(), [(car.motors[name], position) for name, position in positions.items()]
-    if car.is_electric:
-        of_the_engine, motors = EngineTables(), [(car.prime_mover, MotorPosition.INPUT), *motors]
-    else:
-        of_the_engine = sources.engine_tables(car.prime_mover, pool)
-    of_the_motors = tuple(
-        sources.motor_tables(settings, position, pool) for settings, position in motors
-    )
-    voltage = sources.pooled_curve(pool, car.battery.curve("voltage") if car.battery else None)
-    return Layout(pool.numbers, of_the_engine, of_the_motors, voltage)
 
 
 def _prefixed(part: str, values: Mapping[str, Value]) -> dict[str, Value]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ...model.kit.errors import PowershiftError
+from ...warning import cached_with_warnings
 from ..reader.binary import excel, matlab, parquet
 from ..reader.fields import inventory
 from ..reader.formats import binary_format, content
@@ -12,7 +13,7 @@ from .arrays import matlab_sheet, parquet_sheet
 from .long_form import read_long_form
 from .matrix import is_matrix, read_matrix
 from .shapes import Axis, Points
-from .sheet import Sheet
+from .sheet import MAX_LINES, Sheet
 from .source import Source
 
 # VECTO defines the units of its files, whether their headers have them or not.
@@ -21,7 +22,12 @@ VECTO_UNITS = {"rad/s": "rpm", "N.m": "N.m", "kg/s": "g/h"}
 
 
 def read_points(source: Source, axes: Sequence[Axis]) -> Points:
-    place, data = Place(str(source.path)), content(source.path)
+    """A large map takes longer to parse than to drive with, so the last few are kept."""
+    return _kept_points(source, tuple(axes), content(source.path))
+
+
+def _points_in(source: Source, axes: Sequence[Axis], data: bytes) -> Points:
+    place = Place(str(source.path))
     if source.path.suffix.lower() in VECTO_SUFFIXES:
         axes = [axis._replace(bare_unit=VECTO_UNITS.get(axis.unit, "")) for axis in axes]
     kind = binary_format(source.path, data)
@@ -35,7 +41,10 @@ def read_points(source: Source, axes: Sequence[Axis]) -> Points:
         return _read_sheet(parquet_sheet(place, data), source, axes)
     if kind:
         raise place.error(f"{kind.KIND} holds signals over time: save the points as CSV")
-    return _read_sheet(Sheet.of_text(text_file(place, data)), source, axes)
+    return _read_sheet(Sheet.of_text(text_file(place, data), MAX_LINES), source, axes)
+
+
+_kept_points = cached_with_warnings(_points_in, most=8)
 
 
 def _read_sheet(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points:

@@ -33,6 +33,7 @@ def read_long_form(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points
     if len(axes) == 3 and len(filled) > 3:
         _refuse_an_axis_beside(sheet, {k: headings[k] for k in filled}, *axes[:2])
     indices = _indices(place, headings, filled, source, axes)
+    sheet.check_size(len(sheet.body))
 
     scales: list[Scale] = []
     for index, axis in zip(indices, axes, strict=True):

@@ -37,6 +37,7 @@ def read_matrix(sheet: Sheet, source: Source, axes: Sequence[Axis]) -> Points:
         raise sheet.at(top[0]).error("this is the only row of numbers", NotThere)
     left, width = _axis_column(sheet), filled_width(top[1])
     columns = range(left + 1, width)
+    sheet.check_size(len(rows) * len(columns))
     across, down, x_is_across = _axis_scales(sheet, source, axes)
     value = _value_scale(sheet, source, axes)
 

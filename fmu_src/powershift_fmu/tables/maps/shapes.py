@@ -102,8 +102,8 @@ class Curve:
 class Map:
     x: Numbers  # rising
     y: Numbers  # rising
-    values: tuple[Numbers, ...]  # a row for each y, with the holes filled
-    measured: tuple[tuple[bool, ...], ...]  # False where a hole was filled
+    values: tuple[Numbers, ...] = field(hash=False)  # a row for each y, with the holes filled
+    measured: tuple[tuple[bool, ...], ...] = field(hash=False)  # False where a hole was filled
     scales: tuple[Scale, ...] = field(compare=False, repr=False)  # of x, y and the values
 
     @cached_property
@@ -126,6 +126,11 @@ class Map:
 
     def inline(self) -> dict[str, Any]:
         """Return the TOML value that reads back as this map. A hole is NaN."""
+        return self._inline
+
+    @cached_property
+    def _inline(self) -> dict[str, Any]:
+        """The records of a sweep's runs share it."""
         x, y, _ = (scale.axis.key for scale in self.scales)
         values = np.where(self.measured, self.values, nan).tolist()
         return {x: list(self.x), y: list(self.y), "values": values}

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from math import isfinite, isnan, nan
 
 from ...units import conversion, converted, meaning_of, misfit, spelling
@@ -19,6 +18,7 @@ from .grids import TOO_LARGE
 from .shapes import MAX_VALUES, Scale
 
 MAX_CELLS = 8 * MAX_VALUES  # a long form has its axes, and may have columns that are not used
+MAX_LINES = MAX_VALUES + 1000  # with a title and notes
 
 Cell = str | float  # a binary file's numbers stay numbers
 Row = tuple[int, Sequence[Cell]]  # the line number and the cells
@@ -40,15 +40,17 @@ class Sheet:
     is_transposed: bool = False
 
     @classmethod
-    def of_text(cls, file: TextFile) -> "Sheet":
-        separator = find_separator(file, lambda cells: sum(map(is_number, cells)) > 1)
-        sheet = cls.of_rows(file.place, file.rows(separator), separator)
+    def of_text(cls, file: TextFile, most_rows: int = MAX_CELLS) -> "Sheet":
+        separator = find_separator(file, _has_two_numbers)
+        sheet = cls.of_rows(file.place, file.rows(separator), separator, most_rows)
         head = sheet.head or _last_comment(file, sheet.body[0][0], separator)
         return replace(sheet, head=head, file=file)
 
     @classmethod
-    def of_rows(cls, place: Place, rows: Iterable[Row], separator: str = "\t") -> "Sheet":
-        rows = _limited(place, rows)
+    def of_rows(
+        cls, place: Place, rows: Iterable[Row], separator: str = "\t", most_rows: int = MAX_CELLS
+    ) -> "Sheet":
+        rows = _limited(place, rows, most_rows)
         first = next((k for k, (_, cells) in enumerate(rows) if _holds_numbers(cells)), None)
         if first is None:
             raise place.error("there are no rows with two or more numbers", NotThere)
@@ -118,6 +120,11 @@ class Sheet:
         place = self.file.at(line) if self.file else self.place.at(f"row {line}")
         return place if column is None else place.at(f"column {column + 1}")
 
+    def check_size(self, values: int) -> None:
+        """Refuse too many before they are read, which takes long."""
+        if values > MAX_VALUES:
+            raise self.place.error(TOO_LARGE)
+
     def check_width(self, row: Row, least: int, most: int) -> None:
         """Another width than the header's means that cells may have shifted."""
         line, cells = row
@@ -129,27 +136,34 @@ class Sheet:
     def value(self, row: Row, column: int, scale: Scale, may_be_empty: bool = False) -> float:
         """Return a cell in SI units. A unit in the cell overrides the scale's."""
         cell, axis = cell_of(row, column), scale.axis
-        if may_be_empty and is_hole(cell):
-            return nan
-        unit = unit_in(cell) or scale.unit
         try:
+            if (bare := self._bare_number(cell)) is not None:
+                return converted(bare, scale.unit, axis.unit)
+            if may_be_empty and is_hole(cell):
+                return nan
+            unit = unit_in(cell) or scale.unit
             if not conversion(unit, axis.unit):
                 raise ValueError(f"{axis.key} = {cell!r} {misfit(unit, axis.unit)}")
             return converted(self._number(cell), unit, axis.unit)
         except (ValueError, OverflowError) as error:
             raise self.at(row[0], column).error(str(error)) from None
 
+    def _bare_number(self, cell: Cell) -> float | None:
+        """Read the usual cell, many times as fast as one that may have a unit or a comma."""
+        if isinstance(cell, str) and (self.mark != "." or "_" in cell):
+            return None
+        try:
+            value = float(cell)
+        except ValueError:
+            return None
+        return value if isfinite(value) else None
+
     def _number(self, cell: Cell) -> float:
         if not isinstance(cell, str):
-            if not isfinite(cell):
-                raise ValueError(f"'{cell}' is not a number")
-            return cell
+            raise ValueError(f"'{cell}' is not a number")
         digits = _parts(cell)[0]
-        if self.mark == "." and "_" not in digits:  # the usual case, many times as fast
-            with suppress(ValueError):
-                if isfinite(value := float(digits)):
-                    return value
-        return number(digits, self.mark, usual_mark(self.separator))
+        bare = self._bare_number(digits)
+        return number(digits, self.mark, usual_mark(self.separator)) if bare is None else bare
 
 
 def cell_of(row: Row, column: int) -> Cell:
@@ -192,6 +206,10 @@ def _are_units(cells: Sequence[Cell]) -> bool:
     return are_units and any(words(cells)) and not _holds_numbers(cells)
 
 
+def _has_two_numbers(cells: Sequence[Cell]) -> bool:
+    return len(list(islice(filter(is_number, cells), 2))) == 2
+
+
 def _holds_numbers(cells: Sequence[Cell]) -> bool:
     """Tell a row of the table from a title or a setting, which may have numbers too."""
     written = [cell for cell in cells if not is_hole(cell)]
@@ -208,12 +226,12 @@ def _is_a_note(cells: Sequence[Cell], separator: str) -> bool:
     return not any(map(is_number, cells))
 
 
-def _limited(place: Place, rows: Iterable[Row]) -> list[Row]:
+def _limited(place: Place, rows: Iterable[Row], most_rows: int) -> list[Row]:
     kept, count = [], 0
     for row in rows:
         kept.append(row)
         count += len(row[1])
-        if count > MAX_CELLS:
+        if count > MAX_CELLS or len(kept) > most_rows:
             raise place.error(TOO_LARGE)
     return kept
 
