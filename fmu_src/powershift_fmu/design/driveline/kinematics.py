@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
+import numpy as np
+
+from ...tables.timeline import Floats
 from .design import Design
 from .elements import CARRYING, GEARING
 from .exact import Equations, combined
@@ -45,6 +48,23 @@ def geared(design: Design) -> Speeds:
         cure = "give it an inertia" if len(names) == 1 else "give one of them an inertia"
         raise design.error("shafts", f"{', '.join(names)} can turn with no inertia: {cure}")
     return speeds
+
+
+def motions(design: Design, speeds: Speeds) -> Floats:
+    """Return T, in which the shafts' speeds are T v for the speeds v of the free ones."""
+    free = speeds.free
+    return np.array([[float(speeds.solved[s].get(x, 0)) for x in free] for s in design.shafts])
+
+
+def inertia_at(design: Design, speeds: Speeds, shaft: str) -> float:
+    """Return the inertia that a torque on a shaft meets. That of flanges does not count."""
+    T = motions(design, speeds)
+    mass = T.T * [part["inertia"] for part in design.of("shafts")] @ T
+    row = T[design.shafts.index(shaft)]
+    response = np.linalg.solve(mass, row)
+    if np.count_nonzero(T @ response) == 1:  # it turns alone, so no digit need be lost
+        return float(design.parts[shaft]["inertia"])
+    return float(f"{1 / (row @ response):.12g}")
 
 
 def turns(design: Design, speeds: Speeds) -> bool:

@@ -18,10 +18,7 @@ def lay_out(design: Design, speeds: kinematics.Speeds) -> tuple[Layout, Plan]:
     rigid = [plan.rows[kind] for kind in Rows._fields[:-1]]
     layout = Layout(
         shafts=tuple(design.shafts),
-        motions=tuple(
-            tuple(float(speeds.solved[shaft].get(leader, 0)) for shaft in design.shafts)
-            for leader in speeds.free
-        ),
+        motions=tuple(map(tuple, kinematics.motions(design, speeds).T.tolist())),
         leaders=tuple(plan.index[leader] for leader in speeds.free),
         rigid=tuple(chain(*rigid)),
         rows=Rows(*accumulate(map(len, rigid), initial=0)),

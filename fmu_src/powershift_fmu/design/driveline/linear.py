@@ -60,7 +60,7 @@ def linear_model(
     def diagonal(parts: list[Part], key: str) -> Matrix:
         return np.diag(np.array([given.get(f"{p.name}.{key}", p[key]) for p in parts], float))
 
-    T = matrix([speeds.solved[part.name] for part in shafts])  # shaft speeds are T v
+    T = kinematics.motions(design, speeds)
     S, G = (matrix([kinematics.slip(part) for part in parts]) for parts in (springs, opened))
     stiffness, damping = diagonal(springs, "stiffness"), diagonal(springs, "damping")
     viscous = T.T @ diagonal(shafts, "damping") @ T + G.T @ diagonal(opened, "drag") @ G

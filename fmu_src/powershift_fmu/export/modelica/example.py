@@ -9,7 +9,7 @@ from ...design.driveline.chart import static_torques
 from ...design.driveline.design import Design
 from ...design.driveline.elements import SWITCHED
 from .icon import HALF_HEIGHT, Icon
-from .interface import Interface, apparent_inertias
+from .interface import Interface
 from .syntax import Point, points, string, template
 
 # These size the example to any gearbox.
@@ -31,7 +31,7 @@ def example_model(interface: Interface, icon: Icon) -> str:
     design = interface.transmission.design
     driven = design.input or interface.shafts[0]
     loaded = design.output or interface.shafts[-1]
-    inertia = apparent_inertias(design)[driven]
+    inertia = interface.apparent_inertia(driven)
     torque, gears = FREE_ACCELERATION * inertia, _gears(design)
     connector_on = {shaft: name for name, shaft in interface.connectors.items()}
 

@@ -4,7 +4,7 @@ from textwrap import fill
 
 from ...model.kit.declaration import Variable
 from .icon import PICTURE, Icon
-from .interface import Interface, apparent_inertias
+from .interface import Interface
 from .syntax import array, number, string, template
 
 TYPES = {float: "Real", int: "Integer", bool: "Boolean"}
@@ -92,9 +92,9 @@ def _modifiers(interface: Interface) -> dict[str, str]:
         transmission.variable(x.name, key) for x in design.parts.values() for key in x.start_inputs
     }
     # A light shaft borrows inertia from those that are geared to it.
-    apparent, shares = apparent_inertias(design), len(interface.shafts)
+    shares = len(interface.shafts)
     inertias = (
-        f"max({interface.name(shaft, 'inertia')}, {apparent[shaft] / shares:.3g})"
+        f"max({interface.name(shaft, 'inertia')}, {interface.apparent_inertia(shaft) / shares:.3g})"
         for shaft in interface.shafts
     )
     return {

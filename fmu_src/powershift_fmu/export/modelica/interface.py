@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-import numpy as np
-
 from ...design.driveline import kinematics
 from ...design.driveline.design import Design
 from ...design.gearbox.transmission import Transmission
@@ -50,6 +48,11 @@ class Interface:
     def name(self, part: str, key: str) -> str:
         return self.names[self.transmission.variable(part, key)]
 
+    def apparent_inertia(self, shaft: str) -> float:
+        """Return the inertia that a torque on a shaft meets while all clutches are open."""
+        design = self.transmission.design
+        return kinematics.inertia_at(design, kinematics.geared(design), shaft)
+
     def places(self, key: str, variables: tuple[Variable, ...]) -> list[int]:
         """Return where each flange's variable is among these, counting from 1."""
         names = [variable.name for variable in variables]
@@ -82,14 +85,3 @@ def _with_ports_for_flanges(transmission: Transmission) -> Transmission:
     if inertias:
         transmission = transmission.with_values(inertias)
     return transmission.without_flanges(as_ports=True)
-
-
-def apparent_inertias(design: Design) -> dict[str, float]:
-    """Return the inertia that a torque on each shaft meets while all clutches are open."""
-    speeds = kinematics.geared(design)
-    gearing = np.array(
-        [[float(speeds.solved[x].get(leader, 0)) for leader in speeds.free] for x in design.shafts]
-    )
-    mass = gearing.T @ np.diag([shaft["inertia"] for shaft in design.of("shafts")]) @ gearing
-    mobility = np.diag(gearing @ np.linalg.solve(mass, gearing.T))
-    return dict(zip(design.shafts, (1 / mobility).tolist(), strict=True))
