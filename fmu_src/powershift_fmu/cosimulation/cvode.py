@@ -3,10 +3,9 @@
 Importing this loads SUNDIALS, which FMPy has for some platforms only.
 """
 
-from collections.abc import Callable
 from ctypes import byref, c_double, c_void_p
 from math import ulp
-from typing import Any, NamedTuple
+from typing import Any
 
 from fmpy import sundials
 from fmpy.sundials.libraries import sundials_core, sundials_cvode
@@ -26,28 +25,10 @@ class GaveUp(Exception):
     """CVode cannot go on, for the reason that it gives."""
 
 
-class Equations(NamedTuple):
-    """Each getter fills in an array, whose length it is told."""
-
-    states: int
-    indicators: int
-    set_time: Callable[[float], None]
-    set_states: Callable[[Doubles, int], None]
-    get_states: Callable[[Doubles, int], None]
-    get_nominals: Callable[[Doubles, int], None]
-    get_derivatives: Callable[[Doubles, int], None]
-    get_indicators: Callable[[Doubles, int], None]
-
-
 class Solver(sundials.CVodeSolver):  # type: ignore[misc]  # FMPy has no types
-    def __init__(self, equations: Equations, start: float, tolerance: float) -> None:
-        super().__init__(
-            nx=equations.states, nz=equations.indicators, set_time=equations.set_time,
-            set_x=equations.set_states, get_x=equations.get_states,
-            get_nominals=equations.get_nominals, get_dx=equations.get_derivatives,
-            get_z=equations.get_indicators, input=None, startTime=start,
-            relativeTolerance=tolerance,
-        )  # fmt: skip
+    def __init__(self, start: float, tolerance: float, **equations: Any) -> None:
+        """`equations` go by FMPy's names: x are the states, and z the event indicators."""
+        super().__init__(**equations, input=None, startTime=start, relativeTolerance=tolerance)
         # Its first handler would print each error as well.
         sundials_core.SUNContext_ClearErrHandlers(self.sunctx)
         sundials.SUNContext_PushErrHandler(self.sunctx, self.ehfun_, None)

@@ -14,7 +14,7 @@ from .names import part_of
 from .ports import Ports
 from .wire import Wires
 
-VARIABLES = ("inertia", "coupling_delay", "speed", "torque", "ringing")
+VARIABLES = ("inertia", "coupling_delay", "speed", "torque")  # besides ringing
 TOLERATED = 2.1  # the stated inertia over the true one, or its inverse; 2 and a measuring error
 ALIKE = 0.1  # jolts whose answers are this close, relatively, show the same inertia
 LEAST_ANSWER = 1e-3  # rad/s of speed that the largest jolt must add in a step
@@ -22,7 +22,7 @@ LEAST_ANSWER = 1e-3  # rad/s of speed that the largest jolt must add in a step
 
 def flanges_in(ports: Ports) -> list[str]:
     """Return each as "part.flange"."""
-    stems = dict.fromkeys(name.rpartition(".")[0] for name in ports)
+    stems = (name.removesuffix(".ringing") for name in ports if name.endswith(".ringing"))
     return [stem for stem in stems if all(f"{stem}.{key}" in ports for key in VARIABLES)]
 
 

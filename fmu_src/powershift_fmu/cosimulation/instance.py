@@ -58,8 +58,6 @@ class Instance(ABC):
     @abstractmethod
     def enter_initialization(self, start: float, stop: float | None) -> None: ...
     @abstractmethod
-    def _counts(self, values: int) -> tuple[Any, ...]: ...
-    @abstractmethod
     def _step_arguments(self) -> tuple[Any, ...]: ...
     @abstractmethod
     def _has_ended(self, status: int) -> bool: ...
@@ -106,7 +104,8 @@ class Instance(ABC):
         """Bind a getter or a setter to the memory of its `count` values."""
         array = (c_uint * len(references))(*references)
         size = c_size_t.from_param(len(references))
-        return self.bound(name, byref(array), size, byref(values), *self._counts(count))
+        counted = () if self.description.is_fmi2 else (c_size_t.from_param(count),)
+        return self.bound(name, byref(array), size, byref(values), *counted)
 
     def judge(self, name: str, status: int) -> None:
         if not status:
@@ -213,9 +212,6 @@ class Fmi2(Instance):
         self.call("SetupExperiment", *self._experiment(start, stop))
         self.call("EnterInitializationMode")
 
-    def _counts(self, values: int) -> tuple[Any, ...]:
-        return ()
-
     def _step_arguments(self) -> tuple[Any, ...]:
         return (True,)  # no rollback
 
@@ -254,9 +250,6 @@ class Fmi3(Instance):
     def enter_initialization(self, start: float, stop: float | None) -> None:
         self.time.value = start
         self.call("EnterInitializationMode", *self._experiment(start, stop))
-
-    def _counts(self, values: int) -> tuple[Any, ...]:
-        return (c_size_t.from_param(values),)
 
     def _step_arguments(self) -> tuple[Any, ...]:
         event, early = byref(c_bool()), byref(c_bool())

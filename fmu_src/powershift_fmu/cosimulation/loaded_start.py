@@ -21,7 +21,6 @@ from .stand_in import StandIn
 
 @dataclass(frozen=True)
 class StartedStandIn(StandIn):
-    model: Model
     twin: Embedded = field(kw_only=True)  # the same gearbox, with parameters for its whole start
 
 

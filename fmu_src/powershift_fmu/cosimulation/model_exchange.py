@@ -16,7 +16,7 @@ from .instance import Instance, WriteRamps
 from .log import DISCARD
 
 if TYPE_CHECKING:
-    from .cvode import Equations
+    from .cvode import Solver
 
 DEFAULT_TOLERANCE = 1e-6
 SAME_INSTANT = 1e-7  # as a share of a step
@@ -64,8 +64,7 @@ class ModelExchange:
         self._completed_step = self._checked("CompletedIntegratorStep")
         self._set_time = self._checked("SetTime")
         self._settle_event()
-        tolerance = instance.description.tolerance or DEFAULT_TOLERANCE
-        self._solver = self._cvode.Solver(self._equations(), self._now, tolerance)
+        self._solver = self._new_solver()
 
     def ramp_writer(self, references: Sequence[int]) -> WriteRamps:
         """Return what sets these inputs, which then change at given rates through the next step."""
@@ -137,7 +136,7 @@ class ModelExchange:
         self._set_time(c_double(time))
         self._follow_ramps(time - self._instance.time.value)
 
-    def _equations(self) -> "Equations":
+    def _new_solver(self) -> "Solver":
         instance = self._instance
         if instance.description.is_fmi2:
             states, indicators = instance.description.fmi2_sizes
@@ -146,15 +145,17 @@ class ModelExchange:
             states = _fmi3_size(instance, "GetNumberOfContinuousStates")
             indicators = _fmi3_size(instance, "GetNumberOfEventIndicators")
             derivatives = "GetContinuousStateDerivatives"
-        return self._cvode.Equations(
-            states,
-            indicators,
+        return self._cvode.Solver(
+            self._now,
+            instance.description.tolerance or DEFAULT_TOLERANCE,
+            nx=states,
+            nz=indicators,
             set_time=self._move_to,
-            set_states=self._of_an_array("SetContinuousStates"),
-            get_states=self._of_an_array("GetContinuousStates", may_be_discarded=False),
+            set_x=self._of_an_array("SetContinuousStates"),
+            get_x=self._of_an_array("GetContinuousStates", may_be_discarded=False),
             get_nominals=self._of_an_array("GetNominalsOfContinuousStates", may_be_discarded=False),
-            get_derivatives=self._of_an_array(derivatives),
-            get_indicators=self._of_an_array("GetEventIndicators"),
+            get_dx=self._of_an_array(derivatives),
+            get_z=self._of_an_array("GetEventIndicators"),
         )
 
     def _checked(self, name: str) -> Callable[..., None]:

@@ -6,10 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..design.powertrain.conversion import SAME
-from ..model.kit.declaration import OVERFLOWED
-from ..model.kit.errors import PowershiftError
 from ..results.recording import Signals
-from ..results.result import typed_signals
+from ..results.result import require_finite_rows, typed_signals
 from ..tables.timeline import Floats, Progress, Timeline
 from . import schedule
 from .fmu import Fmu, open_fmu
@@ -53,7 +51,7 @@ def run_fmu(
         rows, width = np.empty((len(time), len(names))), len(inputs)
 
         rows[0, :width] = first_inputs
-        _require_finite(rows[:1, :width], names, time)
+        require_finite_rows(inputs, rows[:1, :width], time)
         at_start = {**values, **dict(zip(names, first_inputs.tolist(), strict=False))}
         runner.initialize(at_start, float(time[0]), schedule.stop_time(timeline))
         parameters = runner.parameters()
@@ -63,11 +61,11 @@ def run_fmu(
             first, last = batch.start + 1, batch.stop + 1
             with np.errstate(over="ignore", invalid="ignore"):
                 rows[first:last, :width] = held = held_inputs(time[batch.start : last])
-            _require_finite(held, names, time[first:])
+            require_finite_rows(inputs, held, time[first:])
             fresh, reached = runner.advance(time[batch], timeline.lengths[batch], held)
             last = first + len(fresh)
             rows[first:last, width:] = fresh
-            _require_finite(rows[batch.start : last], names, time[batch.start :])
+            require_finite_rows(variables, rows[batch.start : last], time[batch.start :])
             if reached is not None:
                 schedule.note_ending(fmu.name, reached, timeline, last - 1)
                 time, rows = time[:last], rows[:last].copy()
@@ -76,12 +74,6 @@ def run_fmu(
     whole = [column for column, v in enumerate(variables) if v.type is int]
     rows[:, whole] = rows[:, whole].round()
     return Run({"time": time} | typed_signals(variables, rows), parameters)
-
-
-def _require_finite(rows: Floats, names: list[str], time: Floats) -> None:
-    if not np.isfinite(rows).all():
-        row, column = np.argwhere(~np.isfinite(rows))[0]
-        raise PowershiftError(f"at {time[row]:g} s, {names[column]} {OVERFLOWED}")
 
 
 class _Runner:

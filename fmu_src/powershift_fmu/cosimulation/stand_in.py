@@ -1,30 +1,16 @@
 """An FMU in the place of one of our models: the same names, in whichever units it likes."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 from ..design.gearbox.transmission import Transmission
 from ..design.powertrain.conversion import SAME, Conversion, PortUnit, conversion
 from ..files import PathLike
 from ..model.kit.declaration import Variable
 from ..model.kit.errors import PowershiftError
+from ..model.kit.model import Model
 from ..warning import warn
 from .ports import Ports
-
-
-class Interface(Protocol):
-    """The part of a model's declaration that an FMU is held to."""
-
-    @property
-    def name(self) -> str: ...
-    @property
-    def parameters(self) -> Sequence[Variable]: ...
-    @property
-    def inputs(self) -> Sequence[Variable]: ...
-    @property
-    def outputs(self) -> Sequence[Variable]: ...
 
 
 @dataclass(frozen=True)
@@ -32,7 +18,7 @@ class StandIn:
     """The path of such an FMU. `cosimulate` sets and records it in the model's units."""
 
     path: PathLike
-    model: Interface
+    model: Model
     title: str  # what the model is, for "... is no gearbox FMU"
     optional: frozenset[str] = frozenset()  # parameters and outputs that the FMU may lack
 

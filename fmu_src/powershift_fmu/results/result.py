@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ..files import PathLike
-from ..model.kit.declaration import Variable
+from ..model.kit.declaration import OVERFLOWED, Variable
 from ..model.kit.errors import PowershiftError
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Floats, Progress, no_progress
@@ -96,6 +98,12 @@ class Result(Recording):
 
 def units_of(variables: Iterable[Variable]) -> dict[str, str]:
     return {variable.name: variable.quantity.unit for variable in variables}
+
+
+def require_finite_rows(variables: Sequence[Variable], rows: Floats, time: Floats) -> None:
+    if not np.isfinite(rows).all():
+        row, column = np.argwhere(~np.isfinite(rows))[0]
+        raise PowershiftError(f"at {time[row]:g} s, {variables[column].name} {OVERFLOWED}")
 
 
 def typed_signals(variables: Iterable[Variable], rows: Floats) -> Signals:

@@ -1,17 +1,17 @@
 """Steps a model in this process, compiled where that repays the wait. The bits are the same."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from ctypes import c_size_t, c_void_p, create_string_buffer
 from itertools import islice
 from struct import Struct
 
 import numpy as np
 
-from ..model.kit.declaration import OVERFLOWED, Variable, newest_last
+from ..model.kit.declaration import newest_last
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
 from ..results.recording import Signals
-from ..results.result import typed_signals
+from ..results.result import require_finite_rows, typed_signals
 from ..tables.timeline import BATCH, Floats, Progress, Timeline
 
 # Steps of the paper's gearbox that take as long in Python as loading, or compiling, its C.
@@ -96,9 +96,3 @@ class Runner:
             raise PowershiftError("the step is too short for these parameters") from None
         rows[1:] = np.frombuffer(b"".join(packed)).reshape(len(packed), -1)
         require_finite_rows(model.states, rows, time)
-
-
-def require_finite_rows(variables: Sequence[Variable], rows: Floats, time: Floats) -> None:
-    if not np.isfinite(rows).all():
-        row, column = np.argwhere(~np.isfinite(rows))[0]
-        raise PowershiftError(f"at {time[row]:g} s, {variables[column].name} {OVERFLOWED}")

@@ -20,6 +20,7 @@ from ..export.native.toolchain import INSTALL_ZIG
 from ..model.kit.declaration import OVERFLOWED
 from ..model.kit.errors import PowershiftError
 from ..results.recording import Signals
+from ..results.result import require_finite_rows
 from ..results.terminal import progress_bar
 from ..results.writers.selection import SignalList, kept_names
 from ..tables.reader import Choice, ColumnList, ColumnMap
@@ -27,7 +28,7 @@ from ..tables.timeline import Floats, Progress, Timeline
 from ..warning import warn
 from .compiled_sampling import sampled_in_c
 from .inputs import Inputs, Sample
-from .runners import REPAYS_LOADING, python_cost, require_finite_rows, run_in_process, signals_of
+from .runners import REPAYS_LOADING, python_cost, run_in_process, signals_of
 from .sweep_result import SweepResult
 from .variants import Variants
 
