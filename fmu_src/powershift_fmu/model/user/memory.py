@@ -3,6 +3,7 @@
 import weakref
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, EnumMeta
+from functools import partial
 from math import isfinite
 from typing import Any, NamedTuple
 
@@ -64,8 +65,9 @@ class TypedRow(tuple[Any, ...]):
 class Memory:
     """The row holds the outputs, the other numbers, the lists, all else, and then COMPLETE."""
 
-    def __init__(self, cls: type, declared: Declared, new: Callable[[], Any]) -> None:
-        """`new` makes an instance."""
+    def __init__(self, cls: type, declared: Declared) -> None:
+        starts = {name: v.start for name, v in declared.parameters.items()}
+        new = partial(new_instance, cls, declared, starts)
         first = new()
         self.outputs, attributes = declared.outputs, vars(first)
         ports = declared.parameters | declared.inputs | declared.outputs
@@ -180,11 +182,6 @@ class Memory:
             except Unfit:
                 return name
         return min(attributes.keys() - self.names, default=None)
-
-
-def memory_of(cls: type, declared: Declared) -> Memory:
-    starts = {name: v.start for name, v in declared.parameters.items()}
-    return Memory(cls, declared, lambda: new_instance(cls, declared, starts))
 
 
 def _plain_forms(declared: Declared, attributes: Mapping[str, Any]) -> dict[str, Numbers]:

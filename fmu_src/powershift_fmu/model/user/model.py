@@ -18,7 +18,7 @@ from ..kit.errors import PowershiftError
 from ..kit.model import Flat, Model, Prepared
 from .declared import Declared, declared_in, failure, new_instance
 from .forms import Unfit
-from .memory import Memory, memory_of
+from .memory import Memory
 
 BLOCK = 100  # of value references
 
@@ -138,7 +138,7 @@ class UserModel(Model):
 
 def user_model(cls: type, recipe: tuple[str, str, tuple[Any, ...]]) -> UserModel:
     declared = declared_in(cls)
-    memory = memory_of(cls, declared)
+    memory = Memory(cls, declared)
     ports = declared.parameters, declared.inputs
     described = [[(v.name, v.type.__name__) for v in row.values()] for row in ports]
     parameters, inputs, state = map(_record, (*ports, memory.slots))

@@ -14,7 +14,7 @@ from .binary import excel, matlab, mdf, parquet
 from .choice import AUTOMATIC, Choice
 from .names import Column
 from .place import Place
-from .text import NoHeader, is_text, read_text
+from .text import NoHeader, is_text, read_rows, text_file
 
 _FORMATS = {
     ".xlsx": (excel, rb"PK\x03\x04"),
@@ -42,7 +42,7 @@ def table_in(path: Path, data: bytes, columns: Sequence[Column], choice: Choice)
         table: Table = reader.read(place, data, columns, choice)
         return table
     try:
-        return read_text(place, data, columns, choice)
+        return read_rows(text_file(place, data), columns, choice)
     except NoHeader:
         if path.suffix.lower() not in _FORMATS:
             raise

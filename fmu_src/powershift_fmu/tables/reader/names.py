@@ -27,9 +27,7 @@ class Column:
     is_optional: bool = False
     limits: tuple[float, float] = (-inf, inf)  # in SI
     implied_units: dict[str, str] = field(default_factory=dict)  # names that state their unit
-    customary_units: dict[str, str] = field(
-        default_factory=dict
-    )  # of the headings that a known tool writes
+    customary_units: dict[str, str] = field(default_factory=dict)  # of a known tool's headings
     symbols: tuple[str, ...] = ()  # those of its names that other quantities go by too
     bare_limits: tuple[float, float] | None = None  # narrower ones, where no unit is stated
     is_exact: bool = False  # read only under its very name, and not missed where it is absent

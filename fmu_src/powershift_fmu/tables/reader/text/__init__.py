@@ -13,11 +13,7 @@ from .header_row import NoHeader
 from .long_form import read_long_form
 from .rows import read_wide_form
 
-__all__ = ["NoHeader", "TextFile", "is_text", "read_rows", "read_text", "text_file"]
-
-
-def read_text(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -> Table:
-    return read_rows(text_file(place, data), columns, choice)
+__all__ = ["NoHeader", "TextFile", "is_text", "read_rows", "text_file"]
 
 
 def text_file(place: Place, data: bytes) -> TextFile:
