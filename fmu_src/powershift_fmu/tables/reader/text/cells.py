@@ -54,6 +54,15 @@ def usual_mark(separator: str) -> str:
     return "," if separator == ";" else "."
 
 
+def doubtful_comma(cell: str) -> str:
+    """Return the warning for a cell such as 1,000, if only the semicolons speak for decimals."""
+    text = tidy(cell)
+    return (
+        f"{text!r} is read as {text.replace(',', '.')}, since the cells are between semicolons: "
+        f"if it means {text.replace(',', '')}, drop the comma; if not, add a decimal place"
+    )
+
+
 def number(cell: str, mark: str | None, usual: str) -> float:
     """Return a cell's value, or raise a ValueError that says what is wrong with it."""
     text = tidy(cell)

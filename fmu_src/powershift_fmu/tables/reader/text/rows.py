@@ -20,13 +20,23 @@ from ..names import TIME, Column
 from ..place import NotThere
 from ..signals import checked_table, origin
 from . import bulk
-from .cells import UNSAVED_FORMULA, Clock, decimal_mark, is_date, number, usual_mark, without_unit
+from .cells import (
+    UNSAVED_FORMULA,
+    Clock,
+    decimal_mark,
+    doubtful_comma,
+    is_date,
+    number,
+    usual_mark,
+    without_unit,
+)
 from .file import NUMBERS, SPACES, Row, TextFile, width_problem
 from .header import Header
 from .header_row import SEARCHED_LINES
 from .notes import find_rows
 
 _TOTAL = re.compile(rb'(?i)[\s",;|]*(totals?|sum|summe|mean|average)\b')
+_MAYBE_THOUSANDS = re.compile(rb",\d{3}")
 _TAIL_BYTES = 65_536  # enough to hold the last row
 
 
@@ -56,6 +66,7 @@ class CellReader:
         self.indices = [field.index for field in header.fields]
         self.usual_mark = usual_mark(header.separator)
         self.mark: str | None = None
+        self.has_judged_its_commas = False
         self.clock = Clock()
 
     def rows(self) -> Iterator[Row]:
@@ -89,6 +100,8 @@ class CellReader:
             return None
         head = islice(self.rows(), SEARCHED_LINES)
         mark = decimal_mark(cells[i] for _, cells in head for i in self.indices)
+        if mark is None and self.usual_mark == "," and _MAYBE_THOUSANDS.search(self.file.data):
+            return None
         return bulk.plain_numbers(self.file, self.header, mark or self.usual_mark)
 
     def one_by_one(self) -> list[Floats]:
@@ -116,11 +129,19 @@ class CellReader:
                 return seconds / field.unit.factor
             digits, factor = without_unit(cell, field.column.units)
             value = number(digits, self.mark, self.usual_mark)
+            if self.mark is None and "," in digits and not self.has_judged_its_commas:
+                self._judge_the_commas(line, digits, field)
             if factor and field.unit.is_angle:
                 raise ValueError(f"{cell.strip()!r} is no angle")
             return float(Fraction(value) * factor / field.unit.factor) if factor else value
         except (ValueError, OverflowError) as error:
             raise self.file.error(line, str(error), field.label) from None
+
+    def _judge_the_commas(self, line: int, cell: str, field: Field) -> None:
+        """No wanted cell shows that a comma is the decimal mark, but another column may."""
+        self.has_judged_its_commas = True
+        if decimal_mark(each for _, cells in self.rows() for each in cells) != ",":
+            self.file.at(line).at(field.label).warn(doubtful_comma(cell))
 
 
 def _float_with_comma(cell: str) -> float:
