@@ -1,12 +1,14 @@
 """The pedals that give a force, and the gear and speeds in which a car keeps its speed."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..model.car import vehicle
 from ..model.car.pedals import pedals, shared_pedals
-from ..model.control import choice, launch, lockup, schedule
+from ..model.control import choice, launch, lockup, observe
+from ..model.control.observation import Observation
 from ..model.control.table import NONE, has_converter, lowest
-from ..model.control.variables import Inputs, State
+from ..model.control.variables import State
 from .car import Car
 from .control.plant import SteadyState
 
@@ -30,8 +32,6 @@ def steady_cruise(car: Car, speed: float, grade: float, direction: float = 1.0) 
     w2, load = speed * gearing, vehicle.steady_torque(car.load.parameters, speed, 0.0, grade)
     work = plant.controller.prepare(p, 0.0).work
 
-    work.rolling = w2
-
     def cruise(g: int, w1: float) -> Cruise:
         number, ratio = table.gears[g].number, work.ratios[g]
         lost = plant.lost_torque(number, w2, load)
@@ -45,11 +45,17 @@ def steady_cruise(car: Car, speed: float, grade: float, direction: float = 1.0) 
         motion = SteadyState(number, w1, w2, (load + lost) / ratio if throttle else 0.0)
         return Cruise(motion, throttle, brake, lost * gearing * direction)
 
-    def seen(found: Cruise) -> Inputs:
-        work.pedal, work.pedal_share = schedule.place_of(table, found.throttle)
-        return Inputs(
-            found.motion.w1, w2, 0.0, found.throttle, found.brake, direction, road_torque=load
+    def seen(found: Cruise) -> Observation:
+        steady: Observation = replace(
+            work.seen,
+            direction=direction,
+            engine_speed=found.motion.w1,
+            output_speed=w2,
+            rolling_speed=w2,
+            road_torque=load,
         )
+        observe.read_pedals(steady, found.throttle, found.brake)
+        return steady
 
     state = State(orders=[])
     found = cruise(g, work.ratios[g] * w2)
@@ -59,7 +65,7 @@ def steady_cruise(car: Car, speed: float, grade: float, direction: float = 1.0) 
         return found._replace(motion=SteadyState(found.motion.gear, 0.0, w2))
     geared = found.motion.w1
     if has_converter(table):
-        if table.converter.lockup != NONE and lockup.may_close(p, work, seen(found), g):
+        if table.converter.lockup != NONE and lockup.may_close(table, p, work, seen(found), g):
             return found
         return cruise(g, max(plant.pump_speed(geared, found.motion.M1), p.idle_speed))
     if launch.may_close(p, work, seen(found), g):

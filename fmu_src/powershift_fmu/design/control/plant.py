@@ -5,9 +5,9 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 from zlib import crc32
 
+from ...model.control.actuator_variables import Fill
 from ...model.control.model import ControllerNames, controller_model
 from ...model.control.table import ShiftTable
-from ...model.control.variables import Fill
 from ...warning import warn
 from ..driveline import kinematics
 from ..driveline.chart import static_torques

@@ -6,6 +6,8 @@ from typing import Any
 from ...model.car.load import BATTERY, ELECTRIC_VEHICLE, ENGINE_VEHICLE
 from ...model.car.variables import Battery, Engine, EngineInputs, Motor, MotorInputs
 from ...model.control import variables as control
+from ...model.control.hybrid_variables import Sharing
+from ...model.control.inputs import Inputs as ControllerInputs
 from ...model.kit.declaration import Variable
 from ...model.kit.errors import PowershiftError, did_you_mean
 from ...model.kit.records import scalars_of
@@ -51,13 +53,13 @@ REPLACED_BY = {
 }  # fmt: skip
 _PARAMETERS = {
     **{load.name: load.parameters for load in (ENGINE_VEHICLE, ELECTRIC_VEHICLE)},
-    CONTROLLER: (*scalars_of(control.Parameters), *scalars_of(control.Sharing)),
+    CONTROLLER: (*scalars_of(control.Parameters), *scalars_of(Sharing)),
     MOTORS: (*scalars_of(Motor),),
     BATTERY: (*(v.named(KEY_OF.get(v.name, v.name)) for v in scalars_of(Battery)),),
 }
 _INPUTS = {
     **{load.name: load.inputs for load in (ENGINE_VEHICLE, ELECTRIC_VEHICLE)},
-    CONTROLLER: (*scalars_of(control.Inputs),),
+    CONTROLLER: (*scalars_of(ControllerInputs),),
     MOTORS: (*(v for v in scalars_of(MotorInputs) if v.name == "request"),),
 }
 
@@ -67,7 +69,7 @@ def _settings_of(table: str) -> list[str]:
     kind = table.partition(".")[0]
     copies = (*COPIES, *COPIES_OF_THE_LOAD) if kind == CONTROLLER else (*COPIES, START_IDLE_LOAD)
     keys = [v.name for v in _PARAMETERS.get(kind, ()) if v.name not in copies]
-    keys = [key for key in keys if key not in control.Sharing._fields]  # only a hybrid has those
+    keys = [key for key in keys if key not in Sharing._fields]  # only a hybrid has those
     keys += [*TABLE_KEYS.get(kind, ()), *[SHAFT] * (kind == MOTORS)]
     return [f"{table}.{key}" for key in keys]
 

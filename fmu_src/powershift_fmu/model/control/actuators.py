@@ -3,26 +3,24 @@
 from ..driveline.pistons import BAR, stroke_in_a_step
 from ..kit.arithmetic import between
 from ..kit.clutch import lagged
-from .sensing import MATCHED
+from .actuator_variables import Fill, Valve
+from .observation import Observation
+from .questions import full_capacity
 from .table import COMMANDED, DOG, HYDRAULIC, ShiftTable
-from .variables import Fill, Inputs, Parameters, State, Valve, Work
+from .variables import Parameters, State
+from .work import Work
 
 # A clutch stays locked with HOLD_FACTOR * its torque + HOLD_RESERVE * clamp_torque.
 HOLD_FACTOR, HOLD_RESERVE = 1.5, 10.0 / 450.0
-RELEASED_BELOW, APPLIED_ABOVE = 0.01, 0.7  # shares of an element's full capacity
 LAG_LEFT = 0.2  # the share of an actuator's lag that its command does not make up for
 
 # The pressure above the return spring in a fill. It falls with the stroke that is left.
 MOST_FILL, FILL_TAPER, LANDING = 2.5 * BAR, 6.0 * BAR, 0.03 * BAR
 
 
-def full_capacity(layout: ShiftTable, p: Parameters, k: int) -> float:
-    return layout.elements[k].clamp * p.clamp_torque
-
-
-def holding(p: Parameters, work: Work) -> float:
+def holding(p: Parameters, seen: Observation) -> float:
     """Return the capacity at the input that is just enough to stay locked."""
-    return HOLD_FACTOR * abs(work.torque) + HOLD_RESERVE * p.clamp_torque
+    return HOLD_FACTOR * abs(seen.input_torque) + HOLD_RESERVE * p.clamp_torque
 
 
 def capacity(layout: ShiftTable, p: Parameters, s: State, k: int) -> float:
@@ -46,57 +44,22 @@ def is_filled(layout: ShiftTable, s: State, k: int) -> bool:
     return layout.elements[k].kind != HYDRAULIC or s.valves[layout.elements[k].slot].filled == 1.0
 
 
-def is_released(layout: ShiftTable, p: Parameters, s: State, u: Inputs, k: int) -> bool:
-    if layout.elements[k].kind == DOG:
-        return u.sleeves[layout.elements[k].slot].travel < 1.0
-    return capacity(layout, p, s, k) <= RELEASED_BELOW * full_capacity(layout, p, k)
-
-
-def holds(layout: ShiftTable, p: Parameters, s: State, u: Inputs, k: int) -> bool:
-    if layout.elements[k].kind == DOG:
-        return u.sleeves[layout.elements[k].slot].travel == 1.0 and not u.sensors[k].slip
-    slips = len(u.sensors) > 0 and abs(u.sensors[k].slip) > MATCHED
-    return capacity(layout, p, s, k) >= APPLIED_ABOVE * full_capacity(layout, p, k) and not slips
-
-
-def others_released(layout: ShiftTable, p: Parameters, s: State, u: Inputs, g: int, h: int) -> bool:
-    """Return whether all elements outside gears g and h are open, so that no tie-up can follow."""
-    for k in range(len(layout.elements)):
-        belongs = layout.gears[g].closes[k] or layout.gears[h].closes[k]
-        is_apart = (
-            k == layout.converter.lockup or k == layout.shaft_brake or k == layout.hybrid.disconnect
-        )
-        if not (belongs or is_apart or is_released(layout, p, s, u, k)):
-            return False
-    return True
-
-
-def preselected(
-    layout: ShiftTable, p: Parameters, s: State, u: Inputs, g: int, last: int, also_last: int
-) -> bool:
-    """Return whether all of a gear's elements hold, but for one or two that close last."""
-    for k in range(len(layout.elements)):
-        is_due = layout.gears[g].closes[k] and k != last and k != also_last
-        if is_due and not holds(layout, p, s, u, k):
-            return False
-    return True
-
-
-def request_gear(layout: ShiftTable, p: Parameters, work: Work, g: int) -> None:
-    for k in range(len(layout.elements)):
-        work.wanted[k] = full_capacity(layout, p, k) if layout.gears[g].closes[k] else 0.0
-        work.armed[k] = False
+def begin(s: State) -> None:
+    for order in s.orders:
+        order.command = 0.0
+    for estimate in s.estimates:
+        estimate.estimate = 0.0
 
 
 def command(layout: ShiftTable, p: Parameters, work: Work, s: State) -> None:
     for k, element in enumerate(layout.elements):
         most = full_capacity(layout, p, k)
-        wanted = min(max(0.0, work.wanted[k]), most)
+        wanted = min(max(0.0, work.demands[k].capacity), most)
         if element.kind == DOG:
             s.forks[element.slot].engage = 1.0 if wanted else 0.0
         elif element.kind == HYDRAULIC:
             fill, valve = p.fills[element.slot], s.valves[element.slot]
-            is_used = wanted > 0.0 or work.armed[k]
+            is_used = wanted > 0.0 or work.demands[k].is_armed
             pressurize(fill, valve, wanted, most, is_used, p.actuators[k].lag, work.Ts, s.started)
             is_pressed = valve.filled == 1.0 and valve.lagged > fill.kiss_pressure
             clamping = valve.lagged - fill.kiss_pressure if is_pressed else 0.0

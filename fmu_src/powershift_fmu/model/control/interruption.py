@@ -5,136 +5,138 @@ the engine goes to its speed. The launcher then closes as in any shift, and the 
 """
 
 from ..kit.arithmetic import clamp
-from . import actuators, launch, traction
-from .sensing import MATCHED, coupled_inertia, origin, slip_in, target
-from .table import NONE, ShiftTable
-from .variables import (
-    CLOSING,
-    INERTIA_PHASE,
-    LAUNCH,
-    NEUTRAL,
-    UNLOADING,
-    Inputs,
-    Parameters,
-    State,
-    Work,
+from . import launch
+from .interruption_cost import LONGEST_RAMP
+from .observation import MATCHED, NEARLY_MATCHED, Observation
+from .questions import (
+    OVER_REVS_ABOVE,
+    coupled_inertia,
+    elapsed,
+    full_capacity,
+    origin,
+    others_released,
+    slip_in,
+    target,
 )
+from .table import NONE, ShiftTable
+from .transitions import FAILS_AFTER, Answer
+from .variables import Parameters, State
+from .work import Demand, SourceDemand, Work
 
 UNLOADED = 0.01  # of clamp_torque; a smaller input torque counts as none
 LAGS_TO_UNLOAD = 4.0  # after the ramp; then the drive opens anyway
 UNLOADING_GAIN = 3.0  # the gain with which the last of the torque is driven out
-SPEED_GAIN = 8.0  # 1/s
-NEARLY_MATCHED = 10.0  # rad/s, from where a clutch or a cone does the rest
-LONGEST_MATCHING = 1.0  # s; then the launcher does it
+FREE_ENGINE_GAIN = 8.0  # 1/s, from a declutched engine's speed to its torque
+LONGEST_NEUTRAL = 1.0  # s for the engine to match its speed; then the launcher does it
 SPIN_UP_CAPACITY = 0.05  # of its clamp; enough for the launcher to turn the gearbox's inner shafts
 
 
-def after_unloading(
-    layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, elapsed: float
-) -> int:
+def unloading_answer(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
+) -> Answer:
+    is_stalling = work.can_stall and seen.input_speed < p.idle_speed
+    if is_stalling or launch.must_open(p, work, seen, origin(layout, s)):
+        return Answer.OLD_GEAR_WOULD_STALL
     # On its rev limiter, the engine cannot bring a negative torque up to zero.
-    is_limited = u.w1 > traction.OVER_REVS_ABOVE * p.rev_limit
-    left = work.torque if is_limited else abs(work.torque)
+    is_limited = seen.engine_speed > OVER_REVS_ABOVE * p.rev_limit
+    left = seen.input_torque if is_limited else abs(seen.input_torque)
     is_out = s.taken_out == 1.0 and left < UNLOADED * p.clamp_torque
-    overdue = traction.LONGEST_RAMP + LAGS_TO_UNLOAD * p.source_lag
-    return NEUTRAL if is_out or elapsed >= overdue else UNLOADING
+    is_overdue = elapsed(s) >= LONGEST_RAMP + LAGS_TO_UNLOAD * p.source_lag
+    return Answer.TORQUE_IS_OUT if is_out or is_overdue else Answer.CONTINUE
 
 
-def after_neutral(
-    layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, elapsed: float
-) -> int:
+def unloading_source_demand(p: Parameters, work: Work, s: State, seen: Observation) -> SourceDemand:
+    trim = 0.0
+    if not s.torque_share:
+        trim = -UNLOADING_GAIN * seen.input_torque * p.source_lag / (p.source_lag + 4.0 * work.Ts)
+    return SourceDemand(trim=trim, takes_torque=False, is_ramped=True)
+
+
+def neutral_answer(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, wanted: int
+) -> Answer:
     g = target(layout, s)
-    launcher, slip = layout.gears[g].launcher, slip_in(work, u, g)
-    if not launch.is_selected(layout, p, s, u, g):
-        return NEUTRAL
-    if not launch.may_close(p, work, u, g):
-        return LAUNCH
+    if not seen.on_throttle and launch.must_open(p, work, seen, g):
+        return Answer.STALL_IS_NEAR
+    if elapsed(s) >= FAILS_AFTER:
+        return Answer.FAILED
+    if wanted != g:
+        return Answer.ANOTHER_GEAR
+    if not launch.is_selected(layout, seen, g):
+        return Answer.CONTINUE
+    if not launch.may_close(p, work, seen, g):
+        return Answer.STALL_IS_NEAR
+    launcher, slip = layout.gears[g].launcher, slip_in(work, seen, g)
     if launcher == NONE:
-        return CLOSING
-    if not actuators.is_filled(layout, s, launcher):
-        return NEUTRAL
-    if abs(slip) < (MATCHED if layout.elements[launcher].slips_under_load else NEARLY_MATCHED):
-        return CLOSING
+        return Answer.SPEEDS_MATCH
+    if not seen.elements[launcher].is_filled:
+        return Answer.CONTINUE
+    slips_under_load = layout.elements[launcher].slips_under_load
+    if abs(slip) < (MATCHED if slips_under_load else NEARLY_MATCHED):
+        return Answer.SPEEDS_MATCH
     # An engine is slow to lose speed by itself, and a clutch that pulls it down drives the car.
-    pulls_down = work.has_engine and slip > 0.0 and layout.elements[launcher].slips_under_load
-    is_ready = pulls_down or abs(slip) < NEARLY_MATCHED or elapsed >= LONGEST_MATCHING
-    return INERTIA_PHASE if is_ready else NEUTRAL
+    pulls_down = work.has_engine and slip > 0.0 and slips_under_load
+    is_ready = pulls_down or abs(slip) < NEARLY_MATCHED or elapsed(s) >= LONGEST_NEUTRAL
+    return Answer.READY_TO_MATCH if is_ready else Answer.CONTINUE
 
 
-def unload(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> float:
-    """Stay in the old gear, and return the trim."""
-    actuators.request_gear(layout, p, work, origin(layout, s))
-    return (
-        0.0
-        if s.torque_share
-        else -UNLOADING_GAIN * work.torque * p.source_lag / (p.source_lag + 4.0 * work.Ts)
-    )
-
-
-def match(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> float:
-    """Select the new gear, and return the trim that brings the engine to its speed."""
-    g = target(layout, s)
-    launch.select(layout, p, work, s, u)
-    if not actuators.others_released(layout, p, s, u, g, g):
-        return 0.0
-    dog = next_plain_dog(layout, p, work, s, u)
-    excess = slip_in(work, u, g)
-    if dog != NONE:
-        excess = mesh(layout, p, work, s, u, dog)
-    return speed_matching_trim(layout, p, work, g, excess)
-
-
-def next_plain_dog(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> int:
+def next_plain_dog(layout: ShiftTable, seen: Observation, g: int) -> int:
     """Plain dogs mesh one at a time, in the file's order, after the clutches and synchronisers."""
-    gear, found, others_hold = layout.gears[target(layout, s)], NONE, True
+    gear, found = layout.gears[g], NONE
     for k, element in enumerate(layout.elements):
-        if not gear.closes[k] or k == gear.launcher or actuators.holds(layout, p, s, u, k):
+        if not gear.closes[k] or k == gear.launcher or seen.elements[k].holds:
             continue
         if element.matches_itself:
-            others_hold = False
-        else:
-            work.wanted[k] = 0.0
-            found = k if found == NONE else found
-    return found if others_hold else NONE
+            return NONE
+        found = k if found == NONE else found
+    return found if others_released(layout, seen, g, g) else NONE
 
 
-def mesh(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, dog: int) -> float:
-    """Push a plain dog, bring its shaft to speed, and return by how much the engine is too fast."""
-    gear = layout.gears[target(layout, s)]
-    work.wanted[dog] = actuators.full_capacity(layout, p, dog)
-    # By virtual work, a slip times the element's torque is that slip as a speed of the input.
-    excess = u.sensors[dog].slip * gear.torques[dog]
-    if gear.launcher == NONE:
-        return excess
-    engine_excess = excess + u.sensors[gear.launcher].slip * gear.torques[gear.launcher]
-    if u.sleeves[layout.elements[dog].slot].travel < 1.0:
-        return engine_excess  # a shaft that passed its speed now would not be caught
+def excess_at(layout: ShiftTable, seen: Observation, g: int, k: int) -> float:
+    """By virtual work, a slip times the element's torque is that slip as a speed of the input."""
+    return 0.0 if k == NONE else seen.elements[k].slip * layout.gears[g].torques[k]
+
+
+def matcher_of(layout: ShiftTable, p: Parameters, seen: Observation, g: int, dog: int) -> int:
+    """Return the element that brings a plain dog's shaft to its speed, or NONE."""
+    launcher = layout.gears[g].launcher
+    if dog == NONE or launcher == NONE:
+        return NONE
+    if seen.elements[dog].is_released:
+        return NONE  # a shaft that passed its speed now would not be caught
+    excess = excess_at(layout, seen, g, dog)
     if excess > 0.0 and layout.shaft_brake != NONE:
-        work.wanted[layout.shaft_brake] = actuators.full_capacity(layout, p, layout.shaft_brake)
-    elif excess < 0.0 or work.speed - engine_excess > p.idle_speed:  # else it cannot go that low
-        most = actuators.full_capacity(layout, p, gear.launcher)
-        work.wanted[gear.launcher] = SPIN_UP_CAPACITY * most
-    return engine_excess
+        return layout.shaft_brake
+    engine_excess = excess + excess_at(layout, seen, g, launcher)
+    engine_can_follow = seen.input_speed - engine_excess > p.idle_speed
+    return launcher if excess < 0.0 or engine_can_follow else NONE
 
 
-def speed_matching_trim(
-    layout: ShiftTable, p: Parameters, work: Work, g: int, excess: float
-) -> float:
-    """Return the trim that takes this excess speed off a free engine, allowing for its lag."""
-    inertia = coupled_inertia(layout, p, work, g)
-    gain = SPEED_GAIN / (1.0 + 4.0 * SPEED_GAIN * work.Ts)
-    return clamp(-gain * (inertia * excess + p.source_lag * work.torque), p.clamp_torque)
+def neutral_demand(
+    layout: ShiftTable, p: Parameters, s: State, seen: Observation, k: int
+) -> Demand:
+    g, most = target(layout, s), full_capacity(layout, p, k)
+    dog = next_plain_dog(layout, seen, g)
+    if k == dog:
+        return Demand(most, False)
+    if k == matcher_of(layout, p, seen, g, dog):
+        return Demand(most if k == layout.shaft_brake else SPIN_UP_CAPACITY * most, True)
+    if not (layout.elements[k].matches_itself or seen.elements[k].holds):
+        return Demand(0.0, False)  # a plain dog waits for its turn
+    return launch.selecting(layout, p, seen, g, k)
 
 
-def ramp_torque(
-    layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, wants_torque: bool
-) -> None:
-    """Take the pedals' torque out or bring it back, a little ahead to make up for its lag."""
-    if wants_torque and not s.taken_out:
-        s.torque_share = 1.0
-        return
-    g = target(layout, s) if wants_torque else origin(layout, s)
-    time = traction.ramp_time(p, work, u, g, u.w2)
-    way = -1.0 / time if wants_torque else 1.0 / time
-    s.taken_out = min(max(s.taken_out + way * work.Ts, 0.0), 1.0)
-    s.torque_share = min(max(1.0 - s.taken_out - way * p.source_lag, 0.0), 1.0)
+def neutral_source_demand(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
+) -> SourceDemand:
+    """The trim brings the free engine to the new gear's speed, allowing for its lag."""
+    g, trim = target(layout, s), 0.0
+    if others_released(layout, seen, g, g):
+        dog, excess = next_plain_dog(layout, seen, g), slip_in(work, seen, g)
+        if dog != NONE:
+            launcher = layout.gears[g].launcher
+            excess = excess_at(layout, seen, g, dog) + excess_at(layout, seen, g, launcher)
+        momentum = coupled_inertia(layout, p, seen, g) * excess + p.source_lag * seen.input_torque
+        gain = FREE_ENGINE_GAIN / (1.0 + 4.0 * FREE_ENGINE_GAIN * work.Ts)
+        trim = clamp(-gain * momentum, p.clamp_torque)
+    return SourceDemand(trim=trim, takes_torque=False, is_ramped=False)

@@ -5,10 +5,22 @@ pedal sets, until the engine could run in gear.
 """
 
 from ..kit.arithmetic import between
-from . import actuators, traction
-from .sensing import MATCHED, release_time, slip_in, speed_after, target
+from . import traction
+from .interruption_cost import has_a_plain_dog_to_mesh
+from .observation import MATCHED, Observation
+from .questions import (
+    demand_in_gear,
+    others_released,
+    preselected,
+    release_time,
+    slip_in,
+    speed_after,
+    target,
+)
 from .table import NONE, ShiftTable, has_converter, rank, same_direction, share
-from .variables import CLOSING, INERTIA_PHASE, LAUNCH, NEUTRAL, Inputs, Parameters, State, Work
+from .transitions import Answer
+from .variables import Parameters, State
+from .work import Demand, SourceDemand, Work
 
 # Engine speeds as multiples of the idle speed.
 OPEN_BELOW = 1.05
@@ -17,10 +29,11 @@ LAUNCH_ABOVE = 1.1  # clear of the idle governor, so that the car does not creep
 CLOSE_ABOVE = 1.12
 STOPPING_BELOW = 1.5  # a car that rolls this slowly with no pedal is most likely stopping
 
+STANDING = 0.5  # rad/s of the output
 BRAKING_OUTLOOK = 1.5  # s; a clutch that would have to open again within this stays open
 LONGEST_SLIP = 1.5  # s that a launch goes on slipping once the engine could run in gear
 FLOORED = 0.95  # at this pedal the engine might lack the torque in gear
-SPEED_GAIN = 10.0  # 1/s
+LAUNCH_GAIN = 10.0  # 1/s, from the engine's speed to the clutch's torque
 
 
 def launch_target(p: Parameters, throttle: float) -> float:
@@ -28,86 +41,113 @@ def launch_target(p: Parameters, throttle: float) -> float:
     return between(LAUNCH_ABOVE * p.idle_speed, p.launch_speed, throttle)
 
 
-def must_open(p: Parameters, work: Work, u: Inputs, g: int) -> bool:
-    least = OPEN_UNDER_POWER_BELOW if u.throttle else OPEN_BELOW
-    return work.can_stall and speed_after(p, work, u, g, release_time(work)) < least * p.idle_speed
+def must_open(p: Parameters, work: Work, seen: Observation, g: int) -> bool:
+    least = OPEN_UNDER_POWER_BELOW if seen.on_throttle else OPEN_BELOW
+    soon = speed_after(p, work, seen, g, release_time(work))
+    return work.can_stall and soon < least * p.idle_speed
 
 
-def may_close(p: Parameters, work: Work, u: Inputs, g: int) -> bool:
-    speed = speed_after(p, work, u, g, BRAKING_OUTLOOK)
+def may_close(p: Parameters, work: Work, seen: Observation, g: int) -> bool:
+    speed = speed_after(p, work, seen, g, BRAKING_OUTLOOK)
     return not work.can_stall or speed > CLOSE_ABOVE * p.idle_speed
 
 
-def is_for_a_launch(layout: ShiftTable, p: Parameters, work: Work, u: Inputs, g: int) -> bool:
-    highest = traction.launch_gear(layout, p, work, u)
+def must_stop_first(layout: ShiftTable, seen: Observation, g: int, h: int) -> bool:
+    """A plain dog that came out while the car still rolls would not go in again at a standstill."""
+    is_rolling = abs(seen.output_speed) > STANDING and layout.gears[g].launcher != NONE
+    return is_rolling and has_a_plain_dog_to_mesh(layout, g, h)
+
+
+def is_for_a_launch(
+    layout: ShiftTable, p: Parameters, work: Work, seen: Observation, g: int
+) -> bool:
+    highest = traction.launch_gear(layout, p, work, seen)
     return same_direction(layout, g, highest) and rank(layout, g) <= rank(layout, highest)
 
 
-def is_selected(layout: ShiftTable, p: Parameters, s: State, u: Inputs, g: int) -> bool:
+def is_selected(layout: ShiftTable, seen: Observation, g: int) -> bool:
     """Return whether only the launcher is left to close."""
     launcher = layout.gears[g].launcher
-    if not actuators.others_released(layout, p, s, u, g, g):
-        return False
-    return actuators.preselected(layout, p, s, u, g, launcher, NONE)
+    return others_released(layout, seen, g, g) and preselected(layout, seen, g, launcher, NONE)
 
 
-def awaits_a_plain_dog(layout: ShiftTable, p: Parameters, s: State, u: Inputs, g: int) -> bool:
+def awaits_a_plain_dog(layout: ShiftTable, seen: Observation, g: int) -> bool:
     for k, element in enumerate(layout.elements):
-        is_plain = layout.gears[g].closes[k] and not element.matches_itself
-        if is_plain and not actuators.holds(layout, p, s, u, k):
+        if layout.gears[g].closes[k] and not (element.matches_itself or seen.elements[k].holds):
             return True
     return False
 
 
-def next_phase(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> int:
+def answer(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, wanted: int
+) -> Answer:
     g = target(layout, s)
-    if s.started and awaits_a_plain_dog(layout, p, s, u, g):
-        return NEUTRAL if u.throttle or may_close(p, work, u, g) else LAUNCH
-    if not may_close(p, work, u, g):
-        s.timer = 0.0  # it counts the time for which the engine could have run in gear
-        return LAUNCH
-    is_lowest, slip = is_for_a_launch(layout, p, work, u, g), slip_in(work, u, g)
-    if work.can_stall:
-        soon = speed_after(p, work, u, g, BRAKING_OUTLOOK if u.brake else 2.0 * release_time(work))
-        is_stopping = not u.throttle and soon < STOPPING_BELOW * p.idle_speed
-        # A launch ends when the speeds meet, or when it has slipped for long enough.
-        may_slip_on = slip >= MATCHED and (s.timer < LONGEST_SLIP or u.throttle > FLOORED)
-        slips_on = is_lowest and (s.timer < p.settling_time or (may_slip_on and u.throttle > 0.0))
-        if is_stopping or slips_on:
-            return LAUNCH
-    if not is_selected(layout, p, s, u, g):
-        return LAUNCH
+    is_stopping = not seen.on_throttle and rank(layout, wanted) < rank(layout, g)
+    if wanted != g and not (is_stopping and must_stop_first(layout, seen, g, wanted)):
+        return Answer.ANOTHER_GEAR
+    if awaits_a_plain_dog(layout, seen, g):
+        is_needed = seen.on_throttle or may_close(p, work, seen, g)
+        return Answer.PLAIN_DOG_TO_MESH if is_needed else Answer.CONTINUE
+    if not may_close(p, work, seen, g):
+        return Answer.STALL_IS_NEAR  # so the timer counts how long the engine could run in gear
     launcher = layout.gears[g].launcher
-    if launcher != NONE and not actuators.is_filled(layout, s, launcher):
-        return LAUNCH
-    converter_slips = has_converter(layout) and is_lowest
-    return CLOSING if abs(slip) < MATCHED or converter_slips else INERTIA_PHASE
+    is_filled = launcher == NONE or seen.elements[launcher].is_filled
+    if stays_open(layout, p, work, s, seen) or not (is_filled and is_selected(layout, seen, g)):
+        return Answer.CONTINUE
+    converter_slips = has_converter(layout) and is_for_a_launch(layout, p, work, seen, g)
+    is_matched = abs(slip_in(work, seen, g)) < MATCHED
+    return Answer.SPEEDS_MATCH if is_matched or converter_slips else Answer.READY_TO_MATCH
 
 
-def select(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
-    """Preselect the target gear without its launcher. Close nothing new until the drive is open."""
+def stays_open(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> bool:
+    """A launch ends when the speeds meet, or when it has slipped for long enough."""
     g = target(layout, s)
-    launcher, is_open = layout.gears[g].launcher, actuators.others_released(layout, p, s, u, g, g)
-    if launcher != NONE:
-        is_open = is_open and actuators.is_released(layout, p, s, u, launcher)
-        work.wanted[launcher], work.armed[launcher] = 0.0, True
-    for k in range(len(layout.elements)):
-        if not is_open and not actuators.is_commanded(layout, s, k):
-            work.wanted[k] = 0.0
-
-
-def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> bool:
-    """Return whether the launcher takes the engine's torque."""
-    g = target(layout, s)
-    launcher = layout.gears[g].launcher
-    select(layout, p, work, s, u)
-    is_ready = not s.started or is_selected(layout, p, s, u, g)
-    if not (
-        is_ready and work.can_stall and launcher != NONE and is_for_a_launch(layout, p, work, u, g)
-    ):
+    if not work.can_stall:
         return False
-    if u.throttle:  # the clutch's torque controls the engine's speed
-        excess = u.w1 - launch_target(p, u.throttle)
-        torque = u.M1 + p.J1 * SPEED_GAIN / (1.0 + 3.0 * work.lag) * excess
-        work.wanted[launcher] = share(layout, g, launcher) * torque
-    return actuators.is_filled(layout, s, launcher)
+    outlook = BRAKING_OUTLOOK if seen.on_brake else 2.0 * release_time(work)
+    is_slow = speed_after(p, work, seen, g, outlook) < STOPPING_BELOW * p.idle_speed
+    if is_slow and not seen.on_throttle:
+        return True
+    slips = seen.on_throttle and slip_in(work, seen, g) >= MATCHED
+    slips_on = slips and (s.timer < LONGEST_SLIP or seen.throttle > FLOORED)
+    return (s.timer < p.settling_time or slips_on) and is_for_a_launch(layout, p, work, seen, g)
+
+
+def selecting(layout: ShiftTable, p: Parameters, seen: Observation, g: int, k: int) -> Demand:
+    """Preselect a gear without its launcher. Close nothing new until the drive is open."""
+    launcher = layout.gears[g].launcher
+    if k == launcher or not layout.gears[g].closes[k]:
+        return Demand(0.0, k == launcher)
+    is_open = launcher == NONE or seen.elements[launcher].is_released
+    if seen.elements[k].is_commanded or (is_open and others_released(layout, seen, g, g)):
+        return demand_in_gear(layout, p, g, k)
+    return Demand(0.0, False)
+
+
+def can_launch(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> bool:
+    g = target(layout, s)
+    if not work.can_stall or layout.gears[g].launcher == NONE:
+        return False
+    is_ready = not s.started or is_selected(layout, seen, g)
+    return is_ready and is_for_a_launch(layout, p, work, seen, g)
+
+
+def demand(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, k: int
+) -> Demand:
+    """The launcher's torque controls the engine's speed."""
+    g = target(layout, s)
+    if k == layout.gears[g].launcher and seen.on_throttle and can_launch(layout, p, work, s, seen):
+        excess = seen.engine_speed - launch_target(p, seen.throttle)
+        torque = seen.source_torque + p.J1 * LAUNCH_GAIN / (1.0 + 3.0 * work.lag) * excess
+        return Demand(share(layout, g, k) * torque, True)
+    return selecting(layout, p, seen, g, k)
+
+
+def source_demand(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
+) -> SourceDemand:
+    """The engine gets the pedal only when the launcher can take its torque."""
+    launcher = layout.gears[target(layout, s)].launcher
+    is_ready = can_launch(layout, p, work, s, seen) and seen.elements[launcher].is_filled
+    return SourceDemand(trim=0.0, takes_torque=is_ready, is_ramped=False)

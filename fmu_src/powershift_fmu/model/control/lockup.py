@@ -4,45 +4,57 @@ It closes in gear, above the schedule's lock line. It stays closed in an upshift
 unlock line, and for every downshift, which the converter then cushions.
 """
 
-from . import actuators
-from .actuators import LAG_LEFT, capacity, full_capacity
+from .actuators import LAG_LEFT, holding
+from .observation import MATCHED, Observation
+from .questions import full_capacity, origin, release_time, speed_after, target
 from .schedule import at_the_pedal
-from .sensing import MATCHED, origin, release_time, speed_after, target
-from .table import ShiftTable, rank
-from .variables import IN_GEAR, Inputs, Parameters, State, Work
+from .table import NONE, ShiftTable, rank
+from .variables import IN_GEAR, Parameters, State
+from .work import Demand, Work
 
 LOCK_WITHIN = 0.8  # the turbine's speed as a share of the engine's
-BRAKING_OUTLOOK = 3.0  # s; it does not close if the brake would open it again within this
+LOCKING_OUTLOOK = 3.0  # s; it does not close if the brake would open it again within this
 LOCKING_TIME = 2.0  # s from nothing to the whole clamp
 OPENING_TIME = 0.3  # s from the capacity that just holds to nothing
 
 
-def may_stay(p: Parameters, work: Work, u: Inputs, g: int) -> bool:
-    soon = speed_after(p, work, u, g, OPENING_TIME + release_time(work))
-    line = abs(work.ratios[g]) * at_the_pedal(work, work.lines[g].unlock)
+def may_stay(layout: ShiftTable, p: Parameters, work: Work, seen: Observation, g: int) -> bool:
+    soon = speed_after(p, work, seen, g, OPENING_TIME + release_time(work))
+    line = abs(work.ratios[g]) * at_the_pedal(layout, seen, work.lines[g].unlock)
     return soon > max(line, p.idle_speed)
 
 
-def may_close(p: Parameters, work: Work, u: Inputs, g: int) -> bool:
-    soon = speed_after(p, work, u, g, BRAKING_OUTLOOK if u.brake else 0.0)
-    line = abs(work.ratios[g]) * at_the_pedal(work, work.lines[g].lock)
-    return soon > max(line, LOCK_WITHIN * u.w1) and may_stay(p, work, u, g)
+def may_close(layout: ShiftTable, p: Parameters, work: Work, seen: Observation, g: int) -> bool:
+    soon = speed_after(p, work, seen, g, LOCKING_OUTLOOK if seen.on_brake else 0.0)
+    line = abs(work.ratios[g]) * at_the_pedal(layout, seen, work.lines[g].lock)
+    return soon > max(line, LOCK_WITHIN * seen.engine_speed) and may_stay(layout, p, work, seen, g)
 
 
-def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs, k: int) -> None:
-    g, now, most = target(layout, s), capacity(layout, p, s, k), full_capacity(layout, p, k)
+def advance(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
+    if layout.converter.lockup != NONE:
+        s.is_unlocking = not is_wanted(layout, p, work, s, seen, layout.converter.lockup)
+
+
+def is_wanted(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, k: int
+) -> bool:
+    g = target(layout, s)
     if not s.started:
-        is_locked = s.phase == IN_GEAR and abs(u.w1 - work.speed) < MATCHED
-        s.is_unlocking = not (is_locked and may_stay(p, work, u, g))
-        work.wanted[k] = 0.0 if s.is_unlocking else most
-        return
+        is_locked = s.phase == IN_GEAR and abs(seen.engine_speed - seen.input_speed) < MATCHED
+        return is_locked and may_stay(layout, p, work, seen, g)
+    if s.is_unlocking or not seen.elements[k].is_commanded:
+        return s.phase == IN_GEAR and may_close(layout, p, work, seen, g)
     is_upshift = rank(layout, g) > rank(layout, origin(layout, s)) and not s.through_neutral
-    if s.is_unlocking or not actuators.is_commanded(layout, s, k):
-        s.is_unlocking = not (s.phase == IN_GEAR and may_close(p, work, u, g))
-    else:
-        s.is_unlocking = not ((s.phase == IN_GEAR or is_upshift) and may_stay(p, work, u, g))
-    step, holding = work.Ts + LAG_LEFT * p.actuators[k].lag, actuators.holding(p, work)
+    return (s.phase == IN_GEAR or is_upshift) and may_stay(layout, p, work, seen, g)
+
+
+def demand(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, k: int
+) -> Demand:
+    now, most = seen.elements[k].capacity, full_capacity(layout, p, k)
+    if not s.started:
+        return Demand(0.0 if s.is_unlocking else most, False)
+    step, enough = work.Ts + LAG_LEFT * p.actuators[k].lag, holding(p, seen)
     if s.is_unlocking:
-        work.wanted[k] = min(now, holding) - holding * step / OPENING_TIME
-    else:
-        work.wanted[k] = now + most * step / LOCKING_TIME
+        return Demand(min(now, enough) - enough * step / OPENING_TIME, False)
+    return Demand(now + most * step / LOCKING_TIME, False)

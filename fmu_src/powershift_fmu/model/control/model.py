@@ -5,8 +5,12 @@ from typing import NamedTuple
 
 from ..kit.model import Model
 from . import controller
-from . import variables as v
+from .actuator_variables import Actuator, Estimate, Fill, Fork, Order, Valve
+from .hybrid_variables import EngineOrder, MotorLimit, MotorOrder, Sharing
+from .inputs import Gauge, Inputs, InputShaft, MotorSensors, Sensor, Sleeve, Speedometer
 from .table import COMMANDED, DOG, HYDRAULIC, ShiftTable
+from .variables import FULL_LOAD_POINTS, FullLoad, Parameters, State
+from .work import new_work
 
 
 class ControllerNames(NamedTuple):
@@ -18,15 +22,6 @@ class ControllerNames(NamedTuple):
     batteries: tuple[str, ...]
     fingerprint: int | None
     renamed: tuple[tuple[str, str], ...]
-
-
-def new_work(layout: ShiftTable) -> v.Work:
-    def line() -> list[float]:
-        return [0.0] * len(layout.pedals)
-
-    gears, elements = len(layout.gears), len(layout.elements)
-    lines = [v.Lines(line(), line(), line(), line()) for _ in range(gears)]
-    return v.Work([0.0] * gears, lines, [0.0] * elements, [False] * elements)
 
 
 def controller_model(layout: ShiftTable, names: ControllerNames) -> Model:
@@ -43,22 +38,20 @@ def controller_model(layout: ShiftTable, names: ControllerNames) -> Model:
         starts_from_inputs=True,
         is_inlined=False,
         layout=layout,
-        parameter_type=v.Parameters,
-        input_type=v.Inputs,
-        state_type=v.State,
+        parameter_type=Parameters,
+        input_type=Inputs,
+        state_type=State,
         parts={
-            **dict.fromkeys((v.Actuator, v.Estimate), of(COMMANDED, HYDRAULIC)),
-            **dict.fromkeys((v.Fill, v.Valve), of(HYDRAULIC)),
-            **dict.fromkeys((v.Sleeve, v.Fork), of(DOG)),
-            **dict.fromkeys((v.MotorLimit, v.MotorSensors, v.MotorOrder), names.motors),
-            **dict.fromkeys(
-                (v.Sharing, v.Speedometer, v.EngineOrder), [""] if names.motors else []
-            ),
-            v.Gauge: names.batteries,
-            v.Order: of(COMMANDED),
-            v.Sensor: names.elements if names.has_sensors else (),
-            v.InputShaft: names.input_shafts,
-            v.FullLoad: [f"full_load_{n}" for n in range(v.FULL_LOAD_POINTS)],
+            **dict.fromkeys((Actuator, Estimate), of(COMMANDED, HYDRAULIC)),
+            **dict.fromkeys((Fill, Valve), of(HYDRAULIC)),
+            **dict.fromkeys((Sleeve, Fork), of(DOG)),
+            **dict.fromkeys((MotorLimit, MotorSensors, MotorOrder), names.motors),
+            **dict.fromkeys((Sharing, Speedometer, EngineOrder), [""] if names.motors else []),
+            Gauge: names.batteries,
+            Order: of(COMMANDED),
+            Sensor: names.elements if names.has_sensors else (),
+            InputShaft: names.input_shafts,
+            FullLoad: [f"full_load_{n}" for n in range(FULL_LOAD_POINTS)],
         },
         renamed=dict(names.renamed),
         new_work=partial(new_work, layout),

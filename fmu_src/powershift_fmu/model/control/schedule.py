@@ -8,8 +8,10 @@ from math import inf
 from ..kit.arithmetic import between
 from ..kit.curves import curve_at
 from .launch import launch_target
+from .observation import Observation
 from .table import NONE, ShiftTable, rank
-from .variables import Parameters, Work
+from .variables import Parameters
+from .work import Work
 
 # Engine speeds as multiples of the idle speed.
 PULLS_ABOVE = 1.5
@@ -104,5 +106,6 @@ def on_line(line: list[float], n: int, way: float) -> float:
     return between(line[n], line[n + 1], way) if way and line[n] < inf else line[n]
 
 
-def at_the_pedal(work: Work, line: list[float]) -> float:
-    return on_line(line, work.pedal, work.pedal_share)
+def at_the_pedal(layout: ShiftTable, seen: Observation, line: list[float]) -> float:
+    n, way = place_of(layout, seen.throttle)
+    return on_line(line, n, way)

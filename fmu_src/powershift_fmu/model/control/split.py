@@ -7,59 +7,64 @@ then follow from two balances: that of the engine's shaft, and that of the outpu
 from math import inf
 
 from ..kit.arithmetic import clamp
-from . import demand
+from . import sharing
+from .hybrid_variables import CRANKING, OFF, RUNNING, EngineOrder
+from .observation import Observation
 from .table import ShiftTable
 from .traction import full_load_at
-from .variables import CRANKING, OFF, RUNNING, EngineOrder, Inputs, Parameters, State, Work
+from .variables import Parameters, State
+from .work import Work
 
 BEST_LOAD = 0.8  # of the full load
-SLOWEST, FIRES_ABOVE = 1.25, 0.9  # times the idle speed
-USABLE_SPEED = 0.9  # of the engine's and the motors' limits
+SLOWEST, RUNS_ABOVE = 1.25, 0.9  # times the idle speed
+USABLE_SHARE = 0.9  # of the engine's and the motors' limits
 MOST_ACCELERATION = 150.0  # rad/s2 of the engine
-SPEED_GAIN = 8.0  # 1/s
+GENERATOR_GAIN = 8.0  # 1/s
 
 
-def control(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
-    engine, driving = s.engines[0], demand.driving(layout, p, work, u)
-    demand.update_power_demand(p, work, engine, u, driving)
-    slowest, fastest = speed_range(layout, p, u)
-    demand.enter(engine, next_state(p, engine, u, slowest > 0.0))
+def command(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
+    engine, driving = s.engines[0], sharing.driving(layout, p, work, seen)
+    slowest, fastest = speed_range(layout, p, seen)
 
     speed = 0.0
     if engine.engine_state != OFF:
-        speed = engine.wanted_power / (BEST_LOAD * full_load_at(p, u.w1))
+        speed = engine.wanted_power / (BEST_LOAD * full_load_at(p, seen.engine_speed))
         speed = min(max(max(speed, SLOWEST * p.idle_speed), slowest), fastest)
     rise = clamp(speed - engine.wanted_speed, MOST_ACCELERATION * work.Ts)
     engine.wanted_speed += rise
-    acceleration = SPEED_GAIN * (engine.wanted_speed - u.w1) + (rise / work.Ts if rise else 0.0)
+    acceleration = GENERATOR_GAIN * (engine.wanted_speed - seen.engine_speed) + (
+        rise / work.Ts if rise else 0.0
+    )
 
     engine.follows_request, engine.ignition = 1.0, 1.0 if engine.engine_state == RUNNING else 0.0
     engine.torque_request = min(
-        max(engine.wanted_power, 0.0) / max(u.w1, p.idle_speed), reaction(layout, u)
+        max(engine.wanted_power, 0.0) / max(seen.engine_speed, p.idle_speed), reaction(layout, seen)
     )
-    braking = demand.braking(p, u)
-    at_the_output = driving + braking + demand.damping(layout, p, work, u, p.J2)
+    braking = sharing.braking(p, seen)
+    at_the_output = driving + braking + sharing.damping(layout, p, work, seen, p.J2)
     at_the_output += layout.hybrid.cross_inertia * acceleration
-    short = balance(layout, s, u, p.J1 * acceleration - u.M1, at_the_output)
+    short = balance(layout, s, seen, p.J1 * acceleration - seen.source_torque, at_the_output)
     regenerated = abs(braking) - abs(short) if short * braking > 0.0 else abs(braking)
     engine.brake_relief = max(regenerated, 0.0) * p.radians_per_metre
 
 
-def next_state(p: Parameters, s: EngineOrder, u: Inputs, must_turn: bool) -> int:
+def next_state(layout: ShiftTable, p: Parameters, s: EngineOrder, seen: Observation) -> int:
+    slowest, _ = speed_range(layout, p, seen)
+    must_turn = slowest > 0.0
     if s.engine_state == OFF:
-        return CRANKING if must_turn or demand.wants_the_engine(p, s, False) else OFF
+        return CRANKING if must_turn or sharing.wants_the_engine(p, s, False) else OFF
     if s.engine_state == CRANKING:
-        return RUNNING if u.w1 > FIRES_ABOVE * p.idle_speed else CRANKING
-    return RUNNING if must_turn or demand.wants_the_engine(p, s, True) else OFF
+        return RUNNING if seen.engine_speed > RUNS_ABOVE * p.idle_speed else CRANKING
+    return RUNNING if must_turn or sharing.wants_the_engine(p, s, True) else OFF
 
 
-def speed_range(layout: ShiftTable, p: Parameters, u: Inputs) -> tuple[float, float]:
+def speed_range(layout: ShiftTable, p: Parameters, seen: Observation) -> tuple[float, float]:
     """Return the engine's speeds at which neither motor is too fast."""
-    slowest, fastest = -inf, USABLE_SPEED * p.rev_limit
+    slowest, fastest = -inf, USABLE_SHARE * p.rev_limit
     for m, motor in enumerate(layout.hybrid.motors):
         if motor.per_input:
-            middle = -motor.per_output * u.w2 / motor.per_input
-            room = USABLE_SPEED * p.motors[m].max_speed / abs(motor.per_input)
+            middle = -motor.per_output * seen.output_speed / motor.per_input
+            room = USABLE_SHARE * p.motors[m].max_speed / abs(motor.per_input)
             slowest = max(slowest, middle - room)
             fastest = min(fastest, middle + room)
     return slowest, fastest
@@ -71,25 +76,29 @@ def generator(layout: ShiftTable) -> int:
     return 0 if abs(first.per_input) > abs(second.per_input) else 1
 
 
-def reaction(layout: ShiftTable, u: Inputs) -> float:
+def reaction(layout: ShiftTable, seen: Observation) -> float:
     """Return the most of the engine's torque that the generator can hold."""
     m = generator(layout)
     lever = layout.hybrid.motors[m].per_input
-    return USABLE_SPEED * max(-lever * u.motors[m].least_torque, -lever * u.motors[m].most_torque)
+    return USABLE_SHARE * max(
+        -lever * seen.motors[m].least_torque, -lever * seen.motors[m].most_torque
+    )
 
 
-def within_limits(u: Inputs, m: int, torque: float) -> float:
-    return min(max(torque, u.motors[m].least_torque), u.motors[m].most_torque)
+def within_limits(seen: Observation, m: int, torque: float) -> float:
+    return min(max(torque, seen.motors[m].least_torque), seen.motors[m].most_torque)
 
 
-def balance(layout: ShiftTable, s: State, u: Inputs, on_engine: float, on_output: float) -> float:
+def balance(
+    layout: ShiftTable, s: State, seen: Observation, on_engine: float, on_output: float
+) -> float:
     """Ask the motors for these two torques, and return what the output's then falls short by."""
     g = generator(layout)
     m = 1 - g
     first, second = layout.hybrid.motors[g], layout.hybrid.motors[m]
     determinant = first.per_input * second.per_output - second.per_input * first.per_output
     holding = (on_engine * second.per_output - on_output * second.per_input) / determinant
-    s.motors[g].request = within_limits(u, g, holding)
+    s.motors[g].request = within_limits(seen, g, holding)
     left = on_output - first.per_output * s.motors[g].request
-    s.motors[m].request = within_limits(u, m, left / second.per_output)
+    s.motors[m].request = within_limits(seen, m, left / second.per_output)
     return left - second.per_output * s.motors[m].request

@@ -1,22 +1,22 @@
-"""Every variable of the shift controller, and the memory that its step works in."""
+"""The controller's parameters and state. Their order fixes their value references."""
 
 from dataclasses import dataclass, field
 from typing import Annotated, NamedTuple
 
 from ..car.variables import (
-    Brake,
-    Direction,
     Engine,
     GearRatio,
     RevLimit,
-    Throttle,
     TorqueShare,
     TorqueTrim,
 )
-from ..kit.clutch import Command, Started
+from ..kit.clutch import Started
 from ..kit.declaration import RPM
 from ..kit.declaration import Quantity as Q
-from ..powershift.variables import GearboxParameters, Inertia1, Speed1, Speed2, Torque1
+from ..powershift.variables import GearboxParameters, Inertia1
+from .actuator_variables import Actuator, Estimate, Fill, Fork, Order, Valve
+from .hybrid_variables import EngineOrder, MotorLimit, MotorOrder, Sharing
+from .plan_variables import Plan
 
 LAUNCH, IN_GEAR, TORQUE_PHASE, INERTIA_PHASE, CLOSING, PREPARING, UNLOADING, NEUTRAL = range(8)
 PHASES = (
@@ -24,46 +24,7 @@ PHASES = (
     "6 unloading, 7 neutral"
 )
 
-OFF, CRANKING, MATCHING, RUNNING = range(4)
-ENGINE_STATES = "Engine state: 0 off, 1 cranking, 2 matching its speed, 3 running"
-
 FULL_LOAD_POINTS = 12
-
-
-class Actuator(NamedTuple):
-    lag: Annotated[
-        float,
-        Q(
-            "s",
-            "Time constant of the clutch's actuator, as the controller assumes it",
-            min=0,
-            since=2,
-        ),
-    ] = 0.0
-
-
-class Fill(NamedTuple):
-    """The controller's model of a hydraulic clutch, which has no stroke sensor."""
-
-    gain: Annotated[
-        float,
-        Q("N.m/Pa", "Assumed clutch capacity per pressure above the kiss point", above=0, since=3),
-    ] = 1e-3
-    kiss_pressure: Annotated[
-        float, Q("Pa", "Assumed pressure at which the clutch plates touch", min=0, since=3)
-    ] = 0.0
-    preload_pressure: Annotated[
-        float, Q("Pa", "Assumed pressure at which the clutch piston starts to move", min=0, since=3)
-    ] = 0.0
-    fill_time: Annotated[
-        float,
-        Q(
-            "s",
-            "Assumed fill time of the clutch at 1 bar and the actual oil temperature",
-            above=0,
-            since=3,
-        ),
-    ] = 0.1
 
 
 class FullLoad(NamedTuple):
@@ -78,33 +39,6 @@ class FullLoad(NamedTuple):
             since=3,
         ),
     ] = 0.0
-
-
-class Sharing(NamedTuple):
-    """How a car with several sources of torque shares the work."""
-
-    pedal_torque: Annotated[
-        float, Q("N.m", "Output torque that full pedal asks for", above=0, since=3)
-    ] = 1000.0
-    pedal_power: Annotated[
-        float, Q("W", "Output power that full pedal asks for at most", above=0, since=3)
-    ] = 1e5
-    brake_torque: Annotated[
-        float, Q("N.m", "Braking torque at the output at full brake pedal", min=0, since=3)
-    ] = 1500.0
-    target_charge: Annotated[
-        float, Q("1", "Target state of charge of the battery", min=0, max=1, since=3)
-    ] = 0.6
-    charge_gain: Annotated[
-        float, Q("W", "Charging power per unit of charge below the target", min=0, since=3)
-    ] = 1e5
-    engine_on_power: Annotated[
-        float, Q("W", "Power demand above which the engine starts", min=0, since=3)
-    ] = 9e3
-
-
-class MotorLimit(NamedTuple):
-    max_speed: Annotated[float, Q("rad/s", "Top speed of the motor", above=0, since=3)] = 1000.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -217,130 +151,6 @@ class Parameters:
     motors: tuple[MotorLimit, ...] = ()
 
 
-class InputShaft(NamedTuple):
-    speed: Annotated[
-        float, Q("rad/s", "Shaft speed behind the torque converter or the damper", since=2)
-    ] = 0.0
-
-
-class Sensor(NamedTuple):
-    slip: Annotated[float, Q("rad/s", "Measured slip of the shift element", since=2)] = 0.0
-
-
-class Sleeve(NamedTuple):
-    travel: Annotated[
-        float, Q("1", "Measured travel of the dog's sleeve", min=0, max=1, since=3)
-    ] = 0.0
-
-
-class MotorSensors(NamedTuple):
-    torque: Annotated[float, Q("N.m", "Measured torque of the motor", since=3)] = 0.0
-    most_torque: Annotated[
-        float, Q("N.m", "Highest torque that the motor can give now", since=3)
-    ] = 0.0
-    least_torque: Annotated[
-        float, Q("N.m", "Most negative torque that the motor can give now", since=3)
-    ] = 0.0
-
-
-class Speedometer(NamedTuple):
-    vehicle_speed: Annotated[float, Q("m/s", "Vehicle speed, for damping shuffle", since=3)] = 0.0
-
-
-class Gauge(NamedTuple):
-    charge: Annotated[float, Q("1", "State of charge of the battery", since=3)] = 0.6
-
-
-class Inputs(NamedTuple):
-    w1: Speed1 = 0.0
-    w2: Speed2 = 0.0
-    M1: Torque1 = 0.0
-    throttle: Throttle = 0.0
-    brake: Brake = 0.0
-    direction: Direction = 1.0
-    input_shafts: tuple[InputShaft, ...] = ()  # one, or none if w1 is that speed
-    sensors: tuple[Sensor, ...] = ()  # one for each element, or none
-    sleeves: tuple[Sleeve, ...] = ()
-    motors: tuple[MotorSensors, ...] = ()
-    speedometers: tuple[Speedometer, ...] = ()
-    gauges: tuple[Gauge, ...] = ()
-    gear_request: Annotated[
-        int,
-        Q("", "Requested gear; 0 is automatic, negative is reverse", min=-999, max=999, since=3),
-    ] = 0
-    road_torque: Annotated[
-        float, Q("N.m", "Road load at the gearbox's output, without the brake", since=3)
-    ] = 0.0
-    most_torque: Annotated[
-        float, Q("N.m", "Highest net torque that the engine or motor can give now", since=3)
-    ] = 0.0
-
-
-@dataclass(slots=True)
-class Order:
-    command: Command = 0.0
-
-
-@dataclass(slots=True)
-class Valve:
-    pressure: Annotated[float, Q("Pa", "Commanded pressure of the clutch", min=0, since=3)] = 0.0
-    lagged: Annotated[float, Q("Pa", "Estimated clutch pressure", internal=True, since=3)] = 0.0
-    filled: Annotated[float, Q("1", "Estimated piston stroke", internal=True, since=3)] = 0.0
-
-
-@dataclass(slots=True)
-class Fork:
-    engage: Annotated[
-        float, Q("1", "Shift fork command; 1 moves the sleeve in", min=0, max=1, since=3)
-    ] = 0.0
-
-
-@dataclass(slots=True)
-class MotorOrder:
-    request: Annotated[float, Q("N.m", "Torque asked of the motor", since=3)] = 0.0
-
-
-@dataclass(slots=True)
-class EngineOrder:
-    """Commands for the engine, or for the first motor of an electric car."""
-
-    follows_request: Annotated[
-        float,
-        Q(
-            "1",
-            "Torque control switch; 1 makes the load follow torque_request and not the pedal",
-            min=0,
-            max=1,
-            since=3,
-        ),
-    ] = 0.0
-    torque_request: Annotated[
-        float, Q("N.m", "Torque asked of the engine, or of an electric car's first motor", since=3)
-    ] = 0.0
-    ignition: Annotated[
-        float, Q("1", "Ignition command; 0 stops the engine", min=0, max=1, since=3)
-    ] = 0.0
-    brake_relief: Annotated[
-        float,
-        Q("N", "Regenerative braking force, to be taken off the friction brake", min=0, since=3),
-    ] = 0.0
-    engine_state: Annotated[int, Q("", ENGINE_STATES, min=0, max=3, since=3)] = 0
-    engine_timer: Annotated[float, Q("s", "Time in this engine state", internal=True, since=3)] = (
-        0.0
-    )
-    wanted_power: Annotated[
-        float, Q("W", "Low-pass filtered power demand on the engine", internal=True, since=3)
-    ] = 0.0
-    wanted_speed: Annotated[
-        float, Q("rad/s", "Target speed of a power split's engine", internal=True, since=3)
-    ] = 0.0
-
-
-@dataclass(slots=True)
-class Estimate:
-    estimate: Annotated[float, Q("N.m", "Estimated clutch capacity", internal=True, since=2)] = 0.0
-
-
 @dataclass(slots=True)
 class State:
     orders: list[Order]
@@ -396,33 +206,4 @@ class State:
     barred_time: Annotated[
         float, Q("s", "Time until the barred gear may be tried again", internal=True, since=3)
     ] = 0.0
-
-
-@dataclass(slots=True)
-class Lines:
-    """The schedule of one gear: speeds of the output, at each of the table's pedals."""
-
-    up: list[float]
-    down: list[float]
-    lock: list[float]
-    unlock: list[float]
-
-
-@dataclass(slots=True)
-class Work:
-    ratios: list[float]  # of each gear
-    lines: list[Lines]
-    wanted: list[float]  # each element's capacity
-    armed: list[bool]  # it is kept filled, though no capacity is wanted
-    Ts: float = 0.0
-    lag: float = 0.0  # of the slowest actuator
-    has_engine: bool = False
-    can_stall: bool = False
-    # What arrives at the gearbox's input in this step, behind a converter or a damper.
-    speed: float = 0.0
-    torque: float = 0.0
-    engine_torque: float = 0.0  # the part of that torque which is not a further motor's
-    uncoupled: float = 0.0  # share of J1 that an open converter or disconnect clutch cuts off
-    rolling: float = 0.0  # w2 without its shuffle
-    pedal: int = 0  # the schedule's point that the throttle has reached
-    pedal_share: float = 0.0  # of the way to the next
+    plan: Plan = field(default_factory=Plan)

@@ -1,0 +1,85 @@
+"""The third layer, and the only writer of the phase, its timer and the target gear."""
+
+from . import interruption, launch, plan, swap
+from .observation import Observation
+from .questions import origin, target
+from .table import ShiftTable, lowest, same_direction
+from .transitions import Answer, following
+from .variables import IN_GEAR, LAUNCH, NEUTRAL, UNLOADING, Parameters, State
+from .work import Work
+
+BARRED_FOR = 10.0  # s after a shift has failed
+
+
+def begin(layout: ShiftTable, p: Parameters, s: State, g: int, is_engaged: bool) -> None:
+    s.phase = IN_GEAR if is_engaged else LAUNCH
+    aim(layout, p, s, g, g)
+
+
+def advance(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, wanted: int
+) -> None:
+    """`wanted` is the gear that has been chosen."""
+    if not plan.is_fixed(s):
+        plan.fix_shift(p, s)
+    answer = ask(layout, p, work, s, seen, wanted)
+    follow(layout, p, work, s, seen, wanted, answer)
+    if answer == Answer.SHIFT_UNDER_POWER:  # with nothing to prepare, that takes no step
+        follow(layout, p, work, s, seen, wanted, swap.answer(layout, p, work, s, seen))
+    s.timer += work.Ts
+    s.barred_time = max(s.barred_time - work.Ts, 0.0)
+
+
+def ask(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, wanted: int
+) -> Answer:
+    g = target(layout, s)
+    if not same_direction(layout, g, lowest(layout, seen.direction)):
+        return Answer.REVERSAL
+    if s.phase == LAUNCH:
+        return launch.answer(layout, p, work, s, seen, wanted)
+    if s.phase == NEUTRAL:
+        return interruption.neutral_answer(layout, p, work, s, seen, wanted)
+    if launch.must_open(p, work, seen, g):
+        return Answer.STALL_IS_NEAR
+    if s.phase == UNLOADING:
+        return interruption.unloading_answer(layout, p, work, s, seen)
+    if s.phase != IN_GEAR:
+        return swap.answer(layout, p, work, s, seen)
+    if wanted == g:
+        return Answer.CONTINUE
+    is_a_swap = layout.gears[g].swaps[wanted].possible
+    return Answer.SHIFT_UNDER_POWER if is_a_swap else Answer.INTERRUPTED_SHIFT
+
+
+def follow(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, wanted: int,
+    answer: Answer,
+) -> None:  # fmt: skip
+    """Enter the phase that follows this answer, with the target that goes with it."""
+    if answer == Answer.CONTINUE:
+        return
+    old, new = origin(layout, s), target(layout, s)
+    s.phase = following(s.phase, answer)
+    s.timer = 0.0
+    if answer == Answer.SHIFT_UNDER_POWER or answer == Answer.INTERRUPTED_SHIFT:
+        aim(layout, p, s, new, wanted)
+    elif answer == Answer.ANOTHER_GEAR:
+        aim(layout, p, s, old if s.phase == NEUTRAL else wanted, wanted)
+    elif answer == Answer.FAILED:
+        s.barred_gear, s.barred_time = s.target_gear, BARRED_FOR
+        aim(layout, p, s, old, old)
+    elif answer == Answer.REVERSAL:
+        opposite = lowest(layout, seen.direction)
+        g = new if launch.must_stop_first(layout, seen, new, opposite) else opposite
+        aim(layout, p, s, g, g)
+    elif answer == Answer.STALL_IS_NEAR:
+        aim(layout, p, s, new, new)
+    plan.fix_phase(layout, p, work, s, seen)
+
+
+def aim(layout: ShiftTable, p: Parameters, s: State, old: int, new: int) -> None:
+    """Set the gears of a shift, which are one and the same if it starts with the drive open."""
+    s.last_gear, s.target_gear = layout.gears[old].number, layout.gears[new].number
+    s.through_neutral = s.phase == UNLOADING or s.phase == NEUTRAL
+    plan.fix_shift(p, s)

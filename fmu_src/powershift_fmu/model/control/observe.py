@@ -1,0 +1,133 @@
+"""The first layer: from the inputs to the observation, which is all that the others see."""
+
+from math import copysign
+
+from ..kit.arithmetic import clamp
+from ..kit.curves import curve_at
+from . import actuators
+from .inputs import Inputs
+from .observation import MATCHED, Observation
+from .questions import full_capacity, origin, shuffle_period, target
+from .table import DOG, NONE, ShiftTable, has_converter
+from .variables import LAUNCH, NEUTRAL, UNLOADING, Parameters, State
+from .work import Work
+
+RELEASED_BELOW, APPLIED_ABOVE = 0.01, 0.7  # shares of an element's full capacity
+SHUFFLE_MEMORY = 0.4  # the shuffle estimate's time constant, in shuffle periods
+
+
+def observe(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
+    seen = work.seen
+    read_pedals(seen, u.throttle, u.brake)
+    seen.direction, seen.gear_request = u.direction, u.gear_request
+    read_elements(layout, p, s, u, seen)
+    read_speeds(layout, u, seen)
+    read_torques(layout, u, seen)
+    read_electrics(layout, u, seen)
+    estimate_shuffle(layout, p, work, s, seen)
+
+
+def read_pedals(seen: Observation, throttle: float, brake: float) -> None:
+    seen.throttle, seen.on_throttle = throttle, throttle > 0.0
+    seen.brake, seen.on_brake = brake, brake > 0.0
+
+
+def read_elements(
+    layout: ShiftTable, p: Parameters, s: State, u: Inputs, seen: Observation
+) -> None:
+    for k, element in enumerate(layout.elements):
+        found = seen.elements[k]
+        if len(u.sensors):
+            found.slip = u.sensors[k].slip
+        found.is_commanded = actuators.is_commanded(layout, s, k)
+        found.is_filled = actuators.is_filled(layout, s, k)
+        if element.kind == DOG:
+            found.is_released = u.sleeves[element.slot].travel < 1.0
+            found.holds = not found.is_released and not found.slip
+        else:
+            most = full_capacity(layout, p, k)
+            found.capacity = actuators.capacity(layout, p, s, k)
+            found.is_released = found.capacity <= RELEASED_BELOW * most
+            found.holds = found.capacity >= APPLIED_ABOVE * most and abs(found.slip) <= MATCHED
+
+
+def read_speeds(layout: ShiftTable, u: Inputs, seen: Observation) -> None:
+    seen.engine_speed, seen.input_speed, seen.output_speed = u.w1, u.w1, u.w2
+    for shaft in u.input_shafts:
+        seen.input_speed = shaft.speed
+    if layout.hybrid.disconnect != NONE:
+        seen.input_speed -= seen.elements[layout.hybrid.disconnect].slip
+    for speedometer in u.speedometers:
+        seen.vehicle_speed = speedometer.vehicle_speed
+
+
+def read_torques(layout: ShiftTable, u: Inputs, seen: Observation) -> None:
+    seen.source_torque, seen.most_torque, seen.road_torque = u.M1, u.most_torque, u.road_torque
+    seen.input_torque, seen.uncoupled = u.M1, 0.0
+    if layout.hybrid.disconnect != NONE:
+        pass_the_disconnect_clutch(seen, layout.hybrid.disconnect)
+    seen.engine_torque = seen.input_torque
+    for m, motor in enumerate(layout.hybrid.motors):
+        if motor.is_in_M1:
+            seen.engine_torque -= u.motors[m].torque
+        else:
+            seen.input_torque += motor.per_input * u.motors[m].torque
+    if has_converter(layout):
+        pass_the_converter(layout, seen)
+
+
+def pass_the_disconnect_clutch(seen: Observation, k: int) -> None:
+    clutch = seen.elements[k]
+    if abs(clutch.slip) < MATCHED and clutch.capacity:
+        seen.input_torque = clamp(seen.source_torque, clutch.capacity)
+    else:
+        seen.input_torque, seen.uncoupled = copysign(clutch.capacity, clutch.slip), 1.0
+
+
+def pass_the_converter(layout: ShiftTable, seen: Observation) -> None:
+    k, slip = layout.converter.lockup, seen.engine_speed - seen.input_speed
+    bridging = 0.0 if k == NONE else seen.elements[k].capacity
+    if not bridging or abs(slip) > MATCHED:
+        fluid = turbine_torque(layout, seen.engine_speed, seen.input_speed)
+        seen.input_torque = fluid + copysign(bridging, slip)
+        seen.uncoupled = layout.converter.pump_inertia
+
+
+def turbine_torque(layout: ShiftTable, pump: float, turbine: float) -> float:
+    """In overrun, the turbine acts as the pump."""
+    if pump > abs(turbine):
+        return curve_at(layout.numbers, layout.converter.torque, turbine / pump) * pump * pump
+    if not turbine:
+        return 0.0
+    return (
+        -curve_at(layout.numbers, layout.converter.torque, pump / turbine) * turbine * abs(turbine)
+    )
+
+
+def read_electrics(layout: ShiftTable, u: Inputs, seen: Observation) -> None:
+    for m in range(len(layout.hybrid.motors)):
+        seen.motors[m].most_torque = u.motors[m].most_torque
+        seen.motors[m].least_torque = u.motors[m].least_torque
+    for gauge in u.gauges:
+        seen.has_battery, seen.charge = True, gauge.charge
+
+
+def estimate_shuffle(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
+) -> None:
+    """Estimate the shuffle, the part of the output's speed that changes faster than the car can.
+
+    The schedule reads the speed without it, so that an oscillation causes no shift.
+    """
+    g = origin(layout, s) if s.phase == UNLOADING else target(layout, s)
+    period, speed = shuffle_period(p, work, g), seen.output_speed
+    if period and s.last_w2 and speed:
+        ratio = 0.0 if s.phase == LAUNCH or s.phase == NEUTRAL else work.ratios[g]
+        inertia = p.car_inertia + p.J2 + p.J1 * ratio * ratio
+        rising = (ratio * seen.input_torque - seen.road_torque) / inertia
+        rising -= copysign(p.braking_rate * seen.brake, speed)
+        s.shuffle += speed - s.last_w2 - work.Ts * rising
+        s.shuffle *= SHUFFLE_MEMORY * period / (SHUFFLE_MEMORY * period + work.Ts)
+    else:
+        s.shuffle = 0.0
+    s.last_w2, seen.rolling_speed = speed, speed - s.shuffle
