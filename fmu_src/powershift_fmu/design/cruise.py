@@ -53,6 +53,7 @@ def steady_cruise(car: Car, speed: float, grade: float, direction: float = 1.0) 
             output_speed=w2,
             rolling_speed=w2,
             road_torque=load,
+            can_stall=observe.can_stall(table, work),
         )
         observe.read_pedals(steady, found.throttle, found.brake)
         return steady

@@ -59,7 +59,7 @@ def is_cut_short(
 ) -> bool:
     """A downshift is not begun if the brake will open the clutch before it is over."""
     swap = layout.gears[g].swaps[h]
-    if seen.on_throttle or not work.can_stall:
+    if seen.on_throttle or not seen.can_stall:
         return False
     if seen.on_brake and not swap.possible:
         return True
@@ -130,7 +130,7 @@ def lugs(p: Parameters, work: Work, seen: Observation, g: int, below: float) -> 
     """Return whether the engine would be too slow by the time that a shift has let this gear go."""
     speed = speed_after(p, work, seen, g, p.torque_phase_time + release_time(work))
     speed += work.ratios[g] * (seen.rolling_speed - seen.output_speed)
-    return work.can_stall and speed < below * p.idle_speed
+    return seen.can_stall and speed < below * p.idle_speed
 
 
 def requested(

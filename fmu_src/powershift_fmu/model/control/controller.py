@@ -11,7 +11,7 @@ from .inputs import Inputs
 from .observation import MATCHED, Observation
 from .observe import observe
 from .questions import slip_in, target
-from .table import NONE, ShiftTable, has_converter, lowest, same_direction
+from .table import ShiftTable, lowest, same_direction
 from .variables import IN_GEAR, LAUNCH, Parameters, State
 from .work import Work
 
@@ -31,8 +31,6 @@ def check(_layout: ShiftTable, p: Parameters, _work: Work) -> None:
 def prepare(layout: ShiftTable, p: Parameters, Ts: float, work: Work) -> None:
     work.Ts = Ts
     work.has_engine = not p.is_electric and p.idle_speed > 0.0
-    is_decoupled = has_converter(layout) or layout.hybrid.is_split
-    work.can_stall = work.has_engine and not is_decoupled and layout.hybrid.disconnect == NONE
     for actuator in p.actuators:
         work.lag = max(work.lag, actuator.lag)
     for g, gear in enumerate(layout.gears):

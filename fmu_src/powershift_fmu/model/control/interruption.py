@@ -34,7 +34,7 @@ SPIN_UP_CAPACITY = 0.05  # of its clamp; enough for the launcher to turn the gea
 def unloading_answer(
     layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
 ) -> Answer:
-    is_stalling = work.can_stall and seen.input_speed < p.idle_speed
+    is_stalling = seen.can_stall and seen.input_speed < p.idle_speed
     if is_stalling or launch.must_open(p, work, seen, origin(layout, s)):
         return Answer.OLD_GEAR_WOULD_STALL
     # On its rev limiter, the engine cannot bring a negative torque up to zero.

@@ -44,12 +44,12 @@ def launch_target(p: Parameters, throttle: float) -> float:
 def must_open(p: Parameters, work: Work, seen: Observation, g: int) -> bool:
     least = OPEN_UNDER_POWER_BELOW if seen.on_throttle else OPEN_BELOW
     soon = speed_after(p, work, seen, g, release_time(work))
-    return work.can_stall and soon < least * p.idle_speed
+    return seen.can_stall and soon < least * p.idle_speed
 
 
 def may_close(p: Parameters, work: Work, seen: Observation, g: int) -> bool:
     speed = speed_after(p, work, seen, g, BRAKING_OUTLOOK)
-    return not work.can_stall or speed > CLOSE_ABOVE * p.idle_speed
+    return not seen.can_stall or speed > CLOSE_ABOVE * p.idle_speed
 
 
 def must_stop_first(layout: ShiftTable, seen: Observation, g: int, h: int) -> bool:
@@ -102,7 +102,7 @@ def answer(
 def stays_open(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> bool:
     """A launch ends when the speeds meet, or when it has slipped for long enough."""
     g = target(layout, s)
-    if not work.can_stall:
+    if not seen.can_stall:
         return False
     outlook = BRAKING_OUTLOOK if seen.on_brake else 2.0 * release_time(work)
     is_slow = speed_after(p, work, seen, g, outlook) < STOPPING_BELOW * p.idle_speed
@@ -126,7 +126,7 @@ def selecting(layout: ShiftTable, p: Parameters, seen: Observation, g: int, k: i
 
 def can_launch(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> bool:
     g = target(layout, s)
-    if not work.can_stall or layout.gears[g].launcher == NONE:
+    if not seen.can_stall or layout.gears[g].launcher == NONE:
         return False
     is_ready = not s.started or is_selected(layout, seen, g)
     return is_ready and is_for_a_launch(layout, p, work, seen, g)

@@ -47,5 +47,6 @@ class Observation:
     road_torque: float = 0.0
     uncoupled: float = 0.0  # share of J1 that an open converter or disconnect clutch cuts off
 
+    can_stall: bool = False  # a closed gear ties the engine to the wheels
     has_battery: bool = False
     charge: float = 0.0

@@ -24,6 +24,7 @@ def observe(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) 
     read_speeds(layout, u, seen)
     read_torques(layout, u, seen)
     read_electrics(layout, u, seen)
+    seen.can_stall = can_stall(layout, work)
     estimate_shuffle(layout, p, work, s, seen)
 
 
@@ -110,6 +111,11 @@ def read_electrics(layout: ShiftTable, u: Inputs, seen: Observation) -> None:
         seen.motors[m].least_torque = u.motors[m].least_torque
     for gauge in u.gauges:
         seen.has_battery, seen.charge = True, gauge.charge
+
+
+def can_stall(layout: ShiftTable, work: Work) -> bool:
+    is_decoupled = has_converter(layout) or layout.hybrid.is_split
+    return work.has_engine and not is_decoupled and layout.hybrid.disconnect == NONE
 
 
 def estimate_shuffle(

@@ -36,7 +36,7 @@ def full_pedal_torque(
 def carries(
     layout: ShiftTable, p: Parameters, work: Work, seen: Observation, g: int, speed: float
 ) -> bool:
-    lugs = work.can_stall and speed * abs(work.ratios[g]) < LUGS_BELOW * p.idle_speed
+    lugs = seen.can_stall and speed * abs(work.ratios[g]) < LUGS_BELOW * p.idle_speed
     needed = RESERVE * road_load(work, seen, g)
     return not lugs and full_pedal_torque(layout, p, work, seen, g, speed) >= needed
 
@@ -44,7 +44,7 @@ def carries(
 def launch_gear(layout: ShiftTable, p: Parameters, work: Work, seen: Observation) -> int:
     """Return the lowest gear, unless the load would stop the car during the upshift from it."""
     g = lowest(layout, seen.direction)
-    for _ in range(len(layout.gears) if work.can_stall and not seen.gear_request else 0):
+    for _ in range(len(layout.gears) if seen.can_stall and not seen.gear_request else 0):
         higher = layout.gears[g].higher
         if higher == NONE or layout.gears[g].swaps[higher].possible or not knows_the_car(p):
             break

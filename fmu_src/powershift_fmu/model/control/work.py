@@ -42,7 +42,6 @@ class Work:
     Ts: float = 0.0
     lag: float = 0.0  # of the slowest actuator
     has_engine: bool = False
-    can_stall: bool = False
 
 
 def new_work(layout: ShiftTable) -> Work:
