@@ -22,7 +22,10 @@ class Cruise(NamedTuple):
     lost_force: float = 0.0  # in the gearbox, along the direction of travel
 
 
-def steady_cruise(car: Car, speed: float, grade: float, direction: float = 1.0) -> Cruise:
+def steady_cruise(
+    car: Car, speed: float, grade: float, direction: float = 1.0, request: int = 0
+) -> Cruise:
+    """The gear is the schedule's, or what the controller would grant of a requested one."""
     plant, p, table = car.plant, car.control, car.plant.table
     g = lowest(table, 1.0 if car.load.is_electric else direction)
     if speed == 0.0:
@@ -54,6 +57,7 @@ def steady_cruise(car: Car, speed: float, grade: float, direction: float = 1.0) 
             rolling_speed=w2,
             road_torque=load,
             can_stall=observe.can_stall(table, work),
+            gear_request=request,
         )
         observe.read_pedals(steady, found.throttle, found.brake)
         return steady
@@ -62,6 +66,9 @@ def steady_cruise(car: Car, speed: float, grade: float, direction: float = 1.0) 
     found = cruise(g, work.ratios[g] * w2)
     while (higher := choice.higher_gear(table, p, work, state, seen(found), g, True)) != g:
         g, found = higher, cruise(higher, work.ratios[higher] * w2)
+    if request:
+        g = choice.requested(table, p, work, state, seen(found), g)
+        found = cruise(g, work.ratios[g] * w2)
     if plant.gearing.disconnect or plant.gearing.is_split:  # a hybrid starts on its motor
         return found._replace(motion=SteadyState(found.motion.gear, 0.0, w2))
     geared = found.motion.w1

@@ -49,7 +49,8 @@ class Course:
         first = dict(zip(cycle.columns, cycle.at(cycle.time[:1])[0].tolist(), strict=True))
         speed, grade = first["speed"], first["grade"]
         laden = replace(car, load=car.load.pulling(first["drawbar"], grade))
-        cruise = steady_cruise(laden, speed, grade, -1.0 if speed < 0 else 1.0)
+        direction = -1.0 if speed < 0 else 1.0
+        cruise = steady_cruise(laden, speed, grade, direction, int(first["gear_request"]))
         if abs(cruise.motion.w1) > car.control.rev_limit:
             limit = "the motor's max_speed" if car.load.is_electric else "the engine's rev_limit"
             raise PowershiftError(f"{self.title} starts faster than {limit} allows")
