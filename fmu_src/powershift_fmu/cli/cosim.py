@@ -52,14 +52,12 @@ def cosim(
     from ..driving.running.rig import Rig
     from ..results.terminal import progress_bar
     from .comparing import Reading, shared_out
-    from .outputs import Outputs
+    from .outputs import Outputs, picture_beside
 
     given = Settings.of(parameters, settings)
     cycle, gearbox = given.file("input", cycle), given.file("fmu", gearbox)
     output = output or Path(f"{cycle.stem if cycle else 'cosim'}_result.csv")
-    if plot is None and (output.is_file() or not output.exists()):  # not beside a device
-        plot = output.parent / f"{output.stem}.png"
-    outputs = Outputs(output, plot, report, signals, every, compare)
+    outputs = Outputs(output, plot or picture_beside(output), report, signals, every, compare)
     outputs.check(cycle, gearbox, parameters, Path(model) if model else None)
     has_a_user_part = gearbox or controller or "controller" in given.table("run")
     if signals and not has_a_user_part:  # which may have more outputs

@@ -16,6 +16,11 @@ from .comparing import Reading
 FEW_SIGNALS = 12  # as in a log; for a whole result, the line on its columns would be a page
 
 
+def picture_beside(table: Path) -> Path | None:
+    """A pipe or a device gets none."""
+    return table.parent / f"{table.stem}.png" if table.is_file() or not table.exists() else None
+
+
 @dataclass(frozen=True)
 class Outputs:
     table: Path
