@@ -40,6 +40,10 @@ class DriveResult(JudgedDrive):
         ignition, has_our_load = run[switch] if switch else held, not rig.load.user_part
         super().__init__(*_by_bare_names(run, rig), rig.car, ignition, has_our_load)
         self.wiring = run.wiring
+        self._true_signals = {
+            x.settings.title: x.source if x.source in self else variable_of(x.source)
+            for x in rig.disturbances
+        }
         self.coupling_energy = {variable_of(n): x for n, x in run.coupling_energy.items()}
 
     def _keep_only(self, names: list[str]) -> None:

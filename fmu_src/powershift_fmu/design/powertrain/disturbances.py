@@ -4,10 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...model.disturbance.disturbance import LARGEST, disturbance_model
 from ...model.disturbance.noise import seeded
 from ...model.kit.errors import PowershiftError, did_you_mean
+from ...tables.timeline import Floats
 from ...units import KINDS, converted, in_si, split
+from ...warning import warn
 from ..settings.disturbances import VARIABLES, DisturbanceSettings
 from .conversion import PortUnit, conversion
 from .part import Part
@@ -29,6 +33,7 @@ class Carried(NamedTuple):
 @dataclass(frozen=True)
 class Disturbance:
     settings: DisturbanceSettings
+    source: str  # the output that has the true signal
     sinks: tuple[str, ...]  # the inputs that it feeds
     is_a_reading: bool  # and so on the way to the controller
     carried: Carried
@@ -47,6 +52,18 @@ class Disturbance:
     def table(self) -> dict[str, Any]:
         """As a parameter file has it."""
         return {"signal": self.settings.signal.value, **self.values}
+
+    def warn_if_idle(self, time: Floats) -> None:
+        """As in the model, the middle of a step decides."""
+        start, stop = self.values.get("start", -LARGEST), self.values.get("stop", LARGEST)
+        if start == stop or not self.values.keys() & {"start", "stop"}:  # a sweep may begin so
+            return
+        middles = 0.5 * (time[:-1] + time[1:])
+        if not np.any((start <= middles) & (middles < stop)):
+            warn(
+                f"{self.settings.title} never acts: no step of the run, from {time[0]:g} to "
+                f"{time[-1]:g} s, lies between its start and its stop"
+            )
 
     def part(self, step: float) -> Part:
         kind, unit, lowest, highest = self.carried
@@ -80,7 +97,7 @@ def placed(settings: DisturbanceSettings, powertrain: Powertrain, controller: st
             if key == "value":
                 _require_a_fit(entry.name, values[key], settings.signal.value, carried)
     is_a_reading = powertrain.part_of(sinks[0]).name == controller
-    return Disturbance(settings, sinks, is_a_reading, carried, values)
+    return Disturbance(settings, powertrain.wires[sinks[0]], sinks, is_a_reading, carried, values)
 
 
 def disturbed(
@@ -119,10 +136,10 @@ def _sinks(
         return tuple(own_names[signal.value])
     with signal.blamed():
         if len(far_names.get(signal.value, ())) != 1:
-            hint = did_you_mean(signal.value, [*own_names, *far_names]).replace("?", "? They are")
+            hint = did_you_mean(signal.value, own_names) or "."
             raise PowershiftError(
-                f"{signal.name}: no wire to or from {controller} carries {signal.value!r}"
-                f"{hint or '; those that do are'} {', '.join(own_names)}"
+                f"{signal.name}: no wire to or from {controller} carries {signal.value!r}{hint} "
+                f"Its signals are {', '.join(own_names)}"
             )
     return tuple(far_names[signal.value])
 

@@ -12,6 +12,7 @@ from ...model.kit.declaration import Variable
 from ...model.kit.errors import PowershiftError, did_you_mean
 from ...model.kit.records import scalars_of
 from ...units import conversion, in_si, split
+from ..driveline.design import ACTUAL
 from ..driveline.keys import named
 from .origins import Origin, Setting
 
@@ -99,7 +100,7 @@ def car_entry(name: str, value: Any, origin: Origin) -> Setting[Any]:
 
 def list_depth(name: str) -> int | None:
     """Return how deep the lists of a single value are, if it is a line, a curve or a map."""
-    table, key, below = parts_of(name)
+    table, key, below = parts_of(name.removeprefix(f"{ACTUAL}."))
     if table == SCHEDULE and key in ("pedal", *LINES):
         return 1
     if _may_be_a_table(table, key):
@@ -132,11 +133,12 @@ def with_whole_tables(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Gather the entries of each curve or map, so that a later one replaces it as a whole."""
     whole: dict[str, Any] = {}
     for name, value in settings.items():
-        table, key, entry = parts_of(name)
+        table, key, entry = parts_of(name.removeprefix(f"{ACTUAL}."))
         if entry and _may_be_a_table(table, key):
-            so_far = whole.get(f"{table}.{key}", {})
+            its_table = name.removesuffix(f".{entry}")
+            so_far = whole.get(its_table, {})
             entries = so_far if isinstance(so_far, Mapping) else {"file": so_far}
-            whole[f"{table}.{key}"] = {**entries, entry: value}
+            whole[its_table] = {**entries, entry: value}
         elif name in whole:  # its entries came first
             whole[name] |= value if isinstance(value, Mapping) else {"file": value}
         else:

@@ -48,6 +48,15 @@ def disturbances_in(entries: Iterable[Setting[Any]]) -> list[DisturbanceSettings
     ]
 
 
+def quantities_for(unit: str) -> dict[str, Quantity]:
+    """Return each key's, for a signal in this unit. A difference in K must not be shown in degC."""
+    units = {key: "" if unit == "K" and key != "value" else unit for key in VARIABLES}
+    return {
+        key: replace(v.quantity, unit=units[key]) if v.quantity.unit == SIGNAL else v.quantity
+        for key, v in VARIABLES.items()
+    }
+
+
 def _name_and_key(entry: Setting[Any]) -> tuple[str, str]:
     name, _, key = entry.key.rpartition(".")
     if isinstance(entry.value, Mapping):

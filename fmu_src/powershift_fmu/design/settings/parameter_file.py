@@ -105,7 +105,7 @@ class Settings:
         values, tables = dict[str, Any](), ("run", "driveline", gearbox, PAPER, *CAR_TABLES)
         of_a_class = self.table("run").get("controller_class")
         for name, table in self.filed.items():
-            if name == gearbox or name in CAR_TABLES:
+            if name == gearbox or (name in CAR_TABLES and name != of_a_class):
                 values |= dict(flattened(self.table(name), f"{name}." * (name != gearbox)))
             elif not isinstance(table, dict):
                 raise self.error(f"{name} must be in the table of its FMU, such as [{gearbox}]")

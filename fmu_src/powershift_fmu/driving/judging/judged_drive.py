@@ -36,6 +36,7 @@ class JudgedDrive(Result):
         super().__init__(signals, units)
         self._car, self._has_our_load = car, has_our_load
         self.coupling_energy: dict[str, float] = {}
+        self._true_signals: dict[str, str] = {}  # for the column of each disturbance
         work = self["M1"][1:] * np.diff(self[car.plant.names["phi1"]])
         self.engine_work = float(np.sum(np.maximum(work, 0.0)))
         self.stall_time = sources.stall_time(self, car, ignition)

@@ -21,7 +21,7 @@ from ...design.car import DRIVER, GEARBOX, Car
 from ...design.control.plant import Plant
 from ...design.controller_class import ControllerClass
 from ...design.cruise import Cruise
-from ...design.driveline.design import ACTUAL, DISTURBANCES
+from ...design.driveline.design import ACTUAL, DISTURBANCES, UNKNOWN_TO_THE_CONTROLLER
 from ...design.driveline.keys import named
 from ...design.gearbox.transmission import COUPLING_DELAY, Transmission
 from ...design.powertrain import loose_ends
@@ -32,6 +32,7 @@ from ...design.powertrain.wire_check import checked
 from ...design.settings.car_keys import CONTROLLER, START_IDLE_LOAD
 from ...design.settings.disturbances import disturbances_in
 from ...export.build import Packer, packer_to_run
+from ...model.kit.errors import PowershiftError
 from ...tables.timeline import Progress
 from ...warning import warn
 from .cycle import has_pedals
@@ -76,6 +77,7 @@ class Rig:
         powertrain = Powertrain.of(car, parts)
         loose_ends.require_all_for_a_drive(car, powertrain)
         powertrain = checked(powertrain)
+        _refuse_a_hidden_table(transmission, _name_of(controller_class))
         disturbances = _disturbances(car, powertrain, _name_of(controller_class), parallel)
         return cls(
             car, believed, powertrain, disturbances, controller_class, stand_in, parallel, native
@@ -121,6 +123,8 @@ class Rig:
         speeds = {f"{load.name}.M{n}": f"{load.name}.w{n}" for n in (1, 2)}
         wires = powertrain.wires
         shafts = [(torque, wires[speed]) for torque, speed in speeds.items() if speed in wires]
+        for disturbance in self.disturbances:
+            disturbance.warn_if_idle(course.timeline.time)
         powertrain = disturbed(powertrain, _name_of(self.controller_class), self.disturbances, step)
 
         with ExitStack() as cleanup:
@@ -218,6 +222,13 @@ def _fitted(
 
 def _name_of(controller_class: ControllerClass | None) -> str:
     return controller_class.name if controller_class else CONTROLLER
+
+
+def _refuse_a_hidden_table(transmission: Transmission, controller: str) -> None:
+    """The user's gearbox or class may have such a table's name, and then has it in the record."""
+    for table in UNKNOWN_TO_THE_CONTROLLER:
+        if table in (transmission.model.name, controller) and transmission.car_settings.of(table):
+            raise PowershiftError(f"to use the table [{table}], give your {table} another name")
 
 
 def _disturbances(

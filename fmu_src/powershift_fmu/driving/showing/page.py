@@ -1,6 +1,6 @@
 """The page of a drive."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -9,7 +9,9 @@ import numpy as np
 
 from ...design.car import Car
 from ...design.control.schedule import Schedule
+from ...design.driveline.design import ACTUAL
 from ...design.settings.car_keys import CONTROLLER, KEY_OF, MOTORS
+from ...design.settings.disturbances import quantities_for
 from ...model.car.driver import driver_model
 from ...model.car.load import BATTERY
 from ...model.control import variables as control
@@ -84,6 +86,7 @@ class DrivePage(GearboxPage):
             ACCELERATION,
             self.heat_panel("Clutch heat", self.colours),
             *_supply_panels(run),
+            *_disturbance_panels(run),
             *(panel._replace(is_detail=True) for panel in users),
         ]
 
@@ -150,6 +153,10 @@ class DrivePage(GearboxPage):
                 quantities[f"{BATTERY}.{KEY_OF.get(key, key)}"] = variable.quantity
         if "battery.capacity" in quantities:  # the model has it as a charge
             quantities["battery.capacity"] = Quantity("J", "Energy of the full battery")
+        quantities |= {f"{ACTUAL}.{name}": quantity for name, quantity in quantities.items()}
+        for column in self.run._true_signals:
+            of_keys = quantities_for(self.run.units[column])
+            quantities |= {f"{column}.{key}": quantity for key, quantity in of_keys.items()}
         return quantities
 
 
@@ -203,6 +210,12 @@ def _supply_panels(run: JudgedDrive) -> list[Panel]:
     return panels
 
 
+def _disturbance_panels(run: JudgedDrive) -> Iterator[Panel]:
+    for column, true in run._true_signals.items():
+        lines = Line(true, true, PALE, "wide"), Line(column, "passed on", COLOURS[1])
+        yield panel_of(column, run.units[column], lines)._replace(is_detail=True)
+
+
 def _torque_panel(run: JudgedDrive) -> Panel:
     load = run._car.load
     motors = {name: signals_of_motor(run._car, name)[1] for name in load.motors}
@@ -216,7 +229,8 @@ def _users_signals(run: JudgedDrive, car: Car) -> list[str]:
     plant, load = car.plant, car.load.model
     models = driver_model(load), load, plant.controller, plant.transmission.model
     ours = {v.name for model in models for v in model.inputs + model.outputs}
-    return [name for name in run if name not in {"time", "acceleration", *ours}]
+    ours |= {"time", "acceleration", *run._true_signals}
+    return [name for name in run if name not in ours]
 
 
 def _has_our_controller(run: JudgedDrive) -> bool:

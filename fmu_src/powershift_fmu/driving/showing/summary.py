@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...design.driveline.design import ACTUAL
 from ...model.kit.declaration import RPM
 from ...results.display import KMH, WATT_HOUR, ZERO_CELSIUS
 from ...results.energy import LEAST_SHOWN
@@ -39,6 +40,10 @@ def drive_facts(run: JudgedDrive) -> Iterator[Fact]:
     grade = run["grade"]
     road = f"grades from {grade.min():.1%} to {grade.max():.1%}" if grade.any() else "a level road"
     yield "Distance", f"{run._travelled:.0f} m on {road}, with {len(run.shifts)} shifts"
+    if disturbed := dict.fromkeys(run._true_signals.values()):
+        yield "Disturbed", ", ".join(disturbed)
+    if actual := run.record.tables.get(ACTUAL):
+        yield "Actual plant", f"unknown to the controller: {', '.join(actual)}"
     if run._has_a_target:
         yield "Tracking error", _tracking(run)
     plant = run._car.plant
