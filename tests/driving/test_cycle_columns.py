@@ -85,8 +85,8 @@ def test_pedals_are_worked_as_the_cycle_has_them():
 )
 def test_only_a_cycle_with_a_speed_is_judged_by_its_target(columns, capsys):
     r = drive({"time": [0, 2]} | columns)
-    show_page(r.page())
-    headlines = [each.label for each in r.page().headlines]
+    show_page(r._page())
+    headlines = [each.label for each in r._page().headlines]
     assert ("Tracking error" in capsys.readouterr().out) == ("speed" in columns)
     assert ("Time on target" in headlines) == ("speed" in columns)
 

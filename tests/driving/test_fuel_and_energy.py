@@ -29,7 +29,7 @@ HYBRID = hybrid(motors=MOTORS, battery=PACK)
 
 
 def summary(run, capsys):
-    show_page(run.page())
+    show_page(run._page())
     return " ".join(capsys.readouterr().out.split())
 
 

@@ -24,7 +24,7 @@ class NewKindOfPage(Page):
 
 
 class NewKindOfRun(Result):
-    def page(self):
+    def _page(self):
         return NewKindOfPage(self)
 
 
@@ -36,7 +36,7 @@ def test_one_description_reaches_the_figure_the_report_and_the_terminal(tmp_path
     assert level.lines[0].get_ydata() == approx([5, 2005, 4005])
     assert mode.lines[0].get_ydata() == approx([1, np.nan, 2], nan_ok=True)
 
-    show_page(run.page())
+    show_page(run._page())
     printed = capsys.readouterr().out
     assert [text for text in ("noon", "rising", "It overflows.") if text not in printed] == []
 
@@ -72,7 +72,7 @@ def test_the_terminal_needs_no_matplotlib():
         import sys
         from powershift_fmu import PAPER_INPUTS, simulate
         from powershift_fmu.results.terminal import show_page
-        show_page(simulate(PAPER_INPUTS).page())
+        show_page(simulate(PAPER_INPUTS)._page())
         print("matplotlib" in sys.modules)
     """
     assert run_python(code).splitlines()[-1] == "False"

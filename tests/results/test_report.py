@@ -163,7 +163,7 @@ def test_a_users_controller_shows_its_outputs_and_not_our_schedule(opened, tmp_p
         parameters = page.text_content("#parameters")
         assert "Timed.when" in parameters
         assert "ShiftController" not in parameters
-    run.page().maps[-1].draw(axes := Figure().add_subplot())
+    run._page().maps[-1].draw(axes := Figure().add_subplot())
     assert [line for line in axes.lines if line.get_linestyle() != "None"] == []
 
 
@@ -187,7 +187,7 @@ def test_each_template_has_a_report_of_its_bench_run(template, tmp_path):
 
 
 def test_the_papers_shifts_are_found_on_the_bench():
-    closeups = simulate(PAPER_INPUTS).page().closeups
+    closeups = simulate(PAPER_INPUTS)._page().closeups
     assert [each.title for each in closeups] == ["1 → 2 at 1.54 s", "2 → 1 at 3.02 s"]
 
 

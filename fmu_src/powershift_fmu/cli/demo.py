@@ -45,5 +45,5 @@ def demo(out: Path, model: str | None) -> None:
     run = simulate(inputs, fmu=fmu, model=model)
     record = Outputs(output).save(run, command="demo", input=inputs)
     run.plot(plot)
-    show_page(run.page())
+    show_page(run._page())
     show_written(fmu, output, plot, record)

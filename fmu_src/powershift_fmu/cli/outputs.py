@@ -67,11 +67,11 @@ class Outputs:
             from ..results.report.html import write_report
 
             text = record.read_text(encoding="utf-8") if record else None
-            write_report(run.page(), self.report, comparison, text)
+            write_report(run._page(), self.report, comparison, text)
 
         if run.origin:
             say(run.origin)
-        show_page(run.page())
+        show_page(run._page())
         if comparison:
             say(f"\n{comparison.scope}:")
             show_table(*comparison.table())

@@ -53,8 +53,8 @@ class DriveResult(JudgedDrive):
         self.update(kept)
         self._is_whole = False
 
-    def page(self) -> Page:
-        return DrivePage(self) if self._is_whole else super().page()
+    def _page(self) -> Page:
+        return DrivePage(self) if self._is_whole else super()._page()
 
 
 def _by_bare_names(run: CosimResult, rig: Rig) -> tuple[Signals, dict[str, str]]:

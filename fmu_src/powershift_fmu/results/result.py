@@ -56,7 +56,7 @@ class Result(Recording):
         from .plots import save_figure
 
         signals = [signals] if isinstance(signals, str) else signals
-        figure = page_figure(SignalsPage(self, signals) if signals else self.page())
+        figure = page_figure(SignalsPage(self, signals) if signals else self._page())
         if path is not None:
             save_figure(figure, path)
         return figure
@@ -75,7 +75,7 @@ class Result(Recording):
         are matched to the signals by name, or by `column`, as in {"w1 [rpm]": "n_engine"}.
         """
         self._require_one_run()
-        return Comparison(self, self.page, table, Choice.of(column, columns, period))
+        return Comparison(self, self._page, table, Choice.of(column, columns, period))
 
     def report(self, path: PathLike, *, compare: Any = None) -> None:
         """Write one HTML file that opens offline. `compare` is a table, or what compare() gave."""
@@ -85,10 +85,10 @@ class Result(Recording):
         if isinstance(compare, Comparison) and compare.run is not self:
             raise PowershiftError("that comparison is of another run: pass its table instead")
         is_a_table = compare is not None and not isinstance(compare, Comparison)
-        write_report(self.page(), path, self.compare(compare) if is_a_table else compare)
+        write_report(self._page(), path, self.compare(compare) if is_a_table else compare)
 
-    def page(self) -> Page:
-        """Describe the run for a figure, a report or a terminal. This is not public."""
+    def _page(self) -> Page:
+        """Describe the run for a figure, a report or a terminal."""
         return SignalsPage(self, list(self)[1:], "Signals")
 
     def _require_one_run(self) -> None:

@@ -40,7 +40,7 @@ class GearboxResult(Result):
     def energy(self) -> Energy:
         return gearbox_energy(self, self._transmission, self.parameters, self._internal)
 
-    def page(self) -> Page:
+    def _page(self) -> Page:
         """A figure needs no events and no energy, whose signals the user may have deleted."""
         events, energy = lambda: self.events, lambda: self.energy
         if isinstance(self._transmission, PaperTransmission):
