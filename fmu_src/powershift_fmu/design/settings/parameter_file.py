@@ -25,7 +25,7 @@ HEADING = "# What made the result beside this file. Give it to --parameters to r
 RUN_KEYS = (
     "version", "command", "step", "stop", "sample", "continuous", "input", "input_sha256", "column",
     "columns", "period", "fmu", "fmu_sha256", "controller", "controller_sha256",
-    "controller_class",
+    "controller_class", "pedals", "shifts",
 )  # fmt: skip
 
 

@@ -96,14 +96,14 @@ class DrivePage(GearboxPage):
 
     @on_demand
     def closeups(self) -> Sequence[Closeup]:
-        return [self._closeup(shift) for shift in self.run.shifts]
+        return [self.closeup(shift) for shift in self.run.shifts]
 
     @on_demand
     def first_closeup(self) -> int:
         """The roughest."""
         return int(np.argmax([shift.peak_jerk for shift in self.run.shifts] or [0.0]))
 
-    def _closeup(self, shift: Shift) -> Closeup:
+    def closeup(self, shift: Shift) -> Closeup:
         run, window = self.run, self.window(shift.time, shift.time + shift.duration)
         panels = self.shift_panels(shift.from_gear, shift.gear, *window)
         row = np.searchsorted(run["time"], shift.time)
