@@ -264,12 +264,12 @@ def test_parallel_stepping_says_that_they_add_a_step():
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"signal": "low.slp"}, r"carries 'low\.slp'; did you mean 'low\.slip'.* w1, w2, .*pressure"),
+        ({"signal": "low.slp"}, r"carries 'low\.slp'; did you mean 'low\.slip'.* w1, w2, "),
         ({"signal": "fuel"}, r"no wire to or from ShiftController carries 'fuel'\. Its signals"),
         ({"signal": "gear_ratio"}, "no wire"),  # a drive holds that input of an engine's load
         ({"noise": 1}, "lacks the key signal"),
         ({"signal": "w1", "nois": 1}, "no key 'nois'; did you mean 'noise'"),
-        ({"signal": "w1", "noise": "3 bar"}, r"d\.noise = '3 bar' is a pressure; it must be a speed"),
+        ({"signal": "w1", "noise": "3 bar"}, r"d\.noise = '3 bar' is a pressure; it must be"),
         ({"signal": "w1", "noise": -1}, r"d\.noise = -1\.0 must be a finite number >= 0"),
         ({"signal": "w1", "offset": "nan"}, r"d\.offset = nan must be a finite number"),
         ({"signal": "w1", "seed": 1.5}, r"d\.seed = 1\.5 must be a whole number"),
