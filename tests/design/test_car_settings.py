@@ -9,7 +9,7 @@ from powershift_fmu.design.car import Car
 from powershift_fmu.design.control.plant import Plant
 from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER
 from powershift_fmu.design.gearbox import variants
-from powershift_fmu.design.gearbox.variants import TransmissionVariants, transmission_of
+from powershift_fmu.design.gearbox.variants import CarFiles, transmission_of
 from powershift_fmu.design.settings.origins import Layer
 from powershift_fmu.design.settings.parameter_file import Settings
 
@@ -79,14 +79,14 @@ def test_variants_need_no_file_again_and_equal_what_is_read_afresh(tmp_path, nam
     box, given = tmp_path / "box.toml", {"EngineVehicle.full_load": tmp_path / "engine.csv"}
 
     def described(transmission):
-        return transmission.model.identity, Car.around(Plant(transmission)).settable()
+        return transmission.parameters, Car.around(Plant(transmission)).settable()
 
     afresh = [described(transmission_of(Settings(given | {name: x}), box)) for x in values]
-    variants = TransmissionVariants(Settings(given), box)
-    assert described(variants.transmission({name: values[0]})) == afresh[0]
+    once = CarFiles(Settings(), box)
+    assert described(transmission_of(Settings(given | {name: values[0]}), once)) == afresh[0]
     for file in files:
         (tmp_path / file).unlink()
-    assert [described(variants.transmission({name: x})) for x in values] == afresh
+    assert [described(transmission_of(Settings(given | {name: x}), once)) for x in values] == afresh
     assert afresh[0] != afresh[1]
 
 

@@ -44,7 +44,7 @@ def assert_same_signals(run, other):
 
 
 def repeated(run, folder):
-    options, tables = run.record
+    options, tables = run._record
     record = folder / "record.toml"
     record.write_text(tomli_w.dumps({"run": {"step": options["step"]}, **nested(tables)}))
     return drive(CYCLE, record, native=True)

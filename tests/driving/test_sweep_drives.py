@@ -7,21 +7,12 @@ import pytest
 
 from launch_classes import Launch
 from powershift_fmu import PowershiftError, drive, sweep_drives
+from same_drives import assert_same
 from support import bits
 
 pytestmark = pytest.mark.usefixtures("compiler")
 
 CYCLE = {"time": [0, 12, 16], "speed": [0, 22, 3]}
-FIGURES = (
-    "problems", "on_target", "engine_work", "stall_time", "consumption", "fuel_consumption",
-    "raw_fuel_consumption", "outside_maps", "coupling_energy", "parameters",
-)  # fmt: skip
-
-
-def assert_same(run, alone):
-    assert {n: bits(x) for n, x in run.items()} == {n: bits(alone[n]) for n in run}
-    assert [(*s, vars(s)) for s in run.shifts] == [(*s, vars(s)) for s in alone.shifts]
-    assert {n: getattr(run, n) for n in FIGURES} == {n: getattr(alone, n) for n in FIGURES}
 
 
 def soak(*values):

@@ -53,7 +53,7 @@ class Outputs:
         """Write the result, and return the path of its record, which has `facts` in it."""
         with progress_bar("Writing") as progress:
             run.save(self.table, signals=self.signals, every=self.every, progress=progress)
-        options, tables = run.record
+        options, tables = run._record
         return write_record(self.table, facts | options, tables)
 
     def deliver(self, run: Result, reading: Reading, **facts: object) -> None:

@@ -10,9 +10,8 @@ from ..toml_file import flattened
 from ..units import number
 from .car import DRIVER, GEARBOX
 from .driveline.design import CAR_TABLES, UNKNOWN_TO_THE_CONTROLLER
-from .driveline.reading import ModelSource
 from .gearbox.transmission import Transmission
-from .gearbox.variants import TransmissionVariants
+from .gearbox.variants import ModelOrFiles, transmission_of
 from .settings.car_keys import UnknownSetting, unknown
 from .settings.parameter_file import PAPER, Settings
 from .user_class.loading import is_controller_class, model_of
@@ -55,44 +54,29 @@ def chosen_controller(settings: Settings, given: Any) -> Any:
     return model_of(given) if is_controller_class(given) else given
 
 
-class CarVariants:
-    """Shares the settings out. Those of a controller class stand under its name."""
-
-    def __init__(self, settings: Settings, model: ModelSource | None, controller: object) -> None:
-        self._class = controller if isinstance(controller, UserModel) else None
-        self._of_the_class: dict[str, Any] = {}
-        if self._class:
-            name = self._class.name
-            if name in TAKEN:
-                raise _taken(name)
-            given, others = _split(settings.given, name)
-            self._of_the_class = dict(flattened(settings.table(name), f"{name}.")) | given
-            filed = {table: x for table, x in settings.filed.items() if table != name}
-            settings = replace(settings, given=others, filed=filed)
-        self._transmissions = TransmissionVariants(settings, model)
-
-    def variant(self, changes: Mapping[str, Any]) -> tuple[Transmission, ControllerClass | None]:
-        """`changes` overrule the settings. No file is read again for them."""
-        if (model := self._class) is None:
-            return self._transmissions.transmission(changes), None
-        of_the_class, others = _split(changes, model.name)
-        try:
-            transmission = self._transmissions.transmission(others)
-        except UnknownSetting as error:  # it may be meant for the class
-            parameters = [f"{model.name}.{v.name}" for v in model.parameters]
-            if did_you_mean(error.name, parameters):
-                raise unknown(error.name, parameters) from None
-            raise
-        if model.name in (transmission.model.name, *transmission.design.parts):
-            raise _taken(model.name)
-        values = _numbers(model, self._of_the_class | of_the_class)
-        return transmission, ControllerClass(model, values)
-
-
-def _split(values: Mapping[str, Any], table: str) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Return the values in this table, and the others."""
-    inside = {name: x for name, x in values.items() if name.startswith(f"{table}.")}
-    return inside, {name: x for name, x in values.items() if name not in inside}
+def transmission_and_class(
+    settings: Settings, model: ModelOrFiles, controller: object
+) -> tuple[Transmission, ControllerClass | None]:
+    """Share the settings out. Those of a controller class stand under its name."""
+    if not isinstance(controller, UserModel):
+        return transmission_of(settings, model), None
+    name = controller.name
+    if name in TAKEN:
+        raise _taken(name)
+    given = {key: x for key, x in settings.given.items() if key.startswith(f"{name}.")}
+    others = {key: x for key, x in settings.given.items() if key not in given}
+    filed = {table: x for table, x in settings.filed.items() if table != name}
+    of_the_class = dict(flattened(settings.table(name), f"{name}.")) | given
+    try:
+        transmission = transmission_of(replace(settings, given=others, filed=filed), model)
+    except UnknownSetting as error:  # it may be meant for the class
+        parameters = [f"{name}.{v.name}" for v in controller.parameters]
+        if did_you_mean(error.name, parameters):
+            raise unknown(error.name, parameters) from None
+        raise
+    if name in (transmission.model.name, *transmission.design.parts):
+        raise _taken(name)
+    return transmission, ControllerClass(controller, _numbers(controller, of_the_class))
 
 
 def _taken(name: str) -> PowershiftError:

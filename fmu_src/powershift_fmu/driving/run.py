@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..cosimulation.participant import Block
-from ..design.controller_class import CarVariants, ControllerClass, chosen_controller
+from ..design.controller_class import ControllerClass, chosen_controller, transmission_and_class
 from ..design.driveline.reading import ModelSource
 from ..design.gearbox.transmission import Transmission
 from ..design.settings.car_keys import CONTROLLER, SCHEDULE
@@ -61,7 +61,7 @@ def drive(
     """
     settings = Settings.of(parameters)
     controller = chosen_controller(settings, controller)
-    transmission, controller_class = CarVariants(settings, model, controller).variant({})
+    transmission, controller_class = transmission_and_class(settings, model, controller)
     warn_of_idle_settings(settings, transmission, controller_class)
     rig = Rig.of(
         transmission,
@@ -101,7 +101,7 @@ def follow(
         name, parameters = controller.name, controller.parameters
         result.parameters |= {f"{name}.{key}": x for key, x in parameters.items()}
         options, tables = options | controller.for_a_record, tables | {name: parameters}
-    result.record = Record(options, tables)
+    result._record = Record(options, tables)
     return result
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from concurrent.futures import CancelledError
 from functools import partial
 from threading import Event, Lock
@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..design.controller_class import CarVariants, chosen_controller
+from ..design.controller_class import chosen_controller, transmission_and_class
 from ..design.driveline.reading import ModelSource
+from ..design.gearbox.variants import CarFiles, identity
 from ..design.settings.parameter_file import Parameters, Settings
 from ..export.native.self_check import check_against_python
 from ..export.native.toolchain import compilers
@@ -19,7 +20,7 @@ from ..model.kit.errors import PowershiftError
 from ..model.user.model import UserModel
 from ..results.writers.selection import SignalList
 from ..simulation.sweeps import run_in_threads, thread_count
-from ..simulation.variants import run_count, run_title, varied_in
+from ..simulation.variants import Runs
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress
 from ..warning import warn
@@ -41,6 +42,34 @@ class Drives(list[DriveResult | None]):
 
     def __repr__(self) -> str:
         return f"<{len(self)} drives, of which {len(self.failures)} failed>"
+
+
+class Fleet(Runs):
+    """The compiled rig of each variant in the settings. `follow` takes one over any route."""
+
+    def __init__(
+        self, settings: Settings, model: ModelSource | None, controller: object, **lists: Sized
+    ) -> None:
+        super().__init__(settings, lists)
+        if settings.file("fmu", None):
+            raise settings.error("a sweep cannot drive a gearbox FMU: delete fmu from [run]")
+        self._class = chosen_controller(settings, controller)
+        if not isinstance(self._class, UserModel | None):
+            raise PowershiftError('the controller of a sweep must be a class, or "FILE.py:Class"')
+        self._files, self._designing = CarFiles(settings, model), Lock()
+        self._last: Rig | None = None
+        compilers([])  # says what to install, if there is none
+        if self._class:
+            check_against_python(self._class, {})
+
+    def rig(self, run: int) -> Rig:
+        settings = self.settings_of(run)
+        with self._designing:  # one at a time, so that each finds what the others have worked out
+            transmission, user_class = transmission_and_class(settings, self._files, self._class)
+            if run == 0:
+                warn_of_idle_settings(settings, transmission, user_class)
+            self._last = Rig.of(transmission, controller=user_class, native=True, like=self._last)
+            return self._last
 
 
 def sweep_drives(
@@ -75,20 +104,31 @@ def sweep_drives(
     """
     threads = thread_count(threads)
     settings = Settings.of(parameters)
-    if settings.file("fmu", None):
-        raise settings.error("a sweep cannot drive a gearbox FMU: delete fmu from [run]")
-    chosen = chosen_controller(settings, controller)
-    if not isinstance(chosen, UserModel | None):
-        raise PowershiftError('the controller of a sweep must be a class, or "FILE.py:Class"')
-    reading = settings.reading(column, columns, period)
-    sweep = _Sweep(settings.file("input", cycle), settings, model, chosen, reading, step, signals)
-    compilers([])  # says what to install, if there is none
-    if chosen:
-        check_against_python(chosen, {})
-    tasks = (partial(sweep.drive, k) for k in range(len(sweep.cycles)))
-    runs = run_in_threads(tasks, threads, progress, sweep.share_done, sweep.stopped)
+    cycle, reading = settings.file("input", cycle), settings.reading(column, columns, period)
+    listed = {"cycle": cycle} if isinstance(cycle, list | tuple) else {}
+    fleet, choice = Fleet(settings, model, controller, **listed), Choice.of(**reading)
+    cycles = listed.get("cycle", [cycle] * fleet.count)
+    routes = _shared_routes(cycles, choice)
+    done, stopped, failures = np.zeros(fleet.count), Event(), dict[int, str]()
 
-    failures = dict(sorted(sweep.failures.items()))
+    def drive(k: int) -> DriveResult | None:
+        def check_in(share: float) -> None:
+            if stopped.is_set():
+                raise CancelledError
+            done[k] = share
+
+        try:
+            rig = fleet.rig(k)
+            route = routes.get(identity(cycles[k])) or Route(cycles[k], choice)
+            options = reading | {"step": settings.option("step", step, rig.car.load.safe_step)}
+            return follow(rig, route, options, check_in, signals or ["time"])
+        except PowershiftError as error:
+            failures[k], done[k] = f"{fleet.title(k)}: {error}", 1.0
+            return None
+
+    tasks = (partial(drive, k) for k in range(fleet.count))
+    runs = run_in_threads(tasks, threads, progress, lambda: float(done.mean()), stopped)
+    failures = dict(sorted(failures.items()))
     messages = list(failures.values())
     if len(failures) == len(runs):
         raise PowershiftError(messages[0] if len(runs) == 1 else f"all runs failed; {messages[0]}")
@@ -98,54 +138,8 @@ def sweep_drives(
     return Drives(runs, failures)
 
 
-class _Sweep:
-    def __init__(
-        self, cycle: Any, settings: Settings, model: ModelSource | None,
-        controller: UserModel | None, reading: dict[str, Any], step: float | str | None,
-        signals: SignalList | None,
-    ) -> None:  # fmt: skip
-        self.settings, self.cars = settings, CarVariants(settings, model, controller)
-        self.reading, self.step, self.signals = reading, step, signals or ["time"]
-        self.varied, several = varied_in(settings), isinstance(cycle, list | tuple)
-        count = run_count(self.varied | ({"cycle": cycle} if several else {}))
-        self.done = np.zeros(count)  # the share of each run
-        self.cycles = cycle if several else [cycle] * count
-        self.choice = Choice.of(**reading)
-        self.routes = _shared_routes(self.cycles, self.choice)
-        self.failures: dict[int, str] = {}
-        self.stopped, self.designing = Event(), Lock()
-
-    def share_done(self) -> float:
-        return float(self.done.mean())
-
-    def drive(self, k: int) -> DriveResult | None:
-        def check_in(share: float) -> None:
-            if self.stopped.is_set():
-                raise CancelledError
-            self.done[k] = share
-
-        changes = {name: x[k] for name, x in self.varied.items()}
-        try:
-            with self.designing:  # one at a time, so that each finds what the others have read
-                transmission, controller_class = self.cars.variant(changes)
-                if k == 0:
-                    warn_of_idle_settings(self.settings, transmission, controller_class)
-                rig = Rig.of(transmission, controller=controller_class, native=True)
-            route = self.routes.get(_identity(self.cycles[k])) or Route(self.cycles[k], self.choice)
-            step = self.settings.option("step", self.step, rig.car.load.safe_step)
-            return follow(rig, route, self.reading | {"step": step}, check_in, self.signals)
-        except PowershiftError as error:
-            self.failures[k] = f"{run_title(k, self.varied)}: {error}"
-            self.done[k] = 1.0
-            return None
-
-
 def _shared_routes(cycles: Sequence[Any], choice: Choice) -> dict[object, Route]:
     """A cycle that only one run follows gets none, so that its samples are freed after that run."""
-    uses = Counter(map(_identity, cycles))
-    distinct = {_identity(cycle): cycle for cycle in cycles}
+    uses = Counter(map(identity, cycles))
+    distinct = {identity(cycle): cycle for cycle in cycles}
     return {key: Route(cycle, choice) for key, cycle in distinct.items() if uses[key] > 1}
-
-
-def _identity(cycle: Any) -> object:
-    return os.fspath(cycle) if isinstance(cycle, str | os.PathLike) else id(cycle)

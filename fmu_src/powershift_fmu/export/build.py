@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..design.car import DRIVER, GEARBOX, Car
 from ..design.control.plant import Plant
-from ..design.controller_class import CarVariants, ControllerClass, chosen_controller
+from ..design.controller_class import ControllerClass, chosen_controller, transmission_and_class
 from ..design.driveline.reading import ModelSource
 from ..design.gearbox.transmission import Transmission
 from ..design.load.load import Load
@@ -57,7 +57,7 @@ def build(
     """
     settings = Settings.of(parameters)
     chosen = chosen_controller(settings, controller)
-    transmission, controller_class = CarVariants(settings, model, chosen).variant({})
+    transmission, controller_class = transmission_and_class(settings, model, chosen)
     if controller is not None and controller_class is None:
         raise PowershiftError('the controller to build must be a class, or "FILE.py:Class"')
     transmission.model.configured(transmission.values)

@@ -24,7 +24,7 @@ class Recording(dict[str, NDArray[Any]]):  # pandas takes any other mapping for 
         super().__init__(signals)
         self._units = units
         self.parameters: dict[str, Any] = {}
-        self.record = Record({}, {})
+        self._record = Record({}, {})
 
     @property
     def units(self) -> dict[str, str]:

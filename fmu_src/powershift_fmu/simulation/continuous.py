@@ -111,7 +111,7 @@ def simulate_continuous(
     run = _ContinuousResult(signals, transmission, values)
     run.events = gear_events(start + np.array(change_times), np.array(gears), values)
     run.origin = source.origin
-    run.record = Record(options | reading | {"continuous": True}, transmission.tables(values))
+    run._record = Record(options | reading | {"continuous": True}, transmission.tables(values))
     return run
 
 

@@ -79,5 +79,5 @@ def simulate(
         signals = {name: signals[name] for name in order if name in signals}
         values = in_fmu | transmission.values
     run = GearboxResult(signals, transmission, values)
-    run.origin, run.record = origin, Record(options, transmission.tables(values))
+    run.origin, run._record = origin, Record(options, transmission.tables(values))
     return run

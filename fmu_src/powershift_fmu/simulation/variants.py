@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,7 +14,7 @@ from ..design.driveline.elements import LIST_DEPTHS
 from ..design.driveline.reading import ModelSource
 from ..design.gearbox.resolution import fastest_swing, unresolved, usual_modes
 from ..design.gearbox.transmission import Transmission
-from ..design.gearbox.variants import TransmissionVariants
+from ..design.gearbox.variants import CarFiles, gearbox_alone
 from ..design.settings.car_keys import list_depth
 from ..design.settings.parameter_file import Settings
 from ..model.kit.errors import PowershiftError
@@ -24,7 +25,35 @@ from ..warning import warn
 from .inputs import Inputs, Sample, Source, holding, input_source, sampled, span
 
 
-class Variants:
+class Runs:
+    """The settings of each run. `lists` are the other arguments that have an entry for each."""
+
+    def __init__(self, settings: Settings, lists: Mapping[str, Sized]) -> None:
+        self.settings = settings
+        self.varied = {name: list(x) for name, x in settings.given.items() if _varies(name, x)}
+        counts = {name: len(x) for name, x in {**self.varied, **lists}.items()}
+        if len(set(counts.values())) > 1 or 0 in counts.values():
+            lengths = ", ".join(f"{name} has {count}" for name, count in counts.items())
+            raise PowershiftError(f"each list needs one value for each run, but {lengths}")
+        self.count = max(counts.values(), default=1)
+
+    def settings_of(self, run: int) -> Settings:
+        changes = {name: x[run] for name, x in self.varied.items()}
+        return replace(self.settings, given={**self.settings.given, **changes})
+
+    def title(self, run: int) -> str:
+        values = ", ".join(f"{name} = {x[run]}" for name, x in self.varied.items())
+        return f"run {run} ({values})" if values else f"run {run}"
+
+    @contextmanager
+    def blaming(self, run: int) -> Iterator[None]:
+        try:
+            yield
+        except PowershiftError as error:
+            raise PowershiftError(f"{self.title(run)}: {error}") from None
+
+
+class Variants(Runs):
     """Runs share a transmission unless they differ in what a build fixes, such as a tooth count."""
 
     def __init__(
@@ -32,14 +61,12 @@ class Variants:
     ) -> None:
         several = isinstance(inputs, Sequence) and not isinstance(inputs, str | os.PathLike)
         self.tables: list[Any] = list(inputs) if several else [inputs]  # type: ignore[arg-type]
-        self.varied = varied_in(settings)
-        self.count = run_count(self.varied | ({"inputs": self.tables} if several else {}))
-
-        transmissions = TransmissionVariants(settings, model)
+        super().__init__(settings, {"inputs": self.tables} if several else {})
+        files = CarFiles(settings, model)
 
         def transmission(run: int) -> Transmission:
             with self.blaming(run):
-                return transmissions.gearbox_alone({n: x[run] for n, x in self.varied.items()})
+                return gearbox_alone(self.settings_of(run), files)
 
         self.first = first = transmission(0)
         known = {v.name: v for v in first.model.parameters + first.model.inputs}
@@ -66,13 +93,6 @@ class Variants:
                 with self.blaming(run):
                     numbers[run] = number(variable, values[run])
         return numbers
-
-    @contextmanager
-    def blaming(self, run: int) -> Iterator[None]:
-        try:
-            yield
-        except PowershiftError as error:
-            raise PowershiftError(f"{run_title(run, self.varied)}: {error}") from None
 
     def values(self, transmission: Transmission, run: int) -> dict[str, float]:
         return transmission.parameters | {name: float(x[run]) for name, x in self.columns.items()}
@@ -126,23 +146,6 @@ class Variants:
         source = self.source(run)
         hold = partial(sampled, source, sample=sample, variables=self.first.model.inputs)
         return source.at(timeline.time[:1])[0], hold
-
-
-def run_count(lists: Mapping[str, Sized]) -> int:
-    counts = {name: len(x) for name, x in lists.items()}
-    if len(set(counts.values())) > 1 or 0 in counts.values():
-        lengths = ", ".join(f"{name} has {count}" for name, count in counts.items())
-        raise PowershiftError(f"each list needs one value for each run, but {lengths}")
-    return max(counts.values(), default=1)
-
-
-def run_title(run: int, varied: Mapping[str, list[Any]]) -> str:
-    values = ", ".join(f"{name} = {x[run]}" for name, x in varied.items())
-    return f"run {run} ({values})" if values else f"run {run}"
-
-
-def varied_in(settings: Settings) -> dict[str, list[Any]]:
-    return {name: list(x) for name, x in settings.given.items() if _varies(name, x)}
 
 
 def _varies(name: str, value: Any) -> bool:

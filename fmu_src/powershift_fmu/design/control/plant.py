@@ -1,5 +1,6 @@
 """The gearbox as the car around it sees it."""
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -38,7 +39,8 @@ class Plant:
         self.transmission, self.signal = transmission, transmission.variable
         self.motors = shafts_of(transmission)
         self.gearing = gearing = gearing_of(transmission.assembly, tuple(self.motors.values()))
-        self._design, self.clutches = gearing.design, gearing.elements
+        self._design = replace(transmission.design, gears=gearing.design.gears)
+        self.clutches = gearing.elements
         self._warn_of_a_hidden_converter()
         self.schedule = read_schedule(transmission.car_settings, gearing)
         self.table: ShiftTable = shift_table(gearing, self.schedule)

@@ -1,6 +1,7 @@
 """Turns a design into a model that can be stepped, and checks it as a whole."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -51,6 +52,15 @@ def assemble(design: Design) -> Assembly:
     except PowershiftError as error:
         raise design.error("shafts", str(error)) from None
     return Assembly(design, speeds, model, plan.notes)
+
+
+def notes_on(assembly: Assembly, changes: Mapping[str, float]) -> list[str]:
+    """Check other values of its parameters, and return the notes on the parts that they are for."""
+    design = assembly.design.with_values(changes)
+    changed = {name.partition(".")[0] for name in changes}
+    others = design.parts.keys() - changed - set(design.shafts)
+    speeds = kinematics.geared(design) if changed & set(design.shafts) else assembly.speeds
+    return lay_out(design.without_parts(others), speeds)[1].notes
 
 
 def _check_gear(design: Design, speeds: Speeds, gear: str) -> None:

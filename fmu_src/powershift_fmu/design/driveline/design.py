@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -64,10 +63,12 @@ class Design:
 
     def recorded(self, values: Mapping[str, float]) -> dict[str, Any]:
         """Return it as a run's record has it, with these values of its parameters."""
-        document = deepcopy(dict(self.document))
+        document = dict(self.document)
         for table in TABLES.keys() & document.keys():
             if document[table] and not self.of(table):
                 del document[table]
+            else:
+                document[table] = {name: dict(entry) for name, entry in document[table].items()}
         for name, value in values.items():
             part, _, key = name.rpartition(".")
             (document[self.parts[part].table][part] if part else document)[key] = value

@@ -49,16 +49,18 @@ def folder_of(model: ModelSource) -> Path:
     return Path() if isinstance(model, Mapping) else Path(_path(model)).parent
 
 
-def settable_names(document: Mapping[str, Any]) -> list[str]:
-    """Return each key that the file has or could have, named like "C.lag" or "substeps"."""
-    tables = _tables_of_parts(document)
-    return [*TOP_KEYS, *(f"{part}.{key}" for part in tables for key in TABLES[tables[part]].all)]
+def settable_keys(document: Mapping[str, Any]) -> dict[str, bool]:
+    """Return for each key that it could have, as "C.lag" or "name", whether that is a parameter."""
+    keys = {key: key in TOP_PARAMETERS for key in TOP_KEYS}
+    for part, table in _tables_of_parts(document).items():
+        keys |= {f"{part}.{key}": key in TABLES[table].parameters for key in TABLES[table].all}
+    return keys
 
 
 def read_design(
     source: str, document: dict[str, Any], settings: Mapping[str, Any], folder: Path
 ) -> Design:
-    """`settings`, which have `settable_names`, go into the document first."""
+    """`settings`, which have `settable_keys`, go into the document first."""
     tables = _tables_of_parts(document)
     for name, value in settings.items():
         part, _, key = name.rpartition(".")
@@ -67,24 +69,6 @@ def read_design(
         return _design(source, folder, document)
     except PowershiftError as error:
         raise PowershiftError(f"{source}, {error}") from None
-
-
-def is_a_parameter(design: Design, name: str) -> bool:
-    part, _, key = name.rpartition(".")
-    return key in (design.parts[part].keys.parameters if part else TOP_PARAMETERS)
-
-
-def with_settings(design: Design, settings: Mapping[str, Any]) -> Design:
-    """Change parameters as `read_design` would, but read none of the design's files again."""
-    values = {}
-    for name, value in settings.items():
-        part_name, _, key = name.rpartition(".")
-        part = design.parts.get(part_name)
-        variable = (part.keys.parameters if part else TOP_PARAMETERS)[key]
-        place = f"{part.table}.{part.name}" if part else "top level"
-        with named(f"{design.source}, {place}"):
-            values[name] = _strict_number(variable, _plain(value))
-    return design.with_values(values)
 
 
 def _plain(value: Any) -> Any:

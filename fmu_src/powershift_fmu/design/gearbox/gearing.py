@@ -17,6 +17,12 @@ from ..driveline.design import gear_name, gear_number
 from ..driveline.elements import SWITCHED
 from .roles import DISCONNECT, Roles, with_a_gear
 
+# The keys, beside those that a model fixes, that decide the gears, the roles and the shift table.
+DECIDING = (
+    "role", "inertia", "efficiency", "back_efficiency", "peak", "heat_capacity", "cone",
+    "stiffness", "ratio", "min_ratio", "max_ratio",
+)  # fmt: skip
+
 
 class Gearing(Roles):
     def __init__(self, assembly: Assembly, motor_shafts: tuple[str, ...]) -> None:
@@ -37,7 +43,9 @@ class Gearing(Roles):
         self.disconnect = self.having(DISCONNECT) if motor_shafts else None
         self._check_order()
         self.J1 = self.inertia(self.input, ())
-        self.free_inertias = self.inertia(self.input, None), self.inertia(self.output, None)
+        # With all open, and springs and converters passing nothing on either.
+        ends = self.input, self.output
+        self.free_inertias = [kinematics.inertia_at(self.design, assembly.speeds, x) for x in ends]
 
     @property
     def gearbox_input(self) -> str:
@@ -58,27 +66,14 @@ class Gearing(Roles):
                         "and reverse gears alone to turn the output the other way",
                     )
 
-    def inertia(self, shaft: str, names: Collection[str] | None) -> float:
+    def inertia(self, shaft: str, names: Collection[str]) -> float:
         """Return the inertia that a torque on a shaft meets, with these elements closed.
 
-        With None, springs and converters pass nothing on either. Otherwise the output is held,
-        unless that stops the shaft.
+        The output is held, unless that stops the shaft.
         """
-        speeds = self.assembly.speeds if names is None else self.closed(names)
-        if (
-            names is not None
-            and (held := speeds.requiring({self.output: Fraction(1)})).solved[shaft]
-        ):
-            speeds = held
-        shafts = self.design.of("shafts")
-        T = np.array(
-            [[float(speeds.solved[s.name].get(x, 0)) for x in speeds.free] for s in shafts]
-        )
-        mass, row = T.T * [s["inertia"] for s in shafts] @ T, T[self.design.shafts.index(shaft)]
-        response = np.linalg.solve(mass, row)
-        if np.count_nonzero(T @ response) == 1:  # it turns alone, so no digit need be lost
-            return float(self.design.parts[shaft]["inertia"])
-        return float(f"{1 / (row @ response):.12g}")
+        speeds = self.closed(names)
+        held = speeds.requiring({self.output: Fraction(1)})
+        return kinematics.inertia_at(self.design, held if held.solved[shaft] else speeds, shaft)
 
     def require_a_launch(self) -> None:
         if self.converter or self.disconnect or self.is_split:
@@ -105,16 +100,20 @@ def _split_ratio(assembly: Assembly, motor_shafts: tuple[str, ...]) -> float | N
 
 @dataclass(frozen=True)
 class _Meaning:
-    model: Model  # one object for all designs that differ in nothing but their roles
-    roles: tuple[str | None, ...]
+    model: Model  # one object for all variants that differ in nothing but parameters and roles
+    deciding: tuple[object, ...]
     motor_shafts: tuple[str, ...]
     assembly: Assembly = field(compare=False)
 
 
 def gearing_of(assembly: Assembly, motor_shafts: tuple[str, ...]) -> Gearing:
-    """Exact kinematics take longer than a short drive, so the last few are kept."""
-    roles = tuple(part.values.get("role") for part in assembly.design.parts.values())
-    return _gearing(_Meaning(assembly.model, roles, motor_shafts, assembly))
+    """Exact kinematics take longer than a short drive, so the last few are kept.
+
+    Take no parameter from its design but those in DECIDING: the others may be another variant's.
+    """
+    parts = assembly.design.parts.values()
+    deciding = tuple(part.values.get(key) for part in parts for key in DECIDING)
+    return _gearing(_Meaning(assembly.model, deciding, motor_shafts, assembly))
 
 
 @lru_cache(maxsize=32)

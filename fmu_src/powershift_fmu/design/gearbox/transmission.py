@@ -5,7 +5,7 @@ To all that is above it, the paper's gearbox is the two-speed driveline under ot
 
 import pickle
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
@@ -30,7 +30,7 @@ class Transmission:
     values: dict[str, float]  # that the user set: parameters, and inputs to hold
     settings: Mapping[str, Setting[Any]]  # the gearbox's, by name, that overrule its file
     car_settings: CarSettings
-    built: Assembly | None = None  # from a file
+    built: Assembly | None = None  # from a file; variants share it, and differ in their `values`
     actual: "Transmission | None" = None  # if [actual] sets the plant apart from this belief
 
     @property
@@ -39,10 +39,18 @@ class Transmission:
         settings = (*self.settings.values(), *self.car_settings.entries)
         return [x for x in settings if x.is_given and x.table not in UNKNOWN_TO_THE_CONTROLLER]
 
-    @property
+    @cached_property
     def assembly(self) -> Assembly:
+        """Its design has the `values`."""
         assert self.built
-        return self.built
+        values = {name: x for name, x in self.values.items() if name not in self.held_inputs}
+        return replace(self.built, design=self.built.design.with_values(values))
+
+    @property
+    def _built_design(self) -> Design:
+        """What is derived from this, and not from `design`, is assembled once for all variants."""
+        assert self.built
+        return self.built.design
 
     @property
     def design(self) -> Design:
@@ -104,7 +112,7 @@ class Transmission:
         """Return it with other values of its parameters, in its design too."""
         known = {v.name: v for v in self.model.parameters}
         checked = {name: known[name].checked(x) for name, x in values.items() if name in known}
-        built = assembled(self.design.with_values(checked))
+        built = assembled(self._built_design.with_values(checked))
         return replace(self, values=self.values | dict(values), built=built)
 
     def without_what_a_drive_sets(self) -> "Transmission":
@@ -131,9 +139,9 @@ class Transmission:
 
     def without_flanges(self, as_ports: bool = False) -> "Transmission":
         """Return it as if its file had none. `as_ports` lets their shafts take a torque instead."""
-        design, flanges = self.design, self.design.of("flanges")
-        if not flanges:
+        if not (flanges := self.design.of("flanges")):
             return self
+        design = self._built_design
         for flange in flanges if as_ports else ():
             design = design.with_part(flange["shaft"], port=True)
         design = design.without_parts(design.names("flanges"))
@@ -144,7 +152,8 @@ class Transmission:
 
     def started_by(self, shafts: list[str], disconnect: str | None) -> "Transmission":
         """Return it without its file's start, and with these shafts' start speeds to be set."""
-        design = replace(self.design.without_keys("start_speed", "start_twist"), start_gear=None)
+        design = self._built_design.without_keys("start_speed", "start_twist")
+        design = replace(design, start_gear=None)
         for shaft in shafts:
             design = design.with_part(shaft, start_speed=0.0)
         if disconnect:  # so that `gear` shows the gear while a motor drives alone
@@ -161,18 +170,11 @@ class Transmission:
         return {"driveline": driveline} | ({self.design.name: held} if held else {})
 
 
-@dataclass(frozen=True)
-class _Content:
-    """A design as a cache's key. Checking one takes longer than a short drive."""
-
-    pickled: bytes
-    design: Design = field(compare=False)
-
-
 def assembled(design: Design) -> Assembly:
-    return _assembled(_Content(pickle.dumps(design), design))
+    """Checking a design takes longer than a short drive, so the last few are kept."""
+    return _assembled(pickle.dumps(design))
 
 
 @lru_cache(maxsize=32)
-def _assembled(content: _Content) -> Assembly:
-    return assemble(content.design)
+def _assembled(pickled: bytes) -> Assembly:
+    return assemble(pickle.loads(pickled))

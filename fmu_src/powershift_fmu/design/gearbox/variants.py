@@ -1,10 +1,15 @@
-"""Which gearbox the user's files and settings describe, and which settings are the car's."""
+"""Which gearbox the user's files and settings describe, and which settings are the car's.
 
-from collections.abc import Collection, Mapping, Sequence
+A variant is the same call with other settings, and with the same `CarFiles` in place of the model.
+"""
+
+import os
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import groupby
+from numbers import Number
 from typing import Any
 
 from ...model.kit.errors import PowershiftError
@@ -13,18 +18,11 @@ from ...model.powershift.gearbox import GEARBOX
 from ...toml_file import flattened
 from ...units import number
 from ...warning import warn
-from ..driveline.design import ACTUAL, CAR_TABLES, PLANT_TABLES, UNKNOWN_TO_THE_CONTROLLER, Design
+from ..driveline.assembly import Assembly, notes_on
+from ..driveline.design import ACTUAL, CAR_TABLES, PLANT_TABLES, UNKNOWN_TO_THE_CONTROLLER
 from ..driveline.elements import TABLES
 from ..driveline.keys import named
-from ..driveline.reading import (
-    ModelSource,
-    folder_of,
-    is_a_parameter,
-    read_design,
-    read_document,
-    settable_names,
-    with_settings,
-)
+from ..driveline.reading import ModelSource, folder_of, read_design, read_document, settable_keys
 from ..settings.car_keys import (
     MOTORS,
     SHAFT,
@@ -34,7 +32,7 @@ from ..settings.car_keys import (
     unknown,
     with_whole_tables,
 )
-from ..settings.car_settings import CarSettings, TableReader
+from ..settings.car_settings import CarSettings
 from ..settings.car_tables import CarTable, read_table
 from ..settings.origins import GIVEN, Layer, Origin, Setting
 from ..settings.parameter_file import Settings
@@ -44,89 +42,45 @@ from .transmission import Transmission, assembled
 Entries = dict[str, Setting[Any]]  # by name
 
 
-def transmission_of(settings: Settings, model: ModelSource | None = None) -> Transmission:
-    return TransmissionVariants(settings, model).transmission({})
-
-
-def gearbox_alone(settings: Settings, model: ModelSource | None) -> Transmission:
-    return TransmissionVariants(settings, model).gearbox_alone({})
-
-
-class TransmissionVariants:
-    """Each variant has a few `changes` that overrule the settings. They share what was read."""
+class CarFiles:
+    """The driveline file, the curves and the maps. Each is read and worked out only once."""
 
     def __init__(self, settings: Settings, model: ModelSource | None) -> None:
-        self._settings, chosen = settings, settings.model(model)
-        self._has_a_file = chosen is not None
+        chosen = settings.model(model)
+        self.has_a_driveline = chosen is not None
         paper: tuple[str, dict[str, Any]] = "", {"name": GEARBOX.name}
-        self._source, self._document = paper if chosen is None else read_document(chosen)
+        self._source, self.document = paper if chosen is None else read_document(chosen)
         self._folder = settings.folder if model is None else folder_of(model)
-        self._keys = settable_names(self._document)
-        # For each set of keys, the first design that had them, and their settings in it.
-        self._firsts: dict[frozenset[str], tuple[Design, dict[str, Any]]] = {}
-        self._tables: dict[tuple[str, float], CarTable] = {}  # by name and the fuel's density
+        self.keys = settable_keys(self.document)
+        # By identity, and each with the values that have it.
+        self._built: dict[Hashable, tuple[Assembly, Any]] = {}
+        self._tables: dict[Hashable, tuple[CarTable, Any]] = {}
 
-    def gearbox_alone(self, changes: Mapping[str, Any]) -> Transmission:
-        """A file may serve the whole car, but a setting for the car alone would do nothing here."""
-        if name := next(filter(car_setting_called, {**self._settings.given, **changes}), None):
-            raise _of_the_car(name)
-        transmission = self.transmission(changes, alone=True)
-        if given := next((x for x in transmission.car_settings.entries if x.is_given), None):
-            raise _of_the_car(given.name)
-        return transmission.actual or transmission
-
-    def transmission(self, changes: Mapping[str, Any], alone: bool = False) -> Transmission:
-        settings = replace(self._settings, given={**self._settings.given, **changes})
-        entries = _entries_of(settings, self._document)
-        changed = frozenset(with_whole_tables(changes))
-        believed = self._made_of(entries, partial(_read_once, self._tables, changed, ()), alone)
-        differences = _differences(believed.car_settings.of(ACTUAL), self._document)
-        if alone:  # with no controller, a given value can only be meant for the plant
-            given = {setting.name for setting in believed.given_settings}
-            differences = {name: x for name, x in differences.items() if name not in given}
-        if not differences:
-            return believed
-        read = partial(_read_once, self._tables, changed, differences)
-        with named(f"in [{ACTUAL}]"):
-            actual = self._made_of(_layered(entries, differences), read, alone)
-        return replace(believed, actual=actual)
-
-    def _made_of(self, entries: Entries, read: TableReader, alone: bool) -> Transmission:
-        gearbox = {name: entry for name, entry in entries.items() if not entry.table}
-        car = {name: entry for name, entry in entries.items() if entry.table}
-        _refuse_a_bare_name_of_the_car(gearbox)
-        if not self._has_a_file:
-            car_settings = CarSettings(tuple(car.values()), read)
-            paper = PaperTransmission(GEARBOX, {}, gearbox, car_settings)
-            _refuse_unknown(paper, [v.name for v in GEARBOX.parameters], alone)
-            return replace(paper, values=_numbers(GEARBOX, gearbox))
-
-        keys = {name: entry.value for name, entry in gearbox.items() if name in self._keys}
-        assembly = assembled(self._design(keys))
-        car_settings = CarSettings(tuple(_layered(self._car_of_the_file, car).values()), read)
-        transmission = Transmission(assembly.model, {}, gearbox, car_settings, assembly)
-        for note in assembly.notes:
+    def gearbox(self, entries: Entries) -> tuple[Assembly, dict[str, float]]:
+        """Return it and the parameters that are set. Only what a build fixes needs a new one."""
+        given = {name: entry.value for name, entry in entries.items() if name in self.keys}
+        key = identity({name: None if self.keys[name] else x for name, x in given.items()})
+        if key not in self._built:
+            design = read_design(self._source, deepcopy(self.document), given, self._folder)
+            self._built[key] = assembled(design), given
+        built, built_with = self._built[key]
+        values = {v.name: v.start for v in built.model.parameters if v.name in given}
+        changed = {name: entries[name] for name in values if given[name] is not built_with[name]}
+        changes = _numbers(built.model, changed)
+        for note in notes_on(built, changes) if changes else built.notes:
             warn(note)
-        _refuse_a_torque_on_no_port(transmission)
-        _refuse_unknown(transmission, self._keys, alone)
-        values = {v.name: v.start for v in assembly.model.parameters if v.name in keys}
-        inputs = {name: entry for name, entry in gearbox.items() if name not in keys}
-        return replace(transmission, values=values | _numbers(assembly.model, inputs))
+        return built, values | changes
 
-    def _design(self, keys: dict[str, Any]) -> Design:
-        """Only a change of what a build fixes, such as a count of teeth, needs a new reading."""
-        if frozenset(keys) in self._firsts:
-            first, in_the_first = self._firsts[frozenset(keys)]
-            changed = {name: x for name, x in keys.items() if x is not in_the_first[name]}
-            if all(is_a_parameter(first, name) for name in changed):
-                return with_settings(first, changed)
-        design = read_design(self._source, deepcopy(self._document), keys, self._folder)
-        self._firsts.setdefault(frozenset(keys), (design, keys))
-        return design
+    def table(self, entry: Setting[Any], fuel_density: float) -> CarTable:
+        key = entry.name, entry.origin, identity(entry.value), fuel_density
+        if key not in self._tables:
+            self._tables[key] = read_table(entry, fuel_density), entry.value
+        return self._tables[key][0]
 
     @cached_property
-    def _car_of_the_file(self) -> Entries:
-        document, origin = self._document, Origin(Layer.DRIVELINE_FILE, self._source, self._folder)
+    def car(self) -> Entries:
+        """What the driveline file says of its car."""
+        document, origin = self.document, Origin(Layer.DRIVELINE_FILE, self._source, self._folder)
         values = dict(flattened({table: document.get(table, {}) for table in CAR_TABLES}))
         values = with_whole_tables(values) | _motors_with_no_keys(document)
         entries = {name: car_entry(name, value, origin) for name, value in values.items()}
@@ -136,16 +90,59 @@ class TransmissionVariants:
         return entries
 
 
-def _read_once(
-    tables: dict[tuple[str, float], CarTable], changed: Collection[str], actual: Collection[str],
-    entry: Setting[Any], fuel_density: float,
-) -> CarTable:  # fmt: skip
-    name = f"{ACTUAL}.{entry.name}" if entry.name in actual else entry.name
-    if name in changed:
-        return read_table(entry, fuel_density)
-    if (key := (name, fuel_density)) not in tables:
-        tables[key] = read_table(entry, fuel_density)
-    return tables[key]
+ModelOrFiles = ModelSource | CarFiles | None
+
+
+def identity(value: Any) -> Hashable:
+    """Two values that have the same one are equal, for as long as both are kept."""
+    if isinstance(value, Mapping):
+        return tuple((key, identity(x)) for key, x in value.items())
+    return repr(value) if isinstance(value, str | os.PathLike | Number) else id(value)
+
+
+def transmission_of(
+    settings: Settings, model: ModelOrFiles = None, alone: bool = False
+) -> Transmission:
+    files = model if isinstance(model, CarFiles) else CarFiles(settings, model)
+    entries = _entries_of(settings, files.document)
+    believed = _made_of(entries, files, alone)
+    differences = _differences(believed.car_settings.of(ACTUAL), files.document)
+    if alone:  # with no controller, a given value can only be meant for the plant
+        given = {setting.name for setting in believed.given_settings}
+        differences = {name: x for name, x in differences.items() if name not in given}
+    if not differences:
+        return believed
+    with named(f"in [{ACTUAL}]"):
+        return replace(believed, actual=_made_of(_layered(entries, differences), files, alone))
+
+
+def gearbox_alone(settings: Settings, model: ModelOrFiles) -> Transmission:
+    """A file may serve the whole car, but a setting for the car alone would do nothing here."""
+    if name := next(filter(car_setting_called, settings.given), None):
+        raise _of_the_car(name)
+    transmission = transmission_of(settings, model, alone=True)
+    if given := next((x for x in transmission.car_settings.entries if x.is_given), None):
+        raise _of_the_car(given.name)
+    return transmission.actual or transmission
+
+
+def _made_of(entries: Entries, files: CarFiles, alone: bool) -> Transmission:
+    gearbox = {name: entry for name, entry in entries.items() if not entry.table}
+    car = {name: entry for name, entry in entries.items() if entry.table}
+    _refuse_a_bare_name_of_the_car(gearbox)
+    if not files.has_a_driveline:
+        car_settings = CarSettings(tuple(car.values()), files.table)
+        paper = PaperTransmission(GEARBOX, {}, gearbox, car_settings)
+        _refuse_unknown(paper, [v.name for v in GEARBOX.parameters], alone)
+        return replace(paper, values=_numbers(GEARBOX, gearbox))
+
+    built, values = files.gearbox(gearbox)
+    car_settings = CarSettings(tuple(_layered(files.car, car).values()), files.table)
+    transmission = Transmission(built.model, values, gearbox, car_settings, built)
+    _refuse_a_torque_on_no_port(transmission)
+    _refuse_unknown(transmission, files.keys, alone)
+    inputs = {name: entry for name, entry in gearbox.items() if name not in files.keys}
+    return replace(transmission, values=values | _numbers(built.model, inputs))
 
 
 def _of_the_car(name: str) -> PowershiftError:

@@ -1,6 +1,6 @@
 """A powertrain on a course: how it starts, and how the master is to run each of its parts."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -56,8 +56,9 @@ class Rig:
     def of(
         cls, transmission: Transmission, gearbox: UserPart | None = None,
         load: UserPart | None = None, controller: UserPart | ControllerClass | None = None,
-        parallel: bool = False, native: bool = False,
+        parallel: bool = False, native: bool = False, like: "Rig | None" = None,
     ) -> "Rig":  # fmt: skip
+        """If it has the parts of the variant `like`, it takes that one's wires."""
         of_the_load = {**(load.starts if load else {}), COUPLING_DELAY: float(parallel)}
         fitted, given, stand_in = _fitted(transmission, gearbox)
         car = believed = Car.around(Plant(fitted), of_the_load)
@@ -74,9 +75,12 @@ class Rig:
             if isinstance(user_part, UserPart):
                 values = values_to_share(parts[name], user_part, car.user_settings[name])
                 parts[name] = parts[name].replaced_by(user_part, values)
-        powertrain = Powertrain.of(car, parts)
-        loose_ends.require_all_for_a_drive(car, powertrain)
-        powertrain = checked(powertrain)
+        if like and _ends(like.car, like.powertrain.parts) == _ends(car, parts):
+            powertrain = replace(like.powertrain, parts=parts)
+        else:
+            powertrain = Powertrain.of(car, parts)
+            loose_ends.require_all_for_a_drive(car, powertrain)
+            powertrain = checked(powertrain)
         _refuse_a_hidden_table(transmission, _name_of(controller_class))
         disturbances = _disturbances(car, powertrain, _name_of(controller_class), parallel)
         return cls(
@@ -218,6 +222,11 @@ def _fitted(
         return transmission, given, None
     stand_in = StandIn.of(gearbox.source, transmission)
     return transmission.with_values(read_parameters(stand_in, given, 0.0)), given, stand_in
+
+
+def _ends(car: Car, parts: Mapping[str, Part]) -> list[object]:
+    """Return all that decides the wires."""
+    return [car.plant.names, car.load.names, *(part.model for part in parts.values())]
 
 
 def _name_of(controller_class: ControllerClass | None) -> str:

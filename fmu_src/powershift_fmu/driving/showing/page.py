@@ -239,7 +239,7 @@ def _has_our_controller(run: JudgedDrive) -> bool:
 
 
 def _has_a_controller_class(run: JudgedDrive) -> bool:
-    return "controller_class" in run.record.options
+    return "controller_class" in run._record.options
 
 
 def _parameters(run: JudgedDrive) -> dict[str, Any]:

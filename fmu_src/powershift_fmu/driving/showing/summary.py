@@ -42,7 +42,7 @@ def drive_facts(run: JudgedDrive) -> Iterator[Fact]:
     yield "Distance", f"{run._travelled:.0f} m on {road}, with {len(run.shifts)} shifts"
     if disturbed := dict.fromkeys(run._true_signals.values()):
         yield "Disturbed", ", ".join(disturbed)
-    if actual := run.record.tables.get(ACTUAL):
+    if actual := run._record.tables.get(ACTUAL):
         yield "Actual plant", f"unknown to the controller: {', '.join(actual)}"
     if run._has_a_target:
         yield "Tracking error", _tracking(run)

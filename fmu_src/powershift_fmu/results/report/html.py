@@ -49,7 +49,7 @@ def write_report(
     """`record` is the text of the file that repeats the run, if one was written."""
     check_name(path)
     run, time = page.run, page.run["time"]
-    record, data = record or _text_of(run.record), _data(page, comparison)
+    record, data = record or _text_of(run._record), _data(page, comparison)
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     text = environment.from_string(_asset("report.html")).render(
         page=page,
