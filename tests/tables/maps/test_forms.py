@@ -253,3 +253,9 @@ def test_the_size_limit(saved):
     assert np.size(fuel_map(matrix(500), **IN_GRAMS).values) == MAX_VALUES
     with pytest.raises(PowershiftError, match="more than 250,000 values"):
         fuel_map(matrix(501), **IN_GRAMS)
+
+
+def test_a_comma_that_may_part_thousands_gets_a_warning(saved):
+    path = saved(f"{CORNER};1,000;2,000\n10;1;2\n150;3;4\n")
+    with pytest.warns(UserWarning, match="1,000"):
+        assert fuel_map(path, **IN_GRAMS).x == approx((RPM, 2 * RPM))

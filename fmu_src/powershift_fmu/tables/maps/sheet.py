@@ -9,7 +9,14 @@ from math import isfinite, isnan, nan
 
 from ...units import conversion, converted, meaning_of, misfit, spelling
 from ..reader.place import NotThere, Place
-from ..reader.text.cells import UNSAVED_FORMULA, decimal_mark, number, tidy, usual_mark
+from ..reader.text.cells import (
+    UNSAVED_FORMULA,
+    decimal_mark,
+    doubtful_comma,
+    number,
+    tidy,
+    usual_mark,
+)
 from ..reader.text.file import SPACES, TextFile, cells_of, filled_width, unmarked, width_problem
 from ..reader.text.header import find_unit_row
 from ..reader.text.header_row import NAMED, HeaderRow, best_header_row, head_of
@@ -25,6 +32,7 @@ Row = tuple[int, Sequence[Cell]]  # the line number and the cells
 
 _HOLE = re.compile(r"(?i)|-+|[\N{EN DASH}\N{EM DASH}]|nan|#?n/?a|#nv|null|none")
 _THOUSANDS_POINT = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
+_THOUSANDS_COMMA = re.compile(r"\d,\d{3}")
 _NUMBER_AND_UNIT = re.compile(
     r"([-+]?[.,]?\d(?:[\d.,]|[ '\u2019]\d{3})*(?:[eE][-+]?\d+)?)\s*((?:[a-zA-Z%°]|1/)[\w/.·^]*)?"
 )
@@ -70,6 +78,10 @@ class Sheet:
         if mark == "," and (cell := next(filter(_THOUSANDS_POINT.fullmatch, cells), "")):
             whole = cell.replace(".", "")
             self.place.warn(f"{cell} is read as {whole}, since the decimal mark is a comma")
+        if mark is None and usual_mark(self.separator) == ",":
+            doubtful = (_parts(cell)[0] for cell in cells if _THOUSANDS_COMMA.search(cell))
+            if digits := next(doubtful, ""):
+                self.place.warn(doubtful_comma(digits))
         return mark
 
     @cached_property
