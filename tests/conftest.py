@@ -42,6 +42,12 @@ def _no_use_of_the_users_cache(common_folder):
         yield
 
 
+@pytest.fixture
+def empty_cache(monkeypatch, tmp_path_factory):
+    """For a test of what is made anew, as when two builds must give the same bytes."""
+    monkeypatch.setenv("POWERSHIFT_CACHE", str(tmp_path_factory.mktemp("cache")))
+
+
 @pytest.fixture(scope="session")
 def build_once(common_folder):
     """Build in the first worker that asks, and return the files by name."""

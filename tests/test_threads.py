@@ -29,6 +29,6 @@ RESTLESS = """
 
 
 @pytest.mark.soak
-@pytest.mark.usefixtures("compiler")
+@pytest.mark.usefixtures("compiler", "empty_cache")
 def test_builds_in_several_threads_give_the_same_files(tmp_path):
     assert run_python(RESTLESS, tmp_path / "first", tmp_path / "second") == "True\n"

@@ -423,7 +423,7 @@ def test_an_unchanged_class_is_neither_translated_nor_compiled_again(given, fold
     source = given(folder)
     assert [in_c(source), in_python(source)] == [200, 200]
     modules = len(sys.modules)
-    monkeypatch.setattr(cache, "compile_library", None)
+    monkeypatch.setattr(cache, "compiled", None)
     monkeypatch.setattr(model_code, "template", None)
     assert in_c(source) == 200
     assert len(sys.modules) <= modules

@@ -1,8 +1,10 @@
 """Builds the files that users take away."""
 
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
+from importlib import metadata
+from itertools import product
 from os import cpu_count
 from pathlib import Path
 
@@ -10,6 +12,7 @@ from ..design.car import DRIVER, GEARBOX, Car
 from ..design.control.plant import Plant
 from ..design.controller_class import ControllerClass, chosen_controller, transmission_and_class
 from ..design.driveline.reading import ModelSource
+from ..design.driveline.sketch import sketch_of
 from ..design.gearbox.transmission import Transmission
 from ..design.load.load import Load
 from ..design.powertrain.part import Part
@@ -22,7 +25,10 @@ from ..warning import warn
 from .fmi.python_fmu import python_fmu
 from .modelica.package import modelica_package
 from .native.cache import cached_or_compiled
+from .native.fmu_code import model_part
 from .native.native_fmu import SUFFIXES, native_fmu
+from .native.platforms import PLATFORMS
+from .native.source_cache import kept_with_code
 from .native.toolchain import HOST, compilers
 from .ssp import ssp
 from .ssp_start import for_an_ssp
@@ -64,10 +70,9 @@ def build(
     check_targets([Path(out, f"{transmission.model.name}.fmu")])
     package = modelica_package(transmission, out) if modelica else None
     packers: dict[str, Packer] = {"": python_fmu}
-    if native or platforms:
-        commands = compilers(platforms)
-        for version, suffix in SUFFIXES.items():
-            packers[suffix] = partial(native_fmu, commands=commands, version=version)
+    commands = compilers(platforms) if native or platforms else {}
+    for version, suffix in SUFFIXES.items() if commands else ():
+        packers[suffix] = partial(native_fmu, commands=commands, version=version)
 
     # Alone, the gearbox is as its file has it, with its flanges and its start.
     parts, system = [Part.of(GEARBOX, transmission.model, transmission.values)], None
@@ -77,17 +82,18 @@ def build(
         system = for_an_ssp(car, powertrain)
     else:
         parts += _parts_with_no_car(transmission, controller_class)
-    pictures = {transmission.model.name: picture_of(transmission)}
-    jobs: dict[str, Callable[[], bytes]] = {}
-    for suffix, pack in packers.items():
-        fmu_of = partial(_fmu, pack, pictures)
-        for part in parts:
-            jobs[f"{part.model.name}{suffix}.fmu"] = partial(fmu_of, part)
-        if system and suffix != SUFFIXES[3]:  # SSP 1.0 is for FMI 2
-            jobs[f"Powertrain{suffix}.ssp"] = partial(_ssp, system, fmu_of, suffix)
 
     # Everything is made before anything is written, so that an error leaves the old files whole.
     with ThreadPoolExecutor(cpu_count()) as pool:
+        _start_compiling(pool, parts, commands)
+        pictures = {transmission.model.name: picture_of(transmission)}
+        jobs: dict[str, Callable[[], bytes]] = {}
+        for suffix, pack in packers.items():
+            fmu_of = partial(_fmu, pack, pictures)
+            for part in parts:
+                jobs[f"{part.model.name}{suffix}.fmu"] = partial(fmu_of, part)
+            if system and suffix != SUFFIXES[3]:  # SSP 1.0 is for FMI 2
+                jobs[f"Powertrain{suffix}.ssp"] = partial(_ssp, system, fmu_of, suffix)
         contents = list(pool.map(lambda job: job(), jobs.values()))
     paths = {name: Path(out, name) for name in jobs}
     check_targets(paths.values())
@@ -137,6 +143,14 @@ def _parts_with_no_car(
     return parts
 
 
+def _start_compiling(pool: Executor, parts: list[Part], commands: Mapping[str, list[str]]) -> None:
+    """Put our models into the cache while Python does the rest. Their FMUs report any failure."""
+    for part, (platform, compiler) in product(parts, commands.items()):
+        if not part.is_a_class:
+            compilation = model_part(part.model, PLATFORMS[platform].suffix)
+            pool.submit(cached_or_compiled, compiler, compilation)
+
+
 def _fmu(pack: Packer, pictures: Mapping[str, bytes | None], part: Part) -> bytes:
     return pack(part.model, part.values, picture=pictures.get(part.model.name))
 
@@ -147,11 +161,17 @@ def _ssp(system: Powertrain, fmu_of: Callable[[Part], bytes], suffix: str) -> by
 
 
 def picture_of(transmission: Transmission) -> bytes | None:
-    if transmission.pictured is None:
+    """It is kept, since Matplotlib takes as long to load as all else in a second build."""
+    if (design := transmission.pictured) is None:
         return None
-    from ..results.layout_figure import layout_png
 
-    return layout_png(transmission.pictured)
+    def drawn() -> bytes:
+        from ..results.layout_figure import layout_png
+
+        return layout_png(design)
+
+    recipe = sketch_of(design), metadata.version("matplotlib"), metadata.version("pillow")
+    return kept_with_code(("design/driveline", "results"), recipe, drawn)
 
 
 def packer_to_run(native: bool) -> tuple[str, Packer]:
@@ -165,4 +185,4 @@ def packer_to_run(native: bool) -> tuple[str, Packer]:
         raise PowershiftError(f"{reason}, and {error}" if reason else str(error)) from None
     if reason:
         warn(f"{reason}, so this takes the native FMUs")
-    return SUFFIXES[2], partial(native_fmu, commands=commands, compile_with=cached_or_compiled)
+    return SUFFIXES[2], partial(native_fmu, commands=commands)

@@ -126,6 +126,7 @@ def test_an_fmu_embeds_only_the_model_that_it_runs(built):
 
 
 @pytest.mark.soak
+@pytest.mark.usefixtures("empty_cache")
 def test_build_fmu_py_gives_the_same_bytes(fmus, tmp_path):
     native = ["--native"] if "PowershiftNative.fmu" in fmus else []
     subprocess.run([sys.executable, ROOT / "build_fmu.py", *native], cwd=tmp_path, check=True)

@@ -117,6 +117,7 @@ def test_mac_binaries_are_there_for_both_processors(portable):
 
 
 @pytest.mark.soak
+@pytest.mark.usefixtures("empty_cache")
 def test_cross_compiled_fmus_are_the_same_bytes_again(portable, tmp_path):
     for name, path in build(tmp_path, platforms=["all"]).items():
         assert path.read_bytes() == portable[name].read_bytes(), name

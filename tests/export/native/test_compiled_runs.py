@@ -40,13 +40,12 @@ def python_steps(monkeypatch):
 def new_process(monkeypatch, tmp_path):
     """Return a function that forgets what is loaded, and says whether it then had to compile."""
     monkeypatch.setenv("POWERSHIFT_CACHE", str(tmp_path / "cache"))
-    compile_library, compiled = cache.compile_library, []
-    monkeypatch.setattr(
-        cache, "compile_library", lambda *x: compiled.append(1) or compile_library(*x)
-    )
+    original, compiled = cache.compiled, []
+    monkeypatch.setattr(cache, "compiled", lambda *x: compiled.append(1) or original(*x))
 
     def compiles():
         monkeypatch.setattr(library, "_binaries", {})
+        cache._entry.cache_clear()
         compiled.clear()
         assert library.library(GEARBOX, "run.c").run
         return bool(compiled)
@@ -109,11 +108,11 @@ PUSHED = {"time": [0, 1], "a.torque": 10, "b.torque": 0}
 def test_a_sweep_over_ratios_translates_and_compiles_once(new_process, monkeypatch, tmp_path):
     monkeypatch.setattr(library, "_binaries", {})
     library._sources.cache_clear()  # which an earlier test may have filled
-    ratios, before = [1.5 + k / 7 for k in range(40)], model_code._translated.cache_info().misses
+    ratios, before = [1.5 + k / 7 for k in range(40)], model_code._translation.cache_info().misses
     varied = {"gear.ratio": ratios}
     runs = sweep(PUSHED, varied, model=geared(2), step=1e-3, signals=["b.speed"], threads=4)
     assert runs["b.speed"][:, -1] == pytest.approx([10 * i / (0.1 * i**2 + 2) for i in ratios])
-    assert model_code._translated.cache_info().misses <= before + 1
+    assert model_code._translation.cache_info().misses <= before + 1
     assert sorted(x.suffix for x in (tmp_path / "cache").iterdir()) == [".library", ".sources"]
 
 

@@ -7,7 +7,13 @@ import pytest
 
 from powershift_fmu import PowershiftError
 from powershift_fmu.export.native import toolchain
-from powershift_fmu.export.native.toolchain import HOST, compile_library, compilers, split_command
+from powershift_fmu.export.native.toolchain import (
+    HOST,
+    Compilation,
+    compiled,
+    compilers,
+    split_command,
+)
 from support import needs
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="its compilers are shell scripts")
@@ -55,7 +61,7 @@ def for_32_bits(compiler):
 @pytest.mark.parametrize(("others", "taken"), [({"clang": None}, "clang"), ({}, "ziglang")])
 def test_a_compiler_for_32_bits_is_passed_over(machine, for_32_bits, others, taken):
     machine({"cc": for_32_bits} | others, zig=True)
-    assert compile_library(["cc"], {}, "trial.c", "trial.so").startswith(b"\x7fELF\x01")
+    assert compiled(["cc"], Compilation({}, "trial.c", "trial.so")).startswith(b"\x7fELF\x01")
     assert taken in compilers([])[HOST]
 
 
@@ -75,7 +81,7 @@ def test_the_user_is_told_if_it_is_cc(machine, for_32_bits, monkeypatch):
 def test_the_only_compiler_gives_its_own_reason(machine):
     machine({"cc": NO_TOOLS}, zig=False)
     with pytest.raises(PowershiftError, match=r"cc failed .* no developer tools"):
-        compile_library(compilers([])[HOST], {"a.c": b""}, "a.c", "a.so")
+        compiled(compilers([])[HOST], Compilation({"a.c": b""}, "a.c", "a.so"))
 
 
 @pytest.mark.parametrize(("form", "flags"), [("{}", []), ('"{}"', []), ('"{}" -g', ["-g"])])

@@ -1,6 +1,7 @@
 """Zip archives that are the same bytes whenever their contents are, and what every FMU holds."""
 
 from collections.abc import Mapping
+from functools import cache
 from hashlib import sha256
 from importlib.resources import files
 from io import BytesIO
@@ -31,6 +32,7 @@ def fingerprint(contents: Files, start_values: Mapping[str, float]) -> UUID:
     return UUID(bytes=sha256(described.encode()).digest()[:16])
 
 
+@cache
 def package_file(name: str) -> bytes:
     """Return a source file of this package, with the same line ends on every system."""
     return files("powershift_fmu").joinpath(name).read_text("utf-8").encode()

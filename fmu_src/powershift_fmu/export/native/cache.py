@@ -1,66 +1,96 @@
-"""Compiled libraries and their C in the user's cache, so that a second run need not wait for them.
+"""What takes long to make, kept in the user's cache so that nobody waits for it twice.
 
-A file is named by what it was compiled from and by its checksum, and appears whole or not at
+A file is named by all that it was made from, starts with its checksum, and appears whole or not at
 all. So a cache that is shared, damaged or read-only costs a compilation at worst.
 """
 
 import os
-import shutil
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
+from threading import Lock
 
 from platformdirs import user_cache_path
 
 from ...files import whole_file
 from ...model.kit.errors import PowershiftError
-from ..fmi.archive import Files
-from .toolchain import FLAGS, HOST, compile_library
+from .toolchain import Compilation, compiled, identity
 
-MAX_FILES = 200  # of each kind
+MAX_FILES = 500  # of each kind; those that were used last stay
 LIBRARY, SOURCES = ".library", ".sources"
+CHECKSUM_SIZE = sha256().digest_size
+
+_finding = Lock()
 
 
-def folder() -> Path:
-    return Path(os.environ.get("POWERSHIFT_CACHE") or user_cache_path("powershift-fmu", False))
+@dataclass
+class _Entry:
+    """A file as this process has it. A thread that needs it waits for the one that makes it."""
+
+    content: bytes | None = None
+    lock: Lock = field(default_factory=Lock)
 
 
-def cached(compiler: list[str], sources: Files, main: str) -> bytes | None:
-    return read(_key(compiler, sources, main), LIBRARY)
+def kept(kind: str, recipe: object, make: Callable[[], bytes]) -> bytes:
+    """Return what `make` returns, which must follow from `repr(recipe)` alone."""
+    file = _file(kind, recipe)
+    with _finding:
+        entry = _entry(file)
+    with entry.lock:
+        entry.content = entry.content or _read(file)
+        if entry.content is None:
+            entry.content = make()
+            _write(file, entry.content)
+        return entry.content
 
 
-def read(key: str, kind: str) -> bytes | None:
+def cached_or_compiled(compiler: list[str], compilation: Compilation) -> bytes:
+    return kept(LIBRARY, _recipe(compiler, compilation), lambda: compiled(compiler, compilation))
+
+
+def is_cached(compiler: list[str], compilation: Compilation) -> bool:
+    return _read(_file(LIBRARY, _recipe(compiler, compilation))) is not None
+
+
+def _recipe(compiler: list[str], compilation: Compilation) -> object:
+    checksums = {name: sha256(text).digest() for name, text in sorted(compilation.files.items())}
+    return identity(compiler), compilation._replace(files=checksums)
+
+
+def _file(kind: str, recipe: object) -> Path:
+    folder = os.environ.get("POWERSHIFT_CACHE") or user_cache_path("powershift-fmu", False)
+    return Path(folder, sha256(repr(recipe).encode()).hexdigest()[:32] + kind)
+
+
+@lru_cache(maxsize=128)
+def _entry(_file: Path) -> _Entry:
+    return _Entry()
+
+
+def _checksum(file: Path, content: bytes) -> bytes:
+    return sha256(file.name.encode() + content).digest()
+
+
+def _read(file: Path) -> bytes | None:
+    try:
+        stored = file.read_bytes() if file.is_file() else b""
+    except OSError:
+        return None
+    checksum, content = stored[:CHECKSUM_SIZE], stored[CHECKSUM_SIZE:]
+    if checksum != _checksum(file, content):
+        return None
     with suppress(OSError):
-        for file in folder().glob(f"{key}-*"):
-            with suppress(OSError):
-                if file.is_file() and file.name == _name(key, kind, binary := file.read_bytes()):
-                    return binary
-    return None
+        os.utime(file)
+    return content
 
 
-def cached_or_compiled(compiler: list[str], sources: Files, main: str, library: str) -> bytes:
-    if (binary := cached(compiler, sources, main)) is not None:
-        return binary
-    binary = compile_library(compiler, sources, main, library)
-    store(_key(compiler, sources, main), LIBRARY, binary)
-    return binary
-
-
-def store(key: str, kind: str, binary: bytes) -> None:
+def _write(file: Path, content: bytes) -> None:
     with suppress(OSError, PowershiftError):
-        with whole_file(folder() / _name(key, kind, binary)) as stream:
-            stream.write(binary)
-        by_age = sorted(folder().glob(f"*-*{kind}"), key=lambda file: file.stat().st_mtime)
+        with whole_file(file) as stream:
+            stream.write(_checksum(file, content) + content)
+        by_age = sorted(file.parent.glob(f"*{file.suffix}"), key=lambda x: x.stat().st_mtime)
         for old in by_age[:-MAX_FILES]:
             old.unlink()
-
-
-def _key(compiler: list[str], sources: Files, main: str) -> str:
-    program = Path(shutil.which(compiler[0]) or compiler[0]).resolve()
-    release = program.stat().st_mtime_ns if program.exists() else 0
-    described = HOST, compiler, str(program), release, FLAGS, main, sorted(sources.items())
-    return sha256(repr(described).encode()).hexdigest()[:32]
-
-
-def _name(key: str, kind: str, binary: bytes) -> str:
-    return f"{key}-{sha256(binary).hexdigest()[:32]}{kind}"

@@ -21,12 +21,11 @@ from ...model.kit.errors import PowershiftError
 from ...model.kit.model import Model, NoTables
 from ...warning import warn
 from ..fmi.archive import Files, package_file
-from .cache import cached, cached_or_compiled
+from .cache import cached_or_compiled, is_cached
 from .layout_numbers import blanked, numbers_of
-from .model_code import layout_kind
+from .model_code import layout_kind, model_sources, optimization
 from .platforms import PLATFORMS
-from .source_cache import sources_for_any_numbers
-from .toolchain import HOST, compilers
+from .toolchain import HOST, Compilation, compilers
 
 NAME = "step" + (PLATFORMS[HOST].suffix if HOST in PLATFORMS else "")
 INCLUDED = ("stepping.h", "run.c", "sampling.c")
@@ -59,9 +58,10 @@ def library(model: Model, main: str, may_compile: bool = True) -> ctypes.CDLL | 
         key += repr(compiler).encode()
         try:
             if key not in _binaries:
-                if not may_compile and cached(compiler, sources, main) is None:
+                compilation = Compilation(sources, main, NAME, optimization=optimization(model))
+                if not may_compile and not is_cached(compiler, compilation):
                     return None
-                _binaries[key] = cached_or_compiled(compiler, sources, main, NAME)
+                _binaries[key] = cached_or_compiled(compiler, compilation)
             binary = _binaries[key]
             return None if binary is None else _load(binary, numbers)
         except (PowershiftError, OSError) as error:
@@ -89,7 +89,7 @@ def _blank(structure: _Structure) -> Model:
 
 @lru_cache(KEPT)
 def _sources(blank: Model, main: str) -> tuple[Files, bytes]:
-    sources = sources_for_any_numbers(blank)
+    sources = model_sources(blank, None)
     sources |= {name: package_file(f"export/native/c/{name}") for name in (*INCLUDED, main)}
     return sources, sha256(repr(sorted(sources.items())).encode()).digest()
 

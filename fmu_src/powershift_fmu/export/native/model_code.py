@@ -1,5 +1,6 @@
 """A model as C: its translated stages, behind an interface that is the same for all models."""
 
+import json
 import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache
@@ -13,6 +14,7 @@ from ...model.user.model import UserModel
 from ..fmi.archive import Files, package_file
 from .layout_numbers import filling
 from .part_names import part_enums
+from .source_cache import PACKAGE, kept_with_code
 from .translator import Program
 from .translator.expressions import Code
 from .translator.kinds import Array, Kind, Kinds, Record, is_empty, literal, typedef
@@ -36,8 +38,8 @@ Stages = dict[str, list[str]]
 
 class _Translation(NamedTuple):
     fields: dict[str, str]  # for the templates
-    parameters: Kind
-    inputs: Kind
+    parameters: list[str]  # how C reaches each
+    inputs: list[str]
     declared: str  # the typedefs of those two and of the state
 
 
@@ -52,14 +54,14 @@ def model_sources(model: Model, start_values: Mapping[str, float] | None) -> Fil
     With None they are for any numbers: the start values are zeros, and `fill_layout` sets the
     layout's floats.
     """
-    fields, parameters, inputs, declared = _translated(model, start_values is None)
+    fields, parameters, inputs, declared = _translation(model, start_values is None)
     macros = []
-    for name, kind, variables in (
+    for name, members, variables in (
         ("PARAMETERS", parameters, model.parameters),
         ("INPUTS", inputs, model.inputs),
     ):
         values = (0.0 if start_values is None else v.start_in(start_values) for v in variables)
-        pairs = zip(_members(kind), values, strict=True)
+        pairs = zip(members, values, strict=True)
         lines = [f"    {member} = {literal(float, value)}," for member, value in pairs] or ["    0"]
         macros.append(" \\\n".join([f"#define {fields['START']}_{name} {{", *lines, "}"]))
     guard, stem = f"{fields['MACRO']}_VARIABLES_H", fields["stem"]
@@ -80,6 +82,13 @@ def model_sources(model: Model, start_values: Mapping[str, float] | None) -> Fil
     }
 
 
+def model_declarations(model: Model, start_values: Mapping[str, float]) -> Files:
+    """Return the same files, for C that is linked with the model and does not hold it."""
+    stem = _translation(model, False).fields["stem"]
+    declarations = f'#undef POWERSHIFT_API\n#include "{stem}.h"\n'
+    return model_sources(model, start_values) | {f"{stem}.c": declarations.encode()}
+
+
 def _members(kind: Kind, path: str = "") -> list[str]:
     """Return how C reaches each number of a record, in the order of the model's variables."""
     if is_empty(kind):
@@ -97,7 +106,26 @@ def layout_kind(model: Model) -> Kind:
     return Kinds(model.family, {}).of_hint(type(model.layout), model.layout)
 
 
+def optimization(model: Model) -> str:
+    """Unrolling a step that is too large to be one function takes long, and gains nothing."""
+    return "-O3" if model.is_inlined else "-O2"
+
+
 @lru_cache(maxsize=32)
+def _translation(model: Model, any_numbers: bool) -> _Translation:
+    """Our own models' is kept, since translating a car takes longer than a drive."""
+    functions = [f"{stage.__module__}.{stage.__qualname__}" for stage in model.stages]
+    if isinstance(model, UserModel) or not all(x.startswith(f"{PACKAGE.name}.") for x in functions):
+        return _translated(model, any_numbers)
+    names = [[v.name for v in variables] for variables in model.variables]
+    recipe = model.family, functions, names, model.parts, model.layout, any_numbers
+
+    def as_json() -> bytes:
+        return json.dumps(_translated(model, any_numbers)).encode()
+
+    return _Translation(*json.loads(kept_with_code(("model", "export/native"), recipe, as_json)))
+
+
 def _translated(model: Model, any_numbers: bool) -> _Translation:
     family, work = model.family, model.new_work()
     records = model.parameter_type, model.input_type, model.state_type, type(work)
@@ -139,7 +167,7 @@ def _translated(model: Model, any_numbers: bool) -> _Translation:
     bare = {record for record, names in model.parts.items() if list(names[:1]) == [""]}
     typedefs = [typedef(record, bare) for record in declared]
     typedefs += part_enums(stem.upper(), declared, model.parts)
-    return _Translation(fields, parameters, inputs, "\n\n".join(typedefs))
+    return _Translation(fields, _members(parameters), _members(inputs), "\n\n".join(typedefs))
 
 
 def _origin(model: Model) -> str:

@@ -1,18 +1,17 @@
 """Packs a model's C into an FMI 2.0 or an FMI 3.0 FMU."""
 
 import struct
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from importlib.resources import files
 
 from ...model.kit.model import Model
 from ...model.user.model import UserModel
-from ..fmi.archive import Files, documentation, fingerprint, icon, package_file, zipped
+from ..fmi.archive import Files, documentation, icon, zipped
 from ..fmi.description import Build, fmi2_description, fmi3_build_description, fmi3_description
-from .interface_code import interface_header
-from .model_code import model_sources, template
+from .fmu_code import FmuCode
 from .platforms import PLATFORMS
 from .self_check import check_against_python
-from .toolchain import FMI_HEADERS, HOST, compile_library
+from .toolchain import FMI_HEADERS, HOST
 
 SUFFIXES = {2: "Native", 3: "NativeFmi3"}
 
@@ -31,30 +30,24 @@ def native_fmu(
     commands: Mapping[str, list[str]],
     version: int = 2,
     picture: bytes | None = None,
-    compile_with: Callable[[list[str], Files, str, str], bytes] = compile_library,
 ) -> bytes:
     """Return the FMU with `values` as its start values, and a binary from each command."""
     model.configured(values)
     start_values = model.checked(values)
-    identifier, main = model.name + SUFFIXES[version], f"fmi{version}.c"
-    sources = model_sources(model, start_values)
+    identifier = model.name + SUFFIXES[version]
+    code = FmuCode(model, start_values, version, identifier)
     if commands and isinstance(model, UserModel):
         check_against_python(model, values)
-    for name in (main, "instance.c", "instance.h", "snapshot.c"):
-        sources[name] = package_file(f"export/native/c/{name}")
-    sources["prefix.h"] = template("prefix.h", {"FMI": f"FMI{version}", "identifier": identifier})
-    guid = str(fingerprint(sources | {"interface.h": interface_header(model, "")}, start_values))
-    sources["interface.h"] = interface_header(model, guid)
 
-    contents: Files = {f"sources/{name}": text for name, text in sources.items()}
+    contents: Files = {f"sources/{name}": text for name, text in code.sources.items()}
     for platform, compiler in commands.items():
         library = identifier + PLATFORMS[platform].suffix
-        binary = compile_with(compiler, sources, main, library)
+        binary = code.binary(compiler, library)
         for folder in [platform] if version == 3 else _fmi2_folders(platform, list(commands)):
             path = f"binaries/{folder}/{library}"
             contents[path] = _universal(contents[path], binary) if path in contents else binary
 
-    build = Build(model, identifier, guid, start_values, main, picture)
+    build = Build(model, identifier, code.guid, start_values, code.main, picture)
     contents |= documentation(build, _licences(version, commands))
     if version == 2:
         contents["modelDescription.xml"] = fmi2_description(build)

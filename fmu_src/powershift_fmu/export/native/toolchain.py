@@ -5,12 +5,14 @@ import shlex
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from enum import Enum, auto
 from functools import cache
+from hashlib import sha256
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import fmpy
 
@@ -24,9 +26,14 @@ HOST = str(fmpy.platform_tuple)
 
 # A vector that is loaded from numbers just stored one by one stalls the processor, so no "slp".
 FLAGS = (
-    "-std=c99", "-O3", "-fno-tree-slp-vectorize", "-ffp-contract=off", "-fno-math-errno",
-    "-fvisibility=hidden", "-shared",
+    "-std=c99", "-fno-tree-slp-vectorize", "-ffp-contract=off", "-fno-math-errno",
+    "-fvisibility=hidden", "-isystem", str(FMI_HEADERS),
     "-DFMI2_OVERRIDE_FUNCTION_PREFIX", "-DFMI3_OVERRIDE_FUNCTION_PREFIX",
+)  # fmt: skip
+# The variables that tell a compiler where its own parts are.
+SEARCH_PATHS = (
+    "CPATH", "C_INCLUDE_PATH", "LIBRARY_PATH", "COMPILER_PATH", "GCC_EXEC_PREFIX", "SDKROOT",
+    "LD_RUN_PATH",
 )  # fmt: skip
 TRIAL = b"#include <math.h>\ndouble root(double x) { return sqrt(x); }\n"
 NOT_LOADED = 3  # the exit status of LOAD
@@ -38,6 +45,14 @@ except OSError:
     sys.exit({NOT_LOADED})
 """
 INSTALL_ZIG = 'install the native extra from the checkout: pip install ".[native]"'
+
+
+class Compilation(NamedTuple):
+    files: Files
+    main: str
+    output: str  # a shared library, or "LIBRARY.o" for an object file that is to be a part of one
+    options: Sequence[str] = ()
+    optimization: str = "-O3"  # also for linking, where zig would else take its debugging runtime
 
 
 class Trial(Enum):
@@ -119,15 +134,38 @@ def _system_compiler(has_zig: bool) -> list[str] | None:
 
 
 def _trial(compiler: list[str]) -> Trial:
-    return _trial_of(tuple(compiler), Path(shutil.which(compiler[0]) or "").resolve())
+    return _trial_of(tuple(compiler), _installation(compiler))
+
+
+def _installation(compiler: list[str]) -> Hashable:
+    """Return what the command stands for now. An answer about a compiler is kept for that."""
+    program = Path(shutil.which(compiler[0]) or compiler[0]).resolve()
+    changed = program.stat().st_mtime_ns if program.exists() else None
+    return str(program), changed, *map(os.environ.get, SEARCH_PATHS)
+
+
+def identity(compiler: list[str]) -> object:
+    """Return all that a binary follows from, apart from its sources and options."""
+    installation = _installation(compiler)
+    macros = _predefined_macros(tuple(compiler), installation)
+    return HOST, compiler, installation, macros, FLAGS, fmpy.__version__
 
 
 @cache
-def _trial_of(compiler: tuple[str, ...], _program: Path) -> Trial:
-    """The answer is kept for the program that the command stands for."""
+def _predefined_macros(compiler: tuple[str, ...], _installation: Hashable) -> bytes:
+    """They tell the version and the target even behind a launcher, as of zig, ccache or Xcode."""
+    command = [*compiler, "-E", "-dM", "-x", "c", "-"]
+    try:
+        return sha256(subprocess.run(command, input=TRIAL, capture_output=True).stdout).digest()
+    except OSError:
+        return b""  # compiling will say why
+
+
+@cache
+def _trial_of(compiler: tuple[str, ...], _installation: Hashable) -> Trial:
     name = f"trial{fmpy.sharedLibraryExtension}"
     try:
-        binary = compile_library(list(compiler), {"trial.c": TRIAL}, "trial.c", name)
+        binary = compiled(list(compiler), Compilation({"trial.c": TRIAL}, "trial.c", name))
     except PowershiftError:
         return Trial.FAILS
     with TemporaryDirectory() as folder:
@@ -138,22 +176,24 @@ def _trial_of(compiler: tuple[str, ...], _program: Path) -> Trial:
     return Trial.DOES_NOT_LOAD if status == NOT_LOADED else Trial.WORKS
 
 
-def compile_library(compiler: list[str], sources: Files, main: str, library: str) -> bytes:
+def compiled(compiler: list[str], compilation: Compilation) -> bytes:
+    files, main, output, options, optimization = compilation
+    is_a_part = output.endswith(".o")
+    command = [*compiler, optimization, *options, *FLAGS, main, "-o", output]
+    command += ["-c"] if is_a_part else ["-shared"]
+    if ".dll" not in Path(output).suffixes:
+        command += ["-fPIC"] if is_a_part else ["-fPIC", "-lm"]
     with TemporaryDirectory() as folder:
-        for name, text in sources.items():
+        for name, text in files.items():
             Path(folder, name).write_bytes(text)
-        # Relative names keep the temporary folder's out of the binary.
-        command = [*compiler, *FLAGS, "-isystem", str(FMI_HEADERS), main, "-o", library]
-        if not library.endswith(".dll"):
-            command += ["-fPIC", "-lm"]
-        try:
+        try:  # relative names keep the temporary folder's out of the binary
             done = subprocess.run(
                 command, cwd=folder, capture_output=True, text=True, errors="replace"
             )
         except OSError as error:
             raise PowershiftError(f"the C compiler {compiler[0]} cannot be run: {error}") from None
-        if done.returncode or not Path(folder, library).exists():
+        if done.returncode or not Path(folder, output).exists():
             lines = done.stderr.splitlines() or [f"exit status {done.returncode}"]
             cause = next((line for line in lines if "error" in line), lines[0])
-            raise PowershiftError(f"the C compiler {compiler[0]} failed on {library}: {cause}")
-        return Path(folder, library).read_bytes()
+            raise PowershiftError(f"the C compiler {compiler[0]} failed on {output}: {cause}")
+        return Path(folder, output).read_bytes()

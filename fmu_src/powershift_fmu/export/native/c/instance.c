@@ -1,6 +1,11 @@
 /* The life cycle and the variables of an instance; slave.py is the same for Python. */
 #include "instance.h"
 
+#ifndef POWERSHIFT_IN_PARTS
+#include "fmu_data.c" /* generated: the GUID, the start values and the tables of variables */
+#include "stages.c"
+#endif
+
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -13,6 +18,9 @@ static const char *const MODE_NAMES[] = {"before initialization", "in initializa
 /* ---- Refusals ---- */
 
 enum { MESSAGE_SIZE = 1024 };
+
+/* Each FMI version defines this one. No message holds a percent sign, or text from the host. */
+static void log_error(const Logger *logger, const char *message);
 
 static RARE bool refuse(const Instance *self, const char *format, ...) {
     if (!self || self->logger.silent) return false;
@@ -90,8 +98,8 @@ static RARE bool unsupported(const Instance *self, const char *call) {
 static bool reset(Instance *self) {
     if (!self) return false;
     self->now = (Snapshot){.mode = INSTANTIATED,
-                           .parameters.named = START_PARAMETERS,
-                           .inputs.named = START_INPUTS};
+                           .parameters.named = PARAMETERS_AT_START,
+                           .inputs.named = INPUTS_AT_START};
     self->prepared_step = NAN;
     return true;
 }
@@ -117,18 +125,15 @@ static Instance *instantiate(Logger logger, const char *guid, const char *object
 
 /* Until initialization ends, the outputs follow the parameters. */
 static RARE bool refresh(Instance *self) {
-    Snapshot *now = &self->now;
     PowershiftRefusal refusal;
-    return now->mode >= STEPPING ||
-           model_initialize(&now->parameters.named, &self->prepared, &now->state.named,
-                            &now->inputs.named, &refusal) ||
+    return self->now.mode >= STEPPING || start_stage(&self->now, &self->prepared, &refusal) ||
            pass_on(self, &refusal);
 }
 
 static RARE bool valid(Instance *self, const Parameters *parameters) {
     PowershiftRefusal refusal;
     self->prepared_step = NAN; /* the check uses that memory */
-    return model_check(parameters, &self->prepared, &refusal) || pass_on(self, &refusal);
+    return check_stage(parameters, &self->prepared, &refusal) || pass_on(self, &refusal);
 }
 
 static bool set_start_time(Instance *self, const char *call, double time) {
@@ -159,20 +164,17 @@ static RARE bool get_ready(Instance *self, const char *call, double time, double
         !within_bounds(self, &STEP_VARIABLE, Ts))
         return false;
     PowershiftRefusal refusal;
-    const bool done = model_prepare(&self->now.parameters.named, Ts, &self->prepared, &refusal);
+    const bool done = prepare_stage(&self->now.parameters.named, Ts, &self->prepared, &refusal);
     self->prepared_step = done ? Ts : NAN;
     return done || pass_on(self, &refusal);
 }
 
-static inline HOT bool do_step(Instance *self, const char *call, double time, double Ts) {
+static inline bool do_step(Instance *self, const char *call, double time, double Ts) {
     const bool ready = self && Ts == self->prepared_step && isfinite(time);
     if (!ready && !get_ready(self, call, time, Ts)) return false;
-    Snapshot *now = &self->now;
     PowershiftRefusal refusal;
-    if (!model_advance(&now->parameters.named, &self->prepared, &now->state.named,
-                       &now->inputs.named, &refusal))
-        return pass_on(self, &refusal);
-    now->time = time + Ts;
+    if (!step_stage(self, &refusal)) return pass_on(self, &refusal);
+    self->now.time = time + Ts;
     return true;
 }
 

@@ -30,7 +30,7 @@ typedef struct {
     double before;  /* its value in a state that is older */
 } Variable;
 
-#include "interface.h" /* generated: the counts, the value references and the tables */
+#include "interface.h" /* generated: the value references */
 
 typedef enum { INSTANTIATED, INITIALIZING, STEPPING, TERMINATED } Mode;
 
@@ -57,7 +57,21 @@ typedef struct {
     Prepared prepared;
 } Instance;
 
-/* Each FMI version defines this one. No message holds a percent sign, or text from the host. */
-static void log_error(const Logger *logger, const char *message);
+/* With this macro, stages.c and fmu_data.c are compiled apart from the entry points. powershift-fmu
+ * does so, to compile a model once for both versions of FMI and for any start values. */
+#ifdef POWERSHIFT_IN_PARTS
+#define POWERSHIFT_SHARED
+bool check_stage(const Parameters *p, Prepared *prepared, PowershiftRefusal *refusal);
+bool start_stage(Snapshot *now, Prepared *prepared, PowershiftRefusal *refusal);
+bool prepare_stage(const Parameters *p, double Ts, Prepared *prepared, PowershiftRefusal *refusal);
+bool step_stage(Instance *self, PowershiftRefusal *refusal);
+extern const char GUID[];
+extern const uint32_t MODEL_ID;
+extern const Parameters PARAMETERS_AT_START;
+extern const Inputs INPUTS_AT_START;
+extern const Variable PARAMETERS[], INPUTS[], STATES[];
+#else
+#define POWERSHIFT_SHARED static
+#endif
 
 #endif
