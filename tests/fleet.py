@@ -3,16 +3,19 @@
 import numpy as np
 import tomli
 
-from cars import RPM, input_speed, most_within
+from cars import IN_GEAR, OPEN, RPM, input_speed, most_within, stretches
 from powershift_fmu import Driveline
 from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER
 from powershift_fmu.units import in_si
+from support import ROOT
 
 G = 9.80665
 DRIVABLE = (
     "two-speed", "eight-speed", "four-speed", "dual-clutch", "shuttle", "electric-two-speed",
     "hydraulic-two-speed", "truck", "parallel-hybrid", "power-split",
 )  # fmt: skip
+SIX_SPEED = ROOT / "tests" / "data" / "cars" / "six-speed.toml"  # all of it hydraulic
+FAMILY = (*DRIVABLE, SIX_SPEED)
 UNITS = {"mass": "kg", "peak_power": "W", "max_speed": "rad/s", "max_brake_force": "N"}
 UNITS |= dict.fromkeys(("idle_speed", "peak_torque_speed", "rev_limit"), "rad/s")
 USUAL = {
@@ -24,7 +27,8 @@ USUAL = {
 
 
 def template(name):
-    return tomli.loads((TEMPLATE_FOLDER / f"{name}.toml").read_text())
+    file = TEMPLATE_FOLDER / f"{name}.toml" if isinstance(name, str) else name
+    return tomli.loads(file.read_text())
 
 
 class Vehicle:
@@ -33,8 +37,9 @@ class Vehicle:
     def __init__(self, model, rng):
         document = template(model)
         self.table = "ElectricVehicle" if "ElectricVehicle" in document else "EngineVehicle"
-        own = document[self.table].items()
-        self.car = USUAL | {k: in_si(x, UNITS.get(k, "1"), k) for k, x in own if k != "loss_map"}
+        given = {k: x for k, x in document[self.table].items() if k != "loss_map"}
+        self.full_load = [(in_si(w, "rad/s", "speed"), x) for w, x in given.pop("full_load", ())]
+        self.car = USUAL | {k: in_si(x, UNITS.get(k, "1"), k) for k, x in given.items()}
         laden = rng.uniform(0.35, 1) if model == "truck" else rng.uniform(0.9, 1.8)
         self.settings = {
             f"{self.table}.{k}": laden * self.car[k] for k in ("mass", "max_brake_force")
@@ -50,6 +55,8 @@ class Vehicle:
             return min(car["peak_torque"], car["peak_power"] / max(w, 1)) * (
                 w < 0.93 * car["max_speed"]
             )
+        if self.full_load:
+            return np.interp(w, *np.transpose(self.full_load)) * (w < 0.93 * self.full_load[-1][0])
         w, peak = max(w, car["idle_speed"]), car["peak_torque_speed"]
         end, at_end = (
             ("idle_speed", "idle_torque") if w < peak else ("rev_limit", "rev_limit_torque")
@@ -114,3 +121,62 @@ def climb_faults(run, cycle):
     if "fuel" in run and "ignition" not in run and input_speed(run).min() < 400 * RPM:
         found.append("it stalls")
     return found
+
+
+def trip(vehicle, rng):
+    """From rest up through the gears, a cruise, a slower one, another pull, and a stop."""
+    grade = rng.choice([-0.02, 0, 0.03])
+    fast = rng.uniform(0.5, 0.9) * vehicle.top_speed(grade, 0, 1.5)
+    slow = rng.uniform(0.3, 0.6) * fast
+    spare = (vehicle.force(fast) - vehicle.resistance(fast, grade, 0)) / vehicle.car["mass"]
+    rising, falling = min(rng.uniform(0.5, 1.2) * spare, 2), rng.uniform(0.6, 1.5)
+    legs = [(2, 0), (fast / rising, fast), (8, fast), ((fast - slow) / falling, slow), (8, slow)]
+    legs += [((fast - slow) / rising, fast), (8, fast), (fast / falling, 0), (4, 0)]
+    durations, speeds = np.transpose([(0, 0), *legs])
+    return {"time": durations.cumsum(), "speed": speeds, "grade": grade}
+
+
+def real_signals(run, rng):
+    """Noise and delay on each shaft speed and slip that the controller reads, and pedal offsets."""
+    settings = {}
+    for sink in run.wiring:
+        part, _, name = sink.partition(".")
+        if part != "ShiftController":
+            continue
+        if name in ("w1", "w2") or name.endswith((".speed", ".slip")):
+            keys = {"noise": "3 rpm", "delay": "10 ms", "seed": int(rng.integers(1e6))}
+        elif name in ("throttle", "brake"):
+            keys = {"offset": 0.005}
+        else:
+            continue
+        table = f"disturbances.{name.replace('.', '_')}"
+        settings |= {f"{table}.{key}": x for key, x in (keys | {"signal": name}).items()}
+    return settings
+
+
+def gears_taken(run):
+    """The gears that the gearbox itself locked, in their order."""
+    locked = run["gear"][run["gear"] != 0]
+    return locked[np.diff(locked, prepend=0) != 0].astype(int).tolist()
+
+
+def failed_shifts(run):
+    """When the controller aimed at a gear that it then gave up, or took over 5 s to lock."""
+    time, phase, aim, found = run["time"], run["phase"], run["target_gear"], []
+    for rows in stretches(phase > IN_GEAR):
+        if rows.stop + 10 >= len(time) or phase[rows.start - 1] != IN_GEAR:
+            continue
+        is_stopping = phase[rows.stop] == OPEN and not run["throttle"][rows.stop]
+        is_locked = aim[rows.stop] in run["gear"][rows.stop - 1 : rows.stop + 10]
+        is_new = aim[rows.stop] != aim[rows.start - 1]
+        if time[rows.stop] - time[rows.start] > 5 or not (is_stopping or (is_locked and is_new)):
+            found.append(float(time[rows.start]))
+    return found
+
+
+def engine_speeds(run):
+    """The least and the most, as shares of the rev limit."""
+    values = run.parameters
+    limit = values.get("EngineVehicle.rev_limit") or values["ElectricVehicle.max_speed"]
+    speed = input_speed(run) / limit
+    return speed.min(), speed.max()

@@ -55,7 +55,7 @@ def test_forty_tonnes_start_on_a_hill(model):
 
 def test_the_torque_is_out_before_a_dog_or_the_clutch_opens():
     r = drive(CARS / "truck-level.csv", model="truck")
-    opened = np.flatnonzero(r["K.command"] == 0)
+    opened = np.flatnonzero(r["gear"] == 0)
     opening = [opened[r["time"][opened] > shift.time][0] for shift in r.shifts]
     assert len(opening) > 6
     assert r["M1"][opening].max() < 0.02 * r["M1"].max()

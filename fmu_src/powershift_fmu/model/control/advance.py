@@ -1,9 +1,11 @@
 """The third layer, and the only writer of the phase, its timer and the target gear."""
 
+from math import inf
+
 from . import interruption, launch, plan, swap
-from .observation import Observation
-from .questions import origin, target
-from .table import ShiftTable, lowest, same_direction
+from .observation import MATCHED, Observation
+from .questions import driven_speed, origin, slip_in, target
+from .table import DOG, NONE, ShiftTable, lowest, same_direction
 from .transitions import Answer, following
 from .variables import IN_GEAR, LAUNCH, NEUTRAL, UNLOADING, Parameters, State
 from .work import Work
@@ -11,9 +13,44 @@ from .work import Work
 BARRED_FOR = 10.0  # s after a shift has failed
 
 
-def begin(layout: ShiftTable, p: Parameters, s: State, g: int, is_engaged: bool) -> None:
+def begin(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, wanted: int
+) -> None:
+    """Begin in the gear that the speeds show, or else with the drive open."""
+    found = gear_of_the_speeds(layout, p, work, seen, wanted)
+    is_engaged = found != NONE and launch.may_close(p, work, seen, found)
+    is_engaged = is_engaged and not has_a_dog_out(layout, seen, found)
+    g = found if is_engaged else wanted
     s.phase = IN_GEAR if is_engaged else LAUNCH
     aim(layout, p, s, g, g)
+
+
+def has_a_dog_out(layout: ShiftTable, seen: Observation, g: int) -> bool:
+    for k, element in enumerate(layout.elements):
+        if element.kind == DOG and layout.gears[g].closes[k] and seen.elements[k].is_released:
+            return True
+    return False
+
+
+def gear_of_the_speeds(
+    layout: ShiftTable, p: Parameters, work: Work, seen: Observation, wanted: int
+) -> int:
+    """Return the gear whose ratio the speeds have, or NONE.
+
+    Near a standstill they have every gear's, so any but the wanted one counts only at a speed
+    at which the schedule would keep it.
+    """
+    if layout.hybrid.is_split:
+        return wanted
+    found, least = NONE, inf
+    for g in range(len(layout.gears)):
+        is_kept = driven_speed(work, seen, g) > work.lines[g].down[0] or g == wanted
+        # Each of the two speeds may be wrong by half of the dead band.
+        tolerance = max(0.5 * p.slip_dead_band * (1.0 + abs(work.ratios[g])), MATCHED)
+        slip = abs(slip_in(work, seen, g))
+        if is_kept and same_direction(layout, g, wanted) and slip < min(tolerance, least):
+            found, least = g, slip
+    return found
 
 
 def advance(

@@ -6,12 +6,11 @@ inputs -> observe -> choose a gear -> advance the phase -> its demands -> actuat
 from math import copysign
 
 from ..kit.declaration import require_below
-from . import actuators, advance, choice, demands, hybrid, launch, lockup, schedule, source
+from . import actuators, advance, choice, demands, hybrid, lockup, observe, schedule, source
 from .inputs import Inputs
-from .observation import MATCHED, Observation
-from .observe import observe
-from .questions import slip_in, target
-from .table import ShiftTable, lowest, same_direction
+from .observation import Observation
+from .questions import target
+from .table import ShiftTable
 from .variables import IN_GEAR, LAUNCH, Parameters, State
 from .work import Work
 
@@ -45,20 +44,13 @@ def start(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) ->
 
 
 def begin(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
-    """Begin in the gear whose speeds match, or else in neutral."""
     seen = work.seen
-    s.last_w2, s.taken_out = 0.0, 0.0
+    observe.begin(s)
     actuators.begin(s)
+    source.begin(s)
     hybrid.begin(s)
-    observe(layout, p, work, s, u)
-    best = lowest(layout, seen.direction)
-    for g in range(len(layout.gears)):
-        is_nearer = abs(slip_in(work, seen, g)) < abs(slip_in(work, seen, best))
-        best = g if is_nearer and same_direction(layout, g, best) else best
-    is_matched = abs(slip_in(work, seen, best)) < MATCHED or layout.hybrid.is_split
-    in_gear = is_matched and launch.may_close(p, work, seen, best)
-    gear = best if in_gear else choice.initial_gear(layout, p, work, s, seen)
-    advance.begin(layout, p, s, gear, in_gear)
+    observe.observe(layout, p, work, s, u)
+    advance.begin(layout, p, work, s, seen, choice.initial_gear(layout, p, work, s, seen))
     lockup.advance(layout, p, work, s, seen)
     hybrid.advance(layout, p, work, s, seen)
     command(layout, p, work, s, seen)
@@ -67,9 +59,9 @@ def begin(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) ->
 def step(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
     if not s.started:
         begin(layout, p, work, s, u)  # again, for hosts that pass no values while they initialize
-        s.started, s.last_w2 = True, 0.0
+        s.started = True
     seen = work.seen
-    observe(layout, p, work, s, u)
+    observe.observe(layout, p, work, s, u)
     wanted = choice.choose(layout, p, work, s, seen)
     advance.advance(layout, p, work, s, seen, wanted)
     lockup.advance(layout, p, work, s, seen)

@@ -2,7 +2,7 @@
 
 from . import disconnect, interruption, launch, lockup, swap
 from .observation import Observation
-from .questions import demand_in_gear, origin, target
+from .questions import demand_in_gear, target
 from .table import ShiftTable
 from .variables import IN_GEAR, LAUNCH, NEUTRAL, UNLOADING, Parameters, State
 from .work import Demand, SourceDemand, Work
@@ -20,7 +20,7 @@ def of_element(
     if s.phase == LAUNCH:
         return launch.demand(layout, p, work, s, seen, k)
     if s.phase == UNLOADING:
-        return demand_in_gear(layout, p, origin(layout, s), k)
+        return interruption.unloading_demand(layout, p, s, seen, k)
     if s.phase == NEUTRAL:
         return interruption.neutral_demand(layout, p, s, seen, k)
     return swap.demand(layout, p, work, s, seen, k)

@@ -6,11 +6,13 @@ the engine goes to its speed. The launcher then closes as in any shift, and the 
 
 from ..kit.arithmetic import clamp
 from . import launch
+from .actuators import holding
 from .interruption_cost import LONGEST_RAMP
 from .observation import MATCHED, NEARLY_MATCHED, Observation
 from .questions import (
     OVER_REVS_ABOVE,
     coupled_inertia,
+    demand_in_gear,
     elapsed,
     full_capacity,
     origin,
@@ -18,7 +20,7 @@ from .questions import (
     slip_in,
     target,
 )
-from .table import NONE, ShiftTable
+from .table import NONE, ShiftTable, share
 from .transitions import FAILS_AFTER, Answer
 from .variables import Parameters, State
 from .work import Demand, SourceDemand, Work
@@ -43,6 +45,16 @@ def unloading_answer(
     is_out = s.taken_out == 1.0 and left < UNLOADED * p.clamp_torque
     is_overdue = elapsed(s) >= LONGEST_RAMP + LAGS_TO_UNLOAD * p.source_lag
     return Answer.TORQUE_IS_OUT if is_out or is_overdue else Answer.CONTINUE
+
+
+def unloading_demand(
+    layout: ShiftTable, p: Parameters, s: State, seen: Observation, k: int
+) -> Demand:
+    """The launcher eases its grip as the torque falls, so that it has little left to let go of."""
+    old = origin(layout, s)
+    if k == layout.gears[old].launcher and layout.elements[k].slips_under_load:
+        return Demand(holding(p, seen) * share(layout, old, k), True)
+    return demand_in_gear(layout, p, old, k)
 
 
 def unloading_source_demand(p: Parameters, work: Work, s: State, seen: Observation) -> SourceDemand:

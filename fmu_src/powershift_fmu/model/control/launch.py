@@ -29,7 +29,6 @@ LAUNCH_ABOVE = 1.1  # clear of the idle governor, so that the car does not creep
 CLOSE_ABOVE = 1.12
 STOPPING_BELOW = 1.5  # a car that rolls this slowly with no pedal is most likely stopping
 
-STANDING = 0.5  # rad/s of the output
 BRAKING_OUTLOOK = 1.5  # s; a clutch that would have to open again within this stays open
 LONGEST_SLIP = 1.5  # s that a launch goes on slipping once the engine could run in gear
 FLOORED = 0.95  # at this pedal the engine might lack the torque in gear
@@ -54,7 +53,7 @@ def may_close(p: Parameters, work: Work, seen: Observation, g: int) -> bool:
 
 def must_stop_first(layout: ShiftTable, seen: Observation, g: int, h: int) -> bool:
     """A plain dog that came out while the car still rolls would not go in again at a standstill."""
-    is_rolling = abs(seen.output_speed) > STANDING and layout.gears[g].launcher != NONE
+    is_rolling = not seen.is_standing and layout.gears[g].launcher != NONE
     return is_rolling and has_a_plain_dog_to_mesh(layout, g, h)
 
 

@@ -5,7 +5,7 @@ unlock line, and for every downshift, which the converter then cushions.
 """
 
 from .actuators import LAG_LEFT, holding
-from .observation import MATCHED, Observation
+from .observation import Observation
 from .questions import full_capacity, origin, release_time, speed_after, target
 from .schedule import at_the_pedal
 from .table import NONE, ShiftTable, rank
@@ -40,7 +40,7 @@ def is_wanted(
 ) -> bool:
     g = target(layout, s)
     if not s.started:
-        is_locked = s.phase == IN_GEAR and abs(seen.engine_speed - seen.input_speed) < MATCHED
+        is_locked = s.phase == IN_GEAR and not seen.elements[k].slips
         return is_locked and may_stay(layout, p, work, seen, g)
     if s.is_unlocking or not seen.elements[k].is_commanded:
         return s.phase == IN_GEAR and may_close(layout, p, work, seen, g)

@@ -8,7 +8,8 @@ NEARLY_MATCHED = 10.0  # rad/s, from where a clutch or a cone does the rest
 
 @dataclass(slots=True)
 class SeenElement:
-    slip: float = 0.0  # 0 if it has no sensor
+    slip: float = 0.0  # 0 within the dead band, or if it has no sensor
+    slips: bool = False
     capacity: float = 0.0  # as estimated; 0 for a dog
     is_commanded: bool = False
     is_filled: bool = False  # its piston has reached the plates, if it has one
@@ -27,6 +28,7 @@ class Observation:
     elements: list[SeenElement]
     motors: list[SeenMotor]
 
+    # Each pedal is 0 within its dead band.
     throttle: float = 0.0
     brake: float = 0.0
     on_throttle: bool = False
@@ -34,10 +36,12 @@ class Observation:
     direction: float = 0.0
     gear_request: int = 0
 
+    # The shafts' speeds pass the same filter, so a slip between them is not distorted.
     engine_speed: float = 0.0  # or that of an electric car's first motor
     input_speed: float = 0.0  # of the gearbox, behind a converter, a damper or a disconnect clutch
     output_speed: float = 0.0
     rolling_speed: float = 0.0  # the output's, without its shuffle
+    is_standing: bool = False
     vehicle_speed: float = 0.0  # only a car with further motors measures it
 
     source_torque: float = 0.0  # on the engine's shaft

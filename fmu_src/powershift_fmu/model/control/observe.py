@@ -2,30 +2,43 @@
 
 from math import copysign
 
-from ..kit.arithmetic import clamp
+from ..kit.arithmetic import between, clamp
 from ..kit.curves import curve_at
 from . import actuators
 from .inputs import Inputs
-from .observation import MATCHED, Observation
+from .observation import Observation
 from .questions import full_capacity, origin, shuffle_period, target
 from .table import DOG, NONE, ShiftTable, has_converter
 from .variables import LAUNCH, NEUTRAL, UNLOADING, Parameters, State
 from .work import Work
 
 RELEASED_BELOW, APPLIED_ABOVE = 0.01, 0.7  # shares of an element's full capacity
+SLEEVE_IS_IN = 0.95  # of its travel
+STANDING = 0.5  # rad/s of the output
 SHUFFLE_MEMORY = 0.4  # the shuffle estimate's time constant, in shuffle periods
+
+
+def begin(s: State) -> None:
+    s.has_speeds, s.shuffle = False, 0.0
 
 
 def observe(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
     seen = work.seen
-    read_pedals(seen, u.throttle, u.brake)
+    read_pedals(seen, past_the_dead_band(p, u.throttle), past_the_dead_band(p, u.brake))
     seen.direction, seen.gear_request = u.direction, u.gear_request
     read_elements(layout, p, s, u, seen)
-    read_speeds(layout, u, seen)
+    read_speeds(layout, p, work, s, u)
     read_torques(layout, u, seen)
     read_electrics(layout, u, seen)
     seen.can_stall = can_stall(layout, work)
     estimate_shuffle(layout, p, work, s, seen)
+    s.last_w1, s.last_input_speed = seen.engine_speed, seen.input_speed
+    s.last_w2, s.has_speeds = seen.output_speed, True
+
+
+def past_the_dead_band(p: Parameters, pedal: float) -> float:
+    """Return 0 within the band, and the pedal itself from twice the band on, with no jump."""
+    return min(pedal, max(2.0 * (pedal - p.pedal_dead_band), 0.0))
 
 
 def read_pedals(seen: Observation, throttle: float, brake: float) -> None:
@@ -39,25 +52,31 @@ def read_elements(
     for k, element in enumerate(layout.elements):
         found = seen.elements[k]
         if len(u.sensors):
-            found.slip = u.sensors[k].slip
+            found.slips = abs(u.sensors[k].slip) > p.slip_dead_band
+            found.slip = u.sensors[k].slip if found.slips else 0.0
         found.is_commanded = actuators.is_commanded(layout, s, k)
         found.is_filled = actuators.is_filled(layout, s, k)
         if element.kind == DOG:
-            found.is_released = u.sleeves[element.slot].travel < 1.0
-            found.holds = not found.is_released and not found.slip
+            found.is_released = u.sleeves[element.slot].travel < SLEEVE_IS_IN
+            found.holds = not (found.is_released or found.slips)
         else:
             most = full_capacity(layout, p, k)
             found.capacity = actuators.capacity(layout, p, s, k)
             found.is_released = found.capacity <= RELEASED_BELOW * most
-            found.holds = found.capacity >= APPLIED_ABOVE * most and abs(found.slip) <= MATCHED
+            found.holds = found.capacity >= APPLIED_ABOVE * most and not found.slips
 
 
-def read_speeds(layout: ShiftTable, u: Inputs, seen: Observation) -> None:
-    seen.engine_speed, seen.input_speed, seen.output_speed = u.w1, u.w1, u.w2
+def read_speeds(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
+    seen, input_speed = work.seen, u.w1
     for shaft in u.input_shafts:
-        seen.input_speed = shaft.speed
+        input_speed = shaft.speed
     if layout.hybrid.disconnect != NONE:
-        seen.input_speed -= seen.elements[layout.hybrid.disconnect].slip
+        input_speed -= u.sensors[layout.hybrid.disconnect].slip
+    kept = p.speed_filter_time / (p.speed_filter_time + work.Ts) if s.has_speeds else 0.0
+    seen.engine_speed = between(u.w1, s.last_w1, kept)
+    seen.input_speed = between(input_speed, s.last_input_speed, kept)
+    seen.output_speed = between(u.w2, s.last_w2, kept)
+    seen.is_standing = abs(seen.output_speed) <= STANDING
     for speedometer in u.speedometers:
         seen.vehicle_speed = speedometer.vehicle_speed
 
@@ -79,7 +98,7 @@ def read_torques(layout: ShiftTable, u: Inputs, seen: Observation) -> None:
 
 def pass_the_disconnect_clutch(seen: Observation, k: int) -> None:
     clutch = seen.elements[k]
-    if abs(clutch.slip) < MATCHED and clutch.capacity:
+    if clutch.capacity and not clutch.slips:
         seen.input_torque = clamp(seen.source_torque, clutch.capacity)
     else:
         seen.input_torque, seen.uncoupled = copysign(clutch.capacity, clutch.slip), 1.0
@@ -88,7 +107,7 @@ def pass_the_disconnect_clutch(seen: Observation, k: int) -> None:
 def pass_the_converter(layout: ShiftTable, seen: Observation) -> None:
     k, slip = layout.converter.lockup, seen.engine_speed - seen.input_speed
     bridging = 0.0 if k == NONE else seen.elements[k].capacity
-    if not bridging or abs(slip) > MATCHED:
+    if not bridging or seen.elements[k].slips:
         fluid = turbine_torque(layout, seen.engine_speed, seen.input_speed)
         seen.input_torque = fluid + copysign(bridging, slip)
         seen.uncoupled = layout.converter.pump_inertia
@@ -127,13 +146,13 @@ def estimate_shuffle(
     """
     g = origin(layout, s) if s.phase == UNLOADING else target(layout, s)
     period, speed = shuffle_period(p, work, g), seen.output_speed
-    if period and s.last_w2 and speed:
+    if seen.is_standing or not period:
+        s.shuffle = 0.0
+    elif s.has_speeds:
         ratio = 0.0 if s.phase == LAUNCH or s.phase == NEUTRAL else work.ratios[g]
         inertia = p.car_inertia + p.J2 + p.J1 * ratio * ratio
         rising = (ratio * seen.input_torque - seen.road_torque) / inertia
         rising -= copysign(p.braking_rate * seen.brake, speed)
         s.shuffle += speed - s.last_w2 - work.Ts * rising
         s.shuffle *= SHUFFLE_MEMORY * period / (SHUFFLE_MEMORY * period + work.Ts)
-    else:
-        s.shuffle = 0.0
-    s.last_w2, seen.rolling_speed = speed, speed - s.shuffle
+    seen.rolling_speed = speed - s.shuffle

@@ -85,10 +85,14 @@ def road_load(work: Work, seen: Observation, g: int) -> float:
     return seen.road_torque if work.ratios[g] > 0.0 else -seen.road_torque
 
 
+def turning_inertia(p: Parameters, work: Work, g: int) -> float:
+    """Return the inertia of the car and all that turns with it in gear g, at the output."""
+    return p.car_inertia + p.J2 + p.J1 * work.ratios[g] * work.ratios[g]
+
+
 def acceleration(p: Parameters, work: Work, seen: Observation, g: int, torque: float) -> float:
     """Return the output's acceleration in gear g, with this torque on it."""
-    inertia = p.car_inertia + p.J2 + p.J1 * work.ratios[g] * work.ratios[g]
-    return (torque - road_load(work, seen, g)) / inertia
+    return (torque - road_load(work, seen, g)) / turning_inertia(p, work, g)
 
 
 def speed_after(p: Parameters, work: Work, seen: Observation, g: int, seconds: float) -> float:

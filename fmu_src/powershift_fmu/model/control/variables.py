@@ -149,6 +149,16 @@ class Parameters:
     fills: tuple[Fill, ...] = ()
     sharing: tuple[Sharing, ...] = ()  # one if there are further motors
     motors: tuple[MotorLimit, ...] = ()
+    pedal_dead_band: Annotated[
+        float,
+        Q("1", "Pedal travel up to which a pedal counts as released", min=0, max=0.25, since=4),
+    ] = 0.01
+    slip_dead_band: Annotated[
+        float, Q("rad/s", "Measured slip up to which an element counts as locked", min=0, since=4)
+    ] = 2.0
+    speed_filter_time: Annotated[
+        float, Q("s", "Time constant of the filter on the measured shaft speeds", min=0, since=4)
+    ] = 0.01
 
 
 @dataclass(slots=True)
@@ -190,7 +200,7 @@ class State:
         float, Q("rad/s", "Part of w2 that is the driveshaft's oscillation", internal=True, since=3)
     ] = 0.0
     last_w2: Annotated[
-        float, Q("rad/s", "Output speed in the last step", internal=True, since=3)
+        float, Q("rad/s", "Filtered speed of the output", internal=True, since=3)
     ] = 0.0
     barred_gear: Annotated[
         int,
@@ -207,3 +217,12 @@ class State:
         float, Q("s", "Time until the barred gear may be tried again", internal=True, since=3)
     ] = 0.0
     plan: Plan = field(default_factory=Plan)
+    last_w1: Annotated[
+        float, Q("rad/s", "Filtered speed of the engine", internal=True, since=4)
+    ] = 0.0
+    last_input_speed: Annotated[
+        float, Q("rad/s", "Filtered speed of the gearbox's input", internal=True, since=4)
+    ] = 0.0
+    has_speeds: Annotated[
+        bool, Q("", "Whether the speeds' filters have had a first value", internal=True, since=4)
+    ] = False
