@@ -34,7 +34,7 @@ LATEST = FOLDERS["1.2.0"]
 ENDINGS = json.loads((LATEST / "endings.json").read_text())
 # Corrected since: 1.2.0 interpolated a motor's efficiency, where it is the loss that is smooth.
 del ENDINGS["motor-maps"]["battery_energy"]
-# Our controller has been rebuilt since, and shifts a little differently. What adds up over the drive
+# Our controller has been rebuilt since, and shifts a little differently. What adds up over a drive
 # must still be near; the gear and the torque of its last instant need not be.
 WITH_OUR_CONTROLLER = set(ENDINGS) - {"class"}
 for name in WITH_OUR_CONTROLLER:
