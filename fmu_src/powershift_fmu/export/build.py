@@ -3,16 +3,16 @@
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
-from importlib import metadata
 from itertools import product
 from os import cpu_count
 from pathlib import Path
 
+from ..design.actual_car import actual_car
 from ..design.car import DRIVER, GEARBOX, Car
 from ..design.control.plant import Plant
 from ..design.controller_class import ControllerClass, chosen_controller, transmission_and_class
+from ..design.driveline.design import DISTURBANCES
 from ..design.driveline.reading import ModelSource
-from ..design.driveline.sketch import sketch_of
 from ..design.gearbox.transmission import Transmission
 from ..design.load.load import Load
 from ..design.powertrain.part import Part
@@ -28,8 +28,8 @@ from .native.cache import cached_or_compiled
 from .native.fmu_code import model_part
 from .native.native_fmu import SUFFIXES, native_fmu
 from .native.platforms import PLATFORMS
-from .native.source_cache import kept_with_code
 from .native.toolchain import HOST, compilers
+from .picture import layout_picture
 from .ssp import ssp
 from .ssp_start import for_an_ssp
 
@@ -63,7 +63,10 @@ def build(
     """
     settings = Settings.of(parameters)
     chosen = chosen_controller(settings, controller)
-    transmission, controller_class = transmission_and_class(settings, model, chosen)
+    as_believed, controller_class = transmission_and_class(settings, model, chosen)
+    transmission = as_believed.actual or as_believed
+    if transmission.car_settings.of(DISTURBANCES):
+        warn(f"the FMUs and the SSP leave out [{DISTURBANCES}], which act only in a drive")
     if controller is not None and controller_class is None:
         raise PowershiftError('the controller to build must be a class, or "FILE.py:Class"')
     transmission.model.configured(transmission.values)
@@ -76,8 +79,9 @@ def build(
 
     # Alone, the gearbox is as its file has it, with its flanges and its start.
     parts, system = [Part.of(GEARBOX, transmission.model, transmission.values)], None
-    if car := _car_or_none(transmission):
-        powertrain = Powertrain.of(car, parts_of(car, controller_class))
+    if believed := _car_or_none(as_believed):
+        car = actual_car(believed, transmission.in_a_car(), {}) if as_believed.actual else believed
+        powertrain = Powertrain.of(car, parts_of(car, controller_class, believed))
         parts += [x for name, x in powertrain.parts.items() if name not in (DRIVER, GEARBOX)]
         system = for_an_ssp(car, powertrain)
     else:
@@ -161,17 +165,7 @@ def _ssp(system: Powertrain, fmu_of: Callable[[Part], bytes], suffix: str) -> by
 
 
 def picture_of(transmission: Transmission) -> bytes | None:
-    """It is kept, since Matplotlib takes as long to load as all else in a second build."""
-    if (design := transmission.pictured) is None:
-        return None
-
-    def drawn() -> bytes:
-        from ..results.layout_figure import layout_png
-
-        return layout_png(design)
-
-    recipe = sketch_of(design), metadata.version("matplotlib"), metadata.version("pillow")
-    return kept_with_code(("design/driveline", "results"), recipe, drawn)
+    return transmission.pictured and layout_picture(transmission.pictured)
 
 
 def packer_to_run(native: bool) -> tuple[str, Packer]:

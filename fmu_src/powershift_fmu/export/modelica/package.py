@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...design.gearbox.transmission import Transmission
 from ...files import PathLike
 from ..fmi.archive import Files
+from ..picture import layout_picture
 from .c_source import c_source
 from .example import example_model
 from .folder import check_folder, write_folder
@@ -25,12 +26,10 @@ class Package(NamedTuple):
 
 def modelica_package(transmission: Transmission, out: PathLike) -> Package:
     """Make the package, and check that its folder in `out` can be written."""
-    from ...results.layout_figure import layout_png  # Matplotlib is slow to load
-
     interface = Interface.of(transmission)
     name, c_file = interface.package, f"powershift_{interface.package}.c"
     check_folder(Path(out, name))
-    picture = layout_png(interface.transmission.design)
+    picture = layout_picture(interface.transmission.design)
     icon = Icon(interface, picture)
     classes = {
         "Gearbox": gearbox_model(interface, icon),
