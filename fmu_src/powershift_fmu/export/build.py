@@ -165,7 +165,8 @@ def _ssp(system: Powertrain, fmu_of: Callable[[Part], bytes], suffix: str) -> by
 
 
 def picture_of(transmission: Transmission) -> bytes | None:
-    return transmission.pictured and layout_picture(transmission.pictured)
+    design = transmission.pictured
+    return layout_picture(design) if design else None
 
 
 def packer_to_run(native: bool) -> tuple[str, Packer]:

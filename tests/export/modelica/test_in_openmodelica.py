@@ -378,7 +378,7 @@ def test_the_papers_example_ends_as_algebra_says(rigs):
     ("override", "message"),
     [
         ("imposed.gearbox.J1=0", "Powershift.Gearbox: J1 = 0 must be a finite number > 0"),
-        ("imposed.gearbox.Ra=2", "Powershift.Gearbox: Ra = 2 and Rb = 2 must differ"),
+        ("imposed.gearbox.Ra=2", "Powershift.Gearbox: Ra = 2.0 and Rb = 2.0 must differ"),
         ("imposed.gearbox.Ts=0", "Powershift.Gearbox: Ts = 0 must be a finite number > 0"),
         ("tied.gearbox.a_inertia=0", "model_.Gearbox: a can turn with no inertia"),
     ],

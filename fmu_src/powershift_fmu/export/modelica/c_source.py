@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from ...model.kit.declaration import STEP, Variable
 from ..fmi.archive import Files
-from ..native.model_code import model_sources
+from ..native.model_code import c_files, model_sources
 from ..native.translator.source import string
 from .interface import Interface
 from .syntax import template
@@ -32,7 +32,7 @@ def c_source(interface: Interface) -> str:
         parameter_bounds=_bounds(model.parameters, names),
         input_bounds=_bounds(model.inputs, names),
     )
-    sources = model_sources(model, interface.transmission.values)
+    sources = model_sources(model, interface.transmission.values) | c_files("refusal.c")
     return _with_prefix(_with_includes(text, sources), f"{interface.package}_")
 
 

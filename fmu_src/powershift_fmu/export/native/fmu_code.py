@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ...model.kit.model import Model
-from ..fmi.archive import Files, fingerprint, package_file
+from ..fmi.archive import Files, fingerprint
 from .cache import cached_or_compiled
 from .interface_code import fmu_data, interface_header
-from .model_code import model_declarations, model_sources, optimization, template
+from .model_code import c_files, model_declarations, model_sources, optimization, template
 from .toolchain import Compilation
 
 IN_PARTS = "-DPOWERSHIFT_IN_PARTS"
@@ -23,7 +23,8 @@ class FmuCode:
         self, model: Model, start_values: Mapping[str, float], version: int, identifier: str
     ) -> None:
         self.model, self.start_values, self.main = model, start_values, f"fmi{version}.c"
-        sources = _with_stages(model, start_values) | _ours(self.main, "instance.c", "snapshot.c")
+        sources = _with_stages(model, start_values)
+        sources |= c_files(self.main, "instance.c", "refusal.c", "snapshot.c")
         names = {"FMI": f"FMI{version}", "identifier": identifier}
         sources["prefix.h"] = template("prefix.h", names)
         sources[DATA] = fmu_data(model)
@@ -49,12 +50,8 @@ def model_part(model: Model, library_suffix: str) -> Compilation:
 
 
 def _with_stages(model: Model, start_values: Mapping[str, float]) -> Files:
-    sources = model_sources(model, start_values) | _ours(STAGES, "instance.h")
+    sources = model_sources(model, start_values) | c_files(STAGES, "instance.h")
     return sources | {"interface.h": interface_header(model)}
-
-
-def _ours(*names: str) -> Files:
-    return {name: package_file(f"export/native/c/{name}") for name in names}
 
 
 def _zeros(model: Model) -> dict[str, float]:

@@ -20,10 +20,10 @@ from typing import Any
 from ...model.kit.errors import PowershiftError
 from ...model.kit.model import Model, NoTables
 from ...warning import warn
-from ..fmi.archive import Files, package_file
+from ..fmi.archive import Files
 from .cache import cached_or_compiled, is_cached
 from .layout_numbers import blanked, numbers_of
-from .model_code import layout_kind, model_sources, optimization
+from .model_code import c_files, layout_kind, model_sources, optimization
 from .platforms import PLATFORMS
 from .toolchain import HOST, Compilation, compilers
 
@@ -89,8 +89,7 @@ def _blank(structure: _Structure) -> Model:
 
 @lru_cache(KEPT)
 def _sources(blank: Model, main: str) -> tuple[Files, bytes]:
-    sources = model_sources(blank, None)
-    sources |= {name: package_file(f"export/native/c/{name}") for name in (*INCLUDED, main)}
+    sources = model_sources(blank, None) | c_files(*INCLUDED, main)
     return sources, sha256(repr(sorted(sources.items())).encode()).digest()
 
 

@@ -48,6 +48,10 @@ def template(name: str, fields: Mapping[str, object]) -> bytes:
     return Template(text).substitute(fields).rstrip().encode() + b"\n"
 
 
+def c_files(*names: str) -> Files:
+    return {name: package_file(f"export/native/c/{name}") for name in names}
+
+
 def model_sources(model: Model, start_values: Mapping[str, float] | None) -> Files:
     """Return the three files generated for the model, and model.h.
 

@@ -17,7 +17,7 @@ static const char *const MODE_NAMES[] = {"before initialization", "in initializa
 
 /* ---- Refusals ---- */
 
-enum { MESSAGE_SIZE = 1024 };
+#include "refusal.c"
 
 /* Each FMI version defines this one. No message holds a percent sign, or text from the host. */
 static void log_error(const Logger *logger, const char *message);
@@ -31,21 +31,6 @@ static RARE bool refuse(const Instance *self, const char *format, ...) {
     va_end(arguments);
     log_error(&self->logger, message);
     return false;
-}
-
-typedef struct {
-    char text[32];
-} Number;
-
-/* The fewest digits that read back exactly, as Python prints them. */
-static RARE Number number(double value) {
-    Number n;
-    for (int digits = 15; digits <= 17; digits++) {
-        snprintf(n.text, sizeof n.text - 2, "%.*g", digits, isnan(value) ? fabs(value) : value);
-        if (strtod(n.text, NULL) == value) break;
-    }
-    if (n.text[strspn(n.text, "-0123456789")] == '\0') strcat(n.text, ".0");
-    return n;
 }
 
 static RARE bool refuse_value(const Instance *self, const char *name, double value,
@@ -69,23 +54,9 @@ static inline bool within_bounds(const Instance *self, const Variable *variable,
            refuse_value(self, variable->name, value, variable->requirement);
 }
 
-/* Fills in the model's refusal: %s is a text, %r an exact number, and the rest is printf's. */
 static RARE bool pass_on(const Instance *self, const PowershiftRefusal *refusal) {
-    char message[MESSAGE_SIZE] = "", conversion[16];
-    int numbers = 0, texts = 0;
-    for (const char *next = refusal->format; *next; next++) {
-        const size_t used = strlen(message), room = sizeof message - used;
-        const int length = *next == '%' ? (int)strcspn(next + 1, "%srefg") + 2 : 1;
-        snprintf(conversion, sizeof conversion, "%.*s", length, next);
-        next += length - 1;
-        if (length == 1 || *next == '%') snprintf(message + used, room, "%c", *next);
-        else if (*next == 's') snprintf(message + used, room, "%s", refusal->texts[texts++]);
-        else if (*next != 'r') snprintf(message + used, room, conversion, refusal->numbers[numbers++]);
-        else {
-            const Number n = number(refusal->numbers[numbers++]);
-            snprintf(message + used, room, "%s", n.text);
-        }
-    }
+    char message[MESSAGE_SIZE];
+    fill_in(refusal, message);
     return refuse(self, "%s", message);
 }
 
