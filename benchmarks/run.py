@@ -1,7 +1,7 @@
 """Runs the benchmarks side by side and prints Markdown tables. Needs Linux and a C compiler.
 
 python benchmarks/run.py [peers] [python] [modes] [adapter] [memory] [eight_speed] [size]
-                         [springs] [large] [sweep] [released_sweep] [cosim] [help]
+                         [springs] [large] [sweep] [released_sweep] [build] [cosim] [help]
 """
 
 import sys

@@ -1,9 +1,11 @@
-"""What a user waits for: a sweep, a drive, and the command's help."""
+"""What a user waits for: a sweep, a build, a drive, and the command's help."""
 
 import os
+import shutil
 import subprocess
 import sys
 import sysconfig
+from compileall import compile_dir
 from pathlib import Path
 from tempfile import mkdtemp
 
@@ -14,7 +16,7 @@ from mujoco import rollout
 import peers
 from measuring import STEP, best_seconds, show
 from powershift_fmu import drive, sweep
-from releases import RELEASE, TODAY, printed_by, release
+from releases import LATEST, RELEASE, TODAY, output_of, printed_by, release
 from scenario import HELD, STEPS, TABLE
 
 OWN_TABLES = """
@@ -30,6 +32,12 @@ start = perf_counter()
 sweep(table, {"P4.ring_teeth": given}, model="eight-speed", step=0.001, signals=["gear"])
 print(perf_counter() - start)
 """
+COMMAND = "from powershift_fmu.cli import main; assert main(given) == 0"
+BUILDS = {  # in this order, with one cache
+    "From an empty cache": [],
+    "With another lag and mass": ["--set", "C.lag=0.025", "--set", "EngineVehicle.mass=1900"],
+    "With another inertia, which the picture shows": ["--set", "engine.inertia=0.25"],
+}
 
 
 def mujoco_batch(runs, threads):
@@ -76,6 +84,31 @@ def bench_released_sweep(folder, fmus):
     cases = {"6 tooth counts of the eight-speed": teeth, "1,000 runs, each with a table": tables}
     rows = [[name, f"{a:.2f}", f"{b:.2f}", f"{b / a:.1f}"] for name, (a, b) in cases.items()]
     show("Sweeps, beside the last release", ["Sweep", "Seconds", "1.1.0", "Times faster"], rows)
+
+
+def build_times(source, folder):
+    """Return the seconds on the clock and of the processor, for each of the builds."""
+    cache, times = mkdtemp(dir=folder), []
+    for settings in BUILDS.values():
+        command = "build", "--model", "eight-speed", "--native", "--out", mkdtemp(dir=folder)
+        before = os.times()
+        output_of(source, COMMAND, *command, *settings, POWERSHIFT_CACHE=cache)
+        _, _, user, system, clock = np.subtract(os.times(), before)
+        times.append([clock, user + system])
+    return times
+
+
+def bench_build(folder, fmus):
+    sources = shutil.copytree(TODAY, folder / "today"), release(LATEST, folder)
+    for source in sources:
+        compile_dir(source, quiet=1)  # as an installation does
+    now, before = np.min([[build_times(x, folder) for x in sources] for _ in range(2)], axis=0)
+    rows = [
+        [name, f"{a[0]:.2f}", f"{b[0]:.2f}", *(f"{ratio:.1f}" for ratio in b / a)]
+        for name, a, b in zip(BUILDS, now, before, strict=True)
+    ]
+    headings = ["Build", "Seconds", "1.2.0", "Times faster", "In processor time"]
+    show("`build --model eight-speed --native`", headings, rows)
 
 
 def bench_cosim(folder, fmus):
