@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 import tomli
 import tomli_w
+from fmpy import read_model_description
 from pytest import approx
 
 from launch_classes import Launch
 from powershift_fmu import (
     Output,
     PowershiftError,
+    build,
     drive,
     simulate,
     sweep_drives,
@@ -169,6 +171,19 @@ def test_the_gearbox_alone_is_the_actual_one_unless_a_value_is_given():
     assert capacity({"low.gain": 2 * GAIN}) == approx(2 * GAIN * (2e5 - KISS))
     with pytest.raises(PowershiftError, match=r"actual\.low\.gain is a setting of the car"):
         capacity({"actual.low.gain": GAIN})
+
+
+def test_a_build_has_the_actual_plant_and_the_believing_controller(tmp_path):
+    with pytest.warns(UserWarning, match=r"leave out \[disturbances\]"):
+        paths = build(tmp_path, model=FAULTY)
+
+    def start(fmu, name):
+        variables = read_model_description(paths[f"{fmu}.fmu"]).modelVariables
+        return next(float(v.start) for v in variables if v.name == name)
+
+    assert start("HydraulicTwoSpeed", "low.gain") == approx(1.15 * GAIN)
+    assert start("HydraulicTwoSpeedController", "low.gain") == approx(GAIN)
+    assert start("EngineVehicle", "mass") == 2000
 
 
 @pytest.mark.parametrize("name", ["actual", "disturbances"])

@@ -106,7 +106,7 @@ class DrivePage(GearboxPage):
     def closeup(self, shift: Shift) -> Closeup:
         run, window = self.run, self.window(shift.time, shift.time + shift.duration)
         panels = self.shift_panels(shift.from_gear, shift.gear, *window)
-        row = np.searchsorted(run["time"], shift.time)
+        row = np.searchsorted(run["time"], shift.time, "right")  # the shift's first step
         pedal, speed = run["throttle"][row], KMH * run["vehicle_speed"][row]
         title = f"{_arrow(shift)} at {shift.time:.2f} s, {speed:.0f} km/h and {pedal:.0%} pedal"
         panels += [_torque_panel(run), ACCELERATION]
