@@ -29,6 +29,7 @@ UNLOADED = 0.01  # of clamp_torque; a smaller input torque counts as none
 LAGS_TO_UNLOAD = 4.0  # after the ramp; then the drive opens anyway
 UNLOADING_GAIN = 3.0  # the gain with which the last of the torque is driven out
 FREE_ENGINE_GAIN = 8.0  # 1/s, from a declutched engine's speed to its torque
+MOST_CORRECTED = 0.2  # of an error in one step, so that long steps lower these two gains
 LONGEST_NEUTRAL = 1.0  # s for the engine to match its speed; then the launcher does it
 SPIN_UP_CAPACITY = 0.05  # of its clamp; enough for the launcher to turn the gearbox's inner shafts
 
@@ -60,7 +61,7 @@ def unloading_demand(
 def unloading_source_demand(p: Parameters, work: Work, s: State, seen: Observation) -> SourceDemand:
     trim = 0.0
     if not s.torque_share:
-        trim = -UNLOADING_GAIN * seen.input_torque * p.source_lag / (p.source_lag + 4.0 * work.Ts)
+        trim = -min(UNLOADING_GAIN, MOST_CORRECTED * p.source_lag / work.Ts) * seen.input_torque
     return SourceDemand(trim=trim, takes_torque=False, is_ramped=True)
 
 
@@ -149,6 +150,6 @@ def neutral_source_demand(
             launcher = layout.gears[g].launcher
             excess = excess_at(layout, seen, g, dog) + excess_at(layout, seen, g, launcher)
         momentum = coupled_inertia(layout, p, seen, g) * excess + p.source_lag * seen.input_torque
-        gain = FREE_ENGINE_GAIN / (1.0 + 4.0 * FREE_ENGINE_GAIN * work.Ts)
+        gain = min(FREE_ENGINE_GAIN, MOST_CORRECTED / (work.Ts + p.speed_filter_time))
         trim = clamp(-gain * momentum, p.clamp_torque)
     return SourceDemand(trim=trim, takes_torque=False, is_ramped=False)

@@ -98,7 +98,7 @@ def read_torques(layout: ShiftTable, u: Inputs, seen: Observation) -> None:
 
 def pass_the_disconnect_clutch(seen: Observation, k: int) -> None:
     clutch = seen.elements[k]
-    if clutch.capacity and not clutch.slips:
+    if not (clutch.is_released or clutch.slips):
         seen.input_torque = clamp(seen.source_torque, clutch.capacity)
     else:
         seen.input_torque, seen.uncoupled = copysign(clutch.capacity, clutch.slip), 1.0
@@ -107,7 +107,7 @@ def pass_the_disconnect_clutch(seen: Observation, k: int) -> None:
 def pass_the_converter(layout: ShiftTable, seen: Observation) -> None:
     k, slip = layout.converter.lockup, seen.engine_speed - seen.input_speed
     bridging = 0.0 if k == NONE else seen.elements[k].capacity
-    if not bridging or seen.elements[k].slips:
+    if k == NONE or seen.elements[k].is_released or seen.elements[k].slips:
         fluid = turbine_torque(layout, seen.engine_speed, seen.input_speed)
         seen.input_torque = fluid + copysign(bridging, slip)
         seen.uncoupled = layout.converter.pump_inertia
