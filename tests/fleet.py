@@ -25,6 +25,18 @@ USUAL = {
     "max_brake_force": 12000,
 }  # fmt: skip
 
+# One clutch and synchronisers, so each shift goes through neutral. Its output turns backwards.
+MANUAL = {
+    "name": "Manual", "input": "engine", "output": "out",
+    "shafts": {"engine": {"inertia": 0.15}, "main": {"inertia": 0.006}, "out": {"inertia": 0.3}},
+    "clutches": {"K": {"a": "engine", "b": "main"}} | {
+        f"S{gear}": {"a": "main", "b": "out", "ratio": ratio, "peak": 25}
+        for gear, ratio in {"R": 3.3, 1: -3.5, 2: -2.0, 3: -1.3}.items()
+    },
+    "gears": {gear: ["K", f"S{gear}"] for gear in "R123"},
+    "EngineVehicle": {"final_drive": 3.8},
+}  # fmt: skip
+
 
 def template(name):
     file = TEMPLATE_FOLDER / f"{name}.toml" if isinstance(name, str) else name
@@ -160,17 +172,22 @@ def gears_taken(run):
     return locked[np.diff(locked, prepend=0) != 0].astype(int).tolist()
 
 
-def failed_shifts(run):
+def failed_shifts(run, model):
     """When the controller aimed at a gear that it then gave up, or took over 5 s to lock."""
     time, phase, aim, found = run["time"], run["phase"], run["target_gear"], []
+    document = template(model)
+    freewheels = set(document.get("freewheels", ()))
     for rows in stretches(phase > IN_GEAR):
-        if rows.stop + 10 >= len(time) or phase[rows.start - 1] != IN_GEAR:
+        first, end = rows.start, rows.stop
+        if end + 10 >= len(time) or phase[first - 1] != IN_GEAR:
             continue
-        is_stopping = phase[rows.stop] == OPEN and not run["throttle"][rows.stop]
-        is_locked = aim[rows.stop] in run["gear"][rows.stop - 1 : rows.stop + 10]
-        is_new = aim[rows.stop] != aim[rows.start - 1]
-        if time[rows.stop] - time[rows.start] > 5 or not (is_stopping or (is_locked and is_new)):
-            found.append(float(time[rows.start]))
+        is_coasting = not run["throttle"][end]
+        overruns = is_coasting and freewheels.intersection(document["gears"][str(aim[end])])
+        is_locked = overruns or aim[end] in run["gear"][end - 1 : end + 10]
+        is_done = is_locked and aim[end] != aim[first - 1]
+        is_stopping = is_coasting and phase[end] == OPEN
+        if time[end] - time[first] > 5 or not (is_done or is_stopping):
+            found.append(float(time[first]))
     return found
 
 

@@ -8,6 +8,7 @@ import tomli
 from lxml import etree
 
 from cars import RPM, drive, faults
+from fleet import MANUAL
 from layouts import EIGHT_SPEED
 from powershift_fmu import Driveline, PowershiftError, build, cosimulate
 from powershift_fmu.design.driveline.chart import tie_ups
@@ -16,18 +17,6 @@ from support import bits
 
 MOTORWAY = {"time": [0, 2, 30, 50], "speed": [0, 0, 33, 33]}
 SHUTTLING = {"time": [0, 1, 5, 8, 11, 14, 17, 20, 23], "speed": [0, 0, 3, 3, -3, -3, 3, 0, 0]}
-
-# One clutch and synchronisers, so each shift goes through neutral. Its output turns backwards.
-MANUAL = {
-    "name": "Manual", "input": "engine", "output": "out",
-    "shafts": {"engine": {"inertia": 0.15}, "main": {"inertia": 0.006}, "out": {"inertia": 0.3}},
-    "clutches": {"K": {"a": "engine", "b": "main"}} | {
-        f"S{gear}": {"a": "main", "b": "out", "ratio": ratio, "peak": 25}
-        for gear, ratio in {"R": 3.3, 1: -3.5, 2: -2.0, 3: -1.3}.items()
-    },
-    "gears": {gear: ["K", f"S{gear}"] for gear in "R123"},
-    "EngineVehicle": {"final_drive": 3.8},
-}  # fmt: skip
 
 
 def lagging(model, lag):
