@@ -19,6 +19,7 @@ def test_the_public_names_and_arguments_are_pinned():
         "cosimulate": "parts parameters step stop start connections shafts parallel progress",
         "drive": f"cycle parameters step gearbox parallel progress native {table} "
         "model controller load",
+        "shift_matrix": "parameters model pedals shifts controller step threads progress",
         "simulate": f"inputs parameters step stop sample fmu progress {table} model",
         "simulate_continuous": f"inputs parameters step stop max_step progress {table}",
         "sweep": f"inputs parameters model step stop signals sample threads progress {table}",

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .cosimulation.master import cosimulate
     from .cosimulation.participant import Block
     from .driving.run import drive
+    from .driving.shift_test.matrix import shift_matrix
     from .driving.sweeps import sweep_drives
     from .export.build import build
     from .model.kit.errors import PowershiftError
@@ -38,6 +39,7 @@ __all__ = [
     "cosimulate",
     "drive",
     "interpolate",
+    "shift_matrix",
     "simulate",
     "simulate_continuous",
     "sweep",
@@ -56,6 +58,7 @@ _HOMES = {
     "sweep": ".simulation.sweeps",
     "simulate": ".simulation.discrete",
     "drive": ".driving.run",
+    "shift_matrix": ".driving.shift_test.matrix",
     "sweep_drives": ".driving.sweeps",
     "PAPER_INPUTS": ".simulation.inputs",
     "cosimulate": ".cosimulation.master",

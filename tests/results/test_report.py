@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from powershift_fmu import PAPER_INPUTS, PowershiftError, Result, drive, simulate
+from powershift_fmu import PAPER_INPUTS, PowershiftError, Result, drive, shift_matrix, simulate
 from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER, TEMPLATES
 from powershift_fmu.results.plots import Figure
 from powershift_fmu.results.report import samples
@@ -196,3 +196,19 @@ def test_a_report_replaces_no_data(tmp_path):
     with pytest.raises(PowershiftError, match=r"should end in \.html"):
         simulate(PAPER_INPUTS).report(data)
     assert data.read_text() == "kept"
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("width", [1300, 390])
+def test_each_cell_of_a_matrix_opens_its_shift(opened, compiler, width):
+    rows = shift_matrix({"Ra": 3.2, "Rb": 1.9}, pedals=[0.3, 0.9])
+    with opened(rows, width) as page:
+        for row in rows:
+            page.locator("#matrix td", has_text=f"{row.heat / 1000:.1f}").last.click()
+            title = page.locator("#closeup-title").inner_text()
+            assert title.startswith(f"{row.kind.capitalize()} {row.from_gear} → {row.gear}")
+            assert f"{row.pedal:.0%} pedal" in title
+            time, speed = lines(page, "#closeup", "Speed")[-1]
+            run = rows.drive(row)
+            assert time[0] < row.time < row.time + row.duration < time[-1]
+            assert speed == approx(np.interp(time, run["time"], run["w1"]) * 30 / np.pi, rel=1e-4)

@@ -14,13 +14,14 @@ from .cosim import cosim
 from .demo import demo
 from .inspect import inspect
 from .new import new
+from .shifts import shifts
 from .simulate import simulate
 
 USER_MISTAKE, INTERRUPTED = 2, 130
 
 
 @click.group(
-    commands=[build, cosim, demo, inspect, new, simulate],
+    commands=[build, cosim, demo, inspect, new, shifts, simulate],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(package_name="powershift-fmu")

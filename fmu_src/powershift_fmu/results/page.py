@@ -14,7 +14,8 @@ from ..design.driveline.design import Design
 from ..model.kit.declaration import Quantity
 from ..tables.timeline import Floats
 from .display import COLOURS, INK, displayed
-from .recording import Recording
+from .matrix import Matrix
+from .recording import Recording, Signals
 
 if TYPE_CHECKING:
     from .plots import Axes
@@ -69,6 +70,13 @@ class Closeup(NamedTuple):
     end: float
     panels: list[Panel]
     phases: list[Phase]
+    signals: Signals | None = None  # if it is not from the page's run
+
+    def cut_from(self, run: Recording) -> "Closeup":
+        """Return it with the signals that it shows, so that the run can be let go."""
+        first, last = run["time"].searchsorted([self.start, self.end])
+        names = ["time", *(line.signal for panel in self.panels for line in panel.lines)]
+        return self._replace(signals={name: run[name][first : last + 1].copy() for name in names})
 
 
 class Headline(NamedTuple):
@@ -118,7 +126,8 @@ class Page:
     panels: Sequence[Panel] = ()
     derived: Mapping[str, NDArray[Any]] = {}  # signals that lines may name, beside the run's
     shifts: TextTable | None = None
-    closeups: Sequence[Closeup] = ()  # one for each row of `shifts`
+    matrix: Matrix | None = None
+    closeups: Sequence[Closeup] = ()  # one for each row of `shifts`, or each cell of `matrix`
     first_closeup = 0
     events: TextTable | None = None  # each row starts with its time
     energy: Account | None = None
@@ -131,6 +140,7 @@ class Page:
     def __init__(self, run: Recording) -> None:
         self.run = run
         self.parameters = run.parameters
+        self.scope = f"{run['time'][-1] - run['time'][0]:.6g} s in {len(run['time']) - 1:,} steps"
 
     def signal(self, name: str) -> NDArray[Any]:
         return self.derived[name] if name in self.derived else self.run[name]

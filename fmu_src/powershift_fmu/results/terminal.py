@@ -6,17 +6,19 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from rich import box
+from rich.columns import Columns
 from rich.console import Console
 from rich.progress import Progress as ProgressBar
 from rich.table import Table
 
 from ..tables.timeline import Progress, no_progress
+from .matrix import Matrix
 from .page import Page
 
 MAX_ROWS = 60
 
 
-def say(text: str | Table) -> None:
+def say(text: str | Table | Columns) -> None:
     Console(markup=False, highlight=False, emoji=False).print(text, soft_wrap=isinstance(text, str))
 
 
@@ -40,12 +42,31 @@ def show_page(page: Page) -> None:
     """Print a run's tables and figures. Events tell of the shifts too."""
     if history := page.events or page.shifts:
         show_table(*history, most=MAX_ROWS)
+    if page.matrix:
+        _show_matrix(page.matrix)
     for table in page.tables:
         show_table(*table)
     for label, text in page.facts:
         say(f"{label:15} {text}")
     for line in (*page.problems, *page.notes):
         say(line)
+
+
+def _show_matrix(matrix: Matrix) -> None:
+    """A table for each figure, side by side as far as they fit."""
+    tables = []
+    for k, measure in enumerate(matrix.measures):
+        title = f"{measure.title} [{measure.unit}]".replace("³", "3")
+        table = Table("", title=title, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        for pedal in matrix.pedals:
+            table.add_column(pedal, justify="right")
+        last_kind = ""
+        for (kind, shift), entries in zip(matrix.lines, matrix.entries(k), strict=True):
+            if kind != last_kind:
+                table.add_row(last_kind := kind)
+            table.add_row(f" {shift}", *(entry.text if entry else "" for entry in entries))
+        tables.append(table)
+    say(Columns(tables, padding=0))
 
 
 def show_table(

@@ -21,6 +21,7 @@ from ..comparison import Comparison
 from ..display import displayed
 from ..energy import LEAST_SHOWN, joules
 from ..layout_figure import layout_figure
+from ..matrix import Matrix
 from ..page import Account, Headline, Line, MapDrawing, Page, Panel, panel_of
 from ..plots import Figure
 from ..recording import Record
@@ -48,13 +49,13 @@ def write_report(
 ) -> None:
     """`record` is the text of the file that repeats the run, if one was written."""
     check_name(path)
-    run, time = page.run, page.run["time"]
+    run = page.run
     record, data = record or _text_of(run._record), _data(page, comparison)
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     text = environment.from_string(_asset("report.html")).render(
         page=page,
         headlines=[*page.headlines, _difference(comparison)] if comparison else page.headlines,
-        span=f"{time[-1] - time[0]:.6g} s in {len(time) - 1:,} steps",
+        matrix=page.matrix and _matrix_lines(page.matrix),
         layout=page.layout and _image(layout_figure(page.layout)),
         maps=[(_map_image(each), each.caption) for each in page.maps],
         comparison=comparison,
@@ -83,6 +84,12 @@ def _difference(comparison: Comparison) -> Headline:
     return Headline(f"{name} differs by", f"{factor * comparison[name].rms:.3g}", f"{unit} rms")
 
 
+def _matrix_lines(matrix: Matrix) -> list[tuple[Any, ...]]:
+    """Each has its kind and gears, and then the entries of each measure."""
+    measures = (matrix.entries(k) for k in range(len(matrix.measures)))
+    return list(zip(matrix.lines, *measures, strict=True))
+
+
 def _asset(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
@@ -98,9 +105,14 @@ def _data(page: Page, comparison: Comparison | None) -> dict[str, Any]:
     overview = placed(page.panels)
     if comparison:
         overview += placed(_compared_panels(page, comparison))
-    closeups = [each._asdict() | {"panels": placed(each.panels)} for each in page.closeups]
-    names = dict.fromkeys(line.signal for panel in places for line in panel.lines)
+    of_the_run = [panel for each in page.closeups if not each.signals for panel in each.panels]
+    names = dict.fromkeys(line.signal for panel in [*places, *of_the_run] for line in panel.lines)
     series = {f"run {name}": (time, page.signal(name)) for name in names}
+    closeups = []
+    for k, each in enumerate(page.closeups):
+        source, signals = f"shift-{k}" if each.signals else "run", each.signals or {}
+        series |= {f"{source} {name}": (signals["time"], x) for name, x in signals.items()}
+        closeups.append(each._asdict() | {"panels": placed(each.panels), "signals": source})
     if comparison:
         compared = (name for name in names if name in comparison)
         series |= {

@@ -53,8 +53,9 @@ function extremes(traces) {
 }
 
 class Panel {
-  constructor(parent, spec, series) {
-    this.spec = spec;
+  /** `source` names the run among the series. */
+  constructor(parent, spec, series, source) {
+    Object.assign(this, { spec, source });
     this.names = new Map(spec.ticks);
     const box = element("div", parent, "panel");
     const legend = element("div", box, "legend");
@@ -69,7 +70,7 @@ class Panel {
     element("span", button, "", line.label);
     const entry = {
       ...line,
-      run: series.get(`run ${line.signal}`),
+      run: series.get(`${this.source} ${line.signal}`),
       compared: UNCOMPARED.includes(line.style) ? undefined : series.get(`compared ${line.signal}`),
       readout: element("output", button),
       isShown: true,
@@ -192,7 +193,7 @@ class Stack {
     addEventListener("resize", () => this.box.clientWidth !== this.width && this.zoom(this.view));
   }
 
-  async show(specs, home, phases = []) {
+  async show(specs, home, phases = [], source = "run") {
     for (const panel of this.panels) Plotly.purge(panel.plot);
     this.box.replaceChildren();
     this.phaseLegend.replaceChildren();
@@ -200,7 +201,7 @@ class Stack {
       const text = `${name} ${Math.round(1000 * (end - start))} ms`;
       element("span", this.phaseLegend, "phase", text).style.background = PHASE_COLOURS[name];
     }
-    const panels = specs.map((spec) => new Panel(this.box, spec, this.series));
+    const panels = specs.map((spec) => new Panel(this.box, spec, this.series, source));
     Object.assign(this, { home, phases, panels, cursor: element("div", this.box, "cursor") });
     await this.zoom(home);
     for (const { plot } of panels.filter((panel) => panel.plot.on)) {

@@ -70,25 +70,64 @@ function makeSortable(table) {
   });
 }
 
-async function showShifts(data, series, overview) {
-  const rows = rowsOf("shift-table");
+/** Returns the function that shows a shift. One of a matrix has signals of its own. */
+function closeupOf(data, series) {
   const closeup = new Stack(byId("closeup"), series, data.span, "Whole shift");
-  const show = ({ title, start, end, panels, phases }) => {
+  return (index) => {
+    const { title, start, end, panels, phases, signals } = data.closeups[index];
     byId("closeup-title").textContent = title;
-    return closeup.show(panels.map((k) => data.panels[k]), [start, end], phases);
+    if (signals !== "run") closeup.span = [start, end];
+    return closeup.show(panels.map((k) => data.panels[k]), [start, end], phases, signals);
   };
+}
+
+function bringToMiddle(item) {
+  const scroller = item.closest(".scroll");
+  scroller.scrollTop = item.offsetTop - scroller.clientHeight / 2;
+}
+
+async function showShifts(data, series, overview) {
+  const [rows, show] = [rowsOf("shift-table"), closeupOf(data, series)];
   onChoice(rows, (index) => {
     const shift = data.closeups[index];
-    show(shift);
+    show(index);
     overview.phases = shift.phases;
     // The close-up is painted first, since the user is looking at that.
     requestAnimationFrame(() => setTimeout(() => overview.zoom([shift.start, shift.end])));
   });
   makeSortable(byId("shift-table"));
-  const [first, scroller] = [rows[data.first_closeup], byId("shift-table").parentNode];
-  select(first);
-  scroller.scrollTop = first.offsetTop - scroller.clientHeight / 2;
-  await show(data.closeups[data.first_closeup]);
+  select(rows[data.first_closeup]);
+  bringToMiddle(rows[data.first_closeup]);
+  await show(data.first_closeup);
+}
+
+/** A shift has a cell under each figure. The keyboard stops at the first of them. */
+async function showMatrix(data, series) {
+  const [cells, show] = [[...document.querySelectorAll("[data-shift]")], closeupOf(data, series)];
+  const firstOf = (index) => cells.find((cell) => cell.dataset.shift === String(index));
+  const choose = (index) => {
+    for (const cell of cells) cell.ariaSelected = cell.dataset.shift === String(index);
+    return show(index);
+  };
+  for (const cell of cells) cell.onclick = () => choose(cell.dataset.shift);
+  data.closeups.forEach((_, index) => {
+    firstOf(index).tabIndex = 0;
+    firstOf(index).onkeydown = ({ key }) => key === "Enter" && choose(index);
+  });
+  bringToMiddle(firstOf(data.first_closeup));
+  await choose(data.first_closeup);
+}
+
+async function showRun(data, series) {
+  const overview = new Stack(byId("overview"), series, data.span, "Whole run");
+  await overview.show(data.overview.map((k) => data.panels[k]), data.span);
+  if (data.closeups.length) await showShifts(data, series, overview);
+  const events = rowsOf("event-table");
+  onChoice(events, (index) => {
+    const time = Number(events[index].cells[0].textContent);
+    overview.zoom([time - AROUND_AN_EVENT, time + AROUND_AN_EVENT]);
+    byId("signals").scrollIntoView();
+  });
 }
 
 async function start() {
@@ -102,16 +141,7 @@ async function start() {
     }
   };
   const data = JSON.parse(byId("data").textContent);
-  const series = await seriesOf(data);
-  const overview = new Stack(byId("overview"), series, data.span, "Whole run");
-  await overview.show(data.overview.map((k) => data.panels[k]), data.span);
-  if (data.closeups.length) await showShifts(data, series, overview);
-  const events = rowsOf("event-table");
-  onChoice(events, (index) => {
-    const time = Number(events[index].cells[0].textContent);
-    overview.zoom([time - AROUND_AN_EVENT, time + AROUND_AN_EVENT]);
-    byId("signals").scrollIntoView();
-  });
+  await (byId("matrix") ? showMatrix : showRun)(data, await seriesOf(data));
   document.body.dataset.ready = "";
 }
 

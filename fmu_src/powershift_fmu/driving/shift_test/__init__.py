@@ -1,0 +1,1 @@
+"""The calibrator's standard test: every shift of a gearbox, at several pedals."""

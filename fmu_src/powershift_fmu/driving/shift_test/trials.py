@@ -1,0 +1,151 @@
+"""Which shifts the test has, and the short drive on a level road that makes each of them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations, pairwise
+from math import copysign, inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...design.car import Car
+from ...design.cruise import steady_cruise
+from ...design.driveline.design import gear_name
+from ...results.recording import Recording
+from ..judging.shift_faults import LONGEST_SHIFT
+
+UPSHIFT, DOWNSHIFT, KICKDOWN = KINDS = "upshift", "downshift", "kickdown"
+
+# In seconds
+SETTLING = 1.5  # at the pedal before the request, as a rule
+LEAST_SETTLING, MOST_SETTLING = 1.0, 3.0
+BEFORE_THE_LIMIT = 0.5  # by which an upshift comes before the engine would reach its limiter
+AFTER_THE_REQUEST = LONGEST_SHIFT + 1.0
+RUN_UP, RUN_DOWN = 60.0, 90.0  # of a controller that takes no request
+
+NEAR_THE_LIMIT = 0.97  # of the rev limit
+CLEAR_OF_THE_LINE = 1.05  # times the speed at which a coasting car leaves a gear
+LIGHT_BRAKE = 0.1
+
+PedalCycle = dict[str, Any]
+Probe = Callable[[PedalCycle], Recording]
+
+
+class Case(NamedTuple):
+    kind: str
+    from_gear: int
+    gear: int
+    pedal: float
+
+    @property
+    def shift(self) -> str:
+        return f"{gear_name(self.from_gear)}-{gear_name(self.gear)}"
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.shift} at {100 * self.pedal:g} %"
+
+
+class Trial(NamedTuple):
+    cycle: PedalCycle
+    case: Case | None = None  # None leaves the shifts to the controller
+    request_time: float = 0.0
+
+
+class Lines:
+    """The schedule's road speeds, which are positive in reverse too."""
+
+    def __init__(self, car: Car) -> None:
+        schedule = car.schedule_in_use
+        self._pedals = schedule.pedals
+        self._speeds = {(line, gear): speeds for line, gear, speeds in schedule.lines}
+
+    def up(self, gear: int, pedal: float) -> float:
+        return self._at("up", gear, pedal, otherwise=inf)
+
+    def down(self, gear: int, pedal: float) -> float:
+        return self._at("down", gear, pedal, otherwise=0.0)
+
+    def _at(self, line: str, gear: int, pedal: float, otherwise: float) -> float:
+        speeds = self._speeds.get((line, gear_name(gear)))
+        return float(np.interp(pedal, self._pedals, speeds)) if speeds else otherwise
+
+
+def cases_of(car: Car, pedals: Sequence[float]) -> dict[Case, float]:
+    """Return each shift that the schedule can call for, and the road speed at which to test it."""
+    lines, gears, speeds = Lines(car), sorted(car.plant.ratios, key=abs), dict[Case, float]()
+    for side in ([g for g in gears if g > 0], [g for g in gears if g < 0]):
+        for pedal in pedals:
+            for low, high in pairwise(side):
+                speeds[Case(UPSHIFT, low, high, pedal)] = lines.up(low, pedal)
+                speeds[Case(DOWNSHIFT, high, low, pedal)] = lines.down(high, pedal)
+            speeds |= _kickdowns(lines, side, pedal)
+    return speeds
+
+
+def _kickdowns(lines: Lines, gears: list[int], pedal: float) -> Iterator[tuple[Case, float]]:
+    """Each is in the middle of the speeds at which a cruising car would make it."""
+    for low, high in combinations(gears, 2):
+        above_low = gears[gears.index(low) + 1]
+        slowest = max(CLEAR_OF_THE_LINE * lines.down(high, 0.0), lines.down(low, pedal))
+        fastest = min(lines.up(high, 0.0), lines.down(above_low, pedal))
+        if slowest < fastest:
+            yield Case(KICKDOWN, high, low, pedal), 0.5 * (slowest + fastest)
+
+
+def trial_of(case: Case, speed: float, car: Car, probe: Probe) -> Trial:
+    """The car is to be at this speed when the request comes, with its torque steady."""
+    if case.kind == KICKDOWN:
+        cruise = steady_cruise(car, *_on_the_level(speed, case), request=case.from_gear)
+        return _request(case, speed, SETTLING, pedal_before=min(cruise.throttle, case.pedal))
+    start = _within_the_gear(speed, case, car)
+    run = probe(_holding(case, start))
+    gained = np.interp(SETTLING, run["time"], np.abs(run["vehicle_speed"])) - start
+    start = _within_the_gear(speed - float(gained), case, car)
+    return _request(case, start, _time_at(speed, probe(_holding(case, start)), car), case.pedal)
+
+
+def free_run(pedal: float) -> Trial:
+    """From rest at this pedal, and then back to rest under a light brake."""
+    time = [0.0, RUN_UP, RUN_UP, RUN_UP + RUN_DOWN]
+    throttle, brake = [pedal, pedal, 0.0, 0.0], [0.0, 0.0, LIGHT_BRAKE, LIGHT_BRAKE]
+    return Trial({"time": time, "throttle": throttle, "brake": brake})
+
+
+def _on_the_level(speed: float, case: Case) -> tuple[float, float, float]:
+    """Return the signed speed, the grade and the direction."""
+    return copysign(speed, case.gear), 0.0, copysign(1.0, case.gear)
+
+
+def _within_the_gear(speed: float, case: Case, car: Car) -> float:
+    control, ratio = car.control, abs(car.plant.ratios[case.from_gear])
+    fastest = NEAR_THE_LIMIT * control.rev_limit / (ratio * control.radians_per_metre)
+    return min(max(speed, CLEAR_OF_THE_LINE * Lines(car).down(case.from_gear, 0.0)), fastest)
+
+
+def _time_at(speed: float, run: Recording, car: Car) -> float:
+    """Return when the run is nearest to this speed, of the times at which a shift may begin."""
+    time, engine = run["time"], np.abs(run[car.plant.names["w1"]])
+    is_rising = np.diff(engine, prepend=inf) > 0
+    limited = time[is_rising & (engine > NEAR_THE_LIMIT * car.control.rev_limit)]
+    latest = max(limited.min(initial=inf) - BEFORE_THE_LIMIT, LEAST_SETTLING)
+    misses = np.abs(np.abs(run["vehicle_speed"]) - speed)
+    is_allowed = (time >= LEAST_SETTLING) & (time <= latest + time[1])
+    return float(time[is_allowed][misses[is_allowed].argmin()])
+
+
+def _holding(case: Case, start_speed: float) -> PedalCycle:
+    return {
+        "time": [0.0, MOST_SETTLING],
+        "throttle": case.pedal,
+        "brake": 0.0,
+        "start_speed": copysign(start_speed, case.gear),
+        "gear_request": case.from_gear,
+    }
+
+
+def _request(case: Case, start_speed: float, time: float, pedal_before: float) -> Trial:
+    cycle = _holding(case, start_speed) | {
+        "time": [0.0, time, time, time + AFTER_THE_REQUEST],
+        "throttle": [pedal_before, pedal_before, case.pedal, case.pedal],
+        "gear_request": [case.from_gear, case.from_gear, case.gear, case.gear],
+    }
+    return Trial(cycle, case, time)
