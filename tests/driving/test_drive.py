@@ -125,7 +125,7 @@ def test_a_power_off_upshift_lets_the_engine_fall_by_itself(built):
     start = {"Powershift.w1_start": 450, "Powershift.w2_start": 150}
     r = cosimulate(parts, start, step=0.01, stop=5)
     assert list(dict.fromkeys(r["ShiftController.phase"])) == [1, 3, 4]
-    assert r["Powershift.gear"][[1, -1]].tolist() == [1, 2]
+    assert (r["ShiftController.target_gear"][0], r["Powershift.gear"][-1]) == (1, 2)
     falling = r["Powershift.w1"][r["ShiftController.phase"] == 3]
     assert np.diff(falling).max() < 0
 

@@ -59,7 +59,7 @@ def test_it_reverses_and_recovers_its_braking(model):
 
 
 def test_a_power_splits_generator_stays_within_its_speed():
-    r = drive({"time": [0, 1, 45, 60], "speed": [0, 0, 42, 30]}, model="power-split")
+    r = drive({"time": [0, 1, 45, 60], "speed": [0, 0, 44, 30]}, model="power-split")
     assert np.abs(r["generator.speed"]).max() < 10000 * RPM
     assert r.on_target > 0.99
 

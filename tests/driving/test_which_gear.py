@@ -129,10 +129,10 @@ def test_a_schedule_that_cannot_work(change, message):
 
 def test_requests_are_followed_unless_they_would_over_rev():
     """At 25 m/s, second gear would need 6840 rpm."""
-    cycle = {"time": [0, 4, 8, 14, 22], "speed": 25, "gear_request": [5, 3, 2, 0, 0]}
+    cycle = {"time": [0, 4, 8, 14, 26], "speed": 25, "gear_request": [5, 3, 2, 0, 0]}
     r = drive(cycle, model="eight-speed")
     assert r["gear"][[390, 790, 1390]].tolist() == [5, 3, 3]
-    assert r["gear"][-1] > 5
+    assert r["gear"][-1] == 8
     assert r.problems[0].startswith("Gear 2 is requested at 8.0 s, and not engaged")
 
 

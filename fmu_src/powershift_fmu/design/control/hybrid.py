@@ -69,12 +69,14 @@ def sharing_of(load: Load, table: ShiftTable, first_ratio: float) -> dict[str, f
     top = p.engines[0].rev_limit if p.engines else p.motors[0].max_speed
     speeds = np.linspace(0.0, USABLE_SPEED * top, 50).tolist()
     torque = abs(first_ratio) * max(map(load.full_load, speeds))
-    power = engine_power = max(w * load.full_load(w) for w in speeds)
-    for coupling, (_, motor) in zip(table.hybrid.motors, load.motors.values(), strict=True):
+    engine_power = max(w * load.full_load(w) for w in speeds)
+    motors = [motor.parameters for motor in load.motors.values()]
+    for coupling, motor in zip(table.hybrid.motors, motors, strict=True):
         torque += motor.peak_torque * abs(coupling.per_input * first_ratio + coupling.per_output)
-        if not table.hybrid.is_split:  # a split's motors only pass the engine's power on
-            power += motor.peak_power
-    values = {"pedal_torque": torque, "pedal_power": power}
+    boost = sum(motor.peak_power for motor in motors)
+    if table.hybrid.is_split:  # one motor generates, and the other can add what the battery gives
+        boost = min([max(motor.peak_power for motor in motors), *(x.max_power for x in p.packs)])
+    values = {"pedal_torque": torque, "pedal_power": engine_power + boost}
     values["engine_on_power"] = ENGINE_ON * engine_power
     for pack in p.packs:
         values["target_charge"] = pack.start_charge

@@ -84,10 +84,11 @@ class _Builder:
     def _converter(self) -> Converter:
         gearing, part = self.gearing, self.gearing.converter
         if part is None:
-            return Converter(Curve(), 0.0, NONE, False)
-        torques = [capacity * ratio for capacity, ratio in map(pump_driving(part), SPEED_RATIOS)]
+            return Converter(Curve(), Curve(), 0.0, NONE, False)
+        points = list(map(pump_driving(part), SPEED_RATIOS))
         return Converter(
-            self.tables.curve(SPEED_RATIOS, torques),
+            self.tables.curve(SPEED_RATIOS, [capacity * ratio for capacity, ratio in points]),
+            self.tables.curve(SPEED_RATIOS, [capacity for capacity, _ in points]),
             gearing.free_inertias[0] / gearing.J1,
             self._index(gearing.having(LOCKUP)),
             any(line == "lock" for line, _, _ in self.schedule.lines),

@@ -1,7 +1,7 @@
 """The second layer: which gear to be in, by the schedule or on request, if the car can do it."""
 
-from . import interruption_cost, plan, traction
-from .hybrid_variables import CRANKING, MATCHING
+from . import disconnect, plan, traction
+from .interruption_cost import speed_after_shift, speed_gained
 from .launch import CLOSE_ABOVE
 from .observation import Observation
 from .questions import (
@@ -15,17 +15,14 @@ from .questions import (
     speed_after,
     target,
 )
-from .schedule import at_the_pedal, on_line, place_of
+from .schedule import HYSTERESIS, at_the_pedal, line_at
 from .table import NONE, ShiftTable, index_of, rank, same_direction
-from .traction import LUGS_BELOW, RESERVE
 from .variables import IN_GEAR, LAUNCH, NEUTRAL, Parameters, State
 from .work import Work
 
-WORTH_A_KICKDOWN = 2.5  # s in the lower gear
 CATCHING_UP = 1.0  # s in which a driver makes up the speed that a shift has lost
 PEDAL_MARGIN = 1.15  # for the driver's corrections
-CLEAR_OF_LUGGING = 1.1 * LUGS_BELOW
-NEXT_UPSHIFT = 0.3  # of min_time_in_gear, after an upshift
+LINE_MARGIN = 1.03  # an upshift must end this far above the line back down
 
 
 def choose(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> int:
@@ -71,17 +68,19 @@ def is_cut_short(
 
 
 def from_gear(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> int:
-    """Return the next gear. A shift back waits for min_time_in_gear; braking delays upshifts."""
-    g, held = target(layout, s), elapsed(s)
-    climbed, rested = rank(layout, g) - rank(layout, origin(layout, s)), held >= p.min_time_in_gear
-    rising = climbed > 0 and held >= NEXT_UPSHIFT * p.min_time_in_gear
-    may_rise, may_fall = (rested or rising) and not seen.on_brake, rested or climbed < 0
-    if s.taken_out or is_starting_its_engine(layout, s):  # one thing at a time
+    """Return the next gear. Only a shift back waits for min_time_in_gear."""
+    g = target(layout, s)
+    if s.taken_out > 0.0 or disconnect.is_starting(layout, s):  # one thing at a time
         return g
     if seen.gear_request:
         return requested(layout, p, work, s, seen, g)
-    down = lower_gear(layout, p, work, s, seen, g, may_fall)
-    return down if down != g else higher_gear(layout, p, work, s, seen, g, may_rise)
+    climbed = rank(layout, g) - rank(layout, origin(layout, s))
+    has_rested = elapsed(s) >= p.min_time_in_gear
+    down = lower_gear(layout, p, work, s, seen, g, has_rested or climbed <= 0)
+    if down != g:
+        return down
+    may_rise = (has_rested or climbed >= 0) and not is_braking(seen)
+    return higher_gear(layout, p, work, s, seen, g, may_rise)
 
 
 def from_neutral(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> int:
@@ -93,12 +92,10 @@ def from_neutral(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: 
     if rank(layout, g) < rank(layout, least):
         return least
     down = lower_gear(layout, p, work, s, seen, g, True)
-    is_launching = seen.on_throttle and not s.taken_out
-    return (
-        down
-        if down != g or is_launching
-        else higher_gear(layout, p, work, s, seen, g, not seen.on_brake)
-    )
+    is_launching = seen.on_throttle and s.taken_out < 1.0
+    if down != g or is_launching:
+        return down
+    return higher_gear(layout, p, work, s, seen, g, not is_braking(seen))
 
 
 def initial_gear(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> int:
@@ -108,10 +105,9 @@ def initial_gear(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: 
     return requested(layout, p, work, s, seen, g) if seen.gear_request else g
 
 
-def is_starting_its_engine(layout: ShiftTable, s: State) -> bool:
-    if layout.hybrid.disconnect == NONE:
-        return False
-    return s.engines[0].engine_state == CRANKING or s.engines[0].engine_state == MATCHING
+def is_braking(seen: Observation) -> bool:
+    """A foot that rests on the brake while the other gives throttle does not count."""
+    return seen.on_brake and not seen.on_throttle
 
 
 def anticipates(p: Parameters) -> bool:
@@ -126,31 +122,30 @@ def over_revs(p: Parameters, work: Work, seen: Observation, g: int) -> bool:
     return work.ratios[g] * seen.output_speed > OVER_REVS_ABOVE * p.rev_limit
 
 
-def lugs(p: Parameters, work: Work, seen: Observation, g: int, below: float) -> bool:
-    """Return whether the engine would be too slow by the time that a shift has let this gear go."""
+def speed_on_release(p: Parameters, work: Work, seen: Observation, g: int) -> float:
+    """Return the input's speed in a gear, without shuffle, by the time that a shift lets it go."""
     speed = speed_after(p, work, seen, g, p.torque_phase_time + release_time(work))
-    speed += work.ratios[g] * (seen.rolling_speed - seen.output_speed)
-    return seen.can_stall and speed < below * p.idle_speed
+    return speed + work.ratios[g] * (seen.rolling_speed - seen.output_speed)
+
+
+def lugs(p: Parameters, work: Work, seen: Observation, g: int, below: float) -> bool:
+    return seen.can_stall and speed_on_release(p, work, seen, g) < below * p.idle_speed
 
 
 def requested(
     layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, g: int
 ) -> int:
     """Refuse a gear that is not there or would over-rev, and go lower than one that would stall."""
-    wanted = index_of(layout, seen.gear_request)
-    is_there = layout.gears[wanted].number == seen.gear_request and same_direction(
-        layout, g, wanted
-    )
-    if not is_there or is_barred(layout, s, wanted) or over_revs(p, work, seen, wanted):
-        wanted = g
-    if (
-        layout.gears[wanted].higher != NONE
-        and work.ratios[wanted] * seen.rolling_speed > p.rev_limit
-    ):
-        return layout.gears[wanted].higher  # a hill drives it past its limiter
+    asked = index_of(layout, seen.gear_request)
+    is_there = layout.gears[asked].number == seen.gear_request and same_direction(layout, g, asked)
+    is_refused = not is_there or is_barred(layout, s, asked) or over_revs(p, work, seen, asked)
+    wanted = g if is_refused else asked
+    higher = layout.gears[wanted].higher
+    if higher != NONE and work.ratios[wanted] * seen.rolling_speed > p.rev_limit:
+        return higher  # a hill drives it past its limiter
     for _ in range(len(layout.gears)):
         lower = layout.gears[wanted].lower
-        least = CLOSE_ABOVE if rank(layout, wanted) <= rank(layout, g) else LUGS_BELOW
+        least = CLOSE_ABOVE if rank(layout, wanted) <= rank(layout, g) else p.lugging_ratio
         if lower == NONE or not lugs(p, work, seen, wanted, least):
             break
         wanted = lower
@@ -158,25 +153,18 @@ def requested(
 
 
 def lower_gear(
-    layout: ShiftTable,
-    p: Parameters,
-    work: Work,
-    s: State,
-    seen: Observation,
-    g: int,
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, g: int,
     may_shift: bool,
-) -> int:
+) -> int:  # fmt: skip
     """Return g, or any number of gears lower. Without `may_shift`, only to prevent lugging."""
-    wanted, reached = g, g
+    wanted, reached, speed = g, g, driven_speed(work, seen, g)
     for _ in range(len(layout.gears)):
         lower, line = layout.gears[reached].lower, work.lines[reached].down
         if lower == NONE or over_revs(p, work, seen, lower):
             break
-        # Once a shift is due, the speed that it will cost may call for a gear more.
-        speed = driven_speed(work, seen, g)
-        if reached != g:
-            speed = interruption_cost.speed_after_shift(layout, p, work, seen, g, reached, speed)
-        protects = lugs(p, work, seen, reached, LUGS_BELOW) and speed < line[len(line) - 1]
+        protects = lugs(p, work, seen, reached, p.lugging_ratio) and speed < line_at(
+            layout, line, 1.0
+        )
         is_due = may_shift and speed < at_the_pedal(layout, seen, line)
         if not (protects or (is_due and downshift_pays(layout, p, work, seen, reached, speed))):
             break
@@ -184,6 +172,8 @@ def lower_gear(
             break
         reached = lower
         wanted = wanted if is_barred(layout, s, lower) else lower
+        # The speed that this shift will cost may call for a gear more.
+        speed = speed_after_shift(layout, p, work, seen, g, lower, driven_speed(work, seen, g))
     return wanted
 
 
@@ -191,58 +181,77 @@ def downshift_pays(
     layout: ShiftTable, p: Parameters, work: Work, seen: Observation, g: int, speed: float
 ) -> bool:
     """Do not kick down into a gear that would be left again at once."""
-    gear, is_kickdown = layout.gears[g], speed > work.lines[g].down[0]
+    lower, is_kickdown = layout.gears[g].lower, speed > line_at(layout, work.lines[g].down, 0.0)
     if not (is_kickdown and anticipates(p)):
         return True
-    torque = seen.throttle * traction.full_pedal_torque(layout, p, work, seen, gear.lower, speed)
-    gained = WORTH_A_KICKDOWN * acceleration(p, work, seen, gear.lower, torque)
-    return speed + gained < at_the_pedal(layout, seen, work.lines[gear.lower].up)
+    torque = seen.throttle * traction.full_pedal_torque(layout, p, work, seen, lower, speed)
+    gained = p.shortest_kickdown * acceleration(p, work, seen, lower, torque)
+    return speed + gained < at_the_pedal(layout, seen, work.lines[lower].up)
 
 
 def higher_gear(
-    layout: ShiftTable,
-    p: Parameters,
-    work: Work,
-    s: State,
-    seen: Observation,
-    g: int,
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, g: int,
     may_shift: bool,
-) -> int:
+) -> int:  # fmt: skip
     """Return g, or a higher gear. Without `may_shift`, only above the full-pedal shift speed."""
-    higher, line, speed = layout.gears[g].higher, work.lines[g].up, driven_speed(work, seen, g)
-    if higher == NONE:
+    if layout.gears[g].higher == NONE or not upshift_is_due(layout, p, work, seen, g, may_shift):
         return g
-    is_due = may_shift and speed > at_the_pedal(layout, seen, line)
-    if (
-        not is_due
-        and speed + interruption_cost.speed_gained(layout, p, work, seen, g, higher)
-        <= line[len(line) - 1]
-    ):
+    higher = next_usable(layout, work, s, seen, g)
+    if higher == NONE or not can_run_in(layout, p, work, seen, g, higher):
         return g
-    if is_barred(layout, s, higher):
-        higher = layout.gears[higher].higher
-        if higher == NONE or speed <= work.lines[higher].down[len(line) - 1]:
-            return g
-    if lugs(p, work, seen, higher, CLEAR_OF_LUGGING):
-        return g
-    if not traction.knows_the_car(p):
-        return higher
-    left = interruption_cost.speed_after_shift(layout, p, work, seen, g, higher, speed)
-    if not traction.carries(layout, p, work, seen, higher, left):
-        return g
-    if not p.anticipates:
+    if not anticipates(p):
         return higher
     steady = road_load(work, seen, g)
     if not (over_revs(p, work, seen, g) or would_stay(layout, p, work, seen, g, higher, steady)):
         return g
-    # Each interruption costs speed, so skip a gear if the next but one gives what the pedal asks.
-    beyond, asked = (
-        layout.gears[higher].higher,
-        seen.throttle * traction.full_pedal_torque(layout, p, work, seen, g, speed),
-    )
+    beyond = layout.gears[higher].higher
     if layout.gears[g].swaps[higher].possible or beyond == NONE or is_barred(layout, s, beyond):
         return higher
-    return beyond if would_stay(layout, p, work, seen, g, beyond, max(asked, steady)) else higher
+    # Each interruption costs speed, so skip a gear if the next but one gives what the pedal asks.
+    most = traction.full_pedal_torque(layout, p, work, seen, g, driven_speed(work, seen, g))
+    asked = max(seen.throttle * most, steady)
+    return beyond if would_stay(layout, p, work, seen, g, beyond, asked) else higher
+
+
+def upshift_is_due(
+    layout: ShiftTable, p: Parameters, work: Work, seen: Observation, g: int, may_shift: bool
+) -> bool:
+    line, speed = work.lines[g].up, driven_speed(work, seen, g)
+    if may_shift and speed > at_the_pedal(layout, seen, line):
+        return True
+    gained = speed_gained(layout, p, work, seen, g, layout.gears[g].higher)
+    return speed + gained > line_at(layout, line, 1.0)
+
+
+def next_usable(layout: ShiftTable, work: Work, s: State, seen: Observation, g: int) -> int:
+    """Return the next gear up, or the one beyond a barred gear if that needs other elements."""
+    higher = layout.gears[g].higher
+    if not is_barred(layout, s, higher):
+        return higher
+    beyond = layout.gears[higher].higher
+    if beyond == NONE:
+        return NONE
+    for k, is_closed in enumerate(layout.gears[g].closes):
+        if layout.gears[higher].closes[k] and layout.gears[beyond].closes[k] and not is_closed:
+            return NONE
+    kickdown = line_at(layout, work.lines[beyond].down, 1.0)
+    return beyond if driven_speed(work, seen, g) > kickdown else NONE
+
+
+def can_run_in(
+    layout: ShiftTable, p: Parameters, work: Work, seen: Observation, g: int, h: int
+) -> bool:
+    """Gear h must carry the load or pull harder than g, and need no downshift against lugging."""
+    speed = driven_speed(work, seen, g)
+    protects = HYSTERESIS * speed < line_at(layout, work.lines[h].down, 1.0)
+    if lugs(p, work, seen, h, p.lugging_ratio / HYSTERESIS if protects else p.lugging_ratio):
+        return False
+    if not traction.knows_the_car(p):
+        return True
+    left = speed_after_shift(layout, p, work, seen, g, h, speed)
+    now = traction.full_pedal_torque(layout, p, work, seen, g, speed)
+    pulls_harder = traction.full_pedal_torque(layout, p, work, seen, h, left) >= now
+    return pulls_harder or traction.carries(layout, p, work, seen, h, left)
 
 
 def would_stay(
@@ -250,10 +259,10 @@ def would_stay(
 ) -> bool:
     """Return whether gear h gives this torque at a pedal that causes no downshift."""
     speed = driven_speed(work, seen, g)
-    left = interruption_cost.speed_after_shift(layout, p, work, seen, g, h, speed)
+    left = speed_after_shift(layout, p, work, seen, g, h, speed)
     if not traction.carries(layout, p, work, seen, h, left):
         return False
-    torque += p.car_inertia * (speed - left) / CATCHING_UP
+    needed = PEDAL_MARGIN * (torque + p.car_inertia * (speed - left) / CATCHING_UP)
     most = traction.full_pedal_torque(layout, p, work, seen, h, left)
-    n, way = place_of(layout, min(max(PEDAL_MARGIN * torque / most, 0.0), 1.0) if most else 1.0)
-    return left > RESERVE * on_line(work.lines[h].down, n, way)
+    pedal = max(needed, 0.0) / most if most > max(needed, 0.0) else 1.0
+    return left > LINE_MARGIN * line_at(layout, work.lines[h].down, pedal)

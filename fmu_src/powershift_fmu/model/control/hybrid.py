@@ -7,23 +7,35 @@ from .table import NONE, ShiftTable
 from .variables import Parameters, State
 from .work import Work
 
+POWER_TIME = 0.4  # s; the time constant of the engine's power demand
+LONG_AGO = 1e6  # s
+
 
 def begin(s: State) -> None:
     for engine in s.engines:
-        engine.engine_state, engine.wanted_power = OFF, 0.0
-        engine.engine_timer = sharing.MIN_OFF_TIME
+        engine.engine_state, engine.engine_timer, engine.wanted_power = OFF, LONG_AGO, 0.0
 
 
 def advance(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
-    """Start and stop the engine."""
+    """The only writer of the engine's state, and of the power and the speed that it is to have."""
     for engine in s.engines:
-        sharing.update_power_demand(p, work, engine, seen, sharing.driving(layout, p, work, seen))
+        power = sharing.driving(layout, p, work, seen) * seen.output_speed
+        power += sharing.charging(p, seen)
+        engine.wanted_power += (power - engine.wanted_power) * work.Ts / (work.Ts + POWER_TIME)
+        engine.engine_timer += work.Ts
+        state = next_state(layout, p, work, s, seen)
+        if state != engine.engine_state:
+            engine.engine_state, engine.engine_timer = state, 0.0
         if layout.hybrid.is_split:
-            sharing.enter(engine, split.next_state(layout, p, engine, seen))
-        elif layout.hybrid.disconnect != NONE:
-            sharing.enter(engine, disconnect.next_state(layout, p, work, s, seen))
-        else:
-            engine.engine_state = RUNNING
+            engine.wanted_speed += work.Ts * split.planned_acceleration(layout, p, engine, seen)
+
+
+def next_state(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> int:
+    if layout.hybrid.is_split:
+        return split.next_state(layout, p, s.engines[0], seen)
+    if layout.hybrid.disconnect != NONE:
+        return disconnect.next_state(layout, p, work, s, seen)
+    return RUNNING
 
 
 def command(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:

@@ -30,6 +30,30 @@ class Sharing(NamedTuple):
     engine_on_power: Annotated[
         float, Q("W", "Power demand above which the engine starts", min=0, since=3)
     ] = 9e3
+    engine_off_share: Annotated[
+        float,
+        Q("1", "Share of engine_on_power below which the engine stops", min=0, max=1, since=4),
+    ] = 0.5
+    min_engine_on_time: Annotated[
+        float, Q("s", "Shortest time for which the engine runs once started", min=0, since=4)
+    ] = 4.0
+    min_engine_off_time: Annotated[
+        float, Q("s", "Shortest time from an engine stop to the next start", min=0, since=4)
+    ] = 1.0
+    cranking_time: Annotated[
+        float,
+        Q("s", "Time in which a disconnect clutch cranks the engine to idle", above=0, since=4),
+    ] = 0.35
+    best_load: Annotated[
+        float,
+        Q(
+            "1",
+            "Share of its full load at which a power split's engine runs",
+            above=0,
+            max=1,
+            since=4,
+        ),
+    ] = 0.8
 
 
 class MotorLimit(NamedTuple):

@@ -4,7 +4,7 @@ from math import copysign
 
 from ..kit.arithmetic import between, clamp
 from ..kit.curves import curve_at
-from . import actuators
+from . import actuators, disconnect
 from .inputs import Inputs
 from .observation import Observation
 from .questions import full_capacity, origin, shuffle_period, target
@@ -30,7 +30,7 @@ def observe(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) 
     read_speeds(layout, p, work, s, u)
     read_torques(layout, u, seen)
     read_electrics(layout, u, seen)
-    seen.can_stall = can_stall(layout, work)
+    seen.can_stall = can_stall(layout, work) or disconnect.keeps_the_engine(layout, p, s, seen)
     estimate_shuffle(layout, p, work, s, seen)
     s.last_w1, s.last_input_speed = seen.engine_speed, seen.input_speed
     s.last_w2, s.has_speeds = seen.output_speed, True

@@ -1,11 +1,13 @@
 """Shares the torque in a car that has gears, and motors before or behind them."""
 
 from math import copysign
+from typing import NamedTuple
 
 from ..kit.arithmetic import between, clamp
-from . import disconnect, sharing, swap
+from . import disconnect, full_load, sharing, swap
 from .hybrid_variables import OFF, RUNNING
 from .interruption import FREE_ENGINE_GAIN
+from .launch import launch_target
 from .observation import Observation
 from .questions import coupled_inertia, offgoing_gear, origin, target
 from .table import NONE, ShiftTable, has_converter
@@ -24,38 +26,66 @@ from .variables import (
 from .work import Work
 
 LOADING_TIME = 0.5  # s in which an engine that has just started takes up its torque
+IDLE_LOAD = 0.25  # of the full load; the most that an idling engine charges with
+HOLDING_GAIN = 8.0  # 1/s, with which the motors hold the speed of an open gearbox's input
+
+
+class Lever(NamedTuple):
+    """What 1 N.m at the gearbox's input counts for, and 1 N.m at its output."""
+
+    before: float
+    behind: float
 
 
 def command(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
+    order = s.engines[0]
+    order.follows_request, order.ignition = 1.0, 0.0 if order.engine_state == OFF else 1.0
+    is_open = s.phase == LAUNCH and not (seen.on_throttle and order.engine_state == RUNNING)
+    if is_open and seen.can_stall and layout.hybrid.disconnect != NONE:
+        charge_at_idle(layout, p, work, s, seen)
+    else:
+        drive(layout, p, work, s, seen)
+
+
+def charge_at_idle(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
+) -> None:
+    """The motors hold the speed for a launch, so they crank the engine and then take its torque."""
+    lever, speed = Lever(1.0, 0.0), launch_target(p, seen.throttle)
+    most = min(IDLE_LOAD * full_load.of_source(p, speed), available(layout, seen, lever, -1.0))
+    order = s.engines[0]
+    order.torque_request = engine_request(p, s, seen, min(sharing.charging(p, seen) / speed, most))
+    order.brake_relief = 0.0
+    inertia = coupled_inertia(layout, p, seen, target(layout, s))
+    holding = HOLDING_GAIN * inertia * (speed - seen.input_speed)
+    delivered = disconnect.delivered(layout, p, work, s, seen)
+    share_among_motors(layout, s, seen, lever, holding - delivered)
+
+
+def drive(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
     """The shift's torque_share and torque_trim apply to all that drives the gearbox's input."""
     order, ratio = s.engines[0], carrying_ratio(layout, work, s, seen)
-    driving = sharing.driving(layout, p, work, seen)
     helps = motors_before_may_help(layout, s)
-    reach = s.torque_share if helps and s.phase != NEUTRAL else 0.0
-    braking = sharing.braking(p, seen)
-    braking = copysign(min(abs(braking), available(layout, seen, reach * ratio, braking)), braking)
+    lever = Lever(ratio if helps else 0.0, 1.0)
+    driving, braking = (
+        sharing.driving(layout, p, work, seen),
+        regenerated(layout, p, s, seen, lever),
+    )
     order.brake_relief = abs(braking) * p.radians_per_metre
-
-    engine = engine_share(layout, p, work, s, seen, driving, ratio, ratio if helps else 0.0)
-    order.torque_request = s.torque_share * engine
-    delivered = seen.engine_torque
-    if order.engine_state != RUNNING:
-        delivered = disconnect.torque_soon(p, work, seen, layout.hybrid.disconnect)
-        missing_momentum = p.J1 * (seen.input_speed - seen.engine_speed)
-        order.torque_request = FREE_ENGINE_GAIN * (
-            missing_momentum - p.source_lag * seen.source_torque
-        )
-    rest = driving + braking
+    wanted = driving + braking
     if helps and (s.phase == IN_GEAR or s.phase == PREPARING):
         inertia = coupled_inertia(layout, p, seen, target(layout, s)) * ratio * ratio + p.J2
-        rest += sharing.damping(layout, p, work, seen, inertia)
-    if has_a_motor_before(layout) and helps:
-        rest = s.torque_share * rest + ratio * (s.torque_trim - delivered)
-        share_among_motors(layout, s, seen, ratio, rest)
+        wanted += sharing.damping(layout, p, work, seen, inertia)
+
+    engine = s.torque_share * engine_share(layout, p, work, s, seen, driving, ratio, lever)
+    if helps and sharing.has_a_motor_before(layout):  # it is quicker, so it takes the trim
+        order.torque_request = engine_request(p, s, seen, engine)
+        delivered = disconnect.delivered(layout, p, work, s, seen)
+        rest = s.torque_share * wanted + ratio * (s.torque_trim - delivered)
     else:
-        order.torque_request += s.torque_trim
-        share_among_motors(layout, s, seen, 0.0, rest - ratio * s.torque_share * max(engine, 0.0))
-    order.follows_request, order.ignition = 1.0, 0.0 if order.engine_state == OFF else 1.0
+        order.torque_request = engine_request(p, s, seen, engine) + s.torque_trim
+        rest = wanted - ratio * max(engine, 0.0)
+    share_among_motors(layout, s, seen, lever, rest)
 
 
 def motors_before_may_help(layout: ShiftTable, s: State) -> bool:
@@ -78,58 +108,72 @@ def carrying_ratio(layout: ShiftTable, work: Work, s: State, seen: Observation) 
     return old if s.phase == INERTIA_PHASE else new
 
 
+def regenerated(
+    layout: ShiftTable, p: Parameters, s: State, seen: Observation, lever: Lever
+) -> float:
+    """Return as much of the brake pedal's torque as the motors can take."""
+    wanted = sharing.braking(p, seen)
+    before = 0.0 if s.phase == NEUTRAL else s.torque_share * lever.before
+    return clamp(wanted, available(layout, seen, Lever(before, lever.behind), wanted))
+
+
 def engine_share(
     layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, driving: float,
-    ratio: float, motors_ratio: float,
+    ratio: float, lever: Lever,
 ) -> float:  # fmt: skip
     """Return the engine's share of the demand, as far as the motors can make up the difference."""
     whole = driving / ratio
     if not work.has_engine:  # then all motors work equally hard
-        first = abs(ratio) * seen.most_torque
-        return whole * first / (first + available(layout, seen, ratio, driving)) if first else 0.0
+        further = available(layout, seen, Lever(ratio, 1.0), driving) / abs(ratio)
+        return copysign(effort(whole, seen.most_torque + further) * seen.most_torque, whole)
     if not seen.on_throttle:
         return 0.0 if s.phase == LAUNCH else -p.clamp_torque  # so that its fuel is cut
     if s.phase == LAUNCH:
         return whole
     extra = sharing.charging(p, seen) / max(seen.engine_speed, p.idle_speed)
-    most = available(layout, seen, motors_ratio, -extra * ratio) / abs(ratio)
+    most = available(layout, seen, lever, -extra * ratio) / abs(ratio)
     torque = min(max(whole + clamp(extra, most), 0.0), seen.most_torque)
     if layout.hybrid.disconnect == NONE:
         return torque
     return torque * min(s.engines[0].engine_timer / LOADING_TIME, 1.0)
 
 
-def has_a_motor_before(layout: ShiftTable) -> bool:
-    found = False
-    for motor in layout.hybrid.motors:
-        found = found or motor.per_input != 0.0
-    return found
+def engine_request(p: Parameters, s: State, seen: Observation, share: float) -> float:
+    """An engine that is not yet connected goes to the input's speed, in place of its share."""
+    if s.engines[0].engine_state == RUNNING:
+        return share
+    missing_momentum = p.J1 * (seen.input_speed - seen.engine_speed)
+    return FREE_ENGINE_GAIN * (missing_momentum - p.source_lag * seen.source_torque)
 
 
-def leverage(layout: ShiftTable, m: int, ratio: float) -> float:
-    """Return the output's torque for 1 N.m of a motor."""
-    return layout.hybrid.motors[m].per_input * ratio + layout.hybrid.motors[m].per_output
+def leverage(layout: ShiftTable, m: int, lever: Lever) -> float:
+    motor = layout.hybrid.motors[m]
+    return motor.per_input * lever.before + motor.per_output * lever.behind
 
 
-def limit(layout: ShiftTable, seen: Observation, m: int, ratio: float, sign: float) -> float:
-    """Return the motor's greatest torque that turns the output this way."""
-    is_positive = leverage(layout, m, ratio) * sign > 0.0
-    return seen.motors[m].most_torque if is_positive else seen.motors[m].least_torque
+def limit(layout: ShiftTable, seen: Observation, m: int, lever: Lever, sign: float) -> float:
+    """Return the motor's greatest torque that acts this way; 0 if it cannot act."""
+    way = leverage(layout, m, lever) * copysign(1.0, sign)
+    if way > 0.0:
+        return seen.motors[m].most_torque
+    return seen.motors[m].least_torque if way < 0.0 else 0.0
 
 
-def available(layout: ShiftTable, seen: Observation, ratio: float, sign: float) -> float:
+def available(layout: ShiftTable, seen: Observation, lever: Lever, sign: float) -> float:
     total = 0.0
     for m in range(len(layout.hybrid.motors)):
-        total += abs(leverage(layout, m, ratio) * limit(layout, seen, m, ratio, sign))
+        total += abs(leverage(layout, m, lever) * limit(layout, seen, m, lever, sign))
     return total
 
 
+def effort(torque: float, most: float) -> float:
+    return abs(torque) / most if abs(torque) < most else 1.0
+
+
 def share_among_motors(
-    layout: ShiftTable, s: State, seen: Observation, ratio: float, torque: float
+    layout: ShiftTable, s: State, seen: Observation, lever: Lever, torque: float
 ) -> None:
     """Ask each motor for the same share of its torque limit."""
-    most = available(layout, seen, ratio, torque)
-    effort = min(abs(torque) / most, 1.0) if most else 0.0
+    share = effort(torque, available(layout, seen, lever, torque))
     for m, order in enumerate(s.motors):
-        is_geared = leverage(layout, m, ratio) != 0.0
-        order.request = effort * limit(layout, seen, m, ratio, torque) if is_geared else 0.0
+        order.request = share * limit(layout, seen, m, lever, torque)

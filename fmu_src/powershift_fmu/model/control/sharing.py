@@ -9,21 +9,32 @@ from math import copysign
 
 from ..car.traction_motor import regeneration_share, shuffle_damping
 from ..kit.arithmetic import clamp
-from .hybrid_variables import EngineOrder
+from .hybrid_variables import OFF, EngineOrder
 from .observation import Observation
 from .table import ShiftTable
 from .variables import Parameters
 from .work import Work
 
 MOTOR_DELAY = 0.02  # s, besides the steps
-POWER_TIME = 0.4  # s; the time constant of the engine's power demand
-ENGINE_OFF_SHARE = 0.5  # of engine_on_power
-MIN_ON_TIME, MIN_OFF_TIME = 4.0, 1.0  # s, of the engine
+MOST_DAMPING = 0.2  # of pedal_torque
 
 
 def forwards(layout: ShiftTable, work: Work) -> float:
     """Return the sign of the output's speed when the car drives forward."""
     return copysign(1.0, work.ratios[layout.first])
+
+
+def car_speed(layout: ShiftTable, p: Parameters, work: Work, seen: Observation) -> float:
+    """Return the vehicle's speed, as one of the output."""
+    return forwards(layout, work) * p.radians_per_metre * seen.vehicle_speed
+
+
+def has_a_motor_before(layout: ShiftTable) -> bool:
+    """Return whether a motor turns with the gearbox's input."""
+    found = False
+    for motor in layout.hybrid.motors:
+        found = found or motor.per_input != 0.0
+    return found
 
 
 def driving(layout: ShiftTable, p: Parameters, work: Work, seen: Observation) -> float:
@@ -45,8 +56,8 @@ def damping(
 ) -> float:
     """Return the torque at the output that damps the shuffle of this inertia."""
     gain = shuffle_damping(p.shaft_stiffness, inertia, MOTOR_DELAY + 2.0 * work.Ts)
-    rolling = forwards(layout, work) * p.radians_per_metre * seen.vehicle_speed
-    return clamp(gain * (rolling - seen.output_speed), 0.2 * p.sharing[0].pedal_torque)
+    twisting = seen.output_speed - car_speed(layout, p, work, seen)
+    return clamp(-gain * twisting, MOST_DAMPING * p.sharing[0].pedal_torque)
 
 
 def charging(p: Parameters, seen: Observation) -> float:
@@ -56,21 +67,13 @@ def charging(p: Parameters, seen: Observation) -> float:
     return p.sharing[0].charge_gain * (p.sharing[0].target_charge - seen.charge)
 
 
-def update_power_demand(
-    p: Parameters, work: Work, s: EngineOrder, seen: Observation, torque: float
-) -> None:
-    power = torque * seen.output_speed + charging(p, seen)
-    s.wanted_power += (power - s.wanted_power) * work.Ts / (work.Ts + POWER_TIME)
-    s.engine_timer += work.Ts
+def is_worth_the_engine(p: Parameters, engine: EngineOrder, power: float) -> bool:
+    share = 1.0 if engine.engine_state == OFF else p.sharing[0].engine_off_share
+    return power > share * p.sharing[0].engine_on_power
 
 
-def wants_the_engine(p: Parameters, s: EngineOrder, is_running: bool) -> bool:
-    least = p.sharing[0].engine_on_power
-    if is_running:
-        return s.engine_timer < MIN_ON_TIME or s.wanted_power > ENGINE_OFF_SHARE * least
-    return s.engine_timer >= MIN_OFF_TIME and s.wanted_power > least
-
-
-def enter(s: EngineOrder, state: int) -> None:
-    if state != s.engine_state:
-        s.engine_state, s.engine_timer = state, 0.0
+def wants_the_engine(p: Parameters, engine: EngineOrder) -> bool:
+    is_wanted = is_worth_the_engine(p, engine, engine.wanted_power)
+    if engine.engine_state == OFF:
+        return is_wanted and engine.engine_timer >= p.sharing[0].min_engine_off_time
+    return is_wanted or engine.engine_timer < p.sharing[0].min_engine_on_time

@@ -7,62 +7,87 @@ then follow from two balances: that of the engine's shaft, and that of the outpu
 from math import inf
 
 from ..kit.arithmetic import clamp
-from . import sharing
+from . import full_load, sharing
 from .hybrid_variables import CRANKING, OFF, RUNNING, EngineOrder
 from .observation import Observation
+from .schedule import USABLE_SPEED
 from .table import ShiftTable
-from .traction import full_load_at
+from .traction import knows_the_car
 from .variables import Parameters, State
 from .work import Work
 
-BEST_LOAD = 0.8  # of the full load
 SLOWEST, RUNS_ABOVE = 1.25, 0.9  # times the idle speed
-USABLE_SHARE = 0.9  # of the engine's and the motors' limits
+USABLE_SHARE = 0.9  # of the motors' limits
 MOST_ACCELERATION = 150.0  # rad/s2 of the engine
+APPROACH_GAIN = 4.0  # 1/s; the planned speed lands softly, so a stopping engine does not overshoot
 GENERATOR_GAIN = 8.0  # 1/s
+FULL_CHARGE, CHARGE_FADE = 0.98, 0.02  # regeneration fades out over this much before that
+BRAKE_GRIP_TIME = 0.05  # s; a car that the brake would stop within this counts as standing
+
+
+def next_state(layout: ShiftTable, p: Parameters, engine: EngineOrder, seen: Observation) -> int:
+    if engine.engine_state == CRANKING:
+        return RUNNING if seen.engine_speed > RUNS_ABOVE * p.idle_speed else CRANKING
+    slowest, _ = speed_range(layout, p, seen)
+    if slowest > 0.0 or sharing.wants_the_engine(p, engine):
+        return CRANKING if engine.engine_state == OFF else RUNNING
+    return OFF
+
+
+def planned_acceleration(
+    layout: ShiftTable, p: Parameters, engine: EngineOrder, seen: Observation
+) -> float:
+    """Return the rate at which wanted_speed goes to the best speed for the engine's power."""
+    best = 0.0
+    if engine.engine_state != OFF:
+        slowest, fastest = speed_range(layout, p, seen)
+        torque = p.sharing[0].best_load * full_load.of_source(p, seen.engine_speed)
+        best = engine.wanted_power / torque if engine.wanted_power < torque * fastest else fastest
+        best = min(max(best, max(SLOWEST * p.idle_speed, slowest)), fastest)
+    return clamp(APPROACH_GAIN * (best - engine.wanted_speed), MOST_ACCELERATION)
 
 
 def command(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
-    engine, driving = s.engines[0], sharing.driving(layout, p, work, seen)
-    slowest, fastest = speed_range(layout, p, seen)
-
-    speed = 0.0
-    if engine.engine_state != OFF:
-        speed = engine.wanted_power / (BEST_LOAD * full_load_at(p, seen.engine_speed))
-        speed = min(max(max(speed, SLOWEST * p.idle_speed), slowest), fastest)
-    rise = clamp(speed - engine.wanted_speed, MOST_ACCELERATION * work.Ts)
-    engine.wanted_speed += rise
-    acceleration = GENERATOR_GAIN * (engine.wanted_speed - seen.engine_speed) + (
-        rise / work.Ts if rise else 0.0
-    )
-
+    engine = s.engines[0]
     engine.follows_request, engine.ignition = 1.0, 1.0 if engine.engine_state == RUNNING else 0.0
-    engine.torque_request = min(
-        max(engine.wanted_power, 0.0) / max(seen.engine_speed, p.idle_speed), reaction(layout, seen)
-    )
-    braking = sharing.braking(p, seen)
-    at_the_output = driving + braking + sharing.damping(layout, p, work, seen, p.J2)
-    at_the_output += layout.hybrid.cross_inertia * acceleration
-    short = balance(layout, s, seen, p.J1 * acceleration - seen.source_torque, at_the_output)
+    torque = max(engine.wanted_power, 0.0) / max(seen.engine_speed, p.idle_speed)
+    engine.torque_request = min(torque, reaction(layout, seen))
+
+    driving, braking = sharing.driving(layout, p, work, seen), braking_torque(p, seen)
+    acceleration = planned_acceleration(layout, p, engine, seen)
+    acceleration += GENERATOR_GAIN * (engine.wanted_speed - seen.engine_speed)
+    # As the car changes its speed, the generator's inertia drags the engine along. Only a drag
+    # backwards is made up for, so that a wrong estimate cannot turn the engine backwards either.
+    speeding_up = output_acceleration(p, seen, driving, sharing.car_speed(layout, p, work, seen))
+    dragged = max(layout.hybrid.cross_inertia * speeding_up, 0.0)
+    on_engine = p.J1 * acceleration + dragged - seen.source_torque
+    on_output = driving + braking + sharing.damping(layout, p, work, seen, p.J2)
+    on_output += layout.hybrid.cross_inertia * acceleration
+    short = balance(layout, s, seen, on_engine, on_output)
     regenerated = abs(braking) - abs(short) if short * braking > 0.0 else abs(braking)
     engine.brake_relief = max(regenerated, 0.0) * p.radians_per_metre
 
 
-def next_state(layout: ShiftTable, p: Parameters, s: EngineOrder, seen: Observation) -> int:
-    slowest, _ = speed_range(layout, p, seen)
-    must_turn = slowest > 0.0
-    if s.engine_state == OFF:
-        return CRANKING if must_turn or sharing.wants_the_engine(p, s, False) else OFF
-    if s.engine_state == CRANKING:
-        return RUNNING if seen.engine_speed > RUNS_ABOVE * p.idle_speed else CRANKING
-    return RUNNING if must_turn or sharing.wants_the_engine(p, s, True) else OFF
+def braking_torque(p: Parameters, seen: Observation) -> float:
+    """The last of the battery's room is left to the generator, which must hold the engine."""
+    room = (FULL_CHARGE - seen.charge) / CHARGE_FADE if seen.has_battery else 1.0
+    return sharing.braking(p, seen) * min(max(room, 0.0), 1.0)
+
+
+def output_acceleration(p: Parameters, seen: Observation, driving: float, speed: float) -> float:
+    """Return what the pedals will cause, or 0 if the car is not known."""
+    if not knows_the_car(p):
+        return 0.0
+    inertia, unbraked = p.car_inertia + p.J2, driving - seen.road_torque
+    stopping = unbraked + inertia * speed / BRAKE_GRIP_TIME
+    return (unbraked - clamp(stopping, seen.brake * p.sharing[0].brake_torque)) / inertia
 
 
 def speed_range(layout: ShiftTable, p: Parameters, seen: Observation) -> tuple[float, float]:
     """Return the engine's speeds at which neither motor is too fast."""
-    slowest, fastest = -inf, USABLE_SHARE * p.rev_limit
+    slowest, fastest = -inf, USABLE_SPEED * p.rev_limit
     for m, motor in enumerate(layout.hybrid.motors):
-        if motor.per_input:
+        if motor.per_input != 0.0:
             middle = -motor.per_output * seen.output_speed / motor.per_input
             room = USABLE_SHARE * p.motors[m].max_speed / abs(motor.per_input)
             slowest = max(slowest, middle - room)
@@ -85,8 +110,8 @@ def reaction(layout: ShiftTable, seen: Observation) -> float:
     )
 
 
-def within_limits(seen: Observation, m: int, torque: float) -> float:
-    return min(max(torque, seen.motors[m].least_torque), seen.motors[m].most_torque)
+def within_limits(seen: Observation, m: int, torque: float, share: float) -> float:
+    return min(max(torque, share * seen.motors[m].least_torque), share * seen.motors[m].most_torque)
 
 
 def balance(
@@ -98,7 +123,9 @@ def balance(
     first, second = layout.hybrid.motors[g], layout.hybrid.motors[m]
     determinant = first.per_input * second.per_output - second.per_input * first.per_output
     holding = (on_engine * second.per_output - on_output * second.per_input) / determinant
-    s.motors[g].request = within_limits(seen, g, holding)
+    s.motors[g].request = within_limits(seen, g, holding, 1.0)
     left = on_output - first.per_output * s.motors[g].request
-    s.motors[m].request = within_limits(seen, m, left / second.per_output)
+    # Braking must not take all the power that the battery accepts, since the generator needs some.
+    share = USABLE_SHARE if left * seen.output_speed < 0.0 else 1.0
+    s.motors[m].request = within_limits(seen, m, left / second.per_output, share)
     return left - second.per_output * s.motors[m].request

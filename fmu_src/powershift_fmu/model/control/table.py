@@ -65,6 +65,7 @@ class Converter(NamedTuple):
     """A torque converter. A gearbox without one has a curve with no points."""
 
     torque: Curve  # turbine torque / pump speed^2, over the speed ratio
+    capacity: Curve  # the same for the pump's torque
     pump_inertia: float  # as a multiple of J1
     lockup: int  # the lock-up clutch, or NONE
     has_given_lines: bool

@@ -1,6 +1,6 @@
 """What a gear can pull. Torques and speeds are those of the output."""
 
-from ..kit.arithmetic import between
+from . import full_load
 from .interruption_cost import speed_after_shift
 from .observation import Observation
 from .questions import OVER_REVS_ABOVE, road_load
@@ -8,36 +8,30 @@ from .table import NONE, ShiftTable, lowest
 from .variables import Parameters
 from .work import Work
 
-RESERVE = 1.03  # a gear carries the load if it pulls this many times as hard
-LAUNCH_RESERVE = 1.25
-LUGS_BELOW = 1.25  # times the idle speed
+LAUNCH_RESERVE = 1.25  # a gear can launch if it pulls this many times the road load
 
 
 def knows_the_car(p: Parameters) -> bool:
     return p.car_inertia > 0.0 and p.full_load[1].torque > 0.0
 
 
-def full_load_at(p: Parameters, speed: float) -> float:
-    last = len(p.full_load) - 1
-    place = min(max(last * (speed - p.idle_speed) / (p.rev_limit - p.idle_speed), 0.0), float(last))
-    n = int(min(place, last - 1.0))
-    return between(p.full_load[n].torque, p.full_load[n + 1].torque, place - n)
-
-
 def full_pedal_torque(
     layout: ShiftTable, p: Parameters, work: Work, seen: Observation, g: int, speed: float
 ) -> float:
     """Return the output torque at full pedal, scaled up if the engine exceeds the curve."""
-    ratio, built_for = abs(work.ratios[g]), full_load_at(p, seen.engine_speed)
-    stronger = max(seen.most_torque / built_for, 1.0) if built_for else 1.0
-    return stronger * full_load_at(p, ratio * speed) * ratio * layout.gears[g].efficiency
+    ratio, built_for = abs(work.ratios[g]), full_load.of_source(p, seen.engine_speed)
+    stronger = seen.most_torque / built_for if seen.most_torque > built_for > 0.0 else 1.0
+    torque = full_load.of_source(p, ratio * speed)
+    if full_load.always_slips(layout, work, g):
+        torque = full_load.of_turbine(p, work, ratio * speed)
+    return stronger * torque * ratio * layout.gears[g].efficiency
 
 
 def carries(
     layout: ShiftTable, p: Parameters, work: Work, seen: Observation, g: int, speed: float
 ) -> bool:
-    lugs = seen.can_stall and speed * abs(work.ratios[g]) < LUGS_BELOW * p.idle_speed
-    needed = RESERVE * road_load(work, seen, g)
+    lugs = seen.can_stall and speed * abs(work.ratios[g]) < p.lugging_ratio * p.idle_speed
+    needed = p.pulling_reserve * road_load(work, seen, g)
     return not lugs and full_pedal_torque(layout, p, work, seen, g, speed) >= needed
 
 

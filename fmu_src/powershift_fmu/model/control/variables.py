@@ -159,6 +159,22 @@ class Parameters:
     speed_filter_time: Annotated[
         float, Q("s", "Time constant of the filter on the measured shaft speeds", min=0, since=4)
     ] = 0.01
+    shortest_kickdown: Annotated[
+        float, Q("s", "Shortest time in the lower gear that is worth a kickdown", min=0, since=4)
+    ] = 2.5
+    lugging_ratio: Annotated[
+        float,
+        Q("1", "Engine speed below which it lugs, as a multiple of idle_speed", min=1, since=4),
+    ] = 1.25
+    pulling_reserve: Annotated[
+        float,
+        Q(
+            "1",
+            "Least full-pedal pull after an upshift, as a multiple of the road load",
+            min=0,
+            since=4,
+        ),
+    ] = 1.03
 
 
 @dataclass(slots=True)

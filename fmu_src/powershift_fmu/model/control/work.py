@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from .observation import Observation, SeenElement, SeenMotor
 from .table import ShiftTable
+from .variables import FULL_LOAD_POINTS
 
 
 class Demand(NamedTuple):
@@ -39,6 +40,7 @@ class Work:
     # The rest follows from the parameters and the step's length.
     ratios: list[float]  # of each gear
     lines: list[Lines]
+    turbine_load: list[float]  # at full pedal, for even steps of its speed up to the rev limit
     Ts: float = 0.0
     lag: float = 0.0  # of the slowest actuator
     has_engine: bool = False
@@ -54,4 +56,5 @@ def new_work(layout: ShiftTable) -> Work:
         demands=[Demand(0.0, False) for _ in layout.elements],
         ratios=[0.0] * len(layout.gears),
         lines=[Lines(line(), line(), line(), line()) for _ in layout.gears],
+        turbine_load=[0.0] * FULL_LOAD_POINTS,
     )
