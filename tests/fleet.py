@@ -138,6 +138,7 @@ def climb_faults(run, cycle):
 def trip(vehicle, rng):
     """From rest up through the gears, a cruise, a slower one, another pull, and a stop."""
     grade = rng.choice([-0.02, 0, 0.03])
+    grade = grade if vehicle.top_speed(grade, 0, 1.5) > 3 else 0  # too steep for its engine alone
     fast = rng.uniform(0.5, 0.9) * vehicle.top_speed(grade, 0, 1.5)
     slow = rng.uniform(0.3, 0.6) * fast
     spare = (vehicle.force(fast) - vehicle.resistance(fast, grade, 0)) / vehicle.car["mass"]
