@@ -8,7 +8,11 @@ FIGURES = (
 )  # fmt: skip
 
 
+def assert_same_signals(run, other):
+    assert {n: bits(x) for n, x in run.items()} == {n: bits(other[n]) for n in run}
+
+
 def assert_same(run, alone):
-    assert {n: bits(x) for n, x in run.items()} == {n: bits(alone[n]) for n in run}
+    assert_same_signals(run, alone)
     assert [(*s, vars(s)) for s in run.shifts] == [(*s, vars(s)) for s in alone.shifts]
     assert {n: getattr(run, n) for n in FIGURES} == {n: getattr(alone, n) for n in FIGURES}

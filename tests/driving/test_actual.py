@@ -21,6 +21,7 @@ from powershift_fmu import (
 )
 from powershift_fmu.cli import main
 from powershift_fmu.toml_file import nested
+from same_drives import assert_same_signals
 from support import bits
 
 pytestmark = pytest.mark.usefixtures("compiler")
@@ -39,10 +40,6 @@ def template(**tables):
 
 def driven(given=None, model=MODEL, **options):
     return drive(CYCLE, given, model=model, native=True, **options)
-
-
-def assert_same_signals(run, other):
-    assert {n: bits(x) for n, x in run.items()} == {n: bits(other[n]) for n in run}
 
 
 def repeated(run, folder):

@@ -12,6 +12,7 @@ from launch_classes import Launch
 from powershift_fmu import Block, Input, Output, PowershiftError, drive, sweep_drives
 from powershift_fmu.cli import main
 from powershift_fmu.export.native import library
+from same_drives import assert_same_signals
 from support import bits
 
 pytestmark = pytest.mark.usefixtures("compiler")
@@ -37,10 +38,6 @@ def driven(cycle=CYCLE, step=None, controller=None, model=MODEL, **disturbances)
 def as_read(run, name):
     """The gearbox steps last, so the controller reads the row before."""
     return np.append(run[name][0], run[name][:-1])
-
-
-def assert_same_signals(run, other):
-    assert {n: bits(x) for n, x in run.items()} == {n: bits(other[n]) for n in run}
 
 
 EVERY_KIND = settings(
@@ -236,6 +233,7 @@ def test_a_sweep_equals_its_drives_and_compiles_nothing_more():
     assert len(library._binaries) == compiled
 
 
+@pytest.mark.soak
 def test_the_command_records_them_and_repeats(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "cycle.csv").write_text("time,speed [m/s]\n0,2\n3,8\n")
