@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 from math import hypot
 from typing import Any, NamedTuple
 
-from ...model.car import engine, motor, vehicle
+from ...model.car import engine, motor, tyres, vehicle
 from ...model.car.layout import MotorPosition
 from ...model.car.load import BATTERY, load_model
-from ...model.car.variables import LoadParameters, Motor
+from ...model.car.variables import LoadParameters, Motor, Tyres
 from ...model.kit.errors import PowershiftError
 from ...model.kit.model import Model
 from ...tables.maps import Map
+from ...warning import warn
 from ..gearbox.motor_shafts import position_of, shafts_of
 from ..gearbox.transmission import Transmission
 from ..settings.car_keys import COPIES, KEY_OF, MOTORS, SHAFT, START_IDLE_LOAD
@@ -19,6 +20,8 @@ from ..settings.car_settings import CarSettings, PartSettings, refuse_copies
 from ..settings.origins import Setting, Value
 from . import sources
 
+GRIP = "grip"
+TYRE_KEYS = (GRIP, *Tyres._fields)
 STEPS = [digit * 10.0**-power for power in range(2, 8) for digit in (1, 0.5, 0.2)]
 ROAD_LOAD = ("road_load_a", "road_load_b", "road_load_c")
 REPLACED_BY_ROAD_LOAD = ("rolling_resistance", "drag_area")
@@ -54,7 +57,8 @@ class Load:
             name: position_of(transmission.design, shaft) for name, shaft in shafts.items()
         }
         layout = sources.layout_of(car, positions)
-        model = load_model(is_electric, tuple(shafts), car.has_a_battery, layout)
+        has_grip = GRIP in car.vehicle.numbers
+        model = load_model(is_electric, tuple(shafts), car.has_a_battery, layout, has_grip)
         values = {v.name: below[v.name] for v in model.parameters if v.name in below}
         values |= _values(car) | dict(copies)
         p = model.configured(values)
@@ -131,6 +135,13 @@ class Load:
             p = replace(p, rolling_resistance=p.rolling_resistance + more)
         return replace(self, parameters=p)
 
+    def wheel_speed(self, speed: float, road: Mapping[str, float]) -> float:
+        """Return it for a steady speed. `road` has the grade, the drawbar and any grip."""
+        p = self.parameters
+        if not p.tyres:
+            return speed
+        return speed * tyres.steady_ratio(p, speed, road["grade"], road["drawbar"], road[GRIP])
+
     def tables(self) -> dict[str, dict[str, Any]]:
         """Return the tables of a parameter file that gives this load, by their dotted names."""
         unused = (
@@ -141,7 +152,8 @@ class Load:
         values: dict[str, dict[str, Any]] = {name: {} for name in self.sources}
         for name, (shaft, _) in self.motors.items():
             values[name][SHAFT] = shaft
-        for v in (v for v in self.model.parameters if v.name not in unused):
+        grip = [v for v in self.model.inputs if v.name == GRIP]
+        for v in (v for v in (*self.model.parameters, *grip) if v.name not in unused):
             part, _, key = v.name.rpartition(".")
             values[part][KEY_OF.get(key, key)] = v.start_in(self.values)
         return {x.table: x.recorded(values[name]) for name, x in self.sources.items()}
@@ -152,6 +164,10 @@ def _values(car: CarSettings) -> dict[str, float]:
     if values.keys() & ROAD_LOAD:
         car.vehicle.warn_of_replaced(REPLACED_BY_ROAD_LOAD, by="the road load")
         values |= dict.fromkeys(REPLACED_BY_ROAD_LOAD, 0.0)
+    if GRIP not in values:
+        for key in (key for key in TYRE_KEYS if key in values):
+            warn(f"{car.vehicle.numbers[key].name} has no effect: without grip, no tyre slips")
+            del values[key]
     values |= (sources.motor_values if car.is_electric else sources.engine_values)(car.prime_mover)
     for name, settings in car.motors.items():
         values |= _prefixed(name, sources.motor_values(settings))

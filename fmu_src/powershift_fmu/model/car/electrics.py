@@ -2,7 +2,7 @@
 
 from math import inf
 
-from . import battery, electric_drive, motor
+from . import battery, electric_drive, motor, vehicle
 from .layout import Layout
 from .motor import Range
 from .variables import Inputs, LoadParameters, State
@@ -88,7 +88,7 @@ def asked(
 ) -> tuple[float, float]:
     """Return the torque that the pedals or a controller ask for, and the friction brake's pedal."""
     if follows_pedals(u, k):
-        return electric_drive.serve(layout, p, s.vehicle_speed, u, allowed, Ts)
+        return electric_drive.serve(layout, p, vehicle.wheel_speed(s), u, allowed, Ts)
     request = u.torque_request if k < len(u.selectors) else u.motors[k - len(u.selectors)].request
     return motor.limited(request, allowed), u.brake
 

@@ -4,7 +4,7 @@ from functools import lru_cache
 from zlib import crc32
 
 from ..kit.model import Model
-from . import electrics, engine, motor, vehicle
+from . import electrics, engine, motor, tyres, vehicle
 from . import variables as v
 from .layout import Layout, MotorPosition, MotorTables
 from .variables import Inputs, LoadParameters, State, Work
@@ -17,6 +17,8 @@ def check(layout: Layout, p: LoadParameters, _work: Work) -> None:
         engine.check(layout, engine_p)
     for motor_p in p.motors:
         motor.check(motor_p)
+    if len(p.tyres):
+        tyres.check(p)
 
 
 def prepare(_layout: Layout, p: LoadParameters, Ts: float, work: Work) -> None:
@@ -35,7 +37,11 @@ def start(layout: Layout, p: LoadParameters, _work: Work, s: State, u: Inputs) -
     for each in s.motors:
         each.power = 0.0
     brake = step_sources(layout, p, s, u, 0.0)
-    vehicle.start(p, s, u, brake, motor_torque(layout, s, MotorPosition.OUTPUT))
+    assist = motor_torque(layout, s, MotorPosition.OUTPUT)
+    if len(p.tyres):
+        tyres.start(p, s, u, brake, assist)
+    else:
+        vehicle.start(p, s, u, u.w2 / vehicle.radians_per_metre(p), brake, assist)
 
 
 def step(layout: Layout, p: LoadParameters, work: Work, s: State, u: Inputs) -> None:
@@ -44,7 +50,11 @@ def step(layout: Layout, p: LoadParameters, work: Work, s: State, u: Inputs) -> 
     if len(u.selectors) and len(p.motors) == 1:
         s.motors[0].torque = s.M1  # a state that release 1.1.0 saved has only M1
     brake = step_sources(layout, p, s, u, work.Ts)
-    vehicle.roll(p, s, u, brake, motor_torque(layout, s, MotorPosition.OUTPUT), work.Ts)
+    assist = motor_torque(layout, s, MotorPosition.OUTPUT)
+    if len(p.tyres):
+        tyres.roll(p, s, u, brake, assist, work.Ts)
+    else:
+        vehicle.roll(p, s, u, brake, assist, work.Ts)
     s.started = True
 
 
@@ -74,18 +84,24 @@ def motor_torque(layout: Layout, s: State, position: int) -> float:
 
 @lru_cache(maxsize=32)  # the same object, so that its C is kept too
 def load_model(
-    is_electric: bool, further_motors: tuple[str, ...], has_battery: bool, layout: Layout
-) -> Model:
+    is_electric: bool, further_motors: tuple[str, ...], has_battery: bool, layout: Layout,
+    has_grip: bool = False,
+) -> Model:  # fmt: skip
     name, source = ("ElectricVehicle", "Motor") if is_electric else ("EngineVehicle", "Engine")
     engines, first_motor = ([], [""]) if is_electric else ([""], [])
     motors, packs = [*first_motor, *further_motors], [BATTERY] * has_battery
+    parts = [name, *further_motors, *packs, *["with grip"] * has_grip]
     return Model(
         name=name,
         description=f"{source}, driveshaft and vehicle: the load on both shafts of the gearbox",
         family=name,
-        recipe=(__name__, "load_model", (is_electric, further_motors, has_battery, layout)),
+        recipe=(
+            __name__,
+            "load_model",
+            (is_electric, further_motors, has_battery, layout, has_grip),
+        ),
         # Tables add no variable, so they leave the saved states as they are.
-        fingerprint=crc32(" ".join([name, *further_motors, *packs]).encode()),
+        fingerprint=crc32(" ".join(parts).encode()),
         starts_from_inputs=True,
         layout=layout,
         parameter_type=LoadParameters,
@@ -95,6 +111,7 @@ def load_model(
             **dict.fromkeys((v.Engine, v.EngineInputs, v.EngineState), engines),
             **dict.fromkeys((v.Motor, v.MotorState), motors),
             **dict.fromkeys((v.Battery, v.PackState), packs),
+            **dict.fromkeys((v.Tyres, v.Road, v.WheelState), [""] * has_grip),
             v.Selector: first_motor,
             v.MotorInputs: further_motors,
             v.BatteryState: [""] if motors else [],

@@ -77,6 +77,7 @@ LeastTorque = Annotated[
     float, Q("N.m", "Most negative torque that the motor can give now", since=3)
 ]
 MotorSpeed = Annotated[float, Q("rad/s", "Speed of the motor's shaft", since=3)]
+Grip = Annotated[float, Q("1", "Peak friction coefficient of the tyres", min=0, since=4)]
 
 
 class Engine(NamedTuple):
@@ -136,6 +137,39 @@ class Battery(NamedTuple):
     max_power: Annotated[
         float, Q("W", "Power limit at the battery's terminals, out or in", above=0, since=3)
     ] = 1e9
+
+
+class Tyres(NamedTuple):
+    sliding_grip: Annotated[
+        float, Q("1", "Share of the grip that is left while tyres slide", above=0, max=1, since=4)
+    ] = 1.0
+    slip_at_grip: Annotated[
+        float,
+        Q(
+            "1",
+            "Slip at which the tyres reach their grip; at 0 they stick",
+            min=0,
+            max=0.9,
+            since=4,
+        ),
+    ] = 0.0
+    driven_share: Annotated[
+        float,
+        Q("1", "Share of the weight and the brakes on the driven wheels", above=0, max=1, since=4),
+    ] = 1.0
+    load_transfer: Annotated[
+        float,
+        Q(
+            "1",
+            "Share of the tractive force that adds to the driven wheels' load; negative in front",
+            min=-1,
+            max=1,
+            since=4,
+        ),
+    ] = 0.0
+    wheel_inertia: Annotated[
+        float, Q("kg.m2", "Inertia of all driven wheels together", min=0, since=4)
+    ] = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -208,6 +242,7 @@ class LoadParameters:
         Q("W", "Power of the accessories, from the engine or else the battery", min=0, since=3),
     ] = 0.0
     packs: tuple[Battery, ...] = ()  # with none, the motors' supply has no limit and no loss
+    tyres: tuple[Tyres, ...] = ()  # with none, the wheels never slip
 
 
 class Selector(NamedTuple):
@@ -221,6 +256,10 @@ class MotorInputs(NamedTuple):
 
 class EngineInputs(NamedTuple):
     ignition: Ignition = 1.0
+
+
+class Road(NamedTuple):
+    grip: Grip = 1.0
 
 
 class Inputs(NamedTuple):
@@ -241,6 +280,7 @@ class Inputs(NamedTuple):
     torque_request: TorqueRequest = 0.0
     engines: tuple[EngineInputs, ...] = ()
     motors: tuple[MotorInputs, ...] = ()  # the further ones
+    roads: tuple[Road, ...] = ()  # one if the tyres can slip
 
 
 @dataclass(slots=True)
@@ -277,6 +317,20 @@ class BatteryState:
     recovered_energy: Annotated[float, Q("J", "Energy returned to the battery so far", min=0)]
 
 
+@dataclass(slots=True)
+class WheelState:
+    wheel_speed: Annotated[float, Q("m/s", "Speed of the driven wheels, at their tread", since=4)]
+    wheel_slip: Annotated[
+        float,
+        Q("1", "Slip of the driven wheels, with the sign of their force", min=-1, max=1, since=4),
+    ]
+    tyre_force: Annotated[float, Q("N", "Forward force of the road on the driven tyres", since=4)]
+    wheel_brake_force: Annotated[
+        float, Q("N", "Part of friction_force that the driven wheels' brakes give", since=4)
+    ]
+    tyre_loss: Annotated[float, Q("J", "Energy lost in the driven tyres' slip so far", since=4)]
+
+
 VehicleSpeed = Annotated[float, Q("m/s", "Speed of the vehicle")]
 
 
@@ -302,6 +356,7 @@ class State:
     road_torque: RoadTorque
     motors: list[MotorState]
     packs: list[PackState]
+    wheels: list[WheelState]
 
 
 @dataclass(slots=True)

@@ -34,6 +34,12 @@ def shaft_torque(
     return stiffness * twist + damping * twist_rate
 
 
+def shaft_impedance(p: LoadParameters, Ts: float) -> float:
+    """Return what `shaft_torque` gains for each rad/s of the twist's rate."""
+    stiffness, damping = shaft(p)
+    return stiffness * (1.0 + p.coupling_delay) * Ts + damping
+
+
 def largest_step(p: LoadParameters) -> float:
     """Return the longest step at which the shaft is stable with both clutches open.
 
@@ -84,11 +90,10 @@ def road_torque(p: LoadParameters, speed: float, friction: float, grade: float) 
 
 
 def move(
-    p: LoadParameters, speed: float, torque: float, limit: float, grade: float, Ts: float
+    p: LoadParameters, speed: float, drive: float, limit: float, grade: float, Ts: float
 ) -> tuple[float, float]:
     """Return the new speed and the friction force, by the paper's exact-torque method."""
-    force = torque * radians_per_metre(p) - resistance(p, speed, grade)
-    stop = force + p.mass * speed / Ts
+    stop = drive - resistance(p, speed, grade) + p.mass * speed / Ts
     friction = clamp(stop, limit)
     return Ts * (stop - friction) / p.mass, friction
 
@@ -106,13 +111,19 @@ def require_stable_shaft(p: LoadParameters, Ts: float) -> None:
     require_step(Ts, largest_step(p), cause)
 
 
-def start(p: LoadParameters, s: State, u: Inputs, brake: float, assist: float) -> None:
-    """The car rolls with w2. In gear it gains speed steadily under M1; else it keeps its speed.
+def wheel_speed(s: State) -> float:
+    """Return the speed of the driven wheels, at their tread."""
+    return s.wheels[0].wheel_speed if len(s.wheels) else s.vehicle_speed
+
+
+def start(
+    p: LoadParameters, s: State, u: Inputs, speed: float, brake: float, assist: float
+) -> None:
+    """In gear the car gains speed steadily under M1; else it keeps this speed.
 
     `assist` is the torque of the motors on the gearbox's output.
     """
     gearing = radians_per_metre(p)
-    speed = u.w2 / gearing
     unbraked = friction_limit(p, 0.0, u.grade) + u.drawbar
     limit = friction_limit(p, brake, u.grade) + u.drawbar
     torque = road_torque(p, speed, limit, u.grade) if speed else 0.0
@@ -127,22 +138,38 @@ def start(p: LoadParameters, s: State, u: Inputs, brake: float, assist: float) -
 
 
 def roll(p: LoadParameters, s: State, u: Inputs, brake: float, assist: float, Ts: float) -> None:
+    """Take a step on tyres that never slip."""
+    torque = held_torque(p, s, u, Ts)
+    unbraked = friction_limit(p, 0.0, u.grade) + u.drawbar
+    limit = brake * p.max_brake_force + unbraked
+    speed, friction = move(p, s.vehicle_speed, torque * radians_per_metre(p), limit, u.grade, Ts)
+    advance(p, s, u, torque, assist, speed, friction, Ts)
+
+
+def held_torque(p: LoadParameters, s: State, u: Inputs, Ts: float) -> float:
+    """Return the driveshaft's torque over this step."""
     gearing, acceleration = radians_per_metre(p), 0.0
     if s.started:  # of w2, in the step that the gearbox is about to take
         acceleration = (u.w2 - s.steady_w2) / Ts if p.lacks_Mout else (u.Mout + s.M2) / p.J2
-    twist, twist_rate = u.phi2 - s.wheel_angle, u.w2 - gearing * s.vehicle_speed
+    twist, twist_rate = u.phi2 - s.wheel_angle, u.w2 - gearing * wheel_speed(s)
     torque = shaft_torque(p, twist, twist_rate, acceleration, Ts)
     if abs(torque * gearing) > RUNAWAY * p.mass * GRAVITY:
         raise PowershiftError(
             f"the driveshaft torque ran away to {torque:.3g} N.m: check that w2 and phi2 are "
             "connected, that J2 is the gearbox's and that coupling_delay fits the master"
         )
+    return torque
+
+
+def advance(
+    p: LoadParameters, s: State, u: Inputs, torque: float, assist: float, speed: float,
+    friction: float, Ts: float,
+) -> None:  # fmt: skip
+    """Record a step that ends at this speed."""
     unbraked = friction_limit(p, 0.0, u.grade) + u.drawbar
-    limit = brake * p.max_brake_force + unbraked
-    speed, friction = move(p, s.vehicle_speed, torque, limit, u.grade, Ts)
     travel = Ts * 0.5 * (s.vehicle_speed + speed)
     s.steady_w2 = u.w2 + Ts * (torque - assist + s.M2) / p.J2
     s.M2, s.vehicle_speed, s.friction_force = assist - torque, speed, friction
     s.road_torque = road_torque(p, speed, unbraked, u.grade)
     s.distance += travel
-    s.wheel_angle += gearing * travel
+    s.wheel_angle += radians_per_metre(p) * travel
