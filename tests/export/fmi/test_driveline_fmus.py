@@ -356,7 +356,7 @@ def test_the_c_of_every_shape_has_no_warnings_no_globals_and_survives_the_saniti
         (tmp_path / "x.fmu").write_bytes(native_fmu(model, {}, {}))
         sources = fmpy.extract(tmp_path / "x.fmu", tmp_path / name) / "sources"
         for compiler in (
-            zig_compiler(HOST)[:-1],
+            [*zig_compiler(HOST)[:-1], "-g0", "-fno-sanitize=undefined"],  # only for its warnings
             ["cc", "-O2", "-fno-pic", "-fno-stack-protector"],
         ):
             command = [*compiler, *WARNINGS, "-isystem", FMI_HEADERS, "-c", "fmi2.c", "-o", "x.o"]

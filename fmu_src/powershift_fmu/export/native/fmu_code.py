@@ -11,7 +11,7 @@ from ...model.kit.model import Model
 from ..fmi.archive import Files, fingerprint
 from .cache import cached_or_compiled
 from .interface_code import fmu_data, interface_header
-from .model_code import c_files, model_declarations, model_sources, optimization, template
+from .model_code import c_files, model_declarations, model_sources, template
 from .toolchain import Compilation
 
 IN_PARTS = "-DPOWERSHIFT_IN_PARTS"
@@ -46,7 +46,9 @@ class FmuCode:
 
 def model_part(model: Model, library_suffix: str) -> Compilation:
     sources, output = _with_stages(model, _zeros(model)), f"model{library_suffix}.o"
-    return Compilation(sources, STAGES, output, [IN_PARTS], optimization(model))
+    # For a step as large as our controller's, -O3 takes twice as long and gains little.
+    optimization = "-O3" if model.is_inlined else "-O2"
+    return Compilation(sources, STAGES, output, [IN_PARTS], optimization)
 
 
 def _with_stages(model: Model, start_values: Mapping[str, float]) -> Files:

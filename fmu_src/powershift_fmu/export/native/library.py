@@ -23,7 +23,7 @@ from ...warning import warn
 from ..fmi.archive import Files
 from .cache import cached_or_compiled, is_cached
 from .layout_numbers import blanked, numbers_of
-from .model_code import c_files, layout_kind, model_sources, optimization
+from .model_code import c_files, layout_kind, model_sources
 from .platforms import PLATFORMS
 from .toolchain import HOST, Compilation, compilers
 
@@ -58,7 +58,7 @@ def library(model: Model, main: str, may_compile: bool = True) -> ctypes.CDLL | 
         key += repr(compiler).encode()
         try:
             if key not in _binaries:
-                compilation = Compilation(sources, main, NAME, optimization=optimization(model))
+                compilation = Compilation(sources, main, NAME)
                 if not may_compile and not is_cached(compiler, compilation):
                     return None
                 _binaries[key] = cached_or_compiled(compiler, compilation)

@@ -110,11 +110,6 @@ def layout_kind(model: Model) -> Kind:
     return Kinds(model.family, {}).of_hint(type(model.layout), model.layout)
 
 
-def optimization(model: Model) -> str:
-    """Unrolling a step that is too large to be one function takes long, and gains nothing."""
-    return "-O3" if model.is_inlined else "-O2"
-
-
 @lru_cache(maxsize=32)
 def _translation(model: Model, any_numbers: bool) -> _Translation:
     """Our own models' is kept, since translating a car takes longer than a drive."""
