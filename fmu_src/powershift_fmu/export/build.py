@@ -1,9 +1,8 @@
 """Builds the files that users take away."""
 
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import product
 from os import cpu_count
 from pathlib import Path
 
@@ -24,11 +23,9 @@ from ..model.kit.errors import PowershiftError
 from ..warning import warn
 from .fmi.python_fmu import python_fmu
 from .modelica.package import modelica_package
-from .native.cache import cached_or_compiled
-from .native.fmu_code import model_part
 from .native.native_fmu import SUFFIXES, native_fmu
-from .native.platforms import PLATFORMS
 from .native.toolchain import HOST, compilers
+from .native.twins import NativeTwins
 from .picture import layout_picture
 from .ssp import ssp
 from .ssp_start import for_an_ssp
@@ -73,9 +70,9 @@ def build(
     check_targets([Path(out, f"{transmission.model.name}.fmu")])
     package = modelica_package(transmission, out) if modelica else None
     packers: dict[str, Packer] = {"": python_fmu}
-    commands = compilers(platforms) if native or platforms else {}
-    for version, suffix in SUFFIXES.items() if commands else ():
-        packers[suffix] = partial(native_fmu, commands=commands, version=version)
+    twins = NativeTwins(transmission.model, compilers(platforms)) if native or platforms else None
+    if twins:
+        packers |= {suffix: partial(twins.fmu, version) for version, suffix in SUFFIXES.items()}
 
     # Alone, the gearbox is as its file has it, with its flanges and its start.
     parts, system = [Part.of(GEARBOX, transmission.model, transmission.values)], None
@@ -89,7 +86,8 @@ def build(
 
     # Everything is made before anything is written, so that an error leaves the old files whole.
     with ThreadPoolExecutor(cpu_count()) as pool:
-        _start_compiling(pool, parts, commands)
+        if twins:
+            twins.start_compiling(pool, [*parts, *(system.parts.values() if system else ())])
         pictures = {transmission.model.name: picture_of(transmission)}
         jobs: dict[str, Callable[[], bytes]] = {}
         for suffix, pack in packers.items():
@@ -145,14 +143,6 @@ def _parts_with_no_car(
     if controller:
         parts.append(Part.of(controller.name, controller.model, controller.values))
     return parts
-
-
-def _start_compiling(pool: Executor, parts: list[Part], commands: Mapping[str, list[str]]) -> None:
-    """Put our models into the cache while Python does the rest. Their FMUs report any failure."""
-    for part, (platform, compiler) in product(parts, commands.items()):
-        if not part.is_a_class:
-            compilation = model_part(part.model, PLATFORMS[platform].suffix)
-            pool.submit(cached_or_compiled, compiler, compilation)
 
 
 def _fmu(pack: Packer, pictures: Mapping[str, bytes | None], part: Part) -> bytes:

@@ -45,12 +45,13 @@ def contents(paths):
 
 @pytest.mark.soak
 def test_a_car_compiles_each_model_once_and_then_only_start_values(compiled, tmp_path):
-    build(tmp_path, model="two-speed", native=True)
-    assert [compiled.count(main) for main in ("stages.c", "fmi2.c", "fmi3.c")] == [3, 3, 3]
+    build(tmp_path, model="eight-speed", native=True)
+    # The fourth is the SSP's gearbox, which has start speeds for all shafts.
+    assert [compiled.count(main) for main in ("stages.c", "fmi2.c", "fmi3.c")] == [4, 4, 3]
     compiled.clear()
     cache._entry.cache_clear()  # as in a new process
-    values = {"low.lag": 0.04, "EngineVehicle.mass": 1234}
-    build(tmp_path, values, model="two-speed", native=True)
+    values = {"C.lag": 0.04, "EngineVehicle.mass": 1234}
+    build(tmp_path, values, model="eight-speed", native=True)
     assert set(compiled) == {"fmu_data.c"}
 
 

@@ -6,6 +6,7 @@ ones: the model serves both versions of FMI, and only the data has the start val
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from ...model.kit.model import Model
 from ..fmi.archive import Files, fingerprint
@@ -16,6 +17,15 @@ from .toolchain import Compilation
 
 IN_PARTS = "-DPOWERSHIFT_IN_PARTS"
 DATA, STAGES = "fmu_data.c", "stages.c"
+
+
+class Optimization(NamedTuple):
+    of_the_model: str
+    of_the_entry_points: str
+
+
+FULL = Optimization("-O3", "-O3")
+LIGHT = Optimization("-O2", "-O1")  # half the time to compile, and a sixth more for a step
 
 
 class FmuCode:
@@ -32,23 +42,23 @@ class FmuCode:
         sources[DATA] += f'\nPOWERSHIFT_SHARED const char GUID[] = "{self.guid}";\n'.encode()
         self.sources = sources
 
-    def binary(self, compiler: list[str], library: str) -> bytes:
+    def binary(self, compiler: list[str], library: str, optimization: Optimization) -> bytes:
         model, suffix = self.model, Path(library).suffix
         for_any_start = self.sources | model_declarations(model, _zeros(model)) | {DATA: b""}
-        entry_points = Compilation(for_any_start, self.main, f"fmi{suffix}.o", [IN_PARTS])
+        entry_points = Compilation(
+            for_any_start, self.main, f"fmi{suffix}.o", [IN_PARTS], optimization.of_the_entry_points
+        )
         objects = {
             "fmi.o": cached_or_compiled(compiler, entry_points),
-            "model.o": cached_or_compiled(compiler, model_part(model, suffix)),
+            "model.o": cached_or_compiled(compiler, model_part(model, suffix, optimization)),
         }
         files = self.sources | model_declarations(model, self.start_values) | objects
         return cached_or_compiled(compiler, Compilation(files, DATA, library, [IN_PARTS, *objects]))
 
 
-def model_part(model: Model, library_suffix: str) -> Compilation:
+def model_part(model: Model, library_suffix: str, optimization: Optimization) -> Compilation:
     sources, output = _with_stages(model, _zeros(model)), f"model{library_suffix}.o"
-    # For a step as large as our controller's, -O3 takes twice as long and gains little.
-    optimization = "-O3" if model.is_inlined else "-O2"
-    return Compilation(sources, STAGES, output, [IN_PARTS], optimization)
+    return Compilation(sources, STAGES, output, [IN_PARTS], optimization.of_the_model)
 
 
 def _with_stages(model: Model, start_values: Mapping[str, float]) -> Files:
