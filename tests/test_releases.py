@@ -7,6 +7,7 @@ import pytest
 
 from powershift_fmu import drive
 from powershift_fmu.cli import main
+from powershift_fmu.design.settings.parameter_file import Settings
 from releases import (
     PARAMETER_FILES,
     STANDSTILL,
@@ -83,7 +84,9 @@ def test_new_columns_come_after_the_released_ones_and_no_wire_is_lost(keywords, 
 @pytest.mark.parametrize("name", PARAMETER_FILES)
 def test_a_parameter_file_and_its_record_repeat_the_drive(name):
     cycle, keywords = LATEST / "cycle.csv", keywords_of(LATEST, PARAMETER_FILES[name])
-    run = drive(cycle, LATEST / "parameters" / f"{name}.toml", **keywords)
+    # A hybrid's clamp now counts its motor too, and a record keeps the tuning that it had.
+    tuning = {"ShiftController.clamp_torque": 450} if name == "hybrid" else {}
+    run = drive(cycle, Settings.of(LATEST / "parameters" / f"{name}.toml", tuning), **keywords)
     ending = {signal: run[signal][-1] for signal in ENDINGS[name]}
     assert ending == pytest.approx(ENDINGS[name], rel=0.02 if name in WITH_OUR_CONTROLLER else 1e-6)
     repeated = drive(cycle, LATEST / "records" / f"{name}.csv.toml")
@@ -99,9 +102,7 @@ def test_a_record_finds_its_cycle_and_its_controller(tmp_path, capsys):
     )
     assert capsys.readouterr().err == ""
     distance = float(result.read_text().rpartition(",")[2])
-    assert distance == pytest.approx(
-        ENDINGS["class"]["distance"], rel=0.02 if name in WITH_OUR_CONTROLLER else 1e-6
-    )
+    assert distance == pytest.approx(ENDINGS["class"]["distance"], rel=1e-6)
 
 
 def test_a_drive_tells_its_wiring():

@@ -74,12 +74,12 @@ def test_regeneration_recovers_what_a_stop_has_to_give():
 )
 def test_it_starts_in_gear_and_the_motor_matches_the_speeds(options):
     cycle = {"time": [0, 1, 25, 31], "speed": [0, 0, 40, 40]}
-    r = drive(cycle, **options)
+    # A filled torque hole adds heat of its own, and more where the trim leaves the motor room.
+    parameters = options.get("parameters", {}) | {"ShiftController.torque_fill": 0}
+    r = drive(cycle, parameters, model=options.get("model"))
     (shift,) = r.shifts
     assert (r["gear"][1:] == 1)[r["time"][1:] <= shift.time].all()
-    unaided = options | {
-        "parameters": options.get("parameters", {}) | {"ShiftController.trim_share": 0}
-    }
+    unaided = options | {"parameters": parameters | {"ShiftController.trim_share": 0}}
     J1, step = (0.05, 1.9) if "model" in options else (0.1, 1.5)
     slip = r["motor.speed" if "model" in options else "w1"][r["time"] == shift.time][0] * (
         1 - 1 / step

@@ -15,6 +15,7 @@ from .load.load import Load
 from .settings.car_keys import CONTROLLER, SCHEDULE
 from .settings.car_settings import refuse_copies
 from .settings.origins import Setting
+from .settings.shift_settings import SHIFTS
 
 DRIVER = "Driver"
 GEARBOX = "Gearbox"  # its part, whatever its FMU is called
@@ -45,6 +46,7 @@ class Car:
             for key in copies
         }
         originals |= {key: transmission.where_to_set(key) for key in plant.for_controller}
+        originals |= dict.fromkeys(plant.calibration.parameters, f"[{SHIFTS}]")
         tuning = transmission.car_settings.tuning(plant.controller)
         refuse_copies(tuning.values(), originals)
         chosen = {name: setting.value for name, setting in tuning.items()}
@@ -52,7 +54,7 @@ class Car:
         derived = tuned(plant, p) | plant.fills | sharing_of(load, plant.table, plant.ratios[1])
         try:
             derived |= moved_speeds(derived, chosen)
-            values = derived | copies | plant.for_controller | chosen
+            values = derived | copies | plant.for_controller | plant.calibration.parameters | chosen
             control = plant.controller.configured(values)
         except PowershiftError as error:
             raise PowershiftError(f"for {CONTROLLER}, {error}") from None
@@ -90,4 +92,7 @@ class Car:
         names = {f"{table}.{key}": x for table in tables for key, x in tables[table].items()}
         if self.plant.schedule.lines:
             tables[SCHEDULE] = self.plant.schedule.table()
+        if self.plant.calibration.shifts:
+            tables[SHIFTS] = self.plant.calibration.recorded()
+            names |= self.plant.calibration.settings
         return gearbox | names, transmission.tables(gearbox) | tables

@@ -9,7 +9,7 @@ from ..model.user.model import UserModel
 from ..toml_file import flattened
 from ..units import number
 from .car import DRIVER, GEARBOX
-from .driveline.design import CAR_TABLES, UNKNOWN_TO_THE_CONTROLLER
+from .driveline.design import CAR_TABLES, LATER_TABLES
 from .gearbox.transmission import Transmission
 from .gearbox.variants import ModelOrFiles, transmission_of
 from .settings.car_keys import UnknownSetting, unknown
@@ -17,7 +17,7 @@ from .settings.parameter_file import PAPER, Settings
 from .user_class.loading import is_controller_class, model_of
 
 TAKEN = {*CAR_TABLES, DRIVER, GEARBOX, PAPER, "run", "driveline"}
-TAKEN -= {*UNKNOWN_TO_THE_CONTROLLER}  # a class could have these names before the tables did
+TAKEN -= {*LATER_TABLES}  # a class could have these names before the tables did
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ class DriveResult(JudgedDrive):
     """The outputs of the three FMUs and of the driver under their bare names, and "acceleration".
 
     shifts           each one's time, from_gear, gear, duration, completed, heat, flare,
-                     torque_hole, peak_jerk and peak_power
+                     torque_hole, peak_jerk, peak_power and limit
     on_target        the share of the time within 2 mph and 1 s of the cycle; 1 with pedals
     problems         in plain words: overheating, oscillation, a lack of power, a stall
     engine_work      J, while the engine or the motor drives
@@ -78,12 +78,20 @@ def _by_bare_names(run: CosimResult, rig: Rig) -> tuple[Signals, dict[str, str]]
     change = np.diff(signals["vehicle_speed"]) / np.diff(run["time"])
     signals["acceleration"], units["acceleration"] = np.append(0.0, change), "m/s2"
     repeat_torques({torque: rig.car.plant.names[torque] for torque in ("M1", "M2")})
-    take(name for name in run if name in newest)
+    latest = newest & _outputs_since(rig, 4)  # after release 1.2.0
+    take(name for name in run if name in newest and name not in latest)
     repeat_torques(rig.car.load.port_torques)
+    take(name for name in run if name in latest)
     for full, title in passed_on.items():
         name = full if title in signals else title  # a user's part may be named "disturbances"
         signals[name], units[name] = run[full], unit_of[full]
     return signals, units
+
+
+def _outputs_since(rig: Rig, version: int) -> set[str]:
+    parts = rig.powertrain.parts.values()
+    outputs = ((part.name, v) for part in parts for v in part.model.outputs)
+    return {f"{name}.{v.name}" for name, v in outputs if v.quantity.since >= version}
 
 
 def signals_of(rig: Rig) -> list[str]:
@@ -98,7 +106,7 @@ def judged_signals(rig: Rig) -> set[str]:
     car, plant, design = rig.car, rig.car.plant, rig.car.plant.transmission.design
     names = {"gear", "unfinished_steps", plant.input_shaft, *car.load.names.values()}
     names |= {plant.names[usual] for usual in ("w1", "w2", "phi1")}
-    for key in ("heat", "temperature", "capacity"):
+    for key in ("heat", "temperature", "capacity", "pressure"):
         names |= {plant.signal(clutch, key) for clutch in plant.clutches}
     if design.of("springs"):
         names |= {f"{name}.locked" for name in design.names(*LOCKING)}

@@ -1,19 +1,25 @@
-"""What `powershift inspect` shows of the car around a driveline: the roles, and the schedule."""
+"""What `powershift inspect` shows of the car around a driveline: the roles, shifts and schedule."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from ..design.car import Car
+from ..design.control.derived_shifts import Columns, whole_table
 from ..design.control.schedule import Schedule
+from ..design.settings.shift_settings import QUANTITIES, SHIFTS
+from ..model.driveline.pistons import BAR
 from .display import KMH
 from .plots import Axes, Figure, label_figure
 from .terminal import say, show_table
 
+SHOWN_IN = {"s": ("ms", 0.001), "Pa": ("bar", BAR)}
+
 
 def car_json(car: Car) -> dict[str, Any]:
     roles = {name: role._asdict() for name, role in car.plant.gearing.roles.items()}
-    return {"roles": roles, "schedule": car.schedule_in_use.table()}
+    return {"roles": roles, "schedule": car.schedule_in_use.table(), SHIFTS: whole_table(car)}
 
 
 def show_car(car: Car) -> None:
@@ -24,9 +30,21 @@ def show_car(car: Car) -> None:
             for name, role in roles.items()
         )
         show_table(("Element", "Role", "From"), rows)
+    if shifts := whole_table(car):
+        say("# Each shift's calibration. Paste those that you want to change into the file.")
+        for name, columns in shifts.items():
+            say("\n".join([*_shift_as_toml(name, columns), ""]))
     if (schedule := car.schedule_in_use).lines:
         say("# The shift schedule. Paste it into the file to change it.")
         say("\n".join(_as_toml(schedule)))
+
+
+def _shift_as_toml(name: str, columns: Columns) -> Iterator[str]:
+    yield f"[{SHIFTS}.{name}]"
+    for key, values in columns.items():
+        unit, size = SHOWN_IN.get(QUANTITIES[key].unit, ("", 1.0))
+        texts = [f'"{x / size:.4g} {unit}"' if unit else f"{x:g}" for x in values]
+        yield f"{key} = {texts[0]}" if len(texts) == 1 else f"{key} = [{', '.join(texts)}]"
 
 
 def _as_toml(schedule: Schedule) -> list[str]:

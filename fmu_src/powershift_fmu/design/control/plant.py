@@ -19,6 +19,7 @@ from ..gearbox.gearing import Gearing, gearing_of
 from ..gearbox.motor_shafts import shafts_of
 from ..gearbox.roles import LOCKUP
 from ..gearbox.transmission import Transmission
+from .calibration import read_calibration
 from .schedule import read_schedule
 from .shift_table import shift_table
 
@@ -43,7 +44,9 @@ class Plant:
         self.clutches = gearing.elements
         self._warn_of_a_hidden_converter()
         self.schedule = read_schedule(transmission.car_settings, gearing)
-        self.table: ShiftTable = shift_table(gearing, self.schedule)
+        table = shift_table(gearing, self.schedule)
+        self.calibration = read_calibration(transmission.car_settings, gearing, table)
+        self.table: ShiftTable = table._replace(calibrations=self.calibration.table)
         self.controller = _controller(self.table, self._controller_names())
         # The gearbox's names for the load's w1, w2, phi1, phi2, M1 and M2.
         self.names = {
@@ -80,7 +83,11 @@ class Plant:
         name = f"{model.name}Controller"
         identity = model.identity ^ 1 ^ crc32(" ".join([*sources[0], *sources[1]]).encode())
         usual = ControllerNames(name, elements, True, behind, *sources, identity, ())
-        return self.transmission.controller_names(usual)
+        names = self.transmission.controller_names(usual)
+        if points := self.calibration.point_names:
+            identity = crc32(" ".join(points).encode(), names.fingerprint or 0)
+            return names._replace(fingerprint=identity, shift_points=points)
+        return names
 
     @property
     def fills(self) -> dict[str, float]:

@@ -17,6 +17,7 @@ STANDARD, STANDARD_ENGINE = Parameters(), Engine()
 MOTOR_MAP = 0.35, 0.85, 0.2, 0.6
 MOTOR_MATCHING = 0.6  # of its peak torque
 SLOWEST_HANDOVER = 0.3  # s, for a car that shuffles slowly
+WIDE_STEP = 2.0  # between two gears
 MANY_GEARS = 0.875  # with more than two, an upshift with no pedal lands this much lower
 
 
@@ -64,16 +65,27 @@ def tuned(plant: Plant, car: LoadParameters) -> dict[str, float]:
         down_full = max(down_full, 1.05 * down_light)
         values["launch_speed"] = _like(engine, STANDARD.launch_speed)
         values["inertia_torque"] = STANDARD.inertia_torque * peak / STANDARD_ENGINE.peak_torque
-        if has_many:  # as in today's automatics, the engine helps, and the shifts are quicker
-            values |= {"trim_share": 1.0, "inertia_torque": 2 * values["inertia_torque"]}
+        # As in today's automatics, the engine helps, and the shifts are quicker. A two-speed with
+        # the paper's narrow step does without.
+        helps = 1.0 if has_many else float(np.interp(step, (usual_step, WIDE_STEP), (0, 1)))
+        values |= {"trim_share": helps, "inertia_torque": (1 + helps) * values["inertia_torque"]}
     values |= {
-        "clamp_torque": STANDARD.clamp_torque * peak / STANDARD_ENGINE.peak_torque,
+        "clamp_torque": STANDARD.clamp_torque
+        * (peak + _motors_torque(plant, car))
+        / STANDARD_ENGINE.peak_torque,
         "upshift_no_pedal": up_light,
         "upshift_full_pedal": up_full,
         "downshift_no_pedal": down_light,
         "downshift_full_pedal": down_full,
     }
     return {name: x for name, x in values.items() if abs(x - getattr(STANDARD, name)) > 1e-9}
+
+
+def _motors_torque(plant: Plant, car: LoadParameters) -> float:
+    """Return what further motors can add at the input, where the clutches must hold it too."""
+    couplings = () if plant.table.hybrid.is_split else plant.table.hybrid.motors
+    further = car.motors[len(car.motors) - len(couplings) :]
+    return sum(abs(x.per_input) * y.peak_torque for x, y in zip(couplings, further, strict=True))
 
 
 def _like(engine: Engine, speed: float) -> float:

@@ -15,7 +15,8 @@ CAR_FMUS = ("EngineVehicle", "ElectricVehicle", "ShiftController")
 PLANT_TABLES = ("EngineVehicle", "ElectricVehicle", "motors", "battery")
 ACTUAL, DISTURBANCES = "actual", "disturbances"
 UNKNOWN_TO_THE_CONTROLLER = (ACTUAL, DISTURBANCES)
-CAR_TABLES = (*CAR_FMUS, "motors", "battery", "schedule", *UNKNOWN_TO_THE_CONTROLLER)
+LATER_TABLES = ("shifts", *UNKNOWN_TO_THE_CONTROLLER)  # than release 1.2.0
+CAR_TABLES = (*CAR_FMUS, "motors", "battery", "schedule", *LATER_TABLES)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from ...units import conversion, in_si, split
 from ..driveline.design import ACTUAL
 from ..driveline.keys import named
 from .origins import Origin, Setting
+from .shift_settings import AXIS, SHIFTS
 
 CONTROLLER = "ShiftController"  # its table and its part, whatever its FMU is called
 MOTORS, SCHEDULE = "motors", "schedule"
@@ -103,6 +104,8 @@ def list_depth(name: str) -> int | None:
     table, key, below = parts_of(name.removeprefix(f"{ACTUAL}."))
     if table == SCHEDULE and key in ("pedal", *LINES):
         return 1
+    if table == SHIFTS:  # only the axis is a list; any other list has one value for each run
+        return int(below == AXIS)
     if _may_be_a_table(table, key):
         return {"": 2, "values": 2, "file": 0, "unit": 0}.get(below, 1)  # else a map's axis
     return None
@@ -175,7 +178,7 @@ def unknown(name: str, known: Iterable[str], owner: str | None = None) -> Unknow
 def check_in_a_driveline_file(entry: Setting[Any]) -> None:
     """Check a number for the car, even where only the file's gearbox is used."""
     is_a_shaft = entry.table.partition(".")[0] == MOTORS and entry.key == SHAFT
-    if entry.table == SCHEDULE or is_a_shaft or is_a_table(entry):
+    if entry.table in (SCHEDULE, SHIFTS) or is_a_shaft or is_a_table(entry):
         return  # these are checked against the gears, or when the car is put together
     with named(f"{entry.origin.file}, {entry.name}"):
         try:

@@ -12,6 +12,7 @@ from ...results.recording import Signals
 from ...results.result import Result
 from ...tables.timeline import Floats
 from . import sources
+from .capacity import warn_of_high_pressures
 from .energy import DriveEnergy, drive_energy
 from .shift_quality import dot, shifts_of
 from .verdict import off_target, problems
@@ -48,6 +49,7 @@ class JudgedDrive(Result):
         self.on_target = float(np.mean(side == 0))
         self.problems = sources.battery_problems(self)
         self.problems += problems(self, car, self.shifts, self.stall_time, side)
+        warn_of_high_pressures(self, car.plant)
         warn_if_inexact(self, car.plant.transmission, car.plant.transmission.parameters)
 
     def _sum_up_the_consumption(self) -> None:

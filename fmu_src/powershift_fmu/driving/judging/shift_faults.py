@@ -9,12 +9,12 @@ from ...design.driveline.design import gear_name
 from ...model.car.driver import CREEPING
 from ...model.control.variables import LAUNCH
 from ...results.recording import Recording
-from .shift_quality import Shift, stretches
+from .shift_quality import SLIPPING_POWER, Shift, stretches
 
 LONGEST_SHIFT = 5.0  # s
 HUNTING_SHIFTS, HUNTING_TIME = 4, 25.0  # so many, to and fro, within so many seconds
 STEADY_TARGET = 2.0  # m/s by which the cycle may change meanwhile
-LONGEST_SLIP, SLIPPING_POWER = 6.0, 200.0  # s, W
+LONGEST_SLIP = 6.0  # s
 CRAWL = 1.25  # times the idle speed, in first gear
 LONGEST_REQUEST = 4.0  # s
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ...design.control.plant import Plant
 from ...model.car.driver import CREEPING
+from ...model.control.plan_variables import Limit
 from ...model.control.variables import IN_GEAR, LAUNCH
 from ...results.recording import Recording
 from ...tables.timeline import Floats
@@ -24,6 +25,14 @@ BELL /= BELL.sum()
 POWER_WINDOW = 0.02  # s over which heat is averaged, since a dog takes its own in one step
 LOST_FOR = 0.5  # s out of gear under power, to count as a shift though no other gear follows
 LAUNCHING_BELOW = 1.5  # times the idle speed
+SLIPPING_POWER = 200.0  # W; a clutch that makes less heat counts as open or locked
+LIMIT_NAMES = {
+    Limit.MAX_PRESSURE: "max_pressure",
+    Limit.CLAMP_TORQUE: "clamp_torque",
+    Limit.INPUT_TORQUE: "input torque",
+    Limit.RESPONSE: "response",
+    Limit.NEUTRAL: "neutral",
+}
 
 
 Span = tuple[int, int, int, int, bool]  # its first and last row, its gears, and whether it ended
@@ -45,6 +54,7 @@ class Shift(_Timing):
     torque_hole: float  # N.m that the output's torque fell below its values before and after
     peak_jerk: float  # m/s3
     peak_power: float  # W of heat, in the clutch that takes the most
+    limit: str  # what kept it from a time that [shifts] gives; "" if nothing did
 
 
 def shifts_of(run: Recording, plant: Plant, idle_speed: float) -> list[Shift]:
@@ -69,6 +79,7 @@ def shifts_of(run: Recording, plant: Plant, idle_speed: float) -> list[Shift]:
         geared = reduce(np.maximum, (ratio * w for ratio in ratios for w in (w2, rolling)))
         shift.from_gear, shift.heat = old, float(sum(heat[last] - heat[first] for heat in heats))
         shift.peak_power = max((_peak_power(time[rows], heat[rows]) for heat in heats), default=0.0)
+        shift.limit = LIMIT_NAMES.get(run["shift_limit"][last], "") if "shift_limit" in run else ""
         shift.flare = float(max((run[plant.input_shaft][rows] - geared).max(), 0.0))
 
         acceleration, torque = _smoothed(run, shift, "acceleration", "M2")
@@ -136,8 +147,18 @@ def _lost(run: Recording, plant: Plant, idle_speed: float) -> Iterator[Span]:
         geared = plant.ratios[old] * run[plant.names["w2"]][first]
         is_driven = run["throttle"][first] > 0
         goes_on = run["direction"][first] == run["direction"][last]
-        if is_driven and goes_on and geared > LAUNCHING_BELOW * idle_speed:
+        is_lost = is_driven and goes_on and geared > LAUNCHING_BELOW * idle_speed
+        if is_lost and not _slips_in_gear(run, plant, first, last):
             yield first - 1, last, old, 0, False
+
+
+def _slips_in_gear(run: Recording, plant: Plant, first: int, last: int) -> bool:
+    """The controller means to stay in its gear, and a clutch is too weak for that: no shift."""
+    if "phase" not in run or run["phase"][first] != IN_GEAR:
+        return False
+    heats = (run[plant.signal(clutch, "heat")] for clutch in plant.clutches)
+    mean_power = sum(x[last] - x[first] for x in heats) / (run["time"][last] - run["time"][first])
+    return bool(mean_power > SLIPPING_POWER)
 
 
 def dot(one: Floats, other: Floats) -> float:

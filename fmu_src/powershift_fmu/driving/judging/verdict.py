@@ -8,6 +8,7 @@ from ...model.kit.declaration import RPM
 from ...results.display import ZERO_CELSIUS
 from ...results.recording import Recording
 from ...tables.timeline import Floats
+from .capacity import too_small
 from .ideal_car import ideal_speed
 from .shift_faults import failed_shifts, hunting, lasting_slip, refused_requests
 from .shift_quality import Shift
@@ -73,9 +74,9 @@ def problems(
     found += _over_revving(run, car)
     found += failed_shifts(run, shifts) + hunting(run, shifts) + refused_requests(run)
     for clutch in car.plant.clutches:
-        found += _overheating(run, car, clutch) + lasting_slip(
-            run, car.plant, clutch, car.control.idle_speed
-        )
+        found += _overheating(run, car, clutch)
+        slips = too_small(run, car.plant, clutch)
+        found += slips or lasting_slip(run, car.plant, clutch, car.control.idle_speed)
     if swing := oscillation(run):
         found.append(
             f"The driveline oscillates from {swing[0]:.0f} s, by {swing[1]:.2g} m/s2 rms. Look at "

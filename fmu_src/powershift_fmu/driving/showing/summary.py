@@ -33,7 +33,10 @@ def shift_table(run: JudgedDrive) -> TextTable:
         )
         for s in run.shifts
     ]
-    return TextTable(SHIFT_HEADINGS, rows)
+    if not any(shift.limit for shift in run.shifts):
+        return TextTable(SHIFT_HEADINGS, rows)
+    held = [(*row, shift.limit) for row, shift in zip(rows, run.shifts, strict=True)]
+    return TextTable((*SHIFT_HEADINGS, "Held by\n"), held)
 
 
 def drive_facts(run: JudgedDrive) -> Iterator[Fact]:

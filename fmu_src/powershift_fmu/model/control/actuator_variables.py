@@ -41,6 +41,9 @@ class Fill(NamedTuple):
             since=3,
         ),
     ] = 0.1
+    max_pressure: Annotated[
+        float, Q("Pa", "Assumed highest pressure of the clutch; 0 for no limit", min=0, since=4)
+    ] = 0.0
 
 
 @dataclass(slots=True)
@@ -53,6 +56,9 @@ class Valve:
     pressure: Annotated[float, Q("Pa", "Commanded pressure of the clutch", min=0, since=3)] = 0.0
     lagged: Annotated[float, Q("Pa", "Estimated clutch pressure", internal=True, since=3)] = 0.0
     filled: Annotated[float, Q("1", "Estimated piston stroke", internal=True, since=3)] = 0.0
+    pulsed: Annotated[float, Q("s", "Time in the clutch's fill pulse", internal=True, since=4)] = (
+        0.0
+    )
 
 
 @dataclass(slots=True)

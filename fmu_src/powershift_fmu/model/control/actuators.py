@@ -5,7 +5,8 @@ from ..kit.arithmetic import between
 from ..kit.clutch import lagged
 from .actuator_variables import Fill, Valve
 from .observation import Observation
-from .questions import full_capacity
+from .plan_variables import Plan
+from .questions import CLOCK_SLACK, full_capacity, target
 from .table import COMMANDED, DOG, HYDRAULIC, ShiftTable
 from .variables import Parameters, State
 from .work import Work
@@ -13,6 +14,7 @@ from .work import Work
 # A clutch stays locked with HOLD_FACTOR * its torque + HOLD_RESERVE * clamp_torque.
 HOLD_FACTOR, HOLD_RESERVE = 1.5, 10.0 / 450.0
 LAG_LEFT = 0.2  # the share of an actuator's lag that its command does not make up for
+LONGEST_STEP = 0.01  # s; gains are those of this step for any shorter one, so that shifts are alike
 
 # The pressure above the return spring in a fill. It falls with the stroke that is left.
 MOST_FILL, FILL_TAPER, LANDING = 2.5 * BAR, 6.0 * BAR, 0.03 * BAR
@@ -60,7 +62,16 @@ def command(layout: ShiftTable, p: Parameters, work: Work, s: State) -> None:
         elif element.kind == HYDRAULIC:
             fill, valve = p.fills[element.slot], s.valves[element.slot]
             is_used = wanted > 0.0 or work.demands[k].is_armed
-            pressurize(fill, valve, wanted, most, is_used, p.actuators[k].lag, work.Ts, s.started)
+            lag, is_empty = p.actuators[k].lag, valve.filled < 1.0
+            if (
+                is_used
+                and is_empty
+                and s.plan.pulse_time
+                and layout.gears[target(layout, s)].closes[k]
+            ):
+                pulse(fill, valve, s.plan, work.Ts)
+            else:
+                pressurize(fill, valve, wanted, most, is_used, lag, work.Ts, s.started)
             is_pressed = valve.filled == 1.0 and valve.lagged > fill.kiss_pressure
             clamping = valve.lagged - fill.kiss_pressure if is_pressed else 0.0
             s.estimates[k].estimate = fill.gain * clamping
@@ -78,12 +89,26 @@ def lead_command(now: float, wanted: float, most: float, lag: float, Ts: float) 
     return min(max(0.0, between(now, wanted, (lag + Ts) / (LAG_LEFT * lag + Ts))), most)
 
 
+def within_limit(p: Fill, pressure: float) -> float:
+    return min(pressure, p.max_pressure) if p.max_pressure else pressure
+
+
+def pulse(p: Fill, s: Valve, plan: Plan, Ts: float) -> None:
+    """Fill at one pressure for a given time, and then take the piston as filled."""
+    share = min((plan.pulse_time - s.pulsed) / Ts, 1.0)  # of this step, in the pulse
+    s.pressure = between(p.kiss_pressure, within_limit(p, plan.pulse_pressure), max(share, 0.0))
+    s.lagged = p.kiss_pressure
+    s.pulsed += Ts
+    if s.pulsed + CLOCK_SLACK >= plan.pulse_time:
+        s.filled = 1.0
+
+
 def pressurize(
     p: Fill, s: Valve, wanted: float, most: float, is_used: bool, lag: float, Ts: float,
     started: bool,
 ) -> None:  # fmt: skip
     """Fill the piston quickly, land it softly, and then command the capacity's pressure."""
-    pressure = p.kiss_pressure + wanted / p.gain if is_used else 0.0
+    pressure, s.pulsed = p.kiss_pressure + wanted / p.gain if is_used else 0.0, 0.0
     if not started:
         s.pressure, s.lagged, s.filled = pressure, pressure, 1.0 if is_used else 0.0
         return
@@ -91,9 +116,9 @@ def pressurize(
     spring = p.preload_pressure + rise * s.filled
     if is_used and s.filled < 1.0:
         # The pressure must be down again by the time that the plates touch.
-        taper = FILL_TAPER * p.fill_time / (p.fill_time + 4.0 * (lag + Ts))
+        taper = FILL_TAPER * p.fill_time / (p.fill_time + 4.0 * (lag + max(Ts, LONGEST_STEP)))
         pressure = spring + min(LANDING + taper * (1.0 - s.filled), MOST_FILL)
-    highest = p.kiss_pressure + max(most / p.gain, MOST_FILL)
+    highest = within_limit(p, p.kiss_pressure + max(most / p.gain, MOST_FILL))
     s.pressure = lead_command(s.lagged, pressure, highest, lag, Ts)
     s.lagged = lagged(s.pressure, s.lagged, lag / (lag + Ts))
     if s.lagged < p.kiss_pressure - LANDING or s.filled < 1.0:

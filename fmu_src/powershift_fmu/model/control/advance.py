@@ -22,7 +22,7 @@ def begin(
     is_engaged = is_engaged and not has_a_dog_out(layout, seen, found)
     g = found if is_engaged else wanted
     s.phase = IN_GEAR if is_engaged else LAUNCH
-    aim(layout, p, s, g, g)
+    aim(layout, s, g, g)
 
 
 def has_a_dog_out(layout: ShiftTable, seen: Observation, g: int) -> bool:
@@ -58,7 +58,7 @@ def advance(
 ) -> None:
     """`wanted` is the gear that has been chosen."""
     if not plan.is_fixed(s):
-        plan.fix_shift(p, s)
+        plan.resume(layout, p, work, s, seen)
     answer = ask(layout, p, work, s, seen, wanted)
     follow(layout, p, work, s, seen, wanted, answer)
     if answer == Answer.SHIFT_UNDER_POWER:  # with nothing to prepare, that takes no step
@@ -97,26 +97,26 @@ def follow(
     if answer == Answer.CONTINUE:
         return
     old, new = origin(layout, s), target(layout, s)
+    plan.end_phase(layout, p, s, seen, following(s.phase, answer))
     s.phase = following(s.phase, answer)
     s.timer = 0.0
     if answer == Answer.SHIFT_UNDER_POWER or answer == Answer.INTERRUPTED_SHIFT:
-        aim(layout, p, s, new, wanted)
+        aim(layout, s, new, wanted)
     elif answer == Answer.ANOTHER_GEAR:
-        aim(layout, p, s, old if s.phase == NEUTRAL else wanted, wanted)
+        aim(layout, s, old if s.phase == NEUTRAL else wanted, wanted)
     elif answer == Answer.FAILED:
         s.barred_gear, s.barred_time = s.target_gear, BARRED_FOR
-        aim(layout, p, s, old, old)
+        aim(layout, s, old, old)
     elif answer == Answer.REVERSAL:
         opposite = lowest(layout, seen.direction)
         g = new if launch.must_stop_first(layout, seen, new, opposite) else opposite
-        aim(layout, p, s, g, g)
+        aim(layout, s, g, g)
     elif answer == Answer.STALL_IS_NEAR:
-        aim(layout, p, s, new, new)
-    plan.fix_phase(layout, p, work, s, seen)
+        aim(layout, s, new, new)
+    plan.begin_phase(layout, p, work, s, seen, new)
 
 
-def aim(layout: ShiftTable, p: Parameters, s: State, old: int, new: int) -> None:
+def aim(layout: ShiftTable, s: State, old: int, new: int) -> None:
     """Set the gears of a shift, which are one and the same if it starts with the drive open."""
     s.last_gear, s.target_gear = layout.gears[old].number, layout.gears[new].number
     s.through_neutral = s.phase == UNLOADING or s.phase == NEUTRAL
-    plan.fix_shift(p, s)

@@ -6,7 +6,19 @@ inputs -> observe -> choose a gear -> advance the phase -> its demands -> actuat
 from math import copysign
 
 from ..kit.declaration import require_below
-from . import actuators, advance, choice, demands, hybrid, lockup, observe, schedule, source
+from . import (
+    actuators,
+    advance,
+    choice,
+    demands,
+    hybrid,
+    lockup,
+    observe,
+    plan,
+    schedule,
+    source,
+    swap,
+)
 from .inputs import Inputs
 from .observation import Observation
 from .questions import target
@@ -15,7 +27,7 @@ from .variables import IN_GEAR, LAUNCH, Parameters, State
 from .work import Work
 
 
-def check(_layout: ShiftTable, p: Parameters, _work: Work) -> None:
+def check(layout: ShiftTable, p: Parameters, _work: Work) -> None:
     up_light, up_full = p.upshift_no_pedal, p.upshift_full_pedal
     down_light, down_full = p.downshift_no_pedal, p.downshift_full_pedal
     require_below("Rb", p.Rb, "Ra", p.Ra)
@@ -25,6 +37,7 @@ def check(_layout: ShiftTable, p: Parameters, _work: Work) -> None:
     require_below("upshift_no_pedal", up_light, "upshift_full_pedal", up_full)
     require_below("downshift_no_pedal", down_light, "downshift_full_pedal", down_full)
     require_below("downshift_full_pedal", down_full, "upshift_full_pedal", up_full)
+    plan.check(layout, p)
 
 
 def prepare(layout: ShiftTable, p: Parameters, Ts: float, work: Work) -> None:
@@ -64,6 +77,7 @@ def step(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> 
     observe.observe(layout, p, work, s, u)
     wanted = choice.choose(layout, p, work, s, seen)
     advance.advance(layout, p, work, s, seen, wanted)
+    swap.advance(layout, p, work, s, seen)
     lockup.advance(layout, p, work, s, seen)
     hybrid.advance(layout, p, work, s, seen)
     command(layout, p, work, s, seen)

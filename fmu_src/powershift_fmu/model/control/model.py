@@ -8,6 +8,7 @@ from . import controller
 from .actuator_variables import Actuator, Estimate, Fill, Fork, Order, Valve
 from .hybrid_variables import EngineOrder, MotorLimit, MotorOrder, Sharing
 from .inputs import Gauge, Inputs, InputShaft, MotorSensors, Sensor, Sleeve, Speedometer
+from .plan_variables import ShiftPoint
 from .table import COMMANDED, DOG, HYDRAULIC, ShiftTable
 from .variables import FULL_LOAD_POINTS, FullLoad, Parameters, State
 from .work import new_work
@@ -22,6 +23,7 @@ class ControllerNames(NamedTuple):
     batteries: tuple[str, ...]
     fingerprint: int | None
     renamed: tuple[tuple[str, str], ...]
+    shift_points: tuple[str, ...] = ()
 
 
 def controller_model(layout: ShiftTable, names: ControllerNames) -> Model:
@@ -47,6 +49,7 @@ def controller_model(layout: ShiftTable, names: ControllerNames) -> Model:
             **dict.fromkeys((Sleeve, Fork), of(DOG)),
             **dict.fromkeys((MotorLimit, MotorSensors, MotorOrder), names.motors),
             **dict.fromkeys((Sharing, Speedometer, EngineOrder), [""] if names.motors else []),
+            ShiftPoint: names.shift_points,
             Gauge: names.batteries,
             Order: of(COMMANDED),
             Sensor: names.elements if names.has_sensors else (),

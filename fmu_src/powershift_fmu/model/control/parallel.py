@@ -3,23 +3,19 @@
 from math import copysign
 from typing import NamedTuple
 
-from ..kit.arithmetic import between, clamp
+from ..kit.arithmetic import clamp
 from . import disconnect, full_load, sharing, swap
 from .hybrid_variables import OFF, RUNNING
 from .interruption import FREE_ENGINE_GAIN
 from .launch import launch_target
 from .observation import Observation
-from .questions import coupled_inertia, offgoing_gear, origin, target
+from .questions import coupled_inertia, target
 from .table import NONE, ShiftTable, has_converter
 from .variables import (
-    CLOSING,
     IN_GEAR,
-    INERTIA_PHASE,
     LAUNCH,
     NEUTRAL,
     PREPARING,
-    TORQUE_PHASE,
-    UNLOADING,
     Parameters,
     State,
 )
@@ -64,7 +60,7 @@ def charge_at_idle(
 
 def drive(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
     """The shift's torque_share and torque_trim apply to all that drives the gearbox's input."""
-    order, ratio = s.engines[0], carrying_ratio(layout, work, s, seen)
+    order, ratio = s.engines[0], swap.carrying_ratio(layout, work, s)
     helps = motors_before_may_help(layout, s)
     lever = Lever(ratio if helps else 0.0, 1.0)
     driving, braking = (
@@ -92,20 +88,6 @@ def motors_before_may_help(layout: ShiftTable, s: State) -> bool:
     """Upstream of a slipping launch clutch or converter, a motor only upsets the engine's speed."""
     is_unlocked = layout.converter.lockup == NONE or s.is_unlocking
     return s.phase != LAUNCH and not (has_converter(layout) and is_unlocked)
-
-
-def carrying_ratio(layout: ShiftTable, work: Work, s: State, seen: Observation) -> float:
-    """Return the output's torque for 1 N.m at the input. In a shift it goes from old to new."""
-    old, new = work.ratios[offgoing_gear(layout, s)], work.ratios[target(layout, s)]
-    if s.phase == PREPARING or s.phase == UNLOADING:
-        return work.ratios[origin(layout, s)]
-    if s.phase == TORQUE_PHASE:
-        return between(old, new, swap.progress(s, TORQUE_PHASE))
-    if seen.input_torque * s.first_slip > 0.0:  # the oncoming clutch has taken it
-        return new
-    if s.phase == CLOSING:
-        return between(old, new, swap.progress(s, CLOSING))
-    return old if s.phase == INERTIA_PHASE else new
 
 
 def regenerated(

@@ -1,49 +1,183 @@
-"""A shift's plan: its times and its trim. `advance` has it fixed as the shift begins."""
+"""A shift's plan: its times, its trim and its fill. What the calibration leaves out is derived."""
 
 from math import sqrt
 
+from ..kit.arithmetic import between, clamp
+from ..kit.errors import PowershiftError
+from . import sharing, slip_control
 from .observation import Observation
-from .questions import slip_in, swap_of, target
-from .table import ShiftTable
-from .variables import Parameters, State
+from .plan_variables import DERIVED, Limit, ShiftPoint
+from .questions import origin, slip_in, swap_of, target
+from .slip_control import SHARPEST, STEEPEST
+from .table import NONE, Calibration, ShiftTable, same_direction
+from .variables import CLOSING, INERTIA_PHASE, LAUNCH, NEUTRAL, TORQUE_PHASE, Parameters, State
 from .work import Work
 
-GENTLE_TORQUE = 15.0 / 450.0  # of clamp_torque, for matching the speeds under the lightest load
-STEEPEST, SHARPEST = 1.5, 6.0  # the most slope and curvature of the S-curve 3 x^2 - 2 x^3
+ON_TIME = 0.1  # a phase meets its given time within this share
+LAGS_IN_A_HANDOVER = 2.0  # at least
+PLANNED_HELP = 0.5  # of the torque by which the source could be trimmed
 PEDAL_JERK_GAIN = 8.0  # the jerk allowed is comfortable_jerk * (1 + this * pedal^2)
-LONGEST_INERTIA_PHASE = 2.5  # s
+AFTER_NEUTRAL = 0.15  # s for closing, and at least for the inertia phase, with no load to hand over
+LONGEST_INERTIA_PHASE = 1.5  # s, unless a longer one is given
+
+
+def check(layout: ShiftTable, p: Parameters) -> None:
+    for shift in layout.calibrations:
+        for n in range(shift.first + 1, shift.first + shift.points):
+            below, above = p.shift_points[n - 1].torque, p.shift_points[n].torque
+            if above <= below:
+                raise PowershiftError(
+                    f"a shift's torques must rise, but {above!r} follows {below!r}"
+                )
 
 
 def is_fixed(s: State) -> bool:
-    """A state that release 1.2.0 or an earlier one saved has no plan."""
+    """A first state has no plan, and neither has one that release 1.2.0 or earlier saved."""
     return s.plan.handover_time > 0.0
 
 
-def fix_shift(p: Parameters, s: State) -> None:
-    """Fix the plan of the shift to the target, which has just been set."""
-    s.plan.handover_time = p.torque_phase_time
-    s.plan.least_matching_time = p.inertia_phase_time
-    s.plan.planned_trim_share = p.trim_share
+def resume(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
+    """Make a plan for a state that has none, which may be in the middle of a shift."""
+    fix_shift(layout, p, work, s, seen, origin(layout, s))
+    is_past_the_torque_phase = s.phase == INERTIA_PHASE or s.phase == CLOSING
+    s.plan.is_handed_over = is_past_the_torque_phase and seen.input_torque * s.first_slip > 0.0
+    slip_control.begin(s, seen)
 
 
-def fix_phase(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
-    """Fix the slip that the phase starts from, and the time in which it is to be taken out."""
+def fix_shift(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, old: int
+) -> None:
+    """Fix the plan of the shift from gear `old` to the target."""
+    plan, given = s.plan, ShiftPoint(0.0, DERIVED, DERIVED, DERIVED, DERIVED, DERIVED)
+    for shift in layout.calibrations:
+        if shift.old == old and shift.new == target(layout, s):
+            given = look_up(p, shift, coming_load(layout, p, work, seen, old))
+    plan.given_handover_time = max(given.torque_phase_time, 0.0)
+    plan.given_matching_time = max(given.inertia_phase_time, 0.0)
+    plan.planned_trim_share = given.trim_share if given.trim_share >= 0.0 else p.trim_share
+    plan.pulse_pressure = max(given.fill_pressure, 0.0)
+    plan.pulse_time = max(given.fill_time, 0.0) if plan.pulse_pressure else 0.0
+    plan.handover_time, plan.is_handed_over, plan.shift_limit = (
+        p.torque_phase_time,
+        False,
+        Limit.NONE,
+    )
+    if s.through_neutral:  # a given time is that in which the torque is taken out
+        plan.handover_time = min(p.torque_phase_time, AFTER_NEUTRAL)
+    elif plan.given_handover_time:
+        plan.handover_time = max(plan.given_handover_time, quickest_handover(layout, p, work, s))
+        if plan.handover_time > (1.0 + ON_TIME) * plan.given_handover_time:
+            plan.shift_limit = Limit.RESPONSE
+
+
+def look_up(p: Parameters, shift: Calibration, load: float) -> ShiftPoint:
+    """Linear between the points, and level beyond them."""
+    low, high, share = shift.first, shift.first, 0.0
+    for n in range(shift.first + 1, shift.first + shift.points):
+        below, above = p.shift_points[n - 1].torque, p.shift_points[n].torque
+        if load > below:
+            low, high, share = n - 1, n, min((load - below) / (above - below), 1.0)
+    a, b = p.shift_points[low], p.shift_points[high]
+    return ShiftPoint(
+        load,
+        mixed(a.torque_phase_time, b.torque_phase_time, share),
+        mixed(a.inertia_phase_time, b.inertia_phase_time, share),
+        mixed(a.trim_share, b.trim_share, share),
+        mixed(a.fill_pressure, b.fill_pressure, share),
+        mixed(a.fill_time, b.fill_time, share),
+    )
+
+
+def mixed(low: float, high: float, share: float) -> float:
+    return DERIVED if min(low, high) < 0.0 else between(low, high, share)
+
+
+def coming_load(layout: ShiftTable, p: Parameters, work: Work, seen: Observation, g: int) -> float:
+    """Return the input's torque in gear g, once the source has followed the pedal."""
+    if len(layout.hybrid.motors):
+        asked = sharing.driving(layout, p, work, seen) / work.ratios[g]
+        return abs(asked) if seen.on_throttle else min(seen.input_torque, 0.0)
+    if not work.has_engine:
+        return seen.throttle * seen.most_torque if seen.on_throttle else min(seen.input_torque, 0.0)
+    change = between(-p.source_drag, seen.most_torque, seen.throttle) - seen.source_torque
+    # The drag is known only roughly, so a small change says nothing.
+    return seen.input_torque + change - clamp(change, 0.5 * p.source_drag)
+
+
+def quickest_handover(layout: ShiftTable, p: Parameters, work: Work, s: State) -> float:
+    pair, time = swap_of(layout, s).pair, work.Ts
+    for k, actuator in enumerate(p.actuators):
+        if k == pair.oncoming or k == pair.offgoing:
+            time = max(time, LAGS_IN_A_HANDOVER * actuator.lag)
+    return time
+
+
+def end_phase(
+    layout: ShiftTable, p: Parameters, s: State, seen: Observation, following: int
+) -> None:
+    """Note what the phase that ends has achieved, and what held it."""
+    plan, on = s.plan, swap_of(layout, s).pair.oncoming
+    if s.phase == TORQUE_PHASE:
+        plan.is_handed_over = True
+        is_too_weak = abs(seen.input_torque) > slip_control.most_at_the_input(layout, p, s, on)
+        if plan.given_handover_time and is_too_weak:
+            plan.shift_limit = slip_control.limit_of(layout, p, on)
+    if following == LAUNCH and s.phase != LAUNCH:
+        plan.handover_time = 0.0  # the shift is over, and a launch needs a new plan
+    if following != CLOSING or not plan.given_matching_time:
+        return
+    if s.phase != INERTIA_PHASE:
+        plan.shift_limit = (
+            Limit.INPUT_TORQUE if on == NONE and s.phase != NEUTRAL else Limit.NEUTRAL
+        )
+    elif abs(s.timer - plan.given_matching_time) > ON_TIME * plan.given_matching_time:
+        plan.shift_limit = s.loop.last_saturation if s.loop.last_saturation else Limit.RESPONSE
+
+
+def begin_phase(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, last_target: int
+) -> None:
+    """Fix a new shift's plan, and the slip that an inertia phase is to take out in its time."""
     g = target(layout, s)
-    needed = matching_time(p, work, seen, swap_of(layout, s).inertia, g)
+    if not same_direction(layout, g, last_target):
+        fix_shift(layout, p, work, s, seen, last_target)
+    elif g != last_target or not is_fixed(s):
+        fix_shift(layout, p, work, s, seen, origin(layout, s))
     s.first_slip = slip_in(work, seen, g)
-    s.planned_time = max(s.plan.least_matching_time, needed)
+    if s.phase != INERTIA_PHASE:
+        return
+    slip_control.begin(s, seen)
+    time = s.plan.given_matching_time
+    if not time:
+        load = coming_load(layout, p, work, seen, g)
+        inertia, trim_share = swap_of(layout, s).inertia, s.plan.planned_trim_share
+        needed = needed_time(p, work, seen, inertia, g, load, trim_share)
+        time = max(needed, AFTER_NEUTRAL if s.through_neutral else p.inertia_phase_time)
+    # The curve ends sooner by the time that it takes to see that it has.
+    s.planned_time = max(time - p.speed_filter_time - work.Ts, 0.5 * time)
 
 
 def matching_time(p: Parameters, work: Work, seen: Observation, inertia: float, g: int) -> float:
-    """Return an inertia phase's length that limits jerk, and torque reversal after lock-up."""
-    slip, torque = slip_in(work, seen, g), p.inertia_torque
-    if min(slip, seen.input_torque) > 0.0 and work.has_engine:  # a motor can brake itself
-        torque = min(torque, max(seen.input_torque, GENTLE_TORQUE * p.clamp_torque))
-    needed = STEEPEST * p.J1 * inertia * abs(slip) / torque
+    """Return how long an inertia phase into gear g would take now, unless a time is given."""
+    needed = needed_time(p, work, seen, inertia, g, seen.input_torque, p.trim_share)
+    return max(needed, p.inertia_phase_time)
+
+
+def needed_time(
+    p: Parameters, work: Work, seen: Observation, inertia: float, g: int, load: float,
+    trim_share: float,
+) -> float:  # fmt: skip
+    """Return an inertia phase's length that limits the clutch's torque and the car's jerk."""
+    slip = slip_in(work, seen, g)
+    momentum = p.J1 * inertia * abs(slip)
+    reach = load + p.source_drag if slip > 0.0 else seen.most_torque - load
+    helping = PLANNED_HELP * trim_share * max(reach, 0.0)
+    time = STEEPEST * momentum / (p.inertia_torque + helping)
     if p.car_inertia and work.has_engine:
-        jerk = p.comfortable_jerk * (1.0 + PEDAL_JERK_GAIN * seen.throttle * seen.throttle)
-        momentum = p.J1 * inertia * abs(slip * work.ratios[g])  # as the output feels it
-        needed = max(
-            needed, sqrt(SHARPEST * momentum / (p.car_inertia * p.radians_per_metre * jerk))
-        )
-    return min(needed, LONGEST_INERTIA_PHASE)
+        pedal = min(max(load / seen.most_torque, 0.0), 1.0) if seen.most_torque > 0.0 else 0.0
+        jerk = p.comfortable_jerk * (1.0 + PEDAL_JERK_GAIN * pedal * pedal)
+        # The car feels the momentum that the source does not take: solve time^2 = felt * that.
+        felt = SHARPEST * abs(work.ratios[g]) / (p.car_inertia * p.radians_per_metre * jerk)
+        spared = 0.5 * felt * helping / STEEPEST if slip > 0.0 else 0.0
+        time = max(time, sqrt(spared * spared + felt * momentum) - spared)
+    return min(time, LONGEST_INERTIA_PHASE)

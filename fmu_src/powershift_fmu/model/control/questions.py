@@ -3,7 +3,7 @@
 from math import pi, sqrt
 
 from .observation import Observation
-from .table import ShiftTable, Swap, index_of
+from .table import HYDRAULIC, ShiftTable, Swap, index_of
 from .variables import Parameters, State
 from .work import Demand, Work
 
@@ -39,7 +39,13 @@ def swap_of(layout: ShiftTable, s: State) -> Swap:
 
 
 def full_capacity(layout: ShiftTable, p: Parameters, k: int) -> float:
-    return layout.elements[k].clamp * p.clamp_torque
+    """Return the capacity of an element that is closed, as far as its pressure allows."""
+    element = layout.elements[k]
+    clamped = element.clamp * p.clamp_torque
+    if element.kind != HYDRAULIC or not p.fills[element.slot].max_pressure:
+        return clamped
+    fill = p.fills[element.slot]
+    return min(clamped, fill.gain * max(fill.max_pressure - fill.kiss_pressure, 0.0))
 
 
 def demand_in_gear(layout: ShiftTable, p: Parameters, g: int, k: int) -> Demand:

@@ -86,6 +86,15 @@ class Hybrid(NamedTuple):
     cross_inertia: float  # kg.m2: the output's torque that 1 rad/s2 of such an engine takes
 
 
+class Calibration(NamedTuple):
+    """Where a shift's calibration stands among the parameters' shift_points."""
+
+    old: int
+    new: int
+    first: int
+    points: int
+
+
 class ShiftTable(NamedTuple):
     gears: tuple[Gear, ...]  # in the order of their numbers
     first: int  # gear 1
@@ -95,6 +104,7 @@ class ShiftTable(NamedTuple):
     hybrid: Hybrid
     pedals: tuple[float, ...]  # the schedule's pedal breakpoints
     numbers: Numbers
+    calibrations: tuple[Calibration, ...] = ()
 
 
 def index_of(layout: ShiftTable, number: int) -> int:

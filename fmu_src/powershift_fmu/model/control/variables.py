@@ -16,7 +16,7 @@ from ..kit.declaration import Quantity as Q
 from ..powershift.variables import GearboxParameters, Inertia1
 from .actuator_variables import Actuator, Estimate, Fill, Fork, Order, Valve
 from .hybrid_variables import EngineOrder, MotorLimit, MotorOrder, Sharing
-from .plan_variables import Plan
+from .plan_variables import Plan, ShiftPoint, SlipLoop
 
 LAUNCH, IN_GEAR, TORQUE_PHASE, INERTIA_PHASE, CLOSING, PREPARING, UNLOADING, NEUTRAL = range(8)
 PHASES = (
@@ -73,7 +73,7 @@ class Parameters:
         float, Q("s", "Shortest duration of a shift's inertia phase", above=0)
     ] = 0.4
     inertia_torque: Annotated[
-        float, Q("N.m", "Highest torque for changing the input speed in the inertia phase", above=0)
+        float, Q("N.m", "Highest torque that a clutch adds to change the input speed", above=0)
     ] = 60.0
     min_time_in_gear: Annotated[
         float, Q("s", "Shortest time in a gear before shifting back", min=0)
@@ -175,6 +175,17 @@ class Parameters:
             since=4,
         ),
     ] = 1.03
+    torque_fill: Annotated[
+        float,
+        Q(
+            "1",
+            "Share of a shift's torque hole that an electric car's motor fills",
+            min=0,
+            max=1,
+            since=4,
+        ),
+    ] = 1.0
+    shift_points: tuple[ShiftPoint, ...] = ()
 
 
 @dataclass(slots=True)
@@ -242,3 +253,4 @@ class State:
     has_speeds: Annotated[
         bool, Q("", "Whether the speeds' filters have had a first value", internal=True, since=4)
     ] = False
+    loop: SlipLoop = field(default_factory=SlipLoop)

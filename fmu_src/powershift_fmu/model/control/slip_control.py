@@ -1,0 +1,228 @@
+"""The inertia phase, in which the input's speed follows an S-curve to that of the new gear.
+
+It is the paper's two-speed. With all torques at the input, and signed so that the slip is positive:
+
+    (oncoming - off-going) * (1 + J / J_car) = load + J * (planned fall + PI of the speed's error)
+
+J is the input's inertia, and J_car the car's as the input feels it. The fall is that of the slip,
+less what the road does to it. Only one of the two clutches works at a time, as the sign says.
+"""
+
+from math import copysign
+
+from ..kit.arithmetic import between
+from .actuators import HOLD_FACTOR, LAG_LEFT, LONGEST_STEP
+from .observation import MATCHED, Observation
+from .observe import turbine_torque
+from .plan_variables import Limit
+from .questions import full_capacity, offgoing_gear, slip_in, swap_of, target
+from .table import NONE, ShiftTable, has_converter, share
+from .variables import CLOSING, INERTIA_PHASE, Parameters, State
+from .work import Work
+
+STEEPEST, SHARPEST = 1.5, 6.0  # the most slope and curvature of the S-curve 3 x^2 - 2 x^3
+# The curve is cut off here and then steepens again, so that the speeds cross, not just touch.
+CUT_AT = 0.95
+CUT_HEIGHT = CUT_AT * CUT_AT * (3.0 - 2.0 * CUT_AT)
+
+SENSOR_DELAY = 0.015  # s that the loop allows for, besides the step, the filter and the actuator
+PHASE_LOST = 0.5  # rad that all delays may cost at the loop's bandwidth
+INTEGRAL_SHARE = 1.0 / 3.0  # of the bandwidth
+STEADYING_TIME = 0.2  # s; what the output's speed does more quickly counts as ringing
+LEAST_DRIVE = 0.5  # of the load, that the oncoming clutch always passes on
+
+
+def done_at(x: float) -> float:
+    """Return the share of the slip that is gone after the share x of the planned time."""
+    y, late = CUT_AT * min(max(x, 0.0), 1.0), max(x - 1.0, 0.0)
+    return y * y * (3.0 - 2.0 * y) / CUT_HEIGHT + slope_at(1.0 + 0.5 * late) * late
+
+
+def slope_at(x: float) -> float:
+    y = CUT_AT * min(max(x, 0.0), 1.0)
+    return CUT_AT * 6.0 * y * (1.0 - y) / CUT_HEIGHT + min(SHARPEST * max(x - 1.0, 0.0), STEEPEST)
+
+
+def curvature_at(x: float) -> float:
+    return CUT_AT * CUT_AT * (6.0 - 12.0 * CUT_AT * x) / CUT_HEIGHT if x < 1.0 else 0.0
+
+
+def begin(s: State, seen: Observation) -> None:
+    s.loop.steady_w2, s.loop.learned_torque = seen.output_speed, 0.0
+    s.loop.last_saturation = Limit.NONE
+
+
+def advance(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
+    """A light output shaft rings against the car, and feedback from that would make it worse."""
+    loop = s.loop
+    ringing = seen.output_speed - loop.steady_w2
+    loop.steady_w2 += work.Ts * output_acceleration(layout, p, work, s, seen)
+    loop.steady_w2 += ringing * work.Ts / (STEADYING_TIME + work.Ts)
+
+    correction = proportional_torque(layout, p, work, s, seen)
+    limit = saturation(layout, p, work, s, seen, correction)
+    if limit == Limit.NONE:
+        loop.learned_torque += INTEGRAL_SHARE * bandwidth(p, work) * correction * work.Ts
+    else:
+        loop.last_saturation = limit
+
+
+def clutch_torque(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
+) -> float:
+    """Return the oncoming clutch's torque less the off-going one's, as far as they can act."""
+    return max(wanted_torque(layout, p, work, s, seen), least_torque(layout, p, work, s, seen))
+
+
+def trim(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> float:
+    """Return the source's share of the torque that changes the speed, ahead of its lag."""
+    x = s.timer / s.planned_time
+    slope = max(slope_at(x) + curvature_at(x) * p.source_lag / s.planned_time, 0.0)
+    # Before a converter the engine must change its speed too; before an open clutch it need not.
+    inertia = coupled_inertia(layout, p, s, seen)
+    if has_converter(layout):
+        inertia = p.J1 * swap_of(layout, s).inertia
+    torque = inertia * span(s) * slope / s.planned_time
+    torque += proportional_torque(layout, p, work, s, seen)
+    return 0.0 - direction(s) * s.plan.planned_trim_share * torque
+
+
+def direction(s: State) -> float:
+    return copysign(1.0, s.first_slip)
+
+
+def span(s: State) -> float:
+    """Return the slip that is to be taken out. The last of it is left to the closing clutch."""
+    return max(abs(s.first_slip) - MATCHED, 0.0)
+
+
+def coupled_inertia(layout: ShiftTable, p: Parameters, s: State, seen: Observation) -> float:
+    return p.J1 * (swap_of(layout, s).inertia - seen.uncoupled)
+
+
+def bandwidth(p: Parameters, work: Work) -> float:
+    lags = p.speed_filter_time + LAG_LEFT * work.lag
+    return PHASE_LOST / (max(work.Ts, LONGEST_STEP) + SENSOR_DELAY + lags)
+
+
+def planned_speed(layout: ShiftTable, p: Parameters, work: Work, s: State) -> float:
+    """Return the input's, as the filter would show it when this step begins."""
+    left = 1.0 - done_at((s.timer - work.Ts - p.speed_filter_time) / s.planned_time)
+    return work.ratios[target(layout, s)] * s.loop.steady_w2 + direction(s) * (
+        MATCHED + span(s) * left
+    )
+
+
+def proportional_torque(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
+) -> float:
+    error = direction(s) * (seen.input_speed - planned_speed(layout, p, work, s))
+    return coupled_inertia(layout, p, s, seen) * bandwidth(p, work) * error
+
+
+def load(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> float:
+    """A converter's torque is taken at the planned speed, so that its slope damps any error."""
+    torque = seen.input_torque
+    if has_converter(layout) and seen.uncoupled:
+        torque += turbine_torque(layout, seen.engine_speed, planned_speed(layout, p, work, s))
+        torque -= turbine_torque(layout, seen.engine_speed, seen.input_speed)
+    return direction(s) * torque
+
+
+def wanted_torque(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
+) -> float:
+    x = (s.timer - 0.5 * work.Ts + LAG_LEFT * work.lag) / s.planned_time  # when it will act
+    new, inertia = target(layout, s), coupled_inertia(layout, p, s, seen)
+    falling = span(s) * slope_at(x) / s.planned_time
+    falling -= direction(s) * work.ratios[new] * coasting(p, seen)
+    feedback = proportional_torque(layout, p, work, s, seen) + s.loop.learned_torque
+    torque = load(layout, p, work, s, seen) + inertia * falling + feedback
+    working = new if torque > 0.0 else offgoing_gear(layout, s)
+    return torque / (1.0 + inertia * work.ratios[new] * work.ratios[working] * lightness(p))
+
+
+def least_torque(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
+) -> float:
+    """The off-going clutch acts against the oncoming one only between the two gears' speeds."""
+    if direction(s) * seen.input_torque > 0.0 and s.plan.is_handed_over:
+        return LEAST_DRIVE * direction(s) * seen.input_torque
+    if direction(s) * slip_in(work, seen, offgoing_gear(layout, s)) >= MATCHED:
+        return 0.0
+    return -most_at_the_input(layout, p, s, swap_of(layout, s).pair.offgoing)
+
+
+def saturation(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, correction: float
+) -> int:
+    """Return the limit that keeps the clutches from making this correction, if there is one."""
+    pair, wanted = swap_of(layout, s).pair, wanted_torque(layout, p, work, s, seen)
+    if correction > 0.0 and wanted > most_at_the_input(layout, p, s, pair.oncoming):
+        return limit_of(layout, p, pair.oncoming)
+    least = least_torque(layout, p, work, s, seen)
+    if correction < 0.0 and wanted < least:
+        return limit_of(layout, p, pair.offgoing if least < 0.0 else NONE)
+    return Limit.NONE
+
+
+def limit_of(layout: ShiftTable, p: Parameters, k: int) -> int:
+    if k == NONE:
+        return Limit.INPUT_TORQUE
+    is_clamped = full_capacity(layout, p, k) == layout.elements[k].clamp * p.clamp_torque
+    return Limit.CLAMP_TORQUE if is_clamped else Limit.MAX_PRESSURE
+
+
+def leverage(layout: ShiftTable, s: State, k: int) -> float:
+    """Return the torque of the oncoming or the off-going clutch, for 1 N.m at the input.
+
+    In a double swap it changes until the second oncoming clutch can carry the load.
+    """
+    swap, second = swap_of(layout, s), min(HOLD_FACTOR * second_progress(s), 1.0)
+    if k == swap.pair.oncoming:
+        return between(swap.oncoming_share_before, share(layout, target(layout, s), k), second)
+    return between(share(layout, offgoing_gear(layout, s), k), swap.offgoing_share_after, second)
+
+
+def second_progress(s: State) -> float:
+    if s.phase == INERTIA_PHASE:
+        return min(s.timer / s.plan.handover_time, 1.0)
+    return 1.0 if s.phase == CLOSING else 0.0
+
+
+def at_the_input(layout: ShiftTable, s: State, k: int, torque: float) -> float:
+    carried = leverage(layout, s, k)
+    return torque / carried if carried else 0.0
+
+
+def most_at_the_input(layout: ShiftTable, p: Parameters, s: State, k: int) -> float:
+    return 0.0 if k == NONE else at_the_input(layout, s, k, full_capacity(layout, p, k))
+
+
+def lightness(p: Parameters) -> float:
+    """Return the output's acceleration for 1 N.m on it; 0 if the car is not known."""
+    return 1.0 / (p.car_inertia + p.J2) if p.car_inertia else 0.0
+
+
+def coasting(p: Parameters, seen: Observation) -> float:
+    """Return the output's acceleration with no drive."""
+    braking = copysign(p.braking_rate * seen.brake, seen.output_speed)
+    return -seen.road_torque * lightness(p) - braking
+
+
+def output_acceleration(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
+) -> float:
+    """From what the two clutches pass on."""
+    pair, old = swap_of(layout, s).pair, offgoing_gear(layout, s)
+    oncoming, offgoing = 0.0, 0.0
+    if pair.oncoming != NONE:
+        oncoming = at_the_input(layout, s, pair.oncoming, seen.elements[pair.oncoming].capacity)
+    if pair.offgoing != NONE:
+        offgoing = at_the_input(layout, s, pair.offgoing, seen.elements[pair.offgoing].capacity)
+    if abs(slip_in(work, seen, old)) < MATCHED:  # it carries no more than it needs to stay locked
+        momentum = coupled_inertia(layout, p, s, seen) * work.ratios[old]
+        locked = seen.input_torque - momentum * coasting(p, seen)
+        offgoing = min(offgoing, abs(locked) / (1.0 + momentum * work.ratios[old] * lightness(p)))
+    torque = work.ratios[target(layout, s)] * oncoming - work.ratios[old] * offgoing
+    return direction(s) * torque * lightness(p) + coasting(p, seen)

@@ -1,0 +1,49 @@
+"""One shift on request, and its figures from the gearbox's own signals."""
+
+import numpy as np
+
+from support import ROOT
+
+BAR = 1e5
+CARS = ROOT / "tests" / "data" / "cars"
+SIX_SPEED, LOADER, E_AXLE = (CARS / f"{name}.toml" for name in ("six-speed", "loader", "e-axle"))
+
+
+def requested(old, new, speed, throttle, before=None, at=1.0, lasting=3.0):
+    """`before` is the pedal until the request, if that is another."""
+    before = throttle if before is None else before
+    return {
+        "time": [0, at, at, at + lasting],
+        "throttle": [before, before, throttle, throttle],
+        "brake": 0,
+        "start_speed": speed,
+        "gear_request": [old, old, new, new],
+    }
+
+
+def _seconds(run, rows):
+    return np.count_nonzero(rows) * (run["time"][1] - run["time"][0])
+
+
+def _after_the_request(run):
+    return np.maximum.accumulate(run["gear_request"] != run["gear_request"][0])
+
+
+def time_in_phase(run, phase):
+    return _seconds(run, run["phase"] == phase)
+
+
+def slipping_time(run):
+    """From the old gear's letting go until the new one locks."""
+    return _seconds(run, _after_the_request(run) & (run["gear"] == 0))
+
+
+def duration_of(run):
+    return _seconds(run, _after_the_request(run) & (run["phase"] > 1))
+
+
+def heat_of(run):
+    """While the controller shifts, in all but a lock-up clutch."""
+    rows = (_after_the_request(run) & (run["phase"] > 1))[1:]
+    names = [x for x in run if "heat" in x.replace("_", ".").split(".") and "lockup" not in x]
+    return sum(np.diff(run[name])[rows].sum() for name in names)
