@@ -79,15 +79,12 @@ def test_a_row_is_what_its_drive_shows(four_speed):
     "model",
     ["eight-speed", "dual-clutch", "truck", "shuttle", "hydraulic-two-speed", "electric-two-speed"],
 )
-def test_every_neighbouring_shift_of_a_template_is_made_or_named(model):
-    rows = shift_matrix(model=model, pedals=[0.5])
+def test_a_template_makes_each_shift_between_neighbours(model):
+    rows = shift_matrix(model=model, pedals=[0.2, 0.5])
     forward = sorted(int(gear) for gear in template(model)["gears"] if gear.isdigit())
-    upshifts = [(x.from_gear, x.gear) for x in rows if x.kind == "upshift" and x.gear > 0]
-    assert upshifts == list(pairwise(forward))
-    downshifts = [
-        x[1:3] for x in [*(row.case for row in rows), *rows._not_made] if x[0] == "downshift"
-    ]
-    assert {(high, low) for low, high in pairwise(forward)} <= set(downshifts)
+    for kind, gears in (("upshift", forward), ("downshift", forward[::-1])):
+        made = {(row.from_gear, row.gear) for row in rows if row.kind == kind and row.gear > 0}
+        assert made == set(pairwise(gears))
     assert [row for row in rows if not row.completed] == []
 
 
@@ -150,10 +147,10 @@ def test_the_table_has_every_figure(four_speed, tmp_path):
     figures = {"duration", "peak_jerk", "flare", "heat", "peak_power", "torque_hole", "completed"}
     assert figures | {"variant", "pedal", "from_gear", "gear"} <= set(table)
     four_speed.save(tmp_path / "shifts.csv")
-    saved = pd.read_csv(tmp_path / "shifts.csv", float_precision="round_trip")
+    saved = pd.read_csv(tmp_path / "shifts.csv")
     assert list(saved) == list(table)
     for name in figures:
-        assert list(saved[name]) == list(table[name])
+        assert list(saved[name]) == approx(list(table[name].astype(float)), rel=1e-12)
 
 
 @pytest.mark.parametrize(

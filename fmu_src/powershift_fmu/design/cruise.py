@@ -7,7 +7,7 @@ from ..model.car import vehicle
 from ..model.car.pedals import pedals, shared_pedals
 from ..model.control import choice, launch, lockup, observe
 from ..model.control.observation import Observation
-from ..model.control.table import NONE, has_converter, lowest
+from ..model.control.table import NONE, has_converter, index_of, lowest, rank, same_direction
 from ..model.control.variables import State
 from .car import Car
 from .control.plant import SteadyState
@@ -67,6 +67,9 @@ def steady_cruise(
     while (higher := choice.higher_gear(table, p, work, state, seen(found), g, True)) != g:
         g, found = higher, cruise(higher, work.ratios[higher] * w2)
     if request:
+        asked = index_of(table, request)
+        if same_direction(table, g, asked) and rank(table, asked) > rank(table, g):
+            g = asked  # staying in a gear takes less speed than shifting up into it
         g = choice.requested(table, p, work, state, seen(found), g)
         found = cruise(g, work.ratios[g] * w2)
     if plant.gearing.disconnect or plant.gearing.is_split:  # a hybrid starts on its motor

@@ -10,6 +10,8 @@ import numpy as np
 from ...design.car import Car
 from ...design.cruise import steady_cruise
 from ...design.driveline.design import gear_name
+from ...model.control.questions import OVER_REVS_ABOVE
+from ...model.control.traction import LUGS_BELOW
 from ...results.recording import Recording
 from ..judging.shift_faults import LONGEST_SHIFT
 
@@ -23,7 +25,7 @@ AFTER_THE_REQUEST = LONGEST_SHIFT + 1.0
 RUN_UP, RUN_DOWN = 60.0, 90.0  # of a controller that takes no request
 
 NEAR_THE_LIMIT = 0.97  # of the rev limit
-CLEAR_OF_THE_LINE = 1.05  # times the speed at which a coasting car leaves a gear
+CLEAR_OF_THE_LINE = 1.05  # the factor by which a drive starts away from any shift
 LIGHT_BRAKE = 0.1
 
 PedalCycle = dict[str, Any]
@@ -57,12 +59,27 @@ class Lines:
         schedule = car.schedule_in_use
         self._pedals = schedule.pedals
         self._speeds = {(line, gear): speeds for line, gear, speeds in schedule.lines}
+        self._car = car
 
     def up(self, gear: int, pedal: float) -> float:
         return self._at("up", gear, pedal, otherwise=inf)
 
     def down(self, gear: int, pedal: float) -> float:
         return self._at("down", gear, pedal, otherwise=0.0)
+
+    def slowest(self, gear: int) -> float:
+        """Return the least speed at which a coasting car is safely in this gear."""
+        can_lug = not self._car.plant.gearing.converter
+        lugging = self._at_engine_speed(gear, can_lug * LUGS_BELOW * self._car.control.idle_speed)
+        return CLEAR_OF_THE_LINE * max(self.down(gear, 0.0), lugging)
+
+    def fastest(self, gear: int) -> float:
+        """Return the most speed at which a request for this gear is safely granted."""
+        refused = self._at_engine_speed(gear, OVER_REVS_ABOVE * self._car.control.rev_limit)
+        return refused / CLEAR_OF_THE_LINE
+
+    def _at_engine_speed(self, gear: int, speed: float) -> float:
+        return speed / abs(self._car.plant.ratios[gear] * self._car.control.radians_per_metre)
 
     def _at(self, line: str, gear: int, pedal: float, otherwise: float) -> float:
         speeds = self._speeds.get((line, gear_name(gear)))
@@ -85,7 +102,7 @@ def _kickdowns(lines: Lines, gears: list[int], pedal: float) -> Iterator[tuple[C
     """Each is in the middle of the speeds at which a cruising car would make it."""
     for low, high in combinations(gears, 2):
         above_low = gears[gears.index(low) + 1]
-        slowest = max(CLEAR_OF_THE_LINE * lines.down(high, 0.0), lines.down(low, pedal))
+        slowest = max(lines.slowest(high), lines.down(low, pedal))
         fastest = min(lines.up(high, 0.0), lines.down(above_low, pedal))
         if slowest < fastest:
             yield Case(KICKDOWN, high, low, pedal), 0.5 * (slowest + fastest)
@@ -116,9 +133,8 @@ def _on_the_level(speed: float, case: Case) -> tuple[float, float, float]:
 
 
 def _within_the_gear(speed: float, case: Case, car: Car) -> float:
-    control, ratio = car.control, abs(car.plant.ratios[case.from_gear])
-    fastest = NEAR_THE_LIMIT * control.rev_limit / (ratio * control.radians_per_metre)
-    return min(max(speed, CLEAR_OF_THE_LINE * Lines(car).down(case.from_gear, 0.0)), fastest)
+    lines = Lines(car)
+    return min(max(speed, lines.slowest(case.from_gear)), lines.fastest(case.from_gear))
 
 
 def _time_at(speed: float, run: Recording, car: Car) -> float:
