@@ -13,8 +13,8 @@ SOURCE = ROOT / "fmu_src" / "powershift_fmu"
 
 # Each may import those before it.
 ROOMS = [
-    "model", "warning", "files", "parsing", "toml_file", "units", "tables", "design", "results",
-    "export", "cosimulation", "simulation", "driving", "cli",
+    "model", "warning", "memory", "files", "parsing", "toml_file", "units", "tables", "design",
+    "results", "export", "cosimulation", "simulation", "driving", "cli",
 ]  # fmt: skip
 
 

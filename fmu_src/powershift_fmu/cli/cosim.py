@@ -44,14 +44,12 @@ def cosim(
     report: Path | None,
 ) -> None:
     """Drive a cycle of time, speed and grade with the whole car; without one, a short cycle."""
-    from ..design.gearbox.variants import transmission_of
     from ..design.settings.parameter_file import Settings
-    from ..driving.result import signals_of
-    from ..driving.run import drive
+    from ..driving.run import planned_trip
     from ..driving.running.cycle import SIGNALS
-    from ..driving.running.rig import Rig
     from ..results.terminal import progress_bar
     from .comparing import Reading, shared_out
+    from .native_hint import suggest_native
     from .outputs import Outputs, picture_beside
 
     given = Settings.of(parameters, settings)
@@ -59,13 +57,16 @@ def cosim(
     output = output or Path(f"{cycle.stem if cycle else 'cosim'}_result.csv")
     outputs = Outputs(output, plot or picture_beside(output), report, signals, every, compare)
     outputs.check(cycle, gearbox, parameters, Path(model) if model else None)
-    has_a_user_part = gearbox or controller or "controller" in given.table("run")
-    if signals and not has_a_user_part:  # which may have more outputs
-        outputs.check_signals(signals_of(Rig.of(transmission_of(given, model)))[1:])
     reading, of_compared = shared_out(Reading(column, columns, period), cycle, compare, SIGNALS)
+    trip = planned_trip(
+        cycle, given, step=step, gearbox=gearbox, native=native, model=model,
+        controller=controller, **reading._asdict(),
+    )  # fmt: skip
+    outputs.check_signals(trip.signals[1:])
+    suggest_native(trip.rig, len(trip.course.timeline.lengths))
     with progress_bar("Driving") as progress:
-        run = drive(
-            cycle, given, step=step, gearbox=gearbox, native=native, progress=progress,
-            model=model, controller=controller, **reading._asdict(),
-        )  # fmt: skip
+        if report or compare or (signals, every) == (None, 1):
+            run = trip.whole(progress)
+        else:
+            run = trip.for_a_file(signals, every, progress)
     outputs.deliver(run, of_compared, command="cosim", input=cycle, fmu=gearbox)

@@ -1,6 +1,6 @@
 """The master's loop in C, for parts that are all compiled models. It gives the same bits."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from ctypes import CDLL, addressof, c_size_t, c_void_p, cast, create_string_buffer
 from functools import lru_cache
 from typing import NoReturn
@@ -18,11 +18,13 @@ from .embedded import ModelParticipant
 from .names import by_part, part_of, variable_of
 from .participant import Participant
 from .stepping import Stepper
+from .tape import Strides, Tape
 from .wire import Wires
 
 # loop.c has these as structs.
 WIRE = np.dtype([("from", np.uintp), ("to", np.uintp), ("low", float), ("high", float)], align=True)
 ADDRESS = np.uintp
+COMPILED_BATCH = 8 * BATCH
 
 
 class _NotCompiled(Exception):
@@ -82,16 +84,17 @@ class CompiledLoop:
         return self._output_cell(source), cell, *part.model.inputs[place].limits
 
     def run(
-        self, timeline: Timeline, parallel: bool, progress: Progress, recorded: Collection[str],
+        self, timeline: Timeline, parallel: bool, progress: Progress, recorded: Strides,
         in_python: Callable[[], Stepper],
     ) -> Signals:  # fmt: skip
         """Return the `recorded` outputs. `in_python` repeats a refused step, for its message."""
-        columns = np.empty((len(recorded), len(timeline.time)))
-        cells = [self._output_cell(name) for name in recorded]
-        columns[:, 0] = self.cells[cells]
-        record = list(zip(cells, columns, strict=True))
-        for batch in timeline.batches(progress, 8 * BATCH):
+        cells = {name: self._output_cell(name) for name in recorded}
+        types = {n: self.parts[part_of(n)].ports[variable_of(n)].kind for n in recorded}
+        tape = Tape(recorded, types, len(timeline.lengths), COMPILED_BATCH)
+        tape.write(0, {name: self.cells[cell] for name, cell in cells.items()})
+        for batch in timeline.batches(progress, COMPILED_BATCH):
             before = self.cells.copy()
+            record = [(cells[name], place) for name, place in tape.places(batch).items()]
             reached = self._loop(timeline, parallel, record, batch.start, batch.stop)
             if reached < batch.stop:
                 refused = self.cells.copy()
@@ -99,7 +102,9 @@ class CompiledLoop:
                 self._loop(timeline, parallel, [], batch.start, reached)
                 self._name_a_native_limit(timeline, reached, refused)
                 self._refuse(timeline, parallel, reached, in_python)
-        return dict(zip(recorded, columns, strict=True))
+            tape.keep(batch)
+        tape.write(-1, {name: self.cells[cell] for name, cell in cells.items()})
+        return tape.signals
 
     def _loop(
         self, timeline: Timeline, parallel: bool, record: list[tuple[int, Floats]], first: int,
@@ -120,6 +125,7 @@ class CompiledLoop:
             (self.inputs[name] + part.input_places[variable], np.ascontiguousarray(values, float))
             for name, part in self.parts.items()
             for variable, values in part.part.scheduled.items()
+            if any(values.strides)  # a broadcast constant has been in its cell since the start
         ]
         tables = [np.array(parts, ADDRESS), _columns(scheduled), _columns(record)]
         spans = (address for table in tables for address in _span(table))

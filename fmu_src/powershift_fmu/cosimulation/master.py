@@ -1,6 +1,6 @@
 """A fixed-step co-simulation master. docs/master.md describes what it does, in which order."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from functools import cache, partial
 from typing import Any
@@ -29,6 +29,7 @@ from .result import CosimResult
 from .shafts import Shaft
 from .stand_in import StandIn
 from .stepping import Stepper
+from .tape import ALL_ROWS, Strides
 
 Runnable = PathLike | Block | Embedded
 
@@ -75,10 +76,12 @@ def run_together(
     shafts: Iterable[tuple[str, str]],
     parallel: bool,
     progress: Progress,
-    kept: Collection[str] | None = None,
+    kept: Strides | None = None,
     by_name: bool = False,
 ) -> CosimResult:
     """`kept` has the outputs to return, without their parts' names; by default all.
+
+    Only the compiled loop keeps to its strides. Any other returns all rows.
 
     With `by_name`, an input that has no connection takes the output of its name.
     """
@@ -116,7 +119,8 @@ def run_together(
         outputs = [n for n in wiring.signals(ports, "output") if not kept or variable_of(n) in kept]
         rows: Signals | Rows
         if compiled := CompiledLoop.of(running, wires):
-            rows, time = compiled.run(timeline, parallel, progress, outputs, stepper), timeline.time
+            strides = {name: kept[variable_of(name)] if kept else ALL_ROWS for name in outputs}
+            rows, time = compiled.run(timeline, parallel, progress, strides, stepper), timeline.time
         else:
             with angles.watched(running, stepper().frame):
                 rows = stepper().run(timeline, parallel, progress)

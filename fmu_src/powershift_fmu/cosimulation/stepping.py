@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..memory import require_room
 from ..model.kit.errors import PowershiftError
-from ..tables.timeline import Progress, Timeline
+from ..tables.timeline import SHORTEN, Progress, Timeline
 from .angles import RampedFmu
 from .frame import Frame, Memory, Rows
 from .names import by_part, variable_of
@@ -74,6 +75,8 @@ class Stepper:
         frame, time = self.frame, timeline.time
         for link in self.links:
             link.read()
+        needed = len(time) * frame.dtype.itemsize
+        require_room(needed, f"the outputs of {len(timeline.lengths):,} steps", SHORTEN)
         rows = np.empty(len(time), frame.dtype)
         rows[:1] = frame.rows(frame.memory)
         frame.require_finite(rows[:1], time)

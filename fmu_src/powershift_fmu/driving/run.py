@@ -13,16 +13,16 @@ from ..design.settings.parameter_file import Parameters, Settings
 from ..export.native.self_check import check_against_python
 from ..export.native.toolchain import compilers
 from ..files import PathLike
-from ..results.recording import Record
-from ..results.writers.selection import SignalList, kept_names
+from ..results.writers.selection import SignalList
 from ..tables.reader import Choice, ColumnList, ColumnMap
 from ..tables.timeline import Progress, no_progress
 from ..warning import warn
-from .result import DriveResult, judged_signals, signals_of
-from .running.cycle import Cycle, has_pedals
+from .result import DriveResult
+from .running.cycle import Cycle
 from .running.rig import Rig
 from .running.route import Route
 from .running.user_parts import user_gearbox, user_part
+from .trip import Trip
 
 
 def drive(
@@ -59,7 +59,21 @@ def drive(
     >>> run.on_target
     1.0
     """
-    settings = Settings.of(parameters)
+    trip = planned_trip(
+        cycle, Settings.of(parameters), step=step, gearbox=gearbox, parallel=parallel,
+        native=native, column=column, columns=columns, period=period, model=model,
+        controller=controller, load=load,
+    )  # fmt: skip
+    return trip.whole(progress)
+
+
+def planned_trip(
+    cycle: Cycle | None, settings: Settings, *, step: float | str | None, gearbox: PathLike | None,
+    native: bool, column: ColumnMap | None, columns: ColumnList | None, period: float | str | None,
+    model: ModelSource | None, controller: type | PathLike | Block | None, parallel: bool = False,
+    load: PathLike | Block | None = None,
+) -> Trip:  # fmt: skip
+    """Read and check all that `drive` is given."""
     controller = chosen_controller(settings, controller)
     transmission, controller_class = transmission_and_class(settings, model, controller)
     warn_of_idle_settings(settings, transmission, controller_class)
@@ -81,7 +95,7 @@ def drive(
     options["step"] = settings.option("step", step, rig.car.load.safe_step)
     if isinstance(controller, str | os.PathLike):
         options["controller"] = str(Path(controller).resolve())
-    return follow(rig, route, options, progress)
+    return Trip(rig, route.course(rig.car, options["step"]), options)
 
 
 def follow(
@@ -89,20 +103,8 @@ def follow(
     signals: SignalList | None = None,
 ) -> DriveResult:  # fmt: skip
     """`options` has the step, and goes into the record. By default all signals are kept."""
-    names = None if signals is None else kept_names(signals_of(rig), signals)
-    recorded = None if names is None else judged_signals(rig).union(names)
-    course = route.course(rig.car, options["step"])
-    result = DriveResult(rig.run(course, options["step"], progress, recorded), rig)
-    if names is not None:
-        result._keep_only(names)
-    result.origin, result._has_a_target = course.table.origin, not has_pedals(course.table)
-    result.parameters, tables = rig.settable()
-    if controller := rig.controller_class:
-        name, parameters = controller.name, controller.parameters
-        result.parameters |= {f"{name}.{key}": x for key, x in parameters.items()}
-        options, tables = options | controller.for_a_record, tables | {name: parameters}
-    result._record = Record(options, tables)
-    return result
+    trip = Trip(rig, route.course(rig.car, options["step"]), options)
+    return trip.whole(progress) if signals is None else trip.with_only(signals, progress)
 
 
 def warn_of_idle_settings(

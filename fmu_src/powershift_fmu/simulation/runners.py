@@ -7,17 +7,19 @@ from struct import Struct
 
 import numpy as np
 
+from ..memory import require_room
 from ..model.kit.declaration import newest_last
 from ..model.kit.errors import PowershiftError
 from ..model.kit.model import Model
 from ..results.recording import Signals
 from ..results.result import require_finite_rows, typed_signals
-from ..tables.timeline import BATCH, Floats, Progress, Timeline
+from ..tables.timeline import BATCH, SHORTEN, Floats, Progress, Timeline
 
 # Steps of the paper's gearbox that take as long in Python as loading, or compiling, its C.
 REPAYS_LOADING, REPAYS_COMPILING = 20_000, 100_000
 DRIVELINE_STEP_COST = 8  # the same for a driveline, whose step and compilation both take longer
 STATES_A_STEP = 50  # a large driveline costs the square of its states over this
+WORKING_COLUMNS = 6  # floats for each row that the summary and the plot hold at once
 
 
 def python_cost(model: Model, values: Mapping[str, float], steps: int) -> float:
@@ -38,6 +40,8 @@ def run_in_process(
 ) -> tuple[Floats, Floats]:
     """Return the inputs and the states at each time. `held_inputs(time)` gives a row a step."""
     time, runner = timeline.time, Runner(model, values, len(timeline.lengths))
+    needed = 8 * len(time) * (len(model.inputs) + len(model.states) + WORKING_COLUMNS)
+    require_room(needed, f"the signals of {len(timeline.lengths):,} steps", SHORTEN)
     held, rows = (np.empty((len(time), len(each))) for each in (model.inputs, model.states))
     held[0], rows[0] = first_inputs, model.start(runner.parameters, first_inputs.tolist())
     require_finite_rows(model.states, rows[:1], time)

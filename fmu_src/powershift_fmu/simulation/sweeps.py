@@ -10,13 +10,13 @@ from threading import Event, Lock
 from typing import Any, TypeVar
 
 import numpy as np
-import psutil
 
 from ..design.driveline.reading import ModelSource
 from ..design.gearbox.transmission import Transmission
 from ..design.settings.parameter_file import Parameters, Settings
 from ..export.native.library import library
 from ..export.native.toolchain import INSTALL_ZIG
+from ..memory import require_room
 from ..model.kit.declaration import OVERFLOWED
 from ..model.kit.errors import PowershiftError
 from ..results.recording import Signals
@@ -128,12 +128,8 @@ def run_in_threads(
 def _require_room(shape: tuple[int, int], types: list[type]) -> None:
     # One signal at a time is held twice, while it becomes Boolean or integer.
     needed = 8 * shape[0] * shape[1] * (len(types) + any(kind is not float for kind in types))
-    if needed > (free := psutil.virtual_memory().available):
-        raise PowershiftError(
-            f"{shape[0]:,} runs of {shape[1]:,} rows and {len(types)} signals take "
-            f"{needed / 2**30:.3g} GiB, and {free / 2**30:.3g} GiB are free: keep fewer signals, "
-            "or sweep in parts"
-        )
+    what = f"{shape[0]:,} runs of {shape[1]:,} rows and {len(types)} signals"
+    require_room(needed, what, "keep fewer signals, or sweep in parts")
 
 
 class _Job:

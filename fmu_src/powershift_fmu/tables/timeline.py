@@ -8,13 +8,15 @@ from math import ceil, ulp
 import numpy as np
 from numpy.typing import NDArray
 
+from ..memory import require_room
 from ..model.kit.declaration import STEP, Quantity, Variable
 from ..model.kit.errors import PowershiftError
 
 Floats = NDArray[np.float64]
 Progress = Callable[[float], None]  # told the share of the work that is done
 
-MAX_STEPS = 20_000_000  # five and a half hours at 1 ms; the signals then take about 4 GB
+MAX_STEPS = 20_000_000  # five and a half hours at 1 ms
+SHORTEN = "take a longer step or an earlier stop"
 BATCH = 4096  # steps between two reports of progress
 
 START = Variable("start", float, Quantity("s", "Start of a run"))
@@ -45,12 +47,13 @@ class Timeline:
         if steps > MAX_STEPS + 0.5:
             raise PowershiftError(
                 f"{stop - start:g} s at step = {step:g} s is {steps:.3g} steps and the limit is "
-                f"{MAX_STEPS:,}: take a longer step or an earlier stop"
+                f"{MAX_STEPS:,}: {SHORTEN}"
             )
         resolution = 4 * ulp(max(abs(start), abs(stop)))
         if step < 100 * resolution:
             raise PowershiftError(f"step = {step:g} s is too short to tell apart at {stop:g} s")
         count = max(ceil(steps - resolution / step), 1)
+        require_room(3 * 8 * count, f"the times alone of {count:,} steps", SHORTEN)
 
         time = start + step * np.arange(count + 1, dtype=np.float64)
         # 3 * 0.1 should read 0.3, and meet a table's row at 0.3.

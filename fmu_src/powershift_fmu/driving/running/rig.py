@@ -1,6 +1,6 @@
 """A powertrain on a course: how it starts, and how the master is to run each of its parts."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,6 +16,7 @@ from ...cosimulation.participant import Block
 from ...cosimulation.result import CosimResult
 from ...cosimulation.runner import read_parameters
 from ...cosimulation.stand_in import StandIn
+from ...cosimulation.tape import Strides
 from ...design.actual_car import actual_car, recorded_differences
 from ...design.car import DRIVER, GEARBOX, Car
 from ...design.control.plant import Plant
@@ -118,7 +119,7 @@ class Rig:
         return values | names, tables | unknown
 
     def run(
-        self, course: Course, step: float, progress: Progress, kept: Collection[str] | None = None
+        self, course: Course, step: float, progress: Progress, kept: Strides | None = None
     ) -> CosimResult:
         load = self.load
         if not load.user_part:

@@ -25,7 +25,8 @@ typedef struct {
     const Wire *wires, *end; /* into its inputs */
 } Part;
 
-/* A signal with a value for each row, which a cell gets before a step or gives after it. */
+/* A signal with a value for each row, which a cell gets before a step or gives after it.
+ * A scheduled one starts at the run's start, and a recorded one after the step `first`. */
 typedef struct {
     size_t cell;
     double *rows;
@@ -86,7 +87,7 @@ static void record(const Plan *plan, size_t row) {
 EXPORT size_t loop(const Plan *plan, size_t first, size_t last) {
     for (size_t k = first; k < last; k++) {
         if (!step(plan, k)) return k;
-        record(plan, k + 1);
+        record(plan, k - first);
     }
     return last;
 }
