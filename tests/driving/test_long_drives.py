@@ -97,7 +97,7 @@ def trip_of(model, step):
     rig = Fleet(Settings(), model, None).rig(0)
     time = np.arange(0.0, 301)
     cycle = {"time": time, "speed": np.maximum(50 * np.sin(time / 16), 0), "grade": time / 6e3}
-    return Trip(rig, Route(cycle, AUTOMATIC).course(rig.car, step), {"step": step})
+    return Trip(rig, Route(cycle, AUTOMATIC), {"step": step})
 
 
 def peak_of(function):
@@ -114,6 +114,8 @@ def peak_of(function):
 def test_the_memory_that_is_foreseen_covers_the_peak(model):
     trip_of(model, 0.01).whole(no_progress).plot()  # so that imports and caches do not count
     whole, few = trip_of(model, 0.001), trip_of(model, 0.001)
+
+    _ = whole.course, few.course  # their times are there before the check
 
     def shown(run):
         return run.energy, run._page().facts, run.plot()

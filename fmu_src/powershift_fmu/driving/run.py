@@ -73,7 +73,7 @@ def planned_trip(
     model: ModelSource | None, controller: type | PathLike | Block | None, parallel: bool = False,
     load: PathLike | Block | None = None,
 ) -> Trip:  # fmt: skip
-    """Read and check all that `drive` is given."""
+    """Set the rig up for what `drive` is given."""
     controller = chosen_controller(settings, controller)
     transmission, controller_class = transmission_and_class(settings, model, controller)
     warn_of_idle_settings(settings, transmission, controller_class)
@@ -95,7 +95,7 @@ def planned_trip(
     options["step"] = settings.option("step", step, rig.car.load.safe_step)
     if isinstance(controller, str | os.PathLike):
         options["controller"] = str(Path(controller).resolve())
-    return Trip(rig, route.course(rig.car, options["step"]), options)
+    return Trip(rig, route, options)
 
 
 def follow(
@@ -103,7 +103,7 @@ def follow(
     signals: SignalList | None = None,
 ) -> DriveResult:  # fmt: skip
     """`options` has the step, and goes into the record. By default all signals are kept."""
-    trip = Trip(rig, route.course(rig.car, options["step"]), options)
+    trip = Trip(rig, route, options)
     return trip.whole(progress) if signals is None else trip.with_only(signals, progress)
 
 

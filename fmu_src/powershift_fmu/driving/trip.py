@@ -1,7 +1,8 @@
-"""A rig on its course, ready to start, and the three ways of keeping what it does."""
+"""A rig on its route, ready to start, and the three ways of keeping what it does."""
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ..cosimulation.tape import Strides
@@ -12,14 +13,19 @@ from .long_drives import ThinnedDrive, for_a_summary, for_a_verdict, require_roo
 from .result import DriveResult, signals_of
 from .running.cycle import has_pedals
 from .running.rig import Rig
-from .running.route import Course
+from .running.route import Course, Route
 
 
 @dataclass(frozen=True)
 class Trip:
     rig: Rig
-    course: Course
+    route: Route
     options: dict[str, Any]  # they have the step, and go into the record
+
+    @cached_property
+    def course(self) -> Course:
+        """Only now is the cycle read, so a mistake in the other arguments shows at once."""
+        return self.route.course(self.rig.car, self.options["step"])
 
     @property
     def signals(self) -> list[str]:
