@@ -41,7 +41,10 @@ class MatrixPage(Page):
         failed = [case for case, cell in self._cells.items() if not all(x.completed for x in cell)]
         self.problems = _naming("Did not reach its gear", failed)
         self.verdict = "Not every shift completed" if failed else "Every shift completed"
-        self.notes = _naming("Left out, since the controller did not begin it", not_made)
+        self.notes: list[str] = _naming("Left out, since the controller did not begin it", not_made)
+        for limit in sorted({row.limit for row in rows if row.limit}):
+            held = dict.fromkeys(row.case for row in rows if row.limit == limit)
+            self.notes += _naming(f"Kept from its given time by the limit {limit}", list(held))
         shown = [max(cell, key=_roughness) for cell in self._cells.values()]
         self._shown, self.first_closeup = shown, shown.index(max(shown, key=_roughness))
 

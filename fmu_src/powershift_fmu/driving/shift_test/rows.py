@@ -26,6 +26,7 @@ class Row(NamedTuple):
     torque_hole: float
     peak_jerk: float
     peak_power: float
+    limit: str  # what kept it from a time that [shifts] gives, or ""
     via: str  # the gears on the way, if it takes several shifts
 
     @property
@@ -78,5 +79,6 @@ def _row(run: JudgedDrive, variant: int, case: Case, steps: Sequence[Shift]) -> 
         torque_hole=max(step.torque_hole for step in steps),
         peak_jerk=max(step.peak_jerk for step in steps),
         peak_power=max(step.peak_power for step in steps),
+        limit=next((step.limit for step in steps if step.limit), ""),
         via=" ".join(gear_name(step.gear) for step in steps[:-1]),
     )

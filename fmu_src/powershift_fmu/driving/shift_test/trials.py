@@ -11,7 +11,6 @@ from ...design.car import Car
 from ...design.cruise import steady_cruise
 from ...design.driveline.design import gear_name
 from ...model.control.questions import OVER_REVS_ABOVE
-from ...model.control.traction import LUGS_BELOW
 from ...results.recording import Recording
 from ..judging.shift_faults import LONGEST_SHIFT
 
@@ -69,9 +68,11 @@ class Lines:
 
     def slowest(self, gear: int) -> float:
         """Return the least speed at which a coasting car is safely in this gear."""
-        can_lug = not self._car.plant.gearing.converter
-        lugging = self._at_engine_speed(gear, can_lug * LUGS_BELOW * self._car.control.idle_speed)
-        return CLEAR_OF_THE_LINE * max(self.down(gear, 0.0), lugging)
+        speed, control = self.down(gear, 0.0), self._car.control
+        if not self._car.plant.gearing.converter:
+            lugging = control.lugging_ratio * control.idle_speed
+            speed = max(speed, self._at_engine_speed(gear, lugging))
+        return CLEAR_OF_THE_LINE * speed
 
     def fastest(self, gear: int) -> float:
         """Return the most speed at which a request for this gear is safely granted."""
