@@ -44,9 +44,11 @@ def cosim(
     report: Path | None,
 ) -> None:
     """Drive a cycle of time, speed and grade with the whole car; without one, a short cycle."""
+    from ..design.controller_class import chosen_controller, transmission_and_class
     from ..design.settings.parameter_file import Settings
     from ..driving.run import planned_trip
     from ..driving.running.cycle import SIGNALS
+    from ..driving.running.rig import Rig
     from ..results.terminal import progress_bar
     from .comparing import Reading, shared_out
     from .native_hint import suggest_native
@@ -57,7 +59,11 @@ def cosim(
     output = output or Path(f"{cycle.stem if cycle else 'cosim'}_result.csv")
     outputs = Outputs(output, plot or picture_beside(output), report, signals, every, compare)
     outputs.check(cycle, gearbox, parameters, Path(model) if model else None)
-    reading, of_compared = shared_out(Reading(column, columns, period), cycle, compare, SIGNALS)
+    inputs = [*SIGNALS]
+    if compare and column:  # the torque on a spare port is the cycle's, and any other is compared
+        transmission, _ = transmission_and_class(given, model, chosen_controller(given, controller))
+        inputs += Rig.of(transmission).port_loads
+    reading, of_compared = shared_out(Reading(column, columns, period), cycle, compare, inputs)
     trip = planned_trip(
         cycle, given, step=step, gearbox=gearbox, native=native, model=model,
         controller=controller, **reading._asdict(),

@@ -8,6 +8,7 @@ from ..cosimulation.names import variable_of
 from ..cosimulation.result import CosimResult
 from ..design.car import GEARBOX
 from ..design.driveline.elements import LOCKING
+from ..design.powertrain.port_loads import spare_ports
 from ..results.page import Page
 from ..results.recording import Signals
 from .judging.judged_drive import JudgedDrive
@@ -112,6 +113,7 @@ def judged_signals(rig: Rig) -> set[str]:
         names |= {f"{name}.locked" for name in design.names(*LOCKING)}
     names |= {name for part in design.parts.values() for name in part.signals_for_warnings()}
     names |= {variable_of(disturbance.output) for disturbance in rig.disturbances}
+    names |= {plant.signal(port, key) for port in spare_ports(car) for key in ("torque", "speed")}
     parts = rig.powertrain.parts
     others = {name for part in parts.values() if part.name != GEARBOX for name in part.outputs}
     return names | others.difference(parts[GEARBOX].inputs) | {"M1", "M2", *car.load.names}

@@ -16,6 +16,7 @@ class Table:
     time: Floats
     columns: dict[str, Floats]
     origin: str = ""  # one line on the column and the unit that each signal was read from
+    unread: tuple[str, ...] = ()  # the headings of the source's other columns
 
     @classmethod
     def merged(cls, tables: Sequence["Table"]) -> "Table":

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...design.car import Car
 from ...design.driveline.part import Run
+from ...design.powertrain.port_loads import spare_ports
 from ...model.car import vehicle
 from ...model.car.engine import HEATING_VALUE
 from ...model.car.layout import MotorPosition
@@ -34,6 +35,7 @@ def drive_energy(run: Recording, car: Car) -> DriveEnergy:
     if car.load.motor_names:
         account.add_motors()
     account.add_gearbox()
+    account.add_port_loads()
     account.add_vehicle()
     return DriveEnergy(account.supplied, account.spent)
 
@@ -105,6 +107,10 @@ class _Account:
             self.spend(kind, loss)
         self.spend("gearbox", inside.springs)
         self.spend("motion", inside.kinetic)
+
+    def add_port_loads(self) -> None:
+        for port, torque in spare_ports(self.car).items():
+            self.spend(f"load on {port}", -self.work(self.run[torque], port))
 
     def add_vehicle(self) -> None:
         run, p = self.run, self.car.load.parameters

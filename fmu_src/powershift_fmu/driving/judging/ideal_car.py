@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...design.car import Car
+from ...design.powertrain.port_loads import spare_ports
 from ...model.car import vehicle
 from ...model.car.engine import FUEL_FADE
 from ...results.recording import Recording
@@ -10,6 +11,7 @@ from ...tables.timeline import Floats
 
 INTERVAL = 0.1  # s
 USABLE = 0.95  # of the full load; no driver gets it all
+SLOWEST = 0.5  # m/s, by which a power is divided
 SPEEDS = 200  # at which the force is worked out
 
 
@@ -22,15 +24,31 @@ def ideal_speed(run: Recording, car: Car) -> Floats:
     )
     speeds = np.linspace(0.0, max(np.abs(target).max(), 1.0), SPEEDS)
     reach = {sign: _most_force(car, speeds, sign) for sign in (1, -1)}
+    launch_speed = _launch_speed(car)
+    to_the_ports = np.interp(points, time, _power_to_the_ports(run, car)).tolist()
     speed, found = target[0], [target[0]]
     for k, length in enumerate(np.diff(points).tolist(), 1):
         sign = -1 if target[k] < 0 else 1
         force, mass = (x[min(round(abs(speed) / speeds[1]), SPEEDS - 1)] for x in reach[sign])
         force -= sign * vehicle.resistance(p, speed, grade[k])
         force -= vehicle.friction_limit(p, 0.0, grade[k]) + drawbar[k]
+        force -= to_the_ports[k] / max(abs(speed), launch_speed)
         speed = sign * min(abs(target[k]), max(sign * speed + length * force / mass, 0.0))
         found.append(speed)
     return np.asarray(np.interp(time, points, found))
+
+
+def _power_to_the_ports(run: Recording, car: Car) -> Floats:
+    power = np.zeros(len(run["time"]))
+    for port, torque in spare_ports(car).items():
+        power -= run[torque] * run[car.plant.signal(port, "speed")]
+    return power
+
+
+def _launch_speed(car: Car) -> float:
+    """Return the road speed below which the engine turns no slower, and its loads take no more."""
+    gearing = abs(car.plant.ratios[1] * vehicle.radians_per_metre(car.load.parameters))
+    return max(car.control.idle_speed / gearing, SLOWEST)
 
 
 def _most_force(car: Car, speeds: Floats, sign: int) -> tuple[list[float], list[float]]:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ... import units
 from ...design.car import Car
+from ...design.powertrain.port_loads import spare_ports
 from ...files import PathLike
 from ...model.car import vehicle
 from ...model.kit.errors import PowershiftError
@@ -25,6 +26,7 @@ from ...units import RPM, TURNING
 from ...warning import warn
 
 Cycle = PathLike | Mapping[str, ArrayLike] | NDArray[np.void]
+Reader = Callable[[Sequence[Column]], Table]
 
 REACHABLE = 0.85  # of the speed at the rev limit in top gear
 SHORT_CYCLE = str(files("powershift_fmu") / "data" / "short_cycle.csv")
@@ -83,30 +85,50 @@ def read_cycle(cycle: Cycle, choice: Choice = AUTOMATIC, car: Car | None = None)
     """Return the columns speed and grade, and those of the requests and the pedals that it has.
 
     With pedals, the speed is the one to start from. Arrays with no unit in their names are in SI.
+    A `car` adds the torques on its spare ports.
     """
+    loads = [_port_torque(name) for name in spare_ports(car).values()] if car else []
     speed = _or_shaft_speed(car) if car and may_be_shaft_speed(choice) else SPEED
     if isinstance(cycle, str | os.PathLike):
         read = partial(table_in, Path(cycle), content(Path(cycle)), choice=choice)
-        table = _speed_or_pedals(read, speed, START_SPEED, choice)
+        start = START_SPEED
     else:
+        read = partial(read_arrays, cycle, choice=choice)
         speed, start = (replace(column, bare_unit="m/s") for column in (speed, START_SPEED))
-        table = _speed_or_pedals(partial(read_arrays, cycle, choice=choice), speed, start, choice)
+    table = _with_loads(read, loads, speed, start, choice)
     if table.time[0] == table.time[-1]:
         raise PowershiftError(
             f"{name_of(cycle)} lasts no time: a cycle needs a first and a last row"
         )
     columns, level = dict(table.columns), np.zeros(len(table.time))
-    start = level + columns.pop(START_SPEED.name, level)[0]
-    return Table(table.time, {"speed": start, "grade": level} | columns, table.origin)
+    first_speed = level + columns.pop(START_SPEED.name, level)[0]
+    return replace(table, columns={"speed": first_speed, "grade": level} | columns)
 
 
 def has_pedals(cycle: Table) -> bool:
     return "throttle" in cycle.columns
 
 
-def _speed_or_pedals(
-    read: Callable[[Sequence[Column]], Table], speed: Column, start: Column, choice: Choice
+def _port_torque(name: str) -> Column:
+    return Column((name,), units.TORQUE, ("N.m", "kN.m"), "N.m", is_optional=True, is_exact=True)
+
+
+def _with_loads(
+    read: Reader, loads: Sequence[Column], speed: Column, start: Column, choice: Choice
 ) -> Table:
+    """Release 1.2.0 passed over their columns, so a fault in one does not stop the run."""
+    try:
+        return _speed_or_pedals(lambda columns: read([*columns, *loads]), speed, start, choice)
+    except PowershiftError as error:
+        if not loads or any(map(choice.units_for, loads)):
+            raise
+        fault = error
+    table = _speed_or_pedals(read, speed, start, choice)
+    warn(f"the cycle's loads on ports are not used: {fault}")
+    return table
+
+
+def _speed_or_pedals(read: Reader, speed: Column, start: Column, choice: Choice) -> Table:
     """A speed wins. A result or a log that has one may well have the pedals too."""
     with_pedals = [*PEDALS, GRADE, *REQUESTS, start]
     if any(map(choice.picks_the, (*PEDALS, start))):
@@ -120,7 +142,7 @@ def _speed_or_pedals(
         raise
 
 
-def _with_speed(read: Callable[[Sequence[Column]], Table], speed: Column, choice: Choice) -> Table:
+def _with_speed(read: Reader, speed: Column, choice: Choice) -> Table:
     """Release 1.1.0 passed over the requests' columns, so a fault in one does not stop the run."""
     try:
         return read([speed, GRADE, *REQUESTS])

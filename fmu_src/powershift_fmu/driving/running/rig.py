@@ -28,6 +28,7 @@ from ...design.gearbox.transmission import COUPLING_DELAY, Transmission
 from ...design.powertrain import loose_ends
 from ...design.powertrain.disturbances import Disturbance, disturbed, placed
 from ...design.powertrain.part import Part, UserPart, Values
+from ...design.powertrain.port_loads import part_name, power_taken, spare_ports, with_port_loads
 from ...design.powertrain.powertrain import Powertrain, held_for_a_cruise, parts_of, values_to_share
 from ...design.powertrain.wire_check import checked
 from ...design.settings.car_keys import CONTROLLER, START_IDLE_LOAD
@@ -76,6 +77,7 @@ class Rig:
             if isinstance(user_part, UserPart):
                 values = values_to_share(parts[name], user_part, car.user_settings[name])
                 parts[name] = parts[name].replaced_by(user_part, values)
+        parts = with_port_loads(car, parts)
         if like and _ends(like.car, like.powertrain.parts) == _ends(car, parts):
             powertrain = replace(like.powertrain, parts=parts)
         else:
@@ -108,6 +110,12 @@ class Rig:
             for v in part.model.outputs
             if when_added(v.name, v.quantity.since) == Added.LATER
         }
+
+    @cached_property
+    def port_loads(self) -> dict[str, str]:
+        """The part that puts the cycle's load on each spare port, by the name of that torque."""
+        names = {torque: part_name(torque) for torque in spare_ports(self.car).values()}
+        return {torque: name for torque, name in names.items() if name in self.powertrain.parts}
 
     def settable(self) -> tuple[dict[str, Any], dict[str, Any]]:
         """Return each value that a user can set in a drive, by name and as the tables of a file."""
@@ -162,10 +170,17 @@ class Rig:
         """Return the powertrain in a steady cruise at the course's first speed."""
         car, cruise = self.car, course.first_cruise(self.car)
         held = held_for_a_cruise(car, self.powertrain)
-        # The driver passes on the requests that the cycle has no column for.
-        loose_ends.refuse_settings_of(car, {*self.powertrain.wires, *held}, but_for=course.held)
+        worked_by_the_user = set(spare_ports(car).values()).difference(self.port_loads)
+        for torque in sorted(worked_by_the_user.difference(course.held)):
+            source = self.powertrain.wires[f"{GEARBOX}.{torque}"]
+            warn(f"the drive does not use the column {torque} of {course.title}: {source} gives it")
+        # The course passes on the requests that the cycle has no column for.
+        passed_on = set(course.held) - worked_by_the_user
+        loose_ends.refuse_settings_of(car, {*self.powertrain.wires, *held}, but_for=passed_on)
         starts = {DRIVER: driver_values(car, course, cruise), GEARBOX: self._gearbox_start(cruise)}
         idle_load = car.plant.idle_load(cruise.motion, car.control.idle_speed)
+        if 0 < cruise.motion.w1 <= car.control.idle_speed:
+            idle_load += max(power_taken(car, cruise.motion, course.first) / cruise.motion.w1, 0.0)
         if idle_load and not self.load.user_part:
             starts[self.load.name] = {START_IDLE_LOAD: idle_load}
         return self.powertrain.with_values(starts).holding(held)
@@ -192,8 +207,9 @@ class Rig:
     ) -> tuple[Runnable, Values]:
         """Return what the master is to run, and the parameters that it has yet to set there."""
         embedded = Embedded(part.model, part.parameters)
-        if part.name == DRIVER:
-            return replace(embedded, scheduled=course.scheduled), {}
+        if part.name in (DRIVER, *self.port_loads.values()):
+            inputs = (v.name for v in part.model.inputs if v.name in course.scheduled)
+            return replace(embedded, scheduled={n: course.scheduled[n] for n in inputs}), {}
         if any(part.name == x.part_name for x in self.disturbances):
             return replace(embedded, scheduled={"clock": course.timeline.time}), {}
         if part.name == GEARBOX and self.stand_in and self._starts_by_state:

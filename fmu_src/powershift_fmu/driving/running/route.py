@@ -8,6 +8,7 @@ import numpy as np
 
 from ...design.car import Car
 from ...design.cruise import Cruise, steady_cruise
+from ...design.powertrain.port_loads import force_taken, load_only_the_input, spare_ports
 from ...model.car.driver import CREEPING, LOOK_AHEAD
 from ...model.kit.errors import PowershiftError
 from ...tables.reader import Choice
@@ -15,6 +16,7 @@ from ...tables.table import Table
 from ...tables.timeline import Floats, Timeline
 from ...warning import warn
 from .cycle import Cycle, has_pedals, may_be_shaft_speed, name_of, read_cycle, short_cycle
+from .unread_columns import warn_of_unread_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,7 @@ class Course:
 
     @cached_property
     def scheduled(self) -> dict[str, Floats]:
-        """The driver's inputs."""
+        """The inputs of the driver, and of the loads on ports."""
         cycle, time = self.table, self.timeline.time
         now = _sampled(cycle, time)
         speed, gear = now["speed"], now.pop("gear_request")
@@ -41,20 +43,33 @@ class Course:
         columns = now | {"ahead": ahead, "direction": direction, "gear": np.trunc(gear) + 0.0}
         return {f"cycle_{name}": values for name, values in columns.items()}
 
+    @cached_property
+    def first(self) -> dict[str, float]:
+        cycle = self.table
+        return dict(zip(cycle.columns, cycle.at(cycle.time[:1])[0].tolist(), strict=True))
+
     def first_cruise(self, car: Car) -> Cruise:
         """Return the steady state in which this car starts."""
         if not car.can_reverse:
             self._refuse_to_reverse(car.plant.transmission.model.name)
-        cycle = self.table
-        first = dict(zip(cycle.columns, cycle.at(cycle.time[:1])[0].tolist(), strict=True))
-        speed, grade = first["speed"], first["grade"]
-        laden = replace(car, load=car.load.pulling(first["drawbar"], grade))
-        direction = -1.0 if speed < 0 else 1.0
-        cruise = steady_cruise(laden, speed, grade, direction, int(first["gear_request"]))
+        cruise = self._steady(car, 0.0)
+        if self.first["speed"] and (force := force_taken(car, cruise.motion, self.first)):
+            unloaded, cruise = cruise.motion, self._steady(car, force)
+            if load_only_the_input(car, self.first) and cruise.motion.gear == unloaded.gear:
+                cruise = cruise._replace(motion=unloaded)  # a converter slips no more for them
         if abs(cruise.motion.w1) > car.control.rev_limit:
             limit = "the motor's max_speed" if car.load.is_electric else "the engine's rev_limit"
             raise PowershiftError(f"{self.title} starts faster than {limit} allows")
         return cruise
+
+    def _steady(self, car: Car, to_the_ports: float) -> Cruise:
+        """To the driver, the force that loads on ports take is one more loss of the gearbox."""
+        first = self.first
+        speed, grade = first["speed"], first["grade"]
+        laden = replace(car, load=car.load.pulling(first["drawbar"] + to_the_ports, grade))
+        direction = -1.0 if speed < 0 else 1.0
+        cruise = steady_cruise(laden, speed, grade, direction, int(first["gear_request"]))
+        return cruise._replace(lost_force=cruise.lost_force + to_the_ports)
 
     def _refuse_to_reverse(self, gearbox: str) -> None:
         columns, lack = self.table.columns, f"but {gearbox} has no reverse"
@@ -71,31 +86,38 @@ class Route:
         if cycle is None and choice != Choice():
             warn("--column, --columns and --period have no effect on the built-in cycle")
         self.cycle, self.choice = cycle, choice
-        self._table: Table | None = None
+        self._tables: dict[tuple[str, ...], Table] = {}  # by the spare ports
         self._reading = Lock()
-        self._last: tuple[object, Course] | None = None
+        self._last: tuple[Table, object, Course] | None = None
 
     def course(self, car: Car, step: float) -> Course:
         table = self._table_for(car)
         settings = {"drawbar": car.load.values, "gear_request": car.controller_values}
+        settings |= dict.fromkeys(spare_ports(car).values(), car.plant.transmission.values)
         requests = {n: float(x.get(n, 0.0)) for n, x in settings.items() if n not in table.columns}
-        if table is self._table and (last := self._last) and last[0] == (step, requests):
-            return last[1]
+        if (last := self._last) and last[0] is table and last[1] == (step, requests):
+            return last[2]
         constant = {name: np.full(len(table.time), x) for name, x in requests.items()}
         timeline = Timeline.of(float(table.time[0]), float(table.time[-1]), step)
-        table = replace(table, columns=table.columns | constant)
-        course = Course(name_of(self.cycle), table, tuple(requests), timeline)
-        self._last = (step, requests), course
+        whole = replace(table, columns=table.columns | constant)
+        course = Course(name_of(self.cycle), whole, tuple(requests), timeline)
+        self._last = table, (step, requests), course
         return course
 
     def _table_for(self, car: Car) -> Table:
         if self.cycle is None:
             return short_cycle(car)
         if may_be_shaft_speed(self.choice):
-            return read_cycle(self.cycle, self.choice, car)
+            return self._read(self.cycle, car)
         with self._reading:
-            self._table = self._table or read_cycle(self.cycle, self.choice)
-        return self._table
+            if (ports := tuple(spare_ports(car))) not in self._tables:
+                self._tables[ports] = self._read(self.cycle, car)
+        return self._tables[ports]
+
+    def _read(self, cycle: Cycle, car: Car) -> Table:
+        table = read_cycle(cycle, self.choice, car)
+        warn_of_unread_columns(table, name_of(cycle), car)
+        return table
 
 
 def _sampled(cycle: Table, time: Floats) -> dict[str, Floats]:

@@ -10,6 +10,7 @@ import numpy as np
 from ...design.car import Car
 from ...design.control.schedule import Schedule
 from ...design.driveline.design import ACTUAL
+from ...design.powertrain.port_loads import spare_ports
 from ...design.settings.car_keys import CONTROLLER, KEY_OF, MOTORS
 from ...design.settings.disturbances import quantities_for
 from ...model.car.driver import driver_model
@@ -218,9 +219,10 @@ def _disturbance_panels(run: JudgedDrive) -> Iterator[Panel]:
 
 def _torque_panel(run: JudgedDrive) -> Panel:
     load = run._car.load
-    motors = {name: signals_of_motor(run._car, name)[1] for name in load.motors}
+    others = {name: signals_of_motor(run._car, name)[1] for name in load.motors}
+    others |= {f"load on {port}": torque for port, torque in spare_ports(run._car).items()}
     source = next(name for name in ("engine_torque", "motor_torque", "M1") if name in run)
-    lines = [*coloured(motors), Line(source, load.title_of(""), INK)]
+    lines = [*coloured(others), Line(source, load.title_of(""), INK)]
     return panel_of("Torque", "N.m", (line for line in lines if line.signal in run))
 
 

@@ -13,7 +13,7 @@ from .choice import Choice
 from .fields import Field, Heading, locate, with_unit
 from .names import TIME, Column
 from .place import Place
-from .signals import checked_table, origin
+from .signals import checked_table, origin, unread
 
 Array = NDArray[Any]
 
@@ -74,7 +74,8 @@ def on_one_time(
         values = as_floats(place, field, values)
         numbers.append(values if values.shape == (count,) else np.full(count, values.item()))
     table = checked_table(fields, numbers, lambda row: place.at(f"row {row + 1}"), choice.period)
-    return replace(table, origin=origin(fields, sought, choice.period))
+    others = unread(choice.names or [heading.name for heading in headings], fields)
+    return replace(table, origin=origin(fields, sought, choice.period), unread=others)
 
 
 def on_separate_times(
@@ -96,7 +97,8 @@ def on_separate_times(
         tables.append(load(field))
         times = [t.time for t in tables if t is tables[0] or not _same_time(t, tables[0])]
         place.check_unpacked(8 * sum(map(len, times)) * (len(fields) + 1))
-    return replace(Table.merged(tables), origin=origin(fields, columns))
+    others = unread([heading.name for heading in headings], fields)
+    return replace(Table.merged(tables), origin=origin(fields, columns), unread=others)
 
 
 def refuse_a_period(place: Place, choice: Choice) -> None:

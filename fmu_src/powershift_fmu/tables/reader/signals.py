@@ -69,6 +69,11 @@ def origin(fields: Sequence[Field], columns: Sequence[Column], period: float | N
     return f"Read {'; '.join(parts)}"
 
 
+def unread(headings: Sequence[str], fields: Sequence[Field]) -> tuple[str, ...]:
+    read = {field.index for field in fields}
+    return tuple(heading for index, heading in enumerate(headings) if index not in read)
+
+
 def _source(field: Field) -> str:
     name, heading = field.column.name, " ".join(field.heading.name.split())
     return name if heading == name else f"{name} from {heading!r}"

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ....model.kit.errors import PowershiftError
@@ -32,7 +33,7 @@ def read(place: Place, data: bytes, columns: Sequence[Column], choice: Choice) -
         except NotThere as miss:
             misses.append(miss)
             continue
-        return Table(table.time, table.columns, f"{table.origin}; on sheet {title!r}{remarks}")
+        return replace(table, origin=f"{table.origin}; on sheet {title!r}{remarks}")
     if not misses:
         raise place.error("there is no sheet of cells")
     raise PowershiftError(why_no_sheet_fits(misses) + remarks)

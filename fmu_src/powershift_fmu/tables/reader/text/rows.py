@@ -18,7 +18,7 @@ from ..choice import Choice
 from ..fields import Field
 from ..names import TIME, Column
 from ..place import NotThere
-from ..signals import checked_table, origin
+from ..signals import checked_table, origin, unread
 from . import bulk
 from .cells import (
     UNSAVED_FORMULA,
@@ -57,7 +57,8 @@ def read_wide_form(file: TextFile, columns: Sequence[Column], choice: Choice) ->
     fields, period = header.fields, choice.period
     table = checked_table(fields, numbers, lambda row: file.at(reader.line_of(row)), period)
     note = f"; rows left out before the first values: {waited}" if waited else ""
-    return replace(table, origin=origin(fields, sought, period) + remarks + note)
+    others = unread(header.cells, fields)
+    return replace(table, origin=origin(fields, sought, period) + remarks + note, unread=others)
 
 
 class CellReader:
