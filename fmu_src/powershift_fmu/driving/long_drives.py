@@ -93,4 +93,4 @@ def memory_for(rig: Rig, course: Course, strides: Strides | None) -> int:
                 size = 1 if output.kind is bool and rig.is_compiled else 8
                 recorded += size * rows_kept(steps, stride)
     scheduled = len(course.table.columns)
-    return recorded + 8 * steps * (scheduled + WORKING_COLUMNS)
+    return recorded + 8 * steps * (scheduled + len(rig.disturbances) + WORKING_COLUMNS)
