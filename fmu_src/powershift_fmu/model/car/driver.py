@@ -16,7 +16,17 @@ from ..powershift.variables import Speed1, Torque2
 from . import vehicle
 from .layout import Layout
 from .pedals import brake_pedal, pedals, shared_pedals
-from .variables import Brake, Drawbar, Grade, LoadParameters, Throttle, VehicleSpeed, Work
+from .variables import (
+    Brake,
+    Drawbar,
+    Grade,
+    Grip,
+    LoadParameters,
+    Road,
+    Throttle,
+    VehicleSpeed,
+    Work,
+)
 
 LOOK_AHEAD = 0.5  # s
 MAX_GAIN = 1.5  # 1/s, of the speed feedback
@@ -69,6 +79,10 @@ class Parameters:
     ] = False
 
 
+class CycleRoad(NamedTuple):
+    cycle_grip: Grip = 1.0
+
+
 class Inputs(NamedTuple):
     """The cycle's values are those at the end of the step, except for `cycle_ahead`."""
 
@@ -85,6 +99,12 @@ class Inputs(NamedTuple):
     cycle_gear: GearRequest = 0
     cycle_throttle: Throttle = 0.0
     cycle_brake: Brake = 0.0
+    roads: tuple[CycleRoad, ...] = ()  # one if the tyres can slip
+
+
+@dataclass(slots=True)
+class RoadState:
+    grip: Grip
 
 
 @dataclass(slots=True)
@@ -101,6 +121,7 @@ class State:
     felt_speed: Annotated[float, Q("m/s", "Low-pass filtered vehicle speed", internal=True)]
     drawbar: Drawbar
     gear_request: GearRequest
+    roads: list[RoadState]
 
 
 def check(_layout: Layout, _p: Parameters, _work: Work) -> None:
@@ -145,6 +166,8 @@ def step(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None
 def read_cycle(p: Parameters, s: State, u: Inputs) -> None:
     s.target_speed, s.grade = u.cycle_speed, u.cycle_grade
     s.drawbar, s.gear_request = u.cycle_drawbar, u.cycle_gear
+    for k, road in enumerate(u.roads):
+        s.roads[k].grip = road.cycle_grip
     if p.works_pedals:
         s.throttle, s.brake = u.cycle_throttle, u.cycle_brake
 
@@ -228,7 +251,7 @@ def driver_model(car: Model) -> Model:
         parameter_type=Parameters,
         input_type=Inputs,
         state_type=State,
-        parts=car.parts,
+        parts={**car.parts, **dict.fromkeys((CycleRoad, RoadState), car.parts[Road])},
         renamed=car.renamed,
         new_work=Work,
         check_stage=check,
