@@ -4,12 +4,16 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from cars import RPM, drive
-from fleet import template
-from support import ROOT, bits
+from cars import RPM, drive, stall_times
+from fleet import Vehicle, engine_speeds, failed_shifts, gears_taken, real_signals, template, trip
+from support import EVERYTHING, ROOT, bits
 
 TOWN = {"time": [0, 1, 12, 30, 40, 42], "speed": [0, 0, 15, 15, 0, 0]}
 PACK = {"capacity": "1.5 kWh", "start_charge": 0.6}
+HARD_STOPS = {"time": [0, 3, 6, 8, 10, 12, 13, 15], "speed": [20, 20, 0, 0, -5, -5, 0, 0]}
+ACCESSORIES = {"EngineVehicle.accessory_power": "3 kW"}
+ROCKING = 15 * RPM  # of a stopped engine, as the driveshaft winds up
+LOW_BATTERY = {"battery.start_charge": 0.3, "ShiftController.target_charge": 0.6}
 
 
 @pytest.mark.soak
@@ -56,6 +60,64 @@ def test_it_reverses_and_recovers_its_braking(model):
     r = drive({"time": [0, 1, 7, 13, 17, 20], "speed": [0, 0, 8, 0, -3, 0]}, model=model)
     assert r.on_target == 1
     assert r["recovered_energy"][-1] > 0.4 * 0.5 * 1500 * 8**2
+
+
+def test_the_parallel_hybrid_reverses_from_its_first_step():
+    cycle = {"time": [0, 3], "throttle": 0.2, "brake": 0, "gear_request": -1}
+    r = drive(cycle, model="parallel-hybrid")
+    force = 0.2 * r.parameters["ShiftController.pedal_torque"] * 3.9 / 0.32
+    turning = (0.088 * (45 / 14) ** 2 + 0.25) * (3.9 / 0.32) ** 2
+    expected = -(force - 0.01 * 1550 * 9.81) / (1550 + turning)
+    assert r["acceleration"][80:120].mean() == approx(expected, rel=0.03)
+    assert r["gear"][-1] == -1
+    assert r["SR.heat"][-1] < 100
+
+
+@pytest.mark.soak(but_the_first=1)
+@pytest.mark.parametrize("model", ["parallel-hybrid", "power-split"])
+@pytest.mark.parametrize("speed", [0, 1, 2.2])
+def test_standing_or_crawling_the_engine_feeds_the_accessories(model, speed):
+    """They take 3.6 MJ, which is more than the battery holds."""
+    cycle = {"time": [0, 1200, 1210, 1215], "speed": [speed, speed, 10, 10]}
+    r = drive(cycle, ACCESSORIES, model=model)
+    assert r["battery.charge"].min() > 0.4
+    assert 2 <= np.count_nonzero(np.diff(r["ignition"]) > 0) <= 12
+    assert (r.on_target, r.problems) == (1, [])
+
+
+def test_with_a_low_battery_the_parallel_hybrid_launches_on_its_engine():
+    r = drive(TOWN, LOW_BATTERY, model="parallel-hybrid")
+    launch = (r["time"] > 1.5) & (r["time"] < 2.5)
+    assert r["K0.locked"][launch].all()
+    assert r["K1.slip"][launch].min() > 0
+    assert r["engine.speed"][r["time"] > 1].min() > 750 * RPM
+    assert (r.on_target, r.problems) == (1, [])
+
+
+@pytest.mark.parametrize("charge", [0.6, 0.97])
+@pytest.mark.parametrize("cycle", [None, HARD_STOPS], ids=["built in", "hard stops"])
+def test_a_power_splits_engine_never_turns_backwards(cycle, charge):
+    r = drive(cycle, {"battery.start_charge": charge}, model="power-split")
+    assert np.degrees(np.maximum.accumulate(r["engine.angle"]) - r["engine.angle"]).max() < 10
+    assert r["engine.speed"].min() > -ROCKING
+
+
+@pytest.mark.soak(but_the_first=2)
+@pytest.mark.parametrize("seed", range(12 if EVERYTHING else 2))
+@pytest.mark.parametrize("model", ["parallel-hybrid", "power-split"])
+def test_real_signals_change_neither_the_gears_nor_the_engines_starts(model, seed):
+    rng = np.random.default_rng(seed)
+    vehicle = Vehicle(model, rng)
+    cycle, settings = trip(vehicle, rng), vehicle.settings | ACCESSORIES
+    settings |= LOW_BATTERY if seed % 2 else {}
+    ideal = drive(cycle, settings, model=model)
+    real = drive(cycle, settings | real_signals(ideal, rng), model=model)
+    assert gears_taken(real) == gears_taken(ideal)
+    assert failed_shifts(real, model) == stall_times(real) == []
+    starts = [np.count_nonzero(np.diff(r["ignition"]) > 0) for r in (real, ideal)]
+    assert starts[0] == starts[1]
+    assert engine_speeds(real)[1] < 1.05
+    assert real["engine.speed"].min() > -ROCKING
 
 
 def test_a_power_splits_generator_stays_within_its_speed():

@@ -15,7 +15,7 @@ from .questions import (
     speed_after,
     target,
 )
-from .schedule import HYSTERESIS, at_the_pedal, line_at
+from .schedule import HYSTERESIS, USABLE_SPEED, at_the_pedal, line_at
 from .table import NONE, ShiftTable, index_of, rank, same_direction
 from .variables import IN_GEAR, LAUNCH, NEUTRAL, Parameters, State
 from .work import Work
@@ -216,11 +216,13 @@ def higher_gear(
 def upshift_is_due(
     layout: ShiftTable, p: Parameters, work: Work, seen: Observation, g: int, may_shift: bool
 ) -> bool:
+    """An interrupted shift begins early if the engine would meet its governor while unloading."""
     line, speed = work.lines[g].up, driven_speed(work, seen, g)
-    if may_shift and speed > at_the_pedal(layout, seen, line):
+    latest = line_at(layout, line, 1.0)
+    if speed > latest or (may_shift and speed > at_the_pedal(layout, seen, line)):
         return True
     gained = speed_gained(layout, p, work, seen, g, layout.gears[g].higher)
-    return speed + gained > line_at(layout, line, 1.0)
+    return speed + gained > max(latest, USABLE_SPEED * p.rev_limit / abs(work.ratios[g]))
 
 
 def next_usable(layout: ShiftTable, work: Work, s: State, seen: Observation, g: int) -> int:
