@@ -60,6 +60,7 @@ def test_the_tuning_follows_a_swept_lag():
             {"disturbances.sensor.signal": ["w1", "w2"]},
             {"disturbances.sensor.delay": 0.02},
         ),
+        ("eight-speed", {"shifts.2-3.inertia_phase_time": [0.25, "600 ms"]}, {}),
         ("hydraulic-two-speed", {"oil_temperature": ["90 degC", "-10 degC"]}, {}),
         ("parallel-hybrid", {"battery.start_charge": [0.7, 0.2]}, {}),
         (None, {"lag_b": [0.01, 0.1], "Rb": [2, 1.6]}, {}),
@@ -104,7 +105,12 @@ def test_no_parameter_of_a_gearbox_keeps_the_value_of_the_variant_before(model):
 
 
 def test_variants_share_their_models_and_wires():
-    varied = {"C.lag": [0.01, 0.02], "actual.E.lag": [0.01, 0.03], "EngineVehicle.mass": [1e3, 2e3]}
+    varied = {
+        "C.lag": [0.01, 0.02],
+        "EngineVehicle.mass": [1e3, 2e3],
+        "actual.E.lag": [0.01, 0.03],
+        "shifts.2-3.inertia_phase_time": [0.3, 0.5],
+    }
     fleet = Fleet(Settings(varied), "eight-speed", None)
     first, second = fleet.rig(0), fleet.rig(1)
     assert second.powertrain.wires is first.powertrain.wires

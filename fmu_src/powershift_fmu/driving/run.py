@@ -10,6 +10,7 @@ from ..design.driveline.reading import ModelSource
 from ..design.gearbox.transmission import Transmission
 from ..design.settings.car_keys import CONTROLLER, SCHEDULE
 from ..design.settings.parameter_file import Parameters, Settings
+from ..design.settings.shift_settings import SHIFTS
 from ..export.native.self_check import check_against_python
 from ..export.native.toolchain import compilers
 from ..files import PathLike
@@ -115,10 +116,10 @@ def warn_of_idle_settings(
         effect = "can change only the gear in which the car starts"
         for setting in given:
             is_for_the_driver = (setting.table, setting.key) == (CONTROLLER, "gear_request")
-            if setting.table in (CONTROLLER, SCHEDULE) and not is_for_the_driver:
+            if setting.table in (CONTROLLER, SCHEDULE, SHIFTS) and not is_for_the_driver:
                 warn(f"with {controller_class.name}, {setting.name} {effect}")
         return
-    changed = [setting.name for setting in given if setting.table != CONTROLLER]
+    changed = [setting.name for setting in given if setting.table not in (CONTROLLER, SHIFTS)]
     if changed and {"run", CONTROLLER} <= settings.filed.keys():
         advice = f"to derive it from {changed[0]} too, delete the table [{CONTROLLER}]"
         warn(f"the controller keeps its tuning in {settings.path}: {advice}")
