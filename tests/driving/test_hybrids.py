@@ -11,6 +11,7 @@ from support import EVERYTHING, ROOT, bits
 TOWN = {"time": [0, 1, 12, 30, 40, 42], "speed": [0, 0, 15, 15, 0, 0]}
 PACK = {"capacity": "1.5 kWh", "start_charge": 0.6}
 HARD_STOPS = {"time": [0, 3, 6, 8, 10, 12, 13, 15], "speed": [20, 20, 0, 0, -5, -5, 0, 0]}
+STAMPING = {"time": [0, 9, 9, 20], "throttle": [1, 1, 0, 0], "brake": [0, 0, 1, 1]}
 ACCESSORIES = {"EngineVehicle.accessory_power": "3 kW"}
 ROCKING = 15 * RPM  # of a stopped engine, as the driveshaft winds up
 LOW_BATTERY = {"battery.start_charge": 0.3, "ShiftController.target_charge": 0.6}
@@ -95,7 +96,7 @@ def test_with_a_low_battery_the_parallel_hybrid_launches_on_its_engine():
 
 
 @pytest.mark.parametrize("charge", [0.6, 0.97])
-@pytest.mark.parametrize("cycle", [None, HARD_STOPS], ids=["built in", "hard stops"])
+@pytest.mark.parametrize("cycle", [None, HARD_STOPS, STAMPING], ids=["usual", "hard", "stamping"])
 def test_a_power_splits_engine_never_turns_backwards(cycle, charge):
     r = drive(cycle, {"battery.start_charge": charge}, model="power-split")
     assert np.degrees(np.maximum.accumulate(r["engine.angle"]) - r["engine.angle"]).max() < 10

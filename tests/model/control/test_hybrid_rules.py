@@ -98,8 +98,8 @@ def test_a_power_splits_motors_balance_the_engine_and_the_wheels(desk):
     """By the teeth: the sun takes 30/108 of the carrier's torque, and the ring the rest."""
     box = ready(desk, "power-split", RUNNING, shaft_stiffness=0)
     engine = box.s.engines[0]
-    engine.wanted_power, engine.wanted_speed = 0.0, 1.25 * box.p.idle_speed
-    inputs = {"w1": engine.wanted_speed, "w2": 30, "M1": 90, "throttle": 0.5}
+    engine.wanted_torque, engine.wanted_speed = 500.0, 1.25 * box.p.idle_speed
+    inputs = {"w1": engine.wanted_speed, "w2": 30, "M1": 90}
     hybrid.command(*observe(box, inputs))
     generator, motor = (order.request for order in box.s.motors)
     assert generator == approx(-90 * 30 / 108)

@@ -17,10 +17,10 @@ def begin(s: State) -> None:
 
 
 def advance(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
-    """The only writer of the engine's state, and of the power and the speed that it is to have."""
+    """The only writer of the engine's state, and of the wanted power, speed and torque."""
     for engine in s.engines:
-        power = sharing.driving(layout, p, work, seen) * seen.output_speed
-        power += sharing.charging(p, seen)
+        driving = sharing.driving(layout, p, work, seen)
+        power = driving * seen.output_speed + sharing.charging(p, seen)
         engine.wanted_power += (power - engine.wanted_power) * work.Ts / (work.Ts + POWER_TIME)
         engine.engine_timer += work.Ts
         state = next_state(layout, p, work, s, seen)
@@ -28,6 +28,7 @@ def advance(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Obser
             engine.engine_state, engine.engine_timer = state, 0.0
         if layout.hybrid.is_split:
             engine.wanted_speed += work.Ts * split.planned_acceleration(layout, p, engine, seen)
+            engine.wanted_torque = split.eased_torque(p, work, s, seen, driving)
 
 
 def next_state(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> int:

@@ -99,3 +99,7 @@ class EngineOrder:
     wanted_speed: Annotated[
         float, Q("rad/s", "Target speed of a power split's engine", internal=True, since=3)
     ] = 0.0
+    wanted_torque: Annotated[
+        float,
+        Q("N.m", "Rate-limited pedal demand on a power split's output", internal=True, since=4),
+    ] = 0.0

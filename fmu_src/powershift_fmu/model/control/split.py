@@ -21,6 +21,7 @@ USABLE_SHARE = 0.9  # of the motors' limits
 MOST_ACCELERATION = 150.0  # rad/s2 of the engine
 APPROACH_GAIN = 4.0  # 1/s; the planned speed lands softly, so a stopping engine does not overshoot
 GENERATOR_GAIN = 8.0  # 1/s
+TIP_IN_TIME = 0.35  # s from nothing to pedal_torque
 FULL_CHARGE, CHARGE_FADE = 0.98, 0.02  # regeneration fades out over this much before that
 BRAKE_GRIP_TIME = 0.05  # s; a car that the brake would stop within this counts as standing
 
@@ -47,13 +48,21 @@ def planned_acceleration(
     return clamp(APPROACH_GAIN * (best - engine.wanted_speed), MOST_ACCELERATION)
 
 
+def eased_torque(p: Parameters, work: Work, s: State, seen: Observation, driving: float) -> float:
+    """A step of the torque would wind the driveshaft up, and its rebound turn the engine back."""
+    if not s.started:
+        return 0.0 if seen.is_standing else driving
+    before = s.engines[0].wanted_torque
+    return before + clamp(driving - before, p.sharing[0].pedal_torque * work.Ts / TIP_IN_TIME)
+
+
 def command(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
     engine = s.engines[0]
     engine.follows_request, engine.ignition = 1.0, 1.0 if engine.engine_state == RUNNING else 0.0
     torque = max(engine.wanted_power, 0.0) / max(seen.engine_speed, p.idle_speed)
     engine.torque_request = min(torque, reaction(layout, seen))
 
-    driving, braking = sharing.driving(layout, p, work, seen), braking_torque(p, seen)
+    driving, braking = engine.wanted_torque, braking_torque(p, seen)
     acceleration = planned_acceleration(layout, p, engine, seen)
     acceleration += GENERATOR_GAIN * (engine.wanted_speed - seen.engine_speed)
     # As the car changes its speed, the generator's inertia drags the engine along. Only a drag
