@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from collections import Counter
@@ -17,6 +18,17 @@ settings.load_profile("seeded")
 
 if not EVERYTHING:  # optimizing would take most of the short run's time
     toolchain.FLAGS += ("-O0",)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """All that it makes lives to the end, and searching that for garbage takes seconds."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def pytest_collection_modifyitems(items):

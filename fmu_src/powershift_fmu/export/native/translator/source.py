@@ -21,6 +21,7 @@ from ....parsing import parsed
 from ....warning import warn
 
 WIDTH = 100
+KEPT_TEXTS = 1024
 
 KEYWORDS = re.compile(
     "auto|bool|case|char|const|default|do|double|enum|extern|false|float|goto|inline|int|long|"
@@ -51,9 +52,7 @@ class Source:
         try:
             read = _lines_that_run if code else inspect.getsourcelines
             self.lines, self.first_line = read(definition)
-            indent = self.lines[0].removesuffix(self.lines[0].lstrip())
-            text = "".join(line.removeprefix(indent) for line in self.lines)
-            self.tree: Any = parsed(text).body[0]
+            self.tree, self.names, comments = _syntax(tuple(self.lines))
         except (OSError, TypeError, SyntaxError, UnicodeError):
             problem = f"native code needs the source of {definition.__qualname__}"
             raise TranslationError(f"{problem}: define it with `def`, in a file") from None
@@ -62,13 +61,7 @@ class Source:
             getattr(definition, "__globals__", {}),
         )
         self.locals = {*code.co_varnames, *code.co_cellvars, *code.co_freevars} if code else set()
-        self.names = [node for node in ast.walk(self.tree) if isinstance(node, ast.Name)]
-        tokens = tokenize.generate_tokens(io.StringIO(text).readline) if "#" in text else ()
-        self.comments = {
-            token.start[0]: token.string.lstrip("# ")
-            for token in tokens
-            if token.type == tokenize.COMMENT and not re.match(r"# (fmt|noqa|type):", token.string)
-        }
+        self.comments = dict(comments)
 
     def line(self, node: ast.AST) -> int:
         return self.first_line + getattr(node, "lineno", 1) - 1
@@ -122,10 +115,33 @@ def _lines_that_run(function: Any) -> tuple[list[str], int]:
             f"{file} has changed since it was imported, and Python still runs the old "
             f"{function.__qualname__}: {RELOAD}"
         )
-    return inspect.getblock(lines[found.co_firstlineno - 1 :]), found.co_firstlineno
+    return _block(tuple(lines[found.co_firstlineno - 1 :])), found.co_firstlineno
 
 
-@lru_cache(maxsize=64)
+# Every gearbox and controller is made of the same functions, so what follows from a text is kept.
+
+
+@lru_cache(maxsize=KEPT_TEXTS)
+def _block(lines: tuple[str, ...]) -> list[str]:
+    return inspect.getblock(list(lines))
+
+
+@lru_cache(maxsize=KEPT_TEXTS)
+def _syntax(lines: tuple[str, ...]) -> tuple[Any, list[ast.Name], dict[int, str]]:
+    """Return a definition's tree, the names in it, and its comments by line."""
+    indent = lines[0].removesuffix(lines[0].lstrip())
+    text = "".join(line.removeprefix(indent) for line in lines)
+    tree = parsed(text).body[0]
+    tokens = tokenize.generate_tokens(io.StringIO(text).readline) if "#" in text else ()
+    comments = {
+        token.start[0]: token.string.lstrip("# ")
+        for token in tokens
+        if token.type == tokenize.COMMENT and not re.match(r"# (fmt|noqa|type):", token.string)
+    }
+    return tree, [node for node in ast.walk(tree) if isinstance(node, ast.Name)], comments
+
+
+@lru_cache(maxsize=KEPT_TEXTS)
 def _compiled(text: str, flags: int) -> list[CodeType]:
     """Return all the code in a file, or none if an edit has broken it."""
     flags |= ast.PyCF_ALLOW_TOP_LEVEL_AWAIT  # as a notebook does
