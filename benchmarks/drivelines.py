@@ -1,25 +1,27 @@
-"""Drivelines: the eight-speed beside an earlier release, and growth with size."""
+"""Drivelines: the eight-speed beside the last release, and growth with size."""
 
 import mujoco_peer
 from c_hosts import best_in_turns, native_host
 from cases import Case
 from measuring import best_seconds, fmpy_loop, show
 from powershift_fmu.export.fmi.python_fmu import python_fmu
-from releases import released_fmu
+from releases import LATEST, released_fmu
 from shift_runs import EIGHT_SPEED, through_the_gears
 
 
 def bench_eight_speed(folder, fmus):
     bare, template = (Case(x, through_the_gears(x), folder) for x in (EIGHT_SPEED, "eight-speed"))
-    natives = {}
+    hosts = {}
     for name, case in {"Bare": bare, "The template": template}.items():
-        before = native_host(released_fmu(case.model, folder), case.outputs, case.held, folder)
-        natives |= {name: case.native, f"{name}, 1.1.0": before}
-    peer = mujoco_peer.host(bare, folder)
-    *results, mj_step = best_in_turns(*natives.values(), peer, rounds=12)
+        released = released_fmu(case.model, folder, LATEST)
+        hosts[name] = case.native
+        hosts[f"{name}, 1.2.0"] = native_host(released, case.outputs, case.held, folder)
+    hosts["MuJoCo, bare"] = mujoco_peer.host(bare, folder)
+    results = dict(zip(hosts, best_in_turns(*hosts.values(), rounds=40, runs=3), strict=True))
+    mj_step = results["MuJoCo, bare"].mean
     rows = [
-        [name, f"{laps.mean:.0f}", f"{laps.slowest:.0f}", f"{mj_step.mean / laps.mean:.1f}"]
-        for name, laps in zip(natives, results, strict=True)
+        [name, f"{laps.mean:.0f}", f"{laps.slowest:.0f}", f"{mj_step / laps.mean:.1f}"]
+        for name, laps in results.items()
     ]
     show("The eight-speed", ["Model", "Mean, ns", "Slowest step, ns", "Times `mj_step`"], rows)
 

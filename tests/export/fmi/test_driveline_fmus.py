@@ -168,10 +168,14 @@ def test_rollback_is_exact_and_a_stored_state_loads(files, kind):
         for twin in (fmu, other):
             twin.load(saved)
             assert bits([twin.step(0.01, **u) for u in INPUTS[20:]]) == bits(rest)
+        fmu.load(saved)
+        heat = fmu["gear.heat"]
         fmu.load(stored)  # saved at the same point by 1.1.0, whose springs had more damping
-        assert np.array([fmu.step(0.01, **u) for u in INPUTS[20:]]) == pytest.approx(
-            np.array(rest), rel=3e-4
-        )
+        unbooked = heat - fmu["gear.heat"]  # and whose gears' losses were only right within 1 %
+        later = np.array([fmu.step(0.01, **u) for u in INPUTS[20:]])
+        later[:, fmu.outputs.index("gear.heat")] += unbooked
+        assert abs(unbooked) < 1e-3 * heat
+        assert later == pytest.approx(np.array(rest), rel=3e-4)
 
 
 @every_kind

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..kit import clutch as kit
 from ..kit.curves import curve_at
-from . import mode
+from . import heat, mode
 from .layout import NONE, Layout, Lining
 from .work import Friction, Work, join
 
@@ -142,22 +142,21 @@ def record(
     layout: Layout, work: Work, p: tuple[Clutch, ...], s: list[ClutchState], oil_temperature: float
 ) -> None:
     for k, state in enumerate(s):
-        row, link = work.rows[k], layout.rigid[k]
-        slip, torque = 0.0, row.torque
-        if not row.stuck:
-            slip = work.end[link.a] - link.ratio * work.end[link.b]
-            torque += p[k].drag * slip
+        row = work.rows[k]
         if row.stuck and row.high > 0.0:
             if not state.locked:
                 state.locked, work.shifted = True, True
         elif state.locked:
             state.locked, work.shifted = False, True
-        state.torque += work.share * torque
+    for k, state in enumerate(s):
+        torque, slip = heat.torque(layout, work, k), heat.end_slip(layout, work, k)
         net = p[k].cooling * (oil_temperature - state.temperature)
-        power = work.heat_share * torque * 0.5 * (state.slip + slip)
-        if power > 0.0:
-            state.loss_power += work.share * power
-            state.heat += work.Ts * power
-            net += power
-        state.temperature += net * work.frictions[k].warming
+        if torque != 0.0:
+            power = work.heat_share * heat.power(layout, work, k)
+            state.torque += work.share * torque
+            if power > 0.0:
+                state.loss_power += work.share * power
+                state.heat += work.Ts * power
+                net += power
         state.slip = slip
+        state.temperature += net * work.frictions[k].warming

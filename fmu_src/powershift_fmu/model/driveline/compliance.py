@@ -1,14 +1,13 @@
 """Springs, converters and drag: torques that follow their slip, and have no limits.
 
-They are added one by one, each to a driveline that has the earlier ones. This is an LDL
+They are added one by one, each to a driveline that has the earlier ones. This is an LU
 factorization, which stays accurate however stiff they are. Its factors are kept while they hold.
 """
 
-from .layout import Layout
-from .mode import FREE, apply
+from ..kit.hints import rare
+from .layout import Layout, Link
+from .mode import FREE, apply, levers_across
 from .work import Compliant, Speeds, Work
-
-IDLE = -1.0  # in place of the conductance of one that does not act
 
 
 def across(element: Compliant, speeds: Speeds) -> float:
@@ -24,78 +23,88 @@ def add(layout: Layout, work: Work) -> None:
     """Find their torques, and put them into the speeds' change and the loads."""
     for k in range(2 * len(layout.springs)):
         work.compliant[k].acts = work.rows[layout.rows.flanks + k].held
-    for k in range(layout.compliant.drags, work.joined):
-        drag = work.compliant[k]
-        drag.acts = drag.conductance > 0.0 and not work.rows[k - layout.compliant.drags].stuck
-    update_factors(layout, work)
-
-    change, later = work.change, work.later
-    for k in range(work.joined):
-        element = work.compliant[k]
-        element.torque = 0.0
-        if element.acts:
-            response, torque = element.response, free_torque(element, work) * element.firmness
-            element.torque = torque
-            for i in range(len(layout.shafts)):
-                change[i] -= torque * response[i]
-
-    # Each gives way a little to those that came after it.
-    for i in range(len(layout.shafts)):
-        later[i] = 0.0
-    is_last = True
-    for k in reversed(range(work.joined)):
-        element = work.compliant[k]
-        if element.acts:
-            if not is_last:
-                element.torque -= element.give * power(layout, element.response, later)
-            is_last = False
-            later[element.a] += element.torque
-            later[element.b] -= element.ratio * element.torque
-            if work.is_loaded:  # only held rows' loads still matter
-                apply(work, work.levers[element.a], -element.torque)
-                apply(work, work.levers[element.b], element.ratio * element.torque)
+    known = work.has_factors
+    for k in range(layout.compliant.drags):
+        known = update_factors(layout, work, k, known)
+        act(layout, work, k)
+    if work.joined > layout.compliant.drags:
+        add_drags(layout, work, known)
+    for k in reversed(range(layout.compliant.drags)):
+        pass_back(work, k)
     for k in range(2 * len(layout.springs)):
         work.rows[layout.rows.flanks + k].demand = work.compliant[k].torque
-
-
-def power(layout: Layout, speeds: Speeds, torques: Speeds) -> float:
-    total = 0.0
-    for i in range(len(layout.shafts)):
-        total += speeds[i] * torques[i]
-    return total
-
-
-def update_factors(layout: Layout, work: Work) -> None:
-    """An element's factors follow from the mode, its law and the laws of those before it."""
-    known = work.has_factors
-    for k in range(work.joined):
-        element = work.compliant[k]
-        conductance = element.conductance if element.acts else IDLE
-        if conductance != element.known_conductance or element.ratio != element.known_ratio:
-            element.known_conductance, element.known_ratio = conductance, element.ratio
-            known = False
-        if element.acts and not known:
-            factor(layout, work, k)
     work.has_factors = True
 
 
-def factor(layout: Layout, work: Work, k: int) -> None:
+@rare
+def add_drags(layout: Layout, work: Work, known: bool) -> None:
+    for k in range(layout.compliant.drags, work.joined):
+        drag = work.compliant[k]
+        drag.acts = drag.conductance > 0.0 and not work.rows[k - layout.compliant.drags].stuck
+        known = update_factors(layout, work, k, known)
+        act(layout, work, k)
+    for k in reversed(range(layout.compliant.drags, work.joined)):
+        pass_back(work, k)
+
+
+def act(layout: Layout, work: Work, k: int) -> None:
+    """Find an element's torque as if it were the last, and let the shafts respond."""
+    element, change = work.compliant[k], work.change
+    element.torque = 0.0
+    if element.acts:
+        response, torque = element.response, free_torque(element, work) * element.firmness
+        element.torque = torque
+        for i in range(len(layout.shafts)):
+            change[i] -= torque * response[i]
+
+
+def pass_back(work: Work, k: int) -> None:
+    """An element's torque is final, so those before it give way, and the held rows bear it."""
     element = work.compliant[k]
-    response = element.response
+    if element.acts:
+        torque, yields = element.torque, element.yields
+        for before in range(k):
+            work.compliant[before].torque -= torque * yields[before]
+        if work.is_loaded:
+            apply(work, element.levers, -torque)
+
+
+def update_factors(layout: Layout, work: Work, k: int, known: bool) -> bool:
+    """An element's factors follow from the mode, its law and the laws of those before it.
+
+    If those are `known`, its response is too. Return whether that holds for the next one.
+    """
+    element = work.compliant[k]
+    if element.acts != element.acted or element.ratio != element.known_ratio:
+        element.acted, element.known_ratio, known = element.acts, element.ratio, False
+    if not element.acts:
+        return known
+    if not known:
+        find_response(layout, work, k)
+    elif element.conductance == element.known_conductance:
+        return True
+    element.known_conductance = element.conductance
+    element.firmness = 1.0 / (1.0 + element.conductance * element.mobility)
+    return False
+
+
+@rare
+def find_response(layout: Layout, work: Work, k: int) -> None:
+    element = work.compliant[k]
+    response, levers = element.response, element.levers
+    levers_across(work, Link(element.a, element.b, element.ratio), levers)
     for i in range(len(layout.shafts)):
         response[i] = 0.0
-    for motion in work.motions:
-        shape = motion.shape
-        amount = motion.mobility * across(element, shape) if motion.row == FREE else 0.0
+    for j, motion in enumerate(work.motions):
+        shape, amount = motion.shape, motion.mobility * levers[j] if motion.row == FREE else 0.0
         if amount != 0.0:
             for i in range(len(layout.shafts)):
                 response[i] += amount * shape[i]
     for before in range(k):
         other = work.compliant[before]
-        if other.acts:
-            share = other.give * across(element, other.response)
-            if share != 0.0:
-                for i in range(len(layout.shafts)):
-                    response[i] -= share * other.response[i]
-    element.firmness = 1.0 / (1.0 + element.conductance * max(across(element, response), 0.0))
-    element.give = element.conductance * element.firmness
+        share = other.conductance * other.firmness * across(other, response) if other.acts else 0.0
+        element.yields[before] = share
+        if share != 0.0:
+            for i in range(len(layout.shafts)):
+                response[i] -= share * other.response[i]
+    element.mobility = max(across(element, response), 0.0)

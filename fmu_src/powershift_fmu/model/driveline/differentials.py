@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
 from ..kit.declaration import Quantity as Q
-from . import loads
+from . import heat, loads
 from .layout import Layout
 from .work import Work
 
@@ -63,4 +63,4 @@ def update_loads(
 
 def record(layout: Layout, work: Work, s: list[LimitedSlipState]) -> None:
     for k, state in enumerate(s):
-        state.heat += loads.heat(layout, work, layout.rows.differentials + k)
+        state.heat += heat.booked(layout, work, layout.rows.differentials + k)

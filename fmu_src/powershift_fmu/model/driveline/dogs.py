@@ -121,11 +121,11 @@ def catch(layout: Layout, work: Work) -> bool:
 
 def record(layout: Layout, work: Work, p: tuple[Dog, ...], s: list[DogState]) -> None:
     for k, state in enumerate(s):
-        row, link = work.rows[layout.rows.dogs + k], layout.rigid[layout.rows.dogs + k]
-        slip = 0.0 if row.stuck else work.end[link.a] - link.ratio * work.end[link.b]
+        r = layout.rows.dogs + k
+        row = work.rows[r]
         state.torque += work.share * row.torque
-        state.heat += heat.booked(work, row.torque * 0.5 * (state.slip + slip))
-        state.slip = slip
+        state.heat += heat.booked(layout, work, r)
+        state.slip = heat.end_slip(layout, work, r)
 
         locked = work.sleeves[k].meshed
         if locked and not work.sleeves[k].pushed and abs(row.torque) <= p[k].release_torque:

@@ -17,7 +17,7 @@ def find_share(layout: Layout, work: Work) -> None:
     first_drive = layout.rows.dynamometers
     for r in range(layout.rows.starts):
         is_a_drive = first_drive <= r and r < first_drive + len(layout.dynamometers)
-        if not is_a_drive and (not work.rows[r].stuck or work.rows[r].slip != 0.0):
+        if not is_a_drive:
             of_the_row = power(layout, work, r)
             taken += max(of_the_row, 0.0)
             given -= min(of_the_row, 0.0)
@@ -28,20 +28,32 @@ def find_share(layout: Layout, work: Work) -> None:
         work.heat_share = lost / taken if lost > 0.0 else 0.0
 
 
+def end_slip(layout: Layout, work: Work, r: int) -> float:
+    row, link = work.rows[r], layout.rigid[r]
+    if row.stuck:
+        return 0.0
+    return work.end[link.a] - mode.ratio_of(layout, row, link) * work.end[link.b]
+
+
+def torque(layout: Layout, work: Work, r: int) -> float:
+    row = work.rows[r]
+    if r < len(layout.linings) and not row.stuck:
+        return row.torque + work.compliant[layout.compliant.drags + r].torque
+    return row.torque
+
+
 def power(layout: Layout, work: Work, r: int) -> float:
     """Return what a row takes from the shafts, as the mean over the step."""
-    row, link = work.rows[r], mode.link_of(layout, work, r)
-    end_slip = 0.0 if row.stuck else mode.slip_in(work.end, link)
-    torque = row.torque
-    if r < len(layout.linings):
-        torque += work.compliant[layout.compliant.drags + r].conductance * end_slip
-    taken = torque * 0.5 * (row.slip + end_slip)
-    for k, extra in enumerate(work.extras):
-        if r == layout.rows.variators + k:
-            taken -= extra.torque * 0.5 * (work.speed[link.b] + work.end[link.b])
+    row = work.rows[r]
+    if row.stuck and row.slip == 0.0:
+        return 0.0
+    taken = torque(layout, work, r) * 0.5 * (row.slip + end_slip(layout, work, r))
+    if layout.rows.variators <= r and r < layout.rows.dynamometers:
+        extra, b = work.extras[r - layout.rows.variators], layout.rigid[r].b
+        taken -= extra.torque * 0.5 * (work.speed[b] + work.end[b])
     return taken
 
 
-def booked(work: Work, power: float) -> float:
-    """Return the heat of an element that takes this power over the substep."""
-    return work.Ts * max(0.0, work.heat_share * power)
+def booked(layout: Layout, work: Work, r: int) -> float:
+    """Return a row's heat in this substep."""
+    return work.Ts * max(0.0, work.heat_share * power(layout, work, r))

@@ -8,7 +8,6 @@ from typing import Annotated
 
 from ..kit.declaration import Quantity as Q
 from . import mode
-from .heat import booked
 from .layout import Layout
 from .work import Round, Work
 
@@ -40,10 +39,14 @@ def leave_to_the_teeth(layout: Layout, work: Work) -> None:
         element = work.compliant[k]
         net[element.a] -= element.torque
         net[element.b] += element.ratio * element.torque
+    pass_to_the_teeth(layout, work)
+
+
+def pass_to_the_teeth(layout: Layout, work: Work) -> None:
     for each in work.rounds:
         each.teeth = 0.0
     for reaction in layout.reactions:
-        work.rounds[reaction.gear].teeth += reaction.factor * net[reaction.shaft]
+        work.rounds[reaction.gear].teeth += reaction.factor * work.net[reaction.shaft]
 
 
 def teeth_torque(layout: Layout, work: Work, r: int) -> float:
@@ -82,8 +85,3 @@ def by_secant(last: Round, attempt: int, assumed: float, found: float, steepest:
         value = assumed + (found - assumed) / (1.0 - slope)
     last.assumed, last.found = assumed, found
     return value
-
-
-def heat(layout: Layout, work: Work, r: int) -> float:
-    slip = work.rows[r].slip + mode.slip_in(work.end, layout.rigid[r])
-    return booked(work, work.rows[r].torque * 0.5 * slip)

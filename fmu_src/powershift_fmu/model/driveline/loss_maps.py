@@ -8,7 +8,7 @@ from typing import Annotated
 
 from ..kit.curves import map_at
 from ..kit.declaration import Quantity as Q
-from . import loads
+from . import heat, loads
 from .layout import Layout
 from .work import Work
 
@@ -39,4 +39,4 @@ def update_loads(layout: Layout, work: Work, s: list[LossMapState]) -> None:
 
 def record(layout: Layout, work: Work, s: list[LossMapState]) -> None:
     for k, state in enumerate(s):
-        state.heat += loads.heat(layout, work, layout.rows.loss_maps + k)
+        state.heat += heat.booked(layout, work, layout.rows.loss_maps + k)

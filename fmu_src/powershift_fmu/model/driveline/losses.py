@@ -1,11 +1,12 @@
 """A gear's loss is friction of 1 - efficiency times the torque of the side that drives."""
 
 from dataclasses import dataclass
+from math import copysign
 from typing import Annotated, NamedTuple
 
 from ..kit.clutch import Heat
 from ..kit.declaration import Quantity as Q
-from . import loads
+from . import heat, loads
 from .layout import Layout
 from .work import Work
 
@@ -26,24 +27,24 @@ class LossyGear(NamedTuple):
 class LossState:
     heat: Heat = 0.0
     load: Annotated[
-        float, Q("N.m", "Larger of the torques on the gear's two sides", min=0, internal=True)
+        float, Q("N.m", "Torque of the gear's driving side, with its sign", internal=True)
     ] = 0.0
 
 
 def set_limits(layout: Layout, work: Work, p: tuple[LossyGear, ...], s: list[LossState]) -> None:
     for k, state in enumerate(s):
-        limit = (1.0 - p[k].efficiency) * state.load
+        limit = (1.0 - p[k].efficiency) * abs(state.load)
         loads.set_friction(layout, work, layout.rows.losses + k, 0.0 - limit, limit)
 
 
 def update_loads(layout: Layout, work: Work, p: tuple[LossyGear, ...], s: list[LossState]) -> None:
     for k, state in enumerate(s):
         r = layout.rows.losses + k
-        found = abs(loads.larger_side(loads.teeth_torque(layout, work, r), work.rows[r].torque))
-        load = loads.revised(layout, work, r, state.load, found, p[k].efficiency)
-        state.load = max(load, 0.0)
+        found = loads.larger_side(loads.teeth_torque(layout, work, r), work.rows[r].torque)
+        size = loads.revised(layout, work, r, abs(state.load), abs(found), p[k].efficiency)
+        state.load = copysign(max(size, 0.0), found)
 
 
 def record(layout: Layout, work: Work, s: list[LossState]) -> None:
     for k, state in enumerate(s):
-        state.heat += loads.heat(layout, work, layout.rows.losses + k)
+        state.heat += heat.booked(layout, work, layout.rows.losses + k)

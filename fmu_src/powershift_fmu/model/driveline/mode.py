@@ -50,7 +50,7 @@ def update(layout: Layout, work: Work) -> None:
     known = work.has_mode
     for r in range(len(layout.rigid)):
         row = work.rows[r]
-        if row.held != row.held_in_mode:
+        if row.held != row.carries and not row.is_redundant:
             known = False
     if not known:
         find(layout, work)
@@ -65,16 +65,15 @@ def find(layout: Layout, work: Work) -> None:
             motion.speeds[i] = layout.motions[j][i]
     for r in range(len(layout.rigid)):
         row = work.rows[r]
-        row.held_in_mode = row.held
-        row.carries = False
-        if row.held:
-            taken = slipping_most(work, link_of(layout, work, r))
-            if taken != FREE:
-                row.carries, row.motion, work.is_loaded = True, taken, True
-                take(layout, work, work.motions[taken], r)
+        taken = slipping_most(work, link_of(layout, work, r))
+        row.is_redundant, row.carries = taken == FREE, row.held and taken != FREE
+        if row.carries:
+            row.motion, work.is_loaded = taken, True
+            take(layout, work, work.motions[taken], r)
     for r in range(len(layout.rigid)):
         row = work.rows[r]
-        row.tied = row.carries or slipping_most(work, link_of(layout, work, r)) == FREE
+        is_decided = row.carries or row.is_redundant
+        row.tied = is_decided or slipping_most(work, link_of(layout, work, r)) == FREE
         row.stuck = row.tied
     for j, motion in enumerate(work.motions):
         if motion.row == FREE or len(layout.dynamometers):
@@ -85,9 +84,10 @@ def find(layout: Layout, work: Work) -> None:
         if motion.row != FREE:
             separate(layout, work, j)
     find_levers(layout, work)
-    work.has_mode, work.has_weights, work.has_factors = True, False, False
+    work.has_mode, work.has_weights = True, False
 
 
+@rare
 def find_levers(layout: Layout, work: Work) -> None:
     """The mode's matrix: the load along each shape, for a unit of torque on a shaft or a row."""
     for j, motion in enumerate(work.motions):
@@ -97,14 +97,22 @@ def find_levers(layout: Layout, work: Work) -> None:
         for r, link in enumerate(layout.rigid):
             row = work.rows[r]
             row.levers[j] = shape[link.a] - row.ratio * shape[link.b]
+    work.has_losses, work.has_factors = False, False
+
+
+def levers_across(work: Work, link: Link, levers: list[float]) -> None:
+    """Set the levers of a torque between two shafts, from those of the shafts."""
+    of_a, of_b = work.levers[link.a], work.levers[link.b]
+    for j in range(len(work.loads)):
+        levers[j] = of_a[j] - link.ratio * of_b[j]
 
 
 def slipping_most(work: Work, link: Link) -> int:
     """Return the free motion in which the link slips most, or FREE if it slips in none."""
     found, most = FREE, 0.0
     for j, motion in enumerate(work.motions):
-        slip = abs(slip_in(motion.speeds, link))
-        if motion.row == FREE and slip > most:
+        slip = abs(slip_in(motion.speeds, link)) if motion.row == FREE else 0.0
+        if slip > most:
             found, most = j, slip
     return found
 
@@ -169,7 +177,7 @@ def momentum(layout: Layout, work: Work, speeds: Speeds, other: Speeds) -> float
 
 def apply(work: Work, levers: list[float], torque: float) -> None:
     loads = work.loads
-    for j in range(len(work.motions)):
+    for j in range(len(work.loads)):
         loads[j] += torque * levers[j]
 
 

@@ -9,7 +9,7 @@ from ..kit.hints import rare
 from . import compliance, dynamometers, mode
 from .layout import NONE, Layout
 from .mode import FREE
-from .work import Speeds, Work, hold
+from .work import Row, Speeds, Work, hold
 
 PASSES_PER_ROW = 8  # the cap; random systems have needed less than half of it
 
@@ -17,16 +17,29 @@ PASSES_PER_ROW = 8  # the cap; random systems have needed less than half of it
 TORQUE_ROUND_OFF = 1e-12
 
 
-def guess(layout: Layout, work: Work) -> None:
-    """Hold the rigid rows that have no slip, and let the others slide on."""
+def guess(work: Work, count: int) -> None:
+    """Of the first rows, hold those that have no slip, and let the others slide on."""
+    for r in range(count):
+        row = work.rows[r]
+        follow(row, row.slip)
+
+
+@rare
+def guess_as_solved(layout: Layout, work: Work) -> None:
+    """Go by the slips that the last solve left, so that its changes of mode are not made again."""
     for r in range(layout.rows.starts):
         row = work.rows[r]
-        if row.slip < 0.0:
-            row.held, row.torque = False, row.low
-        elif row.slip > 0.0 and row.high < inf:
-            row.held, row.torque = False, row.high
-        else:
-            row.held, row.torque = row.high > row.low, 0.0
+        follow(row, 0.0 if row.stuck else solved_slip(layout, work, r))
+
+
+def follow(row: Row, slip: float) -> None:
+    """Let a row oppose this slip with all that it has, or hold it if there is none."""
+    if slip < 0.0 and row.low > -inf:
+        row.held, row.torque = False, row.low
+    elif slip > 0.0 and row.high < inf:
+        row.held, row.torque = False, row.high
+    else:
+        row.held, row.torque = row.high > row.low, 0.0
 
 
 def guess_stands(layout: Layout, work: Work) -> bool:
@@ -34,8 +47,13 @@ def guess_stands(layout: Layout, work: Work) -> bool:
     if len(layout.dynamometers):  # their rows may disagree, which only the search sees
         return False
     mode.update(layout, work)
-    balance(layout, work, False)
-    for r in range(layout.rows.starts):
+    balance(layout, work, layout.rows.starts, False)
+    return rows_stand(layout, work, layout.rows.starts)
+
+
+def rows_stand(layout: Layout, work: Work, count: int) -> bool:
+    """Check the first rows and the springs' flanks, and give the held ones their torques."""
+    for r in range(count):
         row = work.rows[r]
         if row.carries:
             row.torque = work.loads[row.motion]
@@ -51,6 +69,17 @@ def guess_stands(layout: Layout, work: Work) -> bool:
     for k in range(2 * len(layout.springs)):
         work.rows[layout.rows.flanks + k].torque = work.rows[layout.rows.flanks + k].demand
     return True
+
+
+@rare
+def correct_the_guess(layout: Layout, work: Work) -> None:
+    for r in range(layout.rows.starts):
+        row = work.rows[r]
+        if row.held:  # the check has left a demand in place of its torque
+            hold(row)
+    search(layout, work)
+    relieve_redundant_rows(layout, work)
+    work.searched = True
 
 
 @rare
@@ -85,7 +114,6 @@ def search(layout: Layout, work: Work) -> None:
         row.torque = min(max(row.demand, row.low), row.high)
 
 
-@rare
 def relieve_redundant_rows(layout: Layout, work: Work) -> None:
     """Rows that stop together may stay at limits far beyond the need, while another one drives.
 
@@ -108,13 +136,14 @@ def relieve_redundant_rows(layout: Layout, work: Work) -> None:
         search(layout, work)
 
 
-def balance(layout: Layout, work: Work, closes: bool) -> None:
+def balance(layout: Layout, work: Work, count: int, closes: bool) -> None:
     """Find the load along each shape and the speeds' change, with the sliding rows as they are.
 
-    If it `closes`, the held rows lose their slips, each by a move along its shape.
+    That is for the first `count` rows; the losses after them are in the matrix. If it `closes`,
+    the held rows lose their slips, each by a move along its shape.
     """
     loads, change = work.loads, work.change
-    for j in range(len(work.motions)):
+    for j in range(len(work.loads)):
         loads[j] = 0.0
     if work.beyond_ports:
         for i in range(len(layout.shafts)):
@@ -122,7 +151,7 @@ def balance(layout: Layout, work: Work, closes: bool) -> None:
     else:
         for port in layout.ports:
             mode.apply(work, work.levers[port], work.external[port])
-    for r in range(layout.rows.starts):
+    for r in range(count):
         row = work.rows[r]
         if not row.carries and row.torque != 0.0:
             mode.apply(work, row.levers, -row.torque)
@@ -151,7 +180,7 @@ def move(layout: Layout, work: Work, shape: Speeds, amount: float) -> None:
 
 def find_demands(layout: Layout, work: Work) -> None:
     """By virtual work, a row carries the load along its shape, less what the inertias take."""
-    balance(layout, work, True)
+    balance(layout, work, layout.rows.starts, True)
     closes = False
     for r in range(len(layout.rigid)):
         row = work.rows[r]
@@ -216,10 +245,15 @@ def most_contradicted(layout: Layout, work: Work, released: int) -> int:
     return found
 
 
+def solved_slip(layout: Layout, work: Work, r: int) -> float:
+    """Return a row's slip at the step's end, as the last solve has it."""
+    row, link = work.rows[r], layout.rigid[r]
+    return row.slip + (work.change[link.a] - mode.ratio_of(layout, row, link) * work.change[link.b])
+
+
 def contradiction(layout: Layout, work: Work, r: int) -> float:
     """Return a sliding row's slip at the step's end, as positive if its torque would drive it."""
-    row, link = work.rows[r], layout.rigid[r]
-    slip = row.slip + (work.change[link.a] - mode.ratio_of(layout, row, link) * work.change[link.b])
+    row, slip = work.rows[r], solved_slip(layout, work, r)
     return -slip if row.torque == row.high else slip
 
 

@@ -50,6 +50,8 @@ def step(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None
 def set_laws(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs, left: int) -> None:
     """Here and below, a test of a length spares Python the call. The C has neither."""
     shafts.set_torques(layout, work, p.shafts, s.shafts, u.ports)
+    if len(s.converters):  # early, so that the processor does the rest while it divides
+        converters.set_rows(layout, work)
     if len(s.flanges):
         flanges.add_torques(layout, work)
     if len(s.pistons):
@@ -63,8 +65,6 @@ def set_laws(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs, lef
         variators.set_limits(layout, work, p.variators, s.variators, u.variators)
     if len(s.dynamometers):
         dynamometers.set_limits(layout, work, p.dynamometers, u.dynamometers, left)
-    if len(s.converters):
-        converters.set_rows(layout, work)
 
 
 def record(layout: Layout, p: Parameters, work: Work, s: State) -> None:

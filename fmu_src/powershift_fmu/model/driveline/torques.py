@@ -1,10 +1,12 @@
 """A substep's torques. Some limits depend on the result, so each loop here may solve again."""
 
+from ..kit.hints import rare
 from . import (
     clutches,
     differentials,
     dogs,
     dynamometers,
+    linear_losses,
     loads,
     loss_maps,
     losses,
@@ -40,7 +42,7 @@ def find(layout: Layout, p: Parameters, work: Work, s: State) -> None:
 def with_springs(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     """Equal weights gain energy only where a slip ends, and backward Euler never does."""
     work.attempt = 0
-    guess(layout, p, work, s)
+    guess(layout, p, work, s, False)
     mode.update(layout, work)
     if not work.has_weights:
         swings.find_weights(layout, work, p.springs)
@@ -72,17 +74,32 @@ def with_peaks(layout: Layout, p: Parameters, work: Work, s: State) -> None:
 
 
 def with_loads(layout: Layout, p: Parameters, work: Work, s: State) -> None:
-    """Solve until each friction is that of the load which results."""
-    work.relieves = False
+    """Find the torques with which each friction is that of the load which results."""
+    if len(work.gears):
+        guess_the_first(layout, work, s, layout.rows.losses)
+        stands = linear_losses.guess_stands(layout, work, p.losses, s.losses)
+        if not stands:
+            with_losses_as_rows(layout, p, work, s)
+    else:
+        in_rounds(layout, p, work, s)
+
+
+@rare
+def with_losses_as_rows(layout: Layout, p: Parameters, work: Work, s: State) -> None:
+    linear_losses.leave_the_matrix(layout, work)
+    in_rounds(layout, p, work, s)
+
+
+def in_rounds(layout: Layout, p: Parameters, work: Work, s: State) -> None:
+    """Solve again until each load is the one that was assumed."""
+    work.relieves, has_searched = False, False
     for attempt in range(MOST_ROUNDS):
         work.attempt, work.settled = attempt, True
-        guess(layout, p, work, s)
+        guess(layout, p, work, s, has_searched)
         stands = solver.guess_stands(layout, work)
         if not stands:
-            guess(layout, p, work, s)  # the check has left demands in place of torques
-            solver.search(layout, work)
-            solver.relieve_redundant_rows(layout, work)
-            work.searched = True
+            solver.correct_the_guess(layout, work)
+            has_searched = True
         if len(work.rounds):
             update_loads(layout, p, work, s)
         if work.settled:
@@ -90,7 +107,7 @@ def with_loads(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     work.unfinished = True
 
 
-def guess(layout: Layout, p: Parameters, work: Work, s: State) -> None:
+def guess(layout: Layout, p: Parameters, work: Work, s: State, has_searched: bool) -> None:
     """Set the friction of the loads that are assumed, and choose the rows to hold at first."""
     if len(work.rounds):
         if len(s.differentials):
@@ -103,7 +120,14 @@ def guess(layout: Layout, p: Parameters, work: Work, s: State) -> None:
             loss_maps.set_limits(layout, work, s.loss_maps)
         if len(s.variators):
             variators.set_losses(layout, work, p.variators, s.variators)
-    solver.guess(layout, work)
+        if has_searched:
+            solver.guess_as_solved(layout, work)
+            return
+    guess_the_first(layout, work, s, layout.rows.starts)
+
+
+def guess_the_first(layout: Layout, work: Work, s: State, count: int) -> None:
+    solver.guess(work, count)
     if len(s.dogs):
         dogs.guess(layout, work)
     if len(s.variators):

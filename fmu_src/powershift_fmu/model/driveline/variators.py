@@ -161,9 +161,8 @@ def update_extra(layout: Layout, work: Work, k: int, old_ratio: float) -> None:
 
 def record(layout: Layout, work: Work, s: list[VariatorState]) -> None:
     for k, state in enumerate(s):
-        row, link = work.rows[layout.rows.variators + k], layout.rigid[layout.rows.variators + k]
-        slip = 0.0 if row.stuck else work.end[link.a] - row.ratio * work.end[link.b]
-        state.heat += heat.booked(work, heat.power(layout, work, layout.rows.variators + k))
-        state.heat += loads.heat(layout, work, layout.rows.variator_losses + k)
-        state.torque += work.share * row.torque
-        state.ratio, state.slip = row.ratio, slip
+        r = layout.rows.variators + k
+        state.heat += heat.booked(layout, work, r)
+        state.heat += heat.booked(layout, work, layout.rows.variator_losses + k)
+        state.torque += work.share * work.rows[r].torque
+        state.ratio, state.slip = work.rows[r].ratio, heat.end_slip(layout, work, r)

@@ -1,6 +1,7 @@
 """The memory that a step works in. None of it is saved: it follows from the state."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 from .layout import Layout, Link
 
@@ -24,9 +25,9 @@ class Row:
     held: bool = False
     demand: float = 0.0  # the torque that it would take to stay held
     tied: bool = False  # the held rows decide its slip
-    stuck: bool = False  # and that is 0
-    carries: bool = False  # held, and no consequence of earlier held rows
-    held_in_mode: bool = False  # when those three were found
+    is_redundant: bool = False  # those before it do so alone
+    stuck: bool = False  # it is tied, and that slip is 0
+    carries: bool = False  # held, and not redundant
     motion: int = 0  # that it took, if it carries
 
 
@@ -46,6 +47,8 @@ class Compliant:
     """A torque of bias + conductance * the slip at the end of the step."""
 
     response: Speeds  # of the speeds to its torque, with the elements before it
+    levers: list[float]  # as a row's
+    yields: list[float]  # the torque that each of those before it loses to a unit of its own
     a: int = 0
     b: int = 0
     ratio: float = 0.0
@@ -53,9 +56,10 @@ class Compliant:
     conductance: float = 0.0
     acts: bool = False
     torque: float = 0.0
+    mobility: float = 0.0  # its own slip in that response
     firmness: float = 0.0  # the share of its torque that is left once the shafts have yielded
-    give: float = 0.0  # its conductance times that
-    known_conductance: float = 0.0  # for which the response and those two were found
+    acted: bool = False  # when those two and the lists were found
+    known_conductance: float = 0.0
     known_ratio: float = 0.0
     point: int = 0  # of a converter's curve: where to look first
 
@@ -102,6 +106,22 @@ class Round:
     teeth: float = 0.0  # of a gear: the torque that they carried
 
 
+class Flow(IntEnum):
+    """Of the power through a gear's teeth. Forwards, its shaft a or its sun drives."""
+
+    NONE = 0
+    FORWARDS = 1
+    BACKWARDS = 2
+
+
+@dataclass(slots=True)
+class Gear:
+    """One whose loss is in the mode's matrix."""
+
+    flow: int = Flow.NONE
+    share: float = 0.0  # its friction, for each unit of its teeth's torque
+
+
 @dataclass(slots=True)
 class Extra:
     """The torque that a variator adds on its shaft b while its ratio moves."""
@@ -128,9 +148,8 @@ class Work:
     end: Speeds
     external: Speeds
     net: Speeds
-    later: Speeds  # the torques of the compliant elements after one
     levers: list[list[float]]  # for each shaft and the housing: its speed in each motion's shape
-    loads: list[float]  # the torque along each motion's shape
+    loads: list[float]  # the torque along each motion's shape, and then on the teeth of `gears`
     rows: list[Row]
     motions: list[Motion]
     compliant: list[Compliant]
@@ -139,6 +158,7 @@ class Work:
     sleeves: list[Sleeve]
     weights: list[Weights]
     rounds: list[Round]
+    gears: list[Gear]  # all that have an efficiency, or none
     extras: list[Extra]
     joints: list[Joint]
     step: float = 0.0  # s, of all substeps together
@@ -146,9 +166,10 @@ class Work:
     share: float = 0.0  # of a substep in a step
     beyond_ports: bool = False  # other shafts have external torques too: of damping, or a flange
     real_clutches: bool = False  # one has a lag, a peak, or friction that varies
-    is_loaded: bool = False  # a row carries
+    is_loaded: bool = False  # a row carries, or the teeth's loads are wanted
     joined: int = 0  # no compliant element from this one on ever acts
     has_mode: bool = False
+    has_losses: bool = False  # in that mode's matrix
     has_weights: bool = False  # for that mode
     has_factors: bool = False  # of the compliant elements, for that mode
     attempt: int = 0  # to find the loads
@@ -182,30 +203,41 @@ def join(work: Work, k: int, link: Link) -> None:
         work.joined = k + 1
 
 
+def linear_gears(layout: Layout) -> int:
+    """Return how many losses join the mode's matrix: none, if steps are solved again anyway."""
+    rows = layout.rows
+    has_other_friction = rows.differentials < rows.losses or rows.worms < rows.starts
+    return 0 if has_other_friction or layout.dynamometers else rows.worms - rows.losses
+
+
 def new_work(layout: Layout) -> Work:
     def zeros() -> Speeds:
         return [0.0] * (len(layout.shafts) + 1)
 
-    def along_motions() -> list[float]:
-        return [0.0] * len(layout.motions)
+    def loads() -> list[float]:
+        return [0.0] * (len(layout.motions) + gears)
 
+    rounds, gears = layout.rows.starts - layout.rows.differentials, linear_gears(layout)
     rows = layout.rows.flanks + 2 * len(layout.springs)
     compliant = layout.compliant.drags + len(layout.linings)
     # C has no empty arrays. A spare row or element has no torque, and does nothing.
     return Work(
-        *(zeros(), zeros(), zeros(), zeros(), zeros(), zeros(), zeros(), zeros()),
-        levers=[along_motions() for _ in zeros()],
-        loads=along_motions(),
-        rows=[Row(along_motions()) for _ in range(max(rows, 1))],
+        *(zeros(), zeros(), zeros(), zeros(), zeros(), zeros(), zeros()),
+        levers=[loads() for _ in zeros()],
+        loads=loads(),
+        rows=[Row(loads()) for _ in range(max(rows, 1))],
         motions=[
             Motion(zeros(), 0, zeros(), 0.0, [0.0] * len(layout.springs)) for _ in layout.motions
         ],
-        compliant=[Compliant(zeros()) for _ in range(max(compliant, 1))],
+        compliant=[
+            Compliant(zeros(), loads(), [0.0] * max(compliant, 1)) for _ in range(max(compliant, 1))
+        ],
         frictions=[Friction() for _ in layout.linings],
         fills=[Fill() for _ in layout.pistons],
         sleeves=[Sleeve() for _ in range(layout.rows.variators - layout.rows.dogs)],
         weights=[Weights() for _ in layout.springs],
-        rounds=[Round() for _ in range(layout.rows.starts - layout.rows.differentials)],
+        rounds=[Round() for _ in range(rounds)],
+        gears=[Gear() for _ in range(gears)],
         extras=[Extra(Round()) for _ in layout.variators],
         joints=[Joint() for _ in layout.flanges],
     )

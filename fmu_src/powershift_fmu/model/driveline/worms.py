@@ -8,7 +8,7 @@ from math import inf
 from typing import Annotated, NamedTuple
 
 from ..kit.declaration import Quantity as Q
-from . import loads
+from . import heat, loads
 from .layout import Layout
 from .work import Work
 
@@ -75,4 +75,4 @@ def update_loads(layout: Layout, work: Work, p: tuple[Worm, ...], s: list[WormSt
 
 def record(layout: Layout, work: Work, s: list[WormState]) -> None:
     for k, state in enumerate(s):
-        state.heat += loads.heat(layout, work, layout.rows.worms + k)
+        state.heat += heat.booked(layout, work, layout.rows.worms + k)
