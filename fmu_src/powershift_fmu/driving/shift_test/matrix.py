@@ -13,7 +13,6 @@ from ...design.driveline.reading import ModelSource
 from ...design.settings.parameter_file import Parameters, Settings
 from ...model.kit.errors import PowershiftError
 from ...simulation.sweeps import run_in_threads, thread_count
-from ...tables.reader import AUTOMATIC
 from ...tables.timeline import Progress, no_progress
 from ...units import in_si
 from ...warning import warn
@@ -24,7 +23,7 @@ from ..running.route import Route
 from ..sweeps import Fleet
 from .result import ShiftMatrix
 from .rows import Row, rows_of
-from .trials import KINDS, Case, PedalCycle, Trial, cases_of, free_run, trial_of
+from .trials import KINDS, Case, Trial, cases_of, free_run, trial_of
 
 PEDALS = (0.0, 0.2, 0.5, 1.0)
 
@@ -104,15 +103,15 @@ class _Test:
 
     def _rows(self, variant: int, trial: Trial) -> dict[Row, Callable[[], DriveResult]]:
         """Each comes with the function that repeats its drive."""
-        rows = rows_of(self._drive(variant, trial.cycle), trial, variant)
-        return dict.fromkeys(rows, partial(self._drive, variant, trial.cycle, is_whole=True))
+        rows = rows_of(self._drive(variant, trial.route), trial, variant)
+        return dict.fromkeys(rows, partial(self._drive, variant, trial.route, is_whole=True))
 
-    def _drive(self, variant: int, cycle: PedalCycle, is_whole: bool = False) -> DriveResult:
+    def _drive(self, variant: int, route: Route, is_whole: bool = False) -> DriveResult:
         rig = self.rigs[variant]
         options = self.options | {"step": self.options["step"] or rig.car.load.safe_step}
         signals = None if is_whole else ["vehicle_speed", "throttle", rig.car.plant.names["w1"]]
         with self._blaming(variant):
-            return follow(rig, Route(cycle, AUTOMATIC), options, no_progress, signals)
+            return follow(rig, route, options, no_progress, signals)
 
     def _blaming(self, variant: int) -> AbstractContextManager[None]:
         return self.fleet.blaming(variant) if self.fleet.varied else nullcontext()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, pairwise
 from math import copysign, inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from ...design.cruise import steady_cruise
 from ...design.driveline.design import gear_name
 from ...model.control.questions import OVER_REVS_ABOVE
 from ...results.recording import Recording
+from ...tables.reader import AUTOMATIC
 from ..judging.shift_faults import LONGEST_SHIFT
+from ..running.route import Route
 
 UPSHIFT, DOWNSHIFT, KICKDOWN = KINDS = "upshift", "downshift", "kickdown"
 
@@ -27,8 +29,7 @@ NEAR_THE_LIMIT = 0.97  # of the rev limit
 CLEAR_OF_THE_LINE = 1.05  # the factor by which a drive starts away from any shift
 LIGHT_BRAKE = 0.1
 
-PedalCycle = dict[str, Any]
-Probe = Callable[[PedalCycle], Recording]
+Probe = Callable[[Route], Recording]
 
 
 class Case(NamedTuple):
@@ -46,7 +47,7 @@ class Case(NamedTuple):
 
 
 class Trial(NamedTuple):
-    cycle: PedalCycle
+    route: Route
     case: Case | None = None  # None leaves the shifts to the controller
     request_time: float = 0.0
 
@@ -125,7 +126,7 @@ def free_run(pedal: float) -> Trial:
     """From rest at this pedal, and then back to rest under a light brake."""
     time = [0.0, RUN_UP, RUN_UP, RUN_UP + RUN_DOWN]
     throttle, brake = [pedal, pedal, 0.0, 0.0], [0.0, 0.0, LIGHT_BRAKE, LIGHT_BRAKE]
-    return Trial({"time": time, "throttle": throttle, "brake": brake})
+    return Trial(Route({"time": time, "throttle": throttle, "brake": brake}, AUTOMATIC))
 
 
 def _on_the_level(speed: float, case: Case) -> tuple[float, float, float]:
@@ -149,20 +150,19 @@ def _time_at(speed: float, run: Recording, car: Car) -> float:
     return float(time[is_allowed][misses[is_allowed].argmin()])
 
 
-def _holding(case: Case, start_speed: float) -> PedalCycle:
-    return {
-        "time": [0.0, MOST_SETTLING],
-        "throttle": case.pedal,
-        "brake": 0.0,
-        "start_speed": copysign(start_speed, case.gear),
-        "gear_request": case.from_gear,
-    }
+def _holding(case: Case, start_speed: float) -> Route:
+    return _rolling(case, start_speed, [0.0, MOST_SETTLING], [case.pedal] * 2, [case.from_gear] * 2)
 
 
 def _request(case: Case, start_speed: float, time: float, pedal_before: float) -> Trial:
-    cycle = _holding(case, start_speed) | {
-        "time": [0.0, time, time, time + AFTER_THE_REQUEST],
-        "throttle": [pedal_before, pedal_before, case.pedal, case.pedal],
-        "gear_request": [case.from_gear, case.from_gear, case.gear, case.gear],
-    }
-    return Trial(cycle, case, time)
+    times = [0.0, time, time, time + AFTER_THE_REQUEST]
+    pedals = [pedal_before, pedal_before, case.pedal, case.pedal]
+    gears = [case.from_gear, case.from_gear, case.gear, case.gear]
+    return Trial(_rolling(case, start_speed, times, pedals, gears), case, time)
+
+
+def _rolling(
+    case: Case, start_speed: float, time: list[float], pedals: list[float], gears: list[int]
+) -> Route:
+    start = {"start_speed": copysign(start_speed, case.gear), "brake": 0.0}
+    return Route({"time": time, "throttle": pedals, "gear_request": gears, **start}, AUTOMATIC)
