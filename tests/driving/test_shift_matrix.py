@@ -88,6 +88,17 @@ def test_a_template_makes_each_shift_between_neighbours(model):
     assert [row for row in rows if not row.completed] == []
 
 
+@pytest.mark.soak
+def test_a_full_pedal_upshift_begins_at_full_torque():
+    """In first gear the engine goes from its shift line to its limiter in a third of a second."""
+    rows = shift_matrix(model="eight-speed", pedals=[1], shifts=["1-2", "2-3"])
+    for row in rows:
+        run = rows.drive(row)
+        speed = np.interp(row.time, run["time"], run["engine.speed"])
+        assert 0.7 < speed / run.parameters["EngineVehicle.rev_limit"] < 0.9
+        assert row.time > 0.98
+
+
 def test_variants_get_the_same_drives_and_the_controller_does_not_know_the_actual_car():
     options = {"model": "hydraulic-two-speed", "pedals": [0.5], "shifts": ["1-2"]}
     (alone,) = shift_matrix(**options)

@@ -21,11 +21,11 @@ UPSHIFT, DOWNSHIFT, KICKDOWN = KINDS = "upshift", "downshift", "kickdown"
 # In seconds
 SETTLING = 1.5  # at the pedal before the request, as a rule
 LEAST_SETTLING, MOST_SETTLING = 1.0, 3.0
-BEFORE_THE_LIMIT = 0.5  # by which an upshift comes before the engine would reach its limiter
+BEFORE_THE_LIMITER = 0.5  # by which a shift begins before the engine would reach that
 AFTER_THE_REQUEST = LONGEST_SHIFT + 1.0
 RUN_UP, RUN_DOWN = 60.0, 90.0  # of a controller that takes no request
 
-NEAR_THE_LIMIT = 0.97  # of the rev limit
+MOST_CORRECTIONS = 3  # of the speed to start from
 CLEAR_OF_THE_LINE = 1.05  # the factor by which a drive starts away from any shift
 LIGHT_BRAKE = 0.1
 
@@ -116,10 +116,40 @@ def trial_of(case: Case, speed: float, car: Car, probe: Probe) -> Trial:
         cruise = steady_cruise(car, *_on_the_level(speed, case), request=case.from_gear)
         return _request(case, speed, SETTLING, pedal_before=min(cruise.throttle, case.pedal))
     start = _within_the_gear(speed, case, car)
-    run = probe(_holding(case, start))
-    gained = np.interp(SETTLING, run["time"], np.abs(run["vehicle_speed"])) - start
-    start = _within_the_gear(speed - float(gained), case, car)
-    return _request(case, start, _time_at(speed, probe(_holding(case, start)), car), case.pedal)
+    approach = Approach(probe(_holding(case, start)), car)
+    for _ in range(MOST_CORRECTIONS):
+        better = _within_the_gear(approach.start_for(speed), case, car)
+        if better == start or LEAST_SETTLING < approach.time_at(speed) < MOST_SETTLING:
+            break
+        start, approach = better, Approach(probe(_holding(case, better)), car)
+    time = min(max(approach.time_at(speed), LEAST_SETTLING), MOST_SETTLING)
+    return _request(case, start, time, case.pedal)
+
+
+class Approach:
+    """A run at a steady pedal, in the gear that a shift is to leave."""
+
+    def __init__(self, run: Recording, car: Car) -> None:
+        self._time, self._speed = run["time"], np.abs(run["vehicle_speed"])
+        is_limited = np.abs(run[car.plant.names["w1"]]) > OVER_REVS_ABOVE * car.control.rev_limit
+        self._limiter_time = float(self._time[1:][is_limited[1:]].min(initial=inf))
+
+    def time_at(self, speed: float) -> float:
+        """Return when it is nearest to this speed, or an earlier time if the limiter is near."""
+        nearest = self._time[np.abs(self._speed - speed).argmin()]
+        return min(float(nearest), self._limiter_time - BEFORE_THE_LIMITER)
+
+    def start_for(self, speed: float) -> float:
+        """Return the speed to start from, so that `time_at` would be the usual settling time."""
+        span = min(SETTLING, self._limiter_time)
+        acceleration = (self._speed_at(span) - self._speed_at(0.0)) / span
+        if self._limiter_time < inf:
+            limited = self._speed_at(self._limiter_time)
+            speed = min(speed, limited - acceleration * BEFORE_THE_LIMITER)
+        return speed - acceleration * SETTLING
+
+    def _speed_at(self, time: float) -> float:
+        return float(np.interp(time, self._time, self._speed))
 
 
 def free_run(pedal: float) -> Trial:
@@ -137,17 +167,6 @@ def _on_the_level(speed: float, case: Case) -> tuple[float, float, float]:
 def _within_the_gear(speed: float, case: Case, car: Car) -> float:
     lines = Lines(car)
     return min(max(speed, lines.slowest(case.from_gear)), lines.fastest(case.from_gear))
-
-
-def _time_at(speed: float, run: Recording, car: Car) -> float:
-    """Return when the run is nearest to this speed, of the times at which a shift may begin."""
-    time, engine = run["time"], np.abs(run[car.plant.names["w1"]])
-    is_rising = np.diff(engine, prepend=inf) > 0
-    limited = time[is_rising & (engine > NEAR_THE_LIMIT * car.control.rev_limit)]
-    latest = max(limited.min(initial=inf) - BEFORE_THE_LIMIT, LEAST_SETTLING)
-    misses = np.abs(np.abs(run["vehicle_speed"]) - speed)
-    is_allowed = (time >= LEAST_SETTLING) & (time <= latest + time[1])
-    return float(time[is_allowed][misses[is_allowed].argmin()])
 
 
 def _holding(case: Case, start_speed: float) -> Route:
