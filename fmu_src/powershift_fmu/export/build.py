@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import lru_cache, partial
 from os import cpu_count
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from ..design.settings.car_keys import CONTROLLER
 from ..design.settings.parameter_file import Parameters, Settings
 from ..files import PathLike, check_targets, whole_file
 from ..model.kit.errors import PowershiftError
+from ..model.kit.model import Model
 from ..warning import warn
 from .fmi.python_fmu import python_fmu
 from .modelica.package import modelica_package
@@ -162,7 +163,7 @@ def picture_of(transmission: Transmission) -> bytes | None:
 def packer_to_run(native: bool) -> tuple[str, Packer]:
     """Return the suffix and the maker of FMUs that are to run on this machine at once."""
     if not native and HOST in PYTHONFMU_PLATFORMS:
-        return "", python_fmu
+        return "", _kept_python_fmu
     reason = "" if native else f"PythonFMU has no binary for {HOST}"
     try:
         commands = compilers([])
@@ -171,3 +172,17 @@ def packer_to_run(native: bool) -> tuple[str, Packer]:
     if reason:
         warn(f"{reason}, so this takes the native FMUs")
     return SUFFIXES[2], partial(native_fmu, commands=commands)
+
+
+def _kept_python_fmu(
+    model: Model, values: Mapping[str, float], picture: bytes | None = None
+) -> bytes:
+    """Packing is a third of a short drive, and the next drive has the same models."""
+    return _python_fmu_of(model, tuple(values.items()), picture)
+
+
+@lru_cache(maxsize=16)
+def _python_fmu_of(
+    model: Model, values: tuple[tuple[str, float], ...], picture: bytes | None
+) -> bytes:
+    return python_fmu(model, dict(values), picture)
