@@ -5,8 +5,7 @@ import numpy as np
 from support import ROOT
 
 BAR = 1e5
-CARS = ROOT / "tests" / "data" / "cars"
-SIX_SPEED, LOADER, E_AXLE = (CARS / f"{name}.toml" for name in ("six-speed", "loader", "e-axle"))
+LOADER, E_AXLE = (ROOT / "tests" / "data" / "cars" / f"{x}.toml" for x in ("loader", "e-axle"))
 
 
 def requested(old, new, speed, throttle, before=None, at=1.0, lasting=3.0):

@@ -10,7 +10,7 @@ from fmpy.validation import validate_fmu
 from pytest import approx
 
 from cars import drive
-from fleet import template
+from fleet import SIX_SPEED, template
 from powershift_fmu import PowershiftError, build, sweep_drives
 from powershift_fmu.cli import main
 from powershift_fmu.design.control.plant import Plant
@@ -18,7 +18,6 @@ from powershift_fmu.driving.showing.summary import shift_table
 from requested_shifts import (
     BAR,
     LOADER,
-    SIX_SPEED,
     heat_of,
     requested,
     slipping_time,
