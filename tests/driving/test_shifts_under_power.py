@@ -45,12 +45,16 @@ class SeededShift:
         low = int(rng.integers(1 + is_a_hybrid, min(len(vehicle.gears), 5)))
         top = vehicle.car["max_speed" if self.table == "ElectricVehicle" else "rev_limit"]
         levers = [vehicle.leverage(abs(ratio)) for ratio, _ in vehicle.gears[low - 1 : low + 1]]
-        speed = max(rng.uniform(0.3, 0.5) * top / levers[0], 1.7 * vehicle.car["idle_speed"] / levers[1])
+        speed = max(
+            rng.uniform(0.3, 0.5) * top / levers[0], 1.7 * vehicle.car["idle_speed"] / levers[1]
+        )
+        speed = min(speed, 0.7 * top / levers[0])
         throttle = 0 if rng.random() < 0.2 else rng.uniform(0.1, 0.5 if is_a_hybrid else 1)
         old, self.new = (low, low + 1) if rng.random() < 0.5 else (low + 1, low)
         before = min(throttle, 0.2) if old > self.new and not is_a_hybrid else throttle
         at = 2.5 if is_a_hybrid else 0.6  # once its engine runs
         self.cycle = requested(old, self.new, speed, throttle, before, at)
+        self.cycle["grade"] = 0 if throttle else -0.04  # so that it coasts to no other shift
 
     def run(self, more=None, step=0.01):
         r = drive(self.cycle, self.settings | (more or {}), model=self.model, step=step)

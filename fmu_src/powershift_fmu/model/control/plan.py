@@ -154,7 +154,7 @@ def begin_phase(
         needed = needed_time(p, work, seen, inertia, g, load, trim_share)
         time = max(needed, AFTER_NEUTRAL if s.through_neutral else p.inertia_phase_time)
     # The curve ends sooner by the time that it takes to see that it has.
-    s.planned_time = max(time - p.speed_filter_time - work.Ts, 0.5 * time)
+    s.planned_time = max(time - p.speed_filter_time - 0.5 * work.Ts, 0.5 * time)
 
 
 def matching_time(p: Parameters, work: Work, seen: Observation, inertia: float, g: int) -> float:

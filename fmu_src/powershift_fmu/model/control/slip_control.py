@@ -76,7 +76,7 @@ def clutch_torque(
 
 def trim(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> float:
     """Return the source's share of the torque that changes the speed, ahead of its lag."""
-    x = s.timer / s.planned_time
+    x = (s.timer + 0.5 * work.Ts) / s.planned_time  # the source gets it in the next step
     slope = max(slope_at(x) + curvature_at(x) * p.source_lag / s.planned_time, 0.0)
     # Before a converter the engine must change its speed too; before an open clutch it need not.
     inertia = coupled_inertia(layout, p, s, seen)

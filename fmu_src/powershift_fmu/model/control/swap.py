@@ -140,7 +140,8 @@ def closing(
     """Return the capacity on a linear ramp to fully closed, or to fully open."""
     new, now = target(layout, s), seen.elements[k].capacity
     ahead = work.Ts + (LAG_LEFT * p.actuators[k].lag if k < len(p.actuators) else 0.0)
-    ramp = min(ahead / (work.Ts + max(s.plan.handover_time - s.timer, 0.0)), 1.0)
+    # Aiming one step beyond the end gives the steps the mean of a true ramp.
+    ramp = min(ahead / (2.0 * work.Ts + max(s.plan.handover_time - s.timer, 0.0)), 1.0)
     if not layout.gears[new].closes[k]:
         return between(now, 0.0, ramp)
     wanted = between(now, full_capacity(layout, p, k), ramp)
