@@ -42,7 +42,7 @@ def duration_of(run):
 
 
 def heat_of(run):
-    """While the controller shifts, in all but a lock-up clutch."""
+    """While the controller shifts, in the clutches and brakes but for a lock-up clutch."""
     rows = (_after_the_request(run) & (run["phase"] > 1))[1:]
-    names = [x for x in run if "heat" in x.replace("_", ".").split(".") and "lockup" not in x]
-    return sum(np.diff(run[name])[rows].sum() for name in names)
+    clutches = {x.removesuffix(".capacity") for x in run if x.endswith(".capacity")} - {"lockup"}
+    return sum(np.diff(run[f"{name}.heat"])[rows].sum() for name in clutches)

@@ -9,7 +9,7 @@ from fmpy import read_model_description
 from fmpy.validation import validate_fmu
 from pytest import approx
 
-from cars import drive
+from cars import RPM, drive
 from fleet import SIX_SPEED, template
 from powershift_fmu import PowershiftError, build, sweep_drives
 from powershift_fmu.cli import main
@@ -110,6 +110,18 @@ def test_a_fill_pulse_is_plain_and_the_torque_phase_follows_it():
     assert np.argmax(r["phase"] == 2) == first + 12
 
 
+def test_a_pulse_that_is_too_short_flares_and_one_that_is_too_long_jolts():
+    """At -20 degC and 5 bar the piston needs 2 * 0.75 s / (sqrt(4.2) + sqrt(3.8)) = 0.375 s."""
+    cold = {"oil_temperature": "-20 degC", "shifts.1-2.fill_pressure": "5 bar"}
+    right, short, long = (
+        drive(ONE_TWO, cold | {"shifts.1-2.fill_time": time}, model=TWO_SPEED).shifts[0]
+        for time in (0.37, 0.37 / 3, 0.37 * 1.5)
+    )
+    assert right.flare < RPM
+    assert short.flare > 100 * RPM
+    assert long.peak_jerk > 2 * right.peak_jerk
+
+
 @pytest.mark.parametrize(
     ("model", "cycle", "settings", "limit"),
     [
@@ -151,8 +163,8 @@ def test_one_entry_overrules_a_list_and_the_record_repeats_the_run(tmp_path, mon
     monkeypatch.chdir(tmp_path)
     (tmp_path / "six.toml").write_text(SIX_SPEED.read_text() + TABLE)
     (tmp_path / "cycle.csv").write_text(
-        "time,throttle,brake,start_speed [m/s],gear_request\n0,.6,0,12,2\n1,.6,0,12,2\n1,.6,0,12,3\n"
-        "3,.6,0,12,3\n"
+        "time,throttle,brake,start_speed [m/s],gear_request\n"
+        "0,.6,0,12,2\n1,.6,0,12,2\n1,.6,0,12,3\n3,.6,0,12,3\n"
     )
     entry, whole = "shifts.2-3.inertia_phase_time.1=0.8 s", "shifts.2-3.trim_share=1, 1, 0.5"
     main(

@@ -48,7 +48,7 @@ class SeededShift:
         speed = max(
             rng.uniform(0.3, 0.5) * top / levers[0], 1.7 * vehicle.car["idle_speed"] / levers[1]
         )
-        speed = min(speed, 0.7 * top / levers[0])
+        speed = min(speed, 0.85 * top / levers[0])
         throttle = 0 if rng.random() < 0.2 else rng.uniform(0.1, 0.5 if is_a_hybrid else 1)
         old, self.new = (low, low + 1) if rng.random() < 0.5 else (low + 1, low)
         before = min(throttle, 0.2) if old > self.new and not is_a_hybrid else throttle
@@ -163,6 +163,15 @@ def test_a_hybrids_clutches_hold_its_engine_and_its_motor_together():
     weak = drive(cycle, settings | {"ShiftController.clamp_torque": 200}, model="parallel-hybrid")
     assert "slips in gear" in " ".join(weak.problems)
     assert all(shift.gear for shift in weak.shifts)
+
+
+def test_the_trucks_clutch_opens_once_in_each_shift():
+    """In neutral it also touches lightly, to bring a plain dog's shaft to its speed."""
+    r = drive(ROOT / "tests" / "data" / "cars" / "truck-level.csv", model="truck")
+    is_clamped = r["K.capacity"] > 0.25 * r["K.capacity"].max()
+    after_the_launch = r["time"][1:] >= r.shifts[0].time
+    openings = np.count_nonzero(is_clamped[:-1] & ~is_clamped[1:] & after_the_launch)
+    assert openings == len(r.shifts) > 6
 
 
 def test_the_tutorials_upshift_is_of_a_believable_size():

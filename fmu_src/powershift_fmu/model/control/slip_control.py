@@ -16,6 +16,7 @@ from .observation import MATCHED, Observation
 from .observe import turbine_torque
 from .plan_variables import Limit
 from .questions import full_capacity, offgoing_gear, slip_in, swap_of, target
+from .sharing import MOTOR_DELAY, has_a_motor_before
 from .table import NONE, ShiftTable, has_converter, share
 from .variables import CLOSING, INERTIA_PHASE, Parameters, State
 from .work import Work
@@ -41,10 +42,6 @@ def done_at(x: float) -> float:
 def slope_at(x: float) -> float:
     y = CUT_AT * min(max(x, 0.0), 1.0)
     return CUT_AT * 6.0 * y * (1.0 - y) / CUT_HEIGHT + min(SHARPEST * max(x - 1.0, 0.0), STEEPEST)
-
-
-def curvature_at(x: float) -> float:
-    return CUT_AT * CUT_AT * (6.0 - 12.0 * CUT_AT * x) / CUT_HEIGHT if x < 1.0 else 0.0
 
 
 def begin(s: State, seen: Observation) -> None:
@@ -77,7 +74,10 @@ def clutch_torque(
 def trim(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> float:
     """Return the source's share of the torque that changes the speed, ahead of its lag."""
     x = (s.timer + 0.5 * work.Ts) / s.planned_time  # the source gets it in the next step
-    slope = max(slope_at(x) + curvature_at(x) * p.source_lag / s.planned_time, 0.0)
+    is_a_motors = has_a_motor_before(layout) and not slips_its_converter(layout, seen)
+    lag = MOTOR_DELAY if is_a_motors else p.source_lag
+    # The uncut curve's slope, so that the source's torque is back as the clutch locks.
+    slope = max(6.0 * x * (1.0 - x) + (6.0 - 12.0 * x) * lag / s.planned_time, 0.0)
     # Before a converter the engine must change its speed too; before an open clutch it need not.
     inertia = coupled_inertia(layout, p, s, seen)
     if has_converter(layout):
@@ -98,6 +98,10 @@ def span(s: State) -> float:
 
 def coupled_inertia(layout: ShiftTable, p: Parameters, s: State, seen: Observation) -> float:
     return p.J1 * (swap_of(layout, s).inertia - seen.uncoupled)
+
+
+def slips_its_converter(layout: ShiftTable, seen: Observation) -> bool:
+    return has_converter(layout) and seen.uncoupled > 0.0
 
 
 def bandwidth(p: Parameters, work: Work) -> float:
@@ -123,7 +127,7 @@ def proportional_torque(
 def load(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> float:
     """A converter's torque is taken at the planned speed, so that its slope damps any error."""
     torque = seen.input_torque
-    if has_converter(layout) and seen.uncoupled:
+    if slips_its_converter(layout, seen):
         torque += turbine_torque(layout, seen.engine_speed, planned_speed(layout, p, work, s))
         torque -= turbine_torque(layout, seen.engine_speed, seen.input_speed)
     return direction(s) * torque
