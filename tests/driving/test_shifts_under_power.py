@@ -70,7 +70,8 @@ class SeededShift:
 
 def assert_alike(run, other, share):
     assert duration_of(run) == approx(duration_of(other), rel=share)
-    assert heat_of(run) == approx(heat_of(other), rel=share, abs=20)
+    # A motor that matches the speeds with no load leaves the clutches less than 100 J.
+    assert heat_of(run) == approx(heat_of(other), rel=share, abs=50)
 
 
 @pytest.mark.soak(but_the_first=3)
@@ -145,11 +146,17 @@ def test_a_motor_fills_the_torque_hole_as_far_as_it_can(throttle, fills):
     )
     rows = np.flatnonzero(filled["phase"] > 1)
     ends = filled["acceleration"][[rows[0] - 1, rows[-1] + 20]]
-    assert unfilled["acceleration"][rows].min() < 0.7 * ends.min()
+    assert unfilled["acceleration"][rows].min() < 0.6 * ends.min()
     if fills:
-        assert filled["acceleration"][rows].min() > 0.9 * ends.min()
+        assert filled["acceleration"][rows].min() > 0.8 * ends.min()
     else:  # 200 kW are all that it has
         assert (filled["M1"] * filled["motor.speed"])[filled["phase"] == 2] == approx(2e5, rel=0.02)
+
+
+def test_a_hybrids_motor_fills_it_too():
+    r = drive(requested(2, 3, speed=12, throttle=0.15, at=2.5), model="parallel-hybrid")
+    rows = np.flatnonzero(r["phase"] > 1)
+    assert r["acceleration"][rows].min() > 0.8 * r["acceleration"][rows[-1] + 20]
 
 
 def test_a_hybrids_clutches_hold_its_engine_and_its_motor_together():

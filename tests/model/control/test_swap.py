@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from powershift_fmu import PowershiftError
-from powershift_fmu.model.control import actuators, plan, slip_control, swap
+from powershift_fmu.model.control import actuators, calibration, slip_control, swap
 from powershift_fmu.model.control.plan_variables import ShiftPoint
 from powershift_fmu.model.control.table import Calibration
 from powershift_fmu.model.control.variables import CLOSING, INERTIA_PHASE, TORQUE_PHASE
@@ -98,12 +98,12 @@ def test_a_table_is_looked_up_as_numpy_does_and_what_is_left_out_stays_so(desk):
     ]
     p, shift = replace(desk("two-speed").p, shift_points=tuple(points)), Calibration(0, 1, 1, 4)
     for load in np.linspace(-50, 350, 41):
-        found = plan.look_up(p, shift, load)
+        found = calibration.look_up(p, shift, load)
         assert found.inertia_phase_time == approx(np.interp(load, loads, times))
         assert found.trim_share == -1
     layout = desk("two-speed").layout._replace(calibrations=(Calibration(0, 1, 0, 2),))
     with pytest.raises(PowershiftError, match="torques must rise"):
-        plan.check(layout, p)
+        calibration.check(layout, p)
 
 
 def commands(box, demand, steps):

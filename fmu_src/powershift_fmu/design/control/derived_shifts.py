@@ -9,6 +9,7 @@ import numpy as np
 
 from ...model.control import actuators, full_load, plan
 from ...model.control.actuator_variables import Fill, Valve
+from ...model.control.calibration import coming_load
 from ...model.control.interruption_cost import unloading_time
 from ...model.control.table import rank, same_direction
 from ...model.control.work import Work
@@ -72,7 +73,7 @@ def _inertia_phases(car: Car, work: Work, g: int, h: int) -> list[tuple[float, f
         seen.most_torque = full_load.of_source(p, seen.input_speed)
         least = -p.source_drag if work.has_engine else 0.0
         seen.source_torque = seen.input_torque = between(least, seen.most_torque, pedal)
-        seen.input_torque = load = round(plan.coming_load(table, p, work, seen, g))
+        seen.input_torque = load = round(coming_load(table, p, work, seen, g))
         time = plan.matching_time(p, work, seen, table.gears[g].swaps[h].inertia, h)
         points = [point for point in points if point[0] < load] + [(float(load), round(time, 3))]
     return points

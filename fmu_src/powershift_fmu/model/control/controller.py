@@ -9,12 +9,12 @@ from ..kit.declaration import require_below
 from . import (
     actuators,
     advance,
+    calibration,
     choice,
     demands,
     hybrid,
     lockup,
     observe,
-    plan,
     schedule,
     source,
     swap,
@@ -37,7 +37,7 @@ def check(layout: ShiftTable, p: Parameters, _work: Work) -> None:
     require_below("upshift_no_pedal", up_light, "upshift_full_pedal", up_full)
     require_below("downshift_no_pedal", down_light, "downshift_full_pedal", down_full)
     require_below("downshift_full_pedal", down_full, "upshift_full_pedal", up_full)
-    plan.check(layout, p)
+    calibration.check(layout, p)
 
 
 def prepare(layout: ShiftTable, p: Parameters, Ts: float, work: Work) -> None:

@@ -2,14 +2,14 @@
 
 from math import sqrt
 
-from ..kit.arithmetic import between, clamp
-from ..kit.errors import PowershiftError
-from . import sharing, slip_control
+from . import slip_control
+from .actuators import HOLD_RESERVE
+from .calibration import coming_load, given_for
 from .observation import Observation
-from .plan_variables import DERIVED, Limit, ShiftPoint
+from .plan_variables import Limit
 from .questions import origin, slip_in, swap_of, target
 from .slip_control import SHARPEST, STEEPEST
-from .table import NONE, Calibration, ShiftTable, same_direction
+from .table import NONE, ShiftTable, same_direction
 from .variables import CLOSING, INERTIA_PHASE, LAUNCH, NEUTRAL, TORQUE_PHASE, Parameters, State
 from .work import Work
 
@@ -19,16 +19,6 @@ PLANNED_HELP = 0.5  # of the torque by which the source could be trimmed
 PEDAL_JERK_GAIN = 8.0  # the jerk allowed is comfortable_jerk * (1 + this * pedal^2)
 AFTER_NEUTRAL = 0.15  # s for closing, and at least for the inertia phase, with no load to hand over
 LONGEST_INERTIA_PHASE = 1.5  # s, unless a longer one is given
-
-
-def check(layout: ShiftTable, p: Parameters) -> None:
-    for shift in layout.calibrations:
-        for n in range(shift.first + 1, shift.first + shift.points):
-            below, above = p.shift_points[n - 1].torque, p.shift_points[n].torque
-            if above <= below:
-                raise PowershiftError(
-                    f"a shift's torques must rise, but {above!r} follows {below!r}"
-                )
 
 
 def is_fixed(s: State) -> bool:
@@ -42,66 +32,28 @@ def resume(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observ
     is_past_the_torque_phase = s.phase == INERTIA_PHASE or s.phase == CLOSING
     s.plan.is_handed_over = is_past_the_torque_phase and seen.input_torque * s.first_slip > 0.0
     slip_control.begin(s, seen)
+    if s.phase == TORQUE_PHASE:
+        s.planned_time = torque_phase_length(p, work, s, seen)
 
 
 def fix_shift(
     layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, old: int
 ) -> None:
     """Fix the plan of the shift from gear `old` to the target."""
-    plan, given = s.plan, ShiftPoint(0.0, DERIVED, DERIVED, DERIVED, DERIVED, DERIVED)
-    for shift in layout.calibrations:
-        if shift.old == old and shift.new == target(layout, s):
-            given = look_up(p, shift, coming_load(layout, p, work, seen, old))
+    plan, given = s.plan, given_for(layout, p, work, seen, old, target(layout, s))
     plan.given_handover_time = max(given.torque_phase_time, 0.0)
     plan.given_matching_time = max(given.inertia_phase_time, 0.0)
     plan.planned_trim_share = given.trim_share if given.trim_share >= 0.0 else p.trim_share
     plan.pulse_pressure = max(given.fill_pressure, 0.0)
     plan.pulse_time = max(given.fill_time, 0.0) if plan.pulse_pressure else 0.0
-    plan.handover_time, plan.is_handed_over, plan.shift_limit = (
-        p.torque_phase_time,
-        False,
-        Limit.NONE,
-    )
+    plan.is_handed_over, plan.shift_limit = False, Limit.NONE
+    plan.handover_time = p.torque_phase_time
     if s.through_neutral:  # a given time is that in which the torque is taken out
         plan.handover_time = min(p.torque_phase_time, AFTER_NEUTRAL)
     elif plan.given_handover_time:
         plan.handover_time = max(plan.given_handover_time, quickest_handover(layout, p, work, s))
         if plan.handover_time > (1.0 + ON_TIME) * plan.given_handover_time:
             plan.shift_limit = Limit.RESPONSE
-
-
-def look_up(p: Parameters, shift: Calibration, load: float) -> ShiftPoint:
-    """Linear between the points, and level beyond them."""
-    low, high, share = shift.first, shift.first, 0.0
-    for n in range(shift.first + 1, shift.first + shift.points):
-        below, above = p.shift_points[n - 1].torque, p.shift_points[n].torque
-        if load > below:
-            low, high, share = n - 1, n, min((load - below) / (above - below), 1.0)
-    a, b = p.shift_points[low], p.shift_points[high]
-    return ShiftPoint(
-        load,
-        mixed(a.torque_phase_time, b.torque_phase_time, share),
-        mixed(a.inertia_phase_time, b.inertia_phase_time, share),
-        mixed(a.trim_share, b.trim_share, share),
-        mixed(a.fill_pressure, b.fill_pressure, share),
-        mixed(a.fill_time, b.fill_time, share),
-    )
-
-
-def mixed(low: float, high: float, share: float) -> float:
-    return DERIVED if min(low, high) < 0.0 else between(low, high, share)
-
-
-def coming_load(layout: ShiftTable, p: Parameters, work: Work, seen: Observation, g: int) -> float:
-    """Return the input's torque in gear g, once the source has followed the pedal."""
-    if len(layout.hybrid.motors):
-        asked = sharing.driving(layout, p, work, seen) / work.ratios[g]
-        return abs(asked) if seen.on_throttle else min(seen.input_torque, 0.0)
-    if not work.has_engine:
-        return seen.throttle * seen.most_torque if seen.on_throttle else min(seen.input_torque, 0.0)
-    change = between(-p.source_drag, seen.most_torque, seen.throttle) - seen.source_torque
-    # The drag is known only roughly, so a small change says nothing.
-    return seen.input_torque + change - clamp(change, 0.5 * p.source_drag)
 
 
 def quickest_handover(layout: ShiftTable, p: Parameters, work: Work, s: State) -> float:
@@ -127,9 +79,8 @@ def end_phase(
     if following != CLOSING or not plan.given_matching_time:
         return
     if s.phase != INERTIA_PHASE:
-        plan.shift_limit = (
-            Limit.INPUT_TORQUE if on == NONE and s.phase != NEUTRAL else Limit.NEUTRAL
-        )
+        is_a_freewheel = on == NONE and s.phase != NEUTRAL
+        plan.shift_limit = Limit.INPUT_TORQUE if is_a_freewheel else Limit.NEUTRAL
     elif abs(s.timer - plan.given_matching_time) > ON_TIME * plan.given_matching_time:
         plan.shift_limit = s.loop.last_saturation if s.loop.last_saturation else Limit.RESPONSE
 
@@ -144,6 +95,8 @@ def begin_phase(
     elif g != last_target or not is_fixed(s):
         fix_shift(layout, p, work, s, seen, origin(layout, s))
     s.first_slip = slip_in(work, seen, g)
+    if s.phase == TORQUE_PHASE:
+        s.planned_time = torque_phase_length(p, work, s, seen)
     if s.phase != INERTIA_PHASE:
         return
     slip_control.begin(s, seen)
@@ -155,6 +108,12 @@ def begin_phase(
         time = max(needed, AFTER_NEUTRAL if s.through_neutral else p.inertia_phase_time)
     # The curve ends sooner by the time that it takes to see that it has.
     s.planned_time = max(time - p.speed_filter_time - 0.5 * work.Ts, 0.5 * time)
+
+
+def torque_phase_length(p: Parameters, work: Work, s: State, seen: Observation) -> float:
+    """It vanishes with the load, so that a shift has no jump where the load changes its sign."""
+    share = min(abs(seen.input_torque) / (HOLD_RESERVE * p.clamp_torque), 1.0)
+    return max(share * s.plan.handover_time, work.Ts)
 
 
 def matching_time(p: Parameters, work: Work, seen: Observation, inertia: float, g: int) -> float:

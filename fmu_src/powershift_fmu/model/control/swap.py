@@ -52,7 +52,7 @@ def answer(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observ
         can_go_on = preselected(layout, seen, new, swap.pair.oncoming, swap.second.oncoming)
         return Answer.OLD_GEAR_WOULD_STALL if can_go_on else Answer.STALL_IS_NEAR
     if s.phase == TORQUE_PHASE:
-        return Answer.HANDED_OVER if elapsed(s) >= s.plan.handover_time else Answer.CONTINUE
+        return Answer.HANDED_OVER if elapsed(s) >= s.planned_time else Answer.CONTINUE
     if not is_prepared(layout, p, s, seen):
         return Answer.FAILED if elapsed(s) >= FAILS_AFTER else Answer.CONTINUE
     if seen.input_torque * slip_in(work, seen, new) <= 0.0:
@@ -84,8 +84,9 @@ def handed_over(s: State) -> float:
     """Return the share of the load that the oncoming clutch has taken."""
     if s.plan.is_handed_over:
         return 1.0
-    is_handing_over = s.phase == TORQUE_PHASE or s.phase == CLOSING
-    return min(s.timer / s.plan.handover_time, 1.0) if is_handing_over else 0.0
+    if s.phase == TORQUE_PHASE:
+        return min(s.timer / s.planned_time, 1.0)
+    return min(s.timer / s.plan.handover_time, 1.0) if s.phase == CLOSING else 0.0
 
 
 def carrying_ratio(layout: ShiftTable, work: Work, s: State) -> float:
