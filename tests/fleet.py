@@ -192,9 +192,13 @@ def failed_shifts(run, model):
     return found
 
 
-def engine_speeds(run):
-    """The least and the most, as shares of the rev limit."""
+def share_of_the_limit(run):
     values = run.parameters
     limit = values.get("EngineVehicle.rev_limit") or values["ElectricVehicle.max_speed"]
-    speed = input_speed(run) / limit
-    return speed.min(), speed.max()
+    return input_speed(run).max() / limit
+
+
+def degrees_backwards(run):
+    """The most that the engine turns back. A stopped one rocks a little as the shafts wind up."""
+    angle = np.cumsum(input_speed(run)) * (run["time"][1] - run["time"][0])
+    return np.degrees(np.max(np.maximum.accumulate(angle) - angle))

@@ -10,10 +10,11 @@ from fleet import (
     MANUAL,
     SIX_SPEED,
     Vehicle,
-    engine_speeds,
+    degrees_backwards,
     failed_shifts,
     gears_taken,
     real_signals,
+    share_of_the_limit,
     trip,
 )
 from powershift_fmu.model.control.transitions import ANY_PHASE, TRANSITIONS
@@ -49,9 +50,9 @@ def test_noise_delay_and_pedal_offsets_change_no_gear_and_fail_no_shift(seed):
     for run in (perfect, real):
         assert failed_shifts(run, model) == []
         assert undeclared_transitions(run) == set()
-        assert engine_speeds(run)[1] < 1.05
+        assert share_of_the_limit(run) < 1.05
         if vehicle.table == "EngineVehicle":
-            assert engine_speeds(run)[0] > -0.001
+            assert degrees_backwards(run) < 10
 
 
 def test_the_judge_finds_a_shift_that_fails():
@@ -66,7 +67,7 @@ def test_no_engine_passes_its_limit_or_stalls_at_full_pedal_on_real_signals(seed
     settings, cycle = Vehicle(model, rng).settings, pedals(25, 1, grade=rng.uniform(-0.03, 0.06))
     settings |= real_signals(drive(pedals(0.1, 1), settings, model=model), rng)
     run = drive(cycle, settings, model=model)
-    assert engine_speeds(run)[1] < 1.05
+    assert share_of_the_limit(run) < 1.05
     assert stall_times(run) == []
     assert failed_shifts(run, model) == []
 
@@ -115,7 +116,7 @@ def test_the_trucks_upshifts_last_about_as_long_as_measured_ones():
     assert len(durations) > 8
     assert 1.05 < np.median(durations) < 1.53
     assert 0.8 < min(durations)
-    assert max(durations) < 1.65
+    assert max(durations) < 1.53
 
 
 @pytest.mark.soak(but_the_first=1)
@@ -137,4 +138,4 @@ def test_an_interrupted_shift_is_the_same_from_1_to_10_ms(model, old, new, speed
     assert {(x.gear, x.completed) for (x,) in shifts} == {(new, True)}
     durations, heats = np.transpose([(x.duration, x.heat) for (x,) in shifts])
     assert durations == approx(durations[0], rel=0.1)
-    assert heats == approx(heats[0], rel=0.1, abs=5)  # a motor leaves its dog only a few joules
+    assert heats == approx(heats[0], rel=0.1, abs=10)  # a motor leaves its dog only 25 J

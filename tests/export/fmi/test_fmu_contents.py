@@ -43,8 +43,8 @@ REFERENCES = {
         "trim_share lag_a lag_b comfortable_jerk anticipates is_electric source_lag source_drag "
         "car_inertia shaft_stiffness radians_per_metre "
         + " ".join(f"full_load_{n}.torque" for n in range(12))
-        + " pedal_dead_band slip_dead_band speed_filter_time shortest_kickdown lugging_ratio"
-        + " pulling_reserve",
+        + " pedal_dead_band slip_dead_band speed_filter_time retry_time shortest_kickdown"
+        + " lugging_ratio pulling_reserve",
         100: "w1 w2 M1 throttle brake direction gear_request road_torque most_torque",
         200: "Kca Kcb target_gear phase",
         208: "gear_ratio torque_trim",

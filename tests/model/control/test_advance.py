@@ -71,7 +71,7 @@ def test_a_piston_that_never_fills_fails_the_shift_and_bars_the_gear(desk):
     assert box.advance(2) == (PREPARING, 2)
     assert seconds_until_it_leaves(box, 2) == approx(3)
     assert (box.s.phase, box.s.target_gear, box.s.barred_gear) == (IN_GEAR, 1, 2)
-    assert box.s.barred_time == approx(10, abs=0.011)
+    assert box.s.barred_time == approx(30, abs=0.011)
 
 
 def test_an_interrupted_shift_waits_for_the_torque_and_falls_back_if_a_dog_stays_out(desk):

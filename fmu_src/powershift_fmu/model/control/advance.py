@@ -10,8 +10,6 @@ from .transitions import Answer, following
 from .variables import IN_GEAR, LAUNCH, NEUTRAL, UNLOADING, Parameters, State
 from .work import Work
 
-BARRED_FOR = 10.0  # s after a shift has failed
-
 
 def begin(
     layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, wanted: int
@@ -105,7 +103,7 @@ def follow(
     elif answer == Answer.ANOTHER_GEAR:
         aim(layout, s, old if s.phase == NEUTRAL else wanted, wanted)
     elif answer == Answer.FAILED:
-        s.barred_gear, s.barred_time = s.target_gear, BARRED_FOR
+        s.barred_gear, s.barred_time = s.target_gear, p.retry_time
         aim(layout, s, old, old)
     elif answer == Answer.REVERSAL:
         opposite = lowest(layout, seen.direction)

@@ -31,6 +31,7 @@ UNLOADING_GAIN = 3.0  # the gain with which the last of the torque is driven out
 FREE_ENGINE_GAIN = 8.0  # 1/s, from a declutched engine's speed to its torque
 MOST_CORRECTED = 0.2  # of an error in one step, so that long steps lower these two gains
 LONGEST_NEUTRAL = 1.0  # s for the engine to match its speed; then the launcher does it
+BRAKE_EASES_BELOW = 40.0  # rad/s by which the shafts are too fast, as a speed of the input
 SPIN_UP_CAPACITY = 0.05  # of its clamp; enough for the launcher to turn the gearbox's inner shafts
 
 
@@ -44,7 +45,8 @@ def unloading_answer(
     is_limited = seen.engine_speed > OVER_REVS_ABOVE * p.rev_limit
     left = seen.input_torque if is_limited else abs(seen.input_torque)
     is_out = s.taken_out == 1.0 and left < UNLOADED * p.clamp_torque
-    is_overdue = elapsed(s) >= LONGEST_RAMP + LAGS_TO_UNLOAD * p.source_lag
+    ramp = max(LONGEST_RAMP, s.plan.given_handover_time)
+    is_overdue = elapsed(s) >= ramp + LAGS_TO_UNLOAD * p.source_lag
     return Answer.TORQUE_IS_OUT if is_out or is_overdue else Answer.CONTINUE
 
 
@@ -133,7 +135,10 @@ def neutral_demand(
     if k == dog:
         return Demand(most, False)
     if k == matcher_of(layout, p, seen, g, dog):
-        return Demand(most if k == layout.shaft_brake else SPIN_UP_CAPACITY * most, True)
+        if k != layout.shaft_brake:
+            return Demand(SPIN_UP_CAPACITY * most, True)
+        # It eases off, since it would brake the car once the dog has meshed.
+        return Demand(most * min(excess_at(layout, seen, g, dog) / BRAKE_EASES_BELOW, 1.0), True)
     if not (layout.elements[k].matches_itself or seen.elements[k].holds):
         return Demand(0.0, False)  # a plain dog waits for its turn
     return launch.selecting(layout, p, seen, g, k)

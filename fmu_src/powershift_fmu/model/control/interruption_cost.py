@@ -25,7 +25,8 @@ def unloading_time(p: Parameters, work: Work, seen: Observation, g: int, speed: 
     A ramp leaves the driveshaft unwound if it lasts one period of the shuffle, or half of one.
     """
     period = shuffle_period(p, work, g)
-    return ramp_time(p, work, seen, g, speed, 0.5 * period if period > SLOW_SHUFFLE else period)
+    unwinding = 0.5 * period if period > SLOW_SHUFFLE else period + p.source_lag
+    return ramp_time(p, work, seen, g, speed, unwinding)
 
 
 def loading_time(p: Parameters, work: Work, seen: Observation, g: int) -> float:

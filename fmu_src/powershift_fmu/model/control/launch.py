@@ -93,7 +93,9 @@ def answer(
     is_filled = launcher == NONE or seen.elements[launcher].is_filled
     if stays_open(layout, p, work, s, seen) or not (is_filled and is_selected(layout, seen, g)):
         return Answer.CONTINUE
+    # A converter takes up the slip by itself, unless the calibration gives a time for that.
     converter_slips = has_converter(layout) and is_for_a_launch(layout, p, work, seen, g)
+    converter_slips = converter_slips and not s.plan.given_matching_time
     is_matched = abs(slip_in(work, seen, g)) < MATCHED
     return Answer.SPEEDS_MATCH if is_matched or converter_slips else Answer.READY_TO_MATCH
 

@@ -21,6 +21,8 @@ def command(
     if demand.is_ramped and s.taken_out != goal:
         if demand.takes_torque:
             rate = -1.0 / loading_time(p, work, seen, g)
+        elif s.phase == UNLOADING and s.plan.given_handover_time:
+            rate = 1.0 / s.plan.given_handover_time
         else:
             rate = 1.0 / unloading_time(p, work, seen, g, seen.output_speed)
         s.taken_out = min(max(s.taken_out + rate * work.Ts, 0.0), 1.0)

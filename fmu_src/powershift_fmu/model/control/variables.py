@@ -159,6 +159,9 @@ class Parameters:
     speed_filter_time: Annotated[
         float, Q("s", "Time constant of the filter on the measured shaft speeds", min=0, since=4)
     ] = 0.01
+    retry_time: Annotated[
+        float, Q("s", "Time after a failed shift until its gear is tried again", min=0, since=4)
+    ] = 30.0
     shortest_kickdown: Annotated[
         float, Q("s", "Shortest time in the lower gear that is worth a kickdown", min=0, since=4)
     ] = 2.5
