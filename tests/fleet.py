@@ -16,6 +16,10 @@ DRIVABLE = (
 )  # fmt: skip
 SIX_SPEED = ROOT / "tests" / "data" / "cars" / "six-speed.toml"  # all of it hydraulic
 FAMILY = (*DRIVABLE, SIX_SPEED)
+PEDAL_OFFSETS = {
+    "disturbances.throttle.signal": "throttle", "disturbances.throttle.offset": "0.5 %",
+    "disturbances.brake.signal": "brake", "disturbances.brake.offset": "0.5 %",
+}  # fmt: skip
 UNITS = {"mass": "kg", "peak_power": "W", "max_speed": "rad/s", "max_brake_force": "N"}
 UNITS |= dict.fromkeys(("idle_speed", "peak_torque_speed", "rev_limit"), "rad/s")
 USUAL = {
@@ -151,19 +155,14 @@ def trip(vehicle, rng):
 
 def real_signals(run, rng):
     """Noise and delay on each shaft speed and slip that the controller reads, and pedal offsets."""
-    settings = {}
+    settings = dict(PEDAL_OFFSETS)
     for sink in run.wiring:
         part, _, name = sink.partition(".")
-        if part != "ShiftController":
-            continue
-        if name in ("w1", "w2") or name.endswith((".speed", ".slip")):
-            keys = {"noise": "3 rpm", "delay": "10 ms", "seed": int(rng.integers(1e6))}
-        elif name in ("throttle", "brake"):
-            keys = {"offset": 0.005}
-        else:
-            continue
-        table = f"disturbances.{name.replace('.', '_')}"
-        settings |= {f"{table}.{key}": x for key, x in (keys | {"signal": name}).items()}
+        is_a_speed = name in ("w1", "w2") or name.endswith((".speed", ".slip"))
+        if part == "ShiftController" and is_a_speed:
+            keys = dict(signal=name, noise="3 rpm", delay="10 ms", seed=int(rng.integers(1e6)))
+            table = f"disturbances.{name.replace('.', '_')}"
+            settings |= {f"{table}.{key}": x for key, x in keys.items()}
     return settings
 
 
@@ -198,7 +197,7 @@ def share_of_the_limit(run):
     return input_speed(run).max() / limit
 
 
-def degrees_backwards(run):
-    """The most that the engine turns back. A stopped one rocks a little as the shafts wind up."""
-    angle = np.cumsum(input_speed(run)) * (run["time"][1] - run["time"][0])
-    return np.degrees(np.max(np.maximum.accumulate(angle) - angle))
+def rpm_backwards(run):
+    """The most, over 0.2 s. A stopped engine rocks a little as the shafts wind up."""
+    rows = round(0.2 / (run["time"][1] - run["time"][0]))
+    return -np.convolve(input_speed(run), np.ones(rows) / rows, "valid").min() / RPM
