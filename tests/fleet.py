@@ -160,7 +160,8 @@ def real_signals(run, rng):
         part, _, name = sink.partition(".")
         is_a_speed = name in ("w1", "w2") or name.endswith((".speed", ".slip"))
         if part == "ShiftController" and is_a_speed:
-            keys = dict(signal=name, noise="3 rpm", delay="10 ms", seed=int(rng.integers(1e6)))
+            seed = int(rng.integers(1e6))
+            keys = {"signal": name, "noise": "3 rpm", "delay": "10 ms", "seed": seed}
             table = f"disturbances.{name.replace('.', '_')}"
             settings |= {f"{table}.{key}": x for key, x in keys.items()}
     return settings

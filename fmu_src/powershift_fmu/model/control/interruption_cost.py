@@ -23,6 +23,8 @@ def unloading_time(p: Parameters, work: Work, seen: Observation, g: int, speed: 
     """Return the time in which the torque is taken out.
 
     A ramp leaves the driveshaft unwound if it lasts one period of the shuffle, or half of one.
+    The engine's lag blurs the ramp's end. A whole ramp allows for that, but half of one must not
+    be longer, since the shaft would then wind up the other way.
     """
     period = shuffle_period(p, work, g)
     unwinding = 0.5 * period if period > SLOW_SHUFFLE else period + p.source_lag
