@@ -37,6 +37,10 @@ EXPECTED = {
         r"(?s)Fit: (45\.[7-9]|46\.[0-3]) N.m/bar from 1\.4[4-6] bar.*synthetic",
         1,
     ),
+    "calibrate_shifts": (
+        r"(?s)\[shifts.5-6\].*Before: 1\.\d\d s.*After: 0\.[5-8]\d s.*; 0 of 200 shifts",
+        1,
+    ),
     "tolerances": (r"(?s)Told: 100 of 100 .*Not told: 100 of 100 .*Healthy: \d kJ.*Stuck: \d\d", 1),
     "tip_in": (r"Shuffle at 3\.6\d Hz", 1),  # sqrt(10000 * (1 / 22.1 + 1 / 140)) / (2 pi)
     "judder": (r"(?s)changes 0\.4[01] .*changes 1\.00 .*changes 2\.4[5-7] ", 1),  # exp(+-0.9)
