@@ -1,7 +1,7 @@
 """The second layer: which gear to be in, by the schedule or on request, if the car can do it."""
 
 from . import disconnect, plan, traction
-from .interruption_cost import speed_after_shift, speed_gained
+from .interruption_cost import slowing, speed_after_shift, speed_gained
 from .launch import CLOSE_ABOVE
 from .observation import Observation
 from .questions import (
@@ -9,6 +9,7 @@ from .questions import (
     acceleration,
     driven_speed,
     elapsed,
+    is_braking,
     origin,
     release_time,
     road_load,
@@ -54,17 +55,23 @@ def first_shift_towards(layout: ShiftTable, s: State, g: int, wanted: int) -> in
 def is_cut_short(
     layout: ShiftTable, p: Parameters, work: Work, seen: Observation, g: int, h: int
 ) -> bool:
-    """A downshift is not begun if the brake will open the clutch before it is over."""
+    """A downshift is not begun if the car slows so fast that the clutch must open first."""
     swap = layout.gears[g].swaps[h]
     if seen.on_throttle or not seen.can_stall:
         return False
     if seen.on_brake and not swap.possible:
         return True
-    matching = max(p.inertia_phase_time, plan.matching_time(p, work, seen, swap.inertia, h))
+    matching = plan.matching_time(p, work, seen, swap.inertia, h)
     handover = p.torque_phase_time + 2.0 * work.lag + release_time(work)
-    before = speed_after(p, work, seen, g, handover)
-    after = speed_after(p, work, seen, h, handover + matching + p.torque_phase_time)
+    before = coasting_speed(p, work, seen, g, handover)
+    after = coasting_speed(p, work, seen, h, handover + matching + p.torque_phase_time)
     return min(before, after) < CLOSE_ABOVE * p.idle_speed
+
+
+def coasting_speed(p: Parameters, work: Work, seen: Observation, g: int, seconds: float) -> float:
+    """Return the input's speed in a gear, after the brake and the road have acted for so long."""
+    climbing = max(slowing(p, work, seen, g), 0.0) * abs(work.ratios[g])
+    return speed_after(p, work, seen, g, seconds) - climbing * seconds
 
 
 def from_gear(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> int:
@@ -103,11 +110,6 @@ def initial_gear(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: 
     for _ in range(len(layout.gears)):
         g = higher_gear(layout, p, work, s, seen, g, True)
     return requested(layout, p, work, s, seen, g) if seen.gear_request else g
-
-
-def is_braking(seen: Observation) -> bool:
-    """A foot that rests on the brake while the other gives throttle does not count."""
-    return seen.on_brake and not seen.on_throttle
 
 
 def anticipates(p: Parameters) -> bool:

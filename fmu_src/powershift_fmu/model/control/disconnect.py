@@ -15,7 +15,7 @@ from . import sharing
 from .actuators import LAG_LEFT
 from .hybrid_variables import CRANKING, MATCHING, OFF, RUNNING
 from .observation import MATCHED, NEARLY_MATCHED, Observation
-from .questions import full_capacity, release_time, speed_after, target
+from .questions import full_capacity, is_braking, release_time, speed_after, target
 from .table import NONE, ShiftTable
 from .variables import IN_GEAR, LAUNCH, Parameters, State
 from .work import Demand, Work
@@ -41,7 +41,7 @@ def next_state(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Ob
     engine, is_kept = s.engines[0], seen.can_stall
     soon = speed_after(p, work, seen, target(layout, s), release_time(work))
     if engine.engine_state == OFF:
-        is_driving = s.phase == IN_GEAR and (seen.on_throttle or not seen.on_brake)
+        is_driving = s.phase == IN_GEAR and not is_braking(seen)
         if is_kept and s.started:
             return CRANKING if is_driving or s.phase == LAUNCH else OFF
         may_start = is_driving and soon > STARTS_ABOVE * p.idle_speed

@@ -78,6 +78,11 @@ def coupled_inertia(layout: ShiftTable, p: Parameters, seen: Observation, g: int
     return p.J1 * (layout.gears[g].swaps[g].inertia - seen.uncoupled)
 
 
+def is_braking(seen: Observation) -> bool:
+    """A foot that rests on the brake while the other gives throttle does not count."""
+    return seen.on_brake and not seen.on_throttle
+
+
 def slip_in(work: Work, seen: Observation, g: int) -> float:
     return seen.input_speed - work.ratios[g] * seen.output_speed
 
