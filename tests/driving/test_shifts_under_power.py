@@ -155,8 +155,9 @@ def test_a_motor_fills_the_torque_hole_as_far_as_it_can(throttle, fills):
 
 def test_a_hybrids_motor_fills_it_too():
     r = drive(requested(2, 3, speed=12, throttle=0.15, at=2.5), model="parallel-hybrid")
-    rows = np.flatnonzero(r["phase"] > 1)
-    assert r["acceleration"][rows].min() > 0.8 * r["acceleration"][rows[-1] + 20]
+    rows = np.flatnonzero(np.isin(r["phase"], (2, 3)))
+    # With no fill it would fall by the gears' step, to 67 %.
+    assert r["acceleration"][rows].min() > 0.9 * r["acceleration"][rows[0]]
 
 
 def test_a_hybrids_clutches_hold_its_engine_and_its_motor_together():

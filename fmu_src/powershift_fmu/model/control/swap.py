@@ -22,6 +22,7 @@ from .questions import (
     swap_of,
     target,
 )
+from .sharing import MOTOR_DELAY
 from .table import NONE, ShiftTable, share
 from .transitions import FAILS_AFTER, Answer
 from .variables import (
@@ -80,22 +81,25 @@ def advance(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Obser
         slip_control.advance(layout, p, work, s, seen)
 
 
-def handed_over(s: State) -> float:
-    """Return the share of the load that the oncoming clutch has taken."""
+def handed_over(s: State, ahead: float) -> float:
+    """Return the share of the load that the oncoming clutch will have taken, `ahead` s from now."""
     if s.plan.is_handed_over:
         return 1.0
     if s.phase == TORQUE_PHASE:
-        return min(s.timer / s.planned_time, 1.0)
-    return min(s.timer / s.plan.handover_time, 1.0) if s.phase == CLOSING else 0.0
+        return min((s.timer + ahead) / s.planned_time, 1.0)
+    return min((s.timer + ahead) / s.plan.handover_time, 1.0) if s.phase == CLOSING else 0.0
 
 
 def carrying_ratio(layout: ShiftTable, work: Work, s: State) -> float:
-    """Return the output's torque for 1 N.m at the input. In a shift it goes from old to new."""
+    """Return the output's torque for 1 N.m at the input. In a shift it goes from old to new.
+
+    It is for the motors, whose torque comes a little late.
+    """
     if s.phase == PREPARING or s.phase == UNLOADING:
         return work.ratios[origin(layout, s)]
     old, new = work.ratios[offgoing_gear(layout, s)], work.ratios[target(layout, s)]
     is_swapping = s.phase == TORQUE_PHASE or s.phase == INERTIA_PHASE or s.phase == CLOSING
-    return between(old, new, handed_over(s)) if is_swapping else new
+    return between(old, new, handed_over(s, MOTOR_DELAY)) if is_swapping else new
 
 
 def demand(
@@ -129,9 +133,9 @@ def handing_over(
         torque = slip_control.clutch_torque(layout, p, work, s, seen)
         at_the_input = torque if is_oncoming else -torque
     elif is_oncoming:
-        at_the_input = handed_over(s) * slip_control.direction(s) * seen.input_torque
+        at_the_input = handed_over(s, 0.0) * slip_control.direction(s) * seen.input_torque
     else:
-        at_the_input = (1.0 - handed_over(s)) * holding(p, seen)
+        at_the_input = (1.0 - handed_over(s, 0.0)) * holding(p, seen)
     return at_the_input * slip_control.leverage(layout, s, k)
 
 
