@@ -151,7 +151,8 @@ def test_a_shift_that_fails_is_given_up_and_reported(model, fault, beyond):
         model=model,
     )
     failed = next(shift for shift in r.shifts if not shift.completed)
-    assert (r["gear"][r["time"] > failed.time + failed.duration] > 0).mean() > 0.3
+    assert (r["gear"][r["time"] > failed.time + failed.duration + 0.5] == beyond).all()
+    assert r["gear"][-1] > 0
     assert r["vehicle_speed"][-1] > 2.5
     assert r.stall_time is None
     assert "failed or aborted" in r.problems[0]
