@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..kit import clutch as kit
 from ..kit.curves import curve_at
-from . import heat, mode
+from . import mode
 from .layout import NONE, Layout, Lining
 from .work import Friction, Work, join
 
@@ -148,15 +148,15 @@ def record(
                 state.locked, work.shifted = True, True
         elif state.locked:
             state.locked, work.shifted = False, True
+        state.slip = row.end_slip
+        state.torque += work.share * (
+            row.torque + work.compliant[layout.compliant.drags + k].torque
+        )
     for k, state in enumerate(s):
-        torque, slip = heat.torque(layout, work, k), heat.end_slip(layout, work, k)
         net = p[k].cooling * (oil_temperature - state.temperature)
-        if torque != 0.0:
-            power = work.heat_share * heat.power(layout, work, k)
-            state.torque += work.share * torque
-            if power > 0.0:
-                state.loss_power += work.share * power
-                state.heat += work.Ts * power
-                net += power
-        state.slip = slip
+        if work.rows[k].power > 0.0:
+            power = work.heat_share * work.rows[k].power
+            state.loss_power += work.share * power
+            state.heat += work.Ts * power
+            net += power
         state.temperature += net * work.frictions[k].warming

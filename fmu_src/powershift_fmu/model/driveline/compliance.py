@@ -6,7 +6,7 @@ factorization, which stays accurate however stiff they are. Its factors are kept
 
 from ..kit.hints import rare
 from .layout import Layout, Link
-from .mode import FREE, apply, levers_across
+from .mode import add_speeds, apply, levers_across
 from .work import Compliant, Speeds, Work
 
 
@@ -49,13 +49,11 @@ def add_drags(layout: Layout, work: Work, known: bool) -> None:
 
 def act(layout: Layout, work: Work, k: int) -> None:
     """Find an element's torque as if it were the last, and let the shafts respond."""
-    element, change = work.compliant[k], work.change
+    element = work.compliant[k]
     element.torque = 0.0
     if element.acts:
-        response, torque = element.response, free_torque(element, work) * element.firmness
-        element.torque = torque
-        for i in range(len(layout.shafts)):
-            change[i] -= torque * response[i]
+        element.torque = free_torque(element, work) * element.firmness
+        add_speeds(layout, work.change, element.response, -element.torque)
 
 
 def pass_back(work: Work, k: int) -> None:
@@ -95,16 +93,14 @@ def find_response(layout: Layout, work: Work, k: int) -> None:
     levers_across(work, Link(element.a, element.b, element.ratio), levers)
     for i in range(len(layout.shafts)):
         response[i] = 0.0
-    for j, motion in enumerate(work.motions):
-        shape, amount = motion.shape, motion.mobility * levers[j] if motion.row == FREE else 0.0
-        if amount != 0.0:
-            for i in range(len(layout.shafts)):
-                response[i] += amount * shape[i]
+    for n in range(work.freedoms):
+        free = work.motions[work.free[n]]
+        if levers[work.free[n]] != 0.0:
+            add_speeds(layout, response, free.shape, free.mobility * levers[work.free[n]])
     for before in range(k):
         other = work.compliant[before]
         share = other.conductance * other.firmness * across(other, response) if other.acts else 0.0
         element.yields[before] = share
         if share != 0.0:
-            for i in range(len(layout.shafts)):
-                response[i] -= share * other.response[i]
+            add_speeds(layout, response, other.response, -share)
     element.mobility = max(across(element, response), 0.0)

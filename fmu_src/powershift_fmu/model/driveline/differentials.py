@@ -63,4 +63,4 @@ def update_loads(
 
 def record(layout: Layout, work: Work, s: list[LimitedSlipState]) -> None:
     for k, state in enumerate(s):
-        state.heat += heat.booked(layout, work, layout.rows.differentials + k)
+        state.heat += heat.booked(work, layout.rows.differentials + k)

@@ -124,8 +124,8 @@ def record(layout: Layout, work: Work, p: tuple[Dog, ...], s: list[DogState]) ->
         r = layout.rows.dogs + k
         row = work.rows[r]
         state.torque += work.share * row.torque
-        state.heat += heat.booked(layout, work, r)
-        state.slip = heat.end_slip(layout, work, r)
+        state.heat += heat.booked(work, r)
+        state.slip = row.end_slip
 
         locked = work.sleeves[k].meshed
         if locked and not work.sleeves[k].pushed and abs(row.torque) <= p[k].release_torque:

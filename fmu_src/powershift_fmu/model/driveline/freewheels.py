@@ -38,8 +38,8 @@ def set_limits(layout: Layout, work: Work, s: list[FreewheelState]) -> None:
 
 def record(layout: Layout, work: Work, s: list[FreewheelState]) -> None:
     for k, state in enumerate(s):
-        row, link = work.rows[layout.rows.freewheels + k], layout.rigid[layout.rows.freewheels + k]
+        row = work.rows[layout.rows.freewheels + k]
         work.shifted = work.shifted or row.stuck != state.locked
         state.locked = row.stuck
-        state.slip = 0.0 if row.stuck else work.end[link.a] - work.end[link.b]
+        state.slip = row.end_slip
         state.torque += work.share * row.torque

@@ -11,6 +11,21 @@ from .layout import Layout
 from .work import Work
 
 
+def find_powers(layout: Layout, work: Work) -> None:
+    """A clutch's drag and a variator's extra torque count with its row."""
+    end = work.end
+    for r in range(layout.rows.starts):
+        row, link = work.rows[r], layout.rigid[r]
+        slip = 0.0 if row.stuck else end[link.a] - mode.ratio_of(layout, row, link) * end[link.b]
+        row.end_slip, row.power = slip, row.torque * 0.5 * (row.slip + slip)
+    for k in range(layout.compliant.drags, work.joined):
+        row = work.rows[k - layout.compliant.drags]
+        row.power += work.compliant[k].torque * 0.5 * (row.slip + row.end_slip)
+    for k, extra in enumerate(work.extras):
+        row, b = work.rows[layout.rows.variators + k], layout.rigid[layout.rows.variators + k].b
+        row.power -= extra.torque * 0.5 * (work.speed[b] + end[b])
+
+
 @rare
 def find_share(layout: Layout, work: Work) -> None:
     taken, given = 0.0, 0.0
@@ -18,9 +33,8 @@ def find_share(layout: Layout, work: Work) -> None:
     for r in range(layout.rows.starts):
         is_a_drive = first_drive <= r and r < first_drive + len(layout.dynamometers)
         if not is_a_drive:
-            of_the_row = power(layout, work, r)
-            taken += max(of_the_row, 0.0)
-            given -= min(of_the_row, 0.0)
+            taken += max(work.rows[r].power, 0.0)
+            given -= min(work.rows[r].power, 0.0)
     lost = taken - given
     if len(layout.springs):
         lost = min(lost, work.energy / work.Ts)
@@ -28,32 +42,6 @@ def find_share(layout: Layout, work: Work) -> None:
         work.heat_share = lost / taken if lost > 0.0 else 0.0
 
 
-def end_slip(layout: Layout, work: Work, r: int) -> float:
-    row, link = work.rows[r], layout.rigid[r]
-    if row.stuck:
-        return 0.0
-    return work.end[link.a] - mode.ratio_of(layout, row, link) * work.end[link.b]
-
-
-def torque(layout: Layout, work: Work, r: int) -> float:
-    row = work.rows[r]
-    if r < len(layout.linings) and not row.stuck:
-        return row.torque + work.compliant[layout.compliant.drags + r].torque
-    return row.torque
-
-
-def power(layout: Layout, work: Work, r: int) -> float:
-    """Return what a row takes from the shafts, as the mean over the step."""
-    row = work.rows[r]
-    if row.stuck and row.slip == 0.0:
-        return 0.0
-    taken = torque(layout, work, r) * 0.5 * (row.slip + end_slip(layout, work, r))
-    if layout.rows.variators <= r and r < layout.rows.dynamometers:
-        extra, b = work.extras[r - layout.rows.variators], layout.rigid[r].b
-        taken -= extra.torque * 0.5 * (work.speed[b] + work.end[b])
-    return taken
-
-
-def booked(layout: Layout, work: Work, r: int) -> float:
+def booked(work: Work, r: int) -> float:
     """Return a row's heat in this substep."""
-    return work.Ts * max(0.0, work.heat_share * power(layout, work, r))
+    return work.Ts * max(0.0, work.heat_share * work.rows[r].power)

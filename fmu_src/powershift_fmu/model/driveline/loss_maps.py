@@ -39,4 +39,4 @@ def update_loads(layout: Layout, work: Work, s: list[LossMapState]) -> None:
 
 def record(layout: Layout, work: Work, s: list[LossMapState]) -> None:
     for k, state in enumerate(s):
-        state.heat += heat.booked(layout, work, layout.rows.loss_maps + k)
+        state.heat += heat.booked(work, layout.rows.loss_maps + k)

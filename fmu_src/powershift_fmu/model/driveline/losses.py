@@ -47,4 +47,4 @@ def update_loads(layout: Layout, work: Work, p: tuple[LossyGear, ...], s: list[L
 
 def record(layout: Layout, work: Work, s: list[LossState]) -> None:
     for k, state in enumerate(s):
-        state.heat += heat.booked(layout, work, layout.rows.losses + k)
+        state.heat += heat.booked(work, layout.rows.losses + k)

@@ -58,7 +58,7 @@ def update(layout: Layout, work: Work) -> None:
 
 @rare
 def find(layout: Layout, work: Work) -> None:
-    work.is_loaded = False
+    work.is_loaded, work.freedoms = False, 0
     for j, motion in enumerate(work.motions):
         motion.row = FREE
         for i in range(len(layout.shafts)):
@@ -79,10 +79,12 @@ def find(layout: Layout, work: Work) -> None:
         if motion.row == FREE or len(layout.dynamometers):
             equalize(layout, motion)
         if motion.row == FREE:
-            separate(layout, work, j)
-    for j, motion in enumerate(work.motions):
+            separate(layout, work, motion)
+            work.free[work.freedoms] = j
+            work.freedoms += 1
+    for motion in work.motions:
         if motion.row != FREE:
-            separate(layout, work, j)
+            separate(layout, work, motion)
     find_levers(layout, work)
     work.has_mode, work.has_weights = True, False
 
@@ -143,29 +145,26 @@ def equalize(layout: Layout, motion: Motion) -> None:
                     break
 
 
-def separate(layout: Layout, work: Work, j: int) -> None:
+def separate(layout: Layout, work: Work, motion: Motion) -> None:
     """One step of Gram and Schmidt, after which each shape can be accelerated by itself."""
-    motion = work.motions[j]
     for i in range(len(layout.shafts)):
         motion.shape[i] = motion.speeds[i]
     whole = momentum(layout, work, motion.shape, motion.shape)
-    remove_free(layout, work, motion.shape, j if motion.row == FREE else len(work.motions))
+    remove_free(layout, work, motion.shape)
     remaining = momentum(layout, work, motion.shape, motion.shape)
     if remaining < MUCH_CANCELLED * whole:
-        remove_free(layout, work, motion.shape, j if motion.row == FREE else len(work.motions))
+        remove_free(layout, work, motion.shape)
         remaining = momentum(layout, work, motion.shape, motion.shape)
     motion.mobility = 1.0 / remaining if remaining > NO_INERTIA * whole else 0.0
 
 
-def remove_free(layout: Layout, work: Work, shape: Speeds, count: int) -> None:
-    """Leave a shape no momentum along the free ones among the first `count`."""
-    for j in range(count):
-        other = work.motions[j]
-        if other.row == FREE:
-            share = momentum(layout, work, shape, other.shape) * other.mobility
-            if share != 0.0:
-                for i in range(len(layout.shafts)):
-                    shape[i] -= share * other.shape[i]
+def remove_free(layout: Layout, work: Work, shape: Speeds) -> None:
+    """Leave a shape no momentum along the free ones that are known so far."""
+    for n in range(work.freedoms):
+        other = work.motions[work.free[n]]
+        share = momentum(layout, work, shape, other.shape) * other.mobility
+        if share != 0.0:
+            add_speeds(layout, shape, other.shape, -share)
 
 
 def momentum(layout: Layout, work: Work, speeds: Speeds, other: Speeds) -> float:
@@ -196,11 +195,15 @@ def find_end_speeds(layout: Layout, work: Work) -> None:
     end = work.end
     for i in range(len(layout.shafts)):
         end[i] = 0.0
-    for j, motion in enumerate(work.motions):
-        if motion.row == FREE or len(layout.dynamometers):
-            speeds, leader = motion.speeds, layout.leaders[j]
-            speed = work.speed[leader] + work.change[leader]
-            if len(layout.dynamometers) and motion.row != FREE:
-                speed = work.rows[motion.row].target
-            for i in range(len(layout.shafts)):
-                end[i] += speed * speeds[i]
+    for n in range(work.freedoms):
+        speeds, leader = work.motions[work.free[n]].speeds, layout.leaders[work.free[n]]
+        add_speeds(layout, end, speeds, work.speed[leader] + work.change[leader])
+    if len(layout.dynamometers):
+        for motion in work.motions:
+            if motion.row != FREE:
+                add_speeds(layout, end, motion.speeds, work.rows[motion.row].target)
+
+
+def add_speeds(layout: Layout, total: Speeds, speeds: Speeds, amount: float) -> None:
+    for i in range(len(layout.shafts)):
+        total[i] += amount * speeds[i]

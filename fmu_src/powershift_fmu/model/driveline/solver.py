@@ -9,7 +9,7 @@ from ..kit.hints import rare
 from . import compliance, dynamometers, mode
 from .layout import NONE, Layout
 from .mode import FREE
-from .work import Row, Speeds, Work, hold
+from .work import Row, Work, hold
 
 PASSES_PER_ROW = 8  # the cap; random systems have needed less than half of it
 
@@ -161,21 +161,15 @@ def balance(layout: Layout, work: Work, count: int, closes: bool) -> None:
 
     for i in range(len(layout.shafts)):
         change[i] = 0.0
-    for j, motion in enumerate(work.motions):
-        if motion.row == FREE:
-            move(layout, work, motion.shape, motion.mobility * loads[j])
+    for n in range(work.freedoms):
+        free = work.motions[work.free[n]]
+        mode.add_speeds(layout, change, free.shape, free.mobility * loads[work.free[n]])
     if closes:
         for motion in work.motions:
             if motion.row != FREE and work.rows[motion.row].slip != 0.0:
-                move(layout, work, motion.shape, -work.rows[motion.row].slip)
+                mode.add_speeds(layout, change, motion.shape, -work.rows[motion.row].slip)
     if work.joined:
         compliance.add(layout, work)
-
-
-def move(layout: Layout, work: Work, shape: Speeds, amount: float) -> None:
-    change = work.change
-    for i in range(len(layout.shafts)):
-        change[i] += amount * shape[i]
 
 
 def find_demands(layout: Layout, work: Work) -> None:

@@ -69,6 +69,7 @@ def set_laws(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs, lef
 
 def record(layout: Layout, p: Parameters, work: Work, s: State) -> None:
     work.shifted, work.heat_share = not s.started, 1.0
+    heat.find_powers(layout, work)
     if work.searched or len(s.springs):
         heat.find_share(layout, work)
     shafts.record(work, p.shafts, s.shafts)

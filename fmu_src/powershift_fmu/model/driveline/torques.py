@@ -100,8 +100,9 @@ def in_rounds(layout: Layout, p: Parameters, work: Work, s: State) -> None:
         if not stands:
             solver.correct_the_guess(layout, work)
             has_searched = True
-        if len(work.rounds):
-            update_loads(layout, p, work, s)
+        if not len(work.rounds):
+            return
+        update_loads(layout, p, work, s)
         if work.settled:
             return
     work.unfinished = True

@@ -162,7 +162,7 @@ def update_extra(layout: Layout, work: Work, k: int, old_ratio: float) -> None:
 def record(layout: Layout, work: Work, s: list[VariatorState]) -> None:
     for k, state in enumerate(s):
         r = layout.rows.variators + k
-        state.heat += heat.booked(layout, work, r)
-        state.heat += heat.booked(layout, work, layout.rows.variator_losses + k)
+        state.heat += heat.booked(work, r)
+        state.heat += heat.booked(work, layout.rows.variator_losses + k)
         state.torque += work.share * work.rows[r].torque
-        state.ratio, state.slip = work.rows[r].ratio, heat.end_slip(layout, work, r)
+        state.ratio, state.slip = work.rows[r].ratio, work.rows[r].end_slip

@@ -22,6 +22,8 @@ class Row:
     target: float = 0.0  # the speed across its link at which it has no slip
     slip: float = 0.0  # at the start of the step
     torque: float = 0.0  # always within the limits
+    end_slip: float = 0.0
+    power: float = 0.0  # that it takes from the shafts, as the mean over the step
     held: bool = False
     demand: float = 0.0  # the torque that it would take to stay held
     tied: bool = False  # the held rows decide its slip
@@ -152,6 +154,7 @@ class Work:
     loads: list[float]  # the torque along each motion's shape, and then on the teeth of `gears`
     rows: list[Row]
     motions: list[Motion]
+    free: list[int]  # the first `freedoms` of these are the motions that no row has taken
     compliant: list[Compliant]
     frictions: list[Friction]
     fills: list[Fill]
@@ -167,6 +170,7 @@ class Work:
     beyond_ports: bool = False  # other shafts have external torques too: of damping, or a flange
     real_clutches: bool = False  # one has a lag, a peak, or friction that varies
     is_loaded: bool = False  # a row carries, or the teeth's loads are wanted
+    freedoms: int = 0
     joined: int = 0  # no compliant element from this one on ever acts
     has_mode: bool = False
     has_losses: bool = False  # in that mode's matrix
@@ -229,6 +233,7 @@ def new_work(layout: Layout) -> Work:
         motions=[
             Motion(zeros(), 0, zeros(), 0.0, [0.0] * len(layout.springs)) for _ in layout.motions
         ],
+        free=[0] * len(layout.motions),
         compliant=[
             Compliant(zeros(), loads(), [0.0] * max(compliant, 1)) for _ in range(max(compliant, 1))
         ],

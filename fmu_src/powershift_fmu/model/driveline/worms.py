@@ -75,4 +75,4 @@ def update_loads(layout: Layout, work: Work, p: tuple[Worm, ...], s: list[WormSt
 
 def record(layout: Layout, work: Work, s: list[WormState]) -> None:
     for k, state in enumerate(s):
-        state.heat += heat.booked(layout, work, layout.rows.worms + k)
+        state.heat += heat.booked(work, layout.rows.worms + k)
