@@ -160,6 +160,7 @@ def _translated(model: Model, any_numbers: bool) -> _Translation:
         "more_functions": template("gearbox.c", {}).decode() if released else "",
         "parameter_count": str(len(model.parameters)),
         "input_count": str(len(model.inputs)),
+        "vectors": f"\n{template('vectors.h', {}).decode()}" if model.adds_vectors else "",
         "flatten": "flatten" if model.is_inlined else "",
         "state_count": str(len(model.states)),
     }

@@ -149,6 +149,7 @@ def driveline_model(layout: Layout, names: PartNames) -> Model:
         recipe=(__name__, "driveline_model", (layout, names)),
         reference_block=10_000,
         starts_from_inputs=bool(layout.dynamometers or layout.flanges),
+        adds_vectors=True,
         layout=layout,
         parameter_type=Parameters,
         input_type=Inputs,

@@ -44,6 +44,7 @@ class Model:
     reference_block: int = 100  # the room for each causality's value references
     starts_from_inputs: bool
     is_inlined: bool = True  # its C step is one function, unless that would be far too large
+    adds_vectors: bool = False  # its step is mostly sums of short lists, which the C should pack
     default_step: float = 0.01
     default_stop: float = 10.0
 
