@@ -67,12 +67,12 @@ def test_it_finds_what_solving_again_converges_to(seed, monkeypatch):
     """With springs and drag too, whose factors are then not symmetric."""
     rng = np.random.default_rng(seed)
     compared = 0
-    while compared < 40:
+    for _ in range(100):
         file = random_layout(rng, extras=True, decades=3)
         replay = Replay(file, random_inputs(rng, Driveline(file).inputs, 40, STEP), steps=40)
         names = [v.name for v in replay.model.states]
         results = [i for i, name in enumerate(names) if name.endswith((".speed", ".torque"))]
-        heats = [names.index(n.replace(".load", ".heat")) for n in names if n.endswith(".load")]
+        heats = [names.index(n.replace("driving_torque", "heat")) for n in names if "driving_" in n]
         states = np.array(replay.states)
         steps_with_a_loss = np.flatnonzero(np.diff(states[:, heats], axis=0).any(axis=1))
         for k in steps_with_a_loss:
@@ -87,6 +87,9 @@ def test_it_finds_what_solving_again_converges_to(seed, monkeypatch):
                     noise = 1e-7 * np.abs(converged).max()
                     assert states[k + 1, results] == approx(converged, abs=noise)
                     compared += 1
+        if compared >= 40:
+            break
+    assert compared >= 40
 
 
 def test_the_eight_speed_is_seldom_solved_again(monkeypatch):

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from itertools import accumulate, chain
 
-from ...model.driveline.layout import Compliants, Engagement, Layout, Reaction, Rows
+from ...model.driveline.layout import NONE, Compliants, Engagement, Layout, Reaction, Rows
 from . import kinematics
 from .design import Design, gear_number
 from .elements import ELEMENTS, GEARING, LOCKING
@@ -16,6 +16,7 @@ def lay_out(design: Design, speeds: kinematics.Speeds) -> tuple[Layout, Plan]:
     for element in ELEMENTS:
         element.lay_out(plan)
     rigid = [plan.rows[kind] for kind in Rows._fields[:-1]]
+    with_friction, sensed = plan.gears_with_friction, plan.gears_with_sensors
     layout = Layout(
         shafts=tuple(design.shafts),
         motions=tuple(map(tuple, kinematics.motions(design, speeds).T.tolist())),
@@ -30,7 +31,11 @@ def lay_out(design: Design, speeds: kinematics.Speeds) -> tuple[Layout, Plan]:
             for gear in design.gears
         ),
         start_gear=_closes(design, design.start_gear),
-        reactions=_reactions(design, plan.gears_with_friction),
+        reactions=_reactions(design, with_friction),
+        sensed_reactions=_reactions(design, sensed),
+        sensed_frictions=tuple(
+            with_friction.index(part) if part in with_friction else NONE for part in sensed
+        ),
         **plan.fields,
     )
     return layout, plan

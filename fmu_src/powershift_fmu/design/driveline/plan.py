@@ -26,6 +26,7 @@ class Plan:
         self.fields: dict[str, Any] = {}  # of the Layout
         self.compliant_torques: list[int] = []  # how many each kind has, in the elements' order
         self.gears_with_friction: list[Part] = []  # in the order of their rows
+        self.gears_with_sensors: list[Part] = []
         self.notes: list[str] = []
 
     def of(self, *kinds: type[Part]) -> list[Part]:

@@ -82,7 +82,7 @@ class FlangedShaft(NamedTuple):
 class Reaction(NamedTuple):
     """A gear's tooth torque, for each unit of torque that is left on a shaft."""
 
-    gear: int  # among those with friction
+    gear: int  # among those with friction, or among those with a sensor
     shaft: int
     factor: float
 
@@ -115,3 +115,7 @@ class Layout(NamedTuple):
     flanges: tuple[FlangedShaft, ...]
     loss_maps: tuple[Map, ...]
     reactions: tuple[Reaction, ...]
+    sensed_reactions: tuple[Reaction, ...]
+    sensed_frictions: tuple[
+        int, ...
+    ]  # for each sensor: its gear among those with friction, or NONE

@@ -35,12 +35,12 @@ def guess_stands(layout: Layout, work: Work, p: tuple[LossyGear, ...], s: list[L
 def guess(layout: Layout, work: Work, k: int, gear: LossyGear, state: LossState) -> None:
     row, link = work.rows[layout.rows.losses + k], layout.rigid[layout.rows.losses + k]
     row.slip, row.held, flow = work.speed[link.a] - work.speed[link.b], False, Flow.NONE
-    if row.slip * state.load > 0.0:
+    if row.slip * state.driving_torque > 0.0:
         flow = Flow.FORWARDS
-    elif row.slip * state.load < 0.0:
+    elif row.slip * state.driving_torque < 0.0:
         flow = Flow.BACKWARDS
     else:
-        row.held = state.load != 0.0 and gear.efficiency < 1.0
+        row.held = state.driving_torque != 0.0 and gear.efficiency < 1.0
     if flow != work.gears[k].flow:
         work.gears[k].flow = flow
         leave_the_matrix(layout, work)
@@ -52,15 +52,15 @@ def gear_stands(layout: Layout, work: Work, k: int, gear: LossyGear, state: Loss
     teeth = work.loads[len(work.motions) + k]
     if joined.flow != Flow.NONE:
         row.torque = joined.share * teeth
-        state.load = teeth + row.torque if joined.flow == Flow.FORWARDS else teeth
+        state.driving_torque = teeth + row.torque if joined.flow == Flow.FORWARDS else teeth
         end_slip = solver.solved_slip(layout, work, layout.rows.losses + k)
         return row.torque * row.slip >= 0.0 and row.torque * end_slip >= 0.0 and not row.stuck
     if row.stuck and not row.carries:
-        row.torque, state.load = 0.0, loads.noticeable(teeth)
+        row.torque, state.driving_torque = 0.0, loads.noticeable(teeth)
         return True
     row.torque = work.loads[row.motion] if row.carries else 0.0
-    state.load = loads.larger_side(teeth, row.torque)
-    limit = (1.0 - gear.efficiency) * abs(state.load)
+    state.driving_torque = loads.larger_side(teeth, row.torque)
+    limit = (1.0 - gear.efficiency) * abs(state.driving_torque)
     return abs(row.torque) <= limit if row.carries else limit == 0.0
 
 

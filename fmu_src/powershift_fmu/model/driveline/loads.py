@@ -24,7 +24,7 @@ def set_friction(layout: Layout, work: Work, r: int, low: float, high: float) ->
     row.slip, row.low, row.high = mode.slip_in(work.speed, layout.rigid[r]), low, high
 
 
-def leave_to_the_teeth(layout: Layout, work: Work) -> None:
+def find_net_torques(layout: Layout, work: Work) -> None:
     """Add up all other torques on each shaft, and its inertia's. The teeth carry what is left."""
     net = work.net
     for i in range(len(layout.shafts) + 1):
@@ -39,7 +39,6 @@ def leave_to_the_teeth(layout: Layout, work: Work) -> None:
         element = work.compliant[k]
         net[element.a] -= element.torque
         net[element.b] += element.ratio * element.torque
-    pass_to_the_teeth(layout, work)
 
 
 def pass_to_the_teeth(layout: Layout, work: Work) -> None:

@@ -26,14 +26,14 @@ class LossyGear(NamedTuple):
 @dataclass(slots=True)
 class LossState:
     heat: Heat = 0.0
-    load: Annotated[
+    driving_torque: Annotated[
         float, Q("N.m", "Torque of the gear's driving side, with its sign", internal=True)
     ] = 0.0
 
 
 def set_limits(layout: Layout, work: Work, p: tuple[LossyGear, ...], s: list[LossState]) -> None:
     for k, state in enumerate(s):
-        limit = (1.0 - p[k].efficiency) * abs(state.load)
+        limit = (1.0 - p[k].efficiency) * abs(state.driving_torque)
         loads.set_friction(layout, work, layout.rows.losses + k, 0.0 - limit, limit)
 
 
@@ -41,8 +41,10 @@ def update_loads(layout: Layout, work: Work, p: tuple[LossyGear, ...], s: list[L
     for k, state in enumerate(s):
         r = layout.rows.losses + k
         found = loads.larger_side(loads.teeth_torque(layout, work, r), work.rows[r].torque)
-        size = loads.revised(layout, work, r, abs(state.load), abs(found), p[k].efficiency)
-        state.load = copysign(max(size, 0.0), found)
+        size = loads.revised(
+            layout, work, r, abs(state.driving_torque), abs(found), p[k].efficiency
+        )
+        state.driving_torque = copysign(max(size, 0.0), found)
 
 
 def record(layout: Layout, work: Work, s: list[LossState]) -> None:

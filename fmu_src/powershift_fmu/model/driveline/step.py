@@ -17,6 +17,7 @@ from . import (
     loss_maps,
     losses,
     pistons,
+    sensors,
     setup,
     shafts,
     springs,
@@ -92,6 +93,8 @@ def record(layout: Layout, p: Parameters, work: Work, s: State) -> None:
         differentials.record(layout, work, s.differentials)
         worms.record(layout, work, s.worms)
         loss_maps.record(layout, work, s.loss_maps)
+    if len(s.sensors):
+        sensors.record(layout, work, s.sensors)
     if work.shifted:
         s.gear = locked_gear(layout, work, s.gear)
     s.started = True
@@ -113,6 +116,8 @@ def clear_means(s: State) -> None:
         spring.torque = 0.0
     for converter in s.converters:
         converter.pump_torque, converter.turbine_torque = 0.0, 0.0
+    for sensor in s.sensors:
+        sensor.load = 0.0
 
 
 @rare

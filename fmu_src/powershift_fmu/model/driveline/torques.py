@@ -138,7 +138,8 @@ def guess_the_first(layout: Layout, work: Work, s: State, count: int) -> None:
 
 
 def update_loads(layout: Layout, p: Parameters, work: Work, s: State) -> None:
-    loads.leave_to_the_teeth(layout, work)
+    loads.find_net_torques(layout, work)
+    loads.pass_to_the_teeth(layout, work)
     if len(s.differentials):
         differentials.update_loads(layout, work, p.differentials, s.differentials)
     if len(s.losses):

@@ -18,6 +18,7 @@ from .freewheels import FreewheelState
 from .loss_maps import LossMapState
 from .losses import LossState, LossyGear
 from .pistons import Piston, PistonState, ReturnSpring, Supply, Valve
+from .sensors import SensorState
 from .shafts import Port, Shaft, ShaftState, StartSpeed
 from .springs import Spring, SpringState
 from .variators import Request, Variator, VariatorState
@@ -74,6 +75,7 @@ class State:
     worms: list[WormState]
     loss_maps: list[LossMapState]
     flanges: list[FlangeState]
+    sensors: list[SensorState]
     gear: Annotated[
         int,
         Q(

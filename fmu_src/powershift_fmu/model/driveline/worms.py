@@ -36,7 +36,9 @@ class Worm(NamedTuple):
 @dataclass(slots=True)
 class WormState:
     heat: loads.Heat
-    load: Annotated[float, Q("N.m", "Torque on the mesh's driving side", internal=True, since=3)]
+    driving_torque: Annotated[
+        float, Q("N.m", "Torque on the mesh's driving side", internal=True, since=3)
+    ]
 
 
 def friction(worm: Worm, load: float) -> float:
@@ -50,7 +52,10 @@ def set_limits(layout: Layout, work: Work, p: tuple[Worm, ...], s: list[WormStat
         r = layout.rows.worms + k
         row = work.rows[r]
         locks = p[k].back_efficiency == 0.0 and (work.attempt == 0 or row.high == inf)
-        low, high = 0.0 - friction(p[k], -state.load), friction(p[k], state.load)
+        low, high = (
+            0.0 - friction(p[k], -state.driving_torque),
+            friction(p[k], state.driving_torque),
+        )
         loads.set_friction(layout, work, r, low, high)
         if locks and row.slip == 0.0:
             row.low, row.high = -inf, inf
@@ -65,12 +70,14 @@ def update_loads(layout: Layout, work: Work, p: tuple[Worm, ...], s: list[WormSt
         holds = row.stuck and abs(row.torque) <= most
         if holds or row.high == inf:  # what was assumed has played no part
             work.rounds[r - layout.rows.differentials].assumed = found
-            state.load = found
+            state.driving_torque = found
             if not holds:
                 work.settled, row.high = False, 0.0
         else:
             efficiency = max(min(worm.efficiency, worm.back_efficiency), LEAST_EFFICIENCY)
-            state.load = loads.revised(layout, work, r, state.load, found, efficiency)
+            state.driving_torque = loads.revised(
+                layout, work, r, state.driving_torque, found, efficiency
+            )
 
 
 def record(layout: Layout, work: Work, s: list[WormState]) -> None:

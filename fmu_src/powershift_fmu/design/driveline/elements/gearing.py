@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ....model.driveline.differentials import LimitedSlip, LimitedSlipState
 from ....model.driveline.loss_maps import LossMapState
 from ....model.driveline.losses import LossState, LossyGear
+from ....model.driveline.sensors import SensorState
 from ....model.driveline.worms import Worm, WormState
 from ....model.kit import curves
 from ....model.kit.declaration import RPM
@@ -90,7 +91,7 @@ class MeshPart(GearingPart):
     keys = Keys(
         shafts=("a", "b"),
         required=("ratio",),
-        fixed={"ratio": read_ratio, "loss_map": _read_loss_map},
+        fixed={"ratio": read_ratio, "loss_map": _read_loss_map, "torque_sensor": read_flag},
         parameters=parameters_of(Worm),
         where_given=Worm._fields,
         check=_check_mesh,
@@ -136,7 +137,12 @@ class PlanetaryPart(GearingPart):
     keys = Keys(
         shafts=("sun", "carrier", "ring"),
         required=("sun_teeth", "ring_teeth"),
-        fixed={"sun_teeth": _read_teeth, "ring_teeth": _read_teeth, "double_pinion": read_flag},
+        fixed={
+            "sun_teeth": _read_teeth,
+            "ring_teeth": _read_teeth,
+            "double_pinion": read_flag,
+            "torque_sensor": read_flag,
+        },
         parameters=parameters_of(LossyGear),
         where_given=("efficiency",),
         check=_check_set,
@@ -200,6 +206,10 @@ def lay_out(plan: Plan) -> None:
     plan.declare(lossy, LossyGear, LossState)
     plan.declare(worms, Worm, WormState)
     plan.declare(mapped, LossMapState)
+    # A loss map has that output already.
+    sensed = [x for x in having("torque_sensor") if x["torque_sensor"] and x not in mapped]
+    plan.declare(sensed, SensorState)
+    plan.gears_with_sensors += sensed
     kinds = {"differentials": limited, "losses": lossy, "worms": worms, "loss_maps": mapped}
     plan.rows |= {kind: list(map(plan.rolling, parts)) for kind, parts in kinds.items()}
     plan.gears_with_friction += [*limited, *lossy, *worms, *mapped]
