@@ -5,7 +5,7 @@ import re
 import pytest
 
 from powershift_fmu import Gearbox, PowershiftError, build, cosimulate, drive
-from powershift_fmu.design.load.load import ROAD_LOAD
+from powershift_fmu.design.load.load import ROAD_LOAD, TYRE_KEYS
 from powershift_fmu.design.settings.car_keys import CAR_SETTINGS, TABLE_KEYS
 from powershift_fmu.model.kit.errors import did_you_mean
 
@@ -78,7 +78,7 @@ def test_the_cars_hints_are_all_that_drive_takes(model, load):
     taken = drive(CYCLE, {f"{load}.mass": 1500}, model=model).parameters
     tables = load, "ShiftController"
     hinted = {name for name in CAR_SETTINGS if name.startswith(tables)}
-    optional = {f"{load}.{key}" for key in (*TABLE_KEYS[load], *ROAD_LOAD)}  # recorded if given
+    optional = {f"{load}.{key}" for key in (*TABLE_KEYS[load], *ROAD_LOAD, *TYRE_KEYS)}
     assert hinted - taken.keys() == optional
     drive(CYCLE, {name: taken[name] for name in hinted - optional}, model=model)
 

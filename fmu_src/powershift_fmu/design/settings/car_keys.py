@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...model.car.load import BATTERY, ELECTRIC_VEHICLE, ENGINE_VEHICLE
-from ...model.car.variables import Battery, Engine, EngineInputs, Motor, MotorInputs
+from ...model.car.variables import Battery, Engine, EngineInputs, Motor, MotorInputs, Road, Tyres
 from ...model.control import variables as control
 from ...model.control.hybrid_variables import Sharing
 from ...model.control.inputs import Inputs as ControllerInputs
@@ -53,8 +53,9 @@ REPLACED_BY = {
     "engine_drag": ("engine_friction", "engine_damping"),
     **dict.fromkeys(LOSS_KEYS[1:], ("efficiency",)),
 }  # fmt: skip
+_TYRES = (*scalars_of(Road), *scalars_of(Tyres))  # only a load with a grip has them
 _PARAMETERS = {
-    **{load.name: load.parameters for load in (ENGINE_VEHICLE, ELECTRIC_VEHICLE)},
+    **{load.name: (*load.parameters, *_TYRES) for load in (ENGINE_VEHICLE, ELECTRIC_VEHICLE)},
     CONTROLLER: (*scalars_of(control.Parameters), *scalars_of(Sharing)),
     MOTORS: (*scalars_of(Motor),),
     BATTERY: (*(v.named(KEY_OF.get(v.name, v.name)) for v in scalars_of(Battery)),),

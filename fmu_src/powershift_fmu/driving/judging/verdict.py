@@ -12,6 +12,7 @@ from .capacity import too_small
 from .ideal_car import ideal_speed
 from .shift_faults import failed_shifts, hunting, lasting_slip, refused_requests
 from .shift_quality import Shift
+from .traction import traction_problems
 
 # The tolerance of the US EPA's dynamometer tests: 2 mph around the target's range over ±1 s.
 BAND_SPEED, BAND_TIME = 0.89408, 1.0
@@ -71,7 +72,7 @@ def problems(
 ) -> list[str]:
     """`side` is what `off_target` returns."""
     found = [] if stall_time is None else [f"The engine STALLED at {stall_time:.2f} s."]
-    found += _over_revving(run, car)
+    found += _over_revving(run, car) + traction_problems(run, car.load)
     found += failed_shifts(run, shifts) + hunting(run, shifts) + refused_requests(run)
     for clutch in car.plant.clutches:
         found += _overheating(run, car, clutch)
