@@ -7,7 +7,7 @@ import numpy as np
 from ...design.car import Car
 from ...design.driveline.part import Run
 from ...design.powertrain.port_loads import spare_ports
-from ...model.car import vehicle
+from ...model.car import tyres, vehicle
 from ...model.car.engine import HEATING_VALUE
 from ...model.car.layout import MotorPosition
 from ...results.energy import gearbox_energy
@@ -37,6 +37,8 @@ def drive_energy(run: Recording, car: Car) -> DriveEnergy:
     account.add_gearbox()
     account.add_port_loads()
     account.add_vehicle()
+    if car.load.parameters.tyres:
+        account.add_wheel_slip()
     return DriveEnergy(account.supplied, account.spent)
 
 
@@ -64,6 +66,10 @@ class _Account:
             if tables.position == position:
                 torque = torque - self.run[signals_of_motor(self.car, name)[1]]
         return torque
+
+    @property
+    def shaft_torque(self) -> Floats:
+        return -self.without_motors("M2", MotorPosition.OUTPUT)
 
     def add_engine(self) -> None:
         shaft = self.car.plant.transmission.design.input
@@ -115,19 +121,20 @@ class _Account:
     def add_vehicle(self) -> None:
         run, p = self.run, self.car.load.parameters
         speed, travel = run["vehicle_speed"], np.diff(run["distance"])
-        shaft_torque = -self.without_motors("M2", MotorPosition.OUTPUT)
-        taken = self.work(shaft_torque, self.car.plant.transmission.design.output)
-        given = vehicle.radians_per_metre(p) * np.dot(shaft_torque[1:], travel)
+        taken = self.work(self.shaft_torque, self.car.plant.transmission.design.output)
+        given = vehicle.radians_per_metre(p) * np.dot(self.shaft_torque[1:], travel)
         self.spend("driveshaft", taken - given)
 
         grade = self.felt(run["grade"])
         cosine = 1 / np.hypot(1.0, grade)
-        # The friction force is the tyres' first, then the drawbar's, and the rest is the brakes'.
-        friction, direction = np.abs(run["friction_force"][1:]), np.sign(run["friction_force"][1:])
+        # The body's friction is the rolling's first, then the drawbar's, and the rest the brakes'.
+        on_the_wheels = run["wheel_brake_force"][1:] if p.tyres else 0.0
+        on_the_body = run["friction_force"][1:] - on_the_wheels
+        friction, direction = np.abs(on_the_body), np.sign(on_the_body)
         rolling = np.minimum(friction, vehicle.rolling_force(p) * cosine)
         drawbar = np.minimum(friction - rolling, self.felt(run["drawbar"]))
         forces = {
-            "brakes": direction * (friction - rolling - drawbar),
+            "brakes": direction * (friction - rolling - drawbar) + on_the_wheels,
             "rolling": direction * rolling,
             "air": vehicle.air_resistance(p, speed[:-1]),  # type: ignore[arg-type]
             "drawbar": direction * drawbar,
@@ -137,3 +144,14 @@ class _Account:
             self.spend(name, np.dot(force, travel))
         gained = 0.5 * p.mass * (speed[-1] ** 2 - speed[0] ** 2)
         self.spend("motion", self.spent.pop("motion") + gained)
+
+    def add_wheel_slip(self) -> None:
+        """So far the driven wheels were taken to roll with the vehicle."""
+        run, p = self.run, self.car.load.parameters
+        wheels, speed = run["wheel_speed"], run["vehicle_speed"]
+        slid = 0.5 * ((wheels - speed)[1:] + (wheels - speed)[:-1]) * self.seconds
+        self.spend("tyres", run["tyre_loss"][-1])
+        self.spend("brakes", run["wheel_brake_force"][1:] @ slid)
+        self.spend("driveshaft", -vehicle.radians_per_metre(p) * (self.shaft_torque[1:] @ slid))
+        spin = 0.5 * tyres.wheel_mass(p) * (wheels**2 - speed**2)
+        self.spend("motion", self.spent.pop("motion") + spin[-1] - spin[0])

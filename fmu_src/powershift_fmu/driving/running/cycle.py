@@ -69,12 +69,13 @@ GEAR_REQUEST = Column(
     is_exact=True, is_stepped=True,
 )  # fmt: skip
 REQUESTS = (DRAWBAR, GEAR_REQUEST)
+GRIP = Column(("grip",), PLAIN, ("1", "%"), "1", is_optional=True, limits=(0, 5), is_exact=True)
 PEDALS = [Column((name,), PLAIN, ("1", "%"), "1", limits=(0, 1)) for name in ("throttle", "brake")]
 START_SPEED = Column(
     ("start_speed",), units.SPEED, SPEED.shown_units, None, is_optional=True, limits=SPEED.limits,
     is_exact=True,
 )  # fmt: skip
-SIGNALS = [column.names[0] for column in (SPEED, GRADE, *REQUESTS, *PEDALS, START_SPEED)]
+SIGNALS = [column.names[0] for column in (SPEED, GRADE, *REQUESTS, GRIP, *PEDALS, START_SPEED)]
 
 
 def name_of(cycle: Cycle | None) -> str:
@@ -85,7 +86,7 @@ def read_cycle(cycle: Cycle, choice: Choice = AUTOMATIC, car: Car | None = None)
     """Return the columns speed and grade, and those of the requests and the pedals that it has.
 
     With pedals, the speed is the one to start from. Arrays with no unit in their names are in SI.
-    A `car` adds the torques on its spare ports.
+    A `car` adds the torques on its spare ports, and the grip if its tyres can slip.
     """
     loads = [_port_torque(name) for name in spare_ports(car).values()] if car else []
     speed = _or_shaft_speed(car) if car and may_be_shaft_speed(choice) else SPEED
@@ -95,6 +96,8 @@ def read_cycle(cycle: Cycle, choice: Choice = AUTOMATIC, car: Car | None = None)
     else:
         read = partial(read_arrays, cycle, choice=choice)
         speed, start = (replace(column, bare_unit="m/s") for column in (speed, START_SPEED))
+    if car and car.load.parameters.tyres:
+        read = _with_grip(read)
     table = _with_loads(read, loads, speed, start, choice)
     if table.time[0] == table.time[-1]:
         raise PowershiftError(
@@ -111,6 +114,10 @@ def has_pedals(cycle: Table) -> bool:
 
 def _port_torque(name: str) -> Column:
     return Column((name,), units.TORQUE, ("N.m", "kN.m"), "N.m", is_optional=True, is_exact=True)
+
+
+def _with_grip(read: Reader) -> Reader:
+    return lambda columns: read([*columns, GRIP])
 
 
 def _with_loads(

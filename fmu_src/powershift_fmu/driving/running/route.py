@@ -65,7 +65,7 @@ class Course:
     def _steady(self, car: Car, to_the_ports: float) -> Cruise:
         """To the driver, the force that loads on ports take is one more loss of the gearbox."""
         first = self.first
-        speed, grade = first["speed"], first["grade"]
+        speed, grade = car.load.wheel_speed(first["speed"], first), first["grade"]
         laden = replace(car, load=car.load.pulling(first["drawbar"] + to_the_ports, grade))
         direction = -1.0 if speed < 0 else 1.0
         cruise = steady_cruise(laden, speed, grade, direction, int(first["gear_request"]))
@@ -86,13 +86,15 @@ class Route:
         if cycle is None and choice != Choice():
             warn("--column, --columns and --period have no effect on the built-in cycle")
         self.cycle, self.choice = cycle, choice
-        self._tables: dict[tuple[str, ...], Table] = {}  # by the spare ports
+        self._tables: dict[object, Table] = {}  # by what a car adds to the columns
         self._reading = Lock()
         self._last: tuple[Table, object, Course] | None = None
 
     def course(self, car: Car, step: float) -> Course:
         table = self._table_for(car)
         settings = {"drawbar": car.load.values, "gear_request": car.controller_values}
+        if car.load.parameters.tyres:
+            settings["grip"] = car.load.values
         settings |= dict.fromkeys(spare_ports(car).values(), car.plant.transmission.values)
         requests = {n: float(x.get(n, 0.0)) for n, x in settings.items() if n not in table.columns}
         if (last := self._last) and last[0] is table and last[1] == (step, requests):
@@ -110,9 +112,10 @@ class Route:
         if may_be_shaft_speed(self.choice):
             return self._read(self.cycle, car)
         with self._reading:
-            if (ports := tuple(spare_ports(car))) not in self._tables:
-                self._tables[ports] = self._read(self.cycle, car)
-        return self._tables[ports]
+            added = tuple(spare_ports(car)), bool(car.load.parameters.tyres)
+            if added not in self._tables:
+                self._tables[added] = self._read(self.cycle, car)
+        return self._tables[added]
 
     def _read(self, cycle: Cycle, car: Car) -> Table:
         table = read_cycle(cycle, self.choice, car)

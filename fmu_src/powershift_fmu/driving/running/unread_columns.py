@@ -9,7 +9,7 @@ from ...model.kit.errors import did_you_mean
 from ...tables.reader.names import plain
 from ...tables.table import Table
 from ...warning import listed, warn
-from .cycle import GRADE, PEDALS, REQUESTS, SIGNALS, START_SPEED, has_pedals
+from .cycle import GRADE, GRIP, PEDALS, REQUESTS, SIGNALS, START_SPEED, has_pedals
 
 _UNIT = re.compile(r"\s*[\[(].*", re.DOTALL)
 
@@ -30,6 +30,7 @@ def warn_of_unread_columns(cycle: Table, title: str, car: Car) -> None:
 def _absent(cycle: Table, car: Car) -> list[str]:
     """Return the signals that this cycle could have too. With no grade, the road is level."""
     optional = [column.name for column in REQUESTS] + [*spare_ports(car).values()]
+    optional += [GRIP.name] if car.load.parameters.tyres else []
     absent = [name for name in optional if name not in cycle.columns]
     return absent if cycle.columns[GRADE.name].any() else [*absent, GRADE.name]
 
@@ -51,6 +52,8 @@ def _reasons(cycle: Table, car: Car) -> dict[str, str]:
         )
     for name in (*SIGNALS, *spare_ports(car).values()):
         reasons.pop(name, None)
+    if not car.load.parameters.tyres:
+        reasons[GRIP.name] = f"the tyres slip only if {car.load.model.name}.grip is set"
     if not has_pedals(cycle):
         for column in (*PEDALS, START_SPEED):
             reasons[column.name] = "the cycle has a speed, which the driver follows"
