@@ -25,7 +25,7 @@ class Powertrain:
     @classmethod
     def of(cls, car: Car, parts: Mapping[str, Part]) -> "Powertrain":
         """Wire the parts: the gearbox's shafts by what they are, and all else by equal names."""
-        wires = _shaft_wires(car, parts)
+        wires = _shaft_wires(car, parts) | _speedometer_wire(car, parts)
         for part in parts.values():
             for name in part.inputs:
                 sink = f"{part.name}.{name}"
@@ -146,6 +146,15 @@ def _shaft_wires(car: Car, parts: Mapping[str, Part]) -> dict[str, str]:
             takers = (part for part in parts.values() if usual in part.inputs)
             wires |= {f"{part.name}.{usual}": f"{GEARBOX}.{in_gearbox}" for part in takers}
     return wires
+
+
+def _speedometer_wire(car: Car, parts: Mapping[str, Part]) -> dict[str, str]:
+    """Our controller damps the driveshaft's swing by this speed, and must not count a slip in."""
+    load, controller = parts[car.load.model.name], parts.get(CONTROLLER)
+    is_ours = controller and not controller.user_part and "vehicle_speed" in controller.inputs
+    if is_ours and car.load.parameters.tyres and "wheel_speed" in load.outputs:
+        return {f"{CONTROLLER}.vehicle_speed": f"{load.name}.wheel_speed"}
+    return {}
 
 
 def _giver(parts: Iterable[Part], taker: Part, name: str) -> Part | None:

@@ -18,22 +18,40 @@ LASTING = 0.3  # s without a break; anything shorter is a jolt
 
 def traction_problems(run: Recording, load: Load) -> list[str]:
     """A user's load may lack the signals, and is then not judged."""
-    if not load.parameters.tyres:
-        return _beyond_any_tyre(run, load) if "friction_force" in run else []
-    return _spin_and_skid(run, load) if "wheel_speed" in run and "wheel_slip" in run else []
+    if can_slip(run, load):
+        return _spin_and_skid(run, load)
+    return _beyond_any_tyre(run, load) if "friction_force" in run else []
+
+
+def can_slip(run: Recording, load: Load) -> bool:
+    return bool(load.parameters.tyres) and "wheel_speed" in run and "wheel_slip" in run
+
+
+def not_for_lack_of_grip(run: Recording, load: Load, side: NDArray[np.int_]) -> NDArray[np.int_]:
+    """Return `side` without the spells off target in which the tyres slid: that explains them."""
+    if not can_slip(run, load):
+        return side
+    slides, unexplained = _lasting(run, _slides(run, load)), side.copy()
+    for first, end in _spells(side != 0):
+        if slides[first:end].any():
+            unexplained[first:end] = 0
+    return unexplained
+
+
+def _slides(run: Recording, load: Load) -> Rows:
+    is_beyond = np.abs(run["wheel_slip"]) > max(load.parameters.tyres[0].slip_at_grip, LEAST_SLIP)
+    return is_beyond & (np.abs(run["wheel_speed"] - run["vehicle_speed"]) > LEAST_SLIP_SPEED)
 
 
 def _spin_and_skid(run: Recording, load: Load) -> list[str]:
-    wheels, speed = run["wheel_speed"], run["vehicle_speed"]
-    slip_speed, peak = np.abs(wheels - speed), load.parameters.tyres[0].slip_at_grip
-    slides = (np.abs(run["wheel_slip"]) > max(peak, LEAST_SLIP)) & (slip_speed > LEAST_SLIP_SPEED)
-    is_driving = wheels * (wheels - speed) > 0
+    slip_speed, slides = run["wheel_speed"] - run["vehicle_speed"], _slides(run, load)
+    is_driving = run["wheel_speed"] * slip_speed > 0
     found = []
     for verb, rows in (("spin", slides & is_driving), ("skid", slides & ~is_driving)):
         if (lasting := _lasting(run, rows)).any():
             found.append(
                 f"The driven wheels {verb} {_when(run, lasting)}: they pass their grip, and "
-                f"slide over the road at up to {KMH * slip_speed[lasting].max():.1f} km/h."
+                f"slide over the road at up to {KMH * np.abs(slip_speed[lasting]).max():.1f} km/h."
             )
     return found
 
@@ -59,10 +77,14 @@ def _beyond_any_tyre(run: Recording, load: Load) -> list[str]:
 def _lasting(run: Recording, rows: Rows) -> Rows:
     """Return the rows without their short spells."""
     step, kept = run["time"][1] - run["time"][0], np.zeros_like(rows)
-    spells = np.flatnonzero(np.diff(rows, prepend=False, append=False)).reshape(-1, 2)
-    for first, end in spells[(spells[:, 1] - spells[:, 0]) * step >= LASTING]:
-        kept[first:end] = True
+    for first, end in _spells(rows):
+        kept[first:end] = (end - first) * step >= LASTING
     return kept
+
+
+def _spells(rows: Rows) -> NDArray[np.intp]:
+    """Return the first row of each, and the row after its last."""
+    return np.flatnonzero(np.diff(rows, prepend=False, append=False)).reshape(-1, 2)
 
 
 def _when(run: Recording, rows: Rows) -> str:

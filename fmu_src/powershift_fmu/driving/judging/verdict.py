@@ -12,7 +12,7 @@ from .capacity import too_small
 from .ideal_car import ideal_speed
 from .shift_faults import failed_shifts, hunting, lasting_slip, refused_requests
 from .shift_quality import Shift
-from .traction import traction_problems
+from .traction import not_for_lack_of_grip, traction_problems
 
 # The tolerance of the US EPA's dynamometer tests: 2 mph around the target's range over ±1 s.
 BAND_SPEED, BAND_TIME = 0.89408, 1.0
@@ -83,7 +83,7 @@ def problems(
             f"The driveline oscillates from {swing[0]:.0f} s, by {swing[1]:.2g} m/s2 rms. Look at "
             "shaft_damping, and at the clutches' friction_slope."
         )
-    return found + _off_target_and_why(run, car, side)
+    return found + _off_target_and_why(run, car, not_for_lack_of_grip(run, car.load, side))
 
 
 def _over_revving(run: Recording, car: Car) -> list[str]:

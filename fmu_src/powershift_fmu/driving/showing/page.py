@@ -40,6 +40,7 @@ from ..judging.judged_drive import JudgedDrive
 from ..judging.shift_faults import named
 from ..judging.shift_quality import Shift
 from ..judging.sources import counts_fuel, litres, operating_points, signals_of_motor
+from ..judging.traction import can_slip
 from .summary import drive_facts, shift_table
 
 PHASES = {
@@ -79,7 +80,8 @@ class DrivePage(GearboxPage):
         pedals = Line("throttle", "throttle", COLOURS[2]), Line("brake", "brake", COLOURS[3])
         users = panels_by_unit(_users_signals(run, self.car), run.units, "Your outputs")
         return [
-            panel_of("Speed", "m/s", [*target, Line("vehicle_speed", "vehicle")], is_tall=True),
+            panel_of("Speed", "m/s", [*target, *_road_speeds(run)], is_tall=True),
+            *_slip_panel(run),
             Panel("Pedals", pedals, "%", 100),
             *self.gear_panel(),
             _shafts_panel(run),
@@ -110,7 +112,7 @@ class DrivePage(GearboxPage):
         row = np.searchsorted(run["time"], shift.time, "right")  # the shift's first step
         pedal, speed = run["throttle"][row], KMH * run["vehicle_speed"][row]
         title = f"{_arrow(shift)} at {shift.time:.2f} s, {speed:.0f} km/h and {pedal:.0%} pedal"
-        panels += [_torque_panel(run), ACCELERATION]
+        panels += [_torque_panel(run), *_slip_panel(run), ACCELERATION]
         return Closeup(title, *window, panels, _phases(run, shift))
 
     @on_demand
@@ -148,6 +150,7 @@ class DrivePage(GearboxPage):
         quantities = quantities_of(plant.transmission.model.parameters)
         for table, model in ((CONTROLLER, plant.controller), (load.name, load), (MOTORS, load)):
             quantities |= quantities_of(model.parameters, table)
+        quantities |= quantities_of(load.inputs, load.name)  # the record has the grip
         for variable in load.parameters:
             part, _, key = variable.name.partition(".")
             if part == BATTERY:
@@ -184,6 +187,16 @@ def _account(energy: DriveEnergy) -> Account:
     supplied = {"battery's charge" if n == "battery" else n: x for n, x in energy.supplied.items()}
     spent = {"battery's loss" if n == "battery" else n: x for n, x in energy.spent.items()}
     return Account(supplied, spent)
+
+
+def _road_speeds(run: JudgedDrive) -> list[Line]:
+    wheels, vehicle = Line("wheel_speed", "wheels", COLOURS[1]), Line("vehicle_speed", "vehicle")
+    return [wheels, vehicle] if can_slip(run, run._car.load) else [vehicle]
+
+
+def _slip_panel(run: JudgedDrive) -> list[Panel]:
+    slip = Line("wheel_slip", "driven wheels", COLOURS[1])
+    return [Panel("Wheel slip", (slip,), "%", 100)] if can_slip(run, run._car.load) else []
 
 
 def _shafts_panel(run: JudgedDrive) -> Panel:
