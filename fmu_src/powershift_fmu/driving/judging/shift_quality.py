@@ -13,6 +13,7 @@ from ...model.control.plan_variables import Limit
 from ...model.control.variables import IN_GEAR, LAUNCH
 from ...results.recording import Recording
 from ...tables.timeline import Floats
+from .traction import wheel_speed
 
 # Signals are put on one grid and smoothed by a Gaussian, so that the figures do not depend on the
 # step. Its gain is halved at 3.7 Hz.
@@ -72,8 +73,8 @@ def shifts_of(run: Recording, plant: Plant, idle_speed: float) -> list[Shift]:
             completed = bool((run["gear"][last : after + 1] == new).any())
         shift = Shift(float(time[first]), new, float(time[last] - time[first]), completed)
         rows = slice(first, last + 1)
-        # An unloaded output rings, so the vehicle's speed counts too.
-        w2, speed = run[plant.names["w2"]][rows], run["vehicle_speed"][rows]
+        # An unloaded output rings, so the wheels' speed counts too.
+        w2, speed = run[plant.names["w2"]][rows], wheel_speed(run)[rows]
         rolling = speed * gearing if gearing else w2
         ratios = plant.ratios[old], plant.ratios[new or old]
         geared = reduce(np.maximum, (ratio * w for ratio in ratios for w in (w2, rolling)))
@@ -99,7 +100,7 @@ def _peak_power(time: Floats, heat: Floats) -> float:
 
 def _radians_per_metre(run: Recording, plant: Plant) -> float:
     """From the signals, since the load may be a user's. 0 if the car hardly moves."""
-    w2, speed = run[plant.names["w2"]], run["vehicle_speed"]
+    w2, speed = run[plant.names["w2"]], wheel_speed(run)
     return dot(w2, speed) / dot(speed, speed) if np.abs(speed).max() > CREEPING else 0.0
 
 

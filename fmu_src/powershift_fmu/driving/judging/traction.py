@@ -5,11 +5,15 @@ from numpy.typing import NDArray
 
 from ...design.load.load import GRIP, Load
 from ...model.car import vehicle
+from ...model.car.variables import WheelState
+from ...model.kit.records import scalars_of
 from ...results.display import KMH
 from ...results.recording import Recording
+from ...tables.timeline import Floats
 
 Rows = NDArray[np.bool_]
 
+WHEEL_SIGNALS = [v.name for v in scalars_of(WheelState)]
 BEST_GRIP = 1.0  # of a road tyre on dry asphalt, with all wheels at work
 LEAST_SLIP = 0.1  # a tyre that works near its grip slips about this much anyway
 LEAST_SLIP_SPEED = 0.1  # m/s; near rest, a hair's breadth is a full slip
@@ -18,18 +22,23 @@ LASTING = 0.3  # s without a break; anything shorter is a jolt
 
 def traction_problems(run: Recording, load: Load) -> list[str]:
     """A user's load may lack the signals, and is then not judged."""
-    if can_slip(run, load):
+    if can_slip(run):
         return _spin_and_skid(run, load)
     return _beyond_any_tyre(run, load) if "friction_force" in run else []
 
 
-def can_slip(run: Recording, load: Load) -> bool:
-    return bool(load.parameters.tyres) and "wheel_speed" in run and "wheel_slip" in run
+def can_slip(run: Recording) -> bool:
+    return all(name in run for name in WHEEL_SIGNALS)
+
+
+def wheel_speed(run: Recording) -> Floats:
+    """Tyres that cannot slip roll with the vehicle."""
+    return run["wheel_speed" if can_slip(run) else "vehicle_speed"]
 
 
 def not_for_lack_of_grip(run: Recording, load: Load, side: NDArray[np.int_]) -> NDArray[np.int_]:
     """Return `side` without the spells off target in which the tyres slid: that explains them."""
-    if not can_slip(run, load):
+    if not can_slip(run):
         return side
     slides, unexplained = _lasting(run, _slides(run, load)), side.copy()
     for first, end in _spells(side != 0):
@@ -39,7 +48,8 @@ def not_for_lack_of_grip(run: Recording, load: Load, side: NDArray[np.int_]) -> 
 
 
 def _slides(run: Recording, load: Load) -> Rows:
-    is_beyond = np.abs(run["wheel_slip"]) > max(load.parameters.tyres[0].slip_at_grip, LEAST_SLIP)
+    peak = max([LEAST_SLIP, *(tyres.slip_at_grip for tyres in load.parameters.tyres)])
+    is_beyond = np.abs(run["wheel_slip"]) > peak
     return is_beyond & (np.abs(run["wheel_speed"] - run["vehicle_speed"]) > LEAST_SLIP_SPEED)
 
 

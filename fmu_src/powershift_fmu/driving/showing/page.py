@@ -191,12 +191,12 @@ def _account(energy: DriveEnergy) -> Account:
 
 def _road_speeds(run: JudgedDrive) -> list[Line]:
     wheels, vehicle = Line("wheel_speed", "wheels", COLOURS[1]), Line("vehicle_speed", "vehicle")
-    return [wheels, vehicle] if can_slip(run, run._car.load) else [vehicle]
+    return [wheels, vehicle] if can_slip(run) else [vehicle]
 
 
 def _slip_panel(run: JudgedDrive) -> list[Panel]:
     slip = Line("wheel_slip", "driven wheels", COLOURS[1])
-    return [Panel("Wheel slip", (slip,), "%", 100)] if can_slip(run, run._car.load) else []
+    return [Panel("Wheel slip", (slip,), "%", 100)] if can_slip(run) else []
 
 
 def _shafts_panel(run: JudgedDrive) -> Panel:
