@@ -10,14 +10,16 @@ from ...model.kit.records import scalars_of
 from ...results.display import KMH
 from ...results.recording import Recording
 from ...tables.timeline import Floats
+from .windows import moving_mean, rows_in
 
 Rows = NDArray[np.bool_]
 
 WHEEL_SIGNALS = [v.name for v in scalars_of(WheelState)]
-BEST_GRIP = 1.0  # of a road tyre on dry asphalt, with all wheels at work
+BEST_GRIP = 1.1  # of the best road tyres on dry asphalt
 LEAST_SLIP = 0.1  # a tyre that works near its grip slips about this much anyway
 LEAST_SLIP_SPEED = 0.1  # m/s; near rest, a hair's breadth is a full slip
-LASTING = 0.3  # s without a break; anything shorter is a jolt
+LASTING = 0.3  # s of sliding; anything shorter is a chirp
+JOLT = 0.02  # s; a tyre's flexing takes up a shorter peak of force
 
 
 def traction_problems(run: Recording, load: Load) -> list[str]:
@@ -74,22 +76,19 @@ def _beyond_any_tyre(run: Recording, load: Load) -> list[str]:
     force = p.mass * run["acceleration"] + weight * grade * cosine
     force += vehicle.air_resistance(p, run["vehicle_speed"])  # type: ignore[arg-type]
     force += np.clip(friction, -unbraked, unbraked)
-    needed = np.abs(force) / (weight * cosine)
-    if not (lasting := _lasting(run, needed > BEST_GRIP)).any():
+    needed = np.abs(moving_mean(force / (weight * cosine), rows_in(run, JOLT / 2)))
+    if not (beyond := needed > BEST_GRIP).any():
         return []
     return [
-        f"The drive needs more grip than road tyres give {_when(run, lasting)}: a friction "
-        f"coefficient of up to {needed[lasting].max():.2f} on all wheels. Set "
+        f"The drive needs more grip than road tyres give {_when(run, beyond)}: a friction "
+        f"coefficient of up to {needed.max():.2f} on all wheels. Set "
         f"{load.model.name}.{GRIP} to let the tyres slip."
     ]
 
 
 def _lasting(run: Recording, rows: Rows) -> Rows:
-    """Return the rows without their short spells."""
-    step, kept = run["time"][1] - run["time"][0], np.zeros_like(rows)
-    for first, end in _spells(rows):
-        kept[first:end] = (end - first) * step >= LASTING
-    return kept
+    """Return those that fill half of the time around them. Tyres may stick and slip by turns."""
+    return rows & (moving_mean(rows.astype(float), rows_in(run, LASTING)) >= 0.5)
 
 
 def _spells(rows: Rows) -> NDArray[np.intp]:
@@ -99,4 +98,4 @@ def _spells(rows: Rows) -> NDArray[np.intp]:
 
 def _when(run: Recording, rows: Rows) -> str:
     time = run["time"]
-    return f"for {rows.sum() * (time[1] - time[0]):.1f} s, first at {time[rows.argmax()]:.1f} s"
+    return f"for {rows.sum() * (time[1] - time[0]):.2f} s, first at {time[rows.argmax()]:.1f} s"

@@ -13,6 +13,7 @@ from .ideal_car import ideal_speed
 from .shift_faults import failed_shifts, hunting, lasting_slip, refused_requests
 from .shift_quality import Shift
 from .traction import not_for_lack_of_grip, traction_problems
+from .windows import moving_mean, rows_in
 
 # The tolerance of the US EPA's dynamometer tests: 2 mph around the target's range over ±1 s.
 BAND_SPEED, BAND_TIME = 0.89408, 1.0
@@ -24,18 +25,13 @@ NOTICEABLE = 1.0  # s off the target
 SLOW, STRONG, LASTING = 0.15, 0.35, 4  # s of smoothing, m/s2 rms, s
 
 
-def _rows(run: Recording, seconds: float) -> int:
-    time = run["time"]
-    return min(round(seconds / float(time[1] - time[0])), len(time))
-
-
 def off_target(run: Recording, speed: Floats | None = None) -> NDArray[np.int_]:
     """Return for each row -1 if the speed is below the band, 1 if above it, and else 0."""
     target, speed = run["target_speed"], run["vehicle_speed"] if speed is None else speed
     rows, side = np.flatnonzero(np.abs(speed - target) > BAND_SPEED), np.zeros(len(target), int)
     if not len(rows):
         return side
-    reach = _rows(run, BAND_TIME)
+    reach = rows_in(run, BAND_TIME)
     # Each even range of reduceat is a row's window. The odd ones lie between two, and are dropped.
     padded = np.pad(target, (reach, reach + 1), "edge")
     windows = np.column_stack([rows, rows + 2 * reach + 1]).ravel()
@@ -47,24 +43,18 @@ def off_target(run: Recording, speed: Floats | None = None) -> NDArray[np.int_]:
 
 def oscillation(run: Recording) -> tuple[float, float] | None:
     """Return the time and the strength of the worst lasting one."""
-    second = max(_rows(run, 1.0), 1)
+    second = max(rows_in(run, 1.0), 1)
     slow = fast = run["acceleration"][: len(run["time"]) // second * second]
     if len(fast) < LASTING * second:
         return None
     for _ in range(3):  # nearly a Gaussian
-        slow = _moving_mean(slow, _rows(run, SLOW))
+        slow = moving_mean(slow, rows_in(run, SLOW))
     # For a sine the median equals the root mean square, and a single jolt does not move it.
     strength = np.sort(np.abs(fast - slow).reshape(-1, second))[:, second // 2]
     lasting = np.lib.stride_tricks.sliding_window_view(strength, LASTING).min(axis=1)
     worst = int(lasting.argmax())
     found = float(run["time"][worst * second]), float(strength[worst : worst + LASTING].max())
     return found if lasting[worst] > STRONG else None
-
-
-def _moving_mean(signal: Floats, reach: int) -> Floats:
-    """Importing SciPy's filters takes longer than a whole cycle in C."""
-    sums, width = np.pad(signal, (reach + 1, reach), "edge").cumsum(), 2 * reach + 1
-    return np.asarray((sums[width:] - sums[:-width]) / width)
 
 
 def problems(
@@ -110,7 +100,7 @@ def _overheating(run: Recording, car: Car, clutch: str) -> list[str]:
 
 def _off_target_and_why(run: Recording, car: Car, side: NDArray[np.int_]) -> list[str]:
     """The power is to blame only where a car with no shifts, always in its best gear, fails too."""
-    time, least, found = run["time"], _rows(run, NOTICEABLE), []
+    time, least, found = run["time"], rows_in(run, NOTICEABLE), []
 
     def when(rows: NDArray[np.bool_]) -> str:
         return f"for {rows.sum() * (time[1] - time[0]):.1f} s, first at {time[rows.argmax()]:.1f} s"

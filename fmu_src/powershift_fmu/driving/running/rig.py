@@ -25,6 +25,7 @@ from ...design.cruise import Cruise
 from ...design.driveline.design import ACTUAL, DISTURBANCES, UNKNOWN_TO_THE_CONTROLLER
 from ...design.driveline.keys import named
 from ...design.gearbox.transmission import COUPLING_DELAY, Transmission
+from ...design.load.load import GRIP
 from ...design.powertrain import loose_ends
 from ...design.powertrain.disturbances import Disturbance, disturbed, placed
 from ...design.powertrain.part import Part, UserPart, Values
@@ -176,6 +177,7 @@ class Rig:
             warn(f"the drive does not use the column {torque} of {course.title}: {source} gives it")
         # The course passes on the requests that the cycle has no column for.
         passed_on = set(course.held) - worked_by_the_user
+        passed_on.add(GRIP)  # beside a column, its setting still lets the tyres slip
         loose_ends.refuse_settings_of(car, {*self.powertrain.wires, *held}, but_for=passed_on)
         starts = {DRIVER: driver_values(car, course, cruise), GEARBOX: self._gearbox_start(cruise)}
         idle_load = car.plant.idle_load(cruise.motion, car.control.idle_speed)

@@ -15,7 +15,7 @@ from ...tables.reader import Choice
 from ...tables.table import Table
 from ...tables.timeline import Floats, Timeline
 from ...warning import warn
-from .cycle import Cycle, has_pedals, may_be_shaft_speed, name_of, read_cycle, short_cycle
+from .cycle import GRIP, Cycle, has_pedals, may_be_shaft_speed, name_of, read_cycle, short_cycle
 from .unread_columns import warn_of_unread_columns
 
 
@@ -94,7 +94,7 @@ class Route:
         table = self._table_for(car)
         settings = {"drawbar": car.load.values, "gear_request": car.controller_values}
         if car.load.parameters.tyres:
-            settings["grip"] = car.load.values
+            settings[GRIP.name] = car.load.values
         settings |= dict.fromkeys(spare_ports(car).values(), car.plant.transmission.values)
         requests = {n: float(x.get(n, 0.0)) for n, x in settings.items() if n not in table.columns}
         if (last := self._last) and last[0] is table and last[1] == (step, requests):
