@@ -210,6 +210,10 @@ def test_so_is_a_stop(brakes, expected):
 @pytest.mark.parametrize(("held_by", "count"), [("drawbar", 1), ("max_brake_force", 0)])
 def test_a_pull_at_rest_counts_but_not_a_push_against_the_brakes(held_by, count):
     cycle = FLOORED | {"brake": 1 - count}
-    run = driven(cycle, {held_by: 1e5, "final_drive": 8, "mass": 800})
-    assert -run["M2"][-1] * 8 / 0.33 > 1.2 * 800 * G
+    run = driven(
+        cycle,
+        {held_by: 1e5, "final_drive": 8, "wheel_radius": 0.3, "mass": 800},
+        "electric-two-speed",
+    )
+    assert -run["M2"][-1] * 8 / 0.3 > 1.2 * 800 * G
     assert len(needs_too_much(run)) == count

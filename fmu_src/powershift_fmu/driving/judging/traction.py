@@ -51,8 +51,8 @@ def not_for_lack_of_grip(run: Recording, load: Load, side: NDArray[np.int_]) -> 
 
 def _slides(run: Recording, load: Load) -> Rows:
     peak = max([LEAST_SLIP, *(tyres.slip_at_grip for tyres in load.parameters.tyres)])
-    is_beyond = np.abs(run["wheel_slip"]) > peak
-    return is_beyond & (np.abs(run["wheel_speed"] - run["vehicle_speed"]) > LEAST_SLIP_SPEED)
+    is_fast = np.abs(run["wheel_speed"] - run["vehicle_speed"]) > LEAST_SLIP_SPEED
+    return np.asarray(is_fast & (np.abs(run["wheel_slip"]) > peak))
 
 
 def _spin_and_skid(run: Recording, load: Load) -> list[str]:

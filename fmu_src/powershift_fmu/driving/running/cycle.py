@@ -91,7 +91,7 @@ def read_cycle(cycle: Cycle, choice: Choice = AUTOMATIC, car: Car | None = None)
     loads = [_port_torque(name) for name in spare_ports(car).values()] if car else []
     speed = _or_shaft_speed(car) if car and may_be_shaft_speed(choice) else SPEED
     if isinstance(cycle, str | os.PathLike):
-        read = partial(table_in, Path(cycle), content(Path(cycle)), choice=choice)
+        read: Reader = partial(table_in, Path(cycle), content(Path(cycle)), choice=choice)
         start = START_SPEED
     else:
         read = partial(read_arrays, cycle, choice=choice)
