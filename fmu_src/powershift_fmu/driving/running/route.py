@@ -125,7 +125,7 @@ class Route:
 
 def _sampled(cycle: Table, time: Floats) -> dict[str, Floats]:
     """Most columns of most cycles never change."""
-    columns = {name: np.full(len(time), y[0] + 0.0) for name, y in cycle.columns.items()}
+    columns = {name: np.broadcast_to(y[0] + 0.0, len(time)) for name, y in cycle.columns.items()}
     if changing := {name: y for name, y in cycle.columns.items() if np.ptp(y)}:
         rows = np.ascontiguousarray(Table(cycle.time, changing).at(time).T)
         columns |= zip(changing, rows, strict=True)
