@@ -114,7 +114,8 @@ def test_variants_share_their_models_and_wires():
     fleet = Fleet(Settings(varied), "eight-speed", None)
     first, second = fleet.rig(0), fleet.rig(1)
     assert second.powertrain.wires is first.powertrain.wires
-    assert second.car.plant.table is first.car.plant.table
+    assert second.car.plant.gearing.shared is first.car.plant.gearing.shared
+    assert second.car.plant.gearing.design.parts["C"]["lag"] == 0.02
 
 
 def test_a_map_is_read_and_laid_out_once_for_all_runs_that_name_it(tmp_path, monkeypatch):

@@ -40,6 +40,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except click.Abort:
         click.echo("Interrupted.", err=True)
         return INTERRUPTED
+    except MemoryError:  # another program took it after the run had started
+        _tell("Error", "the memory ran out: take a longer step, or make the run shorter")
+        return USER_MISTAKE
     except (PowershiftError, click.ClickException, OSError, Warning) as error:
         message = error.format_message() if isinstance(error, click.ClickException) else str(error)
         _tell("Error", message)

@@ -1,7 +1,7 @@
 """The master's loop in C, for parts that are all compiled models. It gives the same bits."""
 
 from collections.abc import Callable, Mapping
-from ctypes import CDLL, addressof, c_size_t, c_void_p, cast, create_string_buffer
+from ctypes import CDLL, addressof, c_bool, c_double, c_size_t, c_void_p, cast, create_string_buffer
 from functools import lru_cache
 from typing import NoReturn
 
@@ -10,7 +10,7 @@ import numpy as np
 from ..export.native.library import library
 from ..export.native.self_check import Compiled, NativeLimit
 from ..model.kit.errors import PowershiftError
-from ..model.kit.model import Model
+from ..model.kit.model import Flat, Model
 from ..model.user.model import UserModel
 from ..results.recording import Signals
 from ..tables.timeline import BATCH, Floats, Progress, Timeline
@@ -37,7 +37,20 @@ def _library(model: Model) -> CDLL:
     if (found := library(model, "loop.c")) is None:
         raise _NotCompiled
     found.memory_size.restype = found.loop.restype = c_size_t
+    found.start.restype = c_bool
     return found
+
+
+def start_in_c(model: Model, parameters: bytes, inputs: bytes) -> Flat | None:
+    """Python takes as long for this as the loop for a short drive. None leaves it to Python."""
+    try:
+        compiled = _library(model)
+    except _NotCompiled:
+        return None
+    memory, state = create_string_buffer(compiled.memory_size()), (c_double * len(model.states))()
+    if not compiled.start(parameters, memory, state, inputs):
+        return None
+    return tuple(v.type(x) for v, x in zip(model.states, state, strict=True))
 
 
 class CompiledLoop:

@@ -20,6 +20,9 @@ from .frame import items
 from .participant import Write
 from .ports import Port, Ports
 
+# Gives the first state from the packed parameters and inputs, or None if it cannot.
+QuickStart = Callable[[Model, bytes, bytes], Flat | None]
+
 
 @dataclass(frozen=True)
 class Embedded:
@@ -62,7 +65,8 @@ def _start(model: Model, parameters: bytes, inputs: bytes) -> Flat:
 class ModelParticipant:
     refuses_nan = True
 
-    def __init__(self, name: str, part: Embedded) -> None:
+    def __init__(self, name: str, part: Embedded, quick_start: QuickStart | None = None) -> None:
+        self._quick_start = quick_start
         self.name, self.part, self.model = name, part, part.model
         self.ports: Ports = {n: x for n, x in _ports(part.model).items() if n not in part.scheduled}
         self.input_places = {v.name: k for k, v in enumerate(self.model.inputs)}
@@ -85,8 +89,8 @@ class ModelParticipant:
         ):  # each run has its own instance
             self.state = self.model.start(self.stepper.parameters, self.inputs)
         elif self.state is None:
-            inputs = array("d", self.inputs).tobytes()
-            self.state = _start(self.model, self.parameters.tobytes(), inputs)
+            given = self.model, self.parameters.tobytes(), array("d", self.inputs).tobytes()
+            self.state = (self._quick_start and self._quick_start(*given)) or _start(*given)
         return self.state
 
     def get(self, names: Sequence[str]) -> list[Any]:

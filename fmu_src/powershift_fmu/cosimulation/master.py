@@ -14,7 +14,7 @@ from ..tables.timeline import Progress, Timeline, no_progress
 from ..units import in_si
 from . import flanges, schedule, settings, wiring
 from .angles import Angles
-from .compiled import CompiledLoop
+from .compiled import CompiledLoop, start_in_c
 from .divergence import warn_of_divergence
 from .embedded import Embedded, ModelParticipant
 from .fmu import Fmu, open_fmu
@@ -87,7 +87,8 @@ def run_together(
     """
     order = [] if parallel else list(parts)
     with ExitStack() as cleanup:
-        running = {name: _opened(name, part, cleanup) for name, part in parts.items()}
+        in_c = all(isinstance(part, Embedded) and part.may_compile for part in parts.values())
+        running = {name: _opened(name, part, in_c, cleanup) for name, part in parts.items()}
         fmus = {name: part for name, part in running.items() if isinstance(part, Fmu)}
         given = _configure(fmus, parameters)
         running |= _with_loaded_starts(parts, fmus)
@@ -142,13 +143,13 @@ def run_together(
     return result
 
 
-def _opened(name: str, part: Runnable, cleanup: ExitStack) -> Participant:
+def _opened(name: str, part: Runnable, in_c: bool, cleanup: ExitStack) -> Participant:
     if "." in name:
         raise PowershiftError(f"the part name {name!r} must not contain a dot")
     if isinstance(part, Block):
         return BlockParticipant(name, part)
     if isinstance(part, Embedded):
-        return ModelParticipant(name, part)
+        return ModelParticipant(name, part, start_in_c if in_c else None)
     if callable(part):
         raise PowershiftError(f"{name} is a function: wrap it in a Block")
     return cleanup.enter_context(open_fmu(part, name))

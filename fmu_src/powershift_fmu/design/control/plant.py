@@ -1,6 +1,5 @@
 """The gearbox as the car around it sees it."""
 
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -40,11 +39,10 @@ class Plant:
         self.transmission, self.signal = transmission, transmission.variable
         self.motors = shafts_of(transmission)
         self.gearing = gearing = gearing_of(transmission.assembly, tuple(self.motors.values()))
-        self._design = replace(transmission.design, gears=gearing.design.gears)
-        self.clutches = gearing.elements
+        self._design, self.clutches = gearing.design, gearing.elements
         self._warn_of_a_hidden_converter()
         self.schedule = read_schedule(transmission.car_settings, gearing)
-        table = shift_table(gearing, self.schedule)
+        table = shift_table(gearing.shared, self.schedule)
         self.calibration = read_calibration(transmission.car_settings, gearing, table)
         self.table: ShiftTable = table._replace(calibrations=self.calibration.table)
         self.controller = _controller(self.table, self._controller_names())
@@ -140,7 +138,7 @@ class Plant:
     def start_values(self, motion: SteadyState) -> dict[str, float]:
         """Return how each shaft, spring, piston and dog starts, be that a parameter or not."""
         gearing, design, gear = self.gearing, self._design, gear_name(motion.gear)
-        speeds, in_springs = _steady_state(gearing, gear, motion.w1, motion.w2)
+        speeds, in_springs = _steady_state(gearing.shared, gear, motion.w1, motion.w2)
         values = {self.signal(shaft, "start_speed"): x for shaft, x in speeds.items()}
         closed = set(design.gears[gear])
         if gearing.converter and motion.w1 == self.ratios[motion.gear] * motion.w2:

@@ -1,6 +1,7 @@
 """What a car needs to know of a driveline. Springs and converters count as rigid."""
 
 from collections.abc import Collection
+from copy import copy
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
@@ -38,6 +39,7 @@ class Gearing(Roles):
         if "1" not in facts:
             raise assembly.design.error("gears", "a car needs a shift table with a gear 1")
         super().__init__(assembly, motor_shafts)
+        self.shared = self  # by its copies, as a key for what follows from DECIDING alone
         self.facts = {gear: facts[gear] for gear in sorted(facts, key=gear_number)}
         self.elements = [part.name for part in self.design.of(*SWITCHED)]
         self.disconnect = self.having(DISCONNECT) if motor_shafts else None
@@ -107,13 +109,13 @@ class _Meaning:
 
 
 def gearing_of(assembly: Assembly, motor_shafts: tuple[str, ...]) -> Gearing:
-    """Exact kinematics take longer than a short drive, so the last few are kept.
-
-    Take no parameter from its design but those in DECIDING: the others may be another variant's.
-    """
+    """Exact kinematics take longer than a short drive, so variants share them."""
     parts = assembly.design.parts.values()
     deciding = tuple(part.values.get(key) for part in parts for key in DECIDING)
-    return _gearing(_Meaning(assembly.model, deciding, motor_shafts, assembly))
+    gearing = copy(_gearing(_Meaning(assembly.model, deciding, motor_shafts, assembly)))
+    gearing.design = replace(assembly.design, gears=gearing.design.gears)
+    gearing.assembly = replace(assembly, design=gearing.design)
+    return gearing
 
 
 @lru_cache(maxsize=32)

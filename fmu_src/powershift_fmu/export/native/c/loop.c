@@ -4,6 +4,11 @@
 
 #include <stdint.h>
 
+EXPORT bool start(const Parameters *p, Memory *memory, State *s, const Inputs *u) {
+    PowershiftRefusal refusal;
+    return model_initialize(p, &memory->prepared, s, u, &refusal);
+}
+
 EXPORT HOT bool advance(const Parameters *restrict p, Memory *restrict memory, double length,
                         State *restrict s, const Inputs *restrict u) {
     PowershiftRefusal refusal;
