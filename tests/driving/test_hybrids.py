@@ -5,7 +5,15 @@ import pytest
 from pytest import approx
 
 from cars import RPM, drive, stall_times
-from fleet import Vehicle, engine_speeds, failed_shifts, gears_taken, real_signals, template, trip
+from fleet import (
+    Vehicle,
+    failed_shifts,
+    gears_taken,
+    real_signals,
+    share_of_the_limit,
+    template,
+    trip,
+)
 from support import EVERYTHING, ROOT, bits
 
 TOWN = {"time": [0, 1, 12, 30, 40, 42], "speed": [0, 0, 15, 15, 0, 0]}
@@ -117,7 +125,7 @@ def test_real_signals_change_neither_the_gears_nor_the_engines_starts(model, see
     assert failed_shifts(real, model) == stall_times(real) == []
     starts = [np.count_nonzero(np.diff(r["ignition"]) > 0) for r in (real, ideal)]
     assert starts[0] == starts[1]
-    assert engine_speeds(real)[1] < 1.05
+    assert share_of_the_limit(real) < 1.05
     assert real["engine.speed"].min() > -ROCKING
 
 
