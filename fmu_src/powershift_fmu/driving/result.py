@@ -21,6 +21,8 @@ class DriveResult(JudgedDrive):
 
     shifts           each one's time, from_gear, gear, duration, completed, heat, flare,
                      torque_hole, peak_jerk, peak_power and limit
+    engagements      each slip of a clutch: element, time, duration, heat, peak_power, peak_slip
+                     and temperature_rise
     on_target        the share of the time within 2 mph and 1 s of the cycle; 1 with pedals
     problems         in plain words: overheating, oscillation, a lack of power, a stall
     engine_work      J, while the engine or the motor drives

@@ -10,7 +10,8 @@ from ..design.driveline.elements import LOCKING, SWITCHED, TRACES
 from ..design.gearbox.transmission import Transmission
 from ..model.kit.declaration import Quantity, Variable
 from .display import COLOURS, GREY, INK, PALE, ZERO_CELSIUS
-from .page import Headline, Line, Page, Panel, TextTable, coloured, on_demand, panel_of
+from .engagements import engagement_table, engagements_of
+from .page import Headline, Line, Page, Panel, Sizing, TextTable, coloured, on_demand, panel_of
 from .recording import Recording
 
 OFF_GOING, ONCOMING, OTHERS = COLOURS[1], COLOURS[0], COLOURS[2:]
@@ -58,6 +59,14 @@ class GearboxPage(Page):
             spent = f"{100 * share:.1f} %" if share else ""
             rows.append((gear_name(gear), *dots, f"{self.ratios[gear]:.3f}", spent))
         return TextTable(("Gear", *used, "Ratio", "Time"), rows) if rows else None
+
+    @on_demand
+    def sizing(self) -> Sizing | None:
+        from .engagement_figure import engagement_figure  # Matplotlib is slow to import
+
+        if not (engagements := engagements_of(self.run, self.transmission)):
+            return None
+        return Sizing(engagement_table(engagements), engagement_figure(engagements, self.colours))
 
     def gear_panel(self) -> list[Panel]:
         """A gap is a time when no gear is locked."""

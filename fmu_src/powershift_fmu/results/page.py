@@ -18,7 +18,7 @@ from .matrix import Matrix
 from .recording import Recording, Signals
 
 if TYPE_CHECKING:
-    from .plots import Axes
+    from .plots import Axes, Figure
 
 # A "guide" is a line to judge another by, such as a gear's speed. Nothing is compared with it.
 # A "limit" is drawn with both signs, and is cut off far beyond the panel's other lines.
@@ -101,6 +101,13 @@ class MapDrawing(NamedTuple):
     is_detail: bool = False
 
 
+class Sizing(NamedTuple):
+    """What the clutches went through."""
+
+    table: TextTable
+    figure: "Figure"
+
+
 class Account(NamedTuple):
     """In joules. A negative entry belongs to the other side."""
 
@@ -130,6 +137,7 @@ class Page:
     closeups: Sequence[Closeup] = ()  # one for each row of `shifts`, or each cell of `matrix`
     first_closeup = 0
     events: TextTable | None = None  # each row starts with its time
+    sizing: Sizing | None = None
     energy: Account | None = None
     maps: Sequence[MapDrawing] = ()
     tables: Sequence[TextTable] = ()

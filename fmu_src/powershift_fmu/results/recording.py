@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ..model.kit.errors import did_you_mean
@@ -39,3 +40,9 @@ class Recording(dict[str, NDArray[Any]]):  # pandas takes any other mapping for 
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} with {len(self['time'])} rows of {', '.join(self)}>"
+
+
+def stretches(condition: NDArray[np.bool_]) -> list[list[int]]:
+    """Return the first row of each stretch in which it holds, and the row after its last."""
+    edges = np.flatnonzero(np.diff(condition, prepend=False, append=False))
+    return list(edges.reshape(-1, 2).tolist())

@@ -6,6 +6,7 @@ from ..design.gearbox.paper_transmission import PaperTransmission
 from ..design.gearbox.resolution import warn_if_inexact
 from ..design.gearbox.transmission import Transmission
 from ..results.energy import Energy, gearbox_energy
+from ..results.engagements import Engagement, engagements_of
 from ..results.page import Page
 from ..results.recording import Signals
 from ..results.result import Result, units_of
@@ -35,6 +36,11 @@ class GearboxResult(Result):
         if isinstance(self._transmission, PaperTransmission):
             return gear_events(self["time"], self["gear"], self.parameters)
         return element_events(self, self._transmission.design)
+
+    @cached_property
+    def engagements(self) -> list[Engagement]:
+        """Each time that an element slips under load."""
+        return engagements_of(self, self._transmission)
 
     @cached_property
     def energy(self) -> Energy:

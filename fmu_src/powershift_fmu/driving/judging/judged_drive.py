@@ -8,6 +8,7 @@ import numpy as np
 from ...design.car import Car
 from ...design.gearbox.resolution import warn_if_inexact
 from ...results.display import WATT_HOUR
+from ...results.engagements import Engagement, engagements_of
 from ...results.recording import Signals
 from ...results.result import Result
 from ...tables.timeline import Floats
@@ -70,6 +71,11 @@ class JudgedDrive(Result):
     @property
     def _has_the_generic_fuel_map(self) -> bool:
         return self._has_our_load and not self._car.load.map_of("")
+
+    @cached_property
+    def engagements(self) -> list[Engagement] | None:
+        """None in a sweep."""
+        return engagements_of(self, self._car.plant.transmission) if self._is_whole else None
 
     @cached_property
     def energy(self) -> DriveEnergy | None:

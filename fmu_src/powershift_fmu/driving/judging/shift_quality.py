@@ -5,13 +5,13 @@ from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...design.control.plant import Plant
 from ...model.car.driver import CREEPING
 from ...model.control.plan_variables import Limit
 from ...model.control.variables import IN_GEAR, LAUNCH
-from ...results.recording import Recording
+from ...results.engagements import peak_power
+from ...results.recording import Recording, stretches
 from ...tables.timeline import Floats
 from .traction import wheel_speed
 
@@ -23,7 +23,6 @@ MARGIN = 5 * SMOOTHING
 REACH = round(4 * SMOOTHING / GRID)  # points of the Gaussian on each side
 BELL = np.exp(-0.5 * (np.arange(-REACH, REACH + 1) * GRID / SMOOTHING) ** 2)
 BELL /= BELL.sum()
-POWER_WINDOW = 0.02  # s over which heat is averaged, since a dog takes its own in one step
 LOST_FOR = 0.5  # s out of gear under power, to count as a shift though no other gear follows
 LAUNCHING_BELOW = 1.5  # times the idle speed
 SLIPPING_POWER = 200.0  # W; a clutch that makes less heat counts as open or locked
@@ -79,7 +78,7 @@ def shifts_of(run: Recording, plant: Plant, idle_speed: float) -> list[Shift]:
         ratios = plant.ratios[old], plant.ratios[new or old]
         geared = reduce(np.maximum, (ratio * w for ratio in ratios for w in (w2, rolling)))
         shift.from_gear, shift.heat = old, float(sum(heat[last] - heat[first] for heat in heats))
-        shift.peak_power = max((_peak_power(time[rows], heat[rows]) for heat in heats), default=0.0)
+        shift.peak_power = max((peak_power(time[rows], heat[rows]) for heat in heats), default=0.0)
         shift.limit = LIMIT_NAMES.get(run["shift_limit"][last], "") if "shift_limit" in run else ""
         shift.flare = float(max((run[plant.input_shaft][rows] - geared).max(), 0.0))
 
@@ -92,10 +91,6 @@ def shifts_of(run: Recording, plant: Plant, idle_speed: float) -> list[Shift]:
         shift.torque_hole = float(min(torque[0], torque[-1]) - torque.min())
         shifts.append(shift)
     return shifts
-
-
-def _peak_power(time: Floats, heat: Floats) -> float:
-    return float((heat - np.interp(time - POWER_WINDOW, time, heat)).max() / POWER_WINDOW)
 
 
 def _radians_per_metre(run: Recording, plant: Plant) -> float:
@@ -165,9 +160,3 @@ def _slips_in_gear(run: Recording, plant: Plant, first: int, last: int) -> bool:
 def dot(one: Floats, other: Floats) -> float:
     """`@` would wake BLAS's threads, which then spin on the cores that other drives need."""
     return float(np.einsum("i,i", one, other))
-
-
-def stretches(condition: NDArray[np.bool_]) -> list[list[int]]:
-    """Return the first row of each stretch in which it holds, and the row after its last."""
-    edges = np.flatnonzero(np.diff(condition, prepend=False, append=False))
-    return list(edges.reshape(-1, 2).tolist())

@@ -58,6 +58,7 @@ def write_report(
         matrix=page.matrix and _matrix_lines(page.matrix),
         layout=page.layout and _image(layout_figure(page.layout)),
         maps=[(_map_image(each), each.caption) for each in page.maps],
+        sizing=page.sizing and _image(page.sizing.figure),
         comparison=comparison,
         energy=page.energy and _energy(page.energy),
         parameters=[_parameter(name, x, page.quantities) for name, x in page.parameters.items()],
