@@ -5,11 +5,15 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+import powershift_fmu
 from cars import drive
-from powershift_fmu import simulate
 
 J1, J2, HEAT_CAPACITY, WINDOW = 0.4, 1.2, 500.0, 0.02
 REDUCED = J1 * J2 / (J1 + J2)
+
+
+def simulate(inputs, **options):
+    return powershift_fmu.simulate({"a.torque": 0, "b.torque": 0} | inputs, **options)
 
 
 def bench(**clutch):
@@ -51,6 +55,13 @@ def test_drag_is_no_engagement():
     run = simulate({"time": [0, 1], "K.command": 0}, model=bench(drag=0.05), step=0.01)
     assert run["K.heat"][-1] > 1000
     assert run.engagements == []
+
+
+def test_the_tail_of_a_lag_does_not_join_two():
+    inputs = {"time": [0, 0.2, 0.2, 1.5, 1.5, 3], "K.command": [50, 50, 0, 0, 50, 50]}
+    opening, closing = simulate(inputs, model=bench(lag=0.05), step=0.01).engagements
+    assert opening.duration == approx(0.2 + 0.05 * np.log(1e4), abs=0.06)
+    assert closing.time == approx(1.5)
 
 
 @pytest.mark.parametrize(("pause", "count"), [(0.05, 1), (0.2, 2)])

@@ -14,6 +14,7 @@ from .recording import Recording, stretches
 
 POWER_WINDOW = 0.02  # s over which heat is averaged, since a dog takes its own in one step
 LONGEST_PAUSE = 0.1  # s in which a clutch may stick or reverse, within one engagement
+OPEN_BELOW = 1e-4  # of its most capacity, since a lagging one never quite reaches 0
 LEAST_HEAT = 1e-3  # J; less is round-off
 
 HEADINGS = (
@@ -52,7 +53,7 @@ def _slipping(time: Floats, heat: Floats, capacity: Floats | None) -> Iterator[s
     """Yield the rows of each engagement, from the one before its first heat."""
     is_heating = np.diff(heat) > 0
     if capacity is not None:
-        is_heating &= capacity[1:] > 0  # an open clutch's drag is no engagement
+        is_heating &= capacity[1:] > OPEN_BELOW * capacity.max()  # drag is no engagement
     for first, after in stretches(~is_heating):
         if first and after < len(is_heating) and time[after] - time[first] < LONGEST_PAUSE:
             is_heating[first:after] = True

@@ -7,9 +7,9 @@ from ...design.control.plant import Plant
 from ...design.driveline.design import gear_name
 from ...model.control.variables import IN_GEAR
 from ...model.driveline.pistons import BAR
-from ...results.recording import Recording
+from ...results.recording import Recording, stretches
 from ...warning import warn
-from .shift_quality import SLIPPING_POWER, stretches
+from .shift_quality import SLIPPING_POWER
 
 HIGHEST_USUAL_PRESSURE = 30 * BAR
 LASTING = 0.5  # s

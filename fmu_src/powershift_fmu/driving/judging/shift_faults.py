@@ -8,8 +8,8 @@ from ...design.control.plant import Plant
 from ...design.driveline.design import gear_name
 from ...model.car.driver import CREEPING
 from ...model.control.variables import LAUNCH
-from ...results.recording import Recording
-from .shift_quality import SLIPPING_POWER, Shift, stretches
+from ...results.recording import Recording, stretches
+from .shift_quality import SLIPPING_POWER, Shift
 
 LONGEST_SHIFT = 5.0  # s
 HUNTING_SHIFTS, HUNTING_TIME = 4, 25.0  # so many, to and fro, within so many seconds
