@@ -41,6 +41,7 @@ WITH_OUR_CONTROLLER = set(ENDINGS) - {"class"}
 for name in WITH_OUR_CONTROLLER:
     del ENDINGS[name]["gear"], ENDINGS[name]["M1"]
 del ENDINGS["hybrid"]["battery_energy"]  # a small balance, 1 % of the fuel's energy
+ENDINGS["hybrid"]["fuel"] *= 0.97  # 1.2.0 made its 2-3 a second late, and took longer over a shift
 
 
 def missing(released, present):
