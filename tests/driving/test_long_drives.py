@@ -25,12 +25,22 @@ pytestmark = pytest.mark.usefixtures("compiler")
 
 MIB = 2**20
 HILL = "time [s],speed [m/s],grade\n0,0,0.1\n4,0,0.1\n16,30,0.1\n24,12,0\n30,0,0\n"
+BRAKED = """
+name = "Braked"
+input = "engine"
+output = "output"
+shafts = { engine = { inertia = 0.2 }, output = { inertia = 0.5 }, rotor = { inertia = 0.1 } }
+clutches.launch = { a = "engine", b = "output", ratio = 3 }
+springs.coupling = { a = "output", b = "rotor", stiffness = 100, damping = 2 }
+dynamometers.retarder = { shaft = "rotor", max_torque = 10 }
+"""
 
 
 @pytest.fixture
 def cosim(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "hill.csv").write_text(HILL)
+    (tmp_path / "braked.toml").write_text(BRAKED)
 
     def run(*arguments):
         return main(["cosim", "hill.csv", *arguments]), *capsys.readouterr()
@@ -68,6 +78,7 @@ def soak(*values):
         soak("--model power-split", "gear", 50),
         soak("--model electric-two-speed", "acceleration", 3),
         soak("--model hydraulic-two-speed", "low.stroke", 3),
+        soak("--model braked.toml", "gear", 10),
         soak("--model truck", "gear", 10),
         soak(
             "--set disturbances.sensor.signal=w1 --set disturbances.sensor.noise=1",

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from ..cosimulation.names import variable_of
 from ..cosimulation.tape import ALL_ROWS, ONLY_THE_ENDS, Strides, rows_kept
 from ..design.car import Car
+from ..design.driveline.part import TorquePanel
 from ..design.gearbox.roles import LOCKUP
 from ..files import PathLike
 from ..memory import has_room, in_gib, no_room
@@ -57,8 +58,9 @@ def _shown_signals(car: Car) -> set[str]:
         names |= {plant.signal(shaft, "speed"), plant.signal(shaft, "angle")}
     for spring in design.names("springs"):
         names |= {plant.signal(spring, "torque"), plant.signal(spring, "twist")}
-    for part in design.of("dynamometers"):
-        names |= {plant.signal(part.name, "torque"), plant.signal(part["shaft"], "angle")}
+    for part in design.parts.values():
+        if part.torque_panel is TorquePanel.OUTSIDE and part.main_shaft:
+            names |= {plant.signal(part.name, "torque"), plant.signal(part.main_shaft, "angle")}
     if lockup := plant.gearing.having(LOCKUP):
         names.add(plant.signal(lockup, "locked"))
     return names
