@@ -31,17 +31,17 @@ for clutch in ("low", "high"):
     tolerances[f"{clutch}.fill_time"] = FILL_TIME * random.uniform(0.8, 1.2, BOXES)
 
 figure = Figure(figsize=(10, 6.5), layout="constrained")
-(duration, pressure), (jerk, speed) = figure.subplots(2, 2, sharex="col")
+(heat, pressure), (jerk, speed) = figure.subplots(2, 2, sharex="col")
 error = 100 * (tolerances["high.gain"] / GAIN - 1)
 for title, prefix, colour in (("Told", "", GREY), ("Not told", "actual.", BLUE)):
     boxes = {prefix + name: values for name, values in tolerances.items()}
     shifts = [run.shifts[0] for run in sweep_drives(UPSHIFT, SENSORS | boxes, **CAR)]
-    seconds, jerks = np.array([(shift.duration, shift.peak_jerk) for shift in shifts]).T
-    duration.plot(error, seconds, ".", color=colour, label=f"{title} of the tolerances")
+    heats, jerks = np.array([(shift.heat / 1000, shift.peak_jerk) for shift in shifts]).T
+    heat.plot(error, heats, ".", color=colour, label=f"{title} of the tolerances")
     jerk.plot(error, jerks, ".", color=colour)
     print(
-        f"{title}: {sum(shift.completed for shift in shifts)} of {BOXES} shifts complete, in "
-        f"{seconds.min():.2f} to {seconds.max():.2f} s, with up to {jerks.max():.1f} m/s3"
+        f"{title}: {sum(shift.completed for shift in shifts)} of {BOXES} shifts complete, with "
+        f"{heats.min():.2f} to {heats.max():.2f} kJ of heat and up to {jerks.max():.1f} m/s3"
     )
 
 STUCK = {  # from just before the shift
@@ -59,11 +59,11 @@ pressure.plot(time, stuck["disturbances.valve"] / BAR, color=ORANGE, label="low,
 pressure.plot(time, stuck["low.pressure"] / BAR, ":", color="k", label="low, asked")
 pressure.plot(time, stuck["high.pressure"] / BAR, color=BLUE, label="high")
 
-duration.set(title=f"{BOXES} gearboxes", ylabel="Duration [s]")
+heat.set(title=f"{BOXES} gearboxes", ylabel="Heat [kJ]")
 jerk.set(xlabel="Error of the oncoming clutch's gain [%]", ylabel="Peak jerk [m/s³]")
 pressure.set(title="The offgoing clutch's valve sticks", ylabel="Pressure [bar]")
 speed.set(xlabel="Time [s]", ylabel="Engine speed [rpm]")
-for axes in (duration, pressure, speed):
+for axes in (heat, pressure, speed):
     axes.legend(frameon=False)
 for axes in figure.axes:
     axes.grid(color="#e4e4e4")
