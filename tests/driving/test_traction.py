@@ -11,11 +11,12 @@ from other_tools import system_in
 from powershift_fmu import PowershiftError, build, cosimulate, drive, sweep_drives
 from powershift_fmu.cli import main
 from same_drives import assert_same, assert_same_signals
-from support import ROOT
+from support import ROOT, bits, instance
 
 pytestmark = pytest.mark.usefixtures("compiler")
 
 G = 9.80665
+NATIVE_LOAD = "EngineVehicleNative.fmu"
 FLOORED = {"time": [0, 4], "throttle": 1, "brake": 0}
 TRIP = {"time": [0, 1, 4, 6, 8], "speed": [0, 0, 6, 6, 0], "grade": [0, 0.03, 0.03, -0.02, 0]}
 ICE = {
@@ -108,7 +109,7 @@ def test_tyres_that_stick_change_nothing(model):
 @SURFACES
 @pytest.mark.parametrize("parallel", [False, True])
 @pytest.mark.parametrize("model", [None, "electric-two-speed", "parallel-hybrid"])
-def test_the_energy_account_closes(model, parallel, keys):
+def test_the_account_has_the_tyres_loss_and_no_remainder(model, parallel, keys):
     cycle = {name: x[:-1] for name, x in TRIP.items()} | {"speed": [3, 0, 12, 2], "drawbar": 100}
     energy = driven(cycle, keys, model, parallel=parallel).energy
     assert energy.spent["tyres"] > 1000
@@ -176,6 +177,16 @@ def test_the_fmus_add_the_tyres_after_all_else_and_the_ssp_spins_its_wheels(tmp_
         runs.append(run)
         assert run["EngineVehicle.tyre_force"][-1] == approx(0.07 * 0.6 * 1400 * G / 1.014)
     assert_same_signals(*runs)
+
+    with instance(files["EngineVehicle.fmu"]) as python, instance(files[NATIVE_LOAD]) as native:
+        python.start(w1=200, w2=20, grip=0.2)
+        native.start()
+        python.step(0.01)
+        python.step(0.01, w2=100, phi2=1)
+        native.load(python.saved())
+        native.time = python.time
+        assert native["wheel_slip"] > 0.01
+        assert bits(native.step(0.01)) == bits(python.step(0.01))
 
 
 def test_what_needs_a_grip_says_so():
