@@ -22,10 +22,12 @@ DATA, STAGES = "fmu_data.c", "stages.c"
 class Optimization(NamedTuple):
     of_the_model: str
     of_the_entry_points: str
+    macros: tuple[str, ...] = ()  # for the model
 
 
 FULL = Optimization("-O3", "-O3")
-LIGHT = Optimization("-O2", "-O1")  # half the time to compile, and a sixth more for a step
+# Quicker to compile, and slower to step.
+LIGHT = Optimization("-O2", "-O1", ("-DPOWERSHIFT_NO_VECTORS",))
 
 
 class FmuCode:
@@ -58,7 +60,8 @@ class FmuCode:
 
 def model_part(model: Model, library_suffix: str, optimization: Optimization) -> Compilation:
     sources, output = _with_stages(model, _zeros(model)), f"model{library_suffix}.o"
-    return Compilation(sources, STAGES, output, [IN_PARTS], optimization.of_the_model)
+    options = [IN_PARTS, *optimization.macros]
+    return Compilation(sources, STAGES, output, options, optimization.of_the_model)
 
 
 def _with_stages(model: Model, start_values: Mapping[str, float]) -> Files:
