@@ -63,12 +63,34 @@ def test_a_given_inertia_phase_is_met(cycle, shift, time):
 @pytest.mark.soak
 @pytest.mark.parametrize("time", [None, 0.4, 1.0])
 def test_the_loaders_upshift_follows_its_calibration(time):
-    settings = {"schedule.pedal": [0], "schedule.up.1": ["5.5 km/h"]}
+    settings = {"schedule.pedal": [0], "schedule.up.1": ["5.5 km/h"], "schedule.up.2": ["20 km/h"]}
     settings |= calibrated("1-2", inertia_phase_time=time)
     r = drive({"time": [0, 3], "throttle": 1, "brake": 0}, settings, model=LOADER)
     assert r.shifts[0].completed
     assert r.shifts[0].duration < 1 + (time or 0.8)
     assert not time or time_in_phase(r, 3) == approx(time, rel=0.1)
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("time", [0.5, 1.0])
+def test_a_reversal_behind_a_converter_follows_its_table(time):
+    cycle = {"time": [0, 1, 3, 6], "speed": [1, 1, -1, -1]}
+    r = drive(cycle, calibrated("1-R", inertia_phase_time=time), model=LOADER)
+    assert r["gear"][-1] == -1
+    assert time_in_phase(r, 3) == approx(time, rel=0.1)
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize(("time", "limit"), [(0.3, "response"), (0.55, ""), (1.5, "")])
+def test_an_interrupted_shift_takes_the_torque_out_in_its_given_time(time, limit):
+    cycle = requested(7, 8, speed=7, throttle=0.6, lasting=4)
+    r = drive(cycle, calibrated("7-8", torque_phase_time=time), model="truck")
+    rows = r["phase"] == 6
+    left = r["M1"][rows] / r["M1"][rows][0]
+    taken = 0.01 * np.count_nonzero((left < 0.9) & (left > 0.1)) / 0.8
+    assert taken > 1.1 * time if limit else taken == approx(time, rel=0.1)
+    assert r.shifts[0].limit == limit
+    assert r["gear"][-1] == 8
 
 
 @pytest.mark.parametrize("time", [0.1, 0.35])

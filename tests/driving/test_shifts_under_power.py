@@ -9,7 +9,7 @@ from pytest import approx
 
 from cars import RPM, drive
 from fleet import SIX_SPEED, Vehicle, real_signals, template
-from requested_shifts import E_AXLE, duration_of, heat_of, requested
+from requested_shifts import E_AXLE, duration_of, heat_of, requested, time_in_phase
 from support import EVERYTHING, ROOT
 
 PISTON = {"gain": "45 N.m/bar", "preload_pressure": "0.8 bar", "kiss_pressure": "1.2 bar"}
@@ -116,6 +116,18 @@ def test_it_completes_on_real_signals_with_gains_and_fill_times_off(seed):
         r = shift.run(real)
         assert duration_of(r) == approx(duration_of(usual), rel=0.25)
         assert [(s.gear, s.completed) for s in r.shifts] == [(shift.new, True)]
+
+
+@pytest.mark.soak(but_the_first=1)
+@each_seed
+def test_a_given_time_is_met_or_the_shift_says_why_not(seed):
+    shift = SeededShift(seed)
+    name = "shifts.{}-{}.inertia_phase_time".format(*shift.cycle["gear_request"][1:3])
+    for time in (0.15, 0.3, shift.rng.uniform(0.4, 1.2)):
+        r = shift.run({name: time}, step=0.005)
+        is_met = time_in_phase(r, 3) == approx(time, rel=0.1, abs=1e-9)
+        assert is_met or r.shifts[0].limit
+        assert is_met or time < 0.4 or "freewheels" in shift.model
 
 
 @pytest.mark.soak(but_the_first=1)

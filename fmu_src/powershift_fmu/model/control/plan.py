@@ -15,6 +15,7 @@ from .work import Work
 
 ON_TIME = 0.1  # a phase meets its given time within this share
 LAGS_IN_A_HANDOVER = 2.0  # at least
+LAGS_IN_A_RAMP = 2.5  # of the source; its torque cannot follow a shorter ramp
 PLANNED_HELP = 0.5  # of the torque by which the source could be trimmed
 PEDAL_JERK_GAIN = 8.0  # the jerk allowed is comfortable_jerk * (1 + this * pedal^2)
 AFTER_NEUTRAL = 0.15  # s for closing, and at least for the inertia phase, with no load to hand over
@@ -50,6 +51,8 @@ def fix_shift(
     plan.handover_time = p.torque_phase_time
     if s.through_neutral:  # a given time is that in which the torque is taken out
         plan.handover_time = min(p.torque_phase_time, AFTER_NEUTRAL)
+        if 0.0 < plan.given_handover_time < LAGS_IN_A_RAMP * p.source_lag:
+            plan.shift_limit = Limit.RESPONSE
     elif plan.given_handover_time:
         plan.handover_time = max(plan.given_handover_time, quickest_handover(layout, p, work, s))
         if plan.handover_time > (1.0 + ON_TIME) * plan.given_handover_time:
