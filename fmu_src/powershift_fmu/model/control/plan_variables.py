@@ -82,6 +82,10 @@ class SlipLoop:
     steady_w2: Annotated[
         float, Internal("rad/s", "Output speed without its ringing, in the inertia phase")
     ] = 0.0
+    unexplained: Annotated[
+        float,
+        Internal("rad/s2", "Part of the output's acceleration that the torques do not explain"),
+    ] = 0.0
     learned_torque: Annotated[
         float, Internal("N.m", "Integral part of the inertia phase's clutch torque")
     ] = 0.0

@@ -29,7 +29,7 @@ CUT_HEIGHT = CUT_AT * CUT_AT * (3.0 - 2.0 * CUT_AT)
 SENSOR_DELAY = 0.015  # s that the loop allows for, besides the step, the filter and the actuator
 PHASE_LOST = 0.5  # rad that all delays may cost at the loop's bandwidth
 INTEGRAL_SHARE = 1.0 / 3.0  # of the bandwidth
-STEADYING_TIME = 0.2  # s; what the output's speed does more quickly counts as ringing
+STEADYING = 4.0  # rad/s; what the output's speed does more quickly counts as ringing
 LEAST_DRIVE = 0.5  # of the load, that the oncoming clutch always passes on
 
 
@@ -46,15 +46,17 @@ def slope_at(x: float) -> float:
 
 def begin(s: State, seen: Observation) -> None:
     s.loop.steady_w2, s.loop.learned_torque = seen.output_speed, 0.0
-    s.loop.last_saturation = Limit.NONE
+    s.loop.unexplained, s.loop.last_saturation = 0.0, Limit.NONE
 
 
 def advance(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
     """A light output shaft rings against the car, and feedback from that would make it worse."""
     loop = s.loop
     ringing = seen.output_speed - loop.steady_w2
-    loop.steady_w2 += work.Ts * output_acceleration(layout, p, work, s, seen)
-    loop.steady_w2 += ringing * work.Ts / (STEADYING_TIME + work.Ts)
+    gain = STEADYING / (1.0 + 2.0 * STEADYING * work.Ts)  # of a critically damped observer
+    loop.unexplained += gain * gain * ringing * work.Ts
+    rising = output_acceleration(layout, p, work, s, seen) + loop.unexplained
+    loop.steady_w2 += (rising + 2.0 * gain * ringing) * work.Ts
 
     correction = proportional_torque(layout, p, work, s, seen)
     limit = saturation(layout, p, work, s, seen, correction)
