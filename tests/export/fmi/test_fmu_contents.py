@@ -44,17 +44,19 @@ REFERENCES = {
         "car_inertia shaft_stiffness radians_per_metre "
         + " ".join(f"full_load_{n}.torque" for n in range(12))
         + " pedal_dead_band slip_dead_band speed_filter_time retry_time shortest_kickdown"
-        + " lugging_ratio pulling_reserve",
+        + " lugging_ratio pulling_reserve torque_fill",
         100: "w1 w2 M1 throttle brake direction gear_request road_torque most_torque",
         200: "Kca Kcb target_gear phase",
         208: "gear_ratio torque_trim",
         213: "torque_share",
+        228: "shift_limit",
     },
 }
 for model, blocks in list(REFERENCES.items()):
     REFERENCES |= {f"{model}Native": blocks, f"{model}NativeFmi3": blocks | {1000: "time"}}
 CAUSALITIES = {0: "parameter", 100: "input", 1000: "independent"}
-CAUSALITIES |= dict.fromkeys((200, 208, 210, 213), "output")
+OUTPUT_BLOCKS = (200, 208, 210, 213, 228)
+CAUSALITIES |= dict.fromkeys(OUTPUT_BLOCKS, "output")
 
 every_fmu = pytest.mark.parametrize("name", GEARBOX_FMUS + CAR_FMUS)
 
@@ -78,7 +80,7 @@ def test_the_description_is_valid_and_complete(built, name):
         assert v.unit or v.type not in ("Real", "Float64")
         assert v.unit != "rad/s" or v.displayUnit == "rpm"
     assert [unknown.dependencies for unknown in description.outputs] == [[]] * len(
-        " ".join(REFERENCES[name].get(first, "") for first in (200, 208, 210, 213)).split()
+        " ".join(REFERENCES[name].get(first, "") for first in OUTPUT_BLOCKS).split()
     )
     assert float(description.modelVariables[0].min) == 0
     assert not description.coSimulation.canHandleVariableCommunicationStepSize
