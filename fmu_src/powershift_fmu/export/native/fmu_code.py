@@ -4,9 +4,8 @@ Others compile the sources as one file. We compile three parts, so that the cach
 ones: the model serves both versions of FMI, and only the data has the start values.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from ...model.kit.model import Model
 from ..fmi.archive import Files, fingerprint
@@ -17,17 +16,7 @@ from .toolchain import Compilation
 
 IN_PARTS = "-DPOWERSHIFT_IN_PARTS"
 DATA, STAGES = "fmu_data.c", "stages.c"
-
-
-class Optimization(NamedTuple):
-    of_the_model: str
-    of_the_entry_points: str
-    macros: tuple[str, ...] = ()  # for the model
-
-
-FULL = Optimization("-O3", "-O3")
-# Quicker to compile, and slower to step.
-LIGHT = Optimization("-O2", "-O1", ("-DPOWERSHIFT_NO_VECTORS",))
+LIGHT = ("-O1", "-DPOWERSHIFT_NO_VECTORS")  # quicker to compile, and slower to step
 
 
 class FmuCode:
@@ -44,24 +33,21 @@ class FmuCode:
         sources[DATA] += f'\nPOWERSHIFT_SHARED const char GUID[] = "{self.guid}";\n'.encode()
         self.sources = sources
 
-    def binary(self, compiler: list[str], library: str, optimization: Optimization) -> bytes:
+    def binary(self, compiler: list[str], library: str, options: Sequence[str]) -> bytes:
         model, suffix = self.model, Path(library).suffix
         for_any_start = self.sources | model_declarations(model, _zeros(model)) | {DATA: b""}
-        entry_points = Compilation(
-            for_any_start, self.main, f"fmi{suffix}.o", [IN_PARTS], optimization.of_the_entry_points
-        )
+        entry_points = Compilation(for_any_start, self.main, f"fmi{suffix}.o", [IN_PARTS, *options])
         objects = {
             "fmi.o": cached_or_compiled(compiler, entry_points),
-            "model.o": cached_or_compiled(compiler, model_part(model, suffix, optimization)),
+            "model.o": cached_or_compiled(compiler, model_part(model, suffix, options)),
         }
         files = self.sources | model_declarations(model, self.start_values) | objects
         return cached_or_compiled(compiler, Compilation(files, DATA, library, [IN_PARTS, *objects]))
 
 
-def model_part(model: Model, library_suffix: str, optimization: Optimization) -> Compilation:
+def model_part(model: Model, library_suffix: str, options: Sequence[str]) -> Compilation:
     sources, output = _with_stages(model, _zeros(model)), f"model{library_suffix}.o"
-    options = [IN_PARTS, *optimization.macros]
-    return Compilation(sources, STAGES, output, options, optimization.of_the_model)
+    return Compilation(sources, STAGES, output, [IN_PARTS, *options])
 
 
 def _with_stages(model: Model, start_values: Mapping[str, float]) -> Files:

@@ -1,14 +1,14 @@
 """Packs a model's C into an FMI 2.0 or an FMI 3.0 FMU."""
 
 import struct
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
 
 from ...model.kit.model import Model
 from ...model.user.model import UserModel
 from ..fmi.archive import Files, documentation, icon, zipped
 from ..fmi.description import Build, fmi2_description, fmi3_build_description, fmi3_description
-from .fmu_code import FULL, FmuCode, Optimization
+from .fmu_code import FmuCode
 from .platforms import PLATFORMS
 from .self_check import check_against_python
 from .toolchain import FMI_HEADERS, HOST
@@ -30,7 +30,7 @@ def native_fmu(
     commands: Mapping[str, list[str]],
     version: int = 2,
     picture: bytes | None = None,
-    optimization: Optimization = FULL,
+    compiler_options: Sequence[str] = (),
 ) -> bytes:
     """Return the FMU with `values` as its start values, and a binary from each command."""
     model.configured(values)
@@ -43,7 +43,7 @@ def native_fmu(
     contents: Files = {f"sources/{name}": text for name, text in code.sources.items()}
     for platform, compiler in commands.items():
         library = identifier + PLATFORMS[platform].suffix
-        binary = code.binary(compiler, library, optimization)
+        binary = code.binary(compiler, library, compiler_options)
         for folder in [platform] if version == 3 else _fmi2_folders(platform, list(commands)):
             path = f"binaries/{folder}/{library}"
             contents[path] = _universal(contents[path], binary) if path in contents else binary

@@ -52,7 +52,6 @@ class Compilation(NamedTuple):
     main: str
     output: str  # a shared library, or "LIBRARY.o" for an object file that is to be a part of one
     options: Sequence[str] = ()
-    optimization: str = "-O3"  # also for linking, where zig would else take its debugging runtime
 
 
 class Trial(Enum):
@@ -177,9 +176,10 @@ def _trial_of(compiler: tuple[str, ...], _installation: Hashable) -> Trial:
 
 
 def compiled(compiler: list[str], compilation: Compilation) -> bytes:
-    files, main, output, options, optimization = compilation
+    files, main, output, options = compilation
     is_a_part = output.endswith(".o")
-    command = [*compiler, optimization, *options, *FLAGS, main, "-o", output]
+    # The options may lower the level. With none, zig would link its debugging runtime.
+    command = [*compiler, "-O3", *options, *FLAGS, main, "-o", output]
     command += ["-c"] if is_a_part else ["-shared"]
     if ".dll" not in Path(output).suffixes:
         command += ["-fPIC"] if is_a_part else ["-fPIC", "-lm"]
