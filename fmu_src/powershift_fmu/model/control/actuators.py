@@ -60,21 +60,7 @@ def command(layout: ShiftTable, p: Parameters, work: Work, s: State) -> None:
         if element.kind == DOG:
             s.forks[element.slot].engage = 1.0 if wanted else 0.0
         elif element.kind == HYDRAULIC:
-            fill, valve = p.fills[element.slot], s.valves[element.slot]
-            is_used = wanted > 0.0 or work.demands[k].is_armed
-            lag, is_empty = p.actuators[k].lag, valve.filled < 1.0
-            if (
-                is_used
-                and is_empty
-                and s.plan.pulse_time
-                and layout.gears[target(layout, s)].closes[k]
-            ):
-                pulse(fill, valve, s.plan, work.Ts)
-            else:
-                pressurize(fill, valve, wanted, most, is_used, lag, work.Ts, s.started)
-            is_pressed = valve.filled == 1.0 and valve.lagged > fill.kiss_pressure
-            clamping = valve.lagged - fill.kiss_pressure if is_pressed else 0.0
-            s.estimates[k].estimate = fill.gain * clamping
+            command_valve(layout, p, work, s, k, wanted)
         elif p.actuators[k].lag and s.started:
             lag, now = p.actuators[k].lag, s.estimates[k].estimate
             order = s.orders[element.slot]
@@ -82,6 +68,21 @@ def command(layout: ShiftTable, p: Parameters, work: Work, s: State) -> None:
             s.estimates[k].estimate = lagged(order.command, now, lag / (lag + work.Ts))
         else:
             s.orders[element.slot].command, s.estimates[k].estimate = wanted, wanted
+
+
+def command_valve(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, k: int, wanted: float
+) -> None:
+    fill, valve = p.fills[layout.elements[k].slot], s.valves[layout.elements[k].slot]
+    is_used = wanted > 0.0 or work.demands[k].is_armed
+    has_a_pulse = s.plan.pulse_time > 0.0 and layout.gears[target(layout, s)].closes[k]
+    if is_used and has_a_pulse and valve.filled < 1.0:
+        pulse(fill, valve, s.plan, work.Ts)
+    else:
+        most, lag = full_capacity(layout, p, k), p.actuators[k].lag
+        pressurize(fill, valve, wanted, most, is_used, lag, work.Ts, s.started)
+    is_pressed = valve.filled == 1.0 and valve.lagged > fill.kiss_pressure
+    s.estimates[k].estimate = fill.gain * (valve.lagged - fill.kiss_pressure) if is_pressed else 0.0
 
 
 def lead_command(now: float, wanted: float, most: float, lag: float, Ts: float) -> float:
@@ -108,7 +109,8 @@ def pressurize(
     started: bool,
 ) -> None:  # fmt: skip
     """Fill the piston quickly, land it softly, and then command the capacity's pressure."""
-    pressure, s.pulsed = p.kiss_pressure + wanted / p.gain if is_used else 0.0, 0.0
+    pressure = p.kiss_pressure + wanted / p.gain if is_used else 0.0
+    s.pulsed = 0.0
     if not started:
         s.pressure, s.lagged, s.filled = pressure, pressure, 1.0 if is_used else 0.0
         return

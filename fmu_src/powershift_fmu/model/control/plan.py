@@ -2,7 +2,7 @@
 
 from math import sqrt
 
-from . import slip_control
+from . import slip_control, two_speed
 from .actuators import HOLD_RESERVE
 from .calibration import coming_load, given_for
 from .observation import Observation
@@ -74,9 +74,9 @@ def end_phase(
     plan, on = s.plan, swap_of(layout, s).pair.oncoming
     if s.phase == TORQUE_PHASE:
         plan.is_handed_over = True
-        is_too_weak = abs(seen.input_torque) > slip_control.most_at_the_input(layout, p, s, on)
+        is_too_weak = abs(seen.input_torque) > two_speed.most_at_the_input(layout, p, s, on)
         if plan.given_handover_time and is_too_weak:
-            plan.shift_limit = slip_control.limit_of(layout, p, on)
+            plan.shift_limit = two_speed.limit_of(layout, p, on)
     if following == LAUNCH and s.phase != LAUNCH:
         plan.handover_time = 0.0  # the shift is over, and a launch needs a new plan
     if following != CLOSING or not plan.given_matching_time:

@@ -8,17 +8,23 @@ J is the input's inertia, and J_car the car's as the input feels it. The fall is
 less what the road does to it. Only one of the two clutches works at a time, as the sign says.
 """
 
-from math import copysign
-
-from ..kit.arithmetic import between
-from .actuators import HOLD_FACTOR, LAG_LEFT, LONGEST_STEP
+from .actuators import LAG_LEFT, LONGEST_STEP
 from .observation import MATCHED, Observation
 from .observe import turbine_torque
 from .plan_variables import Limit
-from .questions import full_capacity, offgoing_gear, slip_in, swap_of, target
+from .questions import offgoing_gear, slip_in, swap_of, target
 from .sharing import MOTOR_DELAY, has_a_motor_before
-from .table import NONE, ShiftTable, has_converter, share
-from .variables import CLOSING, INERTIA_PHASE, Parameters, State
+from .table import NONE, ShiftTable, has_converter
+from .two_speed import (
+    coasting,
+    direction,
+    input_inertia,
+    lightness,
+    limit_of,
+    most_at_the_input,
+    output_acceleration,
+)
+from .variables import Parameters, State
 from .work import Work
 
 STEEPEST, SHARPEST = 1.5, 6.0  # the most slope and curvature of the S-curve 3 x^2 - 2 x^3
@@ -81,7 +87,7 @@ def trim(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observat
     # The uncut curve's slope, so that the source's torque is back as the clutch locks.
     slope = max(6.0 * x * (1.0 - x) + (6.0 - 12.0 * x) * lag / s.planned_time, 0.0)
     # Before a converter the engine must change its speed too; before an open clutch it need not.
-    inertia = coupled_inertia(layout, p, s, seen)
+    inertia = input_inertia(layout, p, s, seen)
     if has_converter(layout):
         inertia = p.J1 * swap_of(layout, s).inertia
     torque = inertia * span(s) * slope / s.planned_time
@@ -89,17 +95,9 @@ def trim(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observat
     return 0.0 - direction(s) * s.plan.planned_trim_share * torque
 
 
-def direction(s: State) -> float:
-    return copysign(1.0, s.first_slip)
-
-
 def span(s: State) -> float:
     """Return the slip that is to be taken out. The last of it is left to the closing clutch."""
     return max(abs(s.first_slip) - MATCHED, 0.0)
-
-
-def coupled_inertia(layout: ShiftTable, p: Parameters, s: State, seen: Observation) -> float:
-    return p.J1 * (swap_of(layout, s).inertia - seen.uncoupled)
 
 
 def slips_its_converter(layout: ShiftTable, seen: Observation) -> bool:
@@ -114,16 +112,15 @@ def bandwidth(p: Parameters, work: Work) -> float:
 def planned_speed(layout: ShiftTable, p: Parameters, work: Work, s: State) -> float:
     """Return the input's, as the filter would show it when this step begins."""
     left = 1.0 - done_at((s.timer - work.Ts - p.speed_filter_time) / s.planned_time)
-    return work.ratios[target(layout, s)] * s.loop.steady_w2 + direction(s) * (
-        MATCHED + span(s) * left
-    )
+    slip = direction(s) * (MATCHED + span(s) * left)
+    return work.ratios[target(layout, s)] * s.loop.steady_w2 + slip
 
 
 def proportional_torque(
     layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
 ) -> float:
     error = direction(s) * (seen.input_speed - planned_speed(layout, p, work, s))
-    return coupled_inertia(layout, p, s, seen) * bandwidth(p, work) * error
+    return input_inertia(layout, p, s, seen) * bandwidth(p, work) * error
 
 
 def load(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> float:
@@ -139,7 +136,7 @@ def wanted_torque(
     layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
 ) -> float:
     x = (s.timer - 0.5 * work.Ts + LAG_LEFT * work.lag) / s.planned_time  # when it will act
-    new, inertia = target(layout, s), coupled_inertia(layout, p, s, seen)
+    new, inertia = target(layout, s), input_inertia(layout, p, s, seen)
     falling = span(s) * slope_at(x) / s.planned_time
     falling -= direction(s) * work.ratios[new] * coasting(p, seen)
     feedback = proportional_torque(layout, p, work, s, seen) + s.loop.learned_torque
@@ -170,65 +167,3 @@ def saturation(
     if correction < 0.0 and wanted < least:
         return limit_of(layout, p, pair.offgoing if least < 0.0 else NONE)
     return Limit.NONE
-
-
-def limit_of(layout: ShiftTable, p: Parameters, k: int) -> int:
-    if k == NONE:
-        return Limit.INPUT_TORQUE
-    is_clamped = full_capacity(layout, p, k) == layout.elements[k].clamp * p.clamp_torque
-    return Limit.CLAMP_TORQUE if is_clamped else Limit.MAX_PRESSURE
-
-
-def leverage(layout: ShiftTable, s: State, k: int) -> float:
-    """Return the torque of the oncoming or the off-going clutch, for 1 N.m at the input.
-
-    In a double swap it changes until the second oncoming clutch can carry the load.
-    """
-    swap, second = swap_of(layout, s), min(HOLD_FACTOR * second_progress(s), 1.0)
-    if k == swap.pair.oncoming:
-        return between(swap.oncoming_share_before, share(layout, target(layout, s), k), second)
-    return between(share(layout, offgoing_gear(layout, s), k), swap.offgoing_share_after, second)
-
-
-def second_progress(s: State) -> float:
-    if s.phase == INERTIA_PHASE:
-        return min(s.timer / s.plan.handover_time, 1.0)
-    return 1.0 if s.phase == CLOSING else 0.0
-
-
-def at_the_input(layout: ShiftTable, s: State, k: int, torque: float) -> float:
-    carried = leverage(layout, s, k)
-    return torque / carried if carried else 0.0
-
-
-def most_at_the_input(layout: ShiftTable, p: Parameters, s: State, k: int) -> float:
-    return 0.0 if k == NONE else at_the_input(layout, s, k, full_capacity(layout, p, k))
-
-
-def lightness(p: Parameters) -> float:
-    """Return the output's acceleration for 1 N.m on it; 0 if the car is not known."""
-    return 1.0 / (p.car_inertia + p.J2) if p.car_inertia else 0.0
-
-
-def coasting(p: Parameters, seen: Observation) -> float:
-    """Return the output's acceleration with no drive."""
-    braking = copysign(p.braking_rate * seen.brake, seen.output_speed)
-    return -seen.road_torque * lightness(p) - braking
-
-
-def output_acceleration(
-    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
-) -> float:
-    """From what the two clutches pass on."""
-    pair, old = swap_of(layout, s).pair, offgoing_gear(layout, s)
-    oncoming, offgoing = 0.0, 0.0
-    if pair.oncoming != NONE:
-        oncoming = at_the_input(layout, s, pair.oncoming, seen.elements[pair.oncoming].capacity)
-    if pair.offgoing != NONE:
-        offgoing = at_the_input(layout, s, pair.offgoing, seen.elements[pair.offgoing].capacity)
-    if abs(slip_in(work, seen, old)) < MATCHED:  # it carries no more than it needs to stay locked
-        momentum = coupled_inertia(layout, p, s, seen) * work.ratios[old]
-        locked = seen.input_torque - momentum * coasting(p, seen)
-        offgoing = min(offgoing, abs(locked) / (1.0 + momentum * work.ratios[old] * lightness(p)))
-    torque = work.ratios[target(layout, s)] * oncoming - work.ratios[old] * offgoing
-    return direction(s) * torque * lightness(p) + coasting(p, seen)

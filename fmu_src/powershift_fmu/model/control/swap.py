@@ -6,7 +6,7 @@ off-going clutch slips until the speeds match, and the torque is handed over whi
 """
 
 from ..kit.arithmetic import between
-from . import slip_control, torque_fill
+from . import slip_control, torque_fill, two_speed
 from .actuators import LAG_LEFT, holding
 from .launch import must_open
 from .observation import MATCHED, Observation
@@ -46,7 +46,7 @@ def answer(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observ
     if s.phase == CLOSING:
         return Answer.CLOSED if elapsed(s) >= s.plan.handover_time else Answer.CONTINUE
     if s.phase == INERTIA_PHASE:
-        left = slip_control.direction(s) * slip_in(work, seen, new)
+        left = two_speed.direction(s) * slip_in(work, seen, new)
         is_over = left < MATCHED or elapsed(s) >= s.planned_time + OVERDUE
         return Answer.SPEEDS_MATCH if is_over else Answer.CONTINUE
     if must_open(p, work, seen, offgoing_gear(layout, s)):
@@ -125,18 +125,18 @@ def handing_over(
     """Return the capacity of one of the elements that are swapped."""
     old, new, swap = offgoing_gear(layout, s), target(layout, s), swap_of(layout, s)
     if k == swap.second.oncoming:
-        return slip_control.second_progress(s) * holding(p, seen) * share(layout, new, k)
+        return two_speed.second_progress(s) * holding(p, seen) * share(layout, new, k)
     if k == swap.second.offgoing:
-        return (1.0 - slip_control.second_progress(s)) * holding(p, seen) * share(layout, old, k)
+        return (1.0 - two_speed.second_progress(s)) * holding(p, seen) * share(layout, old, k)
     is_oncoming = k == swap.pair.oncoming
     if s.phase == INERTIA_PHASE:
         torque = slip_control.clutch_torque(layout, p, work, s, seen)
         at_the_input = torque if is_oncoming else -torque
     elif is_oncoming:
-        at_the_input = handed_over(s, 0.0) * slip_control.direction(s) * seen.input_torque
+        at_the_input = handed_over(s, 0.0) * two_speed.direction(s) * seen.input_torque
     else:
         at_the_input = (1.0 - handed_over(s, 0.0)) * holding(p, seen)
-    return at_the_input * slip_control.leverage(layout, s, k)
+    return at_the_input * two_speed.leverage(layout, s, k)
 
 
 def closing(
