@@ -7,7 +7,7 @@ from .actuators import HOLD_RESERVE
 from .calibration import coming_load, given_for
 from .observation import Observation
 from .plan_variables import Limit
-from .questions import origin, slip_in, swap_of, target
+from .questions import origin, shuffle_period, slip_in, swap_of, target
 from .slip_control import SHARPEST, STEEPEST
 from .table import NONE, ShiftTable, same_direction
 from .variables import CLOSING, INERTIA_PHASE, LAUNCH, NEUTRAL, TORQUE_PHASE, Parameters, State
@@ -19,6 +19,7 @@ LAGS_IN_A_RAMP = 2.5  # of the source; its torque cannot follow a shorter ramp
 PLANNED_HELP = 0.5  # of the torque by which the source could be trimmed
 PEDAL_JERK_GAIN = 8.0  # the jerk allowed is comfortable_jerk * (1 + this * pedal^2)
 AFTER_NEUTRAL = 0.15  # s for closing, and at least for the inertia phase, with no load to hand over
+WINDING_UP = 0.6  # shuffle periods; a quicker clutch only winds the slack driveshaft up
 LONGEST_INERTIA_PHASE = 1.5  # s, unless a longer one is given
 
 
@@ -108,7 +109,8 @@ def begin_phase(
         load = coming_load(layout, p, work, seen, g)
         inertia, trim_share = swap_of(layout, s).inertia, s.plan.planned_trim_share
         needed = needed_time(p, work, seen, inertia, g, load, trim_share)
-        time = max(needed, AFTER_NEUTRAL if s.through_neutral else p.inertia_phase_time)
+        winding = max(WINDING_UP * shuffle_period(p, work, g), AFTER_NEUTRAL)
+        time = max(needed, winding if s.through_neutral else p.inertia_phase_time)
     # The curve ends sooner by the time that it takes to see that it has.
     s.planned_time = max(time - p.speed_filter_time - 0.5 * work.Ts, 0.5 * time)
 
