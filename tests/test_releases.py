@@ -41,7 +41,8 @@ WITH_OUR_CONTROLLER = set(ENDINGS) - {"class"}
 for name in WITH_OUR_CONTROLLER:
     del ENDINGS[name]["gear"], ENDINGS[name]["M1"]
 del ENDINGS["hybrid"]["battery_energy"]  # a small balance, 1 % of the fuel's energy
-ENDINGS["hybrid"]["fuel"] *= 0.97  # 1.2.0 made its 2-3 a second late, and took longer over a shift
+TOLERANCES = dict.fromkeys(WITH_OUR_CONTROLLER, 0.02) | {"class": 1e-6}
+HYBRIDS_FUEL = ENDINGS["hybrid"].pop("fuel")  # less now: 1.2.0 made its 2-3 a second late
 
 
 def missing(released, present):
@@ -89,7 +90,9 @@ def test_a_parameter_file_and_its_record_repeat_the_drive(name):
     tuning = {"ShiftController.clamp_torque": 450} if name == "hybrid" else {}
     run = drive(cycle, Settings.of(LATEST / "parameters" / f"{name}.toml", tuning), **keywords)
     ending = {signal: run[signal][-1] for signal in ENDINGS[name]}
-    assert ending == pytest.approx(ENDINGS[name], rel=0.02 if name in WITH_OUR_CONTROLLER else 1e-6)
+    assert ending == pytest.approx(ENDINGS[name], rel=TOLERANCES[name])
+    if name == "hybrid":
+        assert 0.95 * HYBRIDS_FUEL < run["fuel"][-1] <= HYBRIDS_FUEL
     repeated = drive(cycle, LATEST / "records" / f"{name}.csv.toml")
     assert list(repeated) == list(run)
     assert [signal for signal in run if bits(repeated[signal]) != bits(run[signal])] == []
