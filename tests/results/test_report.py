@@ -12,6 +12,7 @@ from powershift_fmu import PAPER_INPUTS, PowershiftError, Result, drive, shift_m
 from powershift_fmu.design.driveline.reading import TEMPLATE_FOLDER, TEMPLATES
 from powershift_fmu.results.plots import Figure
 from powershift_fmu.results.report import samples
+from powershift_fmu.results.terminal import show_page
 from support import needs
 
 RPM = np.pi / 30
@@ -53,9 +54,10 @@ def opened(browser, tmp_path):
     """Open a run's report. It must ask for nothing but itself, and log no error."""
 
     @contextmanager
-    def opening(run, width=1300, **options):
+    def opening(run, width=1300, by_touch=False, **options):
         run.report(path := tmp_path / "run.html", **options)
-        page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
+        screen = {"width": width, "height": 900}
+        page = browser.new_page(viewport=screen, offline=True, has_touch=by_touch)
         requests, errors = [], []
         page.on("request", lambda request: requests.append(request.url))
         page.on("console", lambda message: errors.append(message.text))
@@ -171,6 +173,7 @@ def test_a_users_controller_shows_its_outputs_and_not_our_schedule(opened, tmp_p
 def test_a_hybrid_shows_each_source_and_its_energy_adds_up(opened):
     with opened(drive(SPEED_UP, model="power-split")) as page:
         assert page.locator("#maps img").count() == 3
+        assert "motor motor" not in page.inner_text("#energy")
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
         for side in ("from", "to"):
             shares = page.locator(f".bars.{side} small").all_inner_texts()
@@ -212,3 +215,72 @@ def test_each_cell_of_a_matrix_opens_its_shift(opened, compiler, width):
             run = rows.drive(row)
             assert time[0] < row.time < row.time + row.duration < time[-1]
             assert speed == approx(np.interp(time, run["time"], run["w1"]) * 30 / np.pi, rel=1e-4)
+
+
+def place_of(page, time, span):
+    """Return the point of the first panel that shows this time."""
+    plot = page.locator("#overview .nsewdrag").first
+    plot.scroll_into_view_if_needed()
+    box = plot.bounding_box()
+    return box["x"] + box["width"] * time / span, box["y"] + 20
+
+
+@pytest.mark.soak
+def test_the_pointer_reads_the_drawn_lines_and_names_them(opened):
+    run = Result({"time": np.array([0.0, 4, 10]), "y": np.array([0.0, 200, 80])}, {"y": "N.m"})
+    with opened(run, compare={"time": [0, 10], "y": [10, 110]}) as page:
+        page.mouse.move(*place_of(page, 5, span=10))
+        words = page.locator("#overview .legend output").first.inner_text().split()
+        assert words[::2] == ["run", "dotted"]
+        assert [float(x.strip(",")) for x in words[1::2]] == approx([180, 60], abs=0.3)
+
+
+@pytest.mark.soak
+def test_a_finger_zooms_in_where_it_tapped(opened):
+    with opened(simulate(PAPER_INPUTS, stop=4), width=390, by_touch=True) as page:
+        assert page.inner_text("#signals .note").startswith("Tap a panel")
+        assert page.locator("#gearbox img").bounding_box()["width"] <= 390
+        page.touchscreen.tap(*place_of(page, 3, span=4))
+        button = page.locator("#overview [aria-label='Zoom in']")
+        assert button.bounding_box()["height"] >= 44
+        button.tap()
+        page.wait_for_function(IS_ZOOMED)
+        assert views(page, "#overview")[0] == approx([3 - 0.4 * 3, 3 + 0.4 * 1], abs=0.03)
+
+
+@pytest.fixture(scope="module")
+def many_shifts(tmp_path_factory):
+    """Each round is a little faster than the last, up a slight hill."""
+    speeds = [speed for k in range(36) for speed in (4, 22 + 0.2 * k)]
+    rows = "".join(f"{12 * k},{speed},1\n" for k, speed in enumerate(speeds))
+    cycle = tmp_path_factory.mktemp("cycles") / "saw tooth.csv"
+    cycle.write_text("time,speed [m/s],grade [%]\n" + rows)
+    run = drive(cycle, native=True)
+    assert len(run.shifts) > 62
+    return run
+
+
+@pytest.mark.soak
+def test_the_keyboard_sorts_the_worst_shift_into_sight(opened, compiler, many_shifts):
+    with opened(many_shifts) as page:
+        assert "saw tooth.csv" in page.inner_text("header")
+        assert lines(page, "#overview", "Grade")[0][1] == approx(1)
+        page.locator("#shift-table tbody tr").last.scroll_into_view_if_needed()
+        page.locator("#shift-table th", has_text="Heat").press("Enter")
+        hottest = page.locator("#shift-table tbody tr").first.locator("td").nth(3)
+        assert hottest.inner_text() == f"{max(x.heat for x in many_shifts.shifts) / 1000:.2f}"
+        assert page.locator("#shift-table").evaluate("table => table.parentNode.scrollTop") == 0
+
+
+@pytest.mark.soak
+def test_the_terminal_leaves_out_the_smoothest_shifts(compiler, many_shifts, capsys):
+    show_page(many_shifts._page())
+    printed, by_jerk = (
+        capsys.readouterr().out,
+        sorted(many_shifts.shifts, key=lambda x: -x.peak_jerk),
+    )
+    times = [
+        line.split()[0] for line in printed.splitlines() if "->" in line and "shift" not in line
+    ]
+    assert times == [f"{shift.time:.2f}" for shift in sorted(by_jerk[:60])]
+    assert f"and {len(by_jerk) - 60} smoother" in printed

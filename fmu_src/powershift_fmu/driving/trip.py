@@ -1,8 +1,10 @@
 """A rig on its route, ready to start, and the three ways of keeping what it does."""
 
+import os
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from ..cosimulation.tape import Strides
@@ -11,7 +13,7 @@ from ..results.writers.selection import SignalList, kept_names
 from ..tables.timeline import Progress
 from .long_drives import ThinnedDrive, for_a_summary, for_a_verdict, require_room_for
 from .result import DriveResult, signals_of
-from .running.cycle import has_pedals
+from .running.cycle import Cycle, has_pedals
 from .running.rig import Rig
 from .running.route import Course, Route
 
@@ -56,6 +58,7 @@ class Trip:
         require_room_for(rig, course, strides)
         result = kind(rig.run(course, options["step"], progress, strides), rig)
         result.origin, result._has_a_target = course.table.origin, not has_pedals(course.table)
+        result._cycle_title = _title_of(self.route.cycle)
         result.parameters, tables = rig.settable()
         if controller := rig.controller_class:
             name, parameters = controller.name, controller.parameters
@@ -63,3 +66,10 @@ class Trip:
             options, tables = options | controller.for_a_record, tables | {name: parameters}
         result._record = Record(options, tables)
         return result
+
+
+def _title_of(cycle: Cycle | None) -> str:
+    """A report is sent to others, so it names no folder."""
+    if cycle is None:
+        return "The built-in cycle"
+    return Path(cycle).name if isinstance(cycle, str | os.PathLike) else "A given cycle"

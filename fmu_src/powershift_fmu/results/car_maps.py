@@ -82,8 +82,8 @@ def _draw_motor(axes: Axes, load: Load, name: str, points: OperatingPoints | Non
         power = [[motor.electrical_power(layout, k, p, x, y) for x in grid.x] for y in grid.y]
         shaft = np.outer(grid.y, grid.x)
         efficiency = efficiency_at_loss(shaft, np.array(power) - shaft)
-    title, values = f"Motor {name}".strip() + ": efficiency [%]", 100 * efficiency
-    draw_map(axes, grid, title, values, MOTOR_LEVELS, limits, points)
+    title = load.label_of(name).replace("motor", "Motor", 1) + ": efficiency [%]"
+    draw_map(axes, grid, title, 100 * efficiency, MOTOR_LEVELS, limits, points)
 
 
 def _refined(grid: Map | None) -> Map | None:

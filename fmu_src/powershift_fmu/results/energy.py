@@ -72,7 +72,9 @@ def gearbox_energy(
 def joules(value: float) -> str:
     if abs(value) >= 1e6:
         return f"{value / 1e6:.4g} MJ"
-    return f"{value / 1000:.4g} kJ" if abs(value) >= 1000 else f"{value:.4g} J"
+    if abs(value) >= 1000:
+        return f"{value / 1000:.4g} kJ"
+    return f"{round(value, 4) + 0.0:.4g} J"  # round-off is 0, not 3.637e-07
 
 
 def energy_lines(energy: Energy) -> list[str]:

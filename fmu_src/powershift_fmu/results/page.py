@@ -135,7 +135,7 @@ class Page:
     shifts: TextTable | None = None
     matrix: Matrix | None = None
     closeups: Sequence[Closeup] = ()  # one for each row of `shifts`, or each cell of `matrix`
-    first_closeup = 0
+    roughness: Sequence[float] = ()  # of each close-up; the roughest are shown first
     events: TextTable | None = None  # each row starts with its time
     sizing: Sizing | None = None
     energy: Account | None = None

@@ -13,7 +13,7 @@ from rich.table import Table
 
 from ..tables.timeline import Progress, no_progress
 from .matrix import Matrix
-from .page import Page
+from .page import Page, TextTable
 
 MAX_ROWS = 60
 
@@ -41,7 +41,7 @@ def show_written(*paths: Path | None) -> None:
 def show_page(page: Page) -> None:
     """Print a run's tables and figures. Events tell of the shifts too."""
     if history := page.events or page.shifts:
-        show_table(*history, most=MAX_ROWS)
+        _show_history(history, () if page.events else page.roughness)
     if page.matrix:
         _show_matrix(page.matrix)
     for table in page.tables:
@@ -69,11 +69,18 @@ def _show_matrix(matrix: Matrix) -> None:
     say(Columns(tables, padding=0))
 
 
-def show_table(
-    headings: Sequence[str], rows: Iterable[Sequence[str]], most: int | None = None
-) -> None:
-    table, rows = Table(*headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False), list(rows)
-    for row in rows[:most]:
+def _show_history(history: TextTable, roughness: Sequence[float]) -> None:
+    """Of too many rows, the roughest are kept, or else the first."""
+    places = range(len(history.rows))
+    kept = sorted(places, key=lambda k: -roughness[k]) if roughness else places
+    show_table(history.headings, (history.rows[k] for k in sorted(kept[:MAX_ROWS])))
+    if (left_out := len(places) - MAX_ROWS) > 0:
+        say(f"and {left_out} {'smoother' if roughness else 'more'}\n")
+
+
+def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    table = Table(*headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for row in rows:
         table.add_row(*row)
     say(table)
-    say(f"and {len(rows) - most} more\n" if most and len(rows) > most else "")
+    say("")

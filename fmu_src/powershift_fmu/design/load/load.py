@@ -104,6 +104,10 @@ class Load:
     def title_of(self, name: str) -> str:
         return f"motor {name}".strip() if name or self.is_electric else "engine"
 
+    def label_of(self, name: str) -> str:
+        """As `title_of`, which names an entry of the energy account, but never "motor motor"."""
+        return name if name == "motor" and not self.is_electric else self.title_of(name)
+
     def map_of(self, name: str) -> Map | None:
         """Return the user's map of a source's fuel, efficiency, loss or power."""
         return next(filter(None, map(self.sources[name].map, self.sources[name].tables)), None)

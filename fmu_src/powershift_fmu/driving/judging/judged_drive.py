@@ -24,6 +24,7 @@ WH_PER_KM = WATT_HOUR / 1000  # J/m
 class JudgedDrive(Result):
     """It knows the car, and nothing of how the signals were made, or of how they are drawn."""
 
+    _cycle_title = ""
     _has_a_target = True  # a cycle of pedals has none
     _is_whole = True  # a sweep keeps only some signals
 

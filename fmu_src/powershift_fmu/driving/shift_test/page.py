@@ -1,6 +1,7 @@
 """The page of a shift matrix."""
 
 from collections.abc import Callable, Sequence
+from math import inf
 from operator import attrgetter
 
 from ...model.kit.declaration import RPM
@@ -45,8 +46,8 @@ class MatrixPage(Page):
         for limit in sorted({row.limit for row in rows if row.limit}):
             held = dict.fromkeys(row.case for row in rows if row.limit == limit)
             self.notes += _naming(f"Kept from its given time by the limit {limit}", list(held))
-        shown = [max(cell, key=_roughness) for cell in self._cells.values()]
-        self._shown, self.first_closeup = shown, shown.index(max(shown, key=_roughness))
+        self._shown = [max(cell, key=_roughness) for cell in self._cells.values()]
+        self.roughness = [_roughness(row) for row in self._shown]
 
     @on_demand
     def closeups(self) -> Sequence[Closeup]:
@@ -66,8 +67,8 @@ def _place(row: Row) -> tuple[int, bool, int, int, float]:
     return KINDS.index(row.kind), row.gear < 0, abs(row.from_gear), -abs(row.gear), row.pedal
 
 
-def _roughness(row: Row) -> tuple[bool, float]:
-    return not row.completed, row.peak_jerk
+def _roughness(row: Row) -> float:
+    return row.peak_jerk if row.completed else inf
 
 
 def _scope(rows: Sequence[Row]) -> str:

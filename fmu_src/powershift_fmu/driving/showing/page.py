@@ -51,6 +51,7 @@ PHASES = {
     control.UNLOADING: "unloading",
     control.NEUTRAL: "neutral",
 }
+GRADE = Panel("Grade", (Line("grade", "road"),), "%", 100, is_detail=True)
 ACCELERATION = panel_of("Acceleration", "m/s2", [Line("acceleration", "vehicle")])
 
 
@@ -62,6 +63,8 @@ class DrivePage(GearboxPage):
         super().__init__(run, plant.transmission, plant.input_shaft)
         self.parameters = _parameters(run)
         self.ratios, self.problems = plant.ratios, run.problems
+        self.roughness = [shift.peak_jerk for shift in run.shifts]
+        self.scope = f"{run._cycle_title}, {self.scope}"
 
     @on_demand
     def verdict(self) -> str:
@@ -83,6 +86,7 @@ class DrivePage(GearboxPage):
             panel_of("Speed", "m/s", [*target, *_road_speeds(run)], is_tall=True),
             *_slip_panel(run),
             Panel("Pedals", pedals, "%", 100),
+            *([GRADE] if run["grade"].any() else []),
             *self.gear_panel(),
             _shafts_panel(run),
             _torque_panel(run)._replace(is_detail=True),
@@ -101,11 +105,6 @@ class DrivePage(GearboxPage):
     def closeups(self) -> Sequence[Closeup]:
         return [self.closeup(shift) for shift in self.run.shifts]
 
-    @on_demand
-    def first_closeup(self) -> int:
-        """The roughest."""
-        return int(np.argmax([shift.peak_jerk for shift in self.run.shifts] or [0.0]))
-
     def closeup(self, shift: Shift) -> Closeup:
         run, window = self.run, self.window(shift.time, shift.time + shift.duration)
         panels = self.shift_panels(shift.from_gear, shift.gear, *window)
@@ -117,7 +116,7 @@ class DrivePage(GearboxPage):
 
     @on_demand
     def energy(self) -> Account | None:
-        return _account(self.run.energy) if self.run.energy else None
+        return _account(self.run.energy, self.car) if self.run.energy else None
 
     @on_demand
     def maps(self) -> Sequence[MapDrawing]:
@@ -182,11 +181,12 @@ def _headlines(run: JudgedDrive) -> list[Headline]:
     return figures
 
 
-def _account(energy: DriveEnergy) -> Account:
+def _account(energy: DriveEnergy, car: Car) -> Account:
     """The battery is on both sides: with its charge, and with its loss."""
     supplied = {"battery's charge" if n == "battery" else n: x for n, x in energy.supplied.items()}
-    spent = {"battery's loss" if n == "battery" else n: x for n, x in energy.spent.items()}
-    return Account(supplied, spent)
+    labels = {car.load.title_of(name): car.load.label_of(name) for name in car.load.motors}
+    labels["battery"] = "battery's loss"
+    return Account(supplied, {labels.get(name, name): x for name, x in energy.spent.items()})
 
 
 def _road_speeds(run: JudgedDrive) -> list[Line]:

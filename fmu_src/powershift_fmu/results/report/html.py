@@ -8,6 +8,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import tomli_w
 from jinja2 import Environment, StrictUndefined
 from plotly.offline import get_plotlyjs
@@ -125,7 +126,7 @@ def _data(page: Page, comparison: Comparison | None) -> dict[str, Any]:
         "panels": [p._asdict() | {"lines": [line._asdict() for line in p.lines]} for p in places],
         "overview": overview,
         "closeups": closeups,
-        "first_closeup": page.first_closeup,
+        "first_closeup": int(np.argmax([*page.roughness, 0.0])),
     }
 
 

@@ -9,6 +9,7 @@ const PHASE_COLOURS = {
   unloading: "#f8e1ee", neutral: "#e7e3f6", shifting: "#e6f1f9",
 };
 const UNCOMPARED = ["guide", "faint", "band"];
+const HELD = ["steps", "band"];
 const LIMIT_REACH = 1.7; // times the largest of the other lines
 const NOTICEABLE = 0.1; // of the positive values, for a limit to be mirrored
 const SHORTEST_VIEW = 1e-6; // of the run
@@ -27,6 +28,14 @@ function rowAt(times, t) {
     else high = middle;
   }
   return low;
+}
+
+/** The value of the line as it is drawn: straight between two rows, or held until the next. */
+function valueAt({ times, values }, time, isHeld) {
+  const row = rowAt(times, time);
+  if (times[row] === time) return values[row];
+  const share = isHeld ? 0 : (time - times[row - 1]) / (times[row] - times[row - 1]);
+  return values[row - 1] + share * (values[row] - values[row - 1]);
 }
 
 /** The rows to draw: the lowest and the highest of each column of pixels, so no peak is lost. */
@@ -99,7 +108,7 @@ class Panel {
 
   traces(line) {
     const { colour: color, style } = line;
-    const shape = style === "steps" ? "hv" : "linear";
+    const shape = HELD.includes(style) ? "hv" : "linear";
     const look = { color, shape, width: WIDTHS[style], simplify: false };
     const trace = { ...this.points(line, line.run), line: look };
     const traces = [trace];
@@ -158,14 +167,14 @@ class Panel {
   /** Show each line's value at a time, or none. */
   read(time) {
     for (const line of this.lines) {
-      const text = ({ times, values }) => {
-        if (time < times[0] || time > times.at(-1)) return "–";
-        const value = this.shown(line, values[rowAt(times, time)]);
+      const text = (samples) => {
+        if (time < samples.times[0] || time > samples.times.at(-1)) return "–";
+        const value = this.shown(line, valueAt(samples, time, HELD.includes(line.style)));
         if (this.names.size) return this.names.get(value) ?? "none";
         return String(Math.abs(value) < 1e-9 ? 0 : Number(value.toPrecision(4)));
       };
-      const both = [line.run, line.compared].filter(Boolean);
-      line.readout.textContent = time === null ? "" : both.map(text).join(" | ");
+      const both = () => `run ${text(line.run)}, dotted ${text(line.compared)}`;
+      line.readout.textContent = time === null ? "" : line.compared ? both() : text(line.run);
     }
   }
 }
@@ -173,7 +182,7 @@ class Panel {
 class Stack {
   /** `span` is the whole run's. */
   constructor(parent, series, span, homeName) {
-    Object.assign(this, { series, span, panels: [] });
+    Object.assign(this, { series, span, panels: [], time: null });
     const toolbar = element("div", parent, "toolbar");
     const actions = [
       [homeName, homeName, () => this.zoom(this.home)],
@@ -189,11 +198,13 @@ class Stack {
     this.phaseLegend = element("div", parent, "legend");
     this.box = element("div", parent, "panels");
     this.box.onpointermove = this.box.onpointerdown = (event) => this.point(event.clientX);
-    this.box.onmouseleave = () => this.point(-Infinity);
+    // A finger leaves its mark, for the buttons to zoom around.
+    this.box.onpointerleave = ({ pointerType }) => pointerType === "mouse" && this.mark(null);
     addEventListener("resize", () => this.box.clientWidth !== this.width && this.zoom(this.view));
   }
 
   async show(specs, home, phases = [], source = "run") {
+    this.box.style.minHeight = `${this.box.offsetHeight}px`; // or the page would jump meanwhile
     for (const panel of this.panels) Plotly.purge(panel.plot);
     this.box.replaceChildren();
     this.phaseLegend.replaceChildren();
@@ -204,6 +215,7 @@ class Stack {
     const panels = specs.map((spec) => new Panel(this.box, spec, this.series, source));
     Object.assign(this, { home, phases, panels, cursor: element("div", this.box, "cursor") });
     await this.zoom(home);
+    this.box.style.minHeight = "";
     for (const { plot } of panels.filter((panel) => panel.plot.on)) {
       plot.on("plotly_relayout", () => this.zoom(plot.layout.xaxis.range));
       plot.on("plotly_doubleclick", () => this.zoom(home));
@@ -216,27 +228,36 @@ class Stack {
     start = Math.max(first, Math.min(start, last - length));
     this.view = [start, start + length];
     this.width = this.box.clientWidth;
-    this.point(-Infinity);
+    this.mark(this.time);
     return Promise.all(this.panels.map((panel) => panel.draw(this.view, this.phases)));
   }
 
-  /** Both are in lengths of the present view. */
+  /** Both are in lengths of the present view. The marked time, or else the middle, stays put. */
   move(shift, scale) {
     const [start, end] = this.view;
-    const middle = (start + end) / 2 + shift * (end - start);
-    this.zoom([middle - (scale * (end - start)) / 2, middle + (scale * (end - start)) / 2]);
+    const pivot = this.time ?? (start + end) / 2;
+    this.zoom(this.view.map((t) => pivot + scale * (t - pivot) + shift * (end - start)));
+  }
+
+  get plotWidth() {
+    return this.width - MARGIN.l - MARGIN.r;
   }
 
   point(clientX) {
-    const x = clientX - this.box.getBoundingClientRect().left;
-    const share = (x - MARGIN.l) / (this.width - MARGIN.l - MARGIN.r);
     const [start, end] = this.view;
-    const time = share >= 0 && share <= 1 ? start + share * (end - start) : null;
+    const x = clientX - this.box.getBoundingClientRect().left - MARGIN.l;
+    this.mark(start + (x / this.plotWidth) * (end - start));
+  }
+
+  /** Put the cursor at a time, and show the values there. One outside the view takes it away. */
+  mark(time) {
+    const [start, end] = this.view;
+    this.time = time !== null && time >= start && time <= end ? time : null;
     const digits = Math.min(Math.max(3 - Math.floor(Math.log10(end - start)), 0), 9);
-    const seconds = (time === null ? this.view : [time]).map((t) => t.toFixed(digits));
+    const seconds = (this.time === null ? this.view : [time]).map((t) => t.toFixed(digits));
     this.readout.textContent = `${seconds.join(" to ")} s`;
-    this.cursor.hidden = time === null;
-    if (time !== null) this.cursor.style.left = `${x}px`;
-    for (const panel of this.panels) panel.read(time);
+    this.cursor.hidden = this.time === null;
+    this.cursor.style.left = `${MARGIN.l + ((time - start) / (end - start)) * this.plotWidth}px`;
+    for (const panel of this.panels) panel.read(this.time);
   }
 }

@@ -57,6 +57,8 @@ function onChoice(rows, choose) {
 function makeSortable(table) {
   const headings = [...table.tHead.rows[0].cells];
   headings.forEach((heading, column) => {
+    heading.tabIndex = 0;
+    heading.onkeydown = ({ key }) => key === "Enter" && heading.click();
     heading.onclick = () => {
       const rises = heading.ariaSort ? heading.ariaSort === "descending" : column < 2;
       for (const other of headings) other.ariaSort = null;
@@ -66,6 +68,7 @@ function makeSortable(table) {
         return parseFloat(a) - parseFloat(b) || a.localeCompare(b);
       };
       table.tBodies[0].append(...rowsOf(table.id).sort((a, b) => (rises ? 1 : -1) * order(a, b)));
+      table.parentNode.scrollTop = 0;
     };
   });
 }
