@@ -11,13 +11,13 @@ from .options import PATH
 @click.argument("file", type=PATH, required=False, metavar="[FILE.toml]")
 def new(template: str | None, file: Path | None) -> None:
     """List the driveline templates, or write one to edit, with inputs that show it shifting."""
-    from ..design.driveline.reading import TEMPLATE_FOLDER, TEMPLATES, read_document
+    from ..design.driveline.reading import TEMPLATE_FOLDER, TEMPLATES, read_file
     from ..files import check_targets, whole_file
     from ..results.terminal import say, show_written
 
     if template is None:
         for name in TEMPLATES:
-            say(f"{name:20}{read_document(TEMPLATE_FOLDER / f'{name}.toml')[1]['description']}")
+            say(f"{name:20}{read_file(TEMPLATE_FOLDER / f'{name}.toml').document['description']}")
         return
     if template not in TEMPLATES:
         hint = did_you_mean(template, TEMPLATES) or f"; there are {', '.join(TEMPLATES)}"

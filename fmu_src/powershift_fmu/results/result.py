@@ -87,6 +87,13 @@ class Result(Recording):
         is_a_table = compare is not None and not isinstance(compare, Comparison)
         write_report(self._page(), path, self.compare(compare) if is_a_table else compare)
 
+    def _repr_html_(self) -> str | None:
+        """A notebook shows this, or else the list of the signals."""
+        from .notebook import summary_html
+
+        page = self._page()
+        return summary_html(page) if page.verdict else None
+
     def _page(self) -> Page:
         """Describe the run for a figure, a report or a terminal."""
         return SignalsPage(self, list(self)[1:], "Signals")

@@ -4,20 +4,24 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from math import inf
 from types import SimpleNamespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..design.driveline.chart import GearFacts, gear_facts
 from ..design.driveline.linear import LinearModel, linear_model
-from ..design.driveline.reading import ModelSource
+from ..design.driveline.reading import ModelFile, ModelSource
 from ..design.gearbox.resolution import fastest_swing, unresolved, usual_modes
-from ..design.gearbox.variants import gearbox_alone
+from ..design.gearbox.variants import CarFiles, gearbox_alone
 from ..design.settings.parameter_file import Parameters, Settings
+from ..files import PathLike
 from ..model.driveline import ringing
 from ..model.kit.declaration import STEP
 from ..model.kit.errors import PowershiftError, did_you_mean
 from ..model.kit.stepper import Stepper, require_finite
 from ..model.powershift.gearbox import GEARBOX
 from ..warning import warn
+
+if TYPE_CHECKING:
+    from ..results.plots import Figure
 
 
 class DrivelineState(Mapping[str, Any]):
@@ -55,7 +59,7 @@ class Driveline:
 
     `parameters`, a dict or a TOML file, replace any of the file's values, by names such as
     "C.lag", "P1.sun_teeth", "engine.start_speed" or "substeps".
-    `state` is immutable. Keep it and assign it again to roll back.
+    `state` is immutable. Keep it and assign it again to roll back. It serves as any `model=`.
 
     >>> box = Driveline("two-speed", {"low.peak": 1.2})
     >>> box.step(0.01, {"input.torque": 40, "low.command": 80})["low.torque"]
@@ -65,10 +69,14 @@ class Driveline:
     """
 
     def __init__(self, model: ModelSource | None, parameters: Parameters = None) -> None:
-        transmission = gearbox_alone(Settings.of(parameters), model)
+        settings = Settings.of(parameters)
+        files = CarFiles(settings, model)
+        transmission = gearbox_alone(settings, files)
         if transmission.model is GEARBOX:
             raise PowershiftError("a Driveline needs a driveline file, or a template's name")
         self._assembly = transmission.assembly
+        document = {**files.document, **self._assembly.design.document}
+        self._file = ModelFile(files.source, document, files.folder.resolve())
         if held := list(transmission.held_inputs):
             raise PowershiftError(f"{held[0]} is an input: give it to step()")
         self._model = declared = self._assembly.model
@@ -88,6 +96,19 @@ class Driveline:
         gears = f", gears {' '.join(design.gears)}" if design.gears else ""
         parts = f"{len(design.shafts)} shafts{gears}"
         return f"<Driveline {design.name} ({parts}) at {speeds} rad/s, gear={state['gear']}>"
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """Draw its layout, and save the figure if a path is given."""
+        from ..results.layout_figure import layout_figure  # Matplotlib is slow to import
+        from ..results.plots import save_figure
+
+        figure = layout_figure(self._assembly.design)
+        if path is not None:
+            save_figure(figure, path)
+        return figure
+
+    def _repr_png_(self) -> bytes:
+        return self.plot()._repr_png_()
 
     @property
     def parameters(self) -> dict[str, float]:

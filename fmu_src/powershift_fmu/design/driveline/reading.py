@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from copy import deepcopy
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from ...files import PathLike
 from ...model.driveline.variables import Parameters
@@ -21,8 +21,22 @@ from .elements import KINDS, LIMITS, LOCKING, TABLES
 from .keys import HOUSING, known, named
 from .part import Limit, Part
 
-# A path, the name of a template, or the content of a file.
-ModelSource = PathLike | Mapping[str, Any]
+
+class ModelFile(NamedTuple):
+    source: str  # what to call it in a message
+    document: dict[str, Any]
+    folder: Path  # of the files that it names
+
+
+@runtime_checkable
+class MadeFromAFile(Protocol):
+    """A `Driveline`."""
+
+    _file: ModelFile
+
+
+# A path, the name of a template, the content of a file, or what was made from one.
+ModelSource = PathLike | Mapping[str, Any] | MadeFromAFile
 
 TEMPLATE_FOLDER = Path(str(files("powershift_fmu"))) / "design" / "templates"
 TEMPLATES = (
@@ -36,17 +50,14 @@ TOP_KEYS = ("name", "description", "input", "output", "start_gear", *TOP_PARAMET
 MOST_GEARS = 128
 
 
-def read_document(model: ModelSource) -> tuple[str, dict[str, Any]]:
-    """Return what to call it in a message, and its content."""
+def read_file(model: ModelSource) -> ModelFile:
+    if isinstance(model, MadeFromAFile):
+        return deepcopy(model._file)
     if isinstance(model, Mapping):
-        return "the driveline", deepcopy(dict(model))
+        return ModelFile("the driveline", deepcopy(dict(model)), Path())
     if not isinstance(model, str | os.PathLike):
         raise PowershiftError(f"model = {model!r} must be a path or the name of a template")
-    return str(model), read_toml(_path(model))
-
-
-def folder_of(model: ModelSource) -> Path:
-    return Path() if isinstance(model, Mapping) else Path(_path(model)).parent
+    return ModelFile(str(model), read_toml(_path(model)), Path(_path(model)).parent)
 
 
 def settable_keys(document: Mapping[str, Any]) -> dict[str, bool]:

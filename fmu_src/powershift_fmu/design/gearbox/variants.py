@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
 from numbers import Number
+from pathlib import Path
 from typing import Any
 
 from ...model.kit.errors import PowershiftError
@@ -22,7 +23,7 @@ from ..driveline.assembly import Assembly, notes_on
 from ..driveline.design import ACTUAL, CAR_TABLES, PLANT_TABLES, UNKNOWN_TO_THE_CONTROLLER
 from ..driveline.elements import TABLES
 from ..driveline.keys import named
-from ..driveline.reading import ModelSource, folder_of, read_design, read_document, settable_keys
+from ..driveline.reading import ModelFile, ModelSource, read_design, read_file, settable_keys
 from ..settings.car_keys import (
     MOTORS,
     SHAFT,
@@ -48,9 +49,11 @@ class CarFiles:
     def __init__(self, settings: Settings, model: ModelSource | None) -> None:
         chosen = settings.model(model)
         self.has_a_driveline = chosen is not None
-        paper: tuple[str, dict[str, Any]] = "", {"name": GEARBOX.name}
-        self._source, self.document = paper if chosen is None else read_document(chosen)
-        self._folder = settings.folder if model is None else folder_of(model)
+        file = (
+            ModelFile("", {"name": GEARBOX.name}, Path()) if chosen is None else read_file(chosen)
+        )
+        self.source, self.document = file.source, file.document
+        self.folder = settings.folder if model is None else file.folder
         self.keys = settable_keys(self.document)
         # By identity, and each with the values that have it.
         self._built: dict[Hashable, tuple[Assembly, Any]] = {}
@@ -61,7 +64,7 @@ class CarFiles:
         given = {name: entry.value for name, entry in entries.items() if name in self.keys}
         key = identity({name: None if self.keys[name] else x for name, x in given.items()})
         if key not in self._built:
-            design = read_design(self._source, deepcopy(self.document), given, self._folder)
+            design = read_design(self.source, deepcopy(self.document), given, self.folder)
             self._built[key] = assembled(design), given
         built, built_with = self._built[key]
         values = {v.name: v.start for v in built.model.parameters if v.name in given}
@@ -80,7 +83,7 @@ class CarFiles:
     @cached_property
     def car(self) -> Entries:
         """What the driveline file says of its car."""
-        document, origin = self.document, Origin(Layer.DRIVELINE_FILE, self._source, self._folder)
+        document, origin = self.document, Origin(Layer.DRIVELINE_FILE, self.source, self.folder)
         values = dict(flattened({table: document.get(table, {}) for table in CAR_TABLES}))
         values = with_whole_tables(values) | _motors_with_no_keys(document)
         entries = {name: car_entry(name, value, origin) for name, value in values.items()}
