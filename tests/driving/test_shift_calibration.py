@@ -110,6 +110,14 @@ def test_the_values_are_linear_over_the_load_and_level_beyond_it(throttle):
     assert time_in_phase(r, 3) == approx(np.interp(load, loads, times), rel=0.06)
 
 
+def test_a_table_over_the_load_gives_the_same_bits_in_the_python_fmus():
+    settings = calibrated("1-2", torque=[0, 300], inertia_phase_time=[0.5, 0.3])
+    cycle = requested(1, 2, speed=14, throttle=0.5, at=0.1, lasting=1)
+    packed = drive(cycle, settings, model=TWO_SPEED, native=False)
+    assert bits(packed["high.heat"]) == bits(drive(cycle, settings, model=TWO_SPEED)["high.heat"])
+    assert packed["gear"][-1] == 2
+
+
 def test_a_tip_in_takes_the_values_of_the_load_that_is_coming():
     settings = calibrated("2-1", torque=[50, 200], inertia_phase_time=[1.0, 0.4])
     r = drive(requested(2, 1, speed=16, throttle=1, before=0.15), settings, model=TWO_SPEED)

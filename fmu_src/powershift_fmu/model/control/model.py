@@ -57,6 +57,8 @@ def controller_model(layout: ShiftTable, names: ControllerNames) -> Model:
             FullLoad: [f"full_load_{n}" for n in range(FULL_LOAD_POINTS)],
         },
         renamed=dict(names.renamed),
+        # An FMU is packed before it gets its values, and even then a shift's torques must rise.
+        starts={f"{point}.torque": n for n, point in enumerate(names.shift_points)},
         new_work=partial(new_work, layout),
         check_stage=controller.check,
         prepare_stage=controller.prepare,
