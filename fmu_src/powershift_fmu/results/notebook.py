@@ -1,6 +1,6 @@
 """What a notebook shows of a run: the top of its report."""
 
-from jinja2 import Template
+from jinja2 import Environment
 
 from .page import Page
 
@@ -16,4 +16,4 @@ SUMMARY = """\
 
 
 def summary_html(page: Page) -> str:
-    return Template(SUMMARY, autoescape=True).render(page=page)
+    return Environment(autoescape=True).from_string(SUMMARY).render(page=page)
