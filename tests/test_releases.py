@@ -109,6 +109,23 @@ def test_a_record_finds_its_cycle_and_its_controller(tmp_path, capsys):
     assert distance == pytest.approx(ENDINGS["class"]["distance"], rel=1e-6)
 
 
+@pytest.mark.parametrize(
+    "saved",
+    json.loads((LATEST / "mid-shift.json").read_text()),
+    ids=["torque phase", "inertia phase", "closing"],
+)
+def test_a_controllers_state_from_the_middle_of_a_shift_goes_on(saved, built):
+    """Each has the inputs and the outputs of that release's next step. It had no plan to save."""
+    with instance(built("ShiftController")) as fmu:
+        fmu.start()
+        fmu.load(b64decode(saved["state"]))
+        fmu.step(0.01, **saved["inputs"])
+        old = saved["outputs"]
+        assert (fmu["phase"], fmu["target_gear"]) == (old["phase"], old["target_gear"])
+        share = 0.25 if old["phase"] == 3 else 0.01  # the inertia phase has a new control law
+        assert (fmu["Kca"], fmu["Kcb"]) == pytest.approx((old["Kca"], old["Kcb"]), rel=share)
+
+
 def test_a_drive_tells_its_wiring():
     wiring = drive(STANDSTILL).wiring
     assert wiring["Gearbox.Kca"] == "ShiftController.Kca"
