@@ -141,6 +141,16 @@ def test_the_turbine_does_not_hang_short_of_its_target(step):
     assert heat_of(r) < 25e3
 
 
+@pytest.mark.soak
+@pytest.mark.xfail(strict=True, reason="the slip's loop excites a lightly damped output")
+def test_the_outputs_ringing_dies_down_in_the_inertia_phase():
+    soft = {"final_drive": 4.1, "shaft_stiffness": 9000, "shaft_damping": 45}
+    settings = {f"EngineVehicle.{key}": x for key, x in soft.items()}
+    r = drive(requested(1, 2, speed=8, throttle=0.7), settings, model=SIX_SPEED, step=0.001)
+    early, late = np.array_split(np.diff(r["output.speed"][r["phase"] == 3]), 2)
+    assert np.std(late) < np.std(early)
+
+
 @pytest.mark.parametrize("delay", [0.05, 0.2, 0.35, 0.5, 0.7])
 def test_lifting_off_does_not_drag_a_dual_clutchs_upshift_out(delay):
     cycle = requested(1, 2, speed=9, throttle=0.6, lasting=6)
