@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from fmpy import read_model_description
 from pytest import approx
 
 from cars import drive
@@ -189,7 +190,11 @@ def test_the_energy_of_the_whole_car_adds_up():
 def test_a_launch_and_a_shift_converge_to_one_fine_loop_without_fmus(built):
     values = {"throttle": 0.5, "brake": 0, "grade": 0, "w2_start": 0, "coupling_delay": 0}
     own = {m: {v.name: values[v.name] for v in m.parameters if v.name in values} for m in MODELS}
-    parameters = {m: m.configured(own[m]) for m in MODELS}
+    parameters = {}
+    for model in MODELS:  # the built controller knows its car, which the declared values do not
+        described = read_model_description(str(built(model.name))).modelVariables
+        starts = {v.name: float(v.start) for v in described if v.causality == "parameter"}
+        parameters[model] = model.configured(starts | own[model])
     prepared = {m: m.prepare(parameters[m], 1e-4) for m in MODELS}
     states, fine = {}, []
     for k in range(140_001):

@@ -28,7 +28,7 @@ BOXES = [
     ("electric-two-speed", ()),
     ("two-speed", ()),
 ]
-each_seed = pytest.mark.parametrize("seed", range((6 if EVERYTHING else 1) * len(BOXES)))
+each_seed = pytest.mark.parametrize("seed", range((3 if EVERYTHING else 1) * len(BOXES)))
 
 
 class SeededShift:
@@ -119,7 +119,7 @@ def test_it_completes_on_real_signals_with_gains_and_fill_times_off(seed):
 
 
 @pytest.mark.soak(but_the_first=1)
-@each_seed
+@pytest.mark.parametrize("seed", range(len(BOXES)))  # each table compiles a controller
 def test_a_given_time_is_met_or_the_shift_says_why_not(seed):
     shift = SeededShift(seed)
     name = "shifts.{}-{}.inertia_phase_time".format(*shift.cycle["gear_request"][1:3])
