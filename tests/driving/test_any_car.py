@@ -113,7 +113,7 @@ def test_the_three_fmus_start_in_steady_acceleration(built, parallel):
     [
         (1.5, 0.2, {}, "Clutch a overheats"),
         (30, 0, {"EngineVehicle.mass": 9000}, "The car lacks the power"),
-        (3, -0.3, {"EngineVehicle.max_brake_force": 1000}, "The car lacks the brakes"),
+        (3, -0.3, {"EngineVehicle.max_brake_force": 1000}, "The brakes cannot hold the car"),
         (2, 0.1, {"friction_slope_a": -0.0015, "EngineVehicle.shaft_damping": 0.1}, "oscillates"),
     ],
 )

@@ -88,9 +88,8 @@ def test_a_block_commands_each_source_of_a_hybrid(capsys):
     assert r["engine.speed"][-1] < 1
     assert r.stall_time is None
     assert r.raw_fuel_consumption == 0
-    assert r.fuel_consumption == approx(r["battery_energy"][-1] / 0.4 / 43e6 / 0.745e-3, rel=2e-3)
-    assert "when corrected for the change of charge" in summary(r, capsys)
-    assert len(r.plot().axes) == 8
+    assert r.fuel_consumption is None
+    assert "the change of charge outweighs the fuel" in summary(r, capsys)
 
 
 def test_an_engine_that_dies_with_its_ignition_on_has_stalled():

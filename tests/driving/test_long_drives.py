@@ -153,7 +153,7 @@ def test_a_run_that_cannot_fit_is_refused_before_its_first_step(cosim, tmp_path)
     assert "the signals of 600,000 steps take" in error
     assert "0.0977 GiB are free: take a longer step" in error
     assert "--signals" in error
-    assert [path.name for path in tmp_path.iterdir()] == ["hill.csv"]
+    assert {path.name for path in tmp_path.iterdir()} == {"hill.csv", "braked.toml"}
 
     def never(*_):
         raise AssertionError

@@ -47,7 +47,8 @@ def for_a_summary(rig: Rig, asked: Collection[str], every: int) -> Strides:
     """The energy account needs the first and the last value of most outputs."""
     ends = dict.fromkeys(signals_of(rig), ONLY_THE_ENDS)
     thinned = dict.fromkeys(_as_outputs(asked), every)
-    return {**ends, **thinned, **for_a_verdict(rig, _shown_signals(rig.car))}
+    in_full = for_a_verdict(rig, _shown_signals(rig.car)).keys() - {"fuel"}  # its total will do
+    return {**ends, **thinned, **dict.fromkeys(in_full, ALL_ROWS)}
 
 
 def _shown_signals(car: Car) -> set[str]:

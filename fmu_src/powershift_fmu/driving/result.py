@@ -11,7 +11,9 @@ from ..design.driveline.elements import LOCKING
 from ..design.powertrain.port_loads import spare_ports
 from ..results.page import Page
 from ..results.recording import Signals
+from .judging.heat import converter_signals
 from .judging.judged_drive import JudgedDrive
+from .judging.tie_up import geared_elements
 from .running.rig import Rig
 from .showing.page import DrivePage
 
@@ -24,14 +26,15 @@ class DriveResult(JudgedDrive):
     engagements      each slip of a clutch: element, time, duration, heat, peak_power, peak_slip
                      and temperature_rise
     on_target        the share of the time within 2 mph and 1 s of the cycle; 1 with pedals
-    problems         in plain words: overheating, oscillation, a lack of power, a stall
+    problems         in plain words: a stall, a tie-up, overheating, a lack of power and more
     engine_work      J, while the engine or the motor drives
     coupling_energy  J created by the coupling, for "M1" and "M2"
     wiring           the output that fed each input, or None
     stall_time       when the engine died, or None
     consumption      of a car with a motor, Wh/km from the battery; else None
     fuel_consumption of a car with an engine, L/100 km; else None. A hybrid's is corrected for the
-                     change of charge, and raw_fuel_consumption is not
+                     change of charge, and raw_fuel_consumption is not. It is None if the correction
+                     outweighs the fuel, and all three are if the car hardly moved
     outside_maps     the seconds spent outside each map, by the name of its setting
     energy           J, `supplied` and `spent` by name, and the `remainder`
     """
@@ -111,6 +114,8 @@ def judged_signals(rig: Rig) -> set[str]:
     names |= {plant.names[usual] for usual in ("w1", "w2", "phi1")}
     for key in ("heat", "temperature", "capacity", "pressure"):
         names |= {plant.signal(clutch, key) for clutch in plant.clutches}
+    names |= {plant.signal(element, "torque") for element in geared_elements(plant.gearing)}
+    names.update(converter_signals(plant))
     if design.of("springs"):
         names |= {f"{name}.locked" for name in design.names(*LOCKING)}
     names |= {name for part in design.parts.values() for name in part.signals_for_warnings()}

@@ -3,6 +3,8 @@
 import numpy as np
 
 from ...design.car import Car
+from ...design.driveline.elements.converter_table import pump_driving
+from ...design.gearbox.roles import LOCKUP
 from ...design.powertrain.port_loads import spare_ports
 from ...model.car import vehicle
 from ...model.car.engine import FUEL_FADE
@@ -13,6 +15,7 @@ INTERVAL = 0.1  # s
 USABLE = 0.95  # of the full load; no driver gets it all
 SLOWEST = 0.5  # m/s, by which a power is divided
 SPEEDS = 200  # at which the force is worked out
+SPEED_RATIOS = 51  # at which a converter is
 
 
 def ideal_speed(run: Recording, car: Car) -> Floats:
@@ -61,9 +64,7 @@ def _most_force(car: Car, speeds: Floats, sign: int) -> tuple[list[float], list[
     forces, masses = [], []
     for gear in gears:
         leverage = abs(plant.ratios[gear.number]) * gearing
-        w1 = np.maximum(speeds * leverage, control.idle_speed)
-        fade = np.clip((control.rev_limit - w1) / (FUEL_FADE * control.rev_limit), 0.0, 1.0)
-        torque = fade * np.array([car.load.full_load(w) for w in w1.tolist()])
+        torque = _input_torque(car, speeds * leverage)
         forces.append(USABLE * gear.efficiency * leverage * torque)
         masses.append(p.mass + control.J2 * gearing**2 + control.J1 * leverage**2)
     best = np.argmax(np.array(forces) / np.array(masses)[:, None], axis=0)
@@ -73,3 +74,26 @@ def _most_force(car: Car, speeds: Floats, sign: int) -> tuple[list[float], list[
             sharing.pedal_torque * gearing, sharing.pedal_power / np.maximum(speeds, 1e-9)
         )
     return force.tolist(), np.array(masses)[best].tolist()
+
+
+def _input_torque(car: Car, geared: Floats) -> Floats:
+    """Return the most that reaches the gears at each of their speeds."""
+    rigid, gearing = _full_load(car, np.maximum(geared, car.control.idle_speed)), car.plant.gearing
+    if gearing.converter is None:
+        return rigid
+    # At each speed ratio, the pump settles where it takes the engine's full load.
+    ratios, curve = np.linspace(0.0, 1.0, SPEED_RATIOS), pump_driving(gearing.converter)
+    capacity, gain = np.array([curve(ratio) for ratio in ratios.tolist()]).T
+    pumps = np.linspace(car.control.idle_speed, car.control.rev_limit, SPEEDS)
+    full_load = _full_load(car, pumps)
+    settled = (capacity[:, None] * pumps**2 >= full_load).argmax(axis=1)
+    taken = np.minimum(capacity * pumps[settled] ** 2, full_load[np.maximum(settled - 1, 0)])
+    turbine = np.maximum.accumulate(ratios * pumps[settled])
+    converted = np.interp(geared, turbine, gain * taken)
+    return np.asarray(np.maximum(converted, rigid) if gearing.shared.having(LOCKUP) else converted)
+
+
+def _full_load(car: Car, speeds: Floats) -> Floats:
+    limit = car.control.rev_limit
+    fade = np.clip((limit - speeds) / (FUEL_FADE * limit), 0.0, 1.0)
+    return np.asarray(fade * [car.load.full_load(w) for w in speeds.tolist()])

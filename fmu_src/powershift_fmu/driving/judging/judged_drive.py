@@ -16,9 +16,11 @@ from . import sources
 from .capacity import warn_of_high_pressures
 from .energy import DriveEnergy, drive_energy
 from .shift_quality import dot, shifts_of
-from .verdict import off_target, problems
+from .tracking import EPA_BAND, share_on_target
+from .verdict import problems
 
 WH_PER_KM = WATT_HOUR / 1000  # J/m
+SHORTEST_TRIP = 10.0  # m in the selector's direction; less gives no consumption
 
 
 class JudgedDrive(Result):
@@ -47,10 +49,8 @@ class JudgedDrive(Result):
         self._sum_up_the_consumption()
         self.outside_maps = sources.time_outside_maps(self, car) if self._has_our_load else {}
         self.shifts = shifts_of(self, car.plant, car.control.idle_speed)
-        side = off_target(self)
-        self.on_target = float(np.mean(side == 0))
-        self.problems = sources.battery_problems(self)
-        self.problems += problems(self, car, self.shifts, self.stall_time, side)
+        self.on_target = share_on_target(self, EPA_BAND)
+        self.problems = problems(self, car, self.shifts, self.stall_time)
         warn_of_high_pressures(self, car.plant)
         warn_if_inexact(self, car.plant.transmission, car.plant.transmission.parameters)
 
@@ -58,7 +58,8 @@ class JudgedDrive(Result):
         self.consumption: float | None = None
         self.fuel_consumption: float | None = None
         self.raw_fuel_consumption: float | None = None
-        if not self._travelled:
+        onwards = np.maximum(self["vehicle_speed"] * self["direction"], 0.0)
+        if dot(onwards[1:], np.diff(self["time"])) < SHORTEST_TRIP:
             return
         load, kilometres, drawn = self._car.load, self._travelled / 1000, 0.0
         if "battery_energy" in self:
@@ -67,7 +68,8 @@ class JudgedDrive(Result):
         if sources.counts_fuel(self, load):
             fuel, for_each_kg = float(self["fuel"][-1]), 100 * sources.litres(load, 1) / kilometres
             self.raw_fuel_consumption = for_each_kg * fuel
-            self.fuel_consumption = for_each_kg * (fuel + sources.fuel_for(drawn))
+            if abs(correction := sources.fuel_for(drawn)) <= fuel:
+                self.fuel_consumption = for_each_kg * (fuel + correction)
 
     @property
     def _has_the_generic_fuel_map(self) -> bool:

@@ -13,7 +13,10 @@ from ...model.control.variables import IN_GEAR, LAUNCH
 from ...results.engagements import peak_power
 from ...results.recording import Recording, stretches
 from ...tables.timeline import Floats
+from .capacity import held_gear, tells_its_gear
+from .heat import SLIPPING_POWER
 from .traction import wheel_speed
+from .windows import rows_in
 
 # Signals are put on one grid and smoothed by a Gaussian, so that the figures do not depend on the
 # step. Its gain is halved at 3.7 Hz.
@@ -25,7 +28,6 @@ BELL = np.exp(-0.5 * (np.arange(-REACH, REACH + 1) * GRID / SMOOTHING) ** 2)
 BELL /= BELL.sum()
 LOST_FOR = 0.5  # s out of gear under power, to count as a shift though no other gear follows
 LAUNCHING_BELOW = 1.5  # times the idle speed
-SLIPPING_POWER = 200.0  # W; a clutch that makes less heat counts as open or locked
 LIMIT_NAMES = {
     Limit.MAX_PRESSURE: "max_pressure",
     Limit.CLAMP_TORQUE: "clamp_torque",
@@ -59,7 +61,7 @@ class Shift(_Timing):
 
 def shifts_of(run: Recording, plant: Plant, idle_speed: float) -> list[Shift]:
     time, shifts, gearing = run["time"], [], _radians_per_metre(run, plant)
-    spans = list(_commanded(run) if "phase" in run and "target_gear" in run else _observed(run))
+    spans = list(_commanded(run) if tells_its_gear(run) else _observed(run))
     firsts, lasts = np.array([span[:2] for span in spans]).reshape(-1, 2).T
     gaps = _lost(run, plant, idle_speed)
     lost = [gap for gap in gaps if not ((gap[0] <= lasts) & (firsts <= gap[1])).any()]
@@ -150,7 +152,7 @@ def _lost(run: Recording, plant: Plant, idle_speed: float) -> Iterator[Span]:
 
 def _slips_in_gear(run: Recording, plant: Plant, first: int, last: int) -> bool:
     """The controller means to stay in its gear, and a clutch is too weak for that: no shift."""
-    if "phase" not in run or run["phase"][first] != IN_GEAR:
+    if not held_gear(run, plant)[first : first + rows_in(run, LOST_FOR / 2) + 1].all():
         return False
     heats = (run[plant.signal(clutch, "heat")] for clutch in plant.clutches)
     mean_power = sum(x[last] - x[first] for x in heats) / (run["time"][last] - run["time"][first])

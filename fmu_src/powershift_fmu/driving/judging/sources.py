@@ -1,6 +1,6 @@
 """What the engine, the motors and the battery did in a drive."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -8,12 +8,16 @@ from ...design.car import Car
 from ...design.load.load import Load
 from ...design.settings.motor_losses import reaches_below_zero
 from ...model.car.engine import HEATING_VALUE, INDICATED_EFFICIENCY
+from ...model.kit.declaration import RPM
 from ...results.page import OperatingPoints
 from ...results.recording import Recording
 from ...tables.timeline import Floats
+from .problem import Problem, Spell, during, in_all, repeated, spells_of, unexplained
 
 NEARLY = 0.05  # of the charge: this close to an end, a battery counts as empty or full
 NOTICEABLE = 0.5  # s
+OVER_REVS = 1.15  # times the limit
+BACKWARDS, ROCKING = 30 * RPM, 0.2  # a stopped engine rocks more slowly, or for fewer seconds
 
 
 def signals_of_motor(car: Car, name: str) -> tuple[str, str, str]:
@@ -85,15 +89,46 @@ def stall_time(run: Mapping[str, Floats], car: Car, ignition: Floats) -> float |
     return next(map(float, run["time"][stalled]), None)
 
 
-def battery_problems(run: Recording) -> list[str]:
+def stall(run: Recording, car: Car, time: float | None) -> list[Problem]:
+    """It lasts until the engine runs again."""
+    if time is None:
+        return []
+    first = int(run["time"].searchsorted(time))
+    is_dead = run[car.plant.names["w1"]][first:] < car.control.idle_speed
+    last = first + int(np.append(is_dead, False).argmin()) - 1
+    return [Problem(f"The engine STALLED at {time:.2f} s.", [Spell(first, last)])]
+
+
+def over_revving(run: Recording, car: Car) -> list[Problem]:
+    w1, limit = run[car.plant.names["w1"]], car.control.rev_limit
+    speed = np.abs(w1) if car.load.is_electric else w1
+    if speed.max() <= OVER_REVS * limit:
+        return []
+    text = (
+        f"The {car.load.title_of('')} over-revs from {run['time'][np.argmax(speed > limit)]:.1f} "
+        f"s: it reaches {speed.max() / RPM:.0f} rpm, and its limit is {limit / RPM:.0f}."
+    )
+    return [Problem(text)]
+
+
+def turning_backwards(run: Recording, car: Car, causes: Sequence[Problem]) -> list[Problem]:
+    if car.load.is_electric:
+        return []
+    speed = run[car.plant.names["w1"]]
+    if not (spells := unexplained(spells_of(run, speed < -BACKWARDS, ROCKING), causes)):
+        return []
+    most = -speed[spells[0].rows].min() / RPM
+    text = f"The engine turns backwards {during(run, spells[0])}, at up to {most:.0f} rpm."
+    return [repeated(text, spells)]
+
+
+def battery_problems(run: Recording) -> list[Problem]:
     if "battery.limiting" not in run:
         return []
     time, charge, found = run["time"], run["battery.charge"], []
     for state, rows in (("empty", charge < NEARLY), ("full", charge > 1 - NEARLY)):
-        limited = (rows & run["battery.limiting"].astype(bool))[1:]
-        if (seconds := np.diff(time)[limited].sum()) > NOTICEABLE:
-            found.append(
-                f"The battery is {state}, and limits the motors for {seconds:.1f} s, "
-                f"first at {time[1:][limited][0]:.1f} s."
-            )
+        limited = rows & run["battery.limiting"].astype(bool)
+        if np.diff(time)[limited[1:]].sum() > NOTICEABLE:
+            text = f"The battery is {state}, and limits the motors {in_all(run, limited)}."
+            found.append(Problem(text, spells_of(run, limited)))
     return found

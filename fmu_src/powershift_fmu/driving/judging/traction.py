@@ -1,7 +1,6 @@
 """Wheels that spin or skid, and a drive that asks more than any tyre gives."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...design.load.load import GRIP, Load
 from ...model.car import vehicle
@@ -10,9 +9,8 @@ from ...model.kit.records import scalars_of
 from ...results.display import KMH
 from ...results.recording import Recording
 from ...tables.timeline import Floats
+from .problem import Problem, Rows, in_all, spells_of
 from .windows import moving_mean, rows_in
-
-Rows = NDArray[np.bool_]
 
 WHEEL_SIGNALS = [v.name for v in scalars_of(WheelState)]
 BEST_GRIP = 1.1  # of the best road tyres on dry asphalt
@@ -22,7 +20,7 @@ LASTING = 0.3  # s of sliding; anything shorter is a chirp
 JOLT = 0.02  # s; a tyre's flexing takes up a shorter peak of force
 
 
-def traction_problems(run: Recording, load: Load) -> list[str]:
+def traction_problems(run: Recording, load: Load) -> list[Problem]:
     """A user's load may lack the signals, and is then not judged."""
     if can_slip(run):
         return _spin_and_skid(run, load)
@@ -38,37 +36,27 @@ def wheel_speed(run: Recording) -> Floats:
     return run["wheel_speed" if can_slip(run) else "vehicle_speed"]
 
 
-def not_for_lack_of_grip(run: Recording, load: Load, side: NDArray[np.int_]) -> NDArray[np.int_]:
-    """Return `side` without the spells off target in which the tyres slid: that explains them."""
-    if not can_slip(run):
-        return side
-    slides, unexplained = _lasting(run, _slides(run, load)), side.copy()
-    for first, end in _spells(side != 0):
-        if slides[first:end].any():
-            unexplained[first:end] = 0
-    return unexplained
-
-
 def _slides(run: Recording, load: Load) -> Rows:
     peak = max([LEAST_SLIP, *(tyres.slip_at_grip for tyres in load.parameters.tyres)])
     is_fast = np.abs(run["wheel_speed"] - run["vehicle_speed"]) > LEAST_SLIP_SPEED
     return np.asarray(is_fast & (np.abs(run["wheel_slip"]) > peak))
 
 
-def _spin_and_skid(run: Recording, load: Load) -> list[str]:
+def _spin_and_skid(run: Recording, load: Load) -> list[Problem]:
     slip_speed, slides = run["wheel_speed"] - run["vehicle_speed"], _slides(run, load)
     is_driving = run["wheel_speed"] * slip_speed > 0
     found = []
     for verb, rows in (("spin", slides & is_driving), ("skid", slides & ~is_driving)):
         if (lasting := _lasting(run, rows)).any():
-            found.append(
-                f"The driven wheels {verb} {_when(run, lasting)}: they pass their grip, and "
+            text = (
+                f"The driven wheels {verb} {in_all(run, lasting, 2)}: they pass their grip, and "
                 f"slide over the road at up to {KMH * np.abs(slip_speed[lasting]).max():.1f} km/h."
             )
+            found.append(Problem(text, spells_of(run, lasting)))
     return found
 
 
-def _beyond_any_tyre(run: Recording, load: Load) -> list[str]:
+def _beyond_any_tyre(run: Recording, load: Load) -> list[Problem]:
     """The road's force on all tyres is what accelerates the mass and overcomes the road load."""
     p, grade, friction = load.parameters, run["grade"], run["friction_force"]
     cosine, weight = 1 / np.hypot(1.0, grade), p.mass * vehicle.GRAVITY
@@ -79,23 +67,14 @@ def _beyond_any_tyre(run: Recording, load: Load) -> list[str]:
     needed = np.abs(moving_mean(force / (weight * cosine), rows_in(run, JOLT / 2)))
     if not (beyond := needed > BEST_GRIP).any():
         return []
-    return [
-        f"The drive needs more grip than road tyres give {_when(run, beyond)}: a friction "
+    text = (
+        f"The drive needs more grip than road tyres give {in_all(run, beyond, 2)}: a friction "
         f"coefficient of up to {needed.max():.2f} on all wheels. Set "
         f"{load.model.name}.{GRIP} to let the tyres slip."
-    ]
+    )
+    return [Problem(text)]
 
 
 def _lasting(run: Recording, rows: Rows) -> Rows:
     """Return those that fill half of the time around them. Tyres may stick and slip by turns."""
     return rows & (moving_mean(rows.astype(float), rows_in(run, LASTING)) >= 0.5)
-
-
-def _spells(rows: Rows) -> NDArray[np.intp]:
-    """Return the first row of each, and the row after its last."""
-    return np.flatnonzero(np.diff(rows, prepend=False, append=False)).reshape(-1, 2)
-
-
-def _when(run: Recording, rows: Rows) -> str:
-    time = run["time"]
-    return f"for {rows.sum() * (time[1] - time[0]):.2f} s, first at {time[rows.argmax()]:.1f} s"

@@ -13,6 +13,7 @@ from ..judging.energy import DriveEnergy
 from ..judging.judged_drive import JudgedDrive
 from ..judging.shift_faults import named
 from ..judging.sources import counts_fuel, litres
+from ..judging.tracking import EPA_BAND, band_of, share_on_target
 
 SHIFT_HEADINGS = (
     "Time\n[s]", "Shift\n", "Duration\n[s]", "Heat\n[kJ]", "Flare\n[rpm]", "Torque hole\n[N.m]",
@@ -78,10 +79,13 @@ def drive_facts(run: JudgedDrive) -> Iterator[Fact]:
 
 def _tracking(run: JudgedDrive) -> str:
     error = KMH * (run["vehicle_speed"] - run["target_speed"])
-    return (
+    text = (
         f"{np.sqrt(np.mean(error**2)):.2f} km/h rms, {np.abs(error).max():.2f} km/h at most; "
         f"within 2 mph and 1 s for {run.on_target:.1%} of the time"
     )
+    if (band := band_of(run)) < EPA_BAND:
+        text += f", and within {KMH * band:.1f} km/h and 1 s for {share_on_target(run, band):.1%}"
+    return text
 
 
 def _fuel(run: JudgedDrive) -> str:
@@ -89,7 +93,9 @@ def _fuel(run: JudgedDrive) -> str:
     text = f"{litres(load, run['fuel'][-1]):.3f} L"
     if run.raw_fuel_consumption is not None:
         text += f", {run.raw_fuel_consumption:.2f} L/100 km"
-        if load.is_hybrid:
+        if run.fuel_consumption is None:
+            text += "; not corrected, since the change of charge outweighs the fuel"
+        elif load.is_hybrid:
             text += f"; {run.fuel_consumption:.2f} when corrected for the change of charge"
     return text + (", by the generic fuel map" if run._has_the_generic_fuel_map else "")
 
