@@ -18,7 +18,7 @@ from .running.route import Course
 
 WORKING_COLUMNS = 17  # floats for each row that the driver, the judging and the plot hold at once
 # Outputs of the load and of the controller that neither the verdict nor the summary reads.
-UNREAD = ("gear_ratio", "torque_trim", "torque_share", "most_torque", "road_torque")
+UNREAD = ("gear_ratio", "torque_trim", "torque_share", "most_torque", "road_torque", "fuel_rate")
 
 
 class ThinnedDrive(DriveResult):
@@ -47,8 +47,7 @@ def for_a_summary(rig: Rig, asked: Collection[str], every: int) -> Strides:
     """The energy account needs the first and the last value of most outputs."""
     ends = dict.fromkeys(signals_of(rig), ONLY_THE_ENDS)
     thinned = dict.fromkeys(_as_outputs(asked), every)
-    in_full = for_a_verdict(rig, _shown_signals(rig.car)).keys() - {"fuel"}  # its total will do
-    return {**ends, **thinned, **dict.fromkeys(in_full, ALL_ROWS)}
+    return {**ends, **thinned, **for_a_verdict(rig, _shown_signals(rig.car))}
 
 
 def _shown_signals(car: Car) -> set[str]:

@@ -31,7 +31,7 @@ def operating_points(run: Recording, car: Car) -> dict[str, OperatingPoints]:
     """By the source's name. A step's torque follows from the speed at its start."""
     seconds, points = np.diff(run["time"]), {}
     if not car.load.is_electric:
-        burns = run["fuel_rate"][1:] > 0
+        burns = np.diff(run["fuel"]) > 0
         speed, torque = run[car.plant.names["w1"]][:-1], run["engine_torque"][1:]
         points[""] = OperatingPoints(speed[burns], torque[burns], seconds[burns])
     for name in car.load.motor_names:
