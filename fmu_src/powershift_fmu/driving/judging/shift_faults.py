@@ -27,7 +27,13 @@ LONGEST_REQUEST = 4.0  # s
 
 
 def named(shift: Shift) -> str:
-    return f"{gear_name(shift.from_gear)} -> {gear_name(shift.gear) if shift.gear else 'none'}"
+    old = gear_name(shift.from_gear) if shift.from_gear else "N"
+    return f"{old} -> {gear_name(shift.gear) if shift.gear else 'none'}"
+
+
+def _takes_up_the_drive(shift: Shift) -> bool:
+    """A reversal, or a gear from neutral. It may end as a launch, which takes its own time."""
+    return shift.gear != 0 and shift.from_gear * shift.gear <= 0
 
 
 def _spell(run: Recording, start: float, end: float) -> Spell:
@@ -40,14 +46,15 @@ def failed_shifts(run: Recording, shifts: list[Shift], causes: Sequence[Problem]
     """One that a stop or the run's end cuts short, or that goes on as a launch, has not failed."""
     time, failed, spells = run["time"], [], []
     for shift in shifts:
-        if shift.completed and shift.duration <= LONGEST_SHIFT:
+        drags_on = shift.duration > LONGEST_SHIFT and not _takes_up_the_drive(shift)
+        if shift.completed and not drags_on:
             continue
         spell = _spell(run, shift.time, shift.time + shift.duration)
         last = spell.last
         is_a_launch = "phase" in run and run["phase"][last] == LAUNCH
         is_stopping = run["throttle"][last] == 0 or (is_a_launch and abs(shift.gear) == 1)
         is_excused = shift.gear and (last == len(time) - 1 or is_stopping)
-        if (shift.duration > LONGEST_SHIFT or not is_excused) and not is_explained(spell, causes):
+        if (drags_on or not is_excused) and not is_explained(spell, causes):
             failed.append(shift)
             spells.append(spell)
     if not failed:
@@ -100,6 +107,7 @@ def _the_driver_jerks(run: Recording, spell: Spell) -> bool:
 
 
 def hunting(run: Recording, shifts: list[Shift]) -> list[Problem]:
+    shifts = [shift for shift in shifts if not _takes_up_the_drive(shift)]
     for k in range(len(shifts) - HUNTING_SHIFTS + 1):
         some = shifts[k : k + HUNTING_SHIFTS]
         rising = [abs(shift.gear) > abs(shift.from_gear) for shift in some]

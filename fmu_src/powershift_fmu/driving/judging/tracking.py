@@ -55,10 +55,16 @@ def tracking_problems(run: Recording, car: Car, causes: Sequence[Problem]) -> li
             side[spell.rows] = 0
     if not _is_noticeable(run, side != 0):
         return []
-    ahead = side * run["direction"]
+    ahead = side * _onwards(run)
     found = _falling_behind(run, car, ahead < 0) + _running_ahead(run, ahead > 0)
     # Each reason may be too brief by itself.
     return found or [_problem(run, side != 0, f"The car is off target {in_all(run, side != 0)}.")]
+
+
+def _onwards(run: Recording) -> Floats:
+    """Return the sign of the cycle's way. In a power reversal the selector is ahead of it."""
+    target = run["target_speed"]
+    return np.where(target == 0, run["direction"], np.sign(target))
 
 
 def _falling_behind(run: Recording, car: Car, behind: Rows) -> list[Problem]:
@@ -66,7 +72,7 @@ def _falling_behind(run: Recording, car: Car, behind: Rows) -> list[Problem]:
     if not _is_noticeable(run, behind):
         return []
     found = []
-    ideal = off_target(run, ideal_speed(run, car), band_of(run)) * run["direction"]
+    ideal = off_target(run, ideal_speed(run, car), band_of(run)) * _onwards(run)
     if _is_noticeable(run, weak := behind & (ideal < 0)):
         text = "The car lacks the power for this cycle: in any gear it is off target"
         found.append(_problem(run, weak, f"{text} {in_all(run, weak)}."))
