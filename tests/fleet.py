@@ -199,6 +199,5 @@ def share_of_the_limit(run):
 
 
 def rpm_backwards(run):
-    """The most, over 0.2 s. A stopped engine rocks a little as the shafts wind up."""
-    rows = round(0.2 / (run["time"][1] - run["time"][0]))
-    return -np.convolve(input_speed(run), np.ones(rows) / rows, "valid").min() / RPM
+    """The most at any instant. A stopped engine rocks a little as the shafts wind up."""
+    return -input_speed(run).min() / RPM

@@ -21,7 +21,7 @@ PACK = {"capacity": "1.5 kWh", "start_charge": 0.6}
 HARD_STOPS = {"time": [0, 3, 6, 8, 10, 12, 13, 15], "speed": [20, 20, 0, 0, -5, -5, 0, 0]}
 STAMPING = {"time": [0, 9, 9, 20], "throttle": [1, 1, 0, 0], "brake": [0, 0, 1, 1]}
 ACCESSORIES = {"EngineVehicle.accessory_power": "3 kW"}
-ROCKING = 15 * RPM  # of a stopped engine, as the driveshaft winds up
+ROCKING = 10 * RPM  # of a stopped engine, as the driveshaft winds up
 LOW_BATTERY = {"battery.start_charge": 0.3, "ShiftController.target_charge": 0.6}
 
 
@@ -103,12 +103,31 @@ def test_with_a_low_battery_the_parallel_hybrid_launches_on_its_engine():
     assert (r.on_target, r.problems) == (1, [])
 
 
-@pytest.mark.parametrize("charge", [0.6, 0.97])
+@pytest.mark.parametrize("charge", [0.6, 0.97, 1])
 @pytest.mark.parametrize("cycle", [None, HARD_STOPS, STAMPING], ids=["usual", "hard", "stamping"])
 def test_a_power_splits_engine_never_turns_backwards(cycle, charge):
     r = drive(cycle, {"battery.start_charge": charge}, model="power-split")
     assert np.degrees(np.maximum.accumulate(r["engine.angle"]) - r["engine.angle"]).max() < 10
     assert r["engine.speed"].min() > -ROCKING
+
+
+@pytest.mark.soak(but_the_first=2)
+@pytest.mark.parametrize("step", [0.01, 0.001])
+@pytest.mark.parametrize("released_at", [9, 2], ids=["to a stop", "released"])
+@pytest.mark.parametrize("brake", [1, 0.3])
+@pytest.mark.parametrize("speed", [5, 12, 30])
+@pytest.mark.parametrize("charge", [1, 0.97, 0.6])
+def test_a_step_of_the_brake_does_not_turn_a_power_splits_engine_backwards(
+    charge, speed, brake, released_at, step
+):
+    cycle = {"time": [0, 1, 1, released_at, released_at, 10], "brake": [0, 0, brake, brake, 0, 0]}
+    cycle |= {"throttle": 0, "start_speed": speed}
+    r = drive(cycle, {"battery.start_charge": charge}, model="power-split", step=step)
+    assert r["engine.speed"].min() > -ROCKING
+    # The friction brakes do the rest: 12 kN at full pedal, besides the road's load.
+    slowing = -np.diff(np.interp([1.1, 1.5], r["time"], r["vehicle_speed"])).item() / 0.4
+    road = 0.01 * 9.81 + 0.6 * 0.58 * speed**2 / 1450
+    assert slowing == approx(brake * 12000 / 1450 + road, rel=0.1)
 
 
 @pytest.mark.soak(but_the_first=2)

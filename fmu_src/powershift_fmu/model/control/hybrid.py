@@ -28,7 +28,8 @@ def advance(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Obser
             engine.engine_state, engine.engine_timer = state, 0.0
         if layout.hybrid.is_split:
             engine.wanted_speed += work.Ts * split.planned_acceleration(layout, p, engine, seen)
-            engine.wanted_torque = split.eased_torque(p, work, s, seen, driving)
+            engine.settled_brake = split.settled_brake(work, s, seen)
+            engine.wanted_torque = split.eased_torque(layout, p, work, s, seen, driving)
 
 
 def next_state(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> int:

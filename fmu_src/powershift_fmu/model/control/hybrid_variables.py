@@ -101,5 +101,14 @@ class EngineOrder:
     ] = 0.0
     wanted_torque: Annotated[
         float,
-        Q("N.m", "Rate-limited pedal demand on a power split's output", internal=True, since=4),
+        Q(
+            "N.m",
+            "Rate-limited demand of both pedals on a power split's output",
+            internal=True,
+            since=4,
+        ),
+    ] = 0.0
+    settled_brake: Annotated[
+        float,
+        Q("1", "Brake pedal of a power split, lagged while it rises", internal=True, since=4),
     ] = 0.0

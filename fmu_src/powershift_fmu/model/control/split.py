@@ -4,9 +4,10 @@ The engine gives the demanded power at the lowest speed at which it can. The two
 then follow from two balances: that of the engine's shaft, and that of the output.
 """
 
-from math import inf
+from math import copysign, inf
 
-from ..kit.arithmetic import clamp
+from ..car.traction_motor import regeneration_share
+from ..kit.arithmetic import between, clamp
 from . import full_load, sharing
 from .hybrid_variables import CRANKING, OFF, RUNNING, EngineOrder
 from .observation import Observation
@@ -23,7 +24,13 @@ APPROACH_GAIN = 4.0  # 1/s; the planned speed lands softly, so a stopping engine
 GENERATOR_GAIN = 8.0  # 1/s
 TIP_IN_TIME = 0.35  # s from nothing to pedal_torque
 FULL_CHARGE, CHARGE_FADE = 0.98, 0.02  # regeneration fades out over this much before that
-BRAKE_GRIP_TIME = 0.05  # s; a car that the brake would stop within this counts as standing
+SETTLING_TIME = (
+    0.1  # s; a lag that rounds the torque's ramps, and after which a brake is not sudden
+)
+STOP_OUTLOOK = 0.6  # s; regeneration fades with the speed that the brake will leave after this
+BRAKE_GRIP_TIME = 0.025  # s; a car that the brake would stop within this counts as standing
+SUDDEN_BRAKE = 2.0  # times more, as the output overshoots the car's slowing and the generator lags
+MAKING_ROOM = 2.0  # times the generator's missing torque, which then need not wait for two lags
 
 
 def next_state(layout: ShiftTable, p: Parameters, engine: EngineOrder, seen: Observation) -> int:
@@ -48,12 +55,25 @@ def planned_acceleration(
     return clamp(APPROACH_GAIN * (best - engine.wanted_speed), MOST_ACCELERATION)
 
 
-def eased_torque(p: Parameters, work: Work, s: State, seen: Observation, driving: float) -> float:
-    """A step of the torque would wind the driveshaft up, and its rebound turn the engine back."""
+def eased_torque(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation, driving: float
+) -> float:
+    """Return the torque that is wanted at the output. It starts as that which holds the speed.
+
+    A step of it would make the driveshaft ring, and the generator's inertia turn the engine back.
+    """
     if not s.started:
-        return 0.0 if seen.is_standing else driving
-    before = s.engines[0].wanted_torque
-    return before + clamp(driving - before, p.sharing[0].pedal_torque * work.Ts / TIP_IN_TIME)
+        return 0.0 if seen.is_standing else seen.road_torque
+    engine = s.engines[0]
+    asked = driving + braking_torque(layout, p, engine, seen)
+    change = (asked - engine.wanted_torque) * work.Ts / (work.Ts + SETTLING_TIME)
+    return engine.wanted_torque + clamp(change, p.sharing[0].pedal_torque * work.Ts / TIP_IN_TIME)
+
+
+def settled_brake(work: Work, s: State, seen: Observation) -> float:
+    """Return the brake pedal without what has only just been added to it."""
+    kept = SETTLING_TIME / (SETTLING_TIME + work.Ts) if s.started else 0.0
+    return min(between(seen.brake, s.engines[0].settled_brake, kept), seen.brake)
 
 
 def command(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
@@ -62,34 +82,58 @@ def command(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Obser
     torque = max(engine.wanted_power, 0.0) / max(seen.engine_speed, p.idle_speed)
     engine.torque_request = min(torque, reaction(layout, seen))
 
-    driving, braking = engine.wanted_torque, braking_torque(p, seen)
     acceleration = planned_acceleration(layout, p, engine, seen)
     acceleration += GENERATOR_GAIN * (engine.wanted_speed - seen.engine_speed)
     # As the car changes its speed, the generator's inertia drags the engine along. Only a drag
     # backwards is made up for, so that a wrong estimate cannot turn the engine backwards either.
-    speeding_up = output_acceleration(p, seen, driving, sharing.car_speed(layout, p, work, seen))
+    speeding_up = output_acceleration(layout, p, work, engine, seen)
     dragged = max(layout.hybrid.cross_inertia * speeding_up, 0.0)
     on_engine = p.J1 * acceleration + dragged - seen.source_torque
-    on_output = driving + braking + sharing.damping(layout, p, work, seen, p.J2)
+    on_output = engine.wanted_torque + sharing.damping(layout, p, work, seen, p.J2)
     on_output += layout.hybrid.cross_inertia * acceleration
     short = balance(layout, s, seen, on_engine, on_output)
-    regenerated = abs(braking) - abs(short) if short * braking > 0.0 else abs(braking)
-    engine.brake_relief = max(regenerated, 0.0) * p.radians_per_metre
+    planned = regenerated(layout, p, work, seen, engine.wanted_torque)
+    given = regenerated(layout, p, work, seen, engine.wanted_torque - short)
+    engine.brake_relief = min(planned, given) * p.radians_per_metre
 
 
-def braking_torque(p: Parameters, seen: Observation) -> float:
-    """The last of the battery's room is left to the generator, which must hold the engine."""
+def braking_torque(
+    layout: ShiftTable, p: Parameters, engine: EngineOrder, seen: Observation
+) -> float:
+    """Return the motor's part of the brake pedal's torque. It has faded out before the stop.
+
+    The last of the battery's room is left to the generator, which must hold the engine.
+    """
     room = (FULL_CHARGE - seen.charge) / CHARGE_FADE if seen.has_battery else 1.0
-    return sharing.braking(p, seen) * min(max(room, 0.0), 1.0)
+    soon = abs(seen.output_speed) - p.braking_rate * seen.brake * STOP_OUTLOOK
+    share = min(max(room, 0.0), 1.0) * regeneration_share(soon / p.radians_per_metre)
+    asked = -copysign(share * engine.settled_brake * p.sharing[0].brake_torque, seen.output_speed)
+    m = 1 - generator(layout)
+    lever = layout.hybrid.motors[m].per_output
+    return lever * within_limits(seen, m, asked / lever, 1.0)
 
 
-def output_acceleration(p: Parameters, seen: Observation, driving: float, speed: float) -> float:
-    """Return what the pedals will cause, or 0 if the car is not known."""
+def regenerated(
+    layout: ShiftTable, p: Parameters, work: Work, seen: Observation, on_output: float
+) -> float:
+    """Return how much of the brake pedal's torque this torque at the output provides."""
+    withheld = sharing.driving(layout, p, work, seen) - on_output
+    braking = copysign(1.0, seen.output_speed) * withheld
+    return min(max(braking, 0.0), seen.brake * p.sharing[0].brake_torque)
+
+
+def output_acceleration(
+    layout: ShiftTable, p: Parameters, work: Work, engine: EngineOrder, seen: Observation
+) -> float:
+    """Return what the pedals will cause at worst, or 0 if the car is not known."""
     if not knows_the_car(p):
         return 0.0
-    inertia, unbraked = p.car_inertia + p.J2, driving - seen.road_torque
-    stopping = unbraked + inertia * speed / BRAKE_GRIP_TIME
-    return (unbraked - clamp(stopping, seen.brake * p.sharing[0].brake_torque)) / inertia
+    braking = regenerated(layout, p, work, seen, engine.wanted_torque)
+    unbraked = engine.wanted_torque + copysign(braking, seen.output_speed) - seen.road_torque
+    inertia = p.car_inertia + p.J2
+    stopping = unbraked + inertia * sharing.car_speed(layout, p, work, seen) / BRAKE_GRIP_TIME
+    brake = seen.brake + SUDDEN_BRAKE * (seen.brake - engine.settled_brake)
+    return (unbraked - clamp(stopping, brake * p.sharing[0].brake_torque)) / inertia
 
 
 def speed_range(layout: ShiftTable, p: Parameters, seen: Observation) -> tuple[float, float]:
@@ -137,4 +181,10 @@ def balance(
     # Braking must not take all the power that the battery accepts, since the generator needs some.
     share = USABLE_SHARE if left * seen.output_speed < 0.0 else 1.0
     s.motors[m].request = within_limits(seen, m, left / second.per_output, share)
-    return left - second.per_output * s.motors[m].request
+    short = left - second.per_output * s.motors[m].request
+    # A full battery lets the generator give only the power that the other motor takes.
+    speed = first.per_input * seen.engine_speed + first.per_output * seen.output_speed
+    refused = first.per_output * (holding - s.motors[g].request)
+    if holding * speed < 0.0 and refused * seen.output_speed < 0.0:
+        s.motors[m].request -= MAKING_ROOM * refused / second.per_output
+    return short
