@@ -16,8 +16,10 @@ from fleet import (
     real_signals,
     rpm_backwards,
     share_of_the_limit,
+    template,
     trip,
 )
+from powershift_fmu import Driveline
 from powershift_fmu.model.control.transitions import ANY_PHASE, TRANSITIONS
 from powershift_fmu.model.control.variables import PREPARING
 from support import EVERYTHING, ROOT, instance
@@ -26,11 +28,23 @@ CARS = ROOT / "tests" / "data" / "cars"
 # This truck's pedal comes within 0.5 % of a kickdown line, and no controller can tell an offset
 # from a real pedal. Noise and delay must still change nothing.
 ON_A_LINE = {7}
-RINGS = pytest.mark.xfail(reason="14 %: a ratio of 9 magnifies the slack driveshaft's ringing")
+STEPS = (0.001, 0.004, 0.01)
+# The speed of the engine in rpm, and the pedal.
+TRUCK_LOADS = [(1300, 0.3), (1400, 0.6), (1400, 0.8), (1500, 1)]
 
 
 def pedals(seconds, throttle, brake=0, **more):
     return {"time": [0, seconds], "throttle": throttle, "brake": brake} | more
+
+
+def request(old, new):
+    return {"time": [0, 1.5, 1.5, 4.5], "gear_request": [old, old, new, new]}
+
+
+def durations_and_heats(runs, gear):
+    shifts = [run.shifts for run in runs]
+    assert {(x.gear, x.completed) for (x,) in shifts} == {(gear, True)}
+    return np.transpose([(x.duration, x.heat) for (x,) in shifts])
 
 
 def undeclared_transitions(run):
@@ -132,8 +146,7 @@ def test_the_trucks_upshifts_last_about_as_long_as_measured_ones():
 @pytest.mark.parametrize(
     ("model", "old", "new", "speed", "throttle"),
     [
-        ("truck", 4, 5, 3.8, 0.8), ("truck", 6, 7, 6, 0.6),
-        pytest.param("truck", 2, 3, 2, 0.5, marks=RINGS),
+        ("truck", 2, 3, 2, 0.5), ("truck", 4, 5, 3.8, 0.8), ("truck", 6, 7, 6, 0.6),
         ("truck", 7, 8, 8, 0.3), ("truck", 10, 11, 16, 1), ("truck", 9, 8, 9, 0.7),
         ("truck", 9, 8, 9, 0), ("truck", 7, 6, 5, 0.4),
         (MANUAL, 1, 2, 7, 0.4), (MANUAL, 2, 3, 14, 0.8), (MANUAL, 3, 2, 14, 0.5),
@@ -142,10 +155,53 @@ def test_the_trucks_upshifts_last_about_as_long_as_measured_ones():
     ],
 )  # fmt: skip
 def test_an_interrupted_shift_is_the_same_from_1_to_10_ms(model, old, new, speed, throttle):
-    cycle = {"time": [0, 1.5, 1.5, 4.5], "gear_request": [old, old, new, new]}
-    cycle |= {"throttle": throttle, "brake": 0, "start_speed": speed}
-    shifts = [drive(cycle, model=model, step=step).shifts for step in (0.001, 0.004, 0.01)]
-    assert {(x.gear, x.completed) for (x,) in shifts} == {(new, True)}
-    durations, heats = np.transpose([(x.duration, x.heat) for (x,) in shifts])
+    cycle = request(old, new) | {"throttle": throttle, "brake": 0, "start_speed": speed}
+    durations, heats = durations_and_heats([drive(cycle, model=model, step=x) for x in STEPS], new)
     assert durations == approx(durations[0], rel=0.1)
     assert heats == approx(heats[0], rel=0.1, abs=10)  # a motor leaves its dog only 25 J
+
+
+def low_truck_upshift(gear, rpm, pedal, is_steady):
+    """At a steady speed on a hill, or 1.5 s after a step of the pedal, in a violent shuffle."""
+    car, ratio = template("truck")["EngineVehicle"], Driveline("truck").gears[str(gear)].ratio
+    speed = rpm * RPM / ratio * car["wheel_radius"] / car["final_drive"]
+    speed *= 0.8 if gear < 4 else 1  # which leaves room below the rev limit
+    if is_steady:
+        return request(gear, gear + 1) | {"speed": speed, "grade": 0.07 * (pedal - 0.3)}
+    return request(gear, gear + 1) | {"throttle": pedal, "brake": 0, "start_speed": speed}
+
+
+def equally_damped_truck(cycle, step):
+    """The coupling adds a damping of stiffness * step / 2. Give each step that of the longest."""
+    car = template("truck")["EngineVehicle"]
+    damping = car["shaft_damping"] + car["shaft_stiffness"] * (max(STEPS) - step) / 2
+    return drive(cycle, {"EngineVehicle.shaft_damping": damping}, model="truck", step=step)
+
+
+@pytest.mark.soak(but_the_first=1)
+@pytest.mark.parametrize("is_steady", [False, True], ids=["shuffling", "steady"])
+@pytest.mark.parametrize(("rpm", "pedal"), TRUCK_LOADS)
+@pytest.mark.parametrize("gear", [1, 2, 3, 4])
+def test_the_trucks_lowest_upshifts_are_the_same_from_1_to_10_ms(gear, rpm, pedal, is_steady):
+    cycle = low_truck_upshift(gear, rpm, pedal, is_steady)
+    durations, heats = durations_and_heats(
+        [equally_damped_truck(cycle, x) for x in STEPS], gear + 1
+    )
+    assert durations == approx(durations[0], rel=0.1)
+    assert heats == approx(heats[0], rel=0.1)
+
+    runs = [drive(cycle, model="truck", step=x) for x in STEPS]
+    durations, heats = durations_and_heats(runs, gear + 1)
+    assert durations == approx(durations[0], rel=0.1)
+    if (gear, pedal, is_steady) != (3, 0.8, False):  # 10.5 %, for the reason in the next test
+        assert heats == approx(heats[0], rel=0.1)
+
+
+def test_the_couplings_damping_changes_the_shuffle_before_a_shift_begins():
+    def swing(run):
+        return np.ptp(run["M2"][(run["time"] > 0.7) & (run["time"] < 1.49)])
+
+    cycle = low_truck_upshift(3, 1400, 0.8, is_steady=False)
+    short, long = (swing(drive(cycle, model="truck", step=x)) for x in (0.001, 0.01))
+    assert short > 1.08 * long
+    assert swing(equally_damped_truck(cycle, 0.001)) == approx(long, rel=0.01)

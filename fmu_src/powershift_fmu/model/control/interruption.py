@@ -17,6 +17,7 @@ from .questions import (
     full_capacity,
     origin,
     others_released,
+    rolling_slip_in,
     slip_in,
     target,
 )
@@ -26,6 +27,7 @@ from .variables import Parameters, State
 from .work import Demand, SourceDemand, Work
 
 UNLOADED = 0.01  # of clamp_torque; a smaller input torque counts as none
+SHUFFLE_RESERVE = 0.33  # of clamp_torque; what the launcher holds besides, as the ramp begins
 LAGS_TO_UNLOAD = 4.0  # after the ramp; then the drive opens anyway
 UNLOADING_GAIN = 3.0  # the gain with which the last of the torque is driven out
 FREE_ENGINE_GAIN = 8.0  # 1/s, from a declutched engine's speed to its torque
@@ -53,10 +55,14 @@ def unloading_answer(
 def unloading_demand(
     layout: ShiftTable, p: Parameters, s: State, seen: Observation, k: int
 ) -> Demand:
-    """The launcher eases its grip as the torque falls, so that it has little left to let go of."""
+    """The launcher eases its grip as the torque falls, so that it has little left to let go of.
+
+    It keeps a reserve until the end, since a shuffle adds to the engine's torque.
+    """
     old = origin(layout, s)
     if k == layout.gears[old].launcher and layout.elements[k].slips_under_load:
-        return Demand(holding(p, seen) * share(layout, old, k), True)
+        reserve = SHUFFLE_RESERVE * p.clamp_torque * (1.0 - s.taken_out)
+        return Demand((holding(p, seen) + reserve) * share(layout, old, k), True)
     return demand_in_gear(layout, p, old, k)
 
 
@@ -81,7 +87,7 @@ def neutral_answer(
         return Answer.CONTINUE
     if not launch.may_close(p, work, seen, g):
         return Answer.STALL_IS_NEAR
-    launcher, slip = layout.gears[g].launcher, slip_in(work, seen, g)
+    launcher, slip = layout.gears[g].launcher, rolling_slip_in(work, seen, g)
     if launcher == NONE:
         return Answer.SPEEDS_MATCH
     if not seen.elements[launcher].is_filled:
@@ -117,11 +123,11 @@ def matcher_of(layout: ShiftTable, p: Parameters, seen: Observation, g: int, dog
     launcher = layout.gears[g].launcher
     if dog == NONE or launcher == NONE:
         return NONE
-    if seen.elements[dog].is_released:
-        return NONE  # a shaft that passed its speed now would not be caught
     excess = excess_at(layout, seen, g, dog)
     if excess > 0.0 and layout.shaft_brake != NONE:
-        return layout.shaft_brake
+        return layout.shaft_brake  # while the sleeve travels, so that it has let go by the mesh
+    if seen.elements[dog].is_released:
+        return NONE  # a shaft that passed its speed now would not be caught
     engine_excess = excess + excess_at(layout, seen, g, launcher)
     engine_can_follow = seen.input_speed - engine_excess > p.idle_speed
     return launcher if excess < 0.0 or engine_can_follow else NONE

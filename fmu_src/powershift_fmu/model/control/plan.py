@@ -7,7 +7,7 @@ from .actuators import HOLD_RESERVE
 from .calibration import coming_load, given_for
 from .observation import Observation
 from .plan_variables import Limit
-from .questions import origin, shuffle_period, slip_in, swap_of, target
+from .questions import origin, rolling_slip_in, shuffle_period, slip_in, swap_of, target
 from .slip_control import SHARPEST, STEEPEST
 from .table import NONE, ShiftTable, same_direction
 from .variables import CLOSING, INERTIA_PHASE, LAUNCH, NEUTRAL, TORQUE_PHASE, Parameters, State
@@ -104,6 +104,8 @@ def begin_phase(
     if s.phase != INERTIA_PHASE:
         return
     slip_control.begin(s, seen)
+    if s.through_neutral:  # the mesh has just set the output ringing
+        s.first_slip, s.loop.steady_w2 = rolling_slip_in(work, seen, g), seen.rolling_speed
     time = s.plan.given_matching_time
     if not time:
         load = coming_load(layout, p, work, seen, g)

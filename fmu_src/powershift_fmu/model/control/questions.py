@@ -87,6 +87,11 @@ def slip_in(work: Work, seen: Observation, g: int) -> float:
     return seen.input_speed - work.ratios[g] * seen.output_speed
 
 
+def rolling_slip_in(work: Work, seen: Observation, g: int) -> float:
+    """Return the slip without the output's ringing, which a low gear magnifies after a neutral."""
+    return seen.input_speed - work.ratios[g] * seen.rolling_speed
+
+
 def driven_speed(work: Work, seen: Observation, g: int) -> float:
     """Return the output speed without shuffle, positive in the direction that gear g drives."""
     return seen.rolling_speed if work.ratios[g] > 0.0 else -seen.rolling_speed

@@ -47,7 +47,9 @@ def answer(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observ
         return Answer.CLOSED if elapsed(s) >= s.plan.handover_time else Answer.CONTINUE
     if s.phase == INERTIA_PHASE:
         left = two_speed.direction(s) * slip_in(work, seen, new)
-        is_over = left < MATCHED or elapsed(s) >= s.planned_time + OVERDUE
+        # After a neutral the output rings, so the slip touches zero before it is gone.
+        is_due = elapsed(s) >= s.planned_time or not s.through_neutral
+        is_over = (is_due and left < MATCHED) or elapsed(s) >= s.planned_time + OVERDUE
         return Answer.SPEEDS_MATCH if is_over else Answer.CONTINUE
     if must_open(p, work, seen, offgoing_gear(layout, s)):
         can_go_on = preselected(layout, seen, new, swap.pair.oncoming, swap.second.oncoming)
