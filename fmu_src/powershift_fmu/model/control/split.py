@@ -6,7 +6,6 @@ then follow from two balances: that of the engine's shaft, and that of the outpu
 
 from math import copysign, inf
 
-from ..car.traction_motor import regeneration_share
 from ..kit.arithmetic import between, clamp
 from . import full_load, sharing
 from .hybrid_variables import CRANKING, OFF, RUNNING, EngineOrder
@@ -27,7 +26,7 @@ FULL_CHARGE, CHARGE_FADE = 0.98, 0.02  # regeneration fades out over this much b
 SETTLING_TIME = (
     0.1  # s; a lag that rounds the torque's ramps, and after which a brake is not sudden
 )
-STOP_OUTLOOK = 0.6  # s; regeneration fades with the speed that the brake will leave after this
+FADE_TIME = 1.0  # s from pedal_torque to nothing, as regeneration ends before a stop
 BRAKE_GRIP_TIME = 0.025  # s; a car that the brake would stop within this counts as standing
 SUDDEN_BRAKE = 2.0  # times more, as the output overshoots the car's slowing and the generator lags
 MAKING_ROOM = 2.0  # times the generator's missing torque, which then need not wait for two lags
@@ -65,7 +64,7 @@ def eased_torque(
     if not s.started:
         return 0.0 if seen.is_standing else seen.road_torque
     engine = s.engines[0]
-    asked = driving + braking_torque(layout, p, engine, seen)
+    asked = driving + braking_torque(layout, p, seen)
     change = (asked - engine.wanted_torque) * work.Ts / (work.Ts + SETTLING_TIME)
     return engine.wanted_torque + clamp(change, p.sharing[0].pedal_torque * work.Ts / TIP_IN_TIME)
 
@@ -97,17 +96,17 @@ def command(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Obser
     engine.brake_relief = min(planned, given) * p.radians_per_metre
 
 
-def braking_torque(
-    layout: ShiftTable, p: Parameters, engine: EngineOrder, seen: Observation
-) -> float:
-    """Return the motor's part of the brake pedal's torque. It has faded out before the stop.
+def braking_torque(layout: ShiftTable, p: Parameters, seen: Observation) -> float:
+    """Return the motor's part of the brake pedal's torque, which ramps out before a hard stop.
 
     The last of the battery's room is left to the generator, which must hold the engine.
     """
     room = (FULL_CHARGE - seen.charge) / CHARGE_FADE if seen.has_battery else 1.0
-    soon = abs(seen.output_speed) - p.braking_rate * seen.brake * STOP_OUTLOOK
-    share = min(max(room, 0.0), 1.0) * regeneration_share(soon / p.radians_per_metre)
-    asked = -copysign(share * engine.settled_brake * p.sharing[0].brake_torque, seen.output_speed)
+    asked = sharing.braking(p, seen) * min(max(room, 0.0), 1.0)
+    slowing = p.braking_rate * seen.brake
+    if slowing:
+        time_left = max(abs(seen.output_speed) / slowing - 2.0 * SETTLING_TIME, 0.0)
+        asked = clamp(asked, p.sharing[0].pedal_torque * time_left / FADE_TIME)
     m = 1 - generator(layout)
     lever = layout.hybrid.motors[m].per_output
     return lever * within_limits(seen, m, asked / lever, 1.0)
