@@ -103,6 +103,14 @@ def test_with_a_low_battery_the_parallel_hybrid_launches_on_its_engine():
     assert (r.on_target, r.problems) == (1, [])
 
 
+def test_after_a_launch_on_the_engine_the_motor_joins_in_without_a_shuffle():
+    r = drive({"time": [0, 8], "throttle": 1, "brake": 0}, LOW_BATTERY, model="parallel-hybrid")
+    joining = (r["time"] > 1) & (r["time"] < 2.4)
+    assert r["motor.torque"][joining].max() > 100
+    assert np.diff(r["motor.torque"][joining]).max() < 20  # in 10 ms
+    assert r.problems == []
+
+
 @pytest.mark.parametrize("charge", [0.6, 0.97, 1])
 @pytest.mark.parametrize("cycle", [None, HARD_STOPS, STAMPING], ids=["usual", "hard", "stamping"])
 def test_a_power_splits_engine_never_turns_backwards(cycle, charge):

@@ -30,6 +30,8 @@ def advance(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Obser
             engine.wanted_speed += work.Ts * split.planned_acceleration(layout, p, engine, seen)
             engine.settled_brake = split.settled_brake(work, s, seen)
             engine.wanted_torque = split.eased_torque(layout, p, work, s, seen, driving)
+        else:
+            engine.joined_share = parallel.joined_share(layout, work, s)
 
 
 def next_state(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> int:

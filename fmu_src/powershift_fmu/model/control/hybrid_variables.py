@@ -112,3 +112,7 @@ class EngineOrder:
         float,
         Q("1", "Brake pedal of a power split, lagged while it rises", internal=True, since=4),
     ] = 0.0
+    joined_share: Annotated[
+        float,
+        Q("1", "Usable share of the torque of motors before the gearbox", internal=True, since=4),
+    ] = 1.0

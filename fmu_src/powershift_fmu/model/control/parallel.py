@@ -21,7 +21,7 @@ from .variables import (
 )
 from .work import Work
 
-LOADING_TIME = 0.5  # s in which an engine that has just started takes up its torque
+LOADING_TIME = 0.5  # s in which an engine that has just started, or a motor, takes up its torque
 IDLE_LOAD = 0.25  # of the full load; the most that an idling engine charges with
 HOLDING_GAIN = 8.0  # 1/s, with which the motors hold the speed of an open gearbox's input
 
@@ -62,7 +62,7 @@ def drive(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observa
     """The shift's torque_share and torque_trim apply to all that drives the gearbox's input."""
     order, ratio = s.engines[0], swap.carrying_ratio(layout, work, s)
     helps = motors_before_may_help(layout, s)
-    lever = Lever(ratio if helps else 0.0, 1.0)
+    lever = Lever(order.joined_share * ratio if helps else 0.0, 1.0)
     driving, braking = (
         sharing.driving(layout, p, work, seen),
         regenerated(layout, p, s, seen, lever),
@@ -81,13 +81,23 @@ def drive(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observa
     else:
         order.torque_request = engine_request(p, s, seen, engine) + s.torque_trim
         rest = wanted - ratio * max(engine, 0.0)
-    share_among_motors(layout, s, seen, lever, rest)
+    rest = clamp(rest, available(layout, seen, lever, rest))
+    share_among_motors(layout, s, seen, Lever(ratio if helps else 0.0, 1.0), rest)
 
 
 def motors_before_may_help(layout: ShiftTable, s: State) -> bool:
     """Upstream of a slipping launch clutch or converter, a motor only upsets the engine's speed."""
     is_unlocked = layout.converter.lockup == NONE or s.is_unlocking
     return s.phase != LAUNCH and not (has_converter(layout) and is_unlocked)
+
+
+def joined_share(layout: ShiftTable, work: Work, s: State) -> float:
+    """Motors that rested beside a slipping engine join in gradually, or the car would shuffle."""
+    if not (work.has_engine and s.engines[0].engine_state == RUNNING):
+        return 1.0
+    if not motors_before_may_help(layout, s):
+        return 0.0
+    return min(s.engines[0].joined_share + work.Ts / LOADING_TIME, 1.0)
 
 
 def regenerated(
