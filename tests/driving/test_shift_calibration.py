@@ -77,7 +77,8 @@ def test_a_reversal_behind_a_converter_follows_its_table(time):
     cycle = {"time": [0, 1, 3, 6], "speed": [1, 1, -1, -1]}
     r = drive(cycle, calibrated("1-R", inertia_phase_time=time), model=LOADER)
     assert r["gear"][-1] == -1
-    assert time_in_phase(r, 3) == approx(time, rel=0.1)
+    slipping = (r["phase"] == 3) & (r["KR.locked"] == 0)
+    assert 0.01 * np.count_nonzero(slipping) == approx(time, rel=0.1)
 
 
 @pytest.mark.soak

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ..model.control.table import lowest
 from ..model.control.variables import Parameters
 from ..model.kit.errors import PowershiftError
 from .control.hybrid import sharing_of
@@ -80,6 +81,16 @@ class Car:
         plant = self.plant
         has_a_motor = self.load.is_electric or plant.gearing.is_split
         return min(plant.ratios) < 0 or (has_a_motor and not plant.has_a_freewheel(1))
+
+    @property
+    def reverses_on_its_clutches(self) -> bool:
+        """An engine alone drives it, and no dog or synchroniser changes between gears 1 and R."""
+        table = self.plant.table
+        if min(self.plant.ratios) > 0 or self.load.parameters.motors:
+            return False
+        forward, reverse = (table.gears[lowest(table, way)].closes for way in (1.0, -1.0))
+        changes = zip(table.elements, forward, reverse, strict=True)
+        return all(element.slips_under_load for element, one, other in changes if one != other)
 
     def settable(self) -> tuple[dict[str, float], dict[str, Any]]:
         """Return each value that a user can set in a drive, by name and as the tables of a file."""

@@ -44,7 +44,7 @@ REFERENCES = {
         "car_inertia shaft_stiffness radians_per_metre "
         + " ".join(f"full_load_{n}.torque" for n in range(12))
         + " pedal_dead_band slip_dead_band speed_filter_time retry_time shortest_kickdown"
-        + " lugging_ratio pulling_reserve torque_fill",
+        + " lugging_ratio pulling_reserve torque_fill reversing_speed",
         100: "w1 w2 M1 throttle brake direction gear_request road_torque most_torque",
         200: "Kca Kcb target_gear phase",
         208: "gear_ratio torque_trim",

@@ -18,6 +18,8 @@ def driver_values(car: Car, course: Course, cruise: Cruise) -> dict[str, float]:
         "start_w1": cruise.motion.w1,
         "start_loss": cruise.lost_force,
         "works_pedals": has_pedals(course.table),
+        "reversing_speed": car.control.reversing_speed,
+        "shuttles": car.reverses_on_its_clutches,
     }
     for sharing in car.control.sharing:
         values["most_force"] = sharing.pedal_torque * car.control.radians_per_metre

@@ -16,6 +16,7 @@ from ...tables.table import Table
 from ...tables.timeline import Floats, Timeline
 from ...warning import warn
 from .cycle import GRIP, Cycle, has_pedals, may_be_shaft_speed, name_of, read_cycle, short_cycle
+from .selector import directions, select_early
 from .unread_columns import warn_of_unread_columns
 
 
@@ -25,6 +26,7 @@ class Course:
     table: Table  # with the requests too
     held: tuple[str, ...]  # those of the requests that are from the settings
     timeline: Timeline
+    shuttles: bool  # the car reverses on its clutches
 
     @cached_property
     def scheduled(self) -> dict[str, Floats]:
@@ -36,9 +38,11 @@ class Course:
         speeds = Table(cycle.time, {"speed": cycle.columns["speed"]})
         ahead = np.append(speed[0], speeds.at(time[:-1] + LOOK_AHEAD))
         if has_pedals(cycle):  # the way of the last gear that was asked for, or else of the start
-            direction = _directions(np.append(speed[0] or gear[0] or 1.0, gear[1:]))
+            direction = directions(np.append(speed[0] or gear[0] or 1.0, gear[1:]))
         else:
-            direction = _directions(ahead)
+            direction = directions(ahead)
+            if self.shuttles:
+                select_early(direction, time, speed)
         direction[0] = -1.0 if speed[0] < 0 else 1.0
         columns = now | {"ahead": ahead, "direction": direction, "gear": np.trunc(gear) + 0.0}
         return {f"cycle_{name}": values for name, values in columns.items()}
@@ -97,13 +101,14 @@ class Route:
             settings[GRIP.name] = car.load.values
         settings |= dict.fromkeys(spare_ports(car).values(), car.plant.transmission.values)
         requests = {n: float(x.get(n, 0.0)) for n, x in settings.items() if n not in table.columns}
-        if (last := self._last) and last[0] is table and last[1] == (step, requests):
+        shuttles = car.reverses_on_its_clutches
+        if (last := self._last) and last[0] is table and last[1] == (step, requests, shuttles):
             return last[2]
         constant = {name: np.full(len(table.time), x) for name, x in requests.items()}
         timeline = Timeline.of(float(table.time[0]), float(table.time[-1]), step)
         whole = replace(table, columns=table.columns | constant)
-        course = Course(name_of(self.cycle), whole, tuple(requests), timeline)
-        self._last = table, (step, requests), course
+        course = Course(name_of(self.cycle), whole, tuple(requests), timeline, shuttles)
+        self._last = table, (step, requests, shuttles), course
         return course
 
     def _table_for(self, car: Car) -> Table:
@@ -130,10 +135,3 @@ def _sampled(cycle: Table, time: Floats) -> dict[str, Floats]:
         rows = np.ascontiguousarray(Table(cycle.time, changing).at(time).T)
         columns |= zip(changing, rows, strict=True)
     return columns
-
-
-def _directions(ahead: Floats) -> Floats:
-    """Return the selector for each row: the way that the cycle last went, or first goes."""
-    moving = np.abs(ahead) > CREEPING
-    last = np.maximum.accumulate(np.where(moving, np.arange(len(ahead)), np.argmax(moving)))
-    return np.where(moving[last] & (ahead[last] < 0), -1.0, 1.0)

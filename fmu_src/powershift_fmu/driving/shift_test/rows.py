@@ -36,7 +36,7 @@ class Row(NamedTuple):
 
 def rows_of(run: JudgedDrive, trial: Trial, variant: int) -> Iterator[Row]:
     if trial.case is None:
-        for shift in run.shifts:
+        for shift in (shift for shift in run.shifts if shift.from_gear > 0):
             yield _row(run, variant, _case_of(shift, run), [shift])
     elif steps := _steps(run.shifts, trial.case, trial.request_time - run["time"][1]):
         yield _row(run, variant, trial.case, steps)

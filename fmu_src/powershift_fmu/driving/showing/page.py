@@ -50,6 +50,7 @@ PHASES = {
     control.CLOSING: "closing",
     control.UNLOADING: "unloading",
     control.NEUTRAL: "neutral",
+    control.REVERSING: "reversing",
 }
 GRADE = Panel("Grade", (Line("grade", "road"),), "%", 100, is_detail=True)
 ACCELERATION = panel_of("Acceleration", "m/s2", [Line("acceleration", "vehicle")])

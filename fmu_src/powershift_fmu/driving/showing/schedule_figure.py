@@ -33,7 +33,8 @@ def draw_driven_schedule(axes: Axes, run: JudgedDrive, schedule: Schedule) -> No
         axes.scatter(x, y, areas, colour, alpha=0.55, linewidths=0, clip_on=False)
         axes.plot([], [], "o", color=colour, alpha=0.7, label=f"Gear {gear}")
     for label, marker, sign in (("Upshift", "^", 1), ("Downshift", "v", -1)):
-        shifts = [s for s in run.shifts if s.gear > 0 and sign * (s.gear - s.from_gear) > 0]
+        forward = (s for s in run.shifts if min(s.from_gear, s.gear) > 0)
+        shifts = [s for s in forward if sign * (s.gear - s.from_gear) > 0]
         if len(rows := np.searchsorted(run["time"], [shift.time for shift in shifts])):
             axes.plot(
                 speed[rows], pedal[rows], marker, mec=INK, mfc="white", mew=0.7, ms=4.5, label=label

@@ -41,7 +41,7 @@ HOLDING = 2.5  # m/s2; the brake's reserve at rest
 BRAKE_RATE = 4.0  # of the pedal, each second
 CREEPING = 0.1  # m/s; a slower car has not yet moved off
 STANDING = 1e-3  # m/s
-SHUTTLE_BELOW = 3.0  # m/s; at a higher speed the selector stays as it is
+LAGGING = 0.3  # m/s too fast in a power reversal, at which the brake makes up all that is missing
 
 Target = Annotated[float, Q("m/s", "Target speed of the drive cycle")]
 Selector = Annotated[float, Q("1", "Position of the drive selector; negative is reverse")]
@@ -77,6 +77,10 @@ class Parameters:
     works_pedals: Annotated[
         bool, Q("", "Whether the cycle gives pedal positions in place of a speed")
     ] = False
+    reversing_speed: Annotated[
+        float, Q("m/s", "Road speed above which the selector stays as it is", min=0)
+    ] = 3.0
+    shuttles: Annotated[bool, Q("", "Whether the gearbox can reverse on its clutches")] = False
 
 
 class CycleRoad(NamedTuple):
@@ -119,6 +123,9 @@ class State:
     learned: Annotated[float, Q("m/s2", "Integral term of the speed control", internal=True)]
     felt_w1: Annotated[float, Q("rad/s", "Low-pass filtered engine speed", internal=True)]
     felt_speed: Annotated[float, Q("m/s", "Low-pass filtered vehicle speed", internal=True)]
+    last_leverage: Annotated[
+        float, Q("1/m", "Overall gearing as the selector was last moved", internal=True)
+    ]
     drawbar: Drawbar
     gear_request: GearRequest
     roads: list[RoadState]
@@ -136,6 +143,7 @@ def start(_layout: Layout, p: Parameters, _work: Work, s: State, u: Inputs) -> N
     """Start from the pedals that keep the cycle's first speed."""
     s.direction = u.cycle_direction
     s.felt_w1, s.felt_speed = p.start_w1, u.cycle_speed
+    s.last_leverage = felt_leverage(p, s)
     s.learned = s.direction * p.start_loss / moved_mass(p)
     s.throttle = p.start_throttle
     s.brake = (
@@ -147,20 +155,32 @@ def start(_layout: Layout, p: Parameters, _work: Work, s: State, u: Inputs) -> N
 
 
 def step(layout: Layout, p: Parameters, work: Work, s: State, u: Inputs) -> None:
-    if u.cycle_direction * u.vehicle_speed > -SHUTTLE_BELOW and u.cycle_direction != s.direction:
+    if u.cycle_direction != s.direction and may_move_the_selector(p, u):
+        s.last_leverage = felt_leverage(p, s)
         s.direction, s.learned = u.cycle_direction, 0.0
     if p.works_pedals:
         read_cycle(p, s, u)
         s.target_speed = u.vehicle_speed
         return
     filter_inputs(p, s, u, work.Ts)
-    if abs(u.cycle_ahead) < STANDING:
+    # The brake stays on until the cycle goes the other way fast enough to move the selector.
+    if -CREEPING <= s.direction * u.cycle_ahead < STANDING and not reverses_under_power(p, s):
         s.throttle, s.learned = 0.0, 0.0
         brake = stopping(p, s, u)
     else:
         brake = follow(layout, p, s, u, work.Ts)
     s.brake = min(brake, s.brake + BRAKE_RATE * work.Ts)
     read_cycle(p, s, u)
+
+
+def may_move_the_selector(p: Parameters, u: Inputs) -> bool:
+    """A test by the pedals leaves it to a power shuttle's controller to wait for the speed."""
+    is_slow = u.cycle_direction * u.vehicle_speed > -max(p.reversing_speed, CREEPING)
+    return is_slow or (p.works_pedals and p.shuttles)
+
+
+def reverses_under_power(p: Parameters, s: State) -> bool:
+    return p.shuttles and s.direction * s.target_speed < 0.0
 
 
 def read_cycle(p: Parameters, s: State, u: Inputs) -> None:
@@ -205,14 +225,27 @@ def stopping(p: Parameters, s: State, u: Inputs) -> float:
     return brake_pedal(p.car, p.car.mass * slowing + creep - hill)
 
 
+def lowest_gearing(p: Parameters, s: State) -> float:
+    return p.first_gear if s.direction > 0.0 else p.first_reverse
+
+
+def is_launching(p: Parameters, s: State) -> bool:
+    return abs(s.felt_w1) >= lowest_gearing(p, s) * abs(s.felt_speed)
+
+
+def felt_leverage(p: Parameters, s: State) -> float:
+    """Return the overall gearing, as the engine's speed and the car's tell it."""
+    if is_launching(p, s):
+        return lowest_gearing(p, s)
+    return max(abs(s.felt_w1 / s.felt_speed), p.top_gear if s.direction > 0.0 else p.top_reverse)
+
+
 def follow(layout: Layout, p: Parameters, s: State, u: Inputs, Ts: float) -> float:
     """Set the throttle, and return the brake."""
-    least = p.top_gear if s.direction > 0.0 else p.top_reverse
-    most = p.first_gear if s.direction > 0.0 else p.first_reverse
-    is_launching = abs(s.felt_w1) >= most * abs(s.felt_speed)
-    leverage = most if is_launching else max(abs(s.felt_w1 / s.felt_speed), least)
-    mass = moved_mass(p)
-    if not p.most_force and (not is_launching or s.felt_speed * s.direction > 0.0):
+    leverage, mass = felt_leverage(p, s), moved_mass(p)
+    if reverses_under_power(p, s):  # a clutch slips, so the speeds tell nothing
+        leverage = s.last_leverage
+    elif not p.most_force and (not is_launching(p, s) or s.felt_speed * s.direction > 0.0):
         mass += p.inertia * leverage * leverage
 
     gain = min(MAX_GAIN, p.shuffle / GAIN_BELOW_SHUFFLE)
@@ -232,8 +265,11 @@ def follow(layout: Layout, p: Parameters, s: State, u: Inputs, Ts: float) -> flo
     if speed < CREEPING:  # a hill start: brake until the drive has built up
         hill = vehicle.resistance(p.car, 0.0, s.grade)
         needed = s.direction * (force if speed < -CREEPING else hill)
-        if needed > 0.0:
-            brake = max(brake, brake_pedal(p.car, needed - driving_force(p, s, u)))
+        missing = needed - driving_force(p, s, u)
+        if reverses_under_power(p, s):
+            missing *= min(max(s.direction * s.error / LAGGING, 0.0), 1.0)
+        if needed > 0.0 or p.shuttles:  # there, the old gear may still pull the wrong way
+            brake = max(brake, brake_pedal(p.car, missing))
     elif s.throttle < 1.0 and brake < 1.0:  # anti-windup
         s.learned = clamp(s.learned + 0.25 * gain * gain * s.error * Ts, INTEGRAL_LIMIT)
     return brake

@@ -2,12 +2,12 @@
 
 from math import inf
 
-from . import interruption, launch, plan, swap
+from . import interruption, launch, plan, reversal, swap
 from .observation import MATCHED, Observation
 from .questions import driven_speed, origin, slip_in, target
 from .table import DOG, NONE, ShiftTable, lowest, same_direction
 from .transitions import Answer, following
-from .variables import IN_GEAR, LAUNCH, NEUTRAL, UNLOADING, Parameters, State
+from .variables import IN_GEAR, LAUNCH, NEUTRAL, REVERSING, UNLOADING, Parameters, State
 from .work import Work
 
 
@@ -75,6 +75,8 @@ def ask(
         return launch.answer(layout, p, work, s, seen, wanted)
     if s.phase == NEUTRAL:
         return interruption.neutral_answer(layout, p, work, s, seen, wanted)
+    if s.phase == REVERSING:
+        return reversal.answer(layout, p, work, s, seen)
     if launch.must_open(p, work, seen, g):
         return Answer.STALL_IS_NEAR
     if s.phase == UNLOADING:
@@ -106,8 +108,7 @@ def follow(
         s.barred_gear, s.barred_time = s.target_gear, p.retry_time
         aim(layout, s, old, old)
     elif answer == Answer.REVERSAL:
-        opposite = lowest(layout, seen.direction)
-        g = new if launch.must_stop_first(layout, seen, new, opposite) else opposite
+        g = reversal.next_gear(layout, p, work, seen, new)
         aim(layout, s, g, g)
     elif answer == Answer.STALL_IS_NEAR:
         aim(layout, s, new, new)

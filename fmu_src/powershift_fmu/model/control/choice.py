@@ -1,6 +1,6 @@
 """The second layer: which gear to be in, by the schedule or on request, if the car can do it."""
 
-from . import disconnect, plan, traction
+from . import disconnect, plan, reversal, traction
 from .interruption_cost import slowing, speed_after_shift, speed_gained
 from .launch import CLOSE_ABOVE
 from .observation import Observation
@@ -95,6 +95,8 @@ def from_neutral(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: 
     g = target(layout, s)
     if seen.gear_request:
         return requested(layout, p, work, s, seen, g)
+    if reversal.is_modulated(layout, p, work, seen, g):
+        return g
     least = traction.launch_gear(layout, p, work, seen)
     if rank(layout, g) < rank(layout, least):
         return least
@@ -121,7 +123,7 @@ def is_barred(layout: ShiftTable, s: State, g: int) -> bool:
 
 
 def over_revs(p: Parameters, work: Work, seen: Observation, g: int) -> bool:
-    return work.ratios[g] * seen.output_speed > OVER_REVS_ABOVE * p.rev_limit
+    return abs(work.ratios[g] * seen.output_speed) > OVER_REVS_ABOVE * p.rev_limit
 
 
 def speed_on_release(p: Parameters, work: Work, seen: Observation, g: int) -> float:

@@ -1,10 +1,10 @@
 """The fourth layer. Each element, and the source, gets one demand from whoever is in charge."""
 
-from . import disconnect, interruption, launch, lockup, swap
+from . import disconnect, interruption, launch, lockup, reversal, swap
 from .observation import Observation
 from .questions import demand_in_gear, target
 from .table import ShiftTable
-from .variables import IN_GEAR, LAUNCH, NEUTRAL, UNLOADING, Parameters, State
+from .variables import IN_GEAR, LAUNCH, NEUTRAL, REVERSING, UNLOADING, Parameters, State
 from .work import Demand, SourceDemand, Work
 
 
@@ -23,6 +23,8 @@ def of_element(
         return interruption.unloading_demand(layout, p, s, seen, k)
     if s.phase == NEUTRAL:
         return interruption.neutral_demand(layout, p, s, seen, k)
+    if s.phase == REVERSING:
+        return reversal.demand(layout, p, work, s, seen, k)
     return swap.demand(layout, p, work, s, seen, k)
 
 
@@ -37,4 +39,6 @@ def of_source(
         return interruption.unloading_source_demand(p, work, s, seen)
     if s.phase == NEUTRAL:
         return interruption.neutral_source_demand(layout, p, work, s, seen)
+    if s.phase == REVERSING:
+        return reversal.source_demand()
     return swap.source_demand(layout, p, work, s, seen)

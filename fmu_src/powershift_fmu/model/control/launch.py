@@ -5,8 +5,7 @@ pedal sets, until the engine could run in gear.
 """
 
 from ..kit.arithmetic import between
-from . import traction
-from .interruption_cost import has_a_plain_dog_to_mesh
+from . import reversal, traction
 from .observation import MATCHED, Observation
 from .questions import (
     demand_in_gear,
@@ -33,6 +32,8 @@ BRAKING_OUTLOOK = 1.5  # s; a clutch that would have to open again within this s
 LONGEST_SLIP = 1.5  # s that a launch goes on slipping once the engine could run in gear
 FLOORED = 0.95  # at this pedal the engine might lack the torque in gear
 LAUNCH_GAIN = 10.0  # 1/s, from the engine's speed to the clutch's torque
+# A reversal finds the engine fast, and pulling it down at once would jolt the car.
+REVERSING_EXCESS = 5.0  # rad/s of its speed that count at most
 
 
 def launch_target(p: Parameters, throttle: float) -> float:
@@ -49,12 +50,6 @@ def must_open(p: Parameters, work: Work, seen: Observation, g: int) -> bool:
 def may_close(p: Parameters, work: Work, seen: Observation, g: int) -> bool:
     speed = speed_after(p, work, seen, g, BRAKING_OUTLOOK)
     return not seen.can_stall or speed > CLOSE_ABOVE * p.idle_speed
-
-
-def must_stop_first(layout: ShiftTable, seen: Observation, g: int, h: int) -> bool:
-    """A plain dog that came out while the car still rolls would not go in again at a standstill."""
-    is_rolling = not seen.is_standing and layout.gears[g].launcher != NONE
-    return is_rolling and has_a_plain_dog_to_mesh(layout, g, h)
 
 
 def is_for_a_launch(
@@ -82,7 +77,7 @@ def answer(
 ) -> Answer:
     g = target(layout, s)
     is_stopping = not seen.on_throttle and rank(layout, wanted) < rank(layout, g)
-    if wanted != g and not (is_stopping and must_stop_first(layout, seen, g, wanted)):
+    if wanted != g and not (is_stopping and reversal.must_stop_first(layout, seen, g, wanted)):
         return Answer.ANOTHER_GEAR
     if awaits_a_plain_dog(layout, seen, g):
         is_needed = seen.on_throttle or may_close(p, work, seen, g)
@@ -93,6 +88,8 @@ def answer(
     is_filled = launcher == NONE or seen.elements[launcher].is_filled
     if stays_open(layout, p, work, s, seen) or not (is_filled and is_selected(layout, seen, g)):
         return Answer.CONTINUE
+    if reversal.is_modulated(layout, p, work, seen, g) and not s.plan.given_matching_time:
+        return Answer.POWER_REVERSAL
     # A converter takes up the slip by itself, unless the calibration gives a time for that.
     converter_slips = has_converter(layout) and is_for_a_launch(layout, p, work, seen, g)
     converter_slips = converter_slips and not s.plan.given_matching_time
@@ -140,6 +137,8 @@ def demand(
     g = target(layout, s)
     if k == layout.gears[g].launcher and seen.on_throttle and can_launch(layout, p, work, s, seen):
         excess = seen.engine_speed - launch_target(p, seen.throttle)
+        if reversal.rolls_against(work, seen, g):
+            excess = min(excess, REVERSING_EXCESS)
         torque = seen.source_torque + p.J1 * LAUNCH_GAIN / (1.0 + 3.0 * work.lag) * excess
         return Demand(share(layout, g, k) * torque, True)
     return selecting(layout, p, seen, g, k)

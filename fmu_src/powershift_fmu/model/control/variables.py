@@ -19,9 +19,10 @@ from .hybrid_variables import EngineOrder, MotorLimit, MotorOrder, Sharing
 from .plan_variables import Plan, ShiftPoint, SlipLoop
 
 LAUNCH, IN_GEAR, TORQUE_PHASE, INERTIA_PHASE, CLOSING, PREPARING, UNLOADING, NEUTRAL = range(8)
+REVERSING = 8
 PHASES = (
     "Shift phase: 0 open or launch, 1 in gear, 2 torque, 3 inertia, 4 closing, 5 preparing, "
-    "6 unloading, 7 neutral"
+    "6 unloading, 7 neutral, 8 reversing"
 )
 
 FULL_LOAD_POINTS = 12
@@ -189,6 +190,9 @@ class Parameters:
         ),
     ] = 1.0
     shift_points: tuple[ShiftPoint, ...] = ()
+    reversing_speed: Annotated[
+        float, Q("m/s", "Road speed up to which the gearbox reverses under power", min=0, since=4)
+    ] = 3.0
 
 
 @dataclass(slots=True)
@@ -197,7 +201,7 @@ class State:
     target_gear: Annotated[
         int, Q("", "Gear that is engaged, or being shifted into", min=-999, max=999)
     ] = 0
-    phase: Annotated[int, Q("", PHASES, min=0, max=7)] = 0
+    phase: Annotated[int, Q("", PHASES, min=0, max=8)] = 0
     timer: Annotated[float, Q("s", "Time in this phase", internal=True)] = 0.0
     first_slip: Annotated[
         float, Q("rad/s", "Oncoming clutch's slip as the phase began", internal=True)

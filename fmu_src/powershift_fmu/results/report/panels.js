@@ -6,7 +6,7 @@ const HEIGHT = { usual: 112, tall: 190 };
 const WIDTHS = { solid: 1.5, limit: 1.1, wide: 4, steps: 1.7, guide: 1.3, faint: 0.8, band: 0 };
 const PHASE_COLOURS = {
   preparing: "#eceff2", torque: "#fdeccd", inertia: "#d9ecf9", closing: "#dcf2e8",
-  unloading: "#f8e1ee", neutral: "#e7e3f6", shifting: "#e6f1f9",
+  unloading: "#f8e1ee", neutral: "#e7e3f6", reversing: "#fbe3d6", shifting: "#e6f1f9",
 };
 const UNCOMPARED = ["guide", "faint", "band"];
 const HELD = ["steps", "band"];
