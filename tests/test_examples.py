@@ -42,6 +42,10 @@ EXPECTED = {
         1,
     ),
     "tolerances": (r"(?s)Told: 100 of 100 .*Not told: 100 of 100 .*Healthy: \d kJ.*Stuck: \d\d", 1),
+    "size_a_loader": (
+        r"(?s)forward: 2\d\d kJ a cycle.*reverse: \d\d kJ.*Forward flank.*No problem",
+        1,
+    ),
     "tip_in": (r"Shuffle at 3\.6\d Hz", 1),  # sqrt(10000 * (1 / 22.1 + 1 / 140)) / (2 pi)
     "judder": (r"(?s)changes 0\.4[01] .*changes 1\.00 .*changes 2\.4[5-7] ", 1),  # exp(+-0.9)
     "second_gear": (r"(?s)one gear of 9.*motorway's Wh/km by -[1-4]\.", 1),

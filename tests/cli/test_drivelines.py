@@ -14,6 +14,14 @@ def table(path):
     return np.genfromtxt(path, delimiter=",", names=True, deletechars="")
 
 
+def test_a_template_with_a_cycle_writes_that_too(powershift):
+    Path("taken_cycle.csv").write_text("mine")
+    assert "exists already" in powershift("new wheel-loader taken.toml")[2]
+    assert not Path("taken.toml").exists()
+    assert "my_cycle.csv" in powershift("new wheel-loader my.toml")[1]
+    assert "time,speed [km/h],drawbar [kN],pump.torque" in Path("my_cycle.csv").read_text()
+
+
 def test_from_a_template_to_a_result(powershift):
     assert [line.split()[0] for line in powershift("new")[1].splitlines()] == list(TEMPLATES)
     assert powershift("new four-speed my.toml")[0] == 0
@@ -55,6 +63,7 @@ def test_the_chart_as_json(powershift):
         ("hydrostatic-split", set()),
         ("four-wheel-drive", set()),
         ("shuttle", {1, 2, -2}),
+        ("wheel-loader", {1, 2, -2}),
         ("electric-two-speed", {1, 2}),
     ],
 )

@@ -23,12 +23,17 @@ def new(template: str | None, file: Path | None) -> None:
         hint = did_you_mean(template, TEMPLATES) or f"; there are {', '.join(TEMPLATES)}"
         raise PowershiftError(f"there is no template {template!r}{hint}")
     file = file or Path(f"{template}.toml")
-    inputs = file.parent / f"{file.stem}_inputs.csv"
-    check_targets([file, inputs])
-    for target in (file, inputs):
+    sources = {
+        file: TEMPLATE_FOLDER / f"{template}.toml",
+        file.parent / f"{file.stem}_inputs.csv": TEMPLATE_FOLDER / f"{template}.csv",
+    }
+    if (cycle := TEMPLATE_FOLDER / f"{template}-cycle.csv").is_file():
+        sources[file.parent / f"{file.stem}_cycle.csv"] = cycle
+    check_targets(list(sources))
+    for target in sources:
         if target.exists():
             raise PowershiftError(f"{target} exists already: delete it, or choose another name")
-    for target, suffix in ((file, "toml"), (inputs, "csv")):
+    for target, source in sources.items():
         with whole_file(target) as stream:
-            stream.write((TEMPLATE_FOLDER / f"{template}.{suffix}").read_bytes())
-    show_written(file, inputs)
+            stream.write(source.read_bytes())
+    show_written(*sources)

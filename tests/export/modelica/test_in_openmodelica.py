@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import warnings
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -88,7 +89,7 @@ def solved(folder):
 # ---- Every template, between rigid inertias ----
 
 # Those on flange_a and flange_b, over their shafts' own.
-OUTSIDE = dict(zip(TEMPLATES, 3 * [(0, 20), (2, 3), (0.5, 0), (1, 1000)], strict=True))
+OUTSIDE = dict(zip(TEMPLATES, cycle([(0, 20), (2, 3), (0.5, 0), (1, 1000)]), strict=False))
 
 
 def inputs_of(template):
