@@ -129,6 +129,7 @@ def test_ctrl_c_leaves_nothing_behind(tmp_path):
             time.sleep(0.1)
         time.sleep(1)
         process.send_signal(signal.SIGINT)
-        assert process.communicate(timeout=60)[1].strip() == "Interrupted."
+        told = [line for line in process.communicate(timeout=60)[1].splitlines() if line]
+    assert [line for line in told if "--native gives the same" not in line] == ["Interrupted."]
     assert process.returncode == 130
     assert not list(tmp_path.iterdir())
