@@ -9,6 +9,7 @@ from pytest import approx
 import fleet
 from cars import drive
 from powershift_fmu import Block, sweep_drives
+from powershift_fmu.driving.judging.ideal_car import ideal_speed
 from powershift_fmu.results.terminal import show_page
 from support import ROOT
 
@@ -184,6 +185,16 @@ def test_a_slow_machine_is_judged_by_its_own_speeds(capsys):
     only_problem(run, "The car falls behind .* gear 1 is engaged")
     show_page(run._page())
     assert re.search(r"and 1 s for 2\d\.\d%", " ".join(capsys.readouterr().out.split()))
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("drawbar", [90e3, 150e3])
+def test_the_power_that_a_machine_lacks_is_that_behind_its_converter(drawbar):
+    """Without its converter, this loader could not even move off."""
+    cycle = {"time": [0, 2, 15], "speed": [0, 2.5, 2.5], "drawbar": drawbar, "gear_request": 1}
+    run = drive(cycle, model=LOADER)
+    assert ideal_speed(run, run._car)[-1] == approx(run["vehicle_speed"][-1], rel=0.1)
+    assert run.problems[-1].startswith("The car lacks the power")
 
 
 def test_the_batterys_power_limit_is_named():

@@ -32,11 +32,12 @@ def ideal_speed(run: Recording, car: Car) -> Floats:
     speed, found = target[0], [target[0]]
     for k, length in enumerate(np.diff(points).tolist(), 1):
         sign = -1 if target[k] < 0 else 1
-        force, mass = (x[min(round(abs(speed) / speeds[1]), SPEEDS - 1)] for x in reach[sign])
-        force -= sign * vehicle.resistance(p, speed, grade[k])
-        force -= vehicle.friction_limit(p, 0.0, grade[k]) + drawbar[k]
-        force -= to_the_ports[k] / max(abs(speed), launch_speed)
-        speed = sign * min(abs(target[k]), max(sign * speed + length * force / mass, 0.0))
+        against = sign * vehicle.resistance(p, speed, grade[k])
+        against += vehicle.friction_limit(p, 0.0, grade[k]) + drawbar[k]
+        against += to_the_ports[k] / max(abs(speed), launch_speed)
+        gears = reach[sign][min(round(abs(speed) / speeds[1]), SPEEDS - 1)]
+        gained = length * max((force - against) / mass for force, mass in gears)
+        speed = sign * min(abs(target[k]), max(sign * speed + gained, 0.0))
         found.append(speed)
     return np.asarray(np.interp(time, points, found))
 
@@ -54,8 +55,8 @@ def _launch_speed(car: Car) -> float:
     return max(car.control.idle_speed / gearing, SLOWEST)
 
 
-def _most_force(car: Car, speeds: Floats, sign: int) -> tuple[list[float], list[float]]:
-    """Return the force of the best gear at each speed, and the mass that it has to move."""
+def _most_force(car: Car, speeds: Floats, sign: int) -> list[list[tuple[float, float]]]:
+    """Return for each speed each gear's force, and the mass that it has to move."""
     p, control, plant = car.load.parameters, car.control, car.plant
     gearing = abs(vehicle.radians_per_metre(p))
     gears = [g for g in plant.table.gears if g.number * sign > 0] or [
@@ -67,13 +68,14 @@ def _most_force(car: Car, speeds: Floats, sign: int) -> tuple[list[float], list[
         torque = _input_torque(car, speeds * leverage)
         forces.append(USABLE * gear.efficiency * leverage * torque)
         masses.append(p.mass + control.J2 * gearing**2 + control.J1 * leverage**2)
-    best = np.argmax(np.array(forces) / np.array(masses)[:, None], axis=0)
-    force = np.array(forces)[best, np.arange(len(speeds))]
-    for sharing in control.sharing:  # several sources together
+    if control.sharing:  # several sources together, whatever the gear
+        (sharing,) = control.sharing
+        best = np.argmax(np.array(forces) / np.array(masses)[:, None], axis=0)
         force = USABLE * np.minimum(
             sharing.pedal_torque * gearing, sharing.pedal_power / np.maximum(speeds, 1e-9)
         )
-    return force.tolist(), np.array(masses)[best].tolist()
+        return [[(x, masses[k])] for x, k in zip(force.tolist(), best.tolist(), strict=True)]
+    return [list(zip(row, masses, strict=True)) for row in np.transpose(forces).tolist()]
 
 
 def _input_torque(car: Car, geared: Floats) -> Floats:
