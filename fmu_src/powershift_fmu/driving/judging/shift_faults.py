@@ -17,6 +17,7 @@ from .shift_quality import AFTERMATH, MARGIN, SMOOTHING, Shift
 from .windows import moving_mean, rows_in
 
 LONGEST_SHIFT = 5.0  # s
+CAUSE_SHOWS_IN = 2.0  # s after a failed shift; a clutch that closes on a stuck one takes its time
 HUNTING_SHIFTS, HUNTING_TIME = 4, 25.0  # so many, to and fro, within so many seconds
 STEADY_TARGET = 2.0  # m/s by which the cycle may change meanwhile
 VIOLENT = 15.0  # m/s3
@@ -54,7 +55,8 @@ def failed_shifts(run: Recording, shifts: list[Shift], causes: Sequence[Problem]
         is_a_launch = "phase" in run and run["phase"][last] == LAUNCH
         is_stopping = run["throttle"][last] == 0 or (is_a_launch and abs(shift.gear) == 1)
         is_excused = shift.gear and (last == len(time) - 1 or is_stopping)
-        if (drags_on or not is_excused) and not is_explained(spell, causes):
+        with_its_cause = _spell(run, shift.time, shift.time + shift.duration + CAUSE_SHOWS_IN)
+        if (drags_on or not is_excused) and not is_explained(with_its_cause, causes):
             failed.append(shift)
             spells.append(spell)
     if not failed:

@@ -50,8 +50,10 @@ def tie_ups(run: Recording, car: Car) -> list[Problem]:
     fights = _fights(run, car)
     if not fights or not (spells := spells_of(run, np.any([*fights.values()], axis=0), LASTING)):
         return []
-    shares = {names: rows[spells[0].rows].mean() for names, rows in fights.items()}
-    *others, last = min((x for x in shares if shares[x] >= 0.5 * max(shares.values())), key=len)
+    fighting = max(fights, key=lambda names: fights[names][spells[0].rows].sum())
+    # Fewer of them may do to stop the other end, and the rest then only pass the braking on.
+    locks = _locks_among(car.plant.gearing.shared, fighting)
+    *others, last = min((lock.elements for lock in locks), key=len)
     text = f"A tie-up: {', '.join(others)} and {last} work against each other"
     return [repeated(f"{text} {during(run, spells[0])}, and brake the gearbox.", spells)]
 
