@@ -61,6 +61,7 @@ def test_the_chart_as_json(powershift):
         ("hydraulic-two-speed", {1, 2}),
         ("parallel-hybrid", {1}),
         ("hydrostatic-split", set()),
+        ("cvt", {1}),
         ("four-wheel-drive", set()),
         ("shuttle", {1, 2, -2}),
         ("wheel-loader", {1, 2, -2}),
@@ -147,7 +148,7 @@ def test_a_record_notices_another_input_and_replaces_no_other_file(powershift):
         ("simulate in.csv --model two-speed --continuous", "--model"),
         ("simulate in.csv --parameters missing.toml", "missing.toml"),
         ("simulate in.csv --step 3rpm", "--step = '3rpm' is a speed of rotation"),
-        ("cosim --model hydrostatic-split", "a clutch or a converter"),
+        ("cosim --model hydrostatic-split --set hydrostat.request=1", "a clutch or a converter"),
         ("cosim --model shuttle --signals low.torq", "low.torque"),
     ],
 )

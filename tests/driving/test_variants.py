@@ -18,7 +18,7 @@ from same_drives import assert_same
 pytestmark = pytest.mark.usefixtures("compiler")
 
 CYCLE = {"time": [0, 12, 16], "speed": [0, 22, 3]}
-NO_CARS = ("hydrostatic-split", "four-wheel-drive")
+NO_CARS = ("four-wheel-drive",)
 NOISE = {"disturbances.sensor.signal": "turbine.speed"}
 SPEEDS, TORQUES = np.linspace(50, 1300, 6), np.linspace(5, 450, 5)
 MAP, LOST = "ElectricVehicle.efficiency_map", 0.2 / (1 + np.outer(TORQUES, SPEEDS) / 5e3)

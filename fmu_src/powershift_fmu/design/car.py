@@ -2,16 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import copysign
 from typing import Any
 
 from ..model.control.table import lowest
 from ..model.control.variables import Parameters
+from ..model.control.variator import greatest_leverage
 from ..model.kit.errors import PowershiftError
 from .control.hybrid import sharing_of
 from .control.plant import Plant
 from .control.schedule import Schedule, schedule_of
 from .control.shift_speeds import moved_speeds
+from .control.stepless import stepless_values
 from .control.tuning import known_car, tuned
+from .driveline.design import gear_name
 from .load.load import Load
 from .settings.car_keys import CONTROLLER, SCHEDULE
 from .settings.car_settings import refuse_copies
@@ -53,6 +57,7 @@ class Car:
         chosen = {name: setting.value for name, setting in tuning.items()}
 
         derived = tuned(plant, p) | plant.fills | sharing_of(load, plant.table, plant.ratios[1])
+        derived |= stepless_values(plant, load)
         try:
             derived |= moved_speeds(derived, chosen)
             values = derived | copies | plant.for_controller | plant.calibration.parameters | chosen
@@ -80,6 +85,8 @@ class Car:
         """A motor just turns backwards, unless a freewheel is in its way."""
         plant = self.plant
         has_a_motor = self.load.is_electric or plant.gearing.is_split
+        if plant.gearing.variator and plant.gearing.variator.reverses:
+            return True
         return min(plant.ratios) < 0 or (has_a_motor and not plant.has_a_freewheel(1))
 
     @property
@@ -91,6 +98,20 @@ class Car:
         forward, reverse = (table.gears[lowest(table, way)].closes for way in (1.0, -1.0))
         changes = zip(table.elements, forward, reverse, strict=True)
         return all(element.slips_under_load for element, one, other in changes if one != other)
+
+    def ratio_range(self, gear: int, direction: float) -> tuple[float, float]:
+        """Return the least and the greatest torque ratio of a gear: a variator makes them differ.
+
+        A geared neutral serves both directions, and its greatest is the controller's choice.
+        """
+        ratio, variator = self.plant.ratios[gear], self.plant.gearing.variator
+        if variator is None:
+            return abs(ratio), abs(ratio)
+        way = copysign(1.0, ratio * direction if variator.reverses else ratio)
+        slowest, fastest = variator.speed_ratios(gear_name(gear), way)
+        if variator.has_neutral:
+            return 1 / fastest, greatest_leverage(self.control, fastest)
+        return 1 / fastest, 1 / slowest
 
     def settable(self) -> tuple[dict[str, float], dict[str, Any]]:
         """Return each value that a user can set in a drive, by name and as the tables of a file."""

@@ -8,8 +8,11 @@ import numpy as np
 from ..design.car import Car
 from ..design.control.derived_shifts import Columns, whole_table
 from ..design.control.schedule import Schedule
+from ..design.settings.car_keys import CONTROLLER
 from ..design.settings.shift_settings import QUANTITIES, SHIFTS
+from ..model.control.variator_variables import SpeedLine
 from ..model.driveline.pistons import BAR
+from ..model.kit.declaration import RPM
 from .display import KMH
 from .plots import Axes, Figure, label_figure
 from .terminal import say, show_table
@@ -19,7 +22,15 @@ SHOWN_IN = {"s": ("ms", 0.001), "Pa": ("bar", BAR)}
 
 def car_json(car: Car) -> dict[str, Any]:
     roles = {name: role._asdict() for name, role in car.plant.gearing.roles.items()}
-    return {"roles": roles, "schedule": car.schedule_in_use.table(), SHIFTS: whole_table(car)}
+    facts = {"roles": roles, "schedule": car.schedule_in_use.table(), SHIFTS: whole_table(car)}
+    return facts | ({CONTROLLER: _stepless_values(car)} if car.plant.gearing.variator else {})
+
+
+def _stepless_values(car: Car) -> dict[str, float]:
+    values: dict[str, float] = car.control.speed_lines[0]._asdict()
+    for neutral in car.control.geared_neutrals:
+        values |= neutral._asdict()
+    return values
 
 
 def show_car(car: Car) -> None:
@@ -37,6 +48,11 @@ def show_car(car: Car) -> None:
     if (schedule := car.schedule_in_use).lines:
         say("# The shift schedule. Paste it into the file to change it.")
         say("\n".join(_as_toml(schedule)))
+    if variator := car.plant.gearing.variator:
+        say(f"\n# How {variator.name} holds the engine. Paste it into the file to change it.")
+        say(f"[{CONTROLLER}]")
+        for key, x in _stepless_values(car).items():
+            say(f'{key} = "{x / RPM:.0f} rpm"' if key in SpeedLine._fields else f"{key} = {x:.3g}")
 
 
 def _shift_as_toml(name: str, columns: Columns) -> Iterator[str]:

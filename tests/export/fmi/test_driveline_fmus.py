@@ -248,7 +248,7 @@ def test_the_cars_twins_give_the_same_bits(built, name, kind):
 
 
 ENDS = {"a": "x", "b": "y"}
-WITH_NO_CAR = ("hydrostatic-split", "four-wheel-drive")
+WITH_NO_CAR = ("four-wheel-drive",)
 WARM = [[250, 2], [400, 1]]
 LATER_PARTS = {
     "clutches": {

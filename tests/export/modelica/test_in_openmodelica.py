@@ -168,7 +168,7 @@ def test_each_output_is_that_of_the_system_solved_whole(template, family):
 def test_the_example_launches_and_shifts(template, family):
     design = gearbox(template).design
     example = f"example{design.name}"
-    last_gear = 1 if design.of("dogs") else 2
+    last_gear = 1 if design.of("dogs") or "2" not in design.gears else 2
     gears = family.loc[[1.9, 4.0], f"{example}.gearbox.gear"].tolist()
     assert gears == ([1, last_gear] if design.gears else [0, 0])
     assert abs(family.loc[4.0, f"{example}.load.w"]) > 1

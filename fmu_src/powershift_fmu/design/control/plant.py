@@ -8,10 +8,12 @@ from zlib import crc32
 from ...model.control.actuator_variables import Fill
 from ...model.control.model import ControllerNames, controller_model
 from ...model.control.table import ShiftTable
+from ...model.control.variator import speed_ratio_at
+from ...model.control.variator_variables import VariatorLimits
 from ...warning import warn
 from ..driveline import kinematics
-from ..driveline.chart import static_torques
-from ..driveline.design import gear_name, gear_number
+from ..driveline.chart import efficiency_of, static_torques
+from ..driveline.design import Design, gear_name, gear_number
 from ..driveline.elements import FRICTION, SWITCHED
 from ..driveline.elements.converter_table import pump_driving
 from ..gearbox.gearing import Gearing, gearing_of
@@ -32,13 +34,21 @@ class SteadyState(NamedTuple):
     w1: float
     w2: float
     M1: float = 0.0
+    variator_ratio: float | None = None  # if it is not that of a launch
 
 
 class Plant:
     def __init__(self, transmission: Transmission) -> None:
         self.transmission, self.signal = transmission, transmission.variable
         self.motors = shafts_of(transmission)
-        self.gearing = gearing = gearing_of(transmission.assembly, tuple(self.motors.values()))
+        has_only_an_engine = not (self.motors or transmission.car_settings.is_electric)
+        variators = transmission.design.names("variators")
+        is_held = any(self.signal(x, "request") in transmission.held_inputs for x in variators)
+        self.gearing = gearing = gearing_of(
+            transmission.assembly, tuple(self.motors.values()), has_only_an_engine and not is_held
+        )
+        if variators and not (is_held or gearing.variator):
+            self._warn_of_an_idle_variator(variators[0])
         self._design, self.clutches = gearing.design, gearing.elements
         self._warn_of_a_hidden_converter()
         self.schedule = read_schedule(transmission.car_settings, gearing)
@@ -64,6 +74,16 @@ class Plant:
         Rb = higher[0] if higher else Ra / USUAL_STEP
         self.lags = {self.signal(x.name, "lag"): x["lag"] for x in self._design.of(*FRICTION)}
         self.for_controller = {"J1": gearing.J1, "J2": J2, "Ra": Ra, "Rb": Rb} | self.lags
+        if gearing.variator:
+            part = self._design.parts[gearing.variator.name]
+            self.for_controller |= {f"{part.name}.{x}": part[x] for x in VariatorLimits._fields}
+
+    def _warn_of_an_idle_variator(self, name: str) -> None:
+        reason = self.gearing.variator_problem or "the car has an electric motor"
+        warn(
+            f"our controller does not work the variator {name}, because {reason}: set "
+            f"{name}.request to hold its ratio, or give it from a controller of your own"
+        )
 
     def _warn_of_a_hidden_converter(self) -> None:
         converters = self._design.names("converters")
@@ -82,6 +102,8 @@ class Plant:
         identity = model.identity ^ 1 ^ crc32(" ".join([*sources[0], *sources[1]]).encode())
         usual = ControllerNames(name, elements, True, behind, *sources, identity, ())
         names = self.transmission.controller_names(usual)
+        if self.gearing.variator:
+            names = names._replace(variators=(self.gearing.variator.name,))
         if points := self.calibration.point_names:
             identity = crc32(" ".join(points).encode(), names.fingerprint or 0)
             return names._replace(fingerprint=identity, shift_points=points)
@@ -100,11 +122,19 @@ class Plant:
         elements = self._design.gears[gear_name(gear)]
         return not set(elements).isdisjoint(self._design.names("freewheels"))
 
-    def lost_torque(self, gear: int, w2: float, Mout: float) -> float:
+    def lost_torque(
+        self, gear: int, w2: float, Mout: float, variator_ratio: float | None = None
+    ) -> float:
         """Return what the teeth and the oil take in a steady state, as a torque at the output."""
-        design, facts = self._design, self.gearing.facts[gear_name(gear)]
-        teeth = 1 / facts.efficiency - 1 if Mout * w2 > 0 else facts.efficiency - 1
+        design, facts = (
+            _design_at(self.gearing, variator_ratio),
+            self.gearing.facts[gear_name(gear)],
+        )
         speeds = self.gearing.closed(facts.elements)
+        if variator_ratio is not None:
+            speeds, parts = kinematics.closed(design, self.gearing.assembly.speeds, facts.elements)
+            facts = facts._replace(efficiency=efficiency_of(design, speeds, parts))
+        teeth = 1 / facts.efficiency - 1 if Mout * w2 > 0 else facts.efficiency - 1
         viscous = [(part["drag"], kinematics.slip(part)) for part in design.of(*FRICTION)]
         viscous += [(part["damping"], {part.name: Fraction(1)}) for part in design.of("shafts")]
         oil = sum(d * (speeds.ratio(row, self.gearing.output) or 0) ** 2 for d, row in viscous if d)
@@ -131,17 +161,26 @@ class Plant:
     @cached_property
     def startable(self) -> Transmission:
         """The same gearbox, with a start speed for each way in which it can turn."""
+        gearing = self.gearing
+        variator = gearing.variator.name if gearing.variator else None
         return self.transmission.started_by(
-            self.gearing.assembly.speeds.free, self.gearing.disconnect
+            gearing.assembly.speeds.free, gearing.disconnect, variator
         )
 
     def start_values(self, motion: SteadyState) -> dict[str, float]:
         """Return how each shaft, spring, piston and dog starts, be that a parameter or not."""
         gearing, design, gear = self.gearing, self._design, gear_name(motion.gear)
-        speeds, in_springs = _steady_state(gearing.shared, gear, motion.w1, motion.w2)
+        speeds, in_springs = _steady_state(
+            gearing.shared, gear, motion.w1, motion.w2, motion.variator_ratio
+        )
         values = {self.signal(shaft, "start_speed"): x for shaft, x in speeds.items()}
         closed = set(design.gears[gear])
-        if gearing.converter and motion.w1 == self.ratios[motion.gear] * motion.w2:
+        ratio = self.ratios[motion.gear]
+        if variator := gearing.variator:
+            start = _design_at(gearing, motion.variator_ratio).parts[variator.name]["start_ratio"]
+            values[self.signal(variator.name, "start_ratio")] = start
+            ratio = 1 / speed_ratio_at(variator.paths[gear], start) if gearing.converter else ratio
+        if gearing.converter and motion.w1 == ratio * motion.w2:
             closed.add(gearing.having(LOCKUP) or "")
         closed.add(gearing.disconnect or "")  # it is kept filled
         for part in design.of(*SWITCHED):
@@ -154,18 +193,26 @@ class Plant:
         return values
 
 
+def _design_at(gearing: Gearing, variator_ratio: float | None) -> Design:
+    if gearing.variator is None or variator_ratio is None:
+        return gearing.design
+    return gearing.variator.set_to(gearing.design, variator_ratio)
+
+
 @lru_cache(maxsize=32)
 def _steady_state(
-    gearing: Gearing, gear: str, w1: float, w2: float
+    gearing: Gearing, gear: str, w1: float, w2: float, variator_ratio: float | None
 ) -> tuple[dict[str, float], dict[str, float]]:
     """Return each shaft's speed, and each loaded spring's torque for 1 N.m at the input."""
-    design, geared = gearing.design, gearing.assembly.speeds
+    design, geared = _design_at(gearing, variator_ratio), gearing.assembly.speeds
     _, parts = kinematics.closed(design, geared, design.gears[gear])
     springs = [part.name for part in parts if part.table == "springs" and part["stiffness"]]
     torques = static_torques(design, parts, {})[0] if springs else {}
     # A disconnect clutch, the converter or the launch clutch slips, and the rest is rigid.
     slipping = gearing.converter.name if gearing.converter else gearing.launcher(gear)
     slipping = gearing.disconnect or slipping
+    if gearing.variator and gearing.variator.has_neutral:  # its ratio is that of these speeds
+        slipping = gearing.variator.name
     rigid = [kinematics.slip(part) for part in parts if part.name != slipping]
     given = {gearing.output: Fraction(w2), gearing.input: Fraction(w1)}
     speeds = geared.requiring(*rigid).values(given)

@@ -8,7 +8,17 @@ from math import copysign, log
 import numpy as np
 
 from ...model.control import table
-from ...model.control.table import NONE, Converter, Element, Gear, Pair, ShiftTable, Swap, UserLines
+from ...model.control.table import (
+    NONE,
+    Converter,
+    Element,
+    Gear,
+    Pair,
+    ShiftTable,
+    Stepless,
+    Swap,
+    UserLines,
+)
 from ...model.kit.curves import Curve, Tables
 from ..driveline import kinematics
 from ..driveline.chart import static_torques
@@ -49,7 +59,15 @@ class _Builder:
             hybrid=hybrid_of(self.gearing),
             pedals=tuple(sorted({*PEDALS, *self.schedule.pedals})),
             numbers=self.tables.numbers,
+            stepless=self._stepless(),
         )
+
+    def _stepless(self) -> Stepless:
+        variator = self.gearing.variator
+        if variator is None:
+            return Stepless()
+        paths = tuple(variator.paths[gear] for gear in self.facts)
+        return Stepless(paths, variator.has_neutral)
 
     def _index(self, name: str | None) -> int:
         return self.elements.index(name) if name in self.elements else NONE

@@ -22,7 +22,8 @@ from .reading import TOP_PARAMETERS
 _model = lru_cache(maxsize=32)(driveline_model)  # the same object, so that its C is kept too
 
 
-FOR_THE_CAR = ("role", "inertia_in_car")  # keys that leave the gearbox itself as it is
+# Keys that leave the gearbox itself as it is.
+FOR_THE_CAR = ("role", "inertia_in_car", "rate_in_car", "max_torque_in_car")
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ def gear_facts(assembly: Assembly) -> dict[str, GearFacts]:
             elements,
             float(ratios[gear]),
             None,
-            float(_output_torque(design, speeds, parts) / ratios[gear]),
+            efficiency_of(design, speeds, parts),
             {name: float(torques[name]) for name in elements},
             {name: None if slip is None else float(slip) for name, slip in slips.items()},
             *modes(linear_model(assembly, gear)),
@@ -71,6 +71,12 @@ def static_torques(
     rows.append({str(design.output): Fraction(1)})
     *torques, output = kinematics.balancing(rows, [{str(design.input): Fraction(1)}])[0]
     return dict(zip((part.name for part in parts), torques, strict=True)), output
+
+
+def efficiency_of(design: Design, speeds: Speeds, closed: list[Part]) -> float:
+    """Return that of the gear teeth and the variators, while the input drives."""
+    ratio = speeds.ratio({str(design.input): Fraction(1)}, str(design.output)) or 0
+    return float(_output_torque(design, speeds, closed) / ratio)
 
 
 def _output_torque(design: Design, speeds: Speeds, closed: list[Part]) -> Fraction:

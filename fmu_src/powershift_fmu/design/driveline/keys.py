@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 from ...model.kit.declaration import Variable
 from ...model.kit.errors import PowershiftError, did_you_mean
 from ...model.kit.records import scalars_of
-from ...units import in_si
+from ...units import in_si, number
 
 HOUSING = "housing"
 MOST_POINTS = 200
+IN_CAR = "_in_car"
 
 Reader = Callable[[str, Any, Path], Any]  # of a key's value; files that it names lie in the folder
 
@@ -36,6 +37,15 @@ class Keys(NamedTuple):
 
 def parameters_of(*records: type) -> dict[str, Variable]:
     return {x.name: x for record in records for x in scalars_of(record)}
+
+
+def in_a_car(record: type, key: str) -> dict[str, Reader]:
+    """Return the key that gives a parameter another value in a car than on a bench."""
+
+    def read(name: str, value: Any, _folder: Path) -> float:
+        return number(parameters_of(record)[key].named(name), value)
+
+    return {key + IN_CAR: read}
 
 
 @contextmanager

@@ -42,7 +42,7 @@ TEMPLATE_FOLDER = Path(str(files("powershift_fmu"))) / "design" / "templates"
 TEMPLATES = (
     "two-speed", "eight-speed", "four-speed", "dual-clutch", "shuttle", "power-split",
     "electric-two-speed", "parallel-hybrid", "hydraulic-two-speed", "truck", "hydrostatic-split",
-    "four-wheel-drive", "wheel-loader",
+    "four-wheel-drive", "wheel-loader", "cvt",
 )  # fmt: skip
 
 TOP_PARAMETERS = {variable.name: variable for variable in scalars_of(Parameters)}

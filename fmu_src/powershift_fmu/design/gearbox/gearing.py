@@ -17,6 +17,7 @@ from ..driveline.chart import GearFacts, gear_facts
 from ..driveline.design import gear_name, gear_number
 from ..driveline.elements import SWITCHED
 from .roles import DISCONNECT, Roles, with_a_gear
+from .stepless import Unworkable, Variator, variator_of
 
 # The keys, beside those that a model fixes, that decide the gears, the roles and the shift table.
 DECIDING = (
@@ -26,12 +27,18 @@ DECIDING = (
 
 
 class Gearing(Roles):
-    def __init__(self, assembly: Assembly, motor_shafts: tuple[str, ...]) -> None:
-        """`motor_shafts` are those of the further motors."""
+    def __init__(
+        self, assembly: Assembly, motor_shafts: tuple[str, ...], works_a_variator: bool = True
+    ) -> None:
+        """`motor_shafts` are those of the further motors. A variator counts at its launch ratio."""
+        self.variator: Variator | None = None  # that our controller works
+        self.variator_problem = ""  # why it works none
         ratio = _split_ratio(assembly, motor_shafts)
         self.is_split = ratio is not None
         if ratio is None:
             assembly = with_a_gear(assembly)
+            if works_a_variator and "1" in assembly.design.gears:
+                assembly = self._with_its_variator(assembly)
             facts = gear_facts(assembly)
         else:
             assembly = replace(assembly, design=replace(assembly.design, gears={"1": ()}))
@@ -48,6 +55,17 @@ class Gearing(Roles):
         # With all open, and springs and converters passing nothing on either.
         ends = self.input, self.output
         self.free_inertias = [kinematics.inertia_at(self.design, assembly.speeds, x) for x in ends]
+
+    def _with_its_variator(self, assembly: Assembly) -> Assembly:
+        try:
+            self.variator = variator_of(assembly) if assembly.design.of("variators") else None
+        except Unworkable as problem:
+            self.variator_problem = str(problem)
+        return self.variator.at_launch(assembly) if self.variator else assembly
+
+    @property
+    def has_a_geared_neutral(self) -> bool:
+        return self.variator is not None and self.variator.has_neutral
 
     @property
     def gearbox_input(self) -> str:
@@ -78,11 +96,13 @@ class Gearing(Roles):
         return kinematics.inertia_at(self.design, held if held.solved[shaft] else speeds, shaft)
 
     def require_a_launch(self) -> None:
-        if self.converter or self.disconnect or self.is_split:
+        if self.converter or self.disconnect or self.is_split or self.has_a_geared_neutral:
             return
         for gear in (gear for gear in ("1", "R") if gear in self.facts):
             if self.launcher(gear) is None:
                 problem = "an engine needs a clutch or a converter to launch with"
+                if self.variator_problem:
+                    problem += f". Our controller cannot work the variator: {self.variator_problem}"
                 raise PowershiftError(f"{self.design.source}, gears.{gear}: {problem}")
 
 
@@ -105,14 +125,20 @@ class _Meaning:
     model: Model  # one object for all variants that differ in nothing but parameters and roles
     deciding: tuple[object, ...]
     motor_shafts: tuple[str, ...]
+    works_a_variator: bool
     assembly: Assembly = field(compare=False)
 
 
-def gearing_of(assembly: Assembly, motor_shafts: tuple[str, ...]) -> Gearing:
+def gearing_of(
+    assembly: Assembly, motor_shafts: tuple[str, ...], works_a_variator: bool = True
+) -> Gearing:
     """Exact kinematics take longer than a short drive, so variants share them."""
     parts = assembly.design.parts.values()
     deciding = tuple(part.values.get(key) for part in parts for key in DECIDING)
-    gearing = copy(_gearing(_Meaning(assembly.model, deciding, motor_shafts, assembly)))
+    meaning = _Meaning(assembly.model, deciding, motor_shafts, works_a_variator, assembly)
+    gearing = copy(_gearing(meaning))
+    if gearing.variator:
+        assembly = gearing.variator.at_launch(assembly)
     gearing.design = replace(assembly.design, gears=gearing.design.gears)
     gearing.assembly = replace(assembly, design=gearing.design)
     return gearing
@@ -120,4 +146,4 @@ def gearing_of(assembly: Assembly, motor_shafts: tuple[str, ...]) -> Gearing:
 
 @lru_cache(maxsize=32)
 def _gearing(meaning: _Meaning) -> Gearing:
-    return Gearing(meaning.assembly, meaning.motor_shafts)
+    return Gearing(meaning.assembly, meaning.motor_shafts, meaning.works_a_variator)

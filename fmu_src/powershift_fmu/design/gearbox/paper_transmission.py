@@ -106,7 +106,9 @@ class PaperTransmission(Transmission):
     def with_values(self, values: Mapping[str, float]) -> Transmission:
         return replace(self, values=self.values | dict(values))
 
-    def started_by(self, shafts: list[str], disconnect: str | None) -> Transmission:
+    def started_by(
+        self, shafts: list[str], disconnect: str | None, variator: str | None
+    ) -> Transmission:
         return self
 
     def tables(self, values: Mapping[str, float]) -> dict[str, Any]:

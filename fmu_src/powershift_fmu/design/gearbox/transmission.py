@@ -10,11 +10,13 @@ from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
 from ...model.control.model import ControllerNames
+from ...model.driveline.variators import Variator
 from ...model.kit.errors import PowershiftError
 from ...model.kit.model import Model
 from ...warning import warn
 from ..driveline.assembly import Assembly, assemble
 from ..driveline.design import UNKNOWN_TO_THE_CONTROLLER, Design
+from ..driveline.keys import IN_CAR
 from ..settings.car_settings import CarSettings
 from ..settings.origins import Setting
 
@@ -132,10 +134,14 @@ class Transmission:
         return replace(self, values=values, car_settings=car)
 
     def in_a_car(self) -> "Transmission":
-        """A flange, or a shaft that stands for the whole car, leaves that mass to the load."""
-        shafts = (part for part in self.design.of("shafts") if "inertia_in_car" in part.values)
-        inertias = {f"{part.name}.inertia": part["inertia_in_car"] for part in shafts}
-        return (self.with_values(inertias) if inertias else self).without_flanges()
+        """Keys such as inertia_in_car replace the bench's values, and the flanges are left out."""
+        values = {
+            f"{part.name}.{key}": part[key + IN_CAR]
+            for part in self.design.parts.values()
+            for key in part.keys.parameters
+            if key + IN_CAR in part.values
+        }
+        return (self.with_values(values) if values else self).without_flanges()
 
     def without_flanges(self, as_ports: bool = False) -> "Transmission":
         """Return it as if its file had none. `as_ports` lets their shafts take a torque instead."""
@@ -150,7 +156,9 @@ class Transmission:
         values = {name: x for name, x in self.values.items() if name in left}
         return replace(self, model=built.model, values=values, built=built)
 
-    def started_by(self, shafts: list[str], disconnect: str | None) -> "Transmission":
+    def started_by(
+        self, shafts: list[str], disconnect: str | None, variator: str | None
+    ) -> "Transmission":
         """Return it without its file's start, and with these shafts' start speeds to be set."""
         design = self._built_design.without_keys("start_speed", "start_twist")
         design = replace(design, start_gear=None)
@@ -158,6 +166,8 @@ class Transmission:
             design = design.with_part(shaft, start_speed=0.0)
         if disconnect:  # so that `gear` shows the gear while a motor drives alone
             design = design.with_part(disconnect, role="disconnect")
+        if variator:  # that our controller works
+            design = design.with_part(variator, start_ratio=Variator().start_ratio)
         built, starts = assembled(design), self.starts
         values = {name: x for name, x in self.values.items() if name not in starts}
         return replace(self, model=built.model, values=values, built=built)

@@ -14,6 +14,7 @@ from ...tables.timeline import Floats
 INTERVAL = 0.1  # s
 USABLE = 0.95  # of the full load; no driver gets it all
 SLOWEST = 0.5  # m/s, by which a power is divided
+VARIATOR_RATIOS = 24  # that stand for a variator's range
 SPEEDS = 200  # at which the force is worked out
 SPEED_RATIOS = 51  # at which a converter is
 
@@ -64,10 +65,12 @@ def _most_force(car: Car, speeds: Floats, sign: int) -> list[list[tuple[float, f
     ]
     forces, masses = [], []
     for gear in gears:
-        leverage = abs(plant.ratios[gear.number]) * gearing
-        torque = _input_torque(car, speeds * leverage)
-        forces.append(USABLE * gear.efficiency * leverage * torque)
-        masses.append(p.mass + control.J2 * gearing**2 + control.J1 * leverage**2)
+        least, most = car.ratio_range(gear.number, sign)
+        for ratio in np.geomspace(least, most, VARIATOR_RATIOS) if least < most else [most]:
+            leverage = ratio * gearing
+            torque = _input_torque(car, speeds * leverage)
+            forces.append(USABLE * gear.efficiency * leverage * torque)
+            masses.append(p.mass + control.J2 * gearing**2 + control.J1 * leverage**2)
     if control.sharing:  # several sources together, whatever the gear
         (sharing,) = control.sharing
         best = np.argmax(np.array(forces) / np.array(masses)[:, None], axis=0)

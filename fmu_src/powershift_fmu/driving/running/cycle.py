@@ -186,7 +186,7 @@ def _or_shaft_speed(car: Car) -> Column:
 def short_cycle(car: Car) -> Table:
     """Return the built-in minute, slowed down for a vehicle that is not geared for its speeds."""
     table = read_cycle(SHORT_CYCLE)
-    ratio = min(abs(ratio) for gear, ratio in car.plant.ratios.items() if gear > 0)
+    ratio = min(car.ratio_range(gear, 1.0)[0] for gear in car.plant.ratios if gear > 0)
     top = car.control.rev_limit / ratio / abs(vehicle.radians_per_metre(car.load.parameters))
     speed = table.columns["speed"]
     if top > speed.max():

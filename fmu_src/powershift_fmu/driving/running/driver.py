@@ -11,7 +11,8 @@ from .route import Course
 def driver_values(car: Car, course: Course, cruise: Cruise) -> dict[str, float]:
     p = car.load.parameters
     values = {v.name: v.start_in(car.load.values) for v in car.load.model.parameters} | {
-        "inertia": car.plant.for_controller["J1"],
+        # A variator keeps the engine's speed as the car gains its own.
+        "inertia": 0.0 if car.plant.gearing.variator else car.plant.for_controller["J1"],
         "shuffle": shuffle_frequency(car.plant, p),
         "start_throttle": cruise.throttle,
         "start_brake": cruise.brake,
@@ -25,9 +26,10 @@ def driver_values(car: Car, course: Course, cruise: Cruise) -> dict[str, float]:
         values["most_force"] = sharing.pedal_torque * car.control.radians_per_metre
         values["most_power"] = sharing.pedal_power
     for name, direction in (("gear", 1), ("reverse", -1)):
-        ratios = [ratio for gear, ratio in car.plant.ratios.items() if gear * direction > 0]
-        if direction < 0 and (car.load.is_electric or not ratios):
-            ratios = [car.plant.ratios[1]]
+        gears = [gear for gear in car.plant.ratios if gear * direction > 0]
+        if direction < 0 and (car.load.is_electric or not gears):
+            gears = [1]
+        ratios = [ratio for gear in gears for ratio in car.ratio_range(gear, direction)]
         leverages = [abs(ratio * vehicle.radians_per_metre(p)) for ratio in ratios]
         values |= {f"top_{name}": min(leverages), f"first_{name}": max(leverages)}
     return values

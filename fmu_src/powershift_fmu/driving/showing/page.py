@@ -89,10 +89,11 @@ class DrivePage(GearboxPage):
             Panel("Pedals", pedals, "%", 100),
             *([GRADE] if run["grade"].any() else []),
             *self.gear_panel(),
+            *_ratio_panel(run),
             _shafts_panel(run),
             _torque_panel(run)._replace(is_detail=True),
             ACCELERATION,
-            self.heat_panel("Clutch heat", self.colours),
+            *([self.heat_panel("Clutch heat", self.colours)] if self.car.plant.clutches else []),
             *_supply_panels(run),
             *_disturbance_panels(run),
             *(panel._replace(is_detail=True) for panel in users),
@@ -200,6 +201,12 @@ def _slip_panel(run: JudgedDrive) -> list[Panel]:
     return [Panel("Wheel slip", (slip,), "%", 100)] if can_slip(run) else []
 
 
+def _ratio_panel(run: JudgedDrive) -> list[Panel]:
+    plant = run._car.plant
+    ratios = {x: plant.signal(x, "ratio") for x in plant.transmission.design.names("variators")}
+    return [Panel("Ratio", tuple(coloured(ratios)))] if ratios else []
+
+
 def _shafts_panel(run: JudgedDrive) -> Panel:
     plant, load = run._car.plant, run._car.load
     others = {name: load.names[f"{name}.speed"] for name in load.motors}
@@ -208,6 +215,8 @@ def _shafts_panel(run: JudgedDrive) -> Panel:
     elif plant.input_shaft not in (plant.names["w1"], *others.values()):
         others["gearbox input"] = plant.input_shaft
     lines = [*coloured(others), Line(plant.names["w1"], load.title_of(""))]
+    if "wanted_engine_speed" in run:
+        lines.insert(0, Line("wanted_engine_speed", "wanted", PALE, "wide"))
     if plant.table.converter.lockup != NONE:
         lockup = plant.clutches[plant.table.converter.lockup]
         lines.append(Line(plant.signal(lockup, "locked"), "locked up", COLOURS[0], "band"))

@@ -38,7 +38,7 @@ def gear_of_the_speeds(
     Near a standstill they have every gear's, so any but the wanted one counts only at a speed
     at which the schedule would keep it.
     """
-    if layout.hybrid.is_split:
+    if layout.hybrid.is_split or layout.stepless.has_neutral:
         return wanted
     found, least = NONE, inf
     for g in range(len(layout.gears)):

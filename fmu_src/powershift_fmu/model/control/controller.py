@@ -18,13 +18,14 @@ from . import (
     schedule,
     source,
     swap,
+    variator,
 )
 from .inputs import Inputs
 from .observation import Observation
 from .questions import target
 from .table import ShiftTable
 from .variables import IN_GEAR, LAUNCH, Parameters, State
-from .work import Work
+from .work import SourceDemand, Work
 
 
 def check(layout: ShiftTable, p: Parameters, _work: Work) -> None:
@@ -38,6 +39,7 @@ def check(layout: ShiftTable, p: Parameters, _work: Work) -> None:
     require_below("downshift_no_pedal", down_light, "downshift_full_pedal", down_full)
     require_below("downshift_full_pedal", down_full, "upshift_full_pedal", up_full)
     calibration.check(layout, p)
+    variator.check(p)
 
 
 def prepare(layout: ShiftTable, p: Parameters, Ts: float, work: Work) -> None:
@@ -62,7 +64,7 @@ def begin(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) ->
     actuators.begin(s)
     source.begin(s)
     hybrid.begin(s)
-    observe.observe(layout, p, work, s, u)
+    read_inputs(layout, p, work, s, u)
     advance.begin(layout, p, work, s, seen, choice.initial_gear(layout, p, work, s, seen))
     lockup.advance(layout, p, work, s, seen)
     hybrid.advance(layout, p, work, s, seen)
@@ -74,7 +76,7 @@ def step(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> 
         begin(layout, p, work, s, u)  # again, for hosts that pass no values while they initialize
         s.started = True
     seen = work.seen
-    observe.observe(layout, p, work, s, u)
+    read_inputs(layout, p, work, s, u)
     wanted = choice.choose(layout, p, work, s, seen)
     advance.advance(layout, p, work, s, seen, wanted)
     swap.advance(layout, p, work, s, seen)
@@ -83,15 +85,34 @@ def step(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> 
     command(layout, p, work, s, seen)
 
 
+def read_inputs(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
+    """A variator sets the gears' ratios, so it is read first."""
+    before = variator.LastSpeeds(s.last_input_speed, s.last_w2, s.has_speeds)
+    for sensor in u.variators:
+        variator.follow_the_ratio(layout, p, work, sensor.ratio)
+    observe.observe(layout, p, work, s, u)
+    if len(u.variators):
+        variator.observe(layout, p, work, s, before)
+
+
 def command(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
     """Collect the demands, and then turn them into the outputs."""
     for k in range(len(layout.elements)):
         work.demands[k] = demands.of_element(layout, p, work, s, seen, k)
     source_demand = demands.of_source(layout, p, work, s, seen)
+    if len(p.variators):
+        ratio_demand = variator.demand(layout, p, work, s, seen)
+        source_demand = SourceDemand(
+            source_demand.trim + ratio_demand.trim,
+            source_demand.takes_torque,
+            source_demand.is_ramped,
+        )
+        variator.command(layout, p, work, s, ratio_demand)
 
     actuators.command(layout, p, work, s)
     source.command(layout, p, work, s, seen, source_demand)
     hybrid.command(layout, p, work, s, seen)
     # From the ratio, a motor can damp the shuffle, and can tell in neutral that it cannot brake.
     reports_ratio = s.phase == IN_GEAR or (s.phase == LAUNCH and not work.has_engine)
+    reports_ratio = reports_ratio and not layout.stepless.has_neutral
     s.gear_ratio = work.ratios[target(layout, s)] if reports_ratio else 0.0

@@ -5,6 +5,7 @@ from typing import Annotated, NamedTuple
 from ..car.variables import Brake, Direction, Throttle
 from ..kit.declaration import Quantity as Q
 from ..powershift.variables import Speed1, Speed2, Torque1
+from .variator_variables import RatioSensor
 
 
 class InputShaft(NamedTuple):
@@ -64,3 +65,4 @@ class Inputs(NamedTuple):
     most_torque: Annotated[
         float, Q("N.m", "Highest net torque that the engine or motor can give now", since=3)
     ] = 0.0
+    variators: tuple[RatioSensor, ...] = ()

@@ -11,6 +11,14 @@ from .inputs import Gauge, Inputs, InputShaft, MotorSensors, Sensor, Sleeve, Spe
 from .plan_variables import ShiftPoint
 from .table import COMMANDED, DOG, HYDRAULIC, ShiftTable
 from .variables import FULL_LOAD_POINTS, FullLoad, Parameters, State
+from .variator_variables import (
+    GearedNeutral,
+    RatioSensor,
+    SpeedLine,
+    SpeedLoop,
+    VariatorLimits,
+    VariatorOrder,
+)
 from .work import new_work
 
 
@@ -24,6 +32,7 @@ class ControllerNames(NamedTuple):
     fingerprint: int | None
     renamed: tuple[tuple[str, str], ...]
     shift_points: tuple[str, ...] = ()
+    variators: tuple[str, ...] = ()
 
 
 def controller_model(layout: ShiftTable, names: ControllerNames) -> Model:
@@ -49,6 +58,9 @@ def controller_model(layout: ShiftTable, names: ControllerNames) -> Model:
             **dict.fromkeys((Sleeve, Fork), of(DOG)),
             **dict.fromkeys((MotorLimit, MotorSensors, MotorOrder), names.motors),
             **dict.fromkeys((Sharing, Speedometer, EngineOrder), [""] if names.motors else []),
+            **dict.fromkeys((VariatorLimits, RatioSensor, VariatorOrder), names.variators),
+            **dict.fromkeys((SpeedLine, SpeedLoop), [""] if names.variators else []),
+            GearedNeutral: [""] if layout.stepless.has_neutral else [],
             ShiftPoint: names.shift_points,
             Gauge: names.batteries,
             Order: of(COMMANDED),

@@ -43,6 +43,7 @@ class Observation:
     rolling_speed: float = 0.0  # the output's, without its shuffle
     is_standing: bool = False
     vehicle_speed: float = 0.0  # only a car with further motors measures it
+    variator_ratio: float = 0.0
 
     source_torque: float = 0.0  # on the engine's shaft
     input_torque: float = 0.0  # what arrives at the gearbox's input

@@ -86,6 +86,20 @@ class Hybrid(NamedTuple):
     cross_inertia: float  # kg.m2: the output's torque that 1 rad/s2 of such an engine takes
 
 
+class VariatorPath(NamedTuple):
+    """The speeds of a variator's shafts a and b in one gear, from the input's and the output's."""
+
+    a_per_input: float
+    a_per_output: float
+    b_per_input: float
+    b_per_output: float
+
+
+class Stepless(NamedTuple):
+    paths: tuple[VariatorPath, ...] = ()  # of each gear, if the controller works a variator
+    has_neutral: bool = False  # a ratio at which the output stands while the engine runs
+
+
 class Calibration(NamedTuple):
     """Where a shift's calibration stands among the parameters' shift_points."""
 
@@ -105,6 +119,7 @@ class ShiftTable(NamedTuple):
     pedals: tuple[float, ...]  # the schedule's pedal breakpoints
     numbers: Numbers
     calibrations: tuple[Calibration, ...] = ()
+    stepless: Stepless = Stepless()
 
 
 def index_of(layout: ShiftTable, number: int) -> int:

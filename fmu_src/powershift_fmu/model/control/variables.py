@@ -17,6 +17,7 @@ from ..powershift.variables import GearboxParameters, Inertia1
 from .actuator_variables import Actuator, Estimate, Fill, Fork, Order, Valve
 from .hybrid_variables import EngineOrder, MotorLimit, MotorOrder, Sharing
 from .plan_variables import Plan, ShiftPoint, SlipLoop
+from .variator_variables import GearedNeutral, SpeedLine, SpeedLoop, VariatorLimits, VariatorOrder
 
 LAUNCH, IN_GEAR, TORQUE_PHASE, INERTIA_PHASE, CLOSING, PREPARING, UNLOADING, NEUTRAL = range(8)
 REVERSING = 8
@@ -193,6 +194,9 @@ class Parameters:
     reversing_speed: Annotated[
         float, Q("m/s", "Road speed up to which the gearbox reverses under power", min=0, since=4)
     ] = 3.0
+    variators: tuple[VariatorLimits, ...] = ()  # one, or none
+    speed_lines: tuple[SpeedLine, ...] = ()
+    geared_neutrals: tuple[GearedNeutral, ...] = ()
 
 
 @dataclass(slots=True)
@@ -261,3 +265,5 @@ class State:
         bool, Q("", "Whether the speeds' filters have had a first value", internal=True, since=4)
     ] = False
     loop: SlipLoop = field(default_factory=SlipLoop)
+    variators: list[VariatorOrder] = field(default_factory=list)
+    speed_loops: list[SpeedLoop] = field(default_factory=list)

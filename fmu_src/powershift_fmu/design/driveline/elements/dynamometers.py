@@ -3,7 +3,7 @@ import numpy as np
 from ....model.driveline.dynamometers import Dynamometer, DynamometerState, Setpoint
 from ....model.driveline.work import UNLIMITED
 from ....tables.timeline import Floats
-from ..keys import Keys, parameters_of
+from ..keys import Keys, in_a_car, parameters_of
 from ..part import Part, Run, TorquePanel
 from ..plan import Plan
 from ..symbols import Marker, Shape
@@ -17,6 +17,7 @@ class DynamometerPart(Part):
     noun = "dynamometer"
     keys = Keys(
         shafts=("shaft",),
+        fixed=in_a_car(Dynamometer, "max_torque"),
         parameters=parameters_of(Dynamometer),
         misplaced={"speed": "it is the input {name}.speed"},
     )

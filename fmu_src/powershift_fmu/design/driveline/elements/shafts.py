@@ -1,25 +1,17 @@
-from pathlib import Path
-from typing import Any
-
 import numpy as np
 
 from ....model.driveline.layout import Link
 from ....model.driveline.shafts import Port, Shaft, ShaftState, StartSpeed
-from ....units import number
-from ..keys import HOUSING, Keys, parameters_of, read_flag
+from ..keys import HOUSING, Keys, in_a_car, parameters_of, read_flag
 from ..part import Limit, Part, Run
 from ..plan import Plan
-
-
-def _read_inertia(key: str, value: Any, _folder: Path) -> float:
-    return number(parameters_of(Shaft)["inertia"].named(key), value)
 
 
 class ShaftPart(Part):
     table = "shafts"
     noun = "shaft"
     keys = Keys(
-        fixed={"port": read_flag, "inertia_in_car": _read_inertia},
+        fixed={"port": read_flag, **in_a_car(Shaft, "inertia")},
         parameters=parameters_of(Shaft, StartSpeed),
         where_given=("start_speed",),
     )

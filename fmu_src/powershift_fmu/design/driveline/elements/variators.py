@@ -5,7 +5,7 @@ from typing import Any
 from ....model.driveline.variators import Request, Variator, VariatorState, in_range
 from ....model.driveline.work import UNLIMITED
 from ....model.kit.errors import PowershiftError
-from ..keys import Keys, parameters_of
+from ..keys import Keys, in_a_car, parameters_of
 from ..part import Limit, Part, TorquePanel, Trace
 from ..plan import Plan
 from ..symbols import Arrow, Shape
@@ -28,6 +28,7 @@ class VariatorPart(Part):
     keys = Keys(
         shafts=("a", "b"),
         required=("min_ratio", "max_ratio"),
+        fixed=in_a_car(Variator, "rate"),
         parameters=parameters_of(Variator),
         check=_check,
         misplaced=dict.fromkeys(
