@@ -117,7 +117,7 @@ def test_a_downshift_keeps_the_braking_steady(rate):
 @pytest.mark.soak
 @pytest.mark.parametrize("model", [FREEWHEEL, DOGS], ids=["freewheel", "dogs"])
 def test_a_motor_that_is_not_connected_leaves_the_braking_to_the_brake(model):
-    r = drive(THERE_AND_BACK, model=model)
+    r = drive(THERE_AND_BACK, {"ShiftController.torque_fill": 0}, model=model)  # it adds heat
     assert [(shift.gear, shift.completed) for shift in r.shifts] == [(2, True), (1, True)]
     assert r["motor.speed"][r["vehicle_speed"] > 2].min() > 0
     assert r.on_target == 1
