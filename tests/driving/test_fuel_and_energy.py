@@ -168,7 +168,7 @@ def test_a_setting_replaces_the_templates_map_as_a_whole(setting, power):
 def test_every_source_is_drawn():
     figure = car_maps_figure(Bench(model=hybrid(motors={"motor": {}}, battery=PACK)).load)
     titles = [axes.get_title("left").partition(":")[0] for axes in figure.axes]
-    assert titles == ["Engine", "Motor motor", "Battery"]
+    assert titles == ["Engine", "Motor", "Battery"]
     full_load = next(x for x in figure.axes[0].lines if x.get_label() == "Full load")
     assert max(full_load.get_ydata()) == approx(280, rel=1e-3)
 

@@ -190,13 +190,13 @@ class Parameters:
             since=4,
         ),
     ] = 1.0
-    shift_points: tuple[ShiftPoint, ...] = ()
     reversing_speed: Annotated[
         float, Q("m/s", "Road speed up to which the gearbox reverses under power", min=0, since=4)
     ] = 3.0
     variators: tuple[VariatorLimits, ...] = ()  # one, or none
     speed_lines: tuple[SpeedLine, ...] = ()
     geared_neutrals: tuple[GearedNeutral, ...] = ()
+    shift_points: tuple[ShiftPoint, ...] = ()  # last, so that a calibration moves no reference
 
 
 @dataclass(slots=True)
