@@ -32,9 +32,12 @@ each_seed = pytest.mark.parametrize("seed", range((3 if EVERYTHING else 1) * len
 
 
 class SeededShift:
-    """An upshift, a downshift or a kickdown of a laden car, at any pedal or with none."""
+    """An upshift, a downshift or a kickdown of a laden car, at any pedal or with none.
 
-    def __init__(self, seed):
+    With `another_axle` it is between the lowest gears, with another final drive and driveshaft.
+    """
+
+    def __init__(self, seed, another_axle=False):
         self.rng = rng = np.random.default_rng(seed)
         source, pistons = BOXES[seed % len(BOXES)]
         self.model, vehicle = deepcopy(template(source)), Vehicle(source, rng)
@@ -43,6 +46,9 @@ class SeededShift:
         self.settings, self.table = vehicle.settings, vehicle.table
         is_a_hybrid = "motors" in self.model
         low = int(rng.integers(1 + is_a_hybrid, min(len(vehicle.gears), 5)))
+        if another_axle:
+            low = 1 + is_a_hybrid
+            self.change_the_axle(vehicle.car)
         top = vehicle.car["max_speed" if self.table == "ElectricVehicle" else "rev_limit"]
         levers = [vehicle.leverage(abs(ratio)) for ratio, _ in vehicle.gears[low - 1 : low + 1]]
         speed = max(
@@ -55,6 +61,17 @@ class SeededShift:
         at = 2.5 if is_a_hybrid else 0.6  # once its engine runs
         self.cycle = requested(old, self.new, speed, throttle, before, at)
         self.cycle["grade"] = 0 if throttle else -0.04  # so that it coasts to no other shift
+
+    def change_the_axle(self, car):
+        gearing, stiffening = self.rng.uniform(0.8, 1.25), self.rng.uniform(0.6, 1.4)
+        factors = {
+            "final_drive": gearing,
+            "shaft_stiffness": stiffening,
+            "shaft_damping": stiffening,
+        }
+        for key, factor in factors.items():
+            car[key] *= factor
+            self.settings[f"{self.table}.{key}"] = car[key]
 
     def run(self, more=None, step=0.01):
         r = drive(self.cycle, self.settings | (more or {}), model=self.model, step=step)
@@ -81,6 +98,16 @@ def test_heat_and_duration_stay_within_a_tenth_from_1_to_10_ms(seed):
     finest = shift.run(step=0.001)
     for step in (0.002, 0.004, 0.005, 0.01):
         assert_alike(shift.run(step=step), finest, 0.1)
+
+
+@pytest.mark.soak(but_the_first=1)
+@pytest.mark.parametrize("seed", range(2 * len(BOXES)))
+def test_so_they_do_in_the_lowest_gears_with_another_axle(seed):
+    shift = SeededShift(seed, another_axle=True)
+    coarse = shift.run()
+    assert_alike(coarse, shift.run(step=0.001), 0.1)
+    name = f"{shift.table}.shaft_stiffness"
+    assert_alike(shift.run({name: 0.95 * shift.settings[name]}), coarse, 0.1)
 
 
 @pytest.mark.soak(but_the_first=1)
@@ -141,12 +168,14 @@ def test_the_turbine_does_not_hang_short_of_its_target(step):
     assert heat_of(r) < 25e3
 
 
-@pytest.mark.soak
-@pytest.mark.xfail(strict=True, reason="the slip's loop excites a lightly damped output")
-def test_the_outputs_ringing_dies_down_in_the_inertia_phase():
-    soft = {"final_drive": 4.1, "shaft_stiffness": 9000, "shaft_damping": 45}
+@pytest.mark.soak(but_the_first=1)
+@pytest.mark.parametrize("final_drive", [4.1, 4.6])
+@pytest.mark.parametrize("stiffness", [9000, 6000, 20000])
+def test_the_outputs_ringing_dies_down_in_the_inertia_phase(final_drive, stiffness):
+    soft = {"final_drive": final_drive, "shaft_stiffness": stiffness, "shaft_damping": 45}
     settings = {f"EngineVehicle.{key}": x for key, x in soft.items()}
-    r = drive(requested(1, 2, speed=8, throttle=0.7), settings, model=SIX_SPEED, step=0.001)
+    cycle = requested(1, 2, speed=8 * 4.1 / final_drive, throttle=0.7)
+    r = drive(cycle, settings, model=SIX_SPEED, step=0.001)
     early, late = np.array_split(np.diff(r["output.speed"][r["phase"] == 3]), 2)
     assert np.std(late) < np.std(early)
 

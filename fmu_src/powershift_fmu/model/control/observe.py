@@ -3,7 +3,7 @@
 from math import copysign
 
 from ..kit.arithmetic import between, clamp
-from ..kit.curves import curve_at
+from ..kit.curves import Curve, curve_at
 from . import actuators, disconnect
 from .inputs import Inputs
 from .observation import Observation
@@ -114,14 +114,20 @@ def pass_the_converter(layout: ShiftTable, seen: Observation) -> None:
 
 
 def turbine_torque(layout: ShiftTable, pump: float, turbine: float) -> float:
+    return fluid_torque(layout, layout.converter.torque, pump, turbine)
+
+
+def pump_torque(layout: ShiftTable, pump: float, turbine: float) -> float:
+    return fluid_torque(layout, layout.converter.capacity, pump, turbine)
+
+
+def fluid_torque(layout: ShiftTable, curve: Curve, pump: float, turbine: float) -> float:
     """In overrun, the turbine acts as the pump."""
     if pump > abs(turbine):
-        return curve_at(layout.numbers, layout.converter.torque, turbine / pump) * pump * pump
+        return curve_at(layout.numbers, curve, turbine / pump) * pump * pump
     if not turbine:
         return 0.0
-    return (
-        -curve_at(layout.numbers, layout.converter.torque, pump / turbine) * turbine * abs(turbine)
-    )
+    return -curve_at(layout.numbers, curve, pump / turbine) * turbine * abs(turbine)
 
 
 def read_electrics(layout: ShiftTable, u: Inputs, seen: Observation) -> None:

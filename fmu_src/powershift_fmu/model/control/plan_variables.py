@@ -82,9 +82,18 @@ class SlipLoop:
     steady_w2: Annotated[
         float, Internal("rad/s", "Output speed without its ringing, in the inertia phase")
     ] = 0.0
+    w2_error: Annotated[
+        float, Internal("rad/s", "Output speed less the steady one, after one lag")
+    ] = 0.0
+    smooth_w2_error: Annotated[
+        float, Internal("rad/s", "Output speed less the steady one, after two lags")
+    ] = 0.0
     unexplained: Annotated[
         float,
         Internal("rad/s2", "Part of the output's acceleration that the torques do not explain"),
+    ] = 0.0
+    pump_offset: Annotated[
+        float, Internal("rad/s", "Engine speed with the turbine on its plan, less the measured one")
     ] = 0.0
     learned_torque: Annotated[
         float, Internal("N.m", "Integral part of the inertia phase's clutch torque")

@@ -8,9 +8,12 @@ J is the input's inertia, and J_car the car's as the input feels it. The fall is
 less what the road does to it. Only one of the two clutches works at a time, as the sign says.
 """
 
+from math import pi, sqrt
+
+from ..kit.arithmetic import between
 from .actuators import LAG_LEFT, LONGEST_STEP
 from .observation import MATCHED, Observation
-from .observe import turbine_torque
+from .observe import pump_torque, turbine_torque
 from .plan_variables import Limit
 from .questions import offgoing_gear, slip_in, swap_of, target
 from .sharing import MOTOR_DELAY, has_a_motor_before
@@ -35,7 +38,9 @@ CUT_HEIGHT = CUT_AT * CUT_AT * (3.0 - 2.0 * CUT_AT)
 SENSOR_DELAY = 0.015  # s that the loop allows for, besides the step, the filter and the actuator
 PHASE_LOST = 0.5  # rad that all delays may cost at the loop's bandwidth
 INTEGRAL_SHARE = 1.0 / 3.0  # of the bandwidth
-STEADYING = 4.0  # rad/s; what the output's speed does more quickly counts as ringing
+RINGING_LAG = 0.6  # periods of the output's ringing; such a lag leaves a quarter of it
+STEADYING_TIME = 0.125  # s, at least, in which the output's steady speed follows the sensor
+LAGS_IN_STEADYING = 4.0  # at least, or the estimate itself would swing
 LEAST_DRIVE = 0.5  # of the load, that the oncoming clutch always passes on
 
 
@@ -52,24 +57,68 @@ def slope_at(x: float) -> float:
 
 def begin(s: State, seen: Observation) -> None:
     s.loop.steady_w2, s.loop.learned_torque = seen.output_speed, 0.0
+    s.loop.w2_error, s.loop.smooth_w2_error, s.loop.pump_offset = 0.0, 0.0, 0.0
     s.loop.unexplained, s.loop.last_saturation = 0.0, Limit.NONE
 
 
 def advance(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
-    """A light output shaft rings against the car, and feedback from that would make it worse."""
     loop = s.loop
-    ringing = seen.output_speed - loop.steady_w2
-    gain = STEADYING / (1.0 + 2.0 * STEADYING * work.Ts)  # of a critically damped observer
-    loop.unexplained += gain * gain * ringing * work.Ts
-    rising = output_acceleration(layout, p, work, s, seen) + loop.unexplained
-    loop.steady_w2 += (rising + 2.0 * gain * ringing) * work.Ts
-
+    follow_the_output(layout, p, work, s, seen)
+    if slips_its_converter(layout, seen):
+        follow_the_pump(layout, p, work, s, seen)
     correction = proportional_torque(layout, p, work, s, seen)
     limit = saturation(layout, p, work, s, seen, correction)
     if limit == Limit.NONE:
         loop.learned_torque += INTEGRAL_SHARE * bandwidth(p, work) * correction * work.Ts
     else:
         loop.last_saturation = limit
+
+
+def follow_the_output(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
+) -> None:
+    """A light output shaft rings against the car, and feedback from that would make it worse."""
+    loop, lag = s.loop, ringing_lag(layout, p, s, seen)
+    kept = lag / (lag + work.Ts)
+    loop.w2_error = between(seen.output_speed - loop.steady_w2, loop.w2_error, kept)
+    loop.smooth_w2_error = between(loop.w2_error, loop.smooth_w2_error, kept)
+    gain = 1.0 / (max(STEADYING_TIME, LAGS_IN_STEADYING * lag) + work.Ts)
+    loop.unexplained += 0.25 * gain * gain * loop.smooth_w2_error * work.Ts  # critically damped
+    rising = output_acceleration(layout, p, work, s, seen) + loop.unexplained
+    loop.steady_w2 += (rising + gain * loop.smooth_w2_error) * work.Ts
+
+
+def ringing_lag(layout: ShiftTable, p: Parameters, s: State, seen: Observation) -> float:
+    """Return the time of two lags that keep the ringing from a converter's steep slope.
+
+    What the estimate keeps of it comes back as the clutch's torque, like a late spring, which feeds
+    it. The lags make that small, but slow the estimate: too much for a clutch that closes alone.
+    """
+    is_swapped = offgoing_gear(layout, s) != target(layout, s)
+    is_magnified = is_swapped and slips_its_converter(layout, seen)
+    if not (is_magnified and p.car_inertia and p.shaft_stiffness):
+        return 0.0
+    return RINGING_LAG * 2.0 * pi / sqrt(p.shaft_stiffness * (1.0 / p.J2 + 1.0 / p.car_inertia))
+
+
+def follow_the_pump(
+    layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation
+) -> None:
+    """Estimate how much faster the engine would turn, had the turbine kept to its plan.
+
+    Near its coupling point a converter drags the engine along. Its torque at the measured engine
+    speed would then feed the error back with its whole slope, far more than the delays allow.
+    The offset fades at the loop's bandwidth, which leaves the gain that suits the engine's inertia.
+    """
+    pump, turbine = seen.engine_speed + s.loop.pump_offset, planned_speed(layout, p, work, s)
+    planned = pump_torque(layout, pump, turbine)
+    surplus = pump_torque(layout, seen.engine_speed, seen.input_speed) - planned
+    slope = max(pump_torque(layout, pump + 1.0, turbine) - planned, 0.0)  # for 1 rad/s
+    inertia = p.J1 * seen.uncoupled
+    fading = inertia * bandwidth(p, work)
+    # An implicit step, since the converter may be stiff.
+    torque = surplus - fading * s.loop.pump_offset
+    s.loop.pump_offset += torque * work.Ts / (inertia + (slope + fading) * work.Ts)
 
 
 def clutch_torque(
@@ -124,10 +173,11 @@ def proportional_torque(
 
 
 def load(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> float:
-    """A converter's torque is taken at the planned speed, so that its slope damps any error."""
+    """A converter's torque is taken at the planned speeds, so that its slope damps any error."""
     torque = seen.input_torque
     if slips_its_converter(layout, seen):
-        torque += turbine_torque(layout, seen.engine_speed, planned_speed(layout, p, work, s))
+        pump = seen.engine_speed + s.loop.pump_offset
+        torque += turbine_torque(layout, pump, planned_speed(layout, p, work, s))
         torque -= turbine_torque(layout, seen.engine_speed, seen.input_speed)
     return direction(s) * torque
 
