@@ -75,7 +75,7 @@ def steady_cruise(
         for _ in range(HALVINGS):
             w1 = 0.5 * (low + high)
             ratio = variator.ratio_for(path, way * min(max(abs(w2) / w1, least), most))
-            variator.follow_the_ratio(table, p, work, ratio)
+            observe.follow_the_ratio(table, p, work, ratio)
             work.ratios[g] = 1 / variator.speed_ratio_at(path, work.seen.variator_ratio)
             found = cruise(g, work.ratios[g] * w2)
             if p.geared_neutrals:

@@ -64,7 +64,7 @@ def begin(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) ->
     actuators.begin(s)
     source.begin(s)
     hybrid.begin(s)
-    read_inputs(layout, p, work, s, u)
+    observe.observe(layout, p, work, s, u)
     advance.begin(layout, p, work, s, seen, choice.initial_gear(layout, p, work, s, seen))
     lockup.advance(layout, p, work, s, seen)
     hybrid.advance(layout, p, work, s, seen)
@@ -76,23 +76,13 @@ def step(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> 
         begin(layout, p, work, s, u)  # again, for hosts that pass no values while they initialize
         s.started = True
     seen = work.seen
-    read_inputs(layout, p, work, s, u)
+    observe.observe(layout, p, work, s, u)
     wanted = choice.choose(layout, p, work, s, seen)
     advance.advance(layout, p, work, s, seen, wanted)
     swap.advance(layout, p, work, s, seen)
     lockup.advance(layout, p, work, s, seen)
     hybrid.advance(layout, p, work, s, seen)
     command(layout, p, work, s, seen)
-
-
-def read_inputs(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
-    """A variator sets the gears' ratios, so it is read first."""
-    before = variator.LastSpeeds(s.last_input_speed, s.last_w2, s.has_speeds)
-    for sensor in u.variators:
-        variator.follow_the_ratio(layout, p, work, sensor.ratio)
-    observe.observe(layout, p, work, s, u)
-    if len(u.variators):
-        variator.observe(layout, p, work, s, before)
 
 
 def command(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:

@@ -4,7 +4,7 @@ from math import copysign
 
 from ..kit.arithmetic import between, clamp
 from ..kit.curves import Curve, curve_at
-from . import actuators, disconnect
+from . import actuators, disconnect, variator
 from .inputs import Inputs
 from .observation import Observation
 from .questions import full_capacity, origin, shuffle_period, target
@@ -24,6 +24,8 @@ def begin(s: State) -> None:
 
 def observe(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) -> None:
     seen = work.seen
+    for sensor in u.variators:  # first, since it sets the gears' ratios
+        follow_the_ratio(layout, p, work, sensor.ratio)
     read_pedals(seen, past_the_dead_band(p, u.throttle), past_the_dead_band(p, u.brake))
     seen.direction, seen.gear_request = u.direction, u.gear_request
     read_elements(layout, p, s, u, seen)
@@ -32,8 +34,18 @@ def observe(layout: ShiftTable, p: Parameters, work: Work, s: State, u: Inputs) 
     read_electrics(layout, u, seen)
     seen.can_stall = can_stall(layout, work) or disconnect.keeps_the_engine(layout, p, s, seen)
     estimate_shuffle(layout, p, work, s, seen)
+    if len(u.variators):
+        variator.learn(layout, p, work, s, seen)
     s.last_w1, s.last_input_speed = seen.engine_speed, seen.input_speed
     s.last_w2, s.has_speeds = seen.output_speed, True
+
+
+def follow_the_ratio(layout: ShiftTable, p: Parameters, work: Work, ratio: float) -> None:
+    """Give each gear the ratio that it has now. A geared neutral has none, so its gear stays."""
+    work.seen.variator_ratio = min(max(ratio, p.variators[0].min_ratio), p.variators[0].max_ratio)
+    if not layout.stepless.has_neutral:
+        for g, path in enumerate(layout.stepless.paths):
+            work.ratios[g] = 1.0 / variator.speed_ratio_at(path, work.seen.variator_ratio)
 
 
 def past_the_dead_band(p: Parameters, pedal: float) -> float:
@@ -139,7 +151,7 @@ def read_electrics(layout: ShiftTable, u: Inputs, seen: Observation) -> None:
 
 
 def can_stall(layout: ShiftTable, work: Work) -> bool:
-    is_decoupled = has_converter(layout) or layout.hybrid.is_split
+    is_decoupled = has_converter(layout) or layout.hybrid.is_split or layout.stepless.has_neutral
     return work.has_engine and not is_decoupled and layout.hybrid.disconnect == NONE
 
 

@@ -27,14 +27,8 @@ USUAL_SHUFFLE = 10.0  # rad/s, if the car is not known
 REVVING_SHARE = 0.5  # the most of the pedal's torque that goes into the engine's own speed
 SAGGING_BELOW = 0.95  # of the idle speed
 RESCUE_GAIN = 10.0  # 1/s, with which the ratio unloads an engine that sags
-SLOWEST = 1.0  # rad/s of the input, by which is divided
+LEAST_DIVISOR = 1.0  # rad/s of the input
 MOST_SLIP = 0.03  # of the range of k; the ratio goes no further from that of the speeds
-
-
-class LastSpeeds(NamedTuple):
-    input_speed: float
-    output_speed: float
-    are_known: bool
 
 
 class RatioDemand(NamedTuple):
@@ -114,35 +108,26 @@ def resistance(p: Parameters, seen: Observation, way: float) -> float:
     return road + brake
 
 
-def follow_the_ratio(layout: ShiftTable, p: Parameters, work: Work, ratio: float) -> None:
-    """Give each gear the ratio that it has now. A geared neutral has none, so its gear stays."""
-    work.seen.variator_ratio = min(max(ratio, p.variators[0].min_ratio), p.variators[0].max_ratio)
-    if not layout.stepless.has_neutral:
-        for g, path in enumerate(layout.stepless.paths):
-            work.ratios[g] = 1.0 / speed_ratio_at(path, work.seen.variator_ratio)
-
-
-def observe(layout: ShiftTable, p: Parameters, work: Work, s: State, before: LastSpeeds) -> None:
+def learn(layout: ShiftTable, p: Parameters, work: Work, s: State, seen: Observation) -> None:
     """Filter the speed error, and learn the input torque that neither the load nor inertia takes.
 
     That is the gearbox's loss, a power take-off, and all that is wrong with the car's data.
     """
-    seen, g, loop = work.seen, target(layout, s), s.speed_loops[0]
-    seen.can_stall = seen.can_stall and not layout.stepless.has_neutral
+    g, loop = target(layout, s), s.speed_loops[0]
     way = way_of(layout, work, seen, g)
     k = way * speed_ratio_at(layout.stepless.paths[g], seen.variator_ratio)
     loop.wanted_engine_speed = pedal_speed(p, seen.throttle)
     error = loop.wanted_engine_speed - seen.input_speed
     is_driving = not seen.is_standing or layout.stepless.has_neutral
     lost = seen.input_torque - k * resistance(p, seen, way) if is_driving else 0.0
-    if not before.are_known:
+    if not s.has_speeds:
         loop.noticed_error, loop.speed_error, loop.felt_trim = error, error, 0.0
         lost = first_loss(layout, p, work, seen, g, k, lost)
         loop.mean_loss, loop.noticed_loss, loop.lost_torque = lost, lost, lost
         return
     if is_driving and s.phase == IN_GEAR:
-        gained = engine_inertia(p, seen) * (seen.input_speed - before.input_speed)
-        gained += k * (p.car_inertia + p.J2) * way * (seen.output_speed - before.output_speed)
+        gained = engine_inertia(p, seen) * (seen.input_speed - s.last_input_speed)
+        gained += k * (p.car_inertia + p.J2) * way * (seen.output_speed - s.last_w2)
         loop.mean_loss += feedback_gain(p, work, g) * (work.Ts * (lost - loop.mean_loss) - gained)
     share = work.Ts / (work.Ts + FEEDBACK_LAG / shuffle_frequency(p, work, g))
     loop.noticed_error += share * (error - loop.noticed_error)
@@ -204,7 +189,10 @@ def demand_through_neutral(
     """Near the neutral, the ratio has no hold on the engine, so the trim governs its speed."""
     g, loop = target(layout, s), s.speed_loops[0]
     path, way = layout.stepless.paths[g], way_of(layout, work, seen, g)
-    k, speed = way * speed_ratio_at(path, s.variators[0].request), max(seen.input_speed, SLOWEST)
+    k, speed = (
+        way * speed_ratio_at(path, s.variators[0].request),
+        max(seen.input_speed, LEAST_DIVISOR),
+    )
     least, most = speed_ratios(path, p, way)
 
     full = max(seen.most_torque, full_load.of_source(p, seen.engine_speed))
@@ -240,7 +228,7 @@ def change_of_ratio(
 ) -> float:
     """Return the step of k that gives the output this torque. `by_the_engine` is k * dw1/dt."""
     accelerating = (torque - resistance(p, seen, way)) / (p.car_inertia + p.J2)
-    return work.Ts * (accelerating - by_the_engine) / max(seen.input_speed, SLOWEST)
+    return work.Ts * (accelerating - by_the_engine) / max(seen.input_speed, LEAST_DIVISOR)
 
 
 def engine_acceleration(
