@@ -27,7 +27,7 @@ FENCED = r"```(\w+)\n((?s:.*?))```"
 BLOCK = r"(?:`([\w.]+\.(?:csv|toml))`:\n\n)?" + FENCED
 
 QUICK = ("demo.md", "your-own-gearbox.md", "result-files.md")
-NEEDS_A_COMPILER = ("bench.md", "calibration.md", "shift-matrix.md")
+NEEDS_A_COMPILER = ("bench.md", "calibration.md", "shift-matrix.md", "working-machines.md")
 RUN_BY_CI = ("powershift build --platforms all",)  # zig takes minutes
 
 
