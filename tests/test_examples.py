@@ -108,6 +108,7 @@ def test_the_controller_is_driven_tuned_built_and_run_with_no_python(tmp_path, m
     compiling[compiling.index("FMI_HEADERS")] = f"{fmpy.__path__[0]}/c-code"
     subprocess.run(compiling, check=True)
     run = drive(page["cycle"], page["tuned"], **page["car"])
+    assert run.problems == []  # the manual of 1.2.0 tuned it by that
     sensed = (
         run[name][:-1] for name in ("output.speed", "turbine.speed", "converter.turbine_torque")
     )

@@ -110,8 +110,7 @@ def between(run, name, start, stop):
 def assert_healthy(run, model):
     ((name, keys),) = model["variators"].items()
     request = run[f"{name}.request"]
-    is_rough = "2" in model.get("gears", ())  # a limit that the manual states
-    assert [x for x in run.problems if not (is_rough and "A shift is violent" in x)] == []
+    assert run.problems == []
     assert keys["min_ratio"] <= request.min() <= request.max() <= keys["max_ratio"]
     assert run["engine.speed"].min() > 600 * RPM
     assert run.on_target == 1
