@@ -41,7 +41,7 @@ from ..judging.shift_faults import named
 from ..judging.shift_quality import Shift
 from ..judging.sources import counts_fuel, litres, operating_points, signals_of_motor
 from ..judging.traction import can_slip
-from .summary import drive_facts, shift_table
+from .summary import drive_facts, motor_labels, shift_table
 
 PHASES = {
     control.PREPARING: "preparing",
@@ -186,8 +186,7 @@ def _headlines(run: JudgedDrive) -> list[Headline]:
 def _account(energy: DriveEnergy, car: Car) -> Account:
     """The battery is on both sides: with its charge, and with its loss."""
     supplied = {"battery's charge" if n == "battery" else n: x for n, x in energy.supplied.items()}
-    labels = {car.load.title_of(name): car.load.label_of(name) for name in car.load.motors}
-    labels["battery"] = "battery's loss"
+    labels = motor_labels(car) | {"battery": "battery's loss"}
     return Account(supplied, {labels.get(name, name): x for name, x in energy.spent.items()})
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...design.car import Car
 from ...design.driveline.design import ACTUAL
 from ...model.kit.declaration import RPM
 from ...results.display import KMH, WATT_HOUR, ZERO_CELSIUS
@@ -43,7 +44,8 @@ def shift_table(run: JudgedDrive) -> TextTable:
 def drive_facts(run: JudgedDrive) -> Iterator[Fact]:
     grade = run["grade"]
     road = f"grades from {grade.min():.1%} to {grade.max():.1%}" if grade.any() else "a level road"
-    yield "Distance", f"{run._travelled:.0f} m on {road}, with {len(run.shifts)} shifts"
+    shifts = "1 shift" if len(run.shifts) == 1 else f"{len(run.shifts)} shifts"
+    yield "Distance", f"{run._travelled:.0f} m on {road}, with {shifts}"
     if disturbed := dict.fromkeys(run._true_signals.values()):
         yield "Disturbed", ", ".join(disturbed)
     if actual := run._record.tables.get(ACTUAL):
@@ -67,7 +69,7 @@ def drive_facts(run: JudgedDrive) -> Iterator[Fact]:
     for name, seconds in run.outside_maps.items():
         yield "Outside a map", f"{seconds:.1f} s beyond the data of {name}"
     if run.energy:
-        yield from _energy(run.energy)
+        yield from _energy(run.energy, run._car)
     places = {"M1": "the motor" if is_electric else "the engine", "M2": "the shaft"}
     if created := run.coupling_energy:
         text = ", ".join(f"{x:+.0f} J at {places[torque]}" for torque, x in created.items())
@@ -110,12 +112,18 @@ def _battery(run: JudgedDrive) -> str:
     return text
 
 
-def _energy(energy: DriveEnergy) -> Iterator[Fact]:
+def motor_labels(car: Car) -> dict[str, str]:
+    """By their names in the energy account."""
+    return {car.load.title_of(name): car.load.label_of(name) for name in car.load.motors}
+
+
+def _energy(energy: DriveEnergy, car: Car) -> Iterator[Fact]:
     turnover = max(map(abs, [*energy.supplied.values(), *energy.spent.values()]))
+    labels = motor_labels(car)
 
     def listed(account: dict[str, float]) -> str:
         shown = {name: x for name, x in account.items() if abs(x) >= LEAST_SHOWN * turnover}
-        return ", ".join(f"{name} {x / 1000:.1f}" for name, x in shown.items())
+        return ", ".join(f"{labels.get(n, n)} {x / 1000:.1f}" for n, x in shown.items())
 
     if turnover:
         remainder = f"remainder {abs(energy.remainder) / turnover:.3%}"
