@@ -221,3 +221,11 @@ def test_a_hybrids_fuel_is_corrected_only_by_less_than_itself():
     correction = 100 * litres / (run["distance"][-1] / 1000)
     assert run.fuel_consumption - run.raw_fuel_consumption == approx(correction, rel=2e-3)
     assert run.problems == []
+
+
+def test_reverse_that_is_asked_for_at_speed_and_never_comes_is_named():
+    cycle = {"time": [0, 2, 2, 9], "gear_request": [0, 0, -1, -1], "start_speed": 15}
+    run = drive(cycle | {"throttle": 0.3, "brake": 0}, model="eight-speed")
+    assert run["vehicle_speed"].min() > 10
+    (problem,) = run.problems
+    assert problem.startswith("Gear R is requested at 2.0 s, and not engaged for 7 s. The car goes")

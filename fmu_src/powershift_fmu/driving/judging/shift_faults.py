@@ -132,10 +132,10 @@ def refused_requests(run: Recording, car: Car, causes: Sequence[Problem]) -> lis
     time, request, speed = run["time"], run["gear_request"], run["vehicle_speed"]
     if not request.any():
         return []
-    is_reversing = (request * run["direction"] > 0) & (request * speed < 0)
-    unmet = (request != 0) & (run["gear"] != request) & (np.abs(speed) > CREEPING) & ~is_reversing
+    unmet = (request != 0) & (run["gear"] != request) & (np.abs(speed) > CREEPING)
     unmet[1:] &= np.diff(request) == 0
-    if not (spells := unexplained(spells_of(run, unmet, LONGEST_REQUEST), causes)):
+    spells = [x for x in spells_of(run, unmet, LONGEST_REQUEST) if not _ends_in_a_reversal(run, x)]
+    if not (spells := unexplained(spells, causes)):
         return []
     first, last = spells[0]
     text = (
@@ -143,6 +143,13 @@ def refused_requests(run: Recording, car: Car, causes: Sequence[Problem]) -> lis
         f"engaged for {time[last] - time[first]:.0f} s.{_why_refused(run, car, spells[0])}"
     )
     return [repeated(text, spells)]
+
+
+def _ends_in_a_reversal(run: Recording, spell: Spell) -> bool:
+    """The car goes the other way, and the request stands until it has stopped or has the gear."""
+    request = run["gear_request"][spell.first : spell.last + 2]
+    stands = spell.last + 1 < len(run["time"]) and request[-1] == request[0]
+    return bool(stands and request[0] * run["vehicle_speed"][spell.first] < 0)
 
 
 def _why_refused(run: Recording, car: Car, spell: Spell) -> str:
