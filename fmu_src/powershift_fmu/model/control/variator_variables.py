@@ -28,7 +28,7 @@ class SpeedLine(NamedTuple):
 class GearedNeutral(NamedTuple):
     standstill_ratio: Annotated[
         float,
-        Q("1", "Output torque near a standstill, as a multiple of the pedal's", above=0, since=4),
+        Q("1", "Output torque near a standstill, over the pedal's torque", above=0, since=4),
     ] = 4.0
 
 
