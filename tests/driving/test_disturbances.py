@@ -12,6 +12,8 @@ from launch_classes import Launch
 from powershift_fmu import Block, Input, Output, PowershiftError, drive, sweep_drives
 from powershift_fmu.cli import main
 from powershift_fmu.export.native import library
+from powershift_fmu.model.disturbance.disturbance import disturbance_model
+from powershift_fmu.model.kit.model import Model
 from same_drives import assert_same_signals
 from support import bits
 
@@ -283,3 +285,9 @@ def test_parallel_stepping_says_that_they_add_a_step():
 def test_mistakes_are_named(keys, message):
     with pytest.raises(PowershiftError, match=message):
         driven(d=keys)
+
+
+def test_no_thread_of_a_sweep_can_see_its_ports_before_they_have_the_signals_unit():
+    """The first value that a model keeps of its variables must be the final one."""
+    _, inputs, _ = Model.variables.func(disturbance_model(float, "rad/s", 256))
+    assert [v.quantity.unit for v in inputs] == ["rad/s", "s"]

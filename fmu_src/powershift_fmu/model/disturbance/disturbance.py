@@ -7,7 +7,7 @@ where the source is the delayed signal, a fixed value, or the last value from be
 
 import sys
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Annotated, NamedTuple
 
 from ..kit.arithmetic import between
@@ -137,16 +137,12 @@ class _ForASignal(Model):
     kind: type
     unit: str
 
-    @cached_property
-    def variables(self) -> tuple[tuple[Variable, ...], ...]:
-        def fitted(v: Variable) -> Variable:
-            if v.quantity.unit != SIGNAL:
-                return v
-            kind = self.kind if v.name in ("true", "passed_on") else float
-            quantity = replace(v.quantity, unit=self.unit)
-            return replace(v, type=kind, start=kind(v.start), quantity=quantity)
-
-        return tuple(tuple(map(fitted, variables)) for variables in super().variables)
+    def _exposed(self, v: Variable) -> Variable:
+        if v.quantity.unit != SIGNAL:
+            return v
+        kind = self.kind if v.name in ("true", "passed_on") else float
+        quantity = replace(v.quantity, unit=self.unit)
+        return replace(v, type=kind, start=kind(v.start), quantity=quantity)
 
 
 @lru_cache(maxsize=32)

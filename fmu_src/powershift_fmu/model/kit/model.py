@@ -74,15 +74,14 @@ class Model:
     @cached_property
     def variables(self) -> tuple[tuple[Variable, ...], ...]:
         """The parameters, the inputs and the states, each in the order of their flat row."""
-
-        def exposed(v: Variable) -> Variable:
-            v = v.named(self.renamed.get(v.name, v.name))
-            return replace(v, start=v.type(self.starts[v.name])) if v.name in self.starts else v
-
         parameters, inputs, states = (
-            tuple(map(exposed, shape.variables())) for shape in self.shapes
+            tuple(map(self._exposed, shape.variables())) for shape in self.shapes
         )
         return parameters, tuple(replace(v, is_input=True) for v in inputs), states
+
+    def _exposed(self, v: Variable) -> Variable:
+        v = v.named(self.renamed.get(v.name, v.name))
+        return replace(v, start=v.type(self.starts[v.name])) if v.name in self.starts else v
 
     @property
     def parameters(self) -> tuple[Variable, ...]:
