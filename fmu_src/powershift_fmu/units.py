@@ -322,3 +322,8 @@ def number(variable: Variable, value: Any) -> float:
         advice = f'if you mean {likely}, write "{checked:g} {likely}"'
         warn(f"{name} = {checked:g} is taken in {unit}; {advice}")
     return checked
+
+
+def items_in(text: str) -> list[str]:
+    """Return those of a list as the command line gives it, with or without brackets and quotes."""
+    return [item.strip(" \"'") for item in text.strip("[] ").split(",")]

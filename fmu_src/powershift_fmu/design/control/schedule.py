@@ -10,7 +10,7 @@ import numpy as np
 from ...model.control.variables import Parameters
 from ...model.kit.errors import PowershiftError, did_you_mean
 from ...model.kit.model import Model
-from ...units import in_si
+from ...units import in_si, items_in
 from ..driveline.design import gear_name, gear_number
 from ..gearbox.gearing import Gearing
 from ..gearbox.roles import LOCKUP
@@ -83,7 +83,7 @@ def _keys(gearing: Gearing) -> list[str]:
 
 def _listed(key: str, value: Any, example: str) -> list[Any]:
     if isinstance(value, str):  # from the command line
-        return [item.strip(" \"'") for item in value.strip("[] ").split(",")]
+        return items_in(value)
     if not isinstance(value, list | tuple | np.ndarray) or not 1 <= len(value) <= MOST_PEDALS:
         raise PowershiftError(
             f"{SCHEDULE}.{key} must be a list of up to {MOST_PEDALS}, like {example}"

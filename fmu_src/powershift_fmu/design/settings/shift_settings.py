@@ -10,7 +10,7 @@ import numpy as np
 from ...model.control.plan_variables import ShiftPoint
 from ...model.kit.declaration import Quantity, Variable
 from ...model.kit.errors import PowershiftError, did_you_mean
-from ...units import in_si
+from ...units import in_si, items_in
 from .origins import Setting
 
 SHIFTS = "shifts"
@@ -128,7 +128,7 @@ def _place(entry: Setting[Any], key: str, count: int) -> int:
 
 def _items(value: Any) -> list[Any]:
     if isinstance(value, str):  # a list on the command line
-        return [item.strip(" \"'") for item in value.strip("[] ").split(",")]
+        return items_in(value)
     return list(value) if isinstance(value, list | tuple) or np.ndim(value) else [value]
 
 

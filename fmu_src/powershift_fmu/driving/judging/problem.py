@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...results.recording import Recording
+from ...results.recording import Recording, stretches
 from .windows import rows_in
 
 Rows = NDArray[np.bool_]
@@ -31,9 +31,8 @@ class Problem(NamedTuple):
 
 def spells_of(run: Recording, rows: Rows, lasting: float = 0.0) -> list[Spell]:
     """Return those in which a condition holds for at least so many seconds."""
-    edges = np.flatnonzero(np.diff(rows, prepend=False, append=False)).reshape(-1, 2)
-    long_enough = edges[edges[:, 1] - edges[:, 0] > rows_in(run, lasting)]
-    return [Spell(first, after - 1) for first, after in long_enough.tolist()]
+    too_few = rows_in(run, lasting)
+    return [Spell(first, after - 1) for first, after in stretches(rows) if after - first > too_few]
 
 
 def is_explained(spell: Spell, causes: Sequence[Problem]) -> bool:

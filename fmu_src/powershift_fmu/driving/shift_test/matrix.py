@@ -14,7 +14,7 @@ from ...design.settings.parameter_file import Parameters, Settings
 from ...model.kit.errors import PowershiftError
 from ...simulation.sweeps import run_in_threads, thread_count
 from ...tables.timeline import Progress, no_progress
-from ...units import in_si
+from ...units import in_si, items_in
 from ...warning import warn
 from ..result import DriveResult
 from ..run import follow
@@ -139,7 +139,7 @@ def _takes_requests(rig: Rig) -> bool:
 
 def _listed(given: Any) -> list[Any]:
     if isinstance(given, str):
-        return [item.strip(" \"'") for item in given.strip("[] ").split(",")]
+        return items_in(given)
     return list(given) if isinstance(given, Iterable) else [given]
 
 
